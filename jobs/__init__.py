@@ -1,0 +1,1 @@
+"""The jobs. Each reads the store, computes, and commits once."""

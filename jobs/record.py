@@ -1,0 +1,63 @@
+"""Reads stations' records: as loaded, cleaned, or fit to train a model."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import Literal
+
+import polars as pl
+
+from ..solar.variables import VARIABLES, Resolution
+from ..sql.store import Store
+
+Grade = Literal["loaded", "cleaned", "trusted"]
+"""`cleaned` leaves out rejected values; `trusted` leaves out suspect ones too."""
+
+_LEFT_OUT: dict[Grade, list[str]] = {"cleaned": ["rejected"], "trusted": ["rejected", "suspect"]}
+
+
+def period_column(resolution: Resolution) -> str:
+    return "time" if resolution == "hourly" else "date"
+
+
+def read(
+    store: Store,
+    resolution: Resolution,
+    stations: Sequence[str],
+    first: date = date.min,
+    last: date = date.max,
+    *,
+    grade: Grade,
+    variables: Sequence[str] = tuple(VARIABLES),
+) -> pl.DataFrame:
+    """`station`, `date` (or `time`, for hours that end on these UTC dates) and the variables.
+
+    Rows are sorted by station and period. Monthly rows are dated on the first of the month.
+    """
+    period = period_column(resolution)
+    within = f"station in $stations and {period}::date between $first and $last"
+    selection = {"stations": list(stations), "first": first, "last": last}
+    rows = store.read(
+        f"select station, {period}, {', '.join(variables)} from kept.{resolution} where {within}",
+        **selection,
+    )
+    if grade != "loaded":
+        flags = store.read(
+            f"select distinct station, {period}, variable from kept.flags_in_force"
+            f" where {within} and resolution = $resolution and severity in $severities",
+            resolution=resolution,
+            severities=_LEFT_OUT[grade],
+            **selection,
+        )
+        rows = _without(rows, flags.filter(pl.col("variable").is_in(list(variables))), period)
+    return rows.sort("station", period)
+
+
+def _without(rows: pl.DataFrame, flags: pl.DataFrame, period: str) -> pl.DataFrame:
+    if flags.is_empty():
+        return rows
+    key = ["station", period]
+    hits = flags.join(rows.select(key).with_row_index(), on=key)
+    return rows.with_columns(
+        rows[str(variable)].clone().scatter(group["index"].sort(), None)
+        for (variable,), group in hits.group_by("variable")
+    )

@@ -1,0 +1,26 @@
+"""Every setting, as frozen dataclasses: one module for each section of `heliofit.toml`.
+
+A field's docstring explains it to users, and `__post_init__` raises ValueError for a bad value.
+Every command imports these modules, so they import nothing heavy.
+"""
+
+from dataclasses import dataclass, field
+
+from ...quality.settings import QualitySettings
+from .compute import ComputeSettings
+from .drift import DriftSettings
+from .fill import FillSettings
+from .load import LoadSettings
+from .refit import RefitSettings
+
+
+@dataclass(frozen=True)
+class Settings:
+    """All of heliofit's settings."""
+
+    load: LoadSettings = field(default_factory=LoadSettings)
+    quality: QualitySettings = field(default_factory=QualitySettings)
+    drift: DriftSettings = field(default_factory=DriftSettings)
+    refit: RefitSettings = field(default_factory=RefitSettings)
+    fill: FillSettings = field(default_factory=FillSettings)
+    compute: ComputeSettings = field(default_factory=ComputeSettings)

@@ -1,0 +1,70 @@
+"""Looks stations up in the register."""
+
+from collections.abc import Collection, Sequence
+
+import numpy as np
+import polars as pl
+
+from ..solar import neighbours
+from ..solar.errors import NotFoundError, did_you_mean
+from ..solar.geometry import Floats
+from ..solar.site import Site
+from ..sql.store import Store
+
+
+def require(store: Store, stations: Collection[str]) -> None:
+    """Refuse ids that are not in the register."""
+    known = set(store.read("select station from kept.stations")["station"])
+    for station in stations:
+        if station not in known:
+            raise NotFoundError(
+                f"There is no station {station!r}.{did_you_mean(station, known)} "
+                "`heliofit stations list` shows the register."
+            )
+
+
+def sites(store: Store) -> dict[str, Site]:
+    """Every station that has a latitude, in order of id."""
+    rows = store.read(
+        "select station, latitude, longitude, altitude, climate from kept.stations"
+        " where latitude is not null order by station"
+    )
+    return {station: Site(*place) for station, *place in rows.iter_rows()}
+
+
+def nearest(
+    places: dict[str, Site], candidates: dict[str, Site], count: int, radius: float
+) -> dict[str, list[tuple[str, float]]]:
+    """For each place, the nearest other candidates within `radius`, with their distance [km].
+
+    A site with no longitude has no neighbours and is nobody's neighbour.
+    """
+
+    def located(group: dict[str, Site]) -> tuple[list[str], Floats]:
+        names = [name for name, site in group.items() if site.longitude is not None]
+        rows = [(group[name].latitude, group[name].longitude) for name in names]
+        return names, np.array(rows, dtype=float).reshape(-1, 2)
+
+    (names, here), (others, there) = located(places), located(candidates)
+    indices, distances = neighbours.nearest(here, there, count + 1, radius)
+    found: dict[str, list[tuple[str, float]]] = {name: [] for name in places}
+    for name, index, distance in zip(names, indices.tolist(), distances.tolist(), strict=True):
+        pairs = zip(index, distance, strict=True)
+        found[name] = [(others[i], km) for i, km in pairs if i >= 0 and others[i] != name][:count]
+    return found
+
+
+def by_place(stations: Sequence[str], places: dict[str, Site]) -> list[str]:
+    """The stations ordered so that a run of them lies close together and shares neighbours."""
+
+    def along_z_curve(station: str) -> int:
+        site = places[station]
+        row, column = int((site.latitude + 90) * 100), int(((site.longitude or 0) + 180) * 100)
+        return int("0".join(f"{row:b}"), 2) << 1 | int("0".join(f"{column:b}"), 2)
+
+    return sorted(stations, key=along_z_curve)
+
+
+def as_frame(stations: Collection[str]) -> pl.DataFrame:
+    """Ids as a one-column frame, to join against."""
+    return pl.DataFrame({"station": list(stations)}, schema={"station": pl.String})

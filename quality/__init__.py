@@ -1,0 +1,1 @@
+"""Quality checks and gap filling: frames in, flags and fills out."""

@@ -1,0 +1,1 @@
+"""Turns the bytes of a measurement file into canonical polars frames."""

@@ -1,0 +1,7 @@
+"""What users touch: the Python API, the command line, the HTTP API and the dashboard."""
+
+from ..jobs.settings import Settings
+from ..solar.errors import HeliofitError
+from .api import Heliofit
+
+__all__ = ["Heliofit", "HeliofitError", "Settings"]

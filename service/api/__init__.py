@@ -1,0 +1,13 @@
+"""The Python API, on which the command line and the HTTP routes are thin layers."""
+
+from .admin import AdminApi
+from .drift import DriftApi
+from .fitting import FittingApi
+from .loading import LoadingApi
+from .papers import PapersApi
+from .predicting import PredictingApi
+from .quality import QualityApi
+
+
+class Heliofit(LoadingApi, QualityApi, DriftApi, FittingApi, PredictingApi, PapersApi, AdminApi):
+    """A heliofit database. Every method returns a polars frame."""

@@ -1,0 +1,101 @@
+"""What every method of the API rests on: finding the database and opening it for one call."""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from datetime import date, datetime
+from functools import wraps
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import polars as pl
+
+from ...jobs.runs import Context, Progress, no_progress
+from ...jobs.settings import Settings
+from ...solar.errors import HeliofitError
+from ...sql.store import Store
+
+Day = date | str
+"""A date, or its ISO 8601 text."""
+Names = str | Sequence[str] | None
+"""One name, several, or None for all."""
+Method = TypeVar("Method", bound=Callable[..., pl.DataFrame])
+
+_context: ContextVar[Context] = ContextVar("context")
+
+
+class Api:
+    """Holds no lock between calls, so any number of these can stay around."""
+
+    def __init__(
+        self,
+        db: str | os.PathLike[str] | None = None,
+        *,
+        settings: Settings | None = None,
+        progress: Progress = no_progress,
+    ) -> None:
+        self.path = Path(db or os.environ.get("HELIOFIT_DB") or "heliofit.duckdb").resolve()
+        self.settings = settings or Settings()
+        self._progress = progress
+
+    @property
+    def _context(self) -> Context:
+        """The open store and the settings, inside a method marked `reads` or `writes`."""
+        return _context.get()
+
+    @contextmanager
+    def _opened(self, *, write: bool) -> Iterator[None]:
+        with (
+            Store.open(self.path, write=write) as store,
+            store.writer if write else store.frozen(),
+        ):
+            token = _context.set(Context(store, self.settings, self._progress))
+            try:
+                yield
+            finally:
+                _context.reset(token)
+
+
+def _operation(method: Method, *, write: bool) -> Method:
+    @wraps(method)
+    def call(self: Api, *args: Any, **kwargs: Any) -> pl.DataFrame:
+        outer = _context.get(None)
+        if outer and outer.store.path == self.path:
+            return method(self, *args, **kwargs)
+        with self._opened(write=write):
+            return method(self, *args, **kwargs)
+
+    return cast(Method, call)
+
+
+def reads(method: Method) -> Method:
+    """Mark a method that sees one consistent state of the database and changes nothing."""
+    return _operation(method, write=False)
+
+
+def writes(method: Method) -> Method:
+    """Mark a method that changes the database."""
+    return _operation(method, write=True)
+
+
+def as_date(value: Day) -> date:
+    if isinstance(value, date):
+        return value.date() if isinstance(value, datetime) else value
+    try:
+        return date.fromisoformat(value)
+    except ValueError:
+        raise HeliofitError(f"{value!r} is not a date. Write it as YYYY-MM-DD.") from None
+
+
+def as_period(start: Day | None, end: Day | None) -> tuple[date, date]:
+    """Both ends as dates; an end that is not given is left open."""
+    first = date.min if start is None else as_date(start)
+    last = date.max if end is None else as_date(end)
+    if first > last:
+        raise HeliofitError(f"The period starts on {first}, after its end on {last}.")
+    return first, last
+
+
+def as_names(names: Names) -> list[str]:
+    return [names] if isinstance(names, str) else list(dict.fromkeys(names or ()))

@@ -1,0 +1,7 @@
+"""Drift."""
+
+from .base import Api
+
+
+class DriftApi(Api):
+    """Drift."""

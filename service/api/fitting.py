@@ -1,0 +1,7 @@
+"""Fitting."""
+
+from .base import Api
+
+
+class FittingApi(Api):
+    """Fitting."""

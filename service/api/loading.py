@@ -1,0 +1,7 @@
+"""Loading."""
+
+from .base import Api
+
+
+class LoadingApi(Api):
+    """Loading."""

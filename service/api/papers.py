@@ -1,0 +1,7 @@
+"""Papers."""
+
+from .base import Api
+
+
+class PapersApi(Api):
+    """Papers."""

@@ -1,0 +1,7 @@
+"""Predicting."""
+
+from .base import Api
+
+
+class PredictingApi(Api):
+    """Predicting."""

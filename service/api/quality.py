@@ -1,0 +1,7 @@
+"""Quality."""
+
+from .base import Api
+
+
+class QualityApi(Api):
+    """Quality."""

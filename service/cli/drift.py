@@ -1,0 +1,5 @@
+"""Drift."""
+
+import typer
+
+commands = typer.Typer()

@@ -1,0 +1,5 @@
+"""Fitting."""
+
+import typer
+
+commands = typer.Typer()

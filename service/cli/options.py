@@ -1,0 +1,70 @@
+"""The options that commands share, and the API session behind them."""
+
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from ..api import Heliofit
+
+if TYPE_CHECKING:
+    from rich.progress import Progress, TaskID
+
+TableFormat = Literal["table", "csv", "json", "parquet"]
+
+Database = Annotated[
+    Path | None,
+    typer.Option("--db", help="The database. Default: HELIOFIT_DB, else heliofit.duckdb."),
+]
+Format = Annotated[
+    TableFormat | None,
+    typer.Option("--format", help="Default: by the ending of --output, else table."),
+]
+Output = Annotated[Path | None, typer.Option("--output", "-o", help="Write to this file.")]
+Stations = Annotated[
+    list[str] | None, typer.Option("--station", "-s", help="A station id; may be repeated.")
+]
+From = Annotated[str | None, typer.Option("--from", metavar="DATE", help="First day.")]
+To = Annotated[str | None, typer.Option("--to", metavar="DATE", help="Last day.")]
+
+_LOG_EVERY = 5.0  # seconds
+
+
+class _Display:
+    """Shows progress on stderr: bars in a terminal, and an occasional line in a log."""
+
+    def __init__(self, stack: ExitStack) -> None:
+        self._stack = stack
+        self._bars: Progress | None = None
+        self._tasks: dict[str, TaskID] = {}
+        self._last_line = time.monotonic()
+
+    def __call__(self, task: str, done: int, total: int) -> None:
+        if sys.stderr.isatty():
+            self._draw(task, done, total)
+        elif time.monotonic() - self._last_line > _LOG_EVERY:
+            self._last_line = time.monotonic()
+            print(f"{task}: {done:,} of {total:,}", file=sys.stderr)
+
+    def _draw(self, task: str, done: int, total: int) -> None:
+        from rich.console import Console
+        from rich.markup import escape
+        from rich.progress import Progress
+
+        if self._bars is None:
+            bars = Progress(console=Console(stderr=True), transient=True, redirect_stdout=False)
+            self._bars = self._stack.enter_context(bars)
+        if task not in self._tasks:
+            self._tasks[task] = self._bars.add_task(escape(task))
+        self._bars.update(self._tasks[task], completed=done, total=total)
+
+
+@contextmanager
+def session(db: Path | None) -> Iterator[Heliofit]:
+    """The API on the chosen database, with progress on stderr until the block ends."""
+    with ExitStack() as stack:
+        yield Heliofit(db, progress=_Display(stack))

@@ -1,0 +1,89 @@
+"""Prints results: data on stdout, everything else on stderr."""
+
+import re
+import sys
+from datetime import datetime
+from pathlib import Path
+from typing import TextIO
+
+import polars as pl
+
+from ...solar.errors import HeliofitError
+from .. import tables
+from .options import TableFormat
+
+_BY_ENDING: dict[str, TableFormat] = {".json": "json", ".parquet": "parquet", ".txt": "table"}
+_MOST_BOXED_ROWS = 400
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+
+def printable(text: str) -> str:
+    """The text with nothing in it that a terminal would obey."""
+    return _CONTROL.sub("\N{REPLACEMENT CHARACTER}", text)
+
+
+def note(text: str) -> None:
+    """Tell the user something that is not data."""
+    print(printable(text), file=sys.stderr)
+
+
+def show(frame: pl.DataFrame, form: TableFormat | None, output: Path | None) -> None:
+    """Print a frame, or write it to `output`."""
+    if form is None:
+        form = _BY_ENDING.get(output.suffix.lower(), "csv") if output else "table"
+    if form == "table" and output:
+        with output.open("w", encoding="utf-8") as file:
+            _print_table(frame, file)
+    elif form == "table":
+        _print_table(frame, sys.stdout)
+    elif output:
+        output.write_bytes(tables.encode(frame, form))
+    elif form == "parquet" and sys.stdout.isatty():
+        raise HeliofitError("Parquet is not for a terminal. Name a file with --output.")
+    else:
+        sys.stdout.buffer.write(tables.encode(frame, form))
+        sys.stdout.flush()
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:.0f}" if 1e4 <= abs(value) < 1e15 else f"{value:.6g}"
+    if isinstance(value, datetime):
+        return f"{value:%Y-%m-%d %H:%M:%S}"
+    return "" if value is None else printable(str(value))
+
+
+def _print_table(frame: pl.DataFrame, file: TextIO) -> None:
+    header = [printable(name) for name in frame.columns]
+    rows = [[_cell(value) for value in row] for row in tables.as_text(frame).iter_rows()]
+    numeric = [dtype.is_numeric() for dtype in frame.dtypes]
+    widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
+    if file.isatty() and len(rows) <= _MOST_BOXED_ROWS:
+        _print_wrapped(header, rows, numeric, widths, file)
+        return
+    # Rich takes about a millisecond a cell, and wrapped lines would break grep.
+    for row in (header, ["-" * width for width in widths], *rows):
+        cells = zip(row, widths, numeric, strict=True)
+        line = "  ".join(text.rjust(n) if right else text.ljust(n) for text, n, right in cells)
+        print(line.rstrip(), file=file)
+
+
+def _print_wrapped(
+    header: list[str], rows: list[list[str]], numeric: list[bool], widths: list[int], file: TextIO
+) -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+
+    console = Console(file=file, markup=False, emoji=False, highlight=False)
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    # Only prose may wrap; a number or an id is never cut, even if the table runs off the screen.
+    least = [min(width, 30) for width in widths]
+    for name, right, width in zip(header, numeric, least, strict=True):
+        table.add_column(
+            name, justify="right" if right else "left", min_width=width, overflow="fold"
+        )
+    for row in rows:
+        table.add_row(*row)
+    console.width = max(console.width, sum(least) + 2 * len(least))
+    console.print(table, crop=False)

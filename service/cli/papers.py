@@ -1,0 +1,5 @@
+"""Papers."""
+
+import typer
+
+commands = typer.Typer()

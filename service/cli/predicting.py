@@ -1,0 +1,5 @@
+"""Predicting."""
+
+import typer
+
+commands = typer.Typer()

@@ -1,0 +1,5 @@
+"""Quality."""
+
+import typer
+
+commands = typer.Typer()

@@ -1,0 +1,1 @@
+"""The science, as pure NumPy and SciPy functions. Nothing here does I/O."""

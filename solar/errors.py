@@ -1,0 +1,27 @@
+"""The errors that users are meant to read."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class HeliofitError(Exception):
+    """A problem that the user can mend. The message names the cause and what to do next."""
+
+
+class NotFoundError(HeliofitError):
+    """A station, model, fit, load or event that does not exist."""
+
+
+class StoreError(HeliofitError):
+    """The database cannot be opened or written."""
+
+
+class LockedError(StoreError):
+    """Another process holds the database."""
+
+
+def did_you_mean(name: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known name, or nothing."""
+    by_lower_case = {other.lower(): other for other in known}
+    nearest = get_close_matches(name.lower(), by_lower_case, n=1)
+    return f" Did you mean {by_lower_case[nearest[0]]!r}?" if nearest else ""

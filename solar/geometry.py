@@ -1,0 +1,142 @@
+"""The sun's position and what reaches the top of the atmosphere, from pole to pole.
+
+Formulas follow Duffie and Beckman, Solar Engineering of Thermal Processes, chapter 1. Days are
+numbered from 1; day 366 of a leap year continues the annual cycle.
+"""
+
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+Dates = NDArray[np.datetime64]
+DeclinationFormula = Literal["cooper", "spencer"]
+
+SOLAR_CONSTANT = 1367.0  # W/m²
+MEAN_DAYS = np.array([17, 47, 75, 105, 135, 162, 198, 228, 258, 288, 318, 344])
+"""For each month, the day whose extraterrestrial radiation is nearest the month's mean."""
+
+
+def _floats(values: ArrayLike) -> Floats:
+    return np.asarray(values, dtype=np.float64)
+
+
+def day_of_year(dates: Dates) -> NDArray[np.int64]:
+    """The day's number in its year, from 1."""
+    days = dates.astype("datetime64[D]")
+    return np.asarray(days - days.astype("datetime64[Y]"), dtype=np.int64) + 1
+
+
+def declination(day: ArrayLike, formula: DeclinationFormula = "cooper") -> Floats:
+    """Solar declination [rad], after Cooper (1969) or Spencer (1971)."""
+    day = _floats(day)
+    if formula == "cooper":
+        return _floats(np.radians(23.45) * np.sin(2 * np.pi * (284 + day) / 365))
+    angle = 2 * np.pi * (day - 1) / 365
+    return _floats(
+        0.006918
+        - 0.399912 * np.cos(angle)
+        + 0.070257 * np.sin(angle)
+        - 0.006758 * np.cos(2 * angle)
+        + 0.000907 * np.sin(2 * angle)
+        - 0.002697 * np.cos(3 * angle)
+        + 0.00148 * np.sin(3 * angle)
+    )
+
+
+def equation_of_time(day: ArrayLike) -> Floats:
+    """True minus mean solar time [minutes], after Spencer (1971)."""
+    angle = 2 * np.pi * (_floats(day) - 1) / 365
+    series = (
+        0.0000075
+        + 0.001868 * np.cos(angle)
+        - 0.032077 * np.sin(angle)
+        - 0.014615 * np.cos(2 * angle)
+        - 0.040849 * np.sin(2 * angle)
+    )
+    return _floats(series * 1440 / (2 * np.pi))
+
+
+def normal_irradiance(day: ArrayLike) -> Floats:
+    """Extraterrestrial irradiance on a plane that faces the sun [W/m²]."""
+    return _floats(SOLAR_CONSTANT * (1 + 0.033 * np.cos(2 * np.pi * _floats(day) / 365)))
+
+
+def sunset_angle(
+    latitude: ArrayLike, day: ArrayLike, formula: DeclinationFormula = "cooper"
+) -> Floats:
+    """Hour angle of sunset [rad]: 0 in polar night, π under the midnight sun."""
+    cosine = -np.tan(np.radians(_floats(latitude))) * np.tan(declination(day, formula))
+    return _floats(np.arccos(np.clip(cosine, -1, 1)))
+
+
+def day_length(
+    latitude: ArrayLike, day: ArrayLike, formula: DeclinationFormula = "cooper"
+) -> Floats:
+    """Time from sunrise to sunset [h], without refraction."""
+    return _floats(24 / np.pi * sunset_angle(latitude, day, formula))
+
+
+def natural_horizon_day(length: ArrayLike) -> Floats:
+    """Day length [h] as Khan and Ahmad (2012, eq. 13) adjust it for the natural horizon."""
+    length = _floats(length)
+    return _floats(length / (0.8706 + 0.0003 * length))
+
+
+def cos_zenith(latitude: ArrayLike, day: ArrayLike, hour_angle: ArrayLike) -> Floats:
+    """Cosine of the sun's zenith angle at an hour angle [rad]; negative at night."""
+    phi, delta = np.radians(_floats(latitude)), declination(day)
+    return _floats(
+        np.sin(phi) * np.sin(delta) + np.cos(phi) * np.cos(delta) * np.cos(_floats(hour_angle))
+    )
+
+
+def _radiation_between(
+    latitude: ArrayLike, day: ArrayLike, start: Floats, end: Floats, formula: DeclinationFormula
+) -> Floats:
+    phi, delta = np.radians(_floats(latitude)), declination(day, formula)
+    height = np.cos(phi) * np.cos(delta) * (np.sin(end) - np.sin(start))
+    height = height + (end - start) * np.sin(phi) * np.sin(delta)
+    return _floats(np.maximum(0.0432 / np.pi * normal_irradiance(day) * height, 0))
+
+
+def extraterrestrial(
+    latitude: ArrayLike, day: ArrayLike, formula: DeclinationFormula = "cooper"
+) -> Floats:
+    """H0, the day's extraterrestrial radiation on a horizontal plane [MJ/m²]."""
+    sunset = sunset_angle(latitude, day, formula)
+    return _radiation_between(latitude, day, -sunset, sunset, formula)
+
+
+def extraterrestrial_between(
+    latitude: ArrayLike, day: ArrayLike, start: ArrayLike, end: ArrayLike
+) -> Floats:
+    """Extraterrestrial radiation [MJ/m²] between two true solar times [h], within −24 to 48."""
+    sunset = sunset_angle(latitude, day)
+    first, last = (np.pi * (_floats(hour) - 12) / 12 for hour in (start, end))
+    parts = (
+        _radiation_between(
+            latitude,
+            day,
+            np.clip(first + turn, -sunset, sunset),
+            np.clip(last + turn, -sunset, sunset),
+            "cooper",
+        )
+        for turn in (-2 * np.pi, 0, 2 * np.pi)
+    )
+    return _floats(sum(parts))
+
+
+def true_solar_time(utc: Dates, longitude: ArrayLike) -> tuple[Dates, Floats]:
+    """The solar date and the true solar time [h] at an instant in UTC."""
+    mean = utc.astype("datetime64[s]") + np.rint(240 * _floats(longitude)).astype("timedelta64[s]")
+    true = mean + np.rint(60 * equation_of_time(day_of_year(mean))).astype("timedelta64[s]")
+    dates = true.astype("datetime64[D]")
+    return dates, _floats((true - dates).astype(np.int64) / 3600)
+
+
+def is_summer(latitude: ArrayLike, dates: Dates) -> NDArray[np.bool_]:
+    """April to September, or the other six months south of the equator."""
+    month = dates.astype("datetime64[M]").astype(np.int64) % 12 + 1
+    return np.asarray(((month >= 4) & (month <= 9)) == (_floats(latitude) >= 0))

@@ -1,0 +1,1 @@
+"""The DuckDB store, with its migrations, views and queries."""

@@ -1,0 +1,64 @@
+"""The format version, and the migrations and views that bring a database up to it."""
+
+import zlib
+from pathlib import Path
+
+import duckdb
+
+from ..solar.errors import StoreError
+
+_HERE = Path(__file__).parent
+MIGRATIONS = sorted((_HERE / "migrations").glob("*.sql"))
+VIEWS = sorted((_HERE / "views").glob("*.sql"))
+
+
+def _number(migration: Path) -> int:
+    return int(migration.name.partition("_")[0])
+
+
+FORMAT_VERSION = _number(MIGRATIONS[-1])
+
+
+def not_ours(path: Path) -> str:
+    return f"{path} is not a heliofit database, and was left untouched. Name another with --db."
+
+
+def _views() -> str:
+    return "\n".join(path.read_text(encoding="utf-8") for path in VIEWS)
+
+
+def _stored_format(connection: duckdb.DuckDBPyConnection) -> tuple[int, int] | None:
+    marked = "from duckdb_tables() where schema_name = 'kept' and table_name = 'format'"
+    if not connection.execute(marked).fetchone():
+        return None
+    row = connection.execute("select version, views_checksum from kept.format").fetchone()
+    return (row[0], row[1]) if row else None
+
+
+def is_current(connection: duckdb.DuckDBPyConnection, path: Path) -> bool:
+    """Whether the database needs no upgrade. Refuses one that is foreign or too new."""
+    stored = _stored_format(connection)
+    if stored is None:
+        if connection.execute("from information_schema.tables limit 1").fetchone():
+            raise StoreError(not_ours(path))
+        return False
+    if stored[0] > FORMAT_VERSION:
+        raise StoreError(
+            f"{path} has format {stored[0]}, and this heliofit reads up to {FORMAT_VERSION}. "
+            "It was left untouched. Upgrade heliofit to open it."
+        )
+    return stored == (FORMAT_VERSION, zlib.crc32(_views().encode()))
+
+
+def upgrade(connection: duckdb.DuckDBPyConnection) -> None:
+    """Apply the missing migrations and rewrite the views. The caller holds a transaction."""
+    version, _ = _stored_format(connection) or (0, 0)
+    for migration in MIGRATIONS:
+        if _number(migration) > version:
+            connection.execute(migration.read_text(encoding="utf-8"))
+    views = _views()
+    connection.execute(views)
+    connection.execute("delete from kept.format")
+    connection.execute(
+        "insert into kept.format values (?, ?)", [FORMAT_VERSION, zlib.crc32(views.encode())]
+    )

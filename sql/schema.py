@@ -29,17 +29,17 @@ def _views() -> str:
 
 def _stored_format(connection: duckdb.DuckDBPyConnection) -> tuple[int, int] | None:
     marked = "from duckdb_tables() where schema_name = 'kept' and table_name = 'format'"
-    if not connection.execute(marked).fetchone():
+    if not connection.execute(marked).fetchall():
         return None
-    row = connection.execute("select version, views_checksum from kept.format").fetchone()
-    return (row[0], row[1]) if row else None
+    rows = connection.execute("select version, views_checksum from kept.format").fetchall()
+    return (rows[0][0], rows[0][1]) if rows else None
 
 
 def is_current(connection: duckdb.DuckDBPyConnection, path: Path) -> bool:
     """Whether the database needs no upgrade. Refuses one that is foreign or too new."""
     stored = _stored_format(connection)
     if stored is None:
-        if connection.execute("from information_schema.tables limit 1").fetchone():
+        if connection.execute("from information_schema.tables limit 1").fetchall():
             raise StoreError(not_ours(path))
         return False
     if stored[0] > FORMAT_VERSION:

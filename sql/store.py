@@ -109,7 +109,7 @@ class Store:
 
     def execute(self, sql: str, /, **arguments: object) -> None:
         with self._bound(arguments) as parameters:
-            self.connection.execute(sql, parameters)
+            self.connection.execute(sql, parameters).fetchall()
 
     def insert(self, table: str, rows: pl.DataFrame) -> None:
         """Append rows, matching columns by name. `table` is never a user's text."""

@@ -1,0 +1,93 @@
+"""Reads stations' hourly radiation into the form that the hourly shapes take."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+from typing import Self
+
+import numpy as np
+import polars as pl
+
+from ..solar import station_shape
+from ..solar.errors import HeliofitError
+from ..solar.geometry import Dates, Floats
+from ..solar.hours import Hours, daily_totals, hours_of, solar_dates
+from ..solar.site import Site
+from ..solar.variables import RADIATION
+from ..sql.store import Store
+from . import record
+
+_MARGIN = timedelta(1)  # a solar day reaches into the UTC dates on either side
+
+
+@dataclass(frozen=True)
+class Series:
+    """Measured radiation [MJ/m²], in order of time."""
+
+    stamps: Dates
+    values: Floats
+
+    @classmethod
+    def of(cls, rows: pl.DataFrame, period: str, column: str = RADIATION) -> Self:
+        rows = rows.drop_nulls(column)
+        return cls(rows[period].to_numpy(), rows[column].cast(pl.Float64).to_numpy())
+
+
+@dataclass(frozen=True)
+class HourlyRecord:
+    """A station's measured hours and days."""
+
+    station: str
+    site: Site
+    hourly: Series
+    daily: Series
+
+    def whole_days(
+        self, first: date, last: date, *, bridge_gaps: bool = False
+    ) -> tuple[Hours, station_shape.Days, Floats]:
+        """The hours of the period's days, those days' totals where complete, and the values."""
+        longitude = longitude_of(self.site, self.station)
+        dates = solar_dates(self.hourly.stamps, longitude)
+        dates = dates[(dates >= np.datetime64(first)) & (dates <= np.datetime64(last))]
+        hours = hours_of(self.site.latitude, longitude, dates, self.hourly.stamps)
+        measured = hours.pick(self.hourly.stamps, self.hourly.values)
+        totals = daily_totals(hours, measured, bridge_gaps=bridge_gaps)
+        days = station_shape.describe_days(
+            hours,
+            totals,
+            np.concatenate([dates, self.daily.stamps]),
+            np.concatenate([totals, self.daily.values]),
+        )
+        return hours, days, measured
+
+
+def longitude_of(site: Site, station: str | None) -> float:
+    """The longitude, without which solar time cannot be turned into UTC."""
+    if site.longitude is not None:
+        return site.longitude
+    if station is None:
+        raise HeliofitError("Hourly values need a longitude. Give one with --longitude.")
+    raise HeliofitError(
+        f"Station {station!r} has no longitude, which hourly values need. "
+        "Add it with `heliofit stations import`."
+    )
+
+
+def read(
+    store: Store, sites: dict[str, Site], first: date, last: date, grade: record.Grade
+) -> Iterator[HourlyRecord]:
+    """Each station's record of the solar days in a period, and of the days beside it."""
+    first, last = max(first, date.min + _MARGIN) - _MARGIN, min(last, date.max - _MARGIN) + _MARGIN
+    names: Sequence[str] = list(sites)
+    hourly, daily = (
+        record.read(store, resolution, names, first, last, grade=grade, variables=[RADIATION])
+        for resolution in ("hourly", "daily")
+    )
+    hours, days = (rows.partition_by("station", as_dict=True) for rows in (hourly, daily))
+    for station, site in sites.items():
+        yield HourlyRecord(
+            station,
+            site,
+            Series.of(hours.get((station,), hourly.clear()), "time"),
+            Series.of(days.get((station,), daily.clear()), "date"),
+        )

@@ -1,28 +1,60 @@
 """The store: the only code that opens DuckDB."""
 
-import os
-import re
 import threading
 import time
+import zlib
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
+from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 from typing import Any, Self
+from weakref import WeakValueDictionary
 
 import duckdb
 import polars as pl
 
-from ..solar.errors import LockedError, StoreError
+from ..solar.errors import StoreError
 from . import schema
+from .connect import HeldError, connect
+from .settings import SqlSettings
 
 _QUERIES = Path(__file__).parent / "queries"
-_CONFIG: dict[str, Any] = {
-    "autoinstall_known_extensions": False,
-    "autoload_known_extensions": False,
-    "python_enable_replacements": False,
-}
+DISK_ERRORS = (duckdb.IOException, duckdb.TransactionException, duckdb.FatalException)
 _LOCK_PATIENCE = 3.0  # seconds
-_writers: dict[Path, threading.RLock] = {}
+
+
+class ServiceStoppedError(StoreError):
+    """The service through which a call went ended before it answered."""
+
+
+@dataclass
+class Shared:
+    """What the threads of this process know together about one database."""
+
+    writer: threading.RLock = field(default_factory=threading.RLock)
+    held: duckdb.DuckDBPyConnection | None = None
+    """Set while this process serves the database."""
+    commits: int = 0
+    write_error: str | None = None
+    """Why the last write failed, if it did."""
+
+
+_shared: WeakValueDictionary[Path, Shared] = WeakValueDictionary()
+_sharing = threading.Lock()
+
+
+def shared(path: Path) -> Shared:
+    """The state of a database, which lasts as long as someone refers to it."""
+    with _sharing:
+        return _shared.setdefault(path, Shared())
+
+
+@cache
+def layout() -> str:
+    """Differs between two installations whose tables or views differ."""
+    files = (*schema.MIGRATIONS, *schema.VIEWS)
+    return f"{zlib.crc32(b''.join(file.read_bytes() for file in files)):08x}"
 
 
 def query(name: str) -> str:
@@ -45,48 +77,64 @@ class Store:
 
     In `read` and `execute`, a keyword argument that is a polars frame is visible to the SQL as a
     table of that name. Any other is bound to the parameter `$name`.
+
+    While `heliofit serve` holds the database, other processes get a store that goes through it
+    and has no `connection`. So code outside this folder uses only the methods.
     """
 
     def __init__(self, connection: duckdb.DuckDBPyConnection, path: Path) -> None:
         self.connection = connection
         self.path = path
-        self.writer = _writers.setdefault(path, threading.RLock())
-        """Held by whichever of this process's threads is writing."""
-        # Data goes in and out as frames, so DuckDB never needs another file or the network.
-        connection.execute(
-            "set enable_external_access = false;"
-            " set enable_progress_bar = false; set TimeZone = 'UTC'"
-        )
+        self._shared = shared(path)
+        connection.execute("set enable_progress_bar = false")
 
-    @classmethod
-    def open(cls, path: Path, *, write: bool) -> Self:
+    @staticmethod
+    def open(path: Path, *, write: bool) -> "Store":
         """Open a database, upgrading it if it is old. A writer creates one that is missing."""
         path = path.resolve()
+        deadline = time.monotonic() + _LOCK_PATIENCE
+        while True:
+            try:
+                return Store.open_here(path, write=write)
+            except HeldError as error:
+                from .link.client import join
+
+                if store := join(path, error.holder):
+                    return store
+                if time.monotonic() > deadline:
+                    raise
+            time.sleep(0.05)
+
+    @staticmethod
+    def open_here(path: Path, *, write: bool) -> "Store":
+        """`open`, but with no waiting, and never through another process."""
+        if held := shared(path).held:
+            return Store(held.cursor(), path)
         if path.exists():
             # Looking read-only first leaves a foreign or newer file exactly as it was.
-            store = cls(_connect(path, write=False), path)
-            try:
-                current = schema.is_current(store.connection, path)
-            except BaseException:
-                store.close()
-                raise
-            if current and not write:
-                return store
+            with _closed_on_error(Store(connect(path, write=False), path)) as store:
+                if schema.is_current(store.connection, path) and not write:
+                    return store
             store.close()
         elif not write:
             raise StoreError(
                 f"There is no database at {path}. `heliofit load FILE` creates one; "
                 "--db or HELIOFIT_DB names another."
             )
-        store = cls(_connect(path, write=True), path)
-        if not schema.is_current(store.connection, path):
-            with store.transaction():
-                schema.upgrade(store.connection)
+        with _closed_on_error(Store(connect(path, write=True), path)) as store:
+            if not schema.is_current(store.connection, path):
+                with store.transaction():
+                    schema.upgrade(store.connection)
         return store
 
-    def another(self) -> Self:
+    @property
+    def writer(self) -> AbstractContextManager[object]:
+        """Held by whichever thread or linked process is writing."""
+        return self._shared.writer
+
+    def another(self) -> "Store":
         """A second connection to the same database, for another thread."""
-        return type(self)(self.connection.cursor(), self.path)
+        return Store(self.connection.cursor(), self.path)
 
     def close(self) -> None:
         self.connection.close()
@@ -111,6 +159,12 @@ class Store:
         with self._bound(arguments) as parameters:
             self.connection.execute(sql, parameters).fetchall()
 
+    def sandboxed(self, sql: str, limits: SqlSettings) -> pl.DataFrame:
+        """The result of a user's query, which can only read. Call it inside `frozen`."""
+        from . import sandbox
+
+        return sandbox.run(self.connection, sql, limits)
+
     def insert(self, table: str, rows: pl.DataFrame) -> None:
         """Append rows, matching columns by name. `table` is never a user's text."""
         if rows.height:
@@ -123,18 +177,32 @@ class Store:
     @contextmanager
     def transaction(self) -> Iterator[None]:
         """Commit everything in the block, or nothing."""
+        with self.explaining_disk_errors(), self._atomic():
+            yield
+
+    @contextmanager
+    def explaining_disk_errors(self) -> Iterator[None]:
+        """Turn a write that fails in the block into a StoreError, and remember it."""
+        try:
+            yield
+        except DISK_ERRORS as error:
+            self._shared.write_error = str(error)
+            raise StoreError(
+                f"Could not write to {self.path}, so the step was rolled back: {error}"
+            ) from error
+        self._shared.write_error = None
+
+    @contextmanager
+    def _atomic(self) -> Iterator[None]:
         with self.writer:
             self.connection.begin()
             try:
                 yield
                 self.connection.commit()
-            except BaseException as error:
+                self._shared.commits += 1
+            except BaseException:
                 with suppress(duckdb.Error):  # a failed commit has rolled back already
                     self.connection.rollback()
-                if isinstance(error, _DISK_ERRORS):
-                    raise StoreError(
-                        f"Could not write to {self.path}, so the step was rolled back: {error}"
-                    ) from error
                 raise
 
     @contextmanager
@@ -160,36 +228,10 @@ class Store:
                     self.connection.unregister(name)
 
 
-_DISK_ERRORS = (duckdb.IOException, duckdb.TransactionException, duckdb.FatalException)
-
-
-def _connect(path: Path, *, write: bool) -> duckdb.DuckDBPyConnection:
-    if path.is_dir() or not path.parent.is_dir():
-        cause = "is a folder" if path.is_dir() else "is in a folder that does not exist"
-        raise StoreError(f"The database path {path} {cause}. Name a file with --db.")
-    # Without the prefix, DuckDB would open a CSV or Parquet file as a database in memory.
-    target = f"duckdb:{path}"
-    deadline = time.monotonic() + _LOCK_PATIENCE
-    while True:
-        try:
-            if not write:
-                with suppress(duckdb.ConnectionException):  # this process has it open to write
-                    return duckdb.connect(target, read_only=True, config=_CONFIG)
-            return duckdb.connect(target, config=_CONFIG)
-        except duckdb.Error as error:
-            busy = isinstance(error, duckdb.ConnectionException) or "lock" in str(error).split()
-            if not busy:
-                raise StoreError(_why_unreadable(path, error)) from error
-            if time.monotonic() > deadline:
-                holder = re.search(r"PID (\d+)", str(error))
-                raise LockedError(
-                    f"{path} is in use by process {holder[1] if holder else os.getpid()}, and "
-                    "DuckDB admits one writer at a time. Wait for it to finish, or close it."
-                ) from error
-            time.sleep(0.1)
-
-
-def _why_unreadable(path: Path, error: duckdb.Error) -> str:
-    if "not a valid DuckDB database" in str(error):
-        return schema.not_ours(path)
-    return f"Cannot open {path}: {error}"
+@contextmanager
+def _closed_on_error(store: Store) -> Iterator[Store]:
+    try:
+        yield store
+    except BaseException:
+        store.close()
+        raise

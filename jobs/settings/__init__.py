@@ -7,11 +7,20 @@ Every command imports these modules, so they import nothing heavy.
 from dataclasses import dataclass, field
 
 from ...quality.settings import QualitySettings
+from ...sql.settings import SqlSettings
 from .compute import ComputeSettings
 from .drift import DriftSettings
 from .fill import FillSettings
 from .load import LoadSettings
 from .refit import RefitSettings
+from .service import (
+    AlertSettings,
+    BackupSettings,
+    InboxSettings,
+    ScheduleSettings,
+    ServerSettings,
+    SnapshotSettings,
+)
 
 
 @dataclass(frozen=True)
@@ -24,3 +33,10 @@ class Settings:
     refit: RefitSettings = field(default_factory=RefitSettings)
     fill: FillSettings = field(default_factory=FillSettings)
     compute: ComputeSettings = field(default_factory=ComputeSettings)
+    sql: SqlSettings = field(default_factory=SqlSettings)
+    server: ServerSettings = field(default_factory=ServerSettings)
+    inbox: InboxSettings = field(default_factory=InboxSettings)
+    schedule: ScheduleSettings = field(default_factory=ScheduleSettings)
+    alerts: AlertSettings = field(default_factory=AlertSettings)
+    backup: BackupSettings = field(default_factory=BackupSettings)
+    snapshot: SnapshotSettings = field(default_factory=SnapshotSettings)

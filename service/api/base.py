@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from datetime import date, datetime
 from functools import wraps
@@ -14,7 +14,8 @@ import polars as pl
 from ...jobs.runs import Context, Progress, no_progress
 from ...jobs.settings import Settings
 from ...solar.errors import HeliofitError
-from ...sql.store import Store
+from ...sql.store import ServiceStoppedError, Store
+from ..config import read_settings
 
 Day = date | str
 """A date, or its ISO 8601 text."""
@@ -25,19 +26,36 @@ Method = TypeVar("Method", bound=Callable[..., pl.DataFrame])
 _context: ContextVar[Context] = ContextVar("context")
 
 
+def database_path(db: str | os.PathLike[str] | None) -> Path:
+    """The database that is named, else HELIOFIT_DB, else heliofit.duckdb."""
+    return Path(db or os.environ.get("HELIOFIT_DB") or "heliofit.duckdb").resolve()
+
+
 class Api:
-    """Holds no lock between calls, so any number of these can stay around."""
+    """Holds no lock between calls, so any number of these can stay around.
+
+    While `heliofit serve` has the database, a call's SQL goes through it. The call itself still
+    runs in this process, with this process's files, settings and progress.
+    """
 
     def __init__(
         self,
         db: str | os.PathLike[str] | None = None,
         *,
-        settings: Settings | None = None,
+        settings: Settings | str | os.PathLike[str] | None = None,
         progress: Progress = no_progress,
+        trigger: str = "user",
     ) -> None:
-        self.path = Path(db or os.environ.get("HELIOFIT_DB") or "heliofit.duckdb").resolve()
-        self.settings = settings or Settings()
+        """`settings` may name a TOML file; by default heliofit.toml is looked for.
+
+        `trigger` is what `job_runs` records as the cause of this object's runs.
+        """
+        self.path = database_path(db)
+        if not isinstance(settings, Settings):
+            settings = read_settings(self.path, settings)
+        self.settings = settings
         self._progress = progress
+        self._trigger = trigger
 
     @property
     def _context(self) -> Context:
@@ -50,7 +68,7 @@ class Api:
             Store.open(self.path, write=write) as store,
             store.writer if write else store.frozen(),
         ):
-            token = _context.set(Context(store, self.settings, self._progress))
+            token = _context.set(Context(store, self.settings, self._progress, self._trigger))
             try:
                 yield
             finally:
@@ -63,6 +81,9 @@ def _operation(method: Method, *, write: bool) -> Method:
         outer = _context.get(None)
         if outer and outer.store.path == self.path:
             return method(self, *args, **kwargs)
+        if not write:  # a read that the service's end cut short is simply made again
+            with suppress(ServiceStoppedError), self._opened(write=False):
+                return method(self, *args, **kwargs)
         with self._opened(write=write):
             return method(self, *args, **kwargs)
 

@@ -2,6 +2,7 @@
 
 import os
 import sys
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -9,6 +10,7 @@ import typer
 from ...jobs.runs import version
 from ...solar.errors import HeliofitError
 from . import admin, drift, fitting, loading, papers, predicting, quality
+from .options import choose_database
 from .output import note
 
 app = typer.Typer(
@@ -29,15 +31,20 @@ def _print_version(wanted: bool) -> None:
 
 @app.callback()
 def _before_any_command(
-    db: Annotated[str | None, typer.Option(help="The database; also after the command.")] = None,
+    db: Annotated[Path | None, typer.Option(help="The database; also after the command.")] = None,
+    config: Annotated[
+        Path | None,
+        typer.Option(help="The settings. Default: HELIOFIT_CONFIG, else heliofit.toml."),
+    ] = None,
     _: Annotated[
         bool,
         typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
     """Keep a weather network's estimates of global solar radiation calibrated."""
-    if db:
-        os.environ["HELIOFIT_DB"] = db
+    choose_database(db)
+    if config:
+        os.environ["HELIOFIT_CONFIG"] = str(config)
 
 
 def main() -> None:

@@ -1,5 +1,6 @@
 """The options that commands share, and the API session behind them."""
 
+import os
 import sys
 import time
 from collections.abc import Iterator
@@ -61,6 +62,12 @@ class _Display:
         if task not in self._tasks:
             self._tasks[task] = self._bars.add_task(escape(task))
         self._bars.update(self._tasks[task], completed=done, total=total)
+
+
+def choose_database(db: Path | None) -> None:
+    """Let a --db that stands before a command hold for that command."""
+    if db:
+        os.environ["HELIOFIT_DB"] = str(db)
 
 
 @contextmanager

@@ -1,0 +1,31 @@
+"""Finds the settings: the environment over `heliofit.toml` over the defaults."""
+
+import os
+from dataclasses import fields
+from pathlib import Path
+
+from ...jobs.settings import Settings
+from ...solar.errors import HeliofitError
+
+FILE_NAME = "heliofit.toml"
+
+
+def find_file(database: Path, named: str | os.PathLike[str] | None = None) -> Path | None:
+    """The file that is named, else the one beside the database, else the one in this folder."""
+    named = named or os.environ.get("HELIOFIT_CONFIG")
+    if named and not Path(named).is_file():
+        raise HeliofitError(f"There is no settings file {named}. `heliofit init` writes one.")
+    places = [Path(named)] if named else [database.parent / FILE_NAME, Path(FILE_NAME)]
+    return next((place for place in places if place.is_file()), None)
+
+
+def read_settings(database: Path, named: str | os.PathLike[str] | None = None) -> Settings:
+    """The validated settings for a database."""
+    file = find_file(database, named)
+    prefixes = tuple(f"HELIOFIT_{section.name.upper()}_" for section in fields(Settings))
+    variables = {name: text for name, text in os.environ.items() if name.startswith(prefixes)}
+    if not file and not variables:
+        return Settings()
+    from .parsing import parse
+
+    return parse(file, variables)

@@ -1,0 +1,40 @@
+"""Puts the web application together."""
+
+from fastapi import Depends, FastAPI
+from fastapi.security import HTTPBearer
+from fastapi_offline import FastAPIOffline
+from prometheus_client import CollectorRegistry
+
+from ...jobs.runs import version
+from .. import dashboard
+from . import errors, monitor, routes
+from .access import Gate
+from .duties import Duties
+
+_DESCRIPTION = (
+    "Calibrated estimates of global solar radiation, in MJ/m². Writes and SQL need the token "
+    "from the .token file beside the database; reads from another machine need it too."
+)
+
+
+def build(duties: Duties, token: str) -> FastAPI:
+    app = FastAPIOffline(
+        title="heliofit",
+        version=version(),
+        description=_DESCRIPTION,
+        redoc_url=None,
+        swagger_ui_parameters={"validatorUrl": None},
+        generate_unique_id_function=lambda route: route.name,
+    )
+    registry = CollectorRegistry()
+    heliofit = duties.api("http")
+    # The gate checks the token. This only tells the OpenAPI document about it.
+    documented = [Depends(HTTPBearer(auto_error=False))]
+    for router in (routes.reading(heliofit),):
+        app.include_router(router, prefix="/api/v1", dependencies=documented)
+    app.include_router(monitor.routes(duties, registry))
+    dashboard.mount(app, heliofit)
+    errors.install(app)
+    app.add_middleware(Gate, settings=duties.settings.server, token=token)
+    app.add_middleware(monitor.Stopwatch, registry=registry)
+    return app

@@ -1,0 +1,104 @@
+"""What the service does by itself: the inbox, updates, scheduled jobs and alerts."""
+
+import logging
+from datetime import UTC, datetime
+from functools import partial
+from pathlib import Path
+
+import polars as pl
+
+from ...jobs import changes, cron, tasks
+from ...jobs.alerts import Alert, Outbox
+from ...jobs.inbox import Inbox
+from ...jobs.runs import Context, Run
+from ...jobs.scheduler import Scheduler
+from ...jobs.settings import Settings
+from ...jobs.timetable import Slot
+from ...solar.errors import HeliofitError
+from ...sql.files import beside
+from ...sql.store import Store
+from ..api import Heliofit
+
+_log = logging.getLogger(__name__)
+
+
+class Duties:
+    """This process must hold the database."""
+
+    def __init__(self, database: Path, settings: Settings) -> None:
+        self.database, self.settings = database, settings
+        folder = beside(database, settings.inbox.folder, "-inbox")
+        self.inbox = Inbox(folder, database, settings.inbox.settle_seconds)
+        with Store.open(database, write=True) as store:
+            self.outbox = Outbox(store, settings)
+        self.scheduler = Scheduler(
+            database,
+            settings,
+            timed={job: partial(tasks.run, name=job) for job in cron.JOBS},
+            polled={"inbox": self._empty_inbox, "update": self._update},
+            on_failure=self._report_failure,
+        )
+        self._updated_to = 0
+        self._searched_at: int | None = None
+
+    def api(self, trigger: str) -> Heliofit:
+        """The API for work in this process, which stops when the service does."""
+        progress = self.scheduler.progress
+        return Heliofit(self.database, settings=self.settings, progress=progress, trigger=trigger)
+
+    def start(self) -> None:
+        self.scheduler.start(chore=self._send_alerts)
+
+    def _empty_inbox(self, _: Context) -> list[Run]:
+        for file in self.inbox.settled():
+            if self.scheduler.stopping:
+                break
+            outcome = self.inbox.take(file, self._load)
+            if outcome and outcome.reason:
+                message = f"The inbox could not load {outcome.name!r}: {outcome.reason}"
+                message = message.encode(errors="replace").decode()
+                _log.warning("%s", message)
+                self.outbox.add(
+                    Alert(f"file:{datetime.now(UTC).isoformat()}", "file_failed", None, message)
+                )
+            elif outcome:
+                _log.info("The inbox loaded %r", outcome.name)
+        return []
+
+    def _load(self, file: Path) -> None:
+        require_loaded(self.api("inbox").load(file))
+
+    def _update(self, context: Context) -> list[Run]:
+        """Check, fit and fill what is new, whoever loaded it."""
+        if changes.revision(context.store) == self._updated_to:
+            return []
+        with context.store.writer:
+            runs = tasks.run(context, "update")
+            self._updated_to = changes.revision(context.store)
+        return runs
+
+    def _report_failure(self, slot: Slot) -> None:
+        message = f"The job {slot.job} failed, and will be retried: {slot.last_error}"
+        stamp = datetime.now(UTC).isoformat()
+        self.outbox.add(Alert(f"job:{slot.job}:{stamp}", "job_failed", None, message))
+
+    def _send_alerts(self) -> None:
+        if not self.settings.alerts.webhook:
+            return
+        try:
+            self._find_alerts()
+        finally:  # what is queued already may be the news that the store is broken
+            self.outbox.deliver()
+        with Store.open(self.database, write=True) as store:
+            self.outbox.save(store)
+
+    def _find_alerts(self) -> None:
+        pass
+
+
+def require_loaded(results: pl.DataFrame) -> pl.DataFrame:
+    """The results of a load, or its failures as an error."""
+    failed = results.filter(status="failed")
+    if failed.height:
+        raise HeliofitError("\n".join(failed["message"]))
+    return results

@@ -1,0 +1,109 @@
+"""Receives a request's table, and loads it."""
+
+import csv
+import json
+import re
+import shutil
+from collections.abc import AsyncIterator
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import IO, Annotated, Any
+
+import polars as pl
+from fastapi import Depends, Query, Request
+from fastapi.concurrency import run_in_threadpool
+from starlette.datastructures import UploadFile
+
+from ...solar.errors import HeliofitError
+from ..api import Heliofit
+
+_FILE = {"type": "string", "format": "binary"}
+_FORM = {"type": "object", "properties": {"file": _FILE}, "required": ["file"]}
+BODY: dict[str, Any] = {
+    "requestBody": {
+        "required": True,
+        "description": "A file as it is or as the form field `file`, or rows as JSON.",
+        "content": {
+            "multipart/form-data": {"schema": _FORM},
+            "application/octet-stream": {"schema": _FILE},
+            "application/json": {"schema": {"type": "array", "items": {"type": "object"}}},
+        },
+    }
+}
+"""How the OpenAPI document describes the body of a route that takes an `Upload`."""
+
+
+def plain_name(text: str) -> str:
+    """A user's text as a file name that leads to no other folder and hides nothing."""
+    name = re.sub(r"[^\w.-]+", "_", text).lstrip(".-_")
+    return name.encode()[-150:].decode(errors="ignore") or "upload"
+
+
+def _place(folder: str, name: str | None) -> Path:
+    """The caller's own name is kept, since some agencies put the station id in it."""
+    return Path(folder, plain_name(re.split(r"[/\\]", name or "")[-1]))
+
+
+def _save(content: IO[bytes], file: Path) -> None:
+    with file.open("wb") as target:
+        shutil.copyfileobj(content, target)
+
+
+def load(
+    heliofit: Heliofit, content: IO[bytes], name: str | None, station: str | None = None
+) -> pl.DataFrame:
+    """Load an uploaded file. The result is that of `Heliofit.load`."""
+    with TemporaryDirectory(prefix="heliofit-upload-") as folder:
+        _save(content, file := _place(folder, name))
+        return without_folder(heliofit.load(file, station=station), file)
+
+
+def without_folder(results: pl.DataFrame, file: Path) -> pl.DataFrame:
+    """The results of a load, naming the file as its sender knows it."""
+    return results.with_columns(
+        pl.col(pl.String).str.replace_all(str(file), file.name, literal=True)
+    )
+
+
+def _json_as_csv(source: Path, target: Path) -> None:
+    """As text, rows meet the same readers and messages as any file."""
+    try:
+        rows = json.loads(source.read_bytes())
+    except (ValueError, RecursionError) as error:
+        raise HeliofitError(f"The body is not valid JSON: {error}") from None
+    if not (isinstance(rows, list) and all(isinstance(row, dict) for row in rows) and any(rows)):
+        raise HeliofitError("A JSON body must be a list with an object for each row.")
+    with target.open("w", encoding="utf-8", errors="replace", newline="") as file:
+        writer = csv.DictWriter(file, list({name: None for row in rows for name in row}))
+        writer.writeheader()
+        writer.writerows(rows)
+
+
+async def _received(
+    request: Request,
+    name: Annotated[str | None, Query(description="The file's name, for the record.")] = None,
+) -> AsyncIterator[Path]:
+    kind = request.headers.get("content-type", "").lower()
+    with TemporaryDirectory(prefix="heliofit-upload-") as folder:
+        if kind.startswith("multipart/form-data"):
+            async with request.form(max_files=1) as form:
+                if not isinstance(part := form.get("file"), UploadFile):
+                    raise HeliofitError("The form needs one file, in a field named `file`.")
+                file = _place(folder, name or part.filename)
+                await run_in_threadpool(_save, part.file, file)
+        else:
+            with (file := _place(folder, name)).open("wb") as target:
+                async for chunk in request.stream():
+                    target.write(chunk)
+            if kind.startswith("application/json"):
+                source, file = file, file.with_name(f"{file.stem}.csv")
+                await run_in_threadpool(_json_as_csv, source, file)
+        try:
+            yield file
+        except HeliofitError as error:
+            error.args = (str(error).replace(str(file), file.name),)
+            raise
+
+
+Upload = Annotated[Path, Depends(_received)]
+"""The request's table as a private file, which lasts as long as the request."""

@@ -1,0 +1,55 @@
+"""Opens a DuckDB file, and says plainly why when it cannot."""
+
+import re
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import duckdb
+
+from ..solar.errors import LockedError, StoreError
+from . import schema
+
+CONFIG: dict[str, Any] = {
+    "autoinstall_known_extensions": False,
+    "autoload_known_extensions": False,
+    "python_enable_replacements": False,
+}
+
+
+class HeldError(LockedError):
+    """A lock, with the id of the process that has it where DuckDB tells."""
+
+    def __init__(self, path: Path, holder: int | None) -> None:
+        super().__init__(
+            f"{path} is in use by {f'process {holder}' if holder else 'another connection'}, and "
+            "DuckDB admits one writer at a time. Wait for it to finish, or close it."
+        )
+        self.holder = holder
+
+
+def connect(path: Path, *, write: bool) -> duckdb.DuckDBPyConnection:
+    """A connection that can reach no other file. Raises HeldError at once if it is locked out."""
+    if path.is_dir() or not path.parent.is_dir():
+        cause = "is a folder" if path.is_dir() else "is in a folder that does not exist"
+        raise StoreError(f"The database path {path} {cause}. Name a file with --db.")
+    try:
+        # Without the prefix, DuckDB would open a CSV or Parquet file as a database in memory.
+        connection = _either_way(f"duckdb:{path}", write=write)
+    except duckdb.Error as error:
+        if isinstance(error, duckdb.ConnectionException) or "lock" in str(error).split():
+            holder = re.search(r"PID (\d+)", str(error))
+            raise HeldError(path, int(holder[1]) if holder else None) from error
+        if "not a valid DuckDB database" in str(error):
+            raise StoreError(schema.not_ours(path)) from error
+        raise StoreError(f"Cannot open {path}: {error}") from error
+    # Data goes in and out as frames, so DuckDB never needs another file or the network.
+    connection.execute("set enable_external_access = false; set global TimeZone = 'UTC'")
+    return connection
+
+
+def _either_way(target: str, *, write: bool) -> duckdb.DuckDBPyConnection:
+    if not write:
+        with suppress(duckdb.ConnectionException):  # this process has it open to write
+            return duckdb.connect(target, read_only=True, config=CONFIG)
+    return duckdb.connect(target, config=CONFIG)

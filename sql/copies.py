@@ -1,0 +1,74 @@
+"""Copies of a database: an exact one to restore from, and one that older clients can open."""
+
+from pathlib import Path
+
+import duckdb
+
+from ..solar.errors import StoreError
+from .connect import CONFIG
+from .store import DISK_ERRORS, Store
+
+_CHUNK = 500_000  # rows
+_OLDEST_CLIENT = "v1.0.0"
+
+
+def _quoted(text: str, mark: str = "'") -> str:
+    return mark + text.replace(mark, mark * 2) + mark
+
+
+def copy_tables(source: Store, target: Store) -> int:
+    """Replace the target's rows with the source's, check them, and return their number.
+
+    The caller keeps the source frozen and the target in a transaction. Rows are copied, and not
+    the file, which the serving process may not open and which changes while it is read.
+    """
+    names = source.read("select table_name from duckdb_tables() where schema_name = 'kept'")
+    return sum(_copy_table(source, target, f"kept.{name}") for name in names["table_name"])
+
+
+def _copy_table(source: Store, target: Store, table: str) -> int:
+    target.execute(f"delete from {table}")
+    last = source.value(f"select coalesce(max(rowid), -1) from {table}")
+    for start in range(0, last + 1, _CHUNK):
+        rows = source.read(f"from {table} where rowid between {start} and {start + _CHUNK - 1}")
+        target.insert(table, rows)
+    fingerprint = f"select count(*), sum(hash(t))::text from {table} as t"
+    expected = source.read(fingerprint).row(0)
+    if target.read(fingerprint).row(0) != expected:
+        raise StoreError(f"The copy of {table} differs from {source.path}, and was discarded.")
+    return int(expected[0])
+
+
+def write_copy(source: Store, path: Path) -> int:
+    """Write the frozen source as a new database, and return its number of rows."""
+    with Store.open(path, write=True) as target:
+        with target.transaction():
+            rows = copy_tables(source, target)
+        with target.explaining_disk_errors():
+            target.execute("checkpoint")  # closing would do so too, but keep quiet if it failed
+    return rows
+
+
+def write_snapshot(copy: Path, path: Path) -> int:
+    """Write each public view of a private copy as a table, and return their number.
+
+    A view kept as a view would need the client to know every function in it.
+    """
+    try:
+        with duckdb.connect(f"duckdb:{copy}", config=CONFIG) as connection:
+            connection.execute("set enable_progress_bar = false; set TimeZone = 'UTC'")
+            views = connection.execute(
+                "select view_name, comment from duckdb_views()"
+                " where not internal and schema_name = 'main'"
+            ).fetchall()
+            connection.execute(
+                f"attach {_quoted(str(path))} as published (storage_version '{_OLDEST_CLIENT}')"
+            )
+            for view, comment in views:
+                name = _quoted(view, '"')
+                connection.execute(f"create table published.{name} as from {name}")
+                connection.execute(f"comment on table published.{name} is {_quoted(comment or '')}")
+            connection.execute("checkpoint published")
+    except DISK_ERRORS as error:
+        raise StoreError(f"Could not write the snapshot: {error}") from error
+    return len(views)

@@ -1,0 +1,102 @@
+"""What both ends of the link agree on: how to find each other, and how a message is written."""
+
+import io
+import json
+import socket
+import struct
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from datetime import date, datetime, timedelta
+from pathlib import Path
+from typing import Any, Self
+
+import polars as pl
+
+LOOPBACK = "127.0.0.1"
+_LENGTH = struct.Struct("!Q")
+
+
+@dataclass(frozen=True)
+class Address:
+    """The contents of the file `DATABASE.link`, which only those who may write can read."""
+
+    pid: int
+    port: int
+    password: str
+    """Proves the caller to the service."""
+    reply: str
+    """Proves the service to the caller, since after a crash anything may have taken the port."""
+    layout: str
+    """The service's format and views, which the caller's must match."""
+
+    @staticmethod
+    def file(database: Path) -> Path:
+        return database.with_name(f"{database.name}.link")
+
+    @classmethod
+    def read(cls, database: Path) -> Self | None:
+        try:
+            return cls(**json.loads(cls.file(database).read_bytes()))
+        except (FileNotFoundError, ValueError, TypeError):
+            return None
+
+    def text(self) -> str:
+        return json.dumps(asdict(self))
+
+
+def exactly(peer: socket.socket, size: int) -> bytes:
+    """The next `size` bytes. Raises ConnectionError if the other end has gone."""
+    parts = io.BytesIO()
+    while missing := size - parts.tell():
+        if not parts.write(peer.recv(min(missing, 1 << 20))):
+            raise ConnectionError("the connection was closed")
+    return parts.getvalue()
+
+
+def _send_part(peer: socket.socket, part: bytes) -> None:
+    peer.sendall(_LENGTH.pack(len(part)) + part)
+
+
+def _receive_part(peer: socket.socket) -> bytes:
+    return exactly(peer, *_LENGTH.unpack(exactly(peer, _LENGTH.size)))
+
+
+def send(peer: socket.socket, message: Mapping[str, Any]) -> None:
+    """Write a message as JSON, followed by its frames and bytes. Frames go as Arrow IPC."""
+    attached: list[bytes] = []
+
+    def tagged(value: Any) -> Any:
+        if isinstance(value, pl.DataFrame):
+            attached.append(value.write_ipc_stream(None).getvalue())
+            return {"$frame": None}
+        if isinstance(value, bytes):
+            attached.append(value)
+            return {"$bytes": None}
+        if isinstance(value, date):
+            return {"$time" if isinstance(value, datetime) else "$date": value.isoformat()}
+        if isinstance(value, timedelta):
+            return {"$seconds": value.total_seconds()}
+        return value.to_list() if isinstance(value, pl.Series) else value.tolist()  # NumPy
+
+    for part in (json.dumps(message, default=tagged).encode(), *attached):
+        _send_part(peer, part)
+
+
+def receive(peer: socket.socket) -> Any:
+    """Read what `send` wrote."""
+
+    def untagged(item: dict[str, Any]) -> Any:
+        match item:
+            case {"$frame": _}:
+                return pl.read_ipc_stream(_receive_part(peer))
+            case {"$bytes": _}:
+                return _receive_part(peer)
+            case {"$date": text}:
+                return date.fromisoformat(text)
+            case {"$time": text}:
+                return datetime.fromisoformat(text)
+            case {"$seconds": seconds}:
+                return timedelta(seconds=seconds)
+        return item
+
+    return json.loads(_receive_part(peer), object_hook=untagged)

@@ -49,7 +49,28 @@ def read(
             **selection,
         )
         rows = _without(rows, flags.filter(pl.col("variable").is_in(list(variables))), period)
+    if grade != "loaded" and resolution != "monthly":
+        rows = _corrected(store, rows, stations, period, rescale=grade == "cleaned")
     return rows.sort("station", period)
+
+
+def _corrected(
+    store: Store, rows: pl.DataFrame, stations: Sequence[str], period: str, *, rescale: bool
+) -> pl.DataFrame:
+    """Apply the operator's verdicts on sensor faults. A rescaled value is not trusted."""
+    spans = store.read(
+        "select station, variable, first_date, last_date, factor from kept.corrections"
+        " where station in $stations order by event_id",
+        stations=list(stations),
+    )
+    for station, variable, first, last, factor in spans.iter_rows():
+        if variable in rows.columns:
+            inside = (pl.col("station") == station) & pl.col(period).dt.date().is_between(
+                first, last
+            )
+            scale = pl.lit(factor if rescale else None, pl.Float64)
+            rows = rows.with_columns(pl.col(variable) * pl.when(inside).then(scale).otherwise(1))
+    return rows
 
 
 def _without(rows: pl.DataFrame, flags: pl.DataFrame, period: str) -> pl.DataFrame:

@@ -23,12 +23,14 @@ def require(store: Store, stations: Collection[str]) -> None:
             )
 
 
-def sites(store: Store) -> dict[str, Site]:
-    """Every station that has a latitude, in order of id."""
+def sites(store: Store, among: Collection[str] | None = None) -> dict[str, Site]:
+    """The stations that have a latitude, in order of id."""
     rows = store.read(
         "select station, latitude, longitude, altitude, climate from kept.stations"
-        " where latitude is not null order by station"
-    )
+        " where latitude is not null"
+    ).sort("station")
+    if among is not None:
+        rows = rows.filter(pl.col("station").is_in(list(among)))
     return {station: Site(*place) for station, *place in rows.iter_rows()}
 
 

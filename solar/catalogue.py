@@ -207,3 +207,9 @@ def find_variant(name: str) -> tuple[Model, bool]:
     if seasonal and not model.seasonal:
         raise NotFoundError(f"{model.name} is not fitted by season. Leave out {SEASONAL!r}.")
     return model, seasonal
+
+
+def proper_name(name: str) -> str:
+    """The catalogue's spelling of a name or an alias, keeping any `:seasonal`."""
+    model, seasonal = find_variant(name)
+    return model.name + SEASONAL * seasonal

@@ -1,7 +1,7 @@
 """Fits models to a table, and scores them on rows that they were not fitted to."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -63,8 +63,13 @@ class Outcome:
     skipped: dict[str, str] = field(default_factory=dict)
 
 
-def fit_models(models: Iterable[Model], training: Training, *, seasons: bool = True) -> Outcome:
-    """Fit each model; with `seasons`, also summer and winter apart for those that have them."""
+def fit_models(
+    models: Iterable[Model], training: Training, *, seasons: bool | Collection[str] = True
+) -> Outcome:
+    """Fit each model for the year, and for summer and winter apart where it has that option.
+
+    `seasons` may be False, or name the models that get the pair.
+    """
     groups: dict[object, list[Model]] = defaultdict(list)
     for model in map(training.adapted, models):
         alone = model.ridge or model.form == "bristow_campbell"
@@ -72,7 +77,8 @@ def fit_models(models: Iterable[Model], training: Training, *, seasons: bool = T
     outcome = Outcome()
     for group in groups.values():
         _fit_group(group, training, ("year",), outcome)
-        if seasons and (seasonal := [model for model in group if model.seasonal]):
+        wanted = [m for m in group if (seasons if isinstance(seasons, bool) else m.name in seasons)]
+        if seasonal := [model for model in wanted if model.seasonal]:
             _fit_group(seasonal, training, ("summer", "winter"), outcome)
     return outcome
 

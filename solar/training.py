@@ -15,7 +15,7 @@ from .variables import RADIATION
 
 LEAST_H0 = 1.0
 """Around polar night, twilight makes H/H0 meaningless: days with less H0 [MJ/m²] do not train."""
-_LEAST_DAYS, _LEAST_MONTHS = 28, 4
+LEAST_DAYS, _LEAST_MONTHS = 28, 4
 _ROWS_PER_TERM = 2
 _MONTHS_FOR_HARMONICS = 10
 _REGULAR = 0.8  # an optional input is used where it is present on this share of recent days
@@ -92,7 +92,7 @@ class Training:
         return rows, plan.after(prior) if prior else plan, prior
 
     def require_rows(self, count: int, season: Season = "year") -> None:
-        least = _LEAST_MONTHS if self.table.resolution == "monthly" else _LEAST_DAYS
+        least = _LEAST_MONTHS if self.table.resolution == "monthly" else LEAST_DAYS
         if count < least:
             where = "" if season == "year" else f" in {season}"
             raise Unfit(

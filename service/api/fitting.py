@@ -1,7 +1,158 @@
-"""Fitting."""
+"""Running the pipeline, fitting and comparing models, and reading their history."""
 
-from .base import Api
+from typing import Literal
+
+import polars as pl
+
+from ...jobs import runs
+from ...solar.errors import HeliofitError
+from .base import Api, Day, Names, as_names, as_period, reads, writes
+
+RefitResolution = Literal["daily", "monthly", "day_of_year", "hourly"]
+ChampionResolution = Literal["daily", "monthly"]
 
 
 class FittingApi(Api):
-    """Fitting."""
+    """Models, refits and champions."""
+
+    def models(self, *, factors: bool = False) -> pl.DataFrame:
+        """The catalogue; with `factors`, what the names in the models' terms stand for."""
+        from ..queries import catalogue
+
+        return catalogue.factors() if factors else catalogue.models()
+
+    @writes
+    def run(self) -> pl.DataFrame:
+        """Check, look for drift, refit and fill, for whatever is new. One row for each job."""
+        from ...jobs import pipeline
+
+        return runs.table(*pipeline.run(self._context))
+
+    @writes
+    def refit(
+        self,
+        station: Names = None,
+        *,
+        model: Names = None,
+        resolution: RefitResolution | None = None,
+        start: Day | None = None,
+        end: Day | None = None,
+        backfill: bool = False,
+        pool: bool = False,
+        force: bool = False,
+    ) -> pl.DataFrame:
+        """Refit what is due or, given anything at all, what is asked for.
+
+        Named stations, or all with `force`, are refitted as the schedule would. Fits of a named
+        `model`, of exactly `start` to `end`, or `pool`ed over the stations are stored beside the
+        champions, and serve by default only where there are none. `backfill` replays the schedule.
+        """
+        from ...jobs import pipeline
+        from ...jobs.refit.requests import Request
+
+        period = None if start is None and end is None else as_period(start, end)
+        request = Request(
+            as_names(station), as_names(model), resolution, period, backfill, pool, force
+        )
+        return runs.table(*pipeline.refit_on_request(self._context, request))
+
+    @reads
+    def compare(
+        self,
+        station: Names = None,
+        *,
+        model: Names = None,
+        resolution: RefitResolution | None = None,
+        start: Day | None = None,
+        end: Day | None = None,
+        pool: bool = False,
+        in_sample: bool = False,
+        by_month: bool = False,
+    ) -> pl.DataFrame:
+        """Rank each station's models and presets on the same held-out rows, storing nothing.
+
+        `in_sample` scores on the fitted rows instead, as the papers do. `by_month` gives each
+        calendar month's relative error. `pool` fits the stations together and scores each.
+        """
+        from ...jobs.refit import requests
+        from ...jobs.refit.station import whole_catalogue
+        from ...solar.presets import DEFAULTS, PRESETS
+        from ..queries import comparison
+
+        context, stations = self._context, as_names(station)
+        period = None if start is None and end is None else as_period(start, end)
+        if resolution == "hourly":
+            return comparison.of_shapes(context, stations, *as_period(start, end))
+        names = as_names(model) or [*whole_catalogue(), *(preset.name for preset in DEFAULTS)]
+        presets = [name for name in names if name in PRESETS]
+        fitted = [name for name in names if name not in PRESETS]
+        orders = requests.orders(context, requests.Request(stations, fitted, resolution, period))
+        results = comparison.contests(context, orders, presets, pool=pool, held_out=not in_sample)
+        return comparison.monthly_errors(results) if by_month else comparison.ranking(results)
+
+    @writes
+    def pin(
+        self,
+        station: str,
+        model: str | None = None,
+        *,
+        fit: int | None = None,
+        resolution: ChampionResolution = "daily",
+        reason: str = "",
+    ) -> pl.DataFrame:
+        """Put a model, which goes on being refitted, or exactly one `fit` before the champions."""
+        from ...jobs.refit import pins
+
+        if model is not None and fit is None:
+            return runs.table(pins.pin_model(self._context, station, model, resolution, reason))
+        if fit is not None and model is None:
+            return runs.table(pins.pin_fit(self._context, station, fit, reason))
+        raise HeliofitError("Name either a model or a --fit to pin.")
+
+    @writes
+    def unpin(
+        self, station: str, *, resolution: ChampionResolution = "daily", reason: str = ""
+    ) -> pl.DataFrame:
+        """Hand a station back to its champions."""
+        from ...jobs.refit import pins
+
+        return runs.table(pins.unpin(self._context, station, resolution, reason))
+
+    @writes
+    def rollback(
+        self, station: str, *, resolution: ChampionResolution = "daily", reason: str = ""
+    ) -> pl.DataFrame:
+        """Bring back the champions of the refit before the one in use, until the next is due."""
+        from ...jobs.refit import pins
+
+        return runs.table(pins.roll_back(self._context, station, resolution, reason))
+
+    @reads
+    def current_models(self, station: Names = None) -> pl.DataFrame:
+        """The champions in use, in the order in which a day tries them."""
+        return self._view("current_models", station).sort("station", "resolution", "priority")
+
+    @reads
+    def coefficients(self, station: Names = None, *, model: Names = None) -> pl.DataFrame:
+        """The coefficient history, oldest period first."""
+        rows = self._view("coefficient_history", station, model)
+        return rows.sort("station", "period_end", "fit_id", maintain_order=True)
+
+    @reads
+    def metrics(self, station: Names = None, *, model: Names = None) -> pl.DataFrame:
+        """The history of training and held-out statistics, oldest period first."""
+        rows = self._view("metric_history", station, model)
+        return rows.sort("station", "period_end", "fit_id", "split", "metric")
+
+    def _view(self, view: str, station: Names, model: Names = None) -> pl.DataFrame:
+        from ...jobs import stations as register
+        from ...solar import catalogue
+        from ...solar.hourly import SHAPES
+
+        store, stations = self._context.store, as_names(station)
+        register.require(store, stations)
+        models = [n if n in SHAPES else catalogue.find_variant(n)[0].name for n in as_names(model)]
+        wanted = {"station": stations, "model": models}
+        filters = {column: values for column, values in wanted.items() if values}
+        where = " and ".join(f"{column} in ${column}" for column in filters) or "true"
+        return store.read(f"from {view} where {where}", **filters)

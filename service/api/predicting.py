@@ -1,7 +1,102 @@
-"""Predicting."""
+"""Estimates of global radiation."""
 
-from .base import Api
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import polars as pl
+
+from ...solar.errors import HeliofitError
+from ...solar.variables import Resolution
+from .base import Api, Day, Names, as_date, as_names, as_period, reads
+
+if TYPE_CHECKING:
+    from ..queries.predictions import Source
+
+
+def _source(
+    model: str | None, fit: int | None, as_of: Day | None, resolution: str | None
+) -> tuple["Source", str | None]:
+    """Which daily or monthly fits serve, and which hourly shape."""
+    from ...solar.hourly import SHAPES
+    from ..queries.predictions import Source
+
+    if resolution not in (None, "daily", "hourly", "monthly"):
+        raise HeliofitError(f"The resolution is daily, hourly or monthly, not {resolution!r}.")
+    if fit is not None and (model is not None or as_of is not None):
+        raise HeliofitError("--fit names one fit: leave out --model and --as-of.")
+    day = None if as_of is None else as_date(as_of)
+    if any(model in (shape.name, *shape.aliases) for shape in SHAPES.values()):
+        if resolution != "hourly":
+            raise HeliofitError(f"{model} splits days into hours: add --resolution hourly.")
+        return Source(None, fit, day), model
+    return Source(model, fit, day), None
 
 
 class PredictingApi(Api):
-    """Predicting."""
+    """Predictions for stored and unstored rows."""
+
+    @reads
+    def predict(
+        self,
+        start: Day | None = None,
+        end: Day | None = None,
+        *,
+        station: Names = None,
+        resolution: Resolution = "daily",
+        model: str | None = None,
+        as_of: Day | None = None,
+        fit: int | None = None,
+    ) -> pl.DataFrame:
+        """Estimates [MJ/m²] with 90% intervals for the stored days, each naming its model and fit.
+
+        The champions serve: today's, or those of the date `as_of`. `model` names a model or a
+        preset to use instead, and `fit` one stored fit. `basis` says whether the coefficients are
+        the `station`'s own, `pooled` from its neighbours, or `published`.
+        """
+        from ..queries import predictions
+
+        context = self._context
+        source, shape = _source(model, fit, as_of, resolution)
+        stations = predictions.placed(context, as_names(station), source)
+        if resolution == "monthly":
+            return predictions.monthly(context, stations, *as_period(start, end), source)
+        days = predictions.daily(context, stations, *as_period(start, end), source)
+        if resolution == "daily":
+            return days
+        from ..queries import hourly
+
+        return hourly.split_days(context, days, model=shape, as_of=source.as_of)
+
+    @reads
+    def predict_rows(
+        self,
+        rows: pl.DataFrame | Path | str,
+        *,
+        station: str | None = None,
+        latitude: float | None = None,
+        longitude: float | None = None,
+        altitude: float | None = None,
+        resolution: Resolution | None = None,
+        model: str | None = None,
+        as_of: Day | None = None,
+        fit: int | None = None,
+    ) -> pl.DataFrame:
+        """Estimates for days or months that are not stored, in the order of the rows.
+
+        The rows, a frame or a file, are from a station or from bare coordinates. Those get a model
+        pooled on the spot from the stations in `pooled_from`, or else a published default.
+        """
+        from ... import readers
+        from ..queries import unstored
+
+        if not isinstance(rows, pl.DataFrame):
+            rows = readers.read_rows(Path(rows))
+        given = dict(zip(unstored.PLACE, (station, latitude, longitude, altitude), strict=True))
+        source, shape = _source(model, fit, as_of, resolution)
+        if resolution and (resolution == "monthly") == ("date" in rows.columns):
+            needed = "a `month` and no `date`" if resolution == "monthly" else "a `date`"
+            raise HeliofitError(f"For {resolution} estimates the rows need {needed}.")
+        places = unstored.by_place(self._context, rows, given, source)
+        if resolution != "hourly":
+            return pl.concat(place.estimates for place in places).sort("row").drop("row")
+        return pl.concat(unstored.in_hours(self._context, place, shape, source) for place in places)

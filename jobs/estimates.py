@@ -1,0 +1,96 @@
+"""Estimates for stored days, each with the model and the fit that made it."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date, timedelta
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from ..solar.serving import Series, Server, published, serve
+from ..solar.table import FitResolution
+from ..solar.variables import RADIATION
+from . import record, series, servers
+from . import stations as register
+from .runs import Context
+
+_DAY = timedelta(days=1)
+_ORIGIN = {"station": pl.String, "model": pl.String, "fit_id": pl.Int64, "basis": pl.String}
+COLUMNS = ("station", "date", "estimate", "lower", "upper", "measured", "model", "fit_id", "basis")
+
+
+def daily(
+    context: Context,
+    stations: Sequence[str],
+    first: date = date.min,
+    last: date = date.max,
+    *,
+    valid_then: bool = True,
+    only: pl.DataFrame | None = None,
+) -> pl.DataFrame:
+    """`COLUMNS` for each stored day; the estimate is null on a day with no usable inputs.
+
+    With `valid_then` a day is served by the champions of its time, else by today's. A published
+    default serves what they cannot. `only` restricts the work to its `station, date` rows.
+    """
+    if only is not None:
+        stations = sorted(set(stations) & set(only["station"]))
+    store = context.store
+    if valid_then:
+        found = servers.champions_then(store, stations, first, last)
+    else:
+        found = servers.champions(store, stations, "daily")
+    return daily_from(context, with_defaults(found, stations), first, last, only)
+
+
+def with_defaults(found: servers.Servers, stations: Sequence[str]) -> servers.Servers:
+    """Each station's servers, with the published defaults behind them."""
+    defaults = published()
+    return {station: [*found.get(station, ()), *defaults] for station in stations}
+
+
+def daily_from(
+    context: Context,
+    found: servers.Servers,
+    first: date,
+    last: date,
+    only: pl.DataFrame | None = None,
+) -> pl.DataFrame:
+    """`COLUMNS` for the stored days of the stations in `found`, from the servers given there."""
+    sites = register.sites(context.store, list(found))
+    # Some terms look at the day before and the day after.
+    around = max(first, date.min + _DAY) - _DAY, min(last, date.max - _DAY) + _DAY
+    rows = record.read(context.store, "daily", list(sites), *around, grade="cleaned")
+    wanted = rows["date"].is_between(first, last)
+    if only is not None:
+        marks = only.select("station", "date").unique().with_columns(marked=True)
+        joined = rows[:, :2].join(marks, on=["station", "date"], how="left", maintain_order="left")
+        wanted &= joined["marked"].fill_null(False)
+    records = series.split(rows.with_columns(wanted=wanted), sites)
+    masks = {name: one.values.pop("wanted").astype(bool) for name, one in records.items()}
+    return as_frame(records, found, "daily", masks)
+
+
+def as_frame(
+    records: Mapping[str, Series],
+    found: Mapping[str, Sequence[Server]],
+    resolution: FitResolution,
+    wanted: Mapping[str, NDArray[np.bool_]] | None = None,
+) -> pl.DataFrame:
+    """Serve each record's wanted rows, and lay the results out as `COLUMNS`."""
+    origins: list[tuple[str, str | None, int | None, str | None]] = []
+    dates, values = [np.empty(0, "datetime64[D]")], [np.empty((4, 0))]
+    picks = [np.empty(0, np.intp)]
+    for station, one in records.items():
+        rows = wanted[station] if wanted else np.ones(len(one.dates), dtype=bool)
+        result = serve(one, found[station], resolution, rows)
+        measured = one.values.get(RADIATION, result.estimate * np.nan)
+        dates.append(one.dates[rows])
+        values.append(np.array([result.estimate, result.lower, result.upper, measured])[:, rows])
+        picks.append(result.server[rows] + len(origins) + 1)
+        origins.append((station, None, None, None))
+        origins += [(station, s.model, s.fit_id, s.basis) for s in found[station]]
+    numbers = dict(zip(COLUMNS[2:6], np.concatenate(values, axis=1), strict=True))
+    frame = pl.DataFrame({"date": np.concatenate(dates), **numbers}, nan_to_null=True)
+    origin = pl.DataFrame(origins, _ORIGIN, orient="row")[np.concatenate(picks)]
+    return frame.hstack(origin).select(COLUMNS)

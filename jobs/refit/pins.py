@@ -1,0 +1,104 @@
+"""An operator's say in which model serves: pin, unpin and roll back."""
+
+from collections.abc import Sequence
+from datetime import date
+
+import polars as pl
+
+from ...solar.errors import HeliofitError, NotFoundError
+from ...solar.presets import PRESETS
+from ...solar.selection import PINNED
+from ...sql.store import query
+from .. import ledger, servers
+from .. import stations as register
+from ..ledger import Decision
+from ..runs import Context, Run, counted, recorded
+from . import log_new_champions
+
+
+def _decide(
+    context: Context, run: Run, station: str, resolution: str, decisions: Sequence[Decision]
+) -> None:
+    """Put decisions in force from the station's latest period on."""
+    as_of = context.store.value(
+        "select max(as_of) from kept.timeline"
+        " where station = $station and resolution = $resolution",
+        station=station,
+        resolution=resolution,
+    )
+    rows = ledger.as_rows(Decision, decisions).with_columns(
+        station=pl.lit(station),
+        resolution=pl.lit(resolution),
+        as_of=as_of or date.min,
+        backfilled=False,
+    )
+    ledger.write_decisions(context, run, rows)
+    log_new_champions(context, run)
+
+
+def _because(text: str, reason: str) -> str:
+    return f"{text}: {reason}" if reason else f"{text}."
+
+
+def pin_model(context: Context, station: str, name: str, resolution: str, reason: str) -> Run:
+    """Serve a station from a preset, or from a model that goes on being refitted."""
+    register.require(context.store, [station])
+    found = servers.of_model(context.store, [station], name, resolution).get(station)
+    if not found:
+        raise NotFoundError(
+            f"{station} has no {resolution} fit of {name}. Make one with `heliofit refit --model`."
+        )
+    fit_ids = [] if name in PRESETS else [server.fit_id for server in found if server.fit_id]
+    why = _because("Pinned by an operator", reason)
+    with recorded(context, "pin") as run:
+        decision = Decision(PINNED, "pinned", why, found[0].model, fit_ids)
+        _decide(context, run, station, resolution, [decision])
+        run.summary = f"{station} now uses {found[0].model} on every day that has its inputs."
+    return run
+
+
+def pin_fit(context: Context, station: str, fit_id: int, reason: str) -> Run:
+    """Serve a station from exactly this fit, whatever later refits find."""
+    owner, resolution, fit_ids = servers.family_of(context.store, fit_id)
+    if owner != station:
+        raise HeliofitError(f"Fit {fit_id} belongs to {owner}, not to {station}.")
+    model = servers.of_fits(context.store, [station], fit_ids)[fit_id].model
+    why = _because("This fit was pinned by an operator", reason)
+    with recorded(context, "pin") as run:
+        serves = "monthly" if resolution == "monthly" else "daily"
+        _decide(context, run, station, serves, [Decision(PINNED, "frozen", why, model, fit_ids)])
+        run.summary = f"{station} now uses fit {fit_id} ({model}) on every day that has its inputs."
+    return run
+
+
+def unpin(context: Context, station: str, resolution: str, reason: str) -> Run:
+    """Hand a station back to its champions."""
+    register.require(context.store, [station])
+    if PINNED not in servers.champion_rows(context.store, [station], resolution)["input_set"]:
+        raise HeliofitError(f"{station} has no pinned {resolution} model.")
+    with recorded(context, "pin") as run:
+        why = _because("Unpinned by an operator", reason)
+        _decide(context, run, station, resolution, [Decision(PINNED, "unpinned", why)])
+        run.summary = f"{station} is served by its champions again."
+    return run
+
+
+def roll_back(context: Context, station: str, resolution: str, reason: str) -> Run:
+    """Bring back the champions of the refit before the one in use, until the next is due."""
+    store = context.store
+    register.require(store, [station])
+    rows = store.read(query("previous_champions"), station=station, resolution=resolution)
+    if rows["model"].null_count() == rows.height:
+        raise HeliofitError(f"{station} has no earlier {resolution} champions to go back to.")
+    why = _because("Rolled back by an operator", reason)
+    with recorded(context, "rollback") as run:
+        decisions = [
+            Decision(input_set, "rolled_back", why, model, fit_ids or (), count, rmse)
+            for input_set, model, fit_ids, count, rmse in rows.iter_rows()
+        ]
+        _decide(context, run, station, resolution, decisions)
+        run.summary = (
+            f"{station}: {counted(rows['model'].count(), 'champion')} rolled back, until the next "
+            "refit. `heliofit pin --fit` keeps a fit for good."
+        )
+    return run

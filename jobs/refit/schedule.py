@@ -1,0 +1,142 @@
+"""Works out which stations are due for a refit, and up to which day."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+
+import polars as pl
+
+from ...solar.site import Site
+from ...solar.training import LEAST_DAYS
+from ...sql.store import Store, query
+from ..changes import Cause
+from ..runs import Context
+from ..stations import as_frame
+from . import periods
+from .orders import Order, drift_spans, standings
+
+CAUSES: dict[Cause, str] = {
+    "load": "data in its window was revised",
+    "undo": "a load in its window was undone",
+    "station": "its coordinates changed",
+    "check": "data in its window was flagged",
+    "override": "an operator ruled on data in its window",
+    "drift": "a drift event changed the days that train",
+}
+Change = tuple[date, date, Cause]
+_FIRST_BACKFILL = timedelta(days=364)  # a replay starts once there is a year to learn from
+
+
+@dataclass(frozen=True)
+class State:
+    """A station's record, and the period of its last scheduled refit."""
+
+    station: str
+    last_day: date | None
+    first_measured: date | None
+    last_measured: date | None
+    measured_days: int
+    period_start: date | None
+    period_end: date | None
+    surveyed: date | None
+
+    def due_end(self, period: str) -> date | None:
+        """The last complete period, or the one in which the radiation record stops."""
+        if not (self.last_day and self.first_measured and self.last_measured):
+            return self.period_end
+        end = min(
+            periods.last_complete(self.last_day, period), periods.end_of(self.last_measured, period)
+        )
+        if self.period_end:
+            return max(end, min(self.period_end, self.last_measured))
+        # A young record cannot wait for its period to end.
+        return end if (end - self.first_measured).days >= 2 * LEAST_DAYS else self.last_measured
+
+
+def states(store: Store, stations: Sequence[str]) -> list[State]:
+    rows = store.read(query("refit_state"), wanted=as_frame(stations))
+    return [State(*row) for row in rows.iter_rows()]
+
+
+def _why_due(state: State, end: date | None, held: bool, changed: Sequence[Change]) -> str | None:
+    if state.period_end is None:
+        return "first fit" if state.measured_days >= LEAST_DAYS else None
+    if end and end > state.period_end and not held:
+        return "a new period is complete"
+    for first, last, cause in changed:
+        if first <= state.period_end and last >= (state.period_start or date.min):
+            return CAUSES[cause]
+    return None
+
+
+def daily_orders(
+    context: Context, sites: dict[str, Site], pending: pl.DataFrame | None
+) -> list[Order]:
+    """Orders for those of the sites that are due, or for all if there is no log to go by."""
+    store, period = context.store, context.settings.refit.period
+    spans, standing = drift_spans(store), standings(store, list(sites), "daily")
+    changed: dict[str, list[Change]] = defaultdict(list)
+    if pending is not None:
+        log = pending.filter(resolution="daily")
+        for row in log.select("station", "first_date", "last_date", "cause").iter_rows():
+            changed[row[0]].append(row[1:])
+    orders = []
+    for state in states(store, list(sites)):
+        name, end = state.station, state.due_end(period)
+        held = bool(standing[name].models) and any(s.holds_champion for s in spans.get(name, ()))
+        reason = "asked for" if pending is None else _why_due(state, end, held, changed[name])
+        if reason and end:
+            order = Order(name, sites[name], "scheduled", reason, end, standing=standing[name])
+            surveyed = None if pending is None else state.surveyed
+            orders.append(replace(order, surveyed=surveyed, spans=spans.get(name, ())))
+    return orders
+
+
+def monthly_orders(context: Context, sites: dict[str, Site], reason: str) -> list[Order]:
+    """Orders for those of the sites that have loaded monthly means of radiation, or had."""
+    store = context.store
+    measured = store.read(
+        "select distinct station from kept.monthly where global_radiation is not null"
+    )
+    standing, spans = standings(store, list(sites), "monthly"), drift_spans(store)
+    gauged = set(measured["station"])
+    return [
+        Order(
+            name,
+            site,
+            "scheduled",
+            reason,
+            resolution="monthly",
+            standing=standing[name],
+            spans=spans.get(name, ()),
+        )
+        for name, site in sites.items()
+        if name in gauged or standing[name].models
+    ]
+
+
+def backfill_orders(
+    context: Context, sites: dict[str, Site], first: date, last: date
+) -> list[Order]:
+    """Orders that replay the periods from `first` to `last` that have no refit yet."""
+    store, period = context.store, context.settings.refit.period
+    done = store.read(
+        "select station, period_end from kept.refits"
+        " where resolution = 'daily' and kind in ('scheduled', 'backfill')"
+    )
+    refitted, spans = set(done.iter_rows()), drift_spans(store)
+    current = standings(store, list(sites), "daily")
+    orders = []
+    for state in states(store, list(sites)):
+        name, end = state.station, state.due_end(period)
+        if end is None or state.first_measured is None:
+            continue
+        start = max(first, state.first_measured + _FIRST_BACKFILL)
+        wanted = periods.ends(start, min(last, state.period_end or end), period)
+        if missing := tuple(day for day in wanted if (name, day) not in refitted):
+            order = Order(name, sites[name], "backfill", "replay of the schedule", backfill=missing)
+            # At a station with no champions, the replay's last step is its first scheduled refit.
+            live = not (state.period_end or current[name].models or current[name].borrowed)
+            orders.append(replace(order, end=end if live else date.max, spans=spans.get(name, ())))
+    return orders

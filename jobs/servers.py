@@ -1,0 +1,122 @@
+"""Reads stored fits back as the equations that serve estimates."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from datetime import date, timedelta
+
+import numpy as np
+import polars as pl
+
+from ..solar import catalogue
+from ..solar.errors import NotFoundError
+from ..solar.model import Equation
+from ..solar.presets import PRESETS
+from ..solar.selection import ORDER
+from ..solar.serving import Server, published
+from ..sql.store import Store, query
+
+Servers = dict[str, list[Server]]
+"""For each station, its servers in the order in which a day tries them."""
+
+_DAY = timedelta(days=1)
+
+
+def of_fits(store: Store, stations: Sequence[str], fit_ids: Iterable[int]) -> dict[int, Server]:
+    """A server for each of these stations' fits."""
+    ids = sorted(set(fit_ids))
+    if not ids:
+        return {}
+    rows = store.read(
+        "select fit_id, model, season, declination, pooled_from is not null, terms, coefficients,"
+        " interval_shape from kept.fits where station in $stations and fit_id in $ids",
+        stations=list(stations),
+        ids=ids,
+    )
+    servers = {}
+    for fit_id, name, season, declination, pooled, terms, values, shape in rows.iter_rows():
+        model = catalogue.find(name).with_terms(terms)
+        equation = Equation(model, np.array(values), season, shape and np.array(shape))
+        label = name if season == "year" else name + catalogue.SEASONAL
+        servers[fit_id] = Server(
+            equation, label, "pooled" if pooled else "station", fit_id, declination
+        )
+    return servers
+
+
+def champion_rows(
+    store: Store,
+    stations: Sequence[str],
+    resolution: str,
+    first: date = date.max,
+    last: date = date.max,
+) -> pl.DataFrame:
+    """The decisions that cover any day from `first` to `last`; by default those now in force."""
+    rows = store.read(
+        query("champions_between"),
+        stations=list(stations),
+        resolution=resolution,
+        first=first,
+        last=last,
+    )
+    return rows.sort(pl.col("input_set").cast(pl.Enum(ORDER)), "as_of")
+
+
+def _champions(store: Store, rows: pl.DataFrame, *, dated: bool) -> Servers:
+    stations = rows["station"].unique().to_list()
+    fits = of_fits(store, stations, (i for ids in rows["fit_ids"].to_list() for i in ids))
+    found: Servers = defaultdict(list)
+    for station, _, model, fit_ids, as_of, valid_to, earliest, _ in rows.iter_rows():
+        for server in [fits[i] for i in fit_ids] or published(PRESETS[model]):
+            first = date.min if earliest else as_of + _DAY
+            found[station].append(replace(server, first=first, last=valid_to) if dated else server)
+    return found
+
+
+def champions(
+    store: Store, stations: Sequence[str], resolution: str, as_of: date | None = None
+) -> Servers:
+    """The champions in use now, or those whose periods had ended by `as_of`."""
+    day = date.max if as_of is None else min(as_of, date.max - _DAY) + _DAY
+    rows = champion_rows(store, stations, resolution, day, day)
+    return _champions(store, rows.filter(pl.col("as_of") < day), dated=False)
+
+
+def champions_then(store: Store, stations: Sequence[str], first: date, last: date) -> Servers:
+    """For each day the daily champions of its time; the earliest ones for the days before them."""
+    return _champions(store, champion_rows(store, stations, "daily", first, last), dated=True)
+
+
+def of_model(
+    store: Store, stations: Sequence[str], name: str, resolution: str, as_of: date | None = None
+) -> Servers:
+    """A preset, or the newest fit of a model at each station that has one."""
+    if name in PRESETS:
+        return {station: published(PRESETS[name]) for station in stations}
+    model, seasonal = catalogue.find_variant(name)
+    rows = store.read(
+        query("newest_fits_of_model"),
+        stations=list(stations),
+        model=model.name,
+        resolution=resolution,
+        seasonal=seasonal,
+        as_of=as_of,
+    )
+    fits = of_fits(store, stations, rows["fit_id"])
+    found: Servers = defaultdict(list)
+    for station, fit_id in rows.iter_rows():
+        found[station].append(fits[fit_id])
+    return found
+
+
+def family_of(store: Store, fit_id: int) -> tuple[str, str, list[int]]:
+    """A fit's station and resolution, and its id along with that of its other season."""
+    rows = store.read(
+        "select a.station, a.resolution, b.fit_id from kept.fits as a join kept.fits as b"
+        " using (refit_id, model) where a.fit_id = $id"
+        " and (a.season = 'year') = (b.season = 'year') order by b.fit_id",
+        id=fit_id,
+    )
+    if rows.is_empty() or rows["resolution"][0] == "hourly":
+        raise NotFoundError(f"There is no daily or monthly fit {fit_id}. See the view `fits`.")
+    return rows["station"][0], rows["resolution"][0], rows["fit_id"].to_list()

@@ -1,0 +1,1 @@
+"""The polars queries behind predictions and reports, shared by every interface."""

@@ -1,0 +1,53 @@
+"""Lists the models, presets, hourly shapes and the factors of their terms."""
+
+import polars as pl
+
+from ...solar import catalogue
+from ...solar.hourly import SHAPES
+from ...solar.model import Equation
+from ...solar.presets import PRESETS
+from ...solar.terms import FACTORS
+
+
+def _printed(equation: Equation) -> str:
+    pairs = zip(equation.model.terms, equation.coefficients.tolist(), strict=True)
+    values = ", ".join(f"{term} {value:g}" for term, value in pairs)
+    return values if equation.season == "year" else f"{equation.season} {values}"
+
+
+def models() -> pl.DataFrame:
+    """`model, kind, formula, inputs, aliases, source`."""
+    fitted = [
+        (
+            model.name,
+            "fitted",
+            model.formula,
+            ", ".join([*model.required, *(f"[{n}]" for n in model.inputs if n in model.optional)]),
+            ", ".join(model.aliases),
+            model.source,
+        )
+        for model in catalogue.MODELS.values()
+    ]
+    presets = [
+        (
+            preset.name,
+            "preset",
+            f"{preset.equations[0].model.formula}; {'; '.join(map(_printed, preset.equations))}",
+            ", ".join(preset.equations[0].model.inputs),
+            "",
+            preset.source,
+        )
+        for preset in PRESETS.values()
+    ]
+    shapes = [
+        (s.name, "hourly", s.formula, "global_radiation", ", ".join(s.aliases), s.source)
+        for s in SHAPES.values()
+    ]
+    names = ["model", "kind", "formula", "inputs", "aliases", "source"]
+    return pl.DataFrame([*fitted, *presets, *shapes], names, orient="row")
+
+
+def factors() -> pl.DataFrame:
+    """`factor, meaning, inputs`."""
+    rows = [(name, factor.meaning, ", ".join(factor.inputs)) for name, factor in FACTORS.items()]
+    return pl.DataFrame(rows, ["factor", "meaning", "inputs"], orient="row")

@@ -1,0 +1,146 @@
+"""Ranks a station's models on the same held-out rows. Nothing is stored."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, dataclass
+from datetime import date
+
+import numpy as np
+import polars as pl
+
+from ...jobs.refit import orders, pooling, requests
+from ...jobs.refit.orders import Order
+from ...jobs.refit.station import fit_named
+from ...jobs.runs import Context
+from ...solar import metrics, model
+from ...solar.errors import HeliofitError
+from ...solar.fitting import Outcome
+from ...solar.geometry import Floats
+from ...solar.presets import PRESETS
+from ...solar.table import Mask, Table
+from ...solar.training import Training
+from ...solar.variables import RADIATION
+
+_LEAST_SHARE = 0.5  # of the rows; a model known on fewer would shrink everyone's comparison
+_SCHEMA = {
+    "station": pl.String,
+    "rank": pl.Int64,
+    "model": pl.String,
+    **dict.fromkeys(("n", "rmse", "mbe", "mae", *metrics.NAMES[4:]), pl.Float64),
+    "n": pl.Int64,
+    "t_critical": pl.Float64,
+    "passes_screen": pl.Boolean,
+    "note": pl.String,
+}
+
+
+@dataclass(frozen=True)
+class Contest:
+    """One station's estimates by model, on the rows that all of them have."""
+
+    station: str
+    table: Table
+    estimates: dict[str, Floats]
+    notes: dict[str, str]
+
+
+def _contest(
+    station: str, outcome: Outcome, rules: Training, rows: Mask, presets: Sequence[str], held: bool
+) -> Contest:
+    table = rules.table
+    estimates = {
+        name: c.held_out if held else model.estimate([fit.equation for fit in c.fits], table)
+        for name, c in outcome.candidates.items()
+    }
+    notes = {
+        name: f"Not plausible: {c.objection}."
+        for name, c in outcome.candidates.items()
+        if c.objection
+    }
+    notes |= {name: f"Skipped: {reason}." for name, reason in outcome.skipped.items()}
+    rows = rows & rules.usable
+    if estimates:
+        # The rows that most fitted models were tested on.
+        rows &= np.mean([~np.isnan(values) for values in estimates.values()], axis=0) >= 0.5
+    estimates |= {name: model.estimate(PRESETS[name].equations, table) for name in presets}
+    common = rows.copy()
+    for name, values in list(estimates.items()):
+        known = rows & ~np.isnan(values)
+        if known.sum() < max(_LEAST_SHARE * rows.sum(), 1):
+            notes[name] = f"Skipped: it has estimates for {known.sum()} of the {rows.sum()} rows."
+            del estimates[name]
+        else:
+            common &= known
+    return Contest(station, table.take(common), {k: v[common] for k, v in estimates.items()}, notes)
+
+
+def contests(
+    context: Context, asked: Sequence[Order], presets: Sequence[str], *, pool: bool, held_out: bool
+) -> Iterator[Contest]:
+    """Fit the orders' models, if any, beside the presets. Pooled fits are scored per station."""
+    settings = context.settings.refit
+    if pool:
+        outcome, rules = pooling.fit_group(asked, requests.group_records(context, asked), settings)
+        for member, order in enumerate(asked):
+            rows = rules.table["member"] == member
+            yield _contest(order.station, outcome, rules, rows, presets, held_out)
+        return
+    for done, order in enumerate(asked):
+        context.progress("Comparing", done, len(asked))
+        records = orders.read_records(context.store, {order.station: order.site}, order.resolution)
+        rows = orders.period_rows(order, *records.split()[order.station])
+        rules = orders.training(order, rows, settings)
+        outcome = fit_named(order.models, rules)
+        yield _contest(order.station, outcome, rules, rules.usable, presets, held_out)
+
+
+def _ranked(contest: Contest) -> list[tuple[str, metrics.Scores]]:
+    measured = contest.table[RADIATION]
+    scored = [(name, metrics.score(values, measured)) for name, values in contest.estimates.items()]
+    return sorted(scored, key=lambda entry: entry[1].rmse or 0)
+
+
+def ranking(results: Iterator[Contest]) -> pl.DataFrame:
+    """A row for each station and model, best first; those left out come last, with the reason."""
+    rows: list[dict[str, object]] = []
+    for contest in results:
+        for rank, (name, scores) in enumerate(_ranked(contest), 1):
+            screened = None if scores.mpe is None else abs(scores.mpe) <= metrics.MPE_SCREEN
+            rows.append(
+                {"station": contest.station, "rank": rank, "model": name, **asdict(scores)}
+                | {"passes_screen": screened, "note": contest.notes.get(name)}
+            )
+        rows += [
+            {"station": contest.station, "model": name, "note": note}
+            for name, note in contest.notes.items()
+            if name not in contest.estimates
+        ]
+    frame = pl.DataFrame(rows, _SCHEMA)
+    return frame.with_columns(t_critical=pl.Series(metrics.critical_t(frame["n"])).fill_nan(None))
+
+
+def monthly_errors(results: Iterator[Contest]) -> pl.DataFrame:
+    """Each calendar month's relative error [%] of the mean, as Khalil et al. tabulate it."""
+    rows = []
+    for contest in results:
+        month = contest.table["month"].astype(np.intp) - 1
+        measured = np.bincount(month, contest.table[RADIATION], 12)
+        for rank, (name, _) in enumerate(_ranked(contest), 1):
+            estimated = np.bincount(month, contest.estimates[name], 12)
+            rows.append((contest.station, rank, name, *metrics.relative_error(estimated, measured)))
+    months = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+    schema = {"station": pl.String, "rank": pl.Int64, "model": pl.String}
+    return pl.DataFrame(rows, schema | dict.fromkeys(months, pl.Float64), orient="row").fill_nan(
+        None
+    )
+
+
+def of_shapes(context: Context, stations: Sequence[str], first: date, last: date) -> pl.DataFrame:
+    """The hourly shapes, month by month, at these stations or at all that have hourly radiation."""
+    from .hourly import compare_shapes
+
+    measured = "select distinct station from kept.hourly where global_radiation is not null"
+    names = stations or context.store.read(measured)["station"].to_list()
+    if not names:
+        raise HeliofitError("No hourly radiation is stored. Add some with `heliofit load`.")
+    sites = requests.chosen_sites(context, names)
+    return pl.concat(compare_shapes(context, station, first, last) for station in sites)

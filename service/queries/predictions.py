@@ -1,0 +1,151 @@
+"""Predictions for stored days and months."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import polars as pl
+
+from ...jobs import estimates, record, series, servers, workers
+from ...jobs import stations as register
+from ...jobs.runs import Context
+from ...solar import means
+from ...solar.errors import HeliofitError, NotFoundError
+from ...solar.presets import PRESETS
+
+_SHARED_ERROR = 0.15
+"""The share of a daily error's variance that the days of a month have in common."""
+
+
+@dataclass(frozen=True)
+class Source:
+    """Which fits serve: the champions, unless a model or one fit is named."""
+
+    model: str | None = None
+    fit: int | None = None
+    as_of: date | None = None
+
+    @property
+    def is_named(self) -> bool:
+        return self.model is not None or self.fit is not None
+
+    def at(self, context: Context, stations: Sequence[str], resolution: str) -> servers.Servers:
+        store = context.store
+        if self.fit is not None:
+            owner, _, fit_ids = servers.family_of(store, self.fit)
+            fits = list(servers.of_fits(store, [owner], fit_ids).values())
+            return dict.fromkeys(stations, fits)
+        if self.model is not None:
+            return servers.of_model(store, stations, self.model, resolution, self.as_of)
+        return servers.champions(store, stations, resolution, self.as_of)
+
+    def for_days(self, context: Context, stations: Sequence[str]) -> servers.Servers:
+        found = self.at(context, stations, "daily")
+        return found if self.is_named else estimates.with_defaults(found, stations)
+
+    def not_fitted(self, resolution: str) -> NotFoundError:
+        when = f" by {self.as_of}" if self.as_of else ""
+        return NotFoundError(
+            f"No {resolution} fit of {self.model} is stored there{when}. Make one with `heliofit "
+            "refit --model`; the view skipped_fits says why one could not be made."
+        )
+
+
+def placed(context: Context, stations: Sequence[str], source: Source) -> list[str]:
+    """The stations to predict for. A named one must be registered with a latitude."""
+    if source.fit is not None and not stations:
+        stations = [servers.family_of(context.store, source.fit)[0]]
+    sites = register.sites(context.store, stations or None)
+    if missing := [name for name in stations if name not in sites]:
+        register.require(context.store, missing)
+        raise HeliofitError(
+            f"{missing[0]} has no latitude yet. Add it with `heliofit stations import`."
+        )
+    return list(sites)
+
+
+def daily(
+    context: Context, stations: Sequence[str], first: date, last: date, source: Source
+) -> pl.DataFrame:
+    """One row for each stored day. With a named model, stations that have no fit are left out."""
+    parts = []
+    groups = workers.batches(context, stations)
+    for done, group in enumerate(groups, 1):
+        if found := source.for_days(context, group):
+            parts.append(estimates.daily_from(context, found, first, last))
+        if len(groups) > 1:
+            context.progress("Predicting", done, len(groups))
+    if stations and not parts:
+        raise source.not_fitted("daily")
+    return pl.concat(parts) if parts else estimates.as_frame({}, {}, "daily")
+
+
+def monthly(
+    context: Context, stations: Sequence[str], first: date, last: date, source: Source
+) -> pl.DataFrame:
+    """Monthly means: from a monthly fit where there is one, else from the daily estimates."""
+    first = first.replace(day=1)
+    parts = [
+        part
+        for group in workers.batches(context, stations)
+        for part in _monthly_parts(context, group, first, last, source)
+    ]
+    if stations and not parts:
+        raise source.not_fitted("monthly")
+    rows = pl.concat(parts) if parts else estimates.as_frame({}, {}, "monthly")
+    best = rows.sort(pl.col("estimate").is_null(), maintain_order=True)
+    rows = best.unique(["station", "date"], keep="first").sort("station", "date")
+    dated = pl.when(pl.col("date") > series.LONG_TERM_END).then("date")
+    return rows.with_columns(date=dated, month=pl.col("date").dt.month())
+
+
+def _monthly_parts(
+    context: Context, stations: Sequence[str], first: date, last: date, source: Source
+) -> list[pl.DataFrame]:
+    """Estimates for the months from each source in turn, the preferred one first."""
+    store, sites = context.store, register.sites(context.store, stations)
+    month_end = (np.datetime64(last, "M") + 1).astype("datetime64[D]") - 1
+    last = month_end.item()
+    days = series.split(record.read(store, "daily", stations, first, last, grade="cleaned"), sites)
+    loaded = series.split(record.read(store, "monthly", stations, grade="cleaned"), sites)
+    months = {}
+    for name in sites:
+        rows = series.monthly(days[name], loaded[name])
+        long_term = rows.between(date.min, series.LONG_TERM_END)
+        months[name] = long_term if len(long_term.dates) else rows.between(first, last)
+
+    def from_equations(found: servers.Servers) -> list[pl.DataFrame]:
+        chosen = {name: months[name] for name in found}
+        return [estimates.as_frame(chosen, found, "monthly")] if found else []
+
+    parts = from_equations(source.at(context, stations, "monthly"))
+    if source.fit is None and source.model not in PRESETS:
+        if found := source.for_days(context, stations):
+            parts.append(_means_of_days(estimates.daily_from(context, found, first, last)))
+        parts += from_equations(found)
+    return parts
+
+
+def _means_of_days(days: pl.DataFrame) -> pl.DataFrame:
+    """Means by the WMO rule. A month is named after the model that served most of its days."""
+    origin = pl.struct("model", "fit_id", "basis").drop_nulls().mode().sort().last().alias("origin")
+    month = pl.col("date").dt.month_start()
+    origins = days.filter(pl.col("estimate").is_not_null()).group_by("station", month).agg(origin)
+    frames = [estimates.as_frame({}, {}, "monthly").drop("model", "fit_id", "basis")]
+    for (station,), rows in days.group_by("station"):
+        values = {name: rows[name].to_numpy() for name in estimates.COLUMNS[2:6]}
+        dates, mean = means.monthly(rows["date"].to_numpy(), values)
+        frames.append(pl.DataFrame({"station": station, "date": dates, **mean}, nan_to_null=True))
+    narrowing = (_SHARED_ERROR + (1 - _SHARED_ERROR) / 30) ** 0.5
+    estimate = pl.col("estimate")
+    return (
+        pl.concat(frames)
+        .with_columns(
+            (estimate + (pl.col(end) - estimate) * narrowing).alias(end)
+            for end in ("lower", "upper")
+        )
+        .join(origins, on=["station", "date"], how="left")
+        .with_columns(origin=pl.when(estimate.is_not_null()).then("origin"))
+        .unnest("origin")
+    )

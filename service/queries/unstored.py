@@ -1,0 +1,144 @@
+"""Predictions for rows that are not stored, at a station or at bare coordinates."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import polars as pl
+
+from ...jobs import estimates
+from ...jobs import stations as register
+from ...jobs.refit import orders, pooling
+from ...jobs.runs import Context
+from ...jobs.series import LONG_TERM_END
+from ...solar import catalogue
+from ...solar.errors import HeliofitError
+from ...solar.presets import PRESETS
+from ...solar.serving import Series, Server, published
+from ...solar.site import Site
+from ...solar.table import FitResolution
+from ...solar.variables import INPUTS, LONG_TERM_YEAR, VARIABLES
+from .predictions import Source, placed
+
+PLACE = ("station", "latitude", "longitude", "altitude")
+
+
+@dataclass(frozen=True)
+class Place:
+    """A site's rows, with its estimates in the same order."""
+
+    station: str | None
+    site: Site
+    estimates: pl.DataFrame
+
+
+def _dated(rows: pl.DataFrame) -> tuple[pl.DataFrame, FitResolution]:
+    if "date" in rows.columns:
+        return rows, "daily"
+    if "month" not in rows.columns:
+        raise HeliofitError("The rows need a `date`, or a `month`. Hourly inputs cannot be used.")
+    year = pl.col("year") if "year" in rows.columns else pl.lit(None, pl.Int32)
+    return rows.with_columns(date=pl.date(year.fill_null(LONG_TERM_YEAR), "month", 1)), "monthly"
+
+
+def _site(latitude: float | None, longitude: float | None, altitude: float | None) -> Site:
+    if latitude is None:
+        raise HeliofitError("Say where the rows are from, with --station or --latitude.")
+    limits = ("latitude", latitude, -90, 90), ("longitude", longitude, -180, 180)
+    for name, value, low, high in (*limits, ("altitude", altitude, -500, 9000)):
+        if value is not None and not low <= value <= high:
+            raise HeliofitError(f"The {name} is {value:g}, and must lie from {low} to {high}.")
+    return Site(latitude, longitude, altitude)
+
+
+def _series(site: Site, rows: pl.DataFrame, resolution: FitResolution) -> Series:
+    values = {n: rows[n].cast(pl.Float64).to_numpy() for n in VARIABLES if n in rows.columns}
+    one = Series(site, rows["date"].to_numpy(), values)
+    if "sunshine_fraction" in rows.columns:
+        hours = rows["sunshine_fraction"].to_numpy() * one.table(resolution)["day_length"]
+        given = values.get("sunshine", hours)
+        values["sunshine"] = np.where(np.isnan(given), hours, given)
+    if not any(name in values for name in INPUTS):
+        raise HeliofitError(f"The rows have none of the inputs {', '.join(INPUTS)}.")
+    return one
+
+
+def _from_neighbours(context: Context, rows: Series, source: Source) -> tuple[list[Server], str]:
+    """Equations pooled on the spot, and the stations that they were pooled from."""
+    store, settings = context.store, context.settings.refit
+    missing = pooling.lacking(rows, recent=len(rows.dates))
+    sunny = () if "sunshine" in missing else ("",)
+    pool = pooling.find_pools(store, {"": rows.site}, sunny, settings).get("", ())
+    if not pool:
+        return [], ""
+    names, spans = [name for name, _ in pool], orders.drift_spans(store)
+    records = orders.read_records(store, register.sites(store, names), "daily").split()
+    end = source.as_of or date.max
+    members = [pooling.member_table(records[n][0], spans.get(n, ()), end, settings) for n in names]
+    models = [source.model] if source.model else pooling.CONTENDERS
+    outcome, choices = pooling.fit_pool(members, pool, missing, {}, 0, models)
+    winners = [choice.winner for choice in choices]
+    if source.model:
+        name = catalogue.proper_name(source.model)
+        if name in outcome.skipped:
+            raise HeliofitError(f"{name} cannot be pooled here: {outcome.skipped[name]}.")
+        winners = [outcome.candidates[name]]
+    found = [
+        Server(fit.equation, winner.name, "pooled", declination=settings.declination)
+        for winner in winners
+        for fit in winner.fits
+    ]
+    return found, ", ".join(names)
+
+
+def _servers(
+    context: Context, station: str | None, rows: Series, resolution: FitResolution, source: Source
+) -> tuple[Sequence[Server], str]:
+    if source.model in PRESETS:
+        return published(PRESETS[source.model]), ""
+    found: list[Server] = []
+    pool = ""
+    if station is not None or source.fit is not None:
+        for fitted in dict.fromkeys((resolution, "daily")):
+            found += source.at(context, [station or ""], fitted).get(station or "", [])
+    else:
+        found, pool = _from_neighbours(context, rows, source)
+    if source.is_named and not found:
+        raise source.not_fitted(resolution)
+    return found if source.is_named else [*found, *published()], pool
+
+
+def by_place(
+    context: Context, rows: pl.DataFrame, given: Mapping[str, object], source: Source
+) -> list[Place]:
+    """Estimates for each place in the rows; `given` overrides their own columns of `PLACE`.
+
+    Coordinates count before a station, unless that station is in the register.
+    """
+    rows, resolution = _dated(rows)
+    if rows["date"].has_nulls():
+        raise HeliofitError("Every row needs a date.")
+    absent = [pl.lit(None).alias(name) for name in PLACE if name not in rows.columns]
+    fixed = [pl.lit(value).alias(name) for name, value in given.items() if value is not None]
+    rows = rows.with_columns(absent).with_columns(fixed).with_row_index("row").sort("date", "row")
+    sites = register.sites(context.store)
+    places = []
+    for (name, *where), group in rows.group_by(PLACE, maintain_order=True):
+        bare = where[0] is not None and (given["latitude"] is not None or name not in sites)
+        station = None if bare or name is None else placed(context, [name], source)[0]
+        site = _site(*where) if station is None else sites[station]
+        one = _series(site, group, resolution)
+        found, pool = _servers(context, station, one, resolution, source)
+        result = estimates.as_frame({"": one}, {"": found}, resolution).with_columns(
+            group["row"],
+            station=pl.lit(name, pl.String),
+            pooled_from=pl.when(pl.col("basis") == "pooled").then(pl.lit(pool or None, pl.String)),
+        )
+        if resolution == "monthly":
+            dated = pl.when(pl.col("date") > LONG_TERM_END).then("date")
+            result = result.with_columns(date=dated, month=pl.col("date").dt.month())
+        places.append(Place(station, site, result))
+    if not places:
+        raise HeliofitError("There are no rows to predict for.")
+    return places

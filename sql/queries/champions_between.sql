@@ -1,0 +1,8 @@
+-- The champions that serve any day from $first to $last.
+select station, input_set, model, fit_ids, as_of, valid_to, is_earliest, decision
+from kept.timeline
+where station in $stations
+    and resolution = $resolution
+    and model is not null
+    and (as_of < $last or is_earliest)
+    and valid_to >= $first

@@ -1,0 +1,84 @@
+create or replace view refits as from kept.refits;
+comment on view refits is 'One row for each refit of a station, with the reason that it was due.';
+
+create or replace view fits as
+select
+    fit_id, refit_id, f.station, model, f.resolution, season, period_start, f.period_end, fitted_at,
+    kind, if(pooled_from is null, 'station', 'pooled') as basis, pooled_from,
+    row_count, prior_row_count, training_window, validation,
+    training_scores[4] as training_rmse, held_out_scores[4] as held_out_rmse,
+    condition_number, objection, declination, data_revision, settings, version
+from kept.fits as f join kept.refits using (refit_id);
+comment on view fits is 'Every fit, with its period, rows, data revision, settings and version.';
+
+create or replace view coefficient_history as
+select
+    fit_id, f.station, model, f.resolution, season, period_start, f.period_end, fitted_at,
+    unnest(terms) as term, unnest(coefficients) as value, unnest(std_errors) as std_error,
+    if(pooled_from is null, 'station', 'pooled') as basis, training_window, kind
+from kept.fits as f join kept.refits using (refit_id);
+comment on view coefficient_history is 'Every coefficient of every fit, with its standard error.';
+
+create or replace view metric_history as
+select * from (
+    select
+        fit_id, station, model, resolution, season, period_end, split,
+        unnest([
+            'n', 'mbe', 'mae', 'rmse', 'nmbe', 'nrmse', 'mpe', 'r', 'r2', 'nse', 't', 't_critical'
+        ]) as metric,
+        unnest(if(split = 'training', training_scores, held_out_scores)) as value
+    from kept.fits, (values ('training'), ('held_out')) as splits (split)
+)
+where value is not null;
+comment on view metric_history is 'Every fit''s statistics, on training and on held-out rows.';
+
+create or replace view skipped_fits as
+select refit_id, station, resolution, period_end, model, s.reason
+from kept.skipped_fits as s join kept.refits using (refit_id);
+comment on view skipped_fits is 'Models that could not be fitted, and why.';
+
+-- A decision replaces the earlier ones for its own and later dates; a backfilled one only fills in.
+create or replace view kept.timeline as
+with standing as (
+    from kept.champions
+    qualify as_of < coalesce(
+        min(as_of) filter (not backfilled) over (
+            partition by station, resolution, input_set
+            order by decision_id rows between 1 following and unbounded following
+        ),
+        date '9999-12-31'
+    )
+)
+select
+    *,
+    lag(as_of) over same_set is null and input_set <> 'pinned' as is_earliest,
+    coalesce(lead(as_of) over same_set, date '9999-12-31') as valid_to
+from standing
+window same_set as (partition by station, resolution, input_set order by as_of, decision_id);
+
+create or replace view champion_history as
+select
+    decision_id, refit_id, station, resolution, input_set, nullif(as_of, date '0001-01-01') as as_of,
+    decided_at, decision, reason, model, fit_ids[1] as fit_id, fit_ids[2] as winter_fit_id,
+    lag(model) over same_set as previous_model,
+    lag(fit_ids[1]) over same_set as previous_fit_id,
+    held_out_rows, held_out_rmse, rival, rival_rmse
+from kept.champions
+window same_set as (partition by station, resolution, input_set order by as_of, decision_id);
+comment on view champion_history is 'Every choice of a champion, with its reason and its rival.';
+
+create or replace view current_models as
+select
+    t.station, t.resolution, input_set,
+    coalesce(list_position([
+        'pinned', 'all', 'sunshine_temperature', 'sunshine', 'cloud_weather', 'cloud', 'weather',
+        'temperature', 'humidity'
+    ], input_set), 1) as priority,
+    t.model, fit_id, fit_ids[2] as winter_fit_id,
+    case when fit_id is null then 'published' when pooled_from is null then 'station' else 'pooled' end
+        as basis,
+    period_start, period_end, training_window, held_out_rmse, decision, reason
+from kept.timeline as t
+left join kept.fits as f on f.fit_id = t.fit_ids[1] and f.station = t.station
+where valid_to = date '9999-12-31' and t.model is not null;
+comment on view current_models is 'The champions in use; a day takes the first that it has inputs for.';

@@ -1,6 +1,6 @@
 """Reads stations' hourly radiation into the form that the hourly shapes take."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Self
@@ -21,7 +21,7 @@ _MARGIN = timedelta(1)  # a solar day reaches into the UTC dates on either side
 
 
 @dataclass(frozen=True)
-class Series:
+class Measurements:
     """Measured radiation [MJ/m²], in order of time."""
 
     stamps: Dates
@@ -39,17 +39,20 @@ class HourlyRecord:
 
     station: str
     site: Site
-    hourly: Series
-    daily: Series
+    hourly: Measurements
+    daily: Measurements
+
+    @property
+    def longitude(self) -> float:
+        return require_place(self.site, self.station)
 
     def whole_days(
         self, first: date, last: date, *, bridge_gaps: bool = False
     ) -> tuple[Hours, station_shape.Days, Floats]:
         """The hours of the period's days, those days' totals where complete, and the values."""
-        longitude = longitude_of(self.site, self.station)
-        dates = solar_dates(self.hourly.stamps, longitude)
+        dates = solar_dates(self.hourly.stamps, self.longitude)
         dates = dates[(dates >= np.datetime64(first)) & (dates <= np.datetime64(last))]
-        hours = hours_of(self.site.latitude, longitude, dates, self.hourly.stamps)
+        hours = hours_of(self.site.latitude, self.longitude, dates, self.hourly.stamps)
         measured = hours.pick(self.hourly.stamps, self.hourly.values)
         totals = daily_totals(hours, measured, bridge_gaps=bridge_gaps)
         days = station_shape.describe_days(
@@ -61,15 +64,15 @@ class HourlyRecord:
         return hours, days, measured
 
 
-def longitude_of(site: Site, station: str | None) -> float:
+def require_place(site: Site | None, station: str | None) -> float:
     """The longitude, without which solar time cannot be turned into UTC."""
-    if site.longitude is not None:
+    if site and site.longitude is not None:
         return site.longitude
-    if station is None:
+    if not station:
         raise HeliofitError("Hourly values need a longitude. Give one with --longitude.")
     raise HeliofitError(
-        f"Station {station!r} has no longitude, which hourly values need. "
-        "Add it with `heliofit stations import`."
+        f"Station {station!r} has no {'longitude' if site else 'coordinates'} yet. Hourly values "
+        "need latitude and longitude: add them with `heliofit stations import`."
     )
 
 
@@ -78,7 +81,7 @@ def read(
 ) -> Iterator[HourlyRecord]:
     """Each station's record of the solar days in a period, and of the days beside it."""
     first, last = max(first, date.min + _MARGIN) - _MARGIN, min(last, date.max - _MARGIN) + _MARGIN
-    names: Sequence[str] = list(sites)
+    names = list(sites)
     hourly, daily = (
         record.read(store, resolution, names, first, last, grade=grade, variables=[RADIATION])
         for resolution in ("hourly", "daily")
@@ -88,6 +91,6 @@ def read(
         yield HourlyRecord(
             station,
             site,
-            Series.of(hours.get((station,), hourly.clear()), "time"),
-            Series.of(days.get((station,), daily.clear()), "date"),
+            Measurements.of(hours.get((station,), hourly.clear()), "time"),
+            Measurements.of(days.get((station,), daily.clear()), "date"),
         )

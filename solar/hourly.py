@@ -214,6 +214,14 @@ def error_scale(hours: Hours, totals: Floats) -> Floats:
     return np.asarray(level[hours.day] * h0**0.7 * mean[hours.day] ** 0.3)
 
 
+def calibrate(hours: Hours, estimate: Floats, measured: Floats) -> Band:
+    """The band that holds 90% of the measured hours around estimates that did not see them."""
+    scale = error_scale(hours, hours.sum(estimate))
+    errors = (measured - estimate) / np.where(scale > 0, scale, np.nan)
+    low, high = np.nanquantile(errors, (0.05, 0.95))
+    return Band(min(float(low), 0), max(float(high), 0))
+
+
 def interval(
     hours: Hours, estimate: Floats, band: Band, below: Floats, above: Floats
 ) -> tuple[Floats, Floats]:

@@ -44,6 +44,10 @@ class Days:
     trend: Floats
     """The next day's clearness less the previous day's."""
 
+    def only(self, keep: Mask) -> "Days":
+        """The same days, with no total on the others."""
+        return Days(np.where(keep, self.totals, np.nan), self.trend)
+
 
 def describe_days(hours: Hours, totals: Floats, dates: geometry.Dates, measured: Floats) -> Days:
     """Days with their trend, from the totals `measured` on `dates`.
@@ -161,10 +165,6 @@ def _solve(design: _Design, measured: Floats) -> tuple[Floats, Floats]:
     return coefficients, np.sqrt(np.diag(covariance))
 
 
-def _within(days: Days, keep: Mask) -> Days:
-    return Days(np.where(keep, days.totals, np.nan), days.trend)
-
-
 def usable(hours: Hours, totals: Floats) -> Mask:
     """The days that say something about a shape: complete, not dark, and at least 2 h long."""
     length = geometry.day_length(hours.latitude, geometry.day_of_year(hours.dates))
@@ -173,7 +173,7 @@ def usable(hours: Hours, totals: Floats) -> Mask:
 
 def fit(hours: Hours, days: Days, measured: Floats) -> tuple[Floats, Floats]:
     """The coefficients of `TERMS` and their standard errors, from the usable days."""
-    return _solve(_Design(hours, _within(days, usable(hours, days.totals))), measured)
+    return _solve(_Design(hours, days.only(usable(hours, days.totals))), measured)
 
 
 def weights(hours: Hours, days: Days, coefficients: Floats) -> Floats:
@@ -187,6 +187,6 @@ def held_out(hours: Hours, days: Days, measured: Floats) -> Floats:
     fold = (np.cumsum(good) - 1) // min(7, good.sum() // FOLDS) % FOLDS
     found = np.zeros(len(measured))
     for left_out in range(FOLDS):
-        coefficients, _ = fit(hours, _within(days, fold != left_out), measured)
-        found += weights(hours, _within(days, fold == left_out), coefficients)
-    return hourly.split(hours, found, _within(days, good).totals)
+        coefficients, _ = fit(hours, days.only(fold != left_out), measured)
+        found += weights(hours, days.only(fold == left_out), coefficients)
+    return hourly.split(hours, found, days.only(good).totals)

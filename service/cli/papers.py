@@ -1,5 +1,69 @@
-"""Papers."""
+"""Commands for the subset search and the papers' tables."""
+
+from typing import Annotated, Literal
 
 import typer
 
+from . import options
+from .output import show
+
 commands = typer.Typer()
+
+
+@commands.command()
+def subsets(
+    station: Annotated[str, typer.Option("--station", "-s", help="A station id.")],
+    start: options.From = None,
+    end: options.To = None,
+    basis: Annotated[
+        Literal["daily", "day_of_year", "monthly", "calendar_month"] | None,
+        typer.Option(help="What a row is. Default: daily, or monthly at a station with no days."),
+    ] = None,
+    variable: Annotated[
+        list[str] | None,
+        typer.Option(help="A variable to search; may be repeated. Default: all that it has."),
+    ] = None,
+    best: Annotated[int, typer.Option(help="Subsets to keep of each size.")] = 2,
+    short_years: Annotated[
+        int | None,
+        typer.Option(help="Set the coefficients beside those of this many last years."),
+    ] = None,
+    db: options.Database = None,
+    form: options.Format = None,
+    output: options.Output = None,
+) -> None:
+    """Find the variables that best explain a station's radiation.
+
+    The variables are h0, sin_declination, s, humidity, temp_max, dew_point_max and pressure.
+    """
+    with options.session(db) as heliofit:
+        if short_years is None:
+            rows = heliofit.subsets(station, start, end, basis=basis, variables=variable, best=best)
+        else:
+            rows = heliofit.subsets_by_period(
+                station,
+                start,
+                end,
+                short_years=short_years,
+                basis=basis,
+                variables=variable,
+                best=best,
+            )
+    show(rows, form, output)
+
+
+@commands.command()
+def reproduce(
+    paper: Annotated[
+        str | None,
+        typer.Argument(help="khan, khalil, hamza, saffaripour or muzathik. Default: all five."),
+    ] = None,
+    summary: Annotated[bool, typer.Option("--summary", help="One row for each table.")] = False,
+    db: options.Database = None,
+    form: options.Format = None,
+    output: options.Output = None,
+) -> None:
+    """Recompute the five papers' tables, beside what they print. Needs no database."""
+    with options.session(db) as heliofit:
+        rows = heliofit.reproduce(paper, summary=summary)
+    show(rows, form, output)

@@ -30,24 +30,18 @@ def stations() -> pl.DataFrame:
 def monthly_means() -> pl.DataFrame:
     """Their long-term monthly means, in canonical names and units.
 
-    Al-Baha's temperatures follow from its printed ratio and range. Gusau prints only a ratio, and
-    its humidity is not a measurement, so it has neither.
+    Gusau's temperatures and humidity are not printed, so it has neither.
     """
     shared = ("station", "month", "sunshine_fraction")
     yemen = table("yemen_monthly").select(
         *shared, global_radiation=pl.col("global_radiation_kwh_m2") * MJ_PER_KWH
     )
-    temp_max = pl.col("temp_range_c") / (1 - pl.col("temp_ratio"))
-    al_baha = (
-        table("al_baha_monthly")
-        .with_columns(station=pl.lit("Al-Baha"))
-        .select(
-            *shared,
-            global_radiation=pl.col("global_radiation_wh_m2") * MJ_PER_KWH / 1000,
-            humidity=pl.col("humidity_percent").cast(pl.Float64),
-            temp_min=temp_max - pl.col("temp_range_c"),
-            temp_max=temp_max,
-        )
+    rows = table("al_baha_monthly").with_columns(station=pl.lit("Al-Baha"))
+    al_baha = rows.select(
+        *shared,
+        *al_baha_temperatures(rows),
+        global_radiation=pl.col("global_radiation_wh_m2") * MJ_PER_KWH / 1000,
+        humidity=pl.col("humidity_percent").cast(pl.Float64),
     )
     gusau = (
         table("gusau_monthly")
@@ -57,3 +51,9 @@ def monthly_means() -> pl.DataFrame:
     return pl.concat([yemen, al_baha, gusau], how="diagonal").with_columns(
         pl.col(pl.Float64).round(4)
     )
+
+
+def al_baha_temperatures(rows: pl.DataFrame) -> pl.DataFrame:
+    """`temp_min` and `temp_max`, from their printed ratio and difference."""
+    temp_max = pl.col("temp_range_c") / (1 - pl.col("temp_ratio"))
+    return rows.select(temp_min=temp_max - pl.col("temp_range_c"), temp_max=temp_max)

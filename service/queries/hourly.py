@@ -1,0 +1,261 @@
+"""Hours from days, and the hourly shapes compared with a station's measurements."""
+
+import logging
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, dataclass, replace
+from datetime import date
+
+import numpy as np
+import polars as pl
+
+from ...jobs import hourly_record, workers
+from ...jobs import stations as register
+from ...jobs.hourly_record import HourlyRecord, Measurements
+from ...jobs.runs import Context
+from ...solar import hourly, metrics, station_shape
+from ...solar.errors import HeliofitError
+from ...solar.geometry import Dates, Floats
+from ...solar.hourly import FITTED, STANDARD
+from ...solar.hours import Hours, hours_of
+from ...solar.site import Site
+from ...sql.store import Store, query
+
+_SCHEMA = pl.Schema(
+    {
+        "station": pl.String,
+        "time": pl.Datetime("us", "UTC"),
+        **dict.fromkeys(("estimate", "lower", "upper", "measured"), pl.Float64),
+        "model": pl.String,
+        "fit_id": pl.Int64,
+        "date": pl.Date,
+        "daily_total": pl.String,
+        "daily_model": pl.String,
+        "daily_fit_id": pl.Int64,
+    }
+)
+_STATISTICS = ("nmbe", "nrmse", "r", "t")
+
+
+@dataclass(frozen=True)
+class _InUse:
+    """A shape, with what a station's hours have taught about it."""
+
+    shape: hourly.Shape
+    fit_id: int | None = None
+    coefficients: Floats | None = None
+    band: hourly.Band = hourly.TYPICAL_BAND
+
+
+def split_days(
+    context: Context, days: pl.DataFrame, *, model: str | None = None, as_of: date | None = None
+) -> pl.DataFrame:
+    """The hours of daily predictions: of each day's measured total, else of its estimate.
+
+    `model` and `fit_id` name the shape. `daily_total` says which total was split, and
+    `daily_model` and `daily_fit_id` what estimated it. Stations with no longitude are passed over.
+    """
+    store, by_station = context.store, days.partition_by("station", as_dict=True)
+    shape = hourly.find(model) if model else None
+    sites = _placed(store, [str(station) for (station,) in by_station])
+    in_use = _shapes(store, list(sites), shape, as_of)
+    parts = [_SCHEMA.to_frame()]
+    for names in workers.batches(context, list(sites)):
+        dates = pl.concat(by_station[(name,)]["date"] for name in names).sort()
+        places, clocks = {name: sites[name] for name in names}, _clocks(store, names)
+        for record in hourly_record.read(store, places, dates[0], dates[-1], "cleaned"):
+            name = record.station
+            parts.append(_split(record, by_station[(name,)], in_use[name], clocks.get(name)))
+    return _unless_empty(pl.concat(parts), days, shape)
+
+
+def split_at(
+    site: Site,
+    days: pl.DataFrame,
+    *,
+    model: str | None = None,
+    context: Context | None = None,
+    station: str | None = None,
+    as_of: date | None = None,
+) -> pl.DataFrame:
+    """`split_days` for one place's rows that are not stored.
+
+    Given a `context` and a `station`, that station's own shape and clock are used.
+    """
+    hourly_record.require_place(site, station)
+    shape = hourly.find(model) if model else None
+    in_use, clock = _InUse(shape or hourly.SHAPES[STANDARD]), None
+    if context and station:
+        in_use = _shapes(context.store, [station], shape, as_of)[station]
+        clock = _clocks(context.store, [station]).get(station)
+    if days.is_empty():
+        return _SCHEMA.to_frame()
+    daily = Measurements.of(days.sort("date"), "date", "measured")
+    record = HourlyRecord(station or "", site, Measurements(daily.stamps[:0], np.empty(0)), daily)
+    rows = _split(record, days, in_use, clock)
+    label = days["station"][0] if "station" in days.columns else station
+    return _unless_empty(rows.with_columns(station=pl.lit(label, pl.String)), days, shape)
+
+
+def _placed(store: Store, stations: Sequence[str]) -> dict[str, Site]:
+    sites = register.sites(store, stations)
+    placed = {name: site for name, site in sites.items() if site.longitude is not None}
+    if lacking := [station for station in stations if station not in placed]:
+        if not placed:
+            hourly_record.require_place(sites.get(lacking[0]), lacking[0])
+        logging.getLogger("heliofit").warning(
+            "No hours for %s: `heliofit stations import` adds the longitude that they need.",
+            ", ".join(map(repr, lacking)),
+        )
+    return placed
+
+
+def _shapes(
+    store: Store, stations: Sequence[str], shape: hourly.Shape | None, as_of: date | None
+) -> dict[str, _InUse]:
+    found = dict.fromkeys(stations, _InUse(shape or hourly.SHAPES[STANDARD]))
+    if not stations:
+        return found
+    rows = store.read(
+        query("hourly_shapes"),
+        stations=list(stations),
+        # Only two shapes are stored. The published ones all err about as much as the standard.
+        model=shape and (FITTED if shape.name == FITTED else STANDARD),
+        as_of=as_of or date.max,
+    )
+    for station, fit_id, model, coefficients, band in rows.iter_rows():
+        stored = _InUse(hourly.SHAPES[model], fit_id, np.array(coefficients), hourly.Band(*band))
+        borrowed = shape and shape.name != model
+        found[station] = replace(found[station], band=stored.band) if borrowed else stored
+    return found
+
+
+def _clocks(store: Store, stations: Sequence[str]) -> dict[str, Dates]:
+    """A stamp from each month of the stations' records, which shows the clock that they keep."""
+    rows = store.read(
+        "select station, max(time) as time from kept.hourly"
+        " where station in $stations and global_radiation is not null"
+        " group by station, epoch(time)::bigint // (30 * 86400)",
+        stations=list(stations),
+    )
+    return {str(name): part["time"].to_numpy() for (name,), part in rows.group_by("station")}
+
+
+def _split(
+    record: HourlyRecord, days: pl.DataFrame, in_use: _InUse, clock: Dates | None
+) -> pl.DataFrame:
+    days = days.unique("date", keep="last").sort("date")
+    estimated = pl.col("measured").is_null()
+    totals, below, above = (
+        days.select(
+            total=pl.coalesce("measured", "estimate"),
+            below=pl.when(estimated).then(pl.col("estimate") - pl.col("lower")).otherwise(0.0),
+            above=pl.when(estimated).then(pl.col("upper") - pl.col("estimate")).otherwise(0.0),
+        )
+        .to_numpy()
+        .T
+    )
+    stamps = record.hourly.stamps if clock is None else np.union1d(record.hourly.stamps, clock)
+    hours = hours_of(record.site.latitude, record.longitude, days["date"].to_numpy(), stamps)
+    measured = hours.pick(record.hourly.stamps, record.hourly.values)
+    estimate = _estimate(hours, totals, measured, record.daily, in_use)
+    lower, upper = hourly.interval(hours, estimate, in_use.band, below, above)
+    origin = days.select(
+        "date",
+        daily_total=pl.when(estimated).then(pl.lit("estimate")).otherwise(pl.lit("measured")),
+        daily_model=pl.when(estimated).then("model"),
+        daily_fit_id=pl.when(estimated).then("fit_id"),
+    )
+    numbers = {"estimate": estimate, "lower": lower, "upper": upper, "measured": measured}
+    rows = pl.DataFrame({"time": hours.ends.astype("datetime64[us]"), **numbers}, nan_to_null=True)
+    served = pl.when(pl.col("estimate").is_not_null())
+    rows = rows.hstack(origin[hours.day]).with_columns(
+        pl.col("time").dt.replace_time_zone("UTC"),
+        station=pl.lit(record.station),
+        model=served.then(pl.lit(in_use.shape.name)),
+        fit_id=served.then(pl.lit(in_use.fit_id, pl.Int64)),
+        daily_total=served.then("daily_total"),
+    )
+    return rows.select(_SCHEMA.names()).cast(_SCHEMA)
+
+
+def _estimate(
+    hours: Hours, totals: Floats, measured: Floats, daily: Measurements, in_use: _InUse
+) -> Floats:
+    """The served hours; NaN on days that lack a total, or something that the shape needs."""
+    shape, noon = in_use.shape, None
+    if shape.name == FITTED:
+        if in_use.coefficients is None:
+            return np.full(len(measured), np.nan)
+        days = station_shape.describe_days(hours, totals, daily.stamps, daily.values)
+        return hourly.split(hours, station_shape.weights(hours, days, in_use.coefficients), totals)
+    if shape.needs_noon:
+        noon = hourly.noon_shares(hours, measured, totals)
+        totals = np.where(np.isfinite(noon) | (totals == 0), totals, np.nan)
+    return hourly.split(hours, shape.sampled(hours, noon).sum(axis=1), totals)
+
+
+def _unless_empty(
+    rows: pl.DataFrame, days: pl.DataFrame, shape: hourly.Shape | None
+) -> pl.DataFrame:
+    """The rows, unless the shape that was asked for could split none of the totals."""
+    if (
+        shape
+        and not rows["estimate"].count()
+        and days["estimate"].count() + days["measured"].count()
+    ):
+        need = "the measured noon hour of each day" if shape.needs_noon else "a fit at the station"
+        raise HeliofitError(
+            f"{shape.name} needs {need}, and there is none. Load hourly radiation and "
+            "`heliofit run`, or leave out --model."
+        )
+    return rows
+
+
+def compare_shapes(
+    context: Context, station: str, first: date = date.min, last: date = date.max
+) -> pl.DataFrame:
+    """The shapes ranked on the same measured hours, for the whole period and each calendar month.
+
+    The six published ones are evaluated as published, and the station's own on held-out weeks.
+    """
+    register.require(context.store, [station])
+    sites = register.sites(context.store, [station])
+    hourly_record.require_place(sites.get(station), station)
+    (record,) = hourly_record.read(context.store, sites, first, last, "trusted")
+    hours, days, measured = record.whole_days(first, last, bridge_gaps=True)
+    noon = hourly.noon_shares(hours, measured, days.totals)
+    good = station_shape.usable(hours, days.totals) & np.isfinite(noon)
+    if not good.any():
+        raise HeliofitError(
+            f"Station {station!r} has no complete day of hourly radiation in that period. "
+            "Load its hours, or widen --from and --to."
+        )
+    estimates = {
+        name: shape.published(hours, noon) * days.totals[hours.day]
+        for name, shape in hourly.SHAPES.items()
+        if name != FITTED
+    }
+    if good.sum() >= station_shape.FEWEST_DAYS:
+        estimates[FITTED] = station_shape.held_out(hours, days.only(good), measured)
+    measured = np.where(good[hours.day] & hours.daylight, measured, np.nan)
+    month = (hours.dates.astype("datetime64[M]").astype(np.int64) % 12 + 1)[hours.day]
+    rows = pl.DataFrame(_scores(estimates, measured, month), infer_schema_length=None)
+    return rows.select(
+        pl.lit(station).alias("station"),
+        pl.col("month").cast(pl.Int64),
+        pl.col("rmse").rank("min").over("month").cast(pl.Int64).alias("rank"),
+        "model",
+        "n",
+        pl.col("rmse", *_STATISTICS).cast(pl.Float64),
+        pl.Series("t_critical", metrics.critical_t(rows["n"]), nan_to_null=True),
+    ).sort("month", "rank", maintain_order=True)
+
+
+def _scores(
+    estimates: dict[str, Floats], measured: Floats, month: np.ndarray
+) -> Iterator[dict[str, object]]:
+    for number in (None, *np.unique(month[np.isfinite(measured)]).tolist()):
+        rows = slice(None) if number is None else month == number
+        for name, estimate in estimates.items():
+            scores = metrics.score(estimate[rows], measured[rows])
+            yield {"month": number, "model": name, **asdict(scores)}

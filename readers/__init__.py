@@ -1,36 +1,65 @@
-"""Bytes to a canonical polars frame."""
+"""Bytes to a canonical polars frame.
+
+A source (`sources`) opens as grids of cells (`files`). A grid's layout comes from an agency's
+module or from its header (`sniff`), and a `Reading` converts its rows.
+"""
 
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 
+from ..solar.errors import HeliofitError
+from ..solar.variables import LONG_TERM_YEAR
+from . import sniff, tables
+from .grid import Grid
+from .options import HOUR, Limits, NoTableError, Options, Profile
+from .reading import Reading
+from .rows import POSITION
+from .units import MEASURES
 
-def read_rows(path: Path) -> pl.DataFrame:
-    """A file's rows in canonical form and in their order; the station column is optional."""
-    if path.suffix == ".parquet":
-        return pl.read_parquet(path)
-    with path.open("rb") as file:
-        swiss = file.read(16) == b"station/location"
-    if swiss:
-        rows = pl.read_csv(path, separator=";", null_values="-", infer_schema=False)
-        units = {
-            "global_radiation": ("gre000d0", 0.0864),
-            "sunshine": ("sre000d0", 1 / 60),
-            "temp_min": ("tre200dn", 1),
-            "temp_max": ("tre200dx", 1),
-            "temp_mean": ("tre200d0", 1),
-            "humidity": ("ure200d0", 1),
-            "pressure": ("prestad0", 1),
-            "cloud_cover": ("nto000d0", 0.08),
-            "precipitation": ("rre150d0", 1),
-        }
-        return rows.select(
-            pl.col("station/location").alias("station"),
-            pl.col("date").str.to_date("%Y%m%d"),
-            *(pl.col(c).cast(pl.Float64).mul(k).alias(v) for v, (c, k) in units.items()),
-        )
-    return pl.read_csv(path, infer_schema=False).with_columns(
-        pl.exclude("station", "name", "date", "time", "climate", "network").cast(pl.Float64),
-        pl.col("^date$").str.to_date(),
-        pl.col("^time$").str.to_datetime(time_zone="UTC"),
-    )
+__all__ = ["Limits", "Options", "Profile", "read_rows"]
+
+
+def read_rows(
+    source: str | Path | pl.DataFrame,
+    *,
+    profile: str | Path | None = None,
+    limits: Limits | None = None,
+    **options: Any,
+) -> pl.DataFrame:
+    """The rows of a file or frame in canonical form and in their order. A bad row is an error.
+
+    The columns are `station` if one is named; `date`, `time`, or `month` with any `year`; and
+    those of the variables, `sunshine_fraction`, `latitude`, `longitude` and `altitude` that the
+    source gives. `options` are the fields of `Options`.
+    """
+    name = tables.FRAME if isinstance(source, pl.DataFrame) else str(source)
+    chosen = Profile.of(profile, **options).options(name)
+    return tables.only_table(source, chosen, limits or Limits(), lambda grid: _rows(grid, chosen))
+
+
+def _rows(grid: Grid, options: Options) -> pl.DataFrame:
+    layout = sniff.layout_of(grid, options, values_needed=False)
+    if not layout.columns:
+        raise NoTableError(f"It holds no rows, only {layout.format}.")
+    reading = Reading(grid, layout, options, named=False)
+    rows = reading.in_file_order({})
+    for line, _, reason, _ in reading.rejected.head(1).rows():
+        raise HeliofitError(f"line {line}: {reason}. Mend or remove that row.")
+    if rows.is_empty():
+        raise HeliofitError("It has a header but no rows.")
+    if "seconds" in rows.columns and (rows["seconds"] < HOUR).any():
+        raise HeliofitError("Its rows are less than an hour apart. Give days, hours or months.")
+    period = pl.col("period")
+    periods = {
+        "daily": [period.alias("date")],
+        "hourly": [period.alias("time")],
+        "monthly": [
+            period.dt.year().cast(pl.Int64).replace(LONG_TERM_YEAR, None).alias("year"),
+            period.dt.month().cast(pl.Int64).alias("month"),
+        ],
+    }[reading.resolution]
+    named = ["station"] if rows["station"][0] else []
+    rows = rows.select(*named, *periods, *(n for n in (*MEASURES, *POSITION) if n in rows.columns))
+    return rows.drop("year") if "year" in rows.columns and not rows["year"].count() else rows

@@ -1,25 +1,44 @@
-"""Loading."""
+"""The station register, and loading measurements."""
 
-from collections.abc import Sequence
+import os
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Literal
 
 import polars as pl
 
+from ...solar.errors import HeliofitError
 from .base import Api, reads, writes
+
+File = str | os.PathLike[str]
 
 
 class LoadingApi(Api):
-    """Loading."""
+    """Stations and loads."""
 
     @writes
-    def import_stations(self, source: str | Path | pl.DataFrame) -> pl.DataFrame:
-        """Add stations to the register, or update them."""
-        from ...jobs import load
-        from ...readers import read_rows
+    def import_stations(
+        self,
+        source: File | pl.DataFrame,
+        *,
+        columns: Mapping[str, str] | None = None,
+        decimal: Literal["point", "comma"] | None = None,
+        encoding: str | None = None,
+        sheet: str | None = None,
+    ) -> pl.DataFrame:
+        """Add stations to the register or update them; each comes back with its `status`.
 
-        rows = source if isinstance(source, pl.DataFrame) else read_rows(Path(source))
-        load.import_stations(self._context, rows)
-        return self.stations()
+        An empty cell erases nothing. A list with a bad row is refused whole.
+        """
+        from ...jobs import load, register
+        from ...readers import Profile, stations, tables
+
+        given = source if isinstance(source, pl.DataFrame) else Path(source)
+        name = str(given) if isinstance(given, Path) else tables.FRAME
+        profile = Profile.of(columns=columns, decimal=decimal, encoding=encoding, sheet=sheet)
+        options, limits = profile.options(name), load.limits_of(self.settings.load)
+        listed = tables.only_table(given, options, limits, lambda g: stations.read(g, options))
+        return register.import_list(self._context, listed, name)
 
     @reads
     def stations(self) -> pl.DataFrame:
@@ -29,23 +48,67 @@ class LoadingApi(Api):
     @writes
     def load(
         self,
-        source: str | Path | Sequence[str | Path] | pl.DataFrame,
+        source: File | Sequence[File] | pl.DataFrame,
         *,
         station: str | None = None,
+        columns: Mapping[str, str] | None = None,
+        timezone: str | None = None,
+        date_format: str | None = None,
+        stamps: Literal["start", "end"] | None = None,
+        interval: str | None = None,
+        decimal: Literal["point", "comma"] | None = None,
+        missing: Sequence[str | float] = (),
+        encoding: str | None = None,
+        sheet: str | None = None,
+        network: str | None = None,
+        trust_units: bool = False,
+        profile: File | None = None,
+        name: str | None = None,
+        dry_run: bool = False,
     ) -> pl.DataFrame:
-        """Store measurements; one result row for each file."""
-        from ...jobs import load
-        from ...readers import read_rows
+        """Store the measurements in files, folders, archives or a frame.
 
-        results = []
-        for one in [source] if isinstance(source, str | Path | pl.DataFrame) else source:
-            name = "frame" if isinstance(one, pl.DataFrame) else str(one)
-            try:
-                rows = one if isinstance(one, pl.DataFrame) else read_rows(Path(one))
-                rows = rows.with_columns(station=pl.lit(station)) if station else rows
-                load_id, count = load.load(self._context, rows)
-                results.append((name, "loaded" if count else "unchanged", load_id, count, ""))
-            except (OSError, pl.exceptions.PolarsError) as error:
-                results.append((name, "failed", 0, 0, str(error)))
-        columns = ["file", "status", "load_id", "rows_new", "message"]
-        return pl.DataFrame(results, columns, orient="row")
+        The result has a row for each file. One that cannot be loaded has the status `failed` and
+        a `message`, and stops no other. `columns` is `--map`: `{"Rs": "global_radiation:W/m2"}`.
+        `name` is what `loads` calls a single file or a frame. The other options are those of
+        `heliofit load`.
+        """
+        from ...jobs import load, load_report
+        from ...readers import Profile
+
+        chosen = Profile.of(
+            profile and Path(profile),
+            station=station,
+            columns=columns,
+            timezone=timezone,
+            date_format=date_format,
+            stamps=stamps,
+            interval=interval,
+            decimal=decimal,
+            missing=[missing] if isinstance(missing, str) else missing,
+            encoding=encoding,
+            sheet=sheet,
+            network=network,
+            trust_units=trust_units,
+        )
+        loader = load.Loader(self._context, chosen, dry_run)
+        if isinstance(source, pl.DataFrame):
+            return load_report.as_frame(loader.frame(source, name))
+        if not isinstance(source, str | os.PathLike) and hasattr(source, "columns"):
+            raise HeliofitError("Give paths or a polars frame; polars.from_pandas makes one.")
+        paths = [Path(source)] if isinstance(source, str | os.PathLike) else [*map(Path, source)]
+        return load_report.as_frame(loader.paths(paths, name if len(paths) == 1 else None))
+
+    @reads
+    def loads(self, limit: int | None = None) -> pl.DataFrame:
+        """What came in, oldest first; with `limit`, only that many of the newest."""
+        loads = self._context.store.read("from loads order by load_id")
+        return loads if limit is None else loads.tail(max(limit, 0))
+
+    @writes
+    def undo_load(self, load_id: int) -> pl.DataFrame:
+        """Reverse a load. Values that later loads revised or brought again stay."""
+        from ...jobs import undo
+
+        summary = undo.undo(self._context, load_id)
+        return pl.DataFrame({"load_id": load_id, "status": "undone", "message": summary})

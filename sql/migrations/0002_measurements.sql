@@ -6,8 +6,9 @@ create table kept.stations (
     altitude double,
     climate text, -- Hottel's climate type, where latitude and season should not decide it
     network text,
-    utc_offset double, -- hours by which the station's day leads UTC, where longitude should not decide it
-    load_id integer -- the load whose file gave the coordinates; null once a station list has
+    utc_offset double, -- of the station's day, in hours, where longitude should not decide it
+    listed boolean not null default false, -- whether a station list has named it
+    load_id integer -- the load whose file gave the position, if no station list did
 );
 
 -- The measurement tables hold each value's newest revision. They have no primary key, which
@@ -97,7 +98,7 @@ create table kept.part_hours (
 
 create table kept.loads (
     load_id integer not null,
-    run_id bigint not null,
+    run_id bigint,
     loaded_at timestamptz not null,
     file text not null,
     sha256 text,
@@ -133,7 +134,8 @@ create table kept.revisions (
     time timestamptz not null, -- midnight UTC for a day or a month
     variable text not null,
     old_value double,
-    new_value double
+    new_value double,
+    undone boolean not null default false
 );
 
 -- Runs of rows in which a load repeated stored values, which must outlive an undo of their source.
@@ -146,13 +148,22 @@ create table kept.repeats (
     variables smallint not null -- bits, as in `derived`
 );
 
--- Values that a load took away or an agency's marks that it changed are found through these.
+-- Values that an agency marked as bad, or gave again without the mark.
 create table kept.marks (
     load_id integer not null,
     station text not null,
     resolution text not null,
     time timestamptz not null,
     variable text not null,
-    severity text, -- null where the load gave a marked value again without its mark
-    value double
+    value double not null,
+    marked boolean not null
+);
+
+-- The positions that loaded files gave, on which an undo falls back.
+create table kept.places (
+    load_id integer not null,
+    station text not null,
+    latitude double,
+    longitude double,
+    altitude double
 );

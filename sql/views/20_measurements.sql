@@ -1,13 +1,66 @@
-create or replace view stations as from kept.stations;
+create or replace view stations as
+select station, name, latitude, longitude, altitude, climate, network, utc_offset
+from kept.stations;
 comment on view stations is 'The station register.';
 
-create or replace view daily_observations as from kept.daily;
-comment on view daily_observations is 'Daily values as loaded, in their newest revision.';
+create or replace macro kept.variables_in(bits) as nullif(concat_ws(', ',
+    if(bits & 1 > 0, 'global_radiation', null), if(bits & 2 > 0, 'sunshine', null),
+    if(bits & 4 > 0, 'temp_min', null), if(bits & 8 > 0, 'temp_max', null),
+    if(bits & 16 > 0, 'temp_mean', null), if(bits & 32 > 0, 'humidity', null),
+    if(bits & 64 > 0, 'dew_point', null), if(bits & 128 > 0, 'dew_point_max', null),
+    if(bits & 256 > 0, 'pressure', null), if(bits & 512 > 0, 'cloud_cover', null),
+    if(bits & 1024 > 0, 'precipitation', null)
+), '');
 
-create or replace view hourly_observations as from kept.hourly;
+create or replace view daily_observations as
+select
+    * exclude (derived, load_id, revised_by),
+    kept.variables_in(derived) as derived,
+    coalesce(revised_by, load_id) as load_id
+from kept.daily;
+comment on view daily_observations is 'Daily values in their newest revision; derived names those that were worked out, not loaded.';
+
+create or replace view hourly_observations as
+select
+    * exclude (sunshine_fraction, derived, load_id, revised_by),
+    coalesce(revised_by, load_id) as load_id
+from kept.hourly;
 comment on view hourly_observations is 'Hourly values as loaded; time ends the hour, in UTC.';
 
 create or replace view monthly_observations as
-select station, nullif(year(date), 1) as year, month(date) as month, * exclude (station, date)
+select
+    station, nullif(year(date), 1) as year, month(date) as month,
+    * exclude (station, date, derived, load_id, revised_by),
+    kept.variables_in(derived) as derived,
+    coalesce(revised_by, load_id) as load_id
 from kept.monthly;
 comment on view monthly_observations is 'Monthly means as loaded; long-term means have no year.';
+
+create or replace view loads as
+select
+    load_id, loaded_at, file, status, format, resolution, stations, first_date, last_date,
+    rows_new, rows_unchanged, rows_revised, rows_rejected, columns_read, columns_ignored, message,
+    sha256, run_id, undone_at
+from kept.loads;
+comment on view loads is 'One row for each file that was offered, and what became of it.';
+
+create or replace view rejected_rows as
+select load_id, file, line, station, reason, content
+from kept.rejected_rows join kept.loads using (load_id);
+comment on view rejected_rows is 'Rows that a load set aside, with their line and the reason.';
+
+create or replace view kept.written_values as
+select
+    station, revisions.resolution, time::date as date,
+    if(revisions.resolution = 'hourly', time, null) as time,
+    variable, old_value, new_value, load_id, file, loaded_at, undone
+from kept.revisions join kept.loads using (load_id);
+
+create or replace view revisions as from kept.written_values where old_value != new_value;
+comment on view revisions is 'Each value that a load replaced, with the old value and the load.';
+
+create or replace view added_values as
+select * exclude (old_value, new_value, undone), new_value as value
+from kept.written_values
+where old_value is null and not undone;
+comment on view added_values is 'Values that a load added to rows which another load had brought.';

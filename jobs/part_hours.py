@@ -1,0 +1,43 @@
+"""Keeps the readings of hours that a file covers only in part, until another brings the rest."""
+
+import polars as pl
+
+from ..readers.options import HOUR
+from ..solar.variables import VARIABLES
+from ..sql.store import Store
+from . import cells, hours
+from .cells import KEY
+
+
+def as_hours(store: Store, load_id: int, rows: pl.DataFrame) -> tuple[pl.DataFrame, int]:
+    """Timed rows as hours, and the number of readings newly put by."""
+    short = pl.col("seconds") < HOUR
+    readings = rows.filter(short).with_columns(hour=hours.end_of_hour())
+    whole = rows.filter(~short).drop("seconds")
+    if readings.is_empty():
+        return whole, 0
+    hour = pl.col("hour")
+    at_edge = (hour == hour.min().over("station")) | (hour == hour.max().over("station"))
+    partial = readings.filter(at_edge, pl.col("seconds").sum().over("station", "hour") < HOUR)
+    earlier = _earlier(store, partial)
+    names = [name for name in VARIABLES if name in rows.columns]
+    new = partial.join(earlier, on=[*KEY, *names], how="anti", nulls_equal=True)
+    store.insert(
+        "kept.part_hours", new.select("station", "seconds", *names, time="period", load_id=load_id)
+    )
+    earlier = earlier.select(*KEY, "seconds", *names).join(readings, on=KEY, how="anti")
+    places = store.read("select station, latitude, longitude from kept.stations")
+    made = hours.from_readings(pl.concat([readings, earlier], how="diagonal"), places)
+    # Where a logger changed its step, an hour's last reading can look like a whole hour.
+    whole = whole.join(made, on=KEY, how="anti")
+    return pl.concat([whole, made.select(whole.columns)]).sort(KEY), new.height
+
+
+def _earlier(store: Store, partial: pl.DataFrame) -> pl.DataFrame:
+    found = store.read(
+        "select parts.* rename (time as period) from kept.part_hours as parts"
+        " join wanted using (station) where time > hour - interval 1 hour and time <= hour",
+        wanted=partial.select("station", "hour").unique(),
+    )
+    newest = cells.in_utc(found, "period").sort("load_id").group_by(KEY)
+    return newest.agg(pl.all().drop_nulls().last())

@@ -1,0 +1,45 @@
+"""The Korea Meteorological Administration's ASOS and AWS files, in either spelling."""
+
+from dataclasses import replace
+
+from ..grid import Grid
+from ..layout import Column, Layout, changed, coded, first_below, header_row
+from ..names import squeezed
+from ..options import DAY
+
+_COLUMNS = {
+    "지점": "station",
+    "지점명": "name",
+    "일시": "date",
+    "합계 일사량(MJ/m2)|합계 일사(MJ/m2)|일사(MJ/m2)": "global_radiation",
+    "합계 일조시간(hr)|일조(hr)": "sunshine",
+    "최저기온(°C)": "temp_min",
+    "최고기온(°C)": "temp_max",
+    "평균기온(°C)|기온(°C)": "temp_mean",
+    "평균 상대습도(%)|습도(%)": "humidity",
+    "평균 이슬점온도(°C)|이슬점온도(°C)": "dew_point",
+    "평균 현지기압(hPa)|현지기압(hPa)": "pressure",
+    "평균 전운량(1/10)|전운량(10분위)": "cloud_cover:tenths",
+    "일강수량(mm)|강수량(mm)": "precipitation",
+}
+_ERROR = "1"
+
+
+def detect(grid: Grid) -> Layout | None:
+    row = header_row(grid, "지점", "일시")
+    if row is None:
+        return None
+    columns = changed(coded(row.cells, _COLUMNS), "precipitation", codes=((None, 0),))
+    date = next(column for column in columns if column.role == "date")
+    stamp = first_below(grid, row).cell(date.index)
+    if len(stamp) < 8 or any("누적" in cell for cell in row.cells):
+        # Monthly and minute files reuse these headers for extremes and running totals.
+        return None
+    flags = {squeezed(cell): index for index, cell in enumerate(row.cells)}
+
+    def marked(column: Column) -> Column:
+        index = flags.get(squeezed(column.header.split("(")[0] + "QC플래그"))
+        return column if index is None else replace(column, mark=(index, _ERROR))
+
+    seconds = 3600 if ":" in stamp else DAY
+    return Layout("KMA", row.cells, row.line, [*map(marked, columns)], "KMA", (), "+09:00", seconds)

@@ -1,0 +1,150 @@
+"""What a user can tell the readers, on the command line or in a saved profile."""
+
+import re
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
+from fnmatch import fnmatch
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+from ..solar.errors import HeliofitError, did_you_mean
+
+HOUR, DAY = 3600, 86400
+MONTH = 31 * DAY
+MEGABYTE = 1_000_000
+_SPANS = {"s": 1, "min": 60, "h": HOUR, "d": DAY, "mo": MONTH}
+
+
+class NoTableError(HeliofitError):
+    """A file or sheet in which no table was recognised."""
+
+
+@dataclass(frozen=True)
+class Limits:
+    """The most that the readers take. Sizes are in MB."""
+
+    file_mb: int = 8000
+    unpacked_mb: int = 16000
+    document_mb: int = 500
+    columns: int = 1000
+
+
+@dataclass(frozen=True)
+class Options:
+    """Answers to what a file leaves open."""
+
+    station: str | None = None
+    station_pattern: str | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)
+    timezone: str | None = None
+    date_format: str | None = None
+    stamps: str | None = None
+    interval: str | None = None
+    decimal: str | None = None
+    missing: tuple[str, ...] = ()
+    encoding: str | None = None
+    sheet: str | None = None
+    network: str | None = None
+    trust_units: bool = False
+
+    def __post_init__(self) -> None:
+        if self.stamps not in (None, "start", "end"):
+            raise HeliofitError(f"--stamps is start or end, not {self.stamps!r}.")
+        if self.decimal not in (None, "point", "comma"):
+            raise HeliofitError(f"--decimal is point or comma, not {self.decimal!r}.")
+        if self.station is not None and not (self.station.strip() and self.station.isprintable()):
+            raise HeliofitError(f"--station needs an id in plain text, not {self.station!r}.")
+        if self.interval and not (self.seconds in (DAY, MONTH) or HOUR % (self.seconds or 7) == 0):
+            raise HeliofitError(
+                f"--interval is 1mo, 1d, 1h or an even part of an hour, such as 10min; "
+                f"not {self.interval!r}."
+            )
+        try:
+            re.compile(self.station_pattern or "")
+            "a".encode(self.encoding or "utf-8")
+        except re.error as error:
+            raise HeliofitError(f"station_pattern is no regular expression: {error}.") from None
+        except LookupError:
+            raise HeliofitError(
+                f"There is no encoding {self.encoding!r}. Usual ones are cp1250, cp1251 and gbk."
+            ) from None
+
+    @property
+    def seconds(self) -> int | None:
+        """The length of `interval`."""
+        found = re.fullmatch(r"(\d+) ?(s|min|h|d|mo)", self.interval or "")
+        return int(found[1]) * _SPANS[found[2]] if found else None
+
+    def station_for(self, file: str) -> str | None:
+        """The station that the user has named for a file, if any."""
+        if self.station or not self.station_pattern:
+            return self.station and self.station.strip()
+        found = re.search(self.station_pattern, base_name(file))
+        if not found:
+            raise HeliofitError(f"The name does not match station_pattern {self.station_pattern}.")
+        return found[found.lastindex or 0]
+
+
+def base_name(file: str) -> str:
+    return PurePosixPath(file.replace("\\", "/")).name
+
+
+@dataclass(frozen=True)
+class Profile:
+    """Options for all files, further ones for files whose names match, and the user's last word."""
+
+    general: Mapping[str, Any] = field(default_factory=dict)
+    by_name: tuple[tuple[str, Mapping[str, Any]], ...] = ()
+    given: Mapping[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, path: str | Path | None = None, **given: Any) -> "Profile":
+        """The profile in a TOML file, overruled by those of the `given` options that are set."""
+        given = {key: value for key, value in given.items() if value or value == ""}
+        profile = cls(given=given) if path is None else replace(_read(Path(path)), given=given)
+        profile.options("")
+        return profile
+
+    def options(self, file: str) -> Options:
+        name = base_name(file).lower()
+        matching = (entry for pattern, entry in self.by_name if fnmatch(name, pattern.lower()))
+        merged: dict[str, Any] = {}
+        for layer in (self.general, *matching, self.given):
+            merged |= {
+                **layer,
+                "columns": {**merged.get("columns", {}), **layer.get("columns", {})},
+            }
+        return Options(**merged | {"missing": tuple(map(str, merged.get("missing", ())))})
+
+
+def _read(path: Path) -> Profile:
+    try:
+        general = tomllib.loads(path.read_text(encoding="utf-8-sig"))
+        sections = general.pop("files", {})
+        if not isinstance(sections, dict):
+            raise HeliofitError('Write the options for some files under [files."*.csv"].')
+        for section in (general, *sections.values()):
+            _validate(section)
+    except OSError as error:
+        raise HeliofitError(f"Cannot read the profile {path}: {error.strerror}.") from None
+    except (tomllib.TOMLDecodeError, UnicodeDecodeError, HeliofitError) as error:
+        raise HeliofitError(f"The profile {path} is not valid: {error}") from None
+    return Profile(general, tuple(sections.items()))
+
+
+def _validate(section: object) -> None:
+    if not isinstance(section, dict):
+        raise HeliofitError(f"{section!r} stands where a table of options belongs.")
+    known = [option.name for option in fields(Options)]
+    kinds = {"columns": (dict, "a table"), "missing": (list, "a list")}
+    kinds_of_all = kinds | {"trust_units": (bool, "true or false")}
+    for key, value in section.items():
+        if key not in known:
+            raise HeliofitError(f"There is no option {key!r}.{did_you_mean(key, known)}")
+        kind, words = kinds_of_all.get(key, (str, "text in quotes"))
+        if not isinstance(value, kind):
+            raise HeliofitError(f"{key} must be {words}.")
+    if not all(isinstance(target, str) for target in section.get("columns", {}).values()):
+        raise HeliofitError("Each entry under columns must be text in quotes.")
+    Options(**section)

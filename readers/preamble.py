@@ -1,0 +1,53 @@
+"""Finds a station's id, name and coordinates in the lines above a table."""
+
+import re
+from collections.abc import Iterator
+from itertools import pairwise
+
+from . import names, numbers, units
+from .grid import Grid
+from .layout import Column, Place
+from .names import Meaning
+
+_RANGES = {"latitude": (-90, 90), "longitude": (-180, 180), "altitude": (-500, 9000)}
+_OTHER_KEYS = {"codigowmo": "station", "codigoestacao": "station", "nome": "name"}
+_TOO_GENERAL = ("id", "code", "location", "name", "height")
+
+
+def pairs(grid: Grid, before: int) -> Iterator[tuple[str, str]]:
+    """Each `key: value`, or key with a value in the next cell, above a line."""
+    for row in grid.head:
+        if row.line >= before:
+            return
+        parts = [p for cell in row.cells for p in re.split(r"(?<!\d)[:=]", cell, maxsplit=1)]
+        yield from pairwise(filter(None, (part.strip("# \t") for part in parts)))
+
+
+def place(grid: Grid, before: int, name_key: str = "") -> Place:
+    """The place in a preamble. `name_key` is a key that, in this format, gives the name."""
+    found: dict[str, str | float] = {}
+    for key, value in pairs(grid, before):
+        short = names.squeezed(key)
+        role = "name" if short == name_key else _OTHER_KEYS.get(short)
+        meaning = Meaning(role, 0) if role else names.recognise(key)
+        if not meaning or short in _TOO_GENERAL or meaning.unknown_unit:
+            continue
+        if meaning.role in _RANGES and (number := _coordinate(meaning, value)) is not None:
+            found.setdefault(meaning.role, number)
+        elif meaning.role in ("station", "name") and not names.recognise(value):
+            found.setdefault(meaning.role, value)
+    return Place(**found)  # type: ignore[arg-type]
+
+
+def _coordinate(meaning: Meaning, text: str) -> float | None:
+    role = meaning.role
+    unit = meaning.unit or units.choices(role)[0]
+    number = numbers.parse(text, "," if "." not in text else ".", Column(0, role, role, unit))
+    low, high = _RANGES[role]
+    return number * unit.factor if number is not None and low <= number <= high else None
+
+
+def zone(grid: Grid, before: int) -> str | None:
+    """The zone in a line such as `Time zone: UTC+1`."""
+    stated = (value for key, value in pairs(grid, before) if names.squeezed(key) == "timezone")
+    return next((names.zone_in(v) or v for v in stated if "/" in v or names.zone_in(v)), None)

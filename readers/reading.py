@@ -1,0 +1,174 @@
+"""One table on its way in: from a grid to canonical frames, with an account of what was done."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import asdict, replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import polars as pl
+
+from ..solar.errors import HeliofitError
+from ..solar.site import Site
+from ..solar.variables import VARIABLES, Resolution
+from . import plausibility, series, table
+from .grid import Grid
+from .layout import Layout
+from .options import DAY, HOUR, Options
+from .rows import PLACES, POSITION, REJECTED, RowReader
+from .units import FRACTION
+
+Progress = Callable[[str, int, int], None]
+
+
+class Reading:
+    """Call `scan`, then `batches`; the account is complete when they are exhausted."""
+
+    def __init__(self, grid: Grid, layout: Layout, options: Options, *, named: bool = True) -> None:
+        """Without `named`, rows need no station."""
+        self.grid, self.layout, self.options = grid, layout, options
+        self._given = options.station_for(grid.name)
+        self._station = self._given
+        if not self._given and not layout.column("station"):
+            self._station = next((place.station for place in layout.places), None)
+            if named and not self._station and layout.columns:
+                raise HeliofitError(
+                    "It has no station column. Name the station with --station, or the column "
+                    "with --map COLUMN=station."
+                )
+        self._rows = RowReader(grid, layout, options, self._station)
+        self._shelf: series.Shelf | None = None
+        self._folder: TemporaryDirectory[str] | None = None
+        self.counts = self._rows.counts
+        """Rows that were `rejected`, `empty`, `repeated` or `footer`, and `coded` cells."""
+
+    def __enter__(self) -> "Reading":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._folder:
+            self._folder.cleanup()
+
+    @property
+    def resolution(self) -> Resolution:
+        return self._rows.resolution or "daily"
+
+    @property
+    def rejected(self) -> pl.DataFrame:
+        return pl.concat([pl.DataFrame(schema=REJECTED), *self._rows.rejected]).sort("line")
+
+    @property
+    def places(self) -> pl.DataFrame:
+        """The file's stations, with what it says about each."""
+        stated = list(self.layout.places)
+        if self._station and len(stated) == 1:
+            stated = [replace(stated[0], station=self._station)]
+        elif self._given:
+            stated = []
+        frames = [pl.DataFrame(map(asdict, stated), PLACES), *self._rows.places]
+        held = self._shelf.stations if self._shelf else []
+        places = pl.concat([*frames, *held], how="diagonal").drop_nulls("station")
+        on_earth = (pl.col("latitude").abs() <= 90) & (pl.col("longitude").abs() <= 180).fill_null(
+            True
+        )
+        places = places.with_columns(pl.when(on_earth).then(pl.col(POSITION)).name.keep())
+        return places.group_by("station").agg(pl.all().drop_nulls().last()).sort("station")
+
+    def scan(self, progress: Progress) -> int:
+        """Read the file to its end, and count the rows that hold values."""
+        self._folder = TemporaryDirectory(prefix="heliofit-")
+        self._shelf = series.Shelf(Path(self._folder.name))
+        names = [column.role for column in self.layout.measures]
+        for rows in self._rows.blocks() if names else ():
+            rows = rows.drop(POSITION, strict=False)
+            if self.resolution != "hourly":  # an empty row still shows how far apart rows are
+                rows = self._holding_values(rows)
+            self._shelf.add(rows)
+            progress("Reading", min(self._shelf.rows, self.grid.lines), self.grid.lines)
+        progress("Reading", self.grid.lines, self.grid.lines)
+        return self._shelf.rows
+
+    def batches(self, sites: Mapping[str, Site]) -> Iterator[pl.DataFrame]:
+        """Whole stations at a time, sorted: `station, period`, the variables and any `marks`.
+
+        Rows that are timed also have the `seconds` that they cover.
+        """
+        assert self._shelf
+        names = [column.role for column in self.layout.measures]
+        for number, batch in enumerate(self._shelf.batches()):
+            rows, conflicts = series.without_duplicates(batch, names)
+            self._rows.reject(conflicts)
+            self.counts["repeated"] += batch.height - rows.height - conflicts.height
+            rows = self._converted(rows)
+            if not number:
+                self._check_units(rows, sites)
+            if self.resolution == "hourly":
+                rows = self._holding_values(_with_sunshine(rows), keep=pl.col("seconds") < HOUR)
+            yield rows.drop("line")
+
+    def in_file_order(self, sites: Mapping[str, Site]) -> pl.DataFrame:
+        """Every row, duplicates and empty ones too, with its line and any position."""
+        blocks = list(self._rows.blocks())
+        if not blocks:
+            return pl.DataFrame()
+        rows = pl.concat(blocks)
+        if self.resolution == "hourly":
+            rows = rows.sort(*series.KEY, "line")
+            rows = (
+                self._timed(rows.unique(series.KEY, maintain_order=True))
+                .select("station", "seconds", end="period", line="line")
+                .join(rows, on=("station", "line"), how="right", maintain_order="right")
+            )
+            rows = rows.with_columns(pl.col("seconds", "end").forward_fill()).sort("line")
+            rows = rows.with_columns(period="end").drop("end")
+        places = [c for c in self.layout.columns if c.role in POSITION]
+        rows = series.in_stored_units(self._in_units(rows), places, 1)
+        self._check_units(rows, sites)
+        return rows
+
+    def _holding_values(self, rows: pl.DataFrame, keep: pl.Expr | bool = False) -> pl.DataFrame:
+        names = [name for name in (*VARIABLES, FRACTION) if name in rows.columns]
+        held = rows.filter(pl.any_horizontal(pl.col(names).is_not_null()) | keep)
+        self.counts["empty"] += rows.height - held.height
+        return held
+
+    def _converted(self, rows: pl.DataFrame) -> pl.DataFrame:
+        return self._in_units(self._timed(rows) if self.resolution == "hourly" else rows)
+
+    def _timed(self, rows: pl.DataFrame) -> pl.DataFrame:
+        at_start = (self.options.stamps or self.layout.stamps) == "start"
+        return series.with_seconds(
+            rows, self.options.seconds or self.layout.seconds, at_start=at_start
+        )
+
+    def _in_units(self, rows: pl.DataFrame) -> pl.DataFrame:
+        for column in self.layout.measures:
+            assert column.unit
+            monthly = self.resolution == "monthly"
+            if column.unit.monthly_total and not monthly:
+                raise HeliofitError(
+                    f"Column {column.header!r} has monthly totals, but no monthly rows."
+                )
+            plain = not (
+                column.unit.monthly_total or column.unit.rate or table.is_canonical(column)
+            )
+            if monthly and plain and column.role == "precipitation":
+                raise HeliofitError(
+                    f"Column {column.header!r} may hold monthly totals or daily means. Settle it "
+                    f"with --map '{column.header}=precipitation:{column.unit.label}/month', or /day."
+                )
+        seconds = pl.col("seconds") if self.resolution == "hourly" else DAY
+        return series.in_stored_units(rows, self.layout.measures, seconds)
+
+    def _check_units(self, rows: pl.DataFrame, sites: Mapping[str, Site]) -> None:
+        if not (self.layout.network or self.options.trust_units):
+            for column in self.layout.measures:
+                plausibility.check(rows, column, self.resolution, sites)
+
+
+def _with_sunshine(rows: pl.DataFrame) -> pl.DataFrame:
+    """Within a day, a fraction of sunshine is one of the row's own time."""
+    if FRACTION not in rows.columns:
+        return rows
+    stated = ["sunshine"] if "sunshine" in rows.columns else []
+    hours = pl.coalesce(*stated, pl.col(FRACTION) * pl.col("seconds") / HOUR)
+    return rows.with_columns(sunshine=hours).drop(FRACTION)

@@ -1,0 +1,127 @@
+"""Reads a list of stations."""
+
+from dataclasses import asdict, dataclass
+from typing import get_args
+
+import polars as pl
+
+from ..solar.errors import HeliofitError
+from ..solar.site import Climate
+from . import sniff, table
+from .agencies import dwd
+from .grid import Grid
+from .layout import Layout
+from .names import PERIOD_ROLES, PLACE_ROLES
+from .numbers import NumberReader
+from .options import Options
+from .rows import PLACES, SUMMARY, id_problem, ids, number_problem
+from .units import MEASURES
+
+_RANGES = {
+    "latitude": (-90, 90),
+    "longitude": (-180, 360),
+    "altitude": (-500, 9000),
+    "utc_offset": (-12, 14),
+}
+_MISSING = (-999.0, -999.9, -9999.0)
+_SHOWN = 5
+
+
+@dataclass(frozen=True)
+class StationList:
+    """Rows with `station` and whichever of the register's other columns the list has."""
+
+    rows: pl.DataFrame
+    layout: Layout
+
+
+def is_list(grid: Grid, options: Options) -> bool:
+    """Whether a grid, which is no table of measurements, gives the positions of stations."""
+
+    def fits(roles: set[str]) -> bool:
+        return "latitude" in roles and not roles & {*PERIOD_ROLES, *MEASURES}
+
+    return bool(table.find_header(grid, options, fits) or dwd.listed_places(grid))
+
+
+def read(grid: Grid, options: Options) -> StationList:
+    """A list is taken whole or not at all, since a wrong position spoils every estimate."""
+    known = dwd.detect(grid)
+    if places := dwd.listed_places(grid) or (known.places if known else ()):
+        rows = pl.DataFrame(map(asdict, places), PLACES).with_columns(network=pl.lit("DWD"))
+        return StationList(rows, Layout("DWD station list"))
+    header = table.find_header(grid, options, _names_stations)
+    if header is None:
+        raise table.no_table(grid, options, "a station and its latitude")
+    columns = table.columns_of(header, options, ("station", *PLACE_ROLES))
+    layout = Layout(
+        "station list", header.names, header.last_line, [*map(sniff.with_unit, columns)]
+    )
+    blocks = list(grid.body(layout.after, layout.header, [column.index for column in columns]))
+    rows = (
+        _checked(_parsed(pl.concat(blocks), layout, options), layout) if blocks else pl.DataFrame()
+    )
+    if rows.is_empty():
+        raise HeliofitError("It has a header but no stations.")
+    return StationList(rows, layout)
+
+
+def _names_stations(roles: set[str]) -> bool:
+    return bool(roles & {"station", "name"}) and len(roles & {"station", *PLACE_ROLES}) > 1
+
+
+def _parsed(cells: pl.DataFrame, layout: Layout, options: Options) -> pl.DataFrame:
+    numeric = [column for column in layout.columns if column.role in _RANGES]
+    numbers = NumberReader(options.decimal, options.missing).read(cells, numeric) if numeric else []
+    texts = (ids(cells[str(c.index)]).alias(c.role) for c in layout.columns if c not in numeric)
+    rows = cells.with_columns(*numbers, *texts).with_columns(
+        pl.when(~pl.col(c.role).is_in(_MISSING)).then(c.unit.stored(pl.col(c.role), 1))
+        for c in numeric
+        if c.unit
+    )
+    others = [pl.col(c.role).is_not_null() for c in layout.columns if c.role != "station"]
+    station = pl.col("station").fill_null("")
+    bare = ~pl.any_horizontal(False, *others)
+    unplaced = ~pl.any_horizontal(False, *(pl.col(c.role).is_finite() for c in numeric)).fill_null(
+        False
+    )
+    prose = unplaced & pl.col("problem").is_not_null() | bare & station.str.contains(
+        r"\w\W* \W*\w.* |[:©]"
+    )
+    summary = station.str.contains(f"{SUMMARY}\\W*$")
+    remark = (bare & (station == "")) | station.str.starts_with("#")
+    return rows.filter(
+        ~(remark | (prose | summary | (bare & (station == ""))).reverse().cum_min().reverse())
+    )
+
+
+def _checked(rows: pl.DataFrame, layout: Layout) -> pl.DataFrame:
+    roles = [column.role for column in layout.columns if column.role != "station"]
+    reasons = [pl.col("problem"), id_problem(pl.col("station"))]
+    for column in layout.columns:
+        if column.role in _RANGES:
+            (low, high), value = _RANGES[column.role], pl.col(column.role)
+            outside = pl.format(f"{column.role} {{}} is not between {low} and {high}", value)
+            reasons += [number_problem(column), pl.when(~value.is_between(low, high)).then(outside)]
+    if "climate" in roles:
+        climate = pl.col("climate").str.to_lowercase().str.replace("mid-", "mid")
+        rows = rows.with_columns(climate.str.replace_all(r"[\s-]+", "_"))
+        choices = f"climate '{{}}' is not one of {', '.join(get_args(Climate))}"
+        reasons.append(
+            pl.when(~pl.col("climate").is_in(get_args(Climate))).then(pl.format(choices, "climate"))
+        )
+    for role in roles:
+        differs = pl.col(role) != pl.col(role).drop_nulls().first().over("station")
+        reasons.append(pl.when(differs).then(pl.lit(f"an earlier row gives it another {role}")))
+    bad = rows.select("line", "station", reason=pl.coalesce(reasons)).drop_nulls("reason")
+    if bad.height:
+        shown = (
+            f"line {n}{f' ({name})' if name else ''}: {why}"
+            for n, name, why in bad.head(_SHOWN).rows()
+        )
+        more = f"; and {bad.height - _SHOWN:,} more" if bad.height > _SHOWN else ""
+        raise HeliofitError(f"{'; '.join(shown)}{more}. No station was imported: mend the list.")
+    if "longitude" in roles:
+        east = pl.col("longitude")
+        rows = rows.with_columns(pl.when(east > 180).then((east - 360).round(9)).otherwise(east))
+    return rows.group_by("station", maintain_order=True).agg(pl.col(roles).drop_nulls().first())

@@ -195,9 +195,10 @@ def _warnings(store: Store, totals: _Totals) -> Iterator[str]:
     found = store.read(query("faulty_records"), concerned=concerned)
     for station, clock, first, last, evidence in found.head(_NAMED).rows():
         if clock:
+            off = f"{abs(evidence):.1f} h {'ahead' if evidence > 0 else 'behind'}"
             yield (
-                f"The clock of {station} is {abs(evidence):.1f} h {'ahead' if evidence > 0 else 'behind'}"
-                f" on days from {first} to {last}: check the time zone, and that stamps end the hour."
+                f"The clock of {station} is {off} on days from {first} to {last}: "
+                "check the time zone, and that each stamp ends its hour."
             )
         else:
             yield (

@@ -21,7 +21,7 @@ from .runs import Context
 
 COLUMNS = pl.Schema({"station": pl.String, "first_date": pl.Date, "last_date": pl.Date})
 _FIRST, _LAST = pl.col("first_date"), pl.col("last_date")
-_CELLS_PER_STATION = 10_000
+_CELLS_PER_STATION = 20_000
 _YEAR = 366
 
 

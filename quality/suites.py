@@ -192,7 +192,7 @@ _HOURLY = [
         "irradiance while the sun stays 3° or more below the horizon [W/m²]", _OWN,
     ),
     Check(
-        "clock", RADIATION, -0.65, 0.65, "suspect",
+        "clock", RADIATION, -0.55, 0.55, "suspect",
         "the middle of the measured day less solar noon, as a median of 11 days [h]", _OWN,
     ),
     Check(

@@ -9,7 +9,6 @@ from functools import cache
 from html import escape
 from typing import Any
 
-import numpy as np
 import polars as pl
 
 from .settings import Limit, in_force
@@ -65,6 +64,7 @@ def library() -> Any:
     return great_expectations
 
 
+@cache
 def data_context() -> Any:
     """A GX context that lives in memory, sends no analytics and draws no progress bars."""
     gx = library()
@@ -77,15 +77,7 @@ def data_context() -> Any:
     return gx.data_context.EphemeralDataContext(project_config=config)
 
 
-@cache
-def _batch_definition() -> Any:
-    context = data_context()
-    library().data_context.data_context.context_factory.project_manager.set_project(context)
-    asset = context.data_sources.add_pandas("heliofit").add_dataframe_asset("measurements")
-    return asset.add_batch_definition_whole_dataframe("batch")
-
-
-def expectation(check: Check, **options: object) -> Any:
+def expectation(check: Check) -> Any:
     """The check as Great Expectations runs and shows it."""
     return library().expectations.ExpectColumnValuesToBeBetween(
         column=check.column,
@@ -93,7 +85,6 @@ def expectation(check: Check, **options: object) -> Any:
         max_value=check.high,
         severity=_GX_SEVERITY[check.severity],
         notes=escape(f"For {check.scope}: {check.measures}. Source: {check.source}."),
-        **options,
     )
 
 
@@ -104,83 +95,66 @@ def validate(
 
     The failures are `row, variable, check_name, severity, evidence`.
     """
-    sets = {limit_set: number for number, limit_set in enumerate(dict.fromkeys(limits.values()))}
-    users: dict[Check, list[int]] = defaultdict(list)
-    for limit_set, number in sets.items():
-        for check in in_force(suite, limit_set):
-            if check.column in rows.columns and rows[check.column].count():
-                users[check].append(number)
-    if not users:
-        return _FAILURES.to_frame(), []
-    columns = {check.column: rows[check.column].to_numpy() for check in users}
-    if len(sets) > 1:
-        numbers = {station: sets[limit_set] for station, limit_set in limits.items()}
-        columns["limit_set"] = rows["station"].replace_strict(numbers).to_numpy()
-    results = _run(suite, columns, users, len(sets))
-    failed = {
-        check: np.array(result.get("unexpected_index_list", []), dtype=np.uint32)
-        for check, result in results.items()
-    }
-    tallies = [
-        Tally(
-            suite,
-            check,
-            result["element_count"] - (result.get("missing_count") or 0),
-            len(failed[check]),
-            tuple(columns[check.column][failed[check][:EXAMPLES]].tolist()),
-        )
-        for check, result in results.items()
-    ]
-    return _failures(failed, columns), tallies
+    alike: dict[tuple[Limit, ...], list[str]] = defaultdict(list)
+    for station, own in limits.items():
+        alike[own].append(station)
+    users: dict[Check, list[str]] = defaultdict(list)
+    for own, stations in alike.items():
+        for check in in_force(suite, own):
+            if check.column in rows.columns:
+                users[check] += stations
+    failed, tallies = {}, []
+    with _collector_paused():
+        for check, stations in users.items():
+            applies = rows[check.column].is_not_null()
+            if len(stations) < len(limits):
+                applies &= rows["station"].is_in(stations)
+            if applies.any():
+                result = _run(check, rows[check.column].filter(applies))
+                failed[check] = applies.arg_true().gather(result["unexpected_index_list"])
+                examples = tuple(result["unexpected_list"][:EXAMPLES])
+                counts = result["element_count"], result["unexpected_count"]
+                tallies.append(Tally(suite, check, *counts, examples))
+    return _failures(rows, failed), tallies
 
 
-def _run(
-    suite: Suite, columns: dict[str, np.ndarray], users: dict[Check, list[int]], sets: int
-) -> dict[Check, dict[str, Any]]:
+def _run(check: Check, values: pl.Series) -> dict[str, Any]:
+    """One expectation's result.
+
+    Each gets a batch of its own column, for GX copies all of a batch to skip one column's nulls.
+    It is handed over ready made, which spares GX hashing it, and as float64, which alone GX
+    compares without a Python loop.
+    """
     gx = library()
     import pandas as pd
 
-    in_set = gx.expectations.row_conditions.Column("limit_set").is_in
-    checks = list(users)
-    expectations = [
-        expectation(
-            check,
-            meta={"number": number},
-            row_condition=in_set(users[check]) if len(users[check]) < sets else None,
-        )
-        for number, check in enumerate(checks)
-    ]
-    with _collector_paused():
-        validator = gx.validator.v1_validator.Validator(
-            _batch_definition(), _ROW_LEVEL, {"dataframe": pd.DataFrame(columns, copy=False)}
-        )
-        outcome = validator.validate_expectation_suite(
-            gx.ExpectationSuite(name=suite, expectations=expectations)
-        )
-    results = {}
-    for one in outcome.results:
-        check = checks[one.expectation_config.meta["number"]]
-        if not one.result:
-            raise RuntimeError(f"the expectation on {check.column} broke: {one.exception_info}")
-        results[check] = one.result
-    return results
+    frame = pd.DataFrame({check.column: values.cast(pl.Float64).to_numpy()}, copy=False)
+    validator = gx.validator.validator.Validator(
+        gx.execution_engine.PandasExecutionEngine(),
+        batches=[gx.core.batch.Batch(data=frame)],
+        data_context=data_context(),
+    )
+    (outcome,) = validator.graph_validate(
+        [expectation(check).configuration], {"result_format": dict(_ROW_LEVEL)}
+    )
+    if not outcome.result:
+        raise RuntimeError(f"the expectation on {check.column} broke: {outcome.exception_info}")
+    return dict(outcome.result)
 
 
-def _failures(failed: dict[Check, np.ndarray], columns: dict[str, np.ndarray]) -> pl.DataFrame:
+def _failures(rows: pl.DataFrame, failed: dict[Check, pl.Series]) -> pl.DataFrame:
     impossible: dict[str, list[int]] = defaultdict(list)
-    for check, rows in failed.items():
+    for check, at in failed.items():
         if check.severity == "rejected" and not check.against:
-            impossible[check.variable] += rows.tolist()
+            impossible[check.variable] += at.to_list()
     frames = [_FAILURES.to_frame()]
-    for check, rows in failed.items():
-        blamed = rows[~np.isin(rows, [row for name in check.against for row in impossible[name]])]
-        if len(blamed):
-            found = {
-                "row": blamed,
-                "variable": check.variable,
-                "check_name": check.name,
-                "severity": check.severity,
-                "evidence": columns[check.column][blamed],
-            }
-            frames.append(pl.DataFrame(found).cast(_FAILURES))
+    for check, at in failed.items():
+        blamed = at.filter(~at.is_in([row for name in check.against for row in impossible[name]]))
+        found = pl.DataFrame({"row": blamed, "evidence": rows[check.column].gather(blamed)})
+        named = found.with_columns(
+            variable=pl.lit(check.variable),
+            check_name=pl.lit(check.name),
+            severity=pl.lit(check.severity),
+        )
+        frames.append(named.select(*_FAILURES).cast(_FAILURES))
     return pl.concat(frames)

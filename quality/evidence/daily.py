@@ -85,11 +85,9 @@ def _run_lengths(values: Cells, name: str) -> Cells:
     """The length of the run of equal values that a day is in. Runs of two count as one day."""
     lengths = values * 0 + 1
     low, high = _MAY_STICK.get(name, (-np.inf, np.inf))
-    same = values[:, 1:] == values[:, :-1]
-    row, day = np.nonzero(same[:, 1:] & same[:, :-1])
-    row, day = np.unique([np.tile(row, 3), np.concatenate([day, day + 1, day + 2])], axis=1)
-    live = (values[row, day] > low) & (values[row, day] < high)
-    row, day = row[live], day[live]
+    repeats = (values == shifted(values, 1)) & (values > low) & (values < high)
+    third = np.pad(repeats[:, 1:] & repeats[:, :-1], ((0, 0), (1, 2)))
+    row, day = np.nonzero(third[:, :-2] | third[:, 1:-1] | third[:, 2:])
     margin = _LONGEST_RUN
     padded = np.pad(values, ((0, 0), (_USUAL, margin)), constant_values=np.nan)
     near = np.lib.stride_tricks.sliding_window_view(padded, _USUAL + margin + 1, axis=1)[row, day]
@@ -99,7 +97,7 @@ def _run_lengths(values: Cells, name: str) -> Cells:
     )
     # Where the weather seldom moves by more than the last digit, repeats are no surprise.
     changes = np.abs(np.diff(near))
-    digit = np.where((near % 1 > 0).any(axis=1), 0.1, 1.0)[:, None]
+    digit = np.where((near > np.floor(near)).any(axis=1), 0.1, 1.0)[:, None]
     moves, slight = (changes > 0).sum(axis=1), ((changes > 0) & (changes < 1.5 * digit)).sum(axis=1)
     lengths[row, day] = np.minimum(run - 1, margin) / np.where(slight > 0.25 * moves + 1, 3, 1)
     return lengths
@@ -139,7 +137,7 @@ def _compared(
                 witness = np.where(np.isnan(witness), by_cloud, witness)
             # A witness that clearly sides with one of the two instruments clears it.
             to_radiation, to_sunshine = np.abs(witness - own), np.abs(witness - implied)
-            cleared = 2 * to_radiation < to_sunshine, 2 * to_sunshine < to_radiation
+            cleared = 3 * to_radiation < to_sunshine, 3 * to_sunshine < to_radiation
             yield column("against_sunshine", RADIATION), np.where(cleared[0], 0, excess)
             yield column("against_radiation", "sunshine"), np.where(cleared[1], 0, -excess)
             # Fog and foehn set a station apart from its neighbours, and its sunshine shows it.

@@ -1,7 +1,7 @@
 """Fits each station's hourly shape, and puts it in use where it beats the published one."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 import numpy as np
@@ -41,6 +41,10 @@ class _Order:
         return self.start or max(self.end, date.min + _LOOK_BACK) - _LOOK_BACK
 
 
+_Batch = list[tuple[_Order, HourlyRecord, str | None]]
+"""Each order with its station's record, and the shape in use there."""
+
+
 def refit_hourly(
     context: Context,
     stations: Sequence[str] = (),
@@ -58,15 +62,17 @@ def refit_hourly(
         return Run(JOB, "Nothing new in the hourly record.")
     register.require(store, stations)
     sites = register.sites(store, (stations or None) if asked else set(pending["station"]))
-    for station in stations:
-        hourly_record.require_place(sites.get(station), station)
     placed = [name for name, site in sites.items() if site.longitude is not None]
     states = store.read(query("hourly_refit_state"), wanted=register.as_frame(placed))
-    if asked:
-        orders, note = _asked(states, stations, period), ""
-    else:
+    waiting = set(pending["station"])
+    note = _unplaced(sorted(waiting.intersection(stations or waiting).difference(placed)))
+    if not asked:
         orders = list(_due(states, pending, context.settings.refit.period))
-        note = _unplaced(sorted(set(pending["station"]) - set(placed)))
+    elif not (orders := _asked(states, period)):
+        who = f"Station {stations[0]!r} has no" if len(stations) == 1 else "No station has"
+        raise HeliofitError(
+            note.strip() or f"{who} hourly radiation to fit. Add some with `heliofit load`."
+        )
     if not orders:
         with store.transaction():
             changes.mark_done(store, JOB, placed)
@@ -84,16 +90,10 @@ def _unplaced(names: Sequence[str]) -> str:
     return f" Hourly shapes wait for the coordinates of {listed}: {hint}." if names else ""
 
 
-def _asked(
-    states: pl.DataFrame, stations: Sequence[str], period: tuple[date | None, date | None] | None
-) -> list[_Order]:
-    ends = dict(states.drop_nulls("last_day").select("station", "last_day").iter_rows())
-    lacking = [station for station in stations if station not in ends]
-    if lacking or not ends:
-        who = f"Station {lacking[0]!r} has no" if lacking else "No station with coordinates has"
-        raise HeliofitError(f"{who} hourly radiation to fit. Add some with `heliofit load`.")
+def _asked(states: pl.DataFrame, period: tuple[date | None, date | None] | None) -> list[_Order]:
     first, last = (period[0] or date.min, period[1] or date.max) if period else (None, date.max)
-    return [_Order(name, "asked for", min(end, last), first) for name, end in ends.items()]
+    ends = states.drop_nulls("last_day").select("station", "last_day")
+    return [_Order(name, "asked for", min(end, last), first) for name, end in ends.iter_rows()]
 
 
 def _due(states: pl.DataFrame, pending: pl.DataFrame, period: str) -> Iterator[_Order]:
@@ -120,12 +120,14 @@ def _touches(changed: pl.DataFrame, start: date | None, end: date) -> bool:
 def _carry_out(context: Context, run: Run, orders: Sequence[_Order]) -> str:
     groups = [orders[start : start + _BATCH] for start in range(0, len(orders), _BATCH)]
     sites = register.sites(context.store)
+    in_use = "select station, model from current_models where resolution = 'hourly'"
+    champions = dict(context.store.read(in_use).iter_rows())
 
-    def batch(group: Sequence[_Order]) -> list[tuple[_Order, HourlyRecord]]:
+    def batch(group: Sequence[_Order]) -> _Batch:
         first, last = min(order.first for order in group), max(order.end for order in group)
         places = {order.station: sites[order.station] for order in group}
         records = hourly_record.read(context.store, places, first, last, "trusted")
-        return list(zip(group, records, strict=True))
+        return [(o, r, champions.get(o.station)) for o, r in zip(group, records, strict=True)]
 
     fitted = better = skipped = 0
     task = "Fitting hourly shapes"
@@ -144,9 +146,9 @@ def _carry_out(context: Context, run: Run, orders: Sequence[_Order]) -> str:
     return "; ".join(parts) + "."
 
 
-def _fit_batch(batch: list[tuple[_Order, HourlyRecord]]) -> ledger.Pages:
+def _fit_batch(batch: _Batch) -> ledger.Pages:
     book = ledger.Ledger()
-    for order, record in batch:
+    for order, record, champion in batch:
         kind: ledger.Kind = "manual" if order.start else "scheduled"
         book.begin(ledger.Refit(order.station, "hourly", kind, order.end, True, order.reason))
         try:
@@ -155,7 +157,8 @@ def _fit_batch(batch: list[tuple[_Order, HourlyRecord]]) -> ledger.Pages:
             book.fail(order.station, describe(error))
         else:
             if not order.start:
-                book.decide(decision)
+                verdict = "kept" if champion == decision.model else "replaced"
+                book.decide(replace(decision, decision=verdict) if champion else decision)
     return book.pages()
 
 
@@ -167,7 +170,7 @@ def _fit_station(book: ledger.Ledger, order: _Order, record: HourlyRecord) -> le
     if good.sum() < station_shape.FEWEST_DAYS:
         reason = f"too few rows: {good.sum()} complete days, of {station_shape.FEWEST_DAYS} needed"
         book.skip({FITTED: reason})
-        return ledger.Decision(INPUT_SET, "default", reason, STANDARD)
+        return ledger.Decision(INPUT_SET, "first", f"The default; {reason}.", STANDARD)
     days = days.only(good)
     scored = good[hours.day] & hours.daylight & np.isfinite(measured)
     start = hours.dates[good][0].item()
@@ -208,7 +211,7 @@ def _fit_station(book: ledger.Ledger, order: _Order, record: HourlyRecord) -> le
 def _choose(entries: dict[str, tuple[int, float]], hours: int) -> ledger.Decision:
     winner, rival = sorted(entries, key=lambda name: entries[name][1])
     (fit_id, rmse), (_, rival_rmse) = entries[winner], entries[rival]
-    reason = f"RMSE {rmse:.4f} MJ/m² on held-out weeks, against {rival_rmse:.4f} for {rival}"
+    reason = f"RMSE {rmse:.4f} MJ/m² on held-out weeks, against {rival_rmse:.4f} for {rival}."
     return ledger.Decision(
-        INPUT_SET, "chosen", reason, winner, [fit_id], hours, rmse, rival, rival_rmse
+        INPUT_SET, "first", reason, winner, [fit_id], hours, rmse, rival, rival_rmse
     )

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from . import geometry
 from .errors import NotFoundError, did_you_mean
@@ -84,22 +85,23 @@ class Shape:
     """For the fitted shape, the curve that it starts from."""
     needs_noon: bool = False
 
-    def at(self, latitude: float, day: Floats, time: Floats, noon_share: Floats) -> Floats:
+    def at(self, latitude: float, day: ArrayLike, time: Floats, noon_share: Floats) -> Floats:
         """r on days of the year at true solar times [h]; NaN where the formula has no value."""
         cos_sunset = -np.tan(np.radians(latitude)) * np.tan(geometry.declination(day))
         with np.errstate(all="ignore"):
-            return self.curve(Sun(time, cos_sunset, noon_share))
+            share = self.curve(Sun(time, cos_sunset, noon_share))
+        return np.where(np.isfinite(share), share, np.nan)
 
     def published(self, hours: Hours, noon_share: Floats) -> Floats:
         """Each hour's r as the paper computes it."""
-        return self.at(hours.latitude, 1.0 * hours.day_of_year, hours.time, noon_share[hours.day])
+        return self.at(hours.latitude, hours.day_of_year, hours.time, noon_share[hours.day])
 
     def sampled(self, hours: Hours, noon_share: Floats | None = None) -> Floats:
         """Weights, none negative, at the instants in each hour's sunlit part."""
         times, length = hours.sunlit
         noon = np.array(np.nan) if noon_share is None else noon_share[hours.day, None]
-        curve = self.at(hours.latitude, 1.0 * hours.day_of_year[:, None], times, noon)
-        return np.where(np.isfinite(curve) & (curve > 0), curve, 0) * length[:, None]
+        curve = self.at(hours.latitude, hours.day_of_year[:, None], times, noon)
+        return np.where(curve > 0, curve, 0) * length[:, None]
 
 
 _PAPER = "in Muzathik et al. 2010"

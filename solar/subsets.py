@@ -22,7 +22,7 @@ Basis = Literal["daily", "day_of_year", "monthly", "calendar_month"]
 COLLINEAR = 10.0
 """Above this variance inflation factor, a coefficient means little by itself."""
 
-_REGULAR = 0.5  # a variable that is known on fewer of the rows would cost the search too many
+_REGULAR = 0.8  # a variable that is known on fewer of the rows would cost the search too many
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ class Subset:
 
 
 def available(table: Table) -> tuple[str, ...]:
-    """Those of the seven variables that are known on at least half of the measured rows."""
+    """Those of the seven variables that are known on at least 80% of the measured rows."""
     measured = table.take(table.has([RADIATION]))
     return tuple(
         name

@@ -33,7 +33,7 @@ def figures() -> Iterator[Figure]:
             RADIATION: rows["clearness"] * h0,
             "h0": h0,
             "s": rows["sunshine_fraction"],
-            "humidity": rows["humidity_percent_derived"],
+            "humidity": 100 * (0.585 - rows["eq23_mj_m2"] / h0) / 0.314,  # eq. 23, solved back
             # Only the ratio is printed, and the models use nothing else of the two.
             "temp_min": rows["temp_ratio"] * 100,
             "temp_max": np.full(12, 100),

@@ -23,7 +23,7 @@ def figures() -> Iterator[Figure]:
     for (name,), rows in printed.table("terengganu_errors").group_by("model", maintain_order=True):
         shape = hourly.find(name)
         if not shape.needs_noon:
-            days = 1.0 * geometry.MEAN_DAYS[:, None]
+            days = geometry.MEAN_DAYS[:, None]
             nmbe = 100 * (shape.at(latitude, days, _HOURS, np.array(np.nan)).sum(axis=1) - 1)
             reason = None if "sigma" in name else _NOT_FROM_FORMULA
             yield from by_month("1: NMBE [%]", name, rows["nmbe_percent"], nmbe, 0.1, reason)

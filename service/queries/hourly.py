@@ -24,7 +24,10 @@ _SCHEMA = pl.Schema(
     {
         "station": pl.String,
         "time": pl.Datetime("us", "UTC"),
-        **dict.fromkeys(("estimate", "lower", "upper", "measured"), pl.Float64),
+        "estimate": pl.Float64,
+        "lower": pl.Float64,
+        "upper": pl.Float64,
+        "measured": pl.Float64,
         "model": pl.String,
         "fit_id": pl.Int64,
         "date": pl.Date,

@@ -10,7 +10,7 @@ import numpy as np
 import polars as pl
 
 from ...jobs import series
-from ...jobs.refit import chosen_sites, orders
+from ...jobs.refit import orders, requests
 from ...jobs.runs import Context
 from ...solar import catalogue, subsets
 from ...solar.errors import HeliofitError, did_you_mean
@@ -55,7 +55,7 @@ def sample(
     variables: Sequence[str],
 ) -> Sample:
     """The rows to search. With no basis, days; or months at a station that has no days."""
-    store, sites = context.store, chosen_sites(context, [station])
+    store, sites = context.store, requests.chosen_sites(context, [station])
     days, months = orders.read_records(store, sites, "monthly").split()[station]
     days = orders.without_drifted(days, orders.drift_spans(store).get(station, ()))
     chosen = _basis(basis or ("daily" if len(days.dates) else "monthly"))

@@ -19,6 +19,8 @@ from ..solar.errors import StoreError
 from ..sql.store import Store
 from .settings import Settings
 
+Kind = Literal["drift", "silent", "job_failed", "file_failed"]
+
 _TIMEOUT = 10.0  # seconds
 _log = logging.getLogger(__name__)
 
@@ -28,7 +30,7 @@ class Alert:
     """Something that an operator should hear of once."""
 
     alert_id: str
-    kind: Literal["drift", "silent", "job_failed", "file_failed"]
+    kind: Kind
     station: str | None
     message: str
     raised_at: datetime = field(default_factory=lambda: datetime.now(UTC))

@@ -3,7 +3,7 @@
 import re
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -17,10 +17,9 @@ from .runs import Context, Run, counted, recorded
 @contextmanager
 def _copying(context: Context, job: str) -> Iterator[tuple[Run, Store]]:
     """Record a run, and see the database as it was just before, so that no run in it is open."""
-    with context.store.writer, context.store.another() as source, source.frozen():
-        source.read("from kept.format")  # DuckDB fixes a transaction's state at its first read
-        with recorded(context, job) as run:
-            yield run, source
+    store = context.store
+    with store.writer, store.another() as source, source.frozen(), recorded(context, job) as run:
+        yield run, source
 
 
 def _write(source: Store, target: Path) -> int:
@@ -59,18 +58,18 @@ def opened_backup(file: Path, folder: Path) -> Iterator[Store]:
     """A private copy of a backup, made in `folder` and upgraded to this version."""
     if not file.is_file():
         raise HeliofitError(f"There is no backup file {file}.")
-    with scratch(folder) as place:
+    with scratch(folder) as place, ExitStack() as stack:
         copy = place / "backup"
         shutil.copyfile(file, copy)
         if (log := file.with_name(f"{file.name}.wal")).is_file():  # a database, not a backup
             shutil.copyfile(log, place / "backup.wal")
         try:
-            store = Store.open(copy, write=False)
+            store = stack.enter_context(Store.open(copy, write=False))
+            copies.require_intact(store)
         except StoreError as error:
             reason = str(error).replace(str(copy.resolve()), str(file)).replace(" with --db", "")
             raise StoreError(reason) from error
-        with store:
-            yield store
+        yield store
 
 
 def restore(context: Context, saved: Store, name: str, *, replace: bool) -> Run:

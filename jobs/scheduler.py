@@ -74,6 +74,8 @@ class Scheduler:
             self._scheduler.add_job(self._attempt, trigger, [job], id=job, next_run_time=due)
         for task in (self._beat, chore):
             self._scheduler.add_job(task, self._poll, executor="chores")
+        # It would warn of every poll that it skips while a long job runs.
+        logging.getLogger("apscheduler").setLevel(logging.ERROR)
         self._scheduler.add_listener(self._plan_retry, EVENT_JOB_EXECUTED)
         self._scheduler.start()
 

@@ -1,9 +1,10 @@
 """The jobs that the schedule, `heliofit jobs run` and the HTTP API start by name."""
 
 from collections.abc import Callable
+from functools import partial
 
 from ..solar.errors import NotFoundError, did_you_mean
-from . import backup, pipeline
+from . import backup
 from .runs import Context, Run
 
 Work = Callable[[Context], list[Run]]
@@ -17,18 +18,16 @@ def _drift(context: Context) -> list[Run]:
     return [check(context), drift(context), fill(context)]
 
 
-def _refit(context: Context) -> list[Run]:
-    from .check import check
-    from .fill import fill
-    from .refit import refit
+def _pipeline(context: Context, *, whole: bool) -> list[Run]:
+    from . import pipeline  # a backup need not wait for the science to be imported
 
-    return [check(context), refit(context), fill(context)]
+    return pipeline.run(context) if whole else pipeline.after_load(context)
 
 
 TASKS: dict[str, Work] = {
-    "update": lambda context: pipeline.after_load(context),
+    "update": partial(_pipeline, whole=False),
     "drift": _drift,
-    "refit": _refit,
+    "refit": partial(_pipeline, whole=True),  # so that nothing unchecked or drifting trains a fit
     "snapshot": lambda context: [backup.snapshot(context)],
     "backup": lambda context: [backup.backup(context)[0]],
 }

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import duckdb
+import polars as pl
 
 from ..solar.errors import StoreError
 from .connect import CONFIG
@@ -22,8 +23,26 @@ def copy_tables(source: Store, target: Store) -> int:
     The caller keeps the source frozen and the target in a transaction. Rows are copied, and not
     the file, which the serving process may not open and which changes while it is read.
     """
-    names = source.read("select table_name from duckdb_tables() where schema_name = 'kept'")
-    return sum(_copy_table(source, target, f"kept.{name}") for name in names["table_name"])
+    return sum(_copy_table(source, target, table) for table in _tables(source))
+
+
+def _tables(store: Store) -> list[str]:
+    names = store.read("select table_name from duckdb_tables() where schema_name = 'kept'")
+    return [f"kept.{name}" for name in names["table_name"]]
+
+
+def _fingerprint(store: Store, table: str) -> tuple[int, str]:
+    count, total = store.read(f"select count(*), sum(hash(t))::text from {table} as t").row(0)
+    return count, total
+
+
+def require_intact(store: Store) -> None:
+    """Read every row, so that DuckDB compares every block with its checksum."""
+    try:
+        for table in _tables(store):
+            _fingerprint(store, table)
+    except (duckdb.Error, pl.exceptions.PolarsError) as error:
+        raise StoreError(f"{store.path} is damaged. Use another backup. {error}") from error
 
 
 def _copy_table(source: Store, target: Store, table: str) -> int:
@@ -32,11 +51,10 @@ def _copy_table(source: Store, target: Store, table: str) -> int:
     for start in range(0, last + 1, _CHUNK):
         rows = source.read(f"from {table} where rowid between {start} and {start + _CHUNK - 1}")
         target.insert(table, rows)
-    fingerprint = f"select count(*), sum(hash(t))::text from {table} as t"
-    expected = source.read(fingerprint).row(0)
-    if target.read(fingerprint).row(0) != expected:
+    expected = _fingerprint(source, table)
+    if _fingerprint(target, table) != expected:
         raise StoreError(f"The copy of {table} differs from {source.path}, and was discarded.")
-    return int(expected[0])
+    return expected[0]
 
 
 def write_copy(source: Store, path: Path) -> int:

@@ -12,7 +12,7 @@ from ..solar.errors import LockedError, StoreError
 from .connect import HeldError
 from .link.client import join
 from .link.server import lending
-from .store import Store, shared
+from .store import Shared, Store, shared
 
 _PATIENCE = 60.0  # seconds for a command that has the database to finish
 _log = logging.getLogger(__name__)
@@ -26,15 +26,20 @@ def holding(path: Path) -> Iterator[None]:
     would release DuckDB's lock.
     """
     state = shared(path)
-    state.held = _take(path).connection
+    with state.memo.changing():  # others may have written since this process last held it
+        state.held = _take(path).connection
     try:
         with lending(path):
             yield
     finally:
-        held, state.held = state.held, None
-        if held:
-            with suppress(duckdb.Error):
-                held.close()
+        _close(state)
+        state.held = None
+
+
+def _close(state: Shared) -> None:
+    if state.held:
+        with suppress(duckdb.Error):
+            state.held.close()
 
 
 def _take(path: Path) -> Store:
@@ -42,7 +47,7 @@ def _take(path: Path) -> Store:
     told = False
     while True:
         try:
-            return Store.open_here(path, write=True)
+            return Store.open_file(path, write=True)
         except HeldError as error:
             if other := join(path, error.holder):
                 other.close()
@@ -73,15 +78,23 @@ def fault(path: Path) -> str | None:
 
 
 def mend(path: Path) -> None:
-    """Reopen a database that DuckDB has given up, as it does when a checkpoint finds no room."""
-    if not fault(path) or not path.exists():
-        return
+    """Recover from a full disk, as far as there is room again."""
+    if fault(path) and path.exists():
+        _reopen(path)
     state = shared(path)
-    with state.writer:
-        held, state.held = state.held, None
-        if held:
-            with suppress(duckdb.Error):
-                held.close()
+    if state.held and state.write_error and state.writer.acquire(blocking=False):
+        try:  # only a write that succeeds clears the error
+            with suppress(StoreError), Store.open(path, write=True) as store, store.transaction():
+                store.execute("update kept.format set version = version")
+        finally:
+            state.writer.release()
+
+
+def _reopen(path: Path) -> None:
+    """DuckDB gives a database up when a checkpoint fails."""
+    state = shared(path)
+    with state.writer, state.memo.changing():
+        _close(state)
         with suppress(StoreError):  # `fault` goes on saying so, and the next call tries again
-            state.held = Store.open_here(path, write=True).connection
+            state.held = Store.open_file(path, write=True).connection
             _log.warning("Reopened %s after a fault", path)

@@ -4,7 +4,7 @@ import threading
 import time
 import zlib
 from collections.abc import Iterator, Mapping
-from contextlib import AbstractContextManager, contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
@@ -17,6 +17,7 @@ import polars as pl
 from ..solar.errors import StoreError
 from . import schema
 from .connect import HeldError, connect
+from .memo import Memo
 from .settings import SqlSettings
 
 _QUERIES = Path(__file__).parent / "queries"
@@ -35,7 +36,7 @@ class Shared:
     writer: threading.RLock = field(default_factory=threading.RLock)
     held: duckdb.DuckDBPyConnection | None = None
     """Set while this process serves the database."""
-    commits: int = 0
+    memo: Memo = field(default_factory=Memo)
     write_error: str | None = None
     """Why the last write failed, if it did."""
 
@@ -66,7 +67,8 @@ class _Stream:
     """Hands DuckDB a polars frame through the Arrow C interface, which needs no pyarrow."""
 
     def __init__(self, frame: pl.DataFrame) -> None:
-        self._frame = frame
+        # DuckDB refuses a column with no type, and casts null text to whatever it needs.
+        self._frame = frame.cast({pl.Null: pl.String}) if pl.Null in frame.dtypes else frame
 
     def __arrow_c_stream__(self, requested_schema: object = None) -> object:
         return self._frame.__arrow_c_stream__()
@@ -86,6 +88,8 @@ class Store:
         self.connection = connection
         self.path = path
         self._shared = shared(path)
+        self._edition: int | None = None
+        self._in_transaction = False
         connection.execute("set enable_progress_bar = false")
 
     @staticmethod
@@ -94,8 +98,13 @@ class Store:
         path = path.resolve()
         deadline = time.monotonic() + _LOCK_PATIENCE
         while True:
+            if held := shared(path).held:
+                try:
+                    return Store(held.cursor(), path)
+                except duckdb.Error as error:
+                    raise StoreError(f"The service is reopening {path}. {error}") from error
             try:
-                return Store.open_here(path, write=write)
+                return Store.open_file(path, write=write)
             except HeldError as error:
                 from .link.client import join
 
@@ -106,10 +115,8 @@ class Store:
             time.sleep(0.05)
 
     @staticmethod
-    def open_here(path: Path, *, write: bool) -> "Store":
-        """`open`, but with no waiting, and never through another process."""
-        if held := shared(path).held:
-            return Store(held.cursor(), path)
+    def open_file(path: Path, *, write: bool) -> "Store":
+        """`open`, but with no waiting, and never through a service."""
         if path.exists():
             # Looking read-only first leaves a foreign or newer file exactly as it was.
             with _closed_on_error(Store(connect(path, write=False), path)) as store:
@@ -146,7 +153,14 @@ class Store:
         self.close()
 
     def read(self, sql: str, /, **arguments: object) -> pl.DataFrame:
-        """The result of a query."""
+        """The result of a query that changes nothing."""
+        if self._edition is None:
+            return self._read(sql, arguments)
+        return self._shared.memo.result(
+            self._edition, sql, arguments, lambda: self._read(sql, arguments)
+        )
+
+    def _read(self, sql: str, arguments: Mapping[str, object]) -> pl.DataFrame:
         with self._bound(arguments) as parameters:
             return pl.DataFrame(self.connection.sql(sql, params=parameters))
 
@@ -156,7 +170,8 @@ class Store:
         return frame.item(0, 0) if frame.height else None
 
     def execute(self, sql: str, /, **arguments: object) -> None:
-        with self._bound(arguments) as parameters:
+        commit = nullcontext() if self._in_transaction else self._shared.memo.changing()
+        with commit, self._bound(arguments) as parameters:
             self.connection.execute(sql, parameters).fetchall()
 
     def sandboxed(self, sql: str, limits: SqlSettings) -> pl.DataFrame:
@@ -196,22 +211,33 @@ class Store:
     def _atomic(self) -> Iterator[None]:
         with self.writer:
             self.connection.begin()
+            self._in_transaction = True
             try:
                 yield
-                self.connection.commit()
-                self._shared.commits += 1
+                with self._shared.memo.changing():
+                    self.connection.commit()
             except BaseException:
                 with suppress(duckdb.Error):  # a failed commit has rolled back already
                     self.connection.rollback()
                 raise
+            finally:
+                self._in_transaction = False
 
     @contextmanager
     def frozen(self) -> Iterator[None]:
         """Let every query in the block see the same state, and none of them write."""
+        edition = self._shared.memo.edition
         self.connection.execute("begin transaction read only")
         try:
+            # DuckDB fixes what a transaction sees at its first read.
+            self.connection.execute("from kept.format").fetchall()
+            if self._shared.held and edition == self._shared.memo.edition:
+                self._edition = edition
             yield
+        except DISK_ERRORS as error:
+            raise StoreError(f"Could not read {self.path}: {error}") from error
         finally:
+            self._edition = None
             with suppress(duckdb.Error):
                 self.connection.rollback()
 

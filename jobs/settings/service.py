@@ -38,6 +38,8 @@ class InboxSettings:
 
     folder: str = ""
     """Empty means heliofit-inbox beside heliofit.duckdb."""
+    profile: str = ""
+    """A file of load options for the inbox's files, as for `heliofit load --profile`."""
     poll_seconds: float = 2.0
     """How often to look for new files and new data [s]."""
     settle_seconds: float = 3.0

@@ -7,7 +7,7 @@ from prometheus_client import CollectorRegistry
 
 from ...jobs.runs import version
 from .. import dashboard
-from . import errors, monitor, routes
+from . import errors, monitor, reading, writing
 from .access import Gate
 from .duties import Duties
 
@@ -30,8 +30,8 @@ def build(duties: Duties, token: str) -> FastAPI:
     heliofit = duties.api("http")
     # The gate checks the token. This only tells the OpenAPI document about it.
     documented = [Depends(HTTPBearer(auto_error=False))]
-    for router in (routes.reading(heliofit),):
-        app.include_router(router, prefix="/api/v1", dependencies=documented)
+    for routes in (reading.station_routes, reading.network_routes, writing.routes):
+        app.include_router(routes(heliofit), prefix="/api/v1", dependencies=documented)
     app.include_router(monitor.routes(duties, registry))
     dashboard.mount(app, heliofit)
     errors.install(app)

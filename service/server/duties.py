@@ -5,19 +5,18 @@ from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
 
-import polars as pl
-
 from ...jobs import changes, cron, tasks
-from ...jobs.alerts import Alert, Outbox
+from ...jobs.alerts import Alert, Kind, Outbox
 from ...jobs.inbox import Inbox
 from ...jobs.runs import Context, Run
 from ...jobs.scheduler import Scheduler
 from ...jobs.settings import Settings
 from ...jobs.timetable import Slot
-from ...solar.errors import HeliofitError
+from ...readers import Profile
 from ...sql.files import beside
 from ...sql.store import Store
 from ..api import Heliofit
+from .uploads import require_loaded
 
 _log = logging.getLogger(__name__)
 
@@ -29,6 +28,10 @@ class Duties:
         self.database, self.settings = database, settings
         folder = beside(database, settings.inbox.folder, "-inbox")
         self.inbox = Inbox(folder, database, settings.inbox.settle_seconds)
+        self._profile = None
+        if settings.inbox.profile:
+            self._profile = beside(database, settings.inbox.profile, "")
+            Profile.of(self._profile)  # a bad one stops the start, rather than failing every file
         with Store.open(database, write=True) as store:
             self.outbox = Outbox(store, settings)
         self.scheduler = Scheduler(
@@ -55,18 +58,15 @@ class Duties:
                 break
             outcome = self.inbox.take(file, self._load)
             if outcome and outcome.reason:
-                message = f"The inbox could not load {outcome.name!r}: {outcome.reason}"
-                message = message.encode(errors="replace").decode()
+                message = _as_text(f"{outcome.name} was moved to failed. {outcome.reason}")
                 _log.warning("%s", message)
-                self.outbox.add(
-                    Alert(f"file:{datetime.now(UTC).isoformat()}", "file_failed", None, message)
-                )
-            elif outcome:
-                _log.info("The inbox loaded %r", outcome.name)
+                self._raise("file_failed", message)
         return []
 
     def _load(self, file: Path) -> None:
-        require_loaded(self.api("inbox").load(file))
+        results = self.api("inbox").load(file, name=_as_text(file.name), profile=self._profile)
+        for name, message in require_loaded(results).select("file", "message").iter_rows():
+            _log.info("The inbox loaded %s. %s", name, message or "")
 
     def _update(self, context: Context) -> list[Run]:
         """Check, fit and fill what is new, whoever loaded it."""
@@ -78,9 +78,10 @@ class Duties:
         return runs
 
     def _report_failure(self, slot: Slot) -> None:
-        message = f"The job {slot.job} failed, and will be retried: {slot.last_error}"
-        stamp = datetime.now(UTC).isoformat()
-        self.outbox.add(Alert(f"job:{slot.job}:{stamp}", "job_failed", None, message))
+        self._raise("job_failed", f"{slot.job} failed, and will be retried: {slot.last_error}")
+
+    def _raise(self, kind: Kind, message: str) -> None:
+        self.outbox.add(Alert(f"{kind}:{datetime.now(UTC).isoformat()}", kind, None, message))
 
     def _send_alerts(self) -> None:
         if not self.settings.alerts.webhook:
@@ -96,9 +97,6 @@ class Duties:
         pass
 
 
-def require_loaded(results: pl.DataFrame) -> pl.DataFrame:
-    """The results of a load, or its failures as an error."""
-    failed = results.filter(status="failed")
-    if failed.height:
-        raise HeliofitError("\n".join(failed["message"]))
-    return results
+def _as_text(name: str) -> str:
+    """A file's name need not be UTF-8."""
+    return name.encode(errors="surrogateescape").decode(errors="replace")

@@ -130,5 +130,3 @@ def _start_logging() -> None:
     handler.setFormatter(_OneLine("%(asctime)s %(levelname)s %(message)s", "%Y-%m-%dT%H:%M:%SZ"))
     logging.basicConfig(level=logging.WARNING, handlers=[handler])
     logging.getLogger("heliofit").setLevel(logging.INFO)
-    # It warns of every poll that it skips while a long job runs.
-    logging.getLogger("apscheduler").setLevel(logging.ERROR)

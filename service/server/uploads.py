@@ -14,6 +14,7 @@ from fastapi import Depends, Query, Request
 from fastapi.concurrency import run_in_threadpool
 from starlette.datastructures import UploadFile
 
+from ...jobs.runs import counted
 from ...solar.errors import HeliofitError
 from ..api import Heliofit
 
@@ -55,14 +56,20 @@ def load(
     """Load an uploaded file. The result is that of `Heliofit.load`."""
     with TemporaryDirectory(prefix="heliofit-upload-") as folder:
         _save(content, file := _place(folder, name))
-        return without_folder(heliofit.load(file, station=station), file)
+        return heliofit.load(file, station=station, name=file.name)
 
 
-def without_folder(results: pl.DataFrame, file: Path) -> pl.DataFrame:
-    """The results of a load, naming the file as its sender knows it."""
-    return results.with_columns(
-        pl.col(pl.String).str.replace_all(str(file), file.name, literal=True)
-    )
+def require_loaded(results: pl.DataFrame) -> pl.DataFrame:
+    """The results of a load, or as an error what failed in it, or why nothing in it counted."""
+    failed = results.filter(status="failed")
+    if failed.is_empty() and set(results["status"]) == {"skipped"}:
+        failed = results
+    if failed.height:
+        lines = [f"{file}: {why}" for file, why in failed.select("file", "message").iter_rows()]
+        if others := results.filter(status="loaded").height:
+            lines.append(f"The {counted(others, 'other table')} in it could be loaded.")
+        raise HeliofitError("\n".join(lines))
+    return results
 
 
 def _json_as_csv(source: Path, target: Path) -> None:

@@ -12,6 +12,7 @@ from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+from ...solar.errors import StoreError
 from ..files import write_private
 from ..settings import SqlSettings
 from ..store import Store, layout
@@ -43,7 +44,7 @@ class _Caller(socketserver.BaseRequestHandler):
         self._blocks: list[AbstractContextManager[object]] = []
         self.server.peers.add(self.request)
         try:
-            with suppress(OSError):
+            with suppress(OSError, StoreError):
                 if self._is_known():
                     self._serve()
         finally:

@@ -22,18 +22,18 @@ from ...sql.store import Store, query
 
 _SCHEMA = pl.Schema(
     {
-        "station": pl.String,
+        "station": pl.String(),
         "time": pl.Datetime("us", "UTC"),
-        "estimate": pl.Float64,
-        "lower": pl.Float64,
-        "upper": pl.Float64,
-        "measured": pl.Float64,
-        "model": pl.String,
-        "fit_id": pl.Int64,
-        "date": pl.Date,
-        "daily_total": pl.String,
-        "daily_model": pl.String,
-        "daily_fit_id": pl.Int64,
+        "estimate": pl.Float64(),
+        "lower": pl.Float64(),
+        "upper": pl.Float64(),
+        "measured": pl.Float64(),
+        "model": pl.String(),
+        "fit_id": pl.Int64(),
+        "date": pl.Date(),
+        "daily_total": pl.String(),
+        "daily_model": pl.String(),
+        "daily_fit_id": pl.Int64(),
     }
 )
 _STATISTICS = ("nmbe", "nrmse", "r", "t")

@@ -12,7 +12,7 @@ from . import cron
 from .settings.service import ScheduleSettings
 
 _TIME = pl.Datetime("us", "UTC")
-_TYPES = (pl.String, pl.String, pl.String, _TIME, _TIME, pl.Int32, pl.String)
+_TYPES = (pl.String(), pl.String(), pl.String(), _TIME, _TIME, pl.Int32(), pl.String())
 
 
 @dataclass(frozen=True)

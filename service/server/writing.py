@@ -58,7 +58,9 @@ def routes(heliofit: Heliofit) -> APIRouter:
         The options are those of `heliofit load`.
         """
         pairs = (pair.rpartition("=") for pair in options.columns or ())
-        given = asdict(options) | {"columns": {header: role for header, _, role in pairs}}
+        given: dict[str, Any] = asdict(options) | {
+            "columns": {header: role for header, _, role in pairs}
+        }
         given = {name: value for name, value in given.items() if value}
         return page(uploads.require_loaded(heliofit.load(file, name=file.name, **given)), "load")
 

@@ -4,31 +4,34 @@ from datetime import date
 
 from . import stations as register
 from .check import check
+from .drift import drift
+from .fill import fill
 from .refit import backfill, refit, refit_as_asked, refit_now, requests
 from .refit.requests import Request
+from .refit_hourly import refit_hourly
 from .runs import Context, Run
-
-
-def _later(context: Context, *names: str) -> list[Run]:
-    from importlib import import_module, util
-
-    found = [n for n in names if util.find_spec(f"{__package__}.{n}")]
-    return [getattr(import_module(f"{__package__}.{n}"), n)(context) for n in found]
 
 
 def run(context: Context) -> list[Run]:
     """Check, look for drift, refit and fill."""
     return [
         check(context),
-        *_later(context, "drift"),
+        drift(context),
         refit(context),
-        *_later(context, "refit_hourly", "fill"),
+        refit_hourly(context),
+        fill(context),
     ]
 
 
 def after_load(context: Context) -> list[Run]:
     """What new data needs at once: checks, a first fit for a station with none, and fills."""
-    return [check(context), refit(context, first_fits_only=True), *_later(context, "fill")]
+    return [check(context), refit(context, first_fits_only=True), fill(context)]
+
+
+def drift_on_request(context: Context) -> list[Run]:
+    """The drift job, after the checks if any are outstanding."""
+    checked = check(context)
+    return [*([checked] if checked.run_id else []), drift(context)]
 
 
 def refit_on_request(context: Context, request: Request) -> list[Run]:
@@ -36,7 +39,7 @@ def refit_on_request(context: Context, request: Request) -> list[Run]:
     register.require(context.store, request.stations)
     before = [check(context)]
     if not request.is_experiment:
-        before += _later(context, "drift")
+        before.append(drift(context))
     return [*(step for step in before if step.run_id), _refit_as(context, request)]
 
 
@@ -44,8 +47,6 @@ def _refit_as(context: Context, request: Request) -> Run:
     if request.backfill:
         return backfill(context, request.stations, *(request.period or (date.min, date.max)))
     if request.resolution == "hourly":
-        from .refit_hourly import refit_hourly
-
         stations = list(requests.chosen_sites(context, request.stations))
         return refit_hourly(context, stations, *(request.period or (None, None)))
     if request.is_experiment:

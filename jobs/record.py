@@ -8,11 +8,13 @@ import polars as pl
 
 from ..solar.variables import VARIABLES, Resolution
 from ..sql.store import Store
+from .stations import in_order
 
 Grade = Literal["loaded", "cleaned", "trusted"]
 """`cleaned` leaves out rejected values; `trusted` leaves out suspect ones too."""
 
 _LEFT_OUT: dict[Grade, list[str]] = {"cleaned": ["rejected"], "trusted": ["rejected", "suspect"]}
+_CORRECTED = {("cleaned", "daily"), ("trusted", "daily"), ("trusted", "hourly")}
 
 
 def period_column(resolution: Resolution) -> str:
@@ -28,10 +30,12 @@ def read(
     *,
     grade: Grade,
     variables: Sequence[str] = tuple(VARIABLES),
+    corrected: bool = True,
 ) -> pl.DataFrame:
     """`station`, `date` (or `time`, for hours that end on these UTC dates) and the variables.
 
     Rows are sorted by station and period. Monthly rows are dated on the first of the month.
+    Unless `corrected` is off, the days of a confirmed sensor fault are left out or rescaled.
     """
     period = period_column(resolution)
     within = f"station in $stations and {period}::date between $first and $last"
@@ -49,9 +53,10 @@ def read(
             **selection,
         )
         rows = _without(rows, flags.filter(pl.col("variable").is_in(list(variables))), period)
-    if grade != "loaded" and resolution != "monthly":
+    # Cleaned hours are summed into days, which would then be rescaled a second time.
+    if corrected and (grade, resolution) in _CORRECTED:
         rows = _corrected(store, rows, stations, period, rescale=grade == "cleaned")
-    return rows.sort("station", period)
+    return in_order(rows, period)
 
 
 def _corrected(

@@ -14,13 +14,19 @@ from ..solar.variables import LONG_TERM_YEAR
 LONG_TERM_END = date(LONG_TERM_YEAR, 12, 31)
 
 
+def spans_of(rows: pl.DataFrame) -> dict[str, slice]:
+    """Where each station's rows lie, in a frame that is sorted by station."""
+    spans, start = {}, 0
+    for length, station in rows["station"].rle().struct.unnest().iter_rows():
+        spans[station], start = slice(start, start + length), start + length
+    return spans
+
+
 def split(rows: pl.DataFrame, sites: Mapping[str, Site]) -> dict[str, Series]:
     """A series for each site, from rows sorted by station and date. One with no rows is empty."""
     dates = rows["date"].to_numpy()
     columns = {name: rows[name].to_numpy() for name in rows.columns[2:]}
-    spans, start = {}, 0
-    for length, station in rows["station"].rle().struct.unnest().iter_rows():
-        spans[station], start = slice(start, start + length), start + length
+    spans = spans_of(rows)
 
     def series(site: Site, span: slice) -> Series:
         return Series(site, dates[span], {name: values[span] for name, values in columns.items()})

@@ -70,3 +70,14 @@ def by_place(stations: Sequence[str], places: dict[str, Site]) -> list[str]:
 def as_frame(stations: Collection[str]) -> pl.DataFrame:
     """Ids as a one-column frame, to join against."""
     return pl.DataFrame({"station": list(stations)}, schema={"station": pl.String})
+
+
+def in_order(rows: pl.DataFrame, period: str) -> pl.DataFrame:
+    """The rows sorted by station and period, on one whole number rather than on text."""
+    runs = rows["station"].rle().struct.unnest()
+    rank = np.repeat(runs["value"].rank("dense").to_numpy().astype(np.int64), runs["len"])
+    when = rows[period].dt.epoch("s").to_numpy()
+    key = (rank << 39) + when
+    if (key[1:] >= key[:-1]).all():
+        return rows
+    return rows[np.argsort(key, kind="stable")]  # nearly sorted, which a stable sort exploits

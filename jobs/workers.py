@@ -17,9 +17,9 @@ Result = TypeVar("Result")
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
-def batches(context: Context, stations: Sequence[str]) -> list[Sequence[str]]:
-    """The stations in batches of the configured size."""
-    size = context.settings.compute.batch_stations
+def batches(context: Context, stations: Sequence[str], times: int = 1) -> list[Sequence[str]]:
+    """The stations in batches of the configured size, or of so many `times` that."""
+    size = times * context.settings.compute.batch_stations
     return [stations[start : start + size] for start in range(0, len(stations), size)]
 
 

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from datetime import date, timedelta
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +18,8 @@ from .plausibility import objections
 from .table import Mask, Table
 from .training import Training, Unfit
 
+_EPOCH = date(1970, 1, 1)
+
 
 @dataclass(frozen=True, eq=False)
 class Fit:
@@ -27,7 +30,7 @@ class Fit:
     condition_number: float | None
     window: Window
     scheme: Scheme
-    first_day: np.datetime64
+    first_day: date
     rows: int
     prior_rows: int
     training_scores: Floats
@@ -166,7 +169,7 @@ def _fit_season(
                 result.condition_number,
                 solution.windows[chosen[i]],
                 folds.scheme,
-                np.datetime64(int(table["day_number"][start:].min()), "D"),
+                _EPOCH + timedelta(days=table["day_number"][start:].min()),
                 table.size - start,
                 prior,
                 training_scores[i],

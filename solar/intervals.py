@@ -23,7 +23,7 @@ def constant(half_width: float) -> Floats:
 
 def _design(clearness: Floats, table: Table) -> Floats:
     design = np.empty((*clearness.shape[:-1], 5, table.size))
-    columns = (1.0, clearness, clearness**2, table["cos_year"], table["sin_year"])
+    columns = (table["1"], clearness, clearness**2, table["cos_year"], table["sin_year"])
     for position, column in enumerate(columns):
         design[..., position, :] = column
     return design

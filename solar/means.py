@@ -24,7 +24,7 @@ def monthly(dates: Dates, values: Mapping[str, Floats]) -> tuple[Dates, dict[str
         grid[row, column] = days
         missing = np.isnan(grid) & exists
         runs = np.lib.stride_tricks.sliding_window_view(missing, LONGEST_GAP + 1, axis=1)
-        whole = (missing.sum(axis=1) <= MOST_MISSING) & ~runs.all(axis=2).any(axis=1)
+        whole = (missing.sum(axis=1) <= MOST_MISSING) & ~np.any(runs.all(axis=2), axis=1)
         count = np.where(whole, (exists & ~missing).sum(axis=1), np.nan)
         means[name] = np.nansum(grid, axis=1) / count
     return firsts, means

@@ -87,4 +87,5 @@ def critical_t(n: ArrayLike, significance: float = 0.05) -> Floats:
 def relative_error(estimate: ArrayLike, measured: ArrayLike) -> Floats:
     """Each error as a percentage of its measurement; NaN where that is not above zero."""
     measured = np.asarray(measured, dtype=float)
-    return 100 * (np.asarray(estimate) - measured) / np.where(measured > 0, measured, np.nan)
+    errors = np.asarray(estimate, dtype=float) - measured
+    return np.asarray(100 * errors / np.where(measured > 0, measured, np.nan))

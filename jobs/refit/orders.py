@@ -166,7 +166,7 @@ def awaiting_data(order: Order, days: Series) -> Order:
 
     def ready(span: DriftSpan) -> bool:
         since = days.between(span.onset, order.end).values[RADIATION]
-        return span.status != "new_normal" or np.count_nonzero(~np.isnan(since)) >= LEAST_DAYS
+        return span.status != "new_normal" or int(np.sum(~np.isnan(since))) >= LEAST_DAYS
 
     return replace(order, spans=tuple(s if ready(s) else s.reopened() for s in order.spans))
 

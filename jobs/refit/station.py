@@ -161,10 +161,9 @@ def as_record(
     fit: Fit, period_start: date | None = None, pooled_from: Sequence[str] | None = None
 ) -> FitRecord:
     equation = fit.equation
-    first_day: date = fit.first_day.item()
     return FitRecord(
         model=equation.model.name,
-        period_start=period_start or (first_day if first_day > LONG_TERM_END else None),
+        period_start=period_start or (fit.first_day if fit.first_day > LONG_TERM_END else None),
         row_count=fit.rows,
         terms=equation.model.terms,
         coefficients=equation.coefficients.tolist(),

@@ -1,7 +1,76 @@
-"""Drift."""
+"""Drift: finding it, reporting it, and ruling on it."""
 
-from .base import Api
+import polars as pl
+
+from ...jobs import runs
+from .base import Api, Day, Names, as_date, as_names, reads, writes
 
 
 class DriftApi(Api):
-    """Drift."""
+    """Drift events and the network's report."""
+
+    @writes
+    def drift(self) -> pl.DataFrame:
+        """Look for drift in whatever is new, after checking it. One row for each job that ran."""
+        from ...jobs import pipeline
+
+        return runs.table(*pipeline.drift_on_request(self._context))
+
+    @reads
+    def drift_report(
+        self, station: Names = None, *, kind: Names = None, include_ok: bool = False
+    ) -> pl.DataFrame:
+        """What needs attention, worst first: `station, kind, severity, message, value, since,
+        event_id`.
+
+        The kinds are event, silent, coefficients, error_trend, coverage and inputs; the first two
+        are quick at any size. The severities are critical, warning, info and ok.
+        """
+        from ...jobs import stations as register
+        from ..queries import drift
+
+        register.require(self._context.store, as_names(station))
+        rows = drift.report(self._context, as_names(station), as_names(kind))
+        return rows if include_ok else rows.filter(pl.col("severity") != "ok")
+
+    @reads
+    def drift_events(self, station: Names = None) -> pl.DataFrame:
+        """The drift events, in order of station and onset."""
+        from ...jobs import stations as register
+
+        store, stations = self._context.store, as_names(station)
+        register.require(store, stations)
+        rows = store.read("from drift_events order by station, onset")
+        return rows.filter(pl.col("station").is_in(stations)) if stations else rows
+
+    @writes
+    def resolve_drift(
+        self,
+        event_id: int,
+        verdict: str,
+        *,
+        rescale: bool = False,
+        factor: float | None = None,
+        onset: Day | None = None,
+        until: Day | None = None,
+        reason: str = "",
+    ) -> pl.DataFrame:
+        """Rule that an event is a `fault`, a `new_normal` or a `false_alarm`.
+
+        A fault's days are rejected from the cleaned record or, with `rescale`, multiplied by
+        `factor` (by default the one that undoes the shift). `onset` and `until` correct its dates.
+        The next `run` refits and fills accordingly.
+        """
+        from ...jobs.drift import verdicts
+
+        run = verdicts.resolve(
+            self._context,
+            event_id,
+            verdict,
+            rescale=rescale,
+            factor=factor,
+            onset=None if onset is None else as_date(onset),
+            until=None if until is None else as_date(until),
+            reason=reason,
+        )
+        return runs.table(run)

@@ -19,6 +19,7 @@ from ...solar.presets import PRESETS
 from ...solar.table import Mask, Table
 from ...solar.training import Training
 from ...solar.variables import RADIATION
+from .hourly import compare_shapes
 
 _LEAST_SHARE = 0.5  # of the rows; a model known on fewer would shrink everyone's comparison
 _SCHEMA = {
@@ -136,8 +137,6 @@ def monthly_errors(results: Iterator[Contest]) -> pl.DataFrame:
 
 def of_shapes(context: Context, stations: Sequence[str], first: date, last: date) -> pl.DataFrame:
     """The hourly shapes, month by month, at these stations or at all that have hourly radiation."""
-    from .hourly import compare_shapes
-
     measured = "select distinct station from kept.hourly where global_radiation is not null"
     names = stations or context.store.read(measured)["station"].to_list()
     if not names:

@@ -10,6 +10,7 @@ import polars as pl
 from ...jobs import estimates
 from ...jobs import stations as register
 from ...jobs.refit import orders, pooling
+from ...jobs.refit.station import CONTENDERS
 from ...jobs.runs import Context
 from ...jobs.series import LONG_TERM_END
 from ...solar import catalogue
@@ -19,6 +20,7 @@ from ...solar.serving import Series, Server, published
 from ...solar.site import Site
 from ...solar.table import FitResolution
 from ...solar.variables import INPUTS, LONG_TERM_YEAR, VARIABLES
+from . import hourly
 from .predictions import Source, placed
 
 PLACE = ("station", "latitude", "longitude", "altitude")
@@ -76,7 +78,7 @@ def _from_neighbours(context: Context, rows: Series, source: Source) -> tuple[li
     records = orders.read_records(store, register.sites(store, names), "daily").split()
     end = source.as_of or date.max
     members = [pooling.member_table(records[n][0], spans.get(n, ()), end, settings) for n in names]
-    models = [source.model] if source.model else pooling.CONTENDERS
+    models = [source.model] if source.model else CONTENDERS
     outcome, choices = pooling.fit_pool(members, pool, missing, {}, 0, models)
     winners = [choice.winner for choice in choices]
     if source.model:
@@ -142,3 +144,11 @@ def by_place(
     if not places:
         raise HeliofitError("There are no rows to predict for.")
     return places
+
+
+def in_hours(context: Context, place: Place, shape: str | None, source: Source) -> pl.DataFrame:
+    """A place's days, split into hours."""
+    days = place.estimates.drop("row", "pooled_from")
+    return hourly.split_at(
+        place.site, days, model=shape, context=context, station=place.station, as_of=source.as_of
+    )

@@ -24,3 +24,24 @@ create table kept.drift_history (
     status text not null,
     note text not null
 );
+
+-- Out-of-sample expectations. A scatter is the standard deviation of measured / expected.
+create table kept.expectations (
+    station text not null,
+    date date not null,
+    measured double not null,
+    by_sunshine double,
+    sunshine_scatter double,
+    by_temperature double,
+    temperature_scatter double
+);
+
+-- The coefficients from which each station's coming days will be expected.
+create table kept.drift_references (
+    station text not null,
+    model text not null,
+    first_date date not null,
+    last_date date not null,
+    coefficients double[] not null,
+    noise double not null
+);

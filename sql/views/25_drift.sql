@@ -22,3 +22,13 @@ from kept.drift_history as h
 join kept.drift_events using (event_id)
 join kept.job_runs as r on r.run_id = h.run_id;
 comment on view drift_history is 'Every status that a drift event has had, with the reason.';
+
+create or replace view drift_expectations as
+select
+    station, date, measured,
+    coalesce(by_sunshine, by_temperature) as expected,
+    measured / coalesce(by_sunshine, by_temperature) as ratio,
+    coalesce(sunshine_scatter, temperature_scatter) as scatter,
+    by_sunshine, by_temperature
+from kept.expectations;
+comment on view drift_expectations is 'Each day''s radiation beside what earlier years expect of it.';

@@ -1,0 +1,1 @@
+"""Finds shifts in a pyranometer's record: expectations, alarms, events and suspects."""

@@ -200,6 +200,10 @@ _HOURLY = [
         "hours in a row with one value above 0.2 MJ/m²", _OWN,
     ),
     Check(
+        "dark_days", RADIATION, 0.2, None, "suspect",
+        "radiation over extraterrestrial in the clearest high-sun hour of 11 days", _OWN,
+    ),
+    Check(
         "at_night", "sunshine", None, 0.1, "suspect",
         "sunshine while the sun stays 3° or more below the horizon [h]", _PHYSICS,
     ),

@@ -1,12 +1,12 @@
 """Runs a suite through Great Expectations, and turns its row-level results into flags."""
 
 import gc
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
-from html import escape
 from typing import Any
 
 import polars as pl
@@ -64,7 +64,6 @@ def library() -> Any:
     return great_expectations
 
 
-@cache
 def data_context() -> Any:
     """A GX context that lives in memory, sends no analytics and draws no progress bars."""
     gx = library()
@@ -77,14 +76,19 @@ def data_context() -> Any:
     return gx.data_context.EphemeralDataContext(project_config=config)
 
 
+_validating_context = cache(data_context)
+
+
 def expectation(check: Check) -> Any:
     """The check as Great Expectations runs and shows it."""
+    # Data Docs read a note as a template and as HTML, and the scope holds a user's text.
+    scope = re.sub(r"[^\w .,/()-]", "?", check.scope)
     return library().expectations.ExpectColumnValuesToBeBetween(
         column=check.column,
         min_value=check.low,
         max_value=check.high,
         severity=_GX_SEVERITY[check.severity],
-        notes=escape(f"For {check.scope}: {check.measures}. Source: {check.source}."),
+        notes=f"For {scope}: {check.measures}. Source: {check.source}.",
     )
 
 
@@ -132,7 +136,7 @@ def _run(check: Check, values: pl.Series) -> dict[str, Any]:
     validator = gx.validator.validator.Validator(
         gx.execution_engine.PandasExecutionEngine(),
         batches=[gx.core.batch.Batch(data=frame)],
-        data_context=data_context(),
+        data_context=_validating_context(),
     )
     (outcome,) = validator.graph_validate(
         [expectation(check).configuration], {"result_format": dict(_ROW_LEVEL)}

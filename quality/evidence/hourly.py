@@ -17,6 +17,7 @@ _WATTS = 1e6 / 3600  # mean W/m² in 1 MJ/m² an hour
 _SAMPLES = (np.arange(6) - 2.5) / 6  # hours from the middle of the hour
 _NIGHT = np.sin(np.radians(-4.25))  # the outer samples miss 5 minutes, in which the sun moves 1.25°
 _DAWN = 30 / _WATTS
+_HIGH_SUN = 2.0  # MJ/m² an hour above the atmosphere
 
 
 def evidence(rows: pl.DataFrame, site: Site | None) -> pl.DataFrame:
@@ -40,18 +41,20 @@ def evidence(rows: pl.DataFrame, site: Site | None) -> pl.DataFrame:
     night = pl.Series(cosine.max(axis=1) < _NIGHT)
     watts = radiation * _WATTS
     length = geometry.day_length(site.latitude, day)
-    offset = _clock(rows.select(RADIATION, day=dates, angle=angle, length=length))
+    top = geometry.extraterrestrial_between(site.latitude, day, hour - 0.5, hour + 0.5)
+    around = _days_around(rows.select(RADIATION, day=dates, angle=angle, length=length, top=top))
     return rows.with_columns(
         (watts / pl.Series(1.5 * sun + 100)).alias(column("bsrn_possible", RADIATION)),
         (watts / pl.Series(1.2 * sun + 50)).alias(column("bsrn_rare", RADIATION)),
         pl.when(night).then(watts).alias(column("at_night", RADIATION)),
         pl.when(night).then("sunshine").alias(column("at_night", "sunshine")),
-        pl.when(radiation > 0).then(offset).alias(column("clock", RADIATION)),
+        pl.when(radiation > 0).then(around["offset"]).alias(column("clock", RADIATION)),
+        pl.when(~night).then(around["clearest"]).alias(column("dark_days", RADIATION)),
     )
 
 
-def _clock(hours: pl.DataFrame) -> pl.Series:
-    """For each hour, by how much the days around it are centred after solar noon [h].
+def _days_around(hours: pl.DataFrame) -> pl.DataFrame:
+    """For each hour, the `clearest` hour of the days around it and their `offset` from noon [h].
 
     Hills and afternoon cloud move the centre of the radiation itself by up to an hour. They hardly
     move dawn and dusk, so the weight of an hour levels off once it is light.
@@ -62,8 +65,15 @@ def _clock(hours: pl.DataFrame) -> pl.Series:
     length = pl.col("length").first()
     whole = (radiation.count() == 24) | ((radiation > 0).sum() >= length)
     telling = whole & length.is_between(4, 21) & (radiation.sum() > 0.5)
-    days = hours.group_by("day").agg(offset=pl.when(telling).then(centre)).sort("day")
-    window = days.rolling("day", period=f"{2 * _CLOCK_DAYS + 1}d", offset=f"-{_CLOCK_DAYS + 1}d")
-    offset = pl.col("offset")
-    medians = window.agg(pl.when(offset.count() >= 3).then(offset.median()))
-    return hours.join(medians, on="day", how="left", maintain_order="left")["offset"]
+    clearest = (radiation / pl.col("top")).filter(pl.col("top") > _HIGH_SUN).max()
+    days = hours.group_by("day").agg(offset=pl.when(telling).then(centre), clearest=clearest)
+    period, start = f"{2 * _CLOCK_DAYS + 1}d", f"-{_CLOCK_DAYS + 1}d"
+    around = (
+        days.sort("day")
+        .rolling("day", period=period, offset=start)
+        .agg(
+            pl.when(pl.count("offset") >= 3).then(pl.median("offset")),
+            pl.when(pl.count("clearest") > _CLOCK_DAYS).then(pl.max("clearest")),
+        )
+    )
+    return hours.join(around, on="day", how="left", maintain_order="left")

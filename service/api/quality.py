@@ -1,7 +1,248 @@
-"""Quality."""
+"""Checks, operators' verdicts, gap filling and the cleaned record."""
 
-from .base import Api
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Literal, get_args
+
+import polars as pl
+
+from ...jobs import runs
+from ...quality.settings import in_force
+from ...quality.suites import SUITES, Severity
+from ...solar.errors import HeliofitError
+from ...solar.variables import RADIATION, Resolution
+from .base import Api, Day, Names, as_date, as_names, as_period, reads, writes
+
+_RUNS_IN_DOCS = 10
+
+
+def _require(name: str, value: str | None, choices: Sequence[str]) -> None:
+    if value is not None and value not in choices:
+        raise HeliofitError(f"The {name} is one of {', '.join(choices)}, not {value!r}.")
+
+
+def _as_instant(value: datetime | str) -> datetime:
+    try:
+        time = datetime.fromisoformat(value) if isinstance(value, str) else value
+    except ValueError:
+        raise HeliofitError(f"{value!r} is not a time. Write it as YYYY-MM-DDTHH:MM.") from None
+    return time.astimezone(UTC) if time.tzinfo else time.replace(tzinfo=UTC)
 
 
 class QualityApi(Api):
-    """Quality."""
+    """Quality control and the cleaned record."""
+
+    def _chosen(self, station: Names, *, else_all: bool = True) -> list[str]:
+        from ...jobs import stations
+
+        store, names = self._context.store, as_names(station)
+        stations.require(store, names)
+        if not names and else_all:
+            names = store.read("select station from kept.stations")["station"].to_list()
+        return sorted(names)
+
+    @writes
+    def check(
+        self, station: Names = None, *, force: bool = False, docs: str | Path | None = None
+    ) -> pl.DataFrame:
+        """Check what is new, and all over again the stations named, or with `force` all of them.
+
+        `docs` is a folder in which to write Great Expectations' Data Docs of the latest runs.
+        """
+        from ...jobs.check import check
+        from ...quality import data_docs
+
+        if docs is not None:
+            data_docs.require_free(Path(docs))
+        run = check(self._context, self._chosen(station, else_all=force))
+        if docs is not None:
+            results = self._context.store.read(
+                "from check_results qualify dense_rank() over (order by run_id desc) <= $runs",
+                runs=_RUNS_IN_DOCS,
+            )
+            general = self.settings.quality.limits_for("", None)
+            data_docs.write(results, {name: in_force(name, general) for name in SUITES}, Path(docs))
+        return runs.table(run)
+
+    @reads
+    def checks(self, station: str | None = None) -> pl.DataFrame:
+        """The checks, with their sources and the limits that hold in general or at a station."""
+        self._chosen(station, else_all=False)
+        network = self._context.store.value(
+            "select network from kept.stations where station = $station", station=station
+        )
+        limits = self.settings.quality.limits_for(station or "", network)
+        rows = [
+            (suite, c.name, c.variable, c.low, c.high, c.severity, c.scope, c.measures, c.source)
+            for suite in SUITES
+            for c in in_force(suite, limits)
+        ]
+        names = ["suite", "check_name", "variable", "min", "max", "severity", "scope"]
+        numbers = dict.fromkeys(("min", "max"), pl.Float64)
+        return pl.DataFrame(
+            rows, [*names, "measures", "source"], schema_overrides=numbers, orient="row"
+        )
+
+    @reads
+    def flags(
+        self,
+        station: Names = None,
+        start: Day | None = None,
+        end: Day | None = None,
+        *,
+        variable: Names = None,
+        severity: Severity | None = None,
+        resolution: Resolution | None = None,
+    ) -> pl.DataFrame:
+        """The flags in force, as in the view `quality_flags`."""
+        from ...jobs.verdicts import require_variables
+
+        _require("severity", severity, get_args(Severity))
+        _require("resolution", resolution, get_args(Resolution))
+        require_variables(as_names(variable))
+        first, last = as_period(start, end)
+        rows = self._context.store.read(
+            "from quality_flags where station in $stations and date between $first and $last"
+            " and severity = coalesce($severity, severity)"
+            " and resolution = coalesce($resolution, resolution) order by all",
+            stations=self._chosen(station),
+            first=first,
+            last=last,
+            severity=severity,
+            resolution=resolution,
+        )
+        return rows.filter(pl.col("variable").is_in(as_names(variable))) if variable else rows
+
+    @writes
+    def accept(
+        self,
+        station: str,
+        start: Day,
+        end: Day | None = None,
+        *,
+        reason: str,
+        variable: Names = RADIATION,
+        resolution: Resolution = "daily",
+    ) -> pl.DataFrame:
+        """Vouch for the values of a day or a span, whatever the checks say. Returns the verdicts.
+
+        At hourly resolution, a `start` with a time of day names the one hour that ends then.
+        """
+        return self._decide("accepted", station, (start, end), reason, variable, resolution)
+
+    @writes
+    def reject(
+        self,
+        station: str,
+        start: Day,
+        end: Day | None = None,
+        *,
+        reason: str,
+        variable: Names = RADIATION,
+        resolution: Resolution = "daily",
+    ) -> pl.DataFrame:
+        """Take the values of a day or a span out of the cleaned record. Returns the verdicts.
+
+        At hourly resolution, a `start` with a time of day names the one hour that ends then.
+        """
+        return self._decide("rejected", station, (start, end), reason, variable, resolution)
+
+    def _decide(
+        self,
+        verdict: Literal["accepted", "rejected"],
+        station: str,
+        period: tuple[Day, Day | None],
+        reason: str,
+        variable: Names,
+        resolution: Resolution,
+    ) -> pl.DataFrame:
+        from ...jobs import verdicts
+
+        _require("resolution", resolution, get_args(Resolution))
+        start, end = period
+        if isinstance(start, datetime | str) and ":" in str(start) and resolution == "hourly":
+            if end is not None:
+                raise HeliofitError("A time names one hour. For a span, give two dates.")
+            time = _as_instant(start)
+            span = verdicts.Span(station, resolution, time.date(), time.date(), time)
+        else:
+            first, last = as_period(start, as_date(end or start))
+            first = first.replace(day=1) if resolution == "monthly" else first
+            span = verdicts.Span(station, resolution, first, last)
+        names = as_names(variable) or [RADIATION]
+        made = verdicts.decide(self._context, verdict, span, names, reason)
+        return self.verdicts(station).filter(pl.col("verdict_id").is_in(made))
+
+    @writes
+    def withdraw(self, verdict_id: int) -> pl.DataFrame:
+        """Take a verdict out of force. It stays on record, and is returned."""
+        from ...jobs import verdicts
+
+        verdicts.withdraw(self._context, verdict_id)
+        return self.verdicts().filter(verdict_id=verdict_id)
+
+    @reads
+    def verdicts(self, station: Names = None) -> pl.DataFrame:
+        """What operators accepted or rejected, oldest first."""
+        return self._context.store.read(
+            "from quality_verdicts where station in $stations order by verdict_id",
+            stations=self._chosen(station),
+        )
+
+    @writes
+    def fill(
+        self, station: Names = None, *, force: bool = False, climatology: bool = False
+    ) -> pl.DataFrame:
+        """Fill gaps near what is new, and all those of the stations named, or with `force` all.
+
+        With `climatology`, the gaps that are left get the station's mean for the time of year.
+        """
+        from ...jobs.check import check
+        from ...jobs.fill import fill
+
+        again = self._chosen(station, else_all=force or climatology)
+        checked = check(self._context)  # a value that has not been checked must not fill a gap
+        filled = fill(self._context, again, climatology=climatology)
+        return runs.table(*([checked] if checked.run_id else []), filled)
+
+    @reads
+    def series(
+        self,
+        station: Names = None,
+        start: Day | None = None,
+        end: Day | None = None,
+        *,
+        resolution: Literal["daily", "hourly"] = "daily",
+    ) -> pl.DataFrame:
+        """The cleaned, gap-filled radiation, as in the views `daily_series` and `hourly_series`."""
+        _require("resolution", resolution, ("daily", "hourly"))
+        first, last = as_period(start, end)
+        period = "date" if resolution == "daily" else "time"
+        return self._context.store.read(
+            f"from {resolution}_series where station in $stations"
+            f" and {period}::date between $first and $last order by station, {period}",
+            stations=self._chosen(station),
+            first=first,
+            last=last,
+        )
+
+    @reads
+    def export(
+        self,
+        station: Names = None,
+        start: Day | None = None,
+        end: Day | None = None,
+        *,
+        resolution: Resolution = "daily",
+        variable: Names = None,
+    ) -> pl.DataFrame:
+        """The cleaned, gap-filled record, with each value's source and flag beside it."""
+        from ...jobs.verdicts import require_variables
+        from ..queries import export
+
+        _require("resolution", resolution, get_args(Resolution))
+        require_variables(as_names(variable))
+        store, stations = self._context.store, self._chosen(station)
+        names = as_names(variable) or export.variables_held(store, resolution, stations)
+        return export.cleaned(store, resolution, stations, as_period(start, end), names)

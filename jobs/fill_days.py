@@ -1,0 +1,101 @@
+"""Gathers what the fills of daily records draw on."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import polars as pl
+
+from ..quality.filling import days
+from ..quality.filling.interpolation import Guess
+from ..quality.filling.neighbours import RESIDUAL_DAYS
+from ..quality.grid import Grid, Mask, Nearby, neighbours_of, window_sum
+from ..solar.site import Site
+from ..solar.variables import RADIATION
+from ..sql.store import query
+from . import estimates, record
+from . import windows as spans
+from .runs import Context
+
+
+@dataclass(frozen=True)
+class Network:
+    """The stations with a daily record, and each one's neighbours that have a pyranometer."""
+
+    sites: dict[str, Site]
+    extents: pl.DataFrame
+    nearby: Nearby
+
+
+def fills(context: Context, network: Network, tile: pl.DataFrame) -> list[pl.DataFrame]:
+    """The fills of every variable within a tile's windows."""
+    first, last = spans.span(spans.widened(tile, days.WINDOW, days.WINDOW))
+    grid = Grid(spans.names(tile), network.sites, first, last)
+    holes = context.store.read(query("variables_with_gaps"), windows=tile)
+    names = [name for name in days.INTERPOLATED if name in holes["variable"]]
+    rows = record.read(
+        context.store, "daily", grid.stations, first, last,
+        grade="cleaned", variables=[RADIATION, *names],
+    )  # fmt: skip
+    wanted = grid.within(tile)
+    found = list(days.inputs(grid, rows, wanted, context.settings.fill.input_gap_days))
+    gaps = wanted & np.isnan(grid.spread(grid.locate(rows), rows[RADIATION]))
+    some = gaps.any(axis=1) & ~np.isnan(grid.of_sites("latitude")[:, 0])
+    if some.any():
+        grid = Grid([grid.stations[row] for row in np.flatnonzero(some)], grid.sites, first, last)
+        rows = rows.select("station", "date", RADIATION)
+        found += _radiation(context, network, grid, _of(rows, grid.stations), gaps[some])
+    return found
+
+
+def _of(rows: pl.DataFrame, stations: Sequence[str]) -> pl.DataFrame:
+    return rows.filter(pl.col("station").is_in(list(stations)))
+
+
+def _radiation(
+    context: Context, network: Network, grid: Grid, rows: pl.DataFrame, gaps: Mask
+) -> list[pl.DataFrame]:
+    settings = context.settings.fill
+    around = _witnesses(context, network, grid.stations, grid.first, grid.last)
+    served = estimates.daily(
+        context, around.grid.stations, grid.first, grid.last, only=_to_estimate(grid, gaps, around)
+    )
+    regression = climate = Guess.blank(grid.extraterrestrial)
+    measuring = _of(network.extents.filter("radiation"), grid.stations)
+    if measuring.height:
+        start = date(max(grid.first.year - 1, date.min.year), 1, 1)
+        end = date(min(grid.last.year + 1, date.max.year), 12, 31)
+        if settings.climatology:
+            earliest, latest = spans.span(measuring)
+            start, end = min(start, earliest), max(end, latest)
+        history = _witnesses(context, network, spans.names(measuring), start, end)
+        regression, climate = days.from_history(grid, gaps, history, settings.climatology)
+    offers = days.Candidates(*days.modelled(grid, served, around), regression, climate)
+    origin = served.select("station", "date", "model", "fit_id")
+    found = pl.concat(days.radiation(grid, rows, gaps, offers, settings.short_gap_days))
+    by_model = pl.col("source").str.starts_with("model")
+    return [
+        found.filter(by_model).join(origin, on=["station", "date"]),
+        found.filter(~by_model),
+    ]
+
+
+def _witnesses(
+    context: Context, network: Network, own: Sequence[str], first: date, last: date
+) -> days.Witnesses:
+    nearby = {station: network.nearby.get(station, ()) for station in own}
+    grid = Grid([*own, *neighbours_of(own, nearby)], network.sites, first, last)
+    rows = record.read(
+        context.store, "daily", grid.stations, first, last, grade="trusted", variables=[RADIATION]
+    )
+    return days.Witnesses(grid, rows, nearby)
+
+
+def _to_estimate(grid: Grid, gaps: Mask, around: days.Witnesses) -> pl.DataFrame:
+    """The gaps and the days around them, at the stations and at their neighbours."""
+    near = window_sum(gaps, RESIDUAL_DAYS, RESIDUAL_DAYS) > 0
+    needed = np.zeros(around.grid.shape, dtype=bool)
+    for row, others in enumerate(around.grid.neighbour_rows(grid.stations, around.nearby)):
+        needed[[row, *others[others >= 0]]] |= near[row]
+    return around.grid.keys(needed)

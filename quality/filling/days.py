@@ -1,0 +1,154 @@
+"""Fills the gaps in daily records, from the best source that each has."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from ...solar.variables import RADIATION
+from ..grid import Cells, Grid, Mask, Nearby, ratio
+from ..suites import SUITES
+from . import neighbours
+from .interpolation import Guess, bridge, climatology
+
+WINDOW = 30
+"""The days either side of a gap that show what is usual."""
+INTERPOLATED = (
+    "sunshine", "temp_min", "temp_max", "temp_mean", "humidity", "dew_point", "dew_point_max",
+    "pressure", "cloud_cover",
+)  # fmt: skip
+"""Rain is left out: one day's says too little about the next."""
+
+_DARK = 0.05  # MJ/m² of H0
+_CLEAREST = 0.9
+_LEAST_MARGIN = 0.01  # of H0, or in a variable's unit
+_BOUNDS = {c.variable: (c.low, c.high) for c in SUITES["daily"] if c.name == "range"} | {
+    "humidity": (1, 100),
+    "sunshine": (0, 1),
+}
+
+
+@dataclass(frozen=True)
+class Witnesses:
+    """Trusted radiation as `station, date, global_radiation`, on a grid that holds neighbours."""
+
+    grid: Grid
+    rows: pl.DataFrame
+    nearby: Nearby
+
+    def clearness(self) -> Cells:
+        return _clearness(self.grid, self.rows, self.rows[RADIATION])
+
+
+def _clearness(grid: Grid, rows: pl.DataFrame, radiation: pl.Series) -> Cells:
+    values = grid.spread(grid.locate(rows), radiation)
+    return np.clip(ratio(values, grid.extraterrestrial, _DARK), 0, 1)
+
+
+def _frame(
+    grid: Grid, guess: Guess, where: Mask, scale: Cells | float, low: float, high: float
+) -> pl.DataFrame:
+    where = where & ~np.isnan(guess.value + guess.margin)
+    value = np.clip(guess.value[where].astype(float), low, high)
+    margin = np.maximum(guess.margin[where], _LEAST_MARGIN)
+    numbers = {"value": value, "lower": value - margin, "upper": value + margin}
+    factor = np.broadcast_to(scale, where.shape)[where]
+    columns = {name: (np.clip(v, low, high) * factor).round(3) for name, v in numbers.items()}
+    return grid.keys(where).hstack(pl.DataFrame(columns))
+
+
+def inputs(grid: Grid, rows: pl.DataFrame, wanted: Mask, longest: int) -> Iterator[pl.DataFrame]:
+    """Fills for the short gaps in the variables other than radiation."""
+    at = grid.locate(rows)
+    for name in INTERPOLATED:
+        if name not in rows.columns or not rows[name].count():
+            continue
+        values = grid.spread(at, rows[name])
+        gaps, scale = np.isnan(values), grid.day_length if name == "sunshine" else 1.0
+        if not (gaps & wanted).any():
+            continue
+        guess = bridge(values / np.maximum(scale, 1e-3), gaps, longest, WINDOW)
+        low, high = _BOUNDS[name]
+        assert low is not None
+        assert high is not None
+        found = _frame(grid, guess, wanted, scale, low, high)
+        yield found.with_columns(variable=pl.lit(name), source=pl.lit("interpolation"))
+
+
+def modelled(grid: Grid, estimates: pl.DataFrame, witnesses: Witnesses) -> tuple[Guess, Mask]:
+    """The models' clearness at the grid's stations, and where the neighbours corrected it."""
+    wide, count = witnesses.grid, len(grid.stations)
+    half = (estimates["upper"] - estimates["lower"]) / 2
+    value, margin = (_clearness(wide, estimates, v) for v in (estimates["estimate"], half))
+    model = Guess(value, np.maximum(margin, _LEAST_MARGIN))
+    rows = wide.neighbour_rows(grid.stations, witnesses.nearby)
+    distances = np.full(rows.shape, np.inf)
+    for row, station in enumerate(grid.stations):
+        km = [km for _, km in witnesses.nearby.get(station, ())]
+        distances[row, : len(km)] = km
+    better = neighbours.corrected(model, witnesses.clearness(), rows, distances)
+    helped = ~np.isnan(better.margin)
+    return _either(helped, better, Guess(value[:count], model.margin[:count])), helped
+
+
+def _either(first: Mask, one: Guess, other: Guess) -> Guess:
+    return Guess(np.where(first, one.value, other.value), np.where(first, one.margin, other.margin))
+
+
+def from_history(
+    grid: Grid, gaps: Mask, history: Witnesses, with_climatology: bool
+) -> tuple[Guess, Guess]:
+    """The regression on neighbours and the climatology, for the stations that lead `history`."""
+    long = history.grid
+    own = [station for station in long.stations if station in history.nearby]
+    rows = [grid.row_of[station] for station in own]
+    start = (grid.first - long.first).days
+    days = slice(start, start + grid.shape[1])
+    holes = np.zeros((len(own), long.shape[1]), dtype=bool)
+    holes[:, days] = gaps[rows]
+    clearness = history.clearness()
+    found = (
+        neighbours.regressed(long, clearness, holes, long.neighbour_rows(own, history.nearby)),
+        climatology(long, clearness[: len(own)], holes & with_climatology),
+    )
+    results = Guess.blank(grid.extraterrestrial), Guess.blank(grid.extraterrestrial)
+    for result, guess in zip(results, found, strict=True):
+        result.value[rows], result.margin[rows] = guess.value[:, days], guess.margin[:, days]
+    return results
+
+
+@dataclass(frozen=True)
+class Candidates:
+    """The clearness that each source offers."""
+
+    model: Guess
+    helped: Mask
+    regression: Guess
+    climatology: Guess
+
+
+def radiation(
+    grid: Grid, rows: pl.DataFrame, gaps: Mask, offers: Candidates, longest: int
+) -> Iterator[pl.DataFrame]:
+    """Fills for the marked gaps in the cleaned radiation of `rows`."""
+    both = neighbours.combined(offers.model, offers.regression)
+    blended = ~np.isnan(both.value)
+    model = _either(blended, both, offers.model)
+    helped = np.where(offers.helped | blended, 1, np.nan)
+    known = _clearness(grid, rows, rows[RADIATION])
+    for guess in (model, offers.regression):
+        known = np.where(np.isnan(known), guess.value, known)
+    dark = grid.extraterrestrial < _DARK
+    sources = {
+        "night": Guess(np.where(dark, 0, np.nan), np.ones_like(known)),
+        "model_and_neighbours": Guess(model.value * helped, model.margin),
+        "model": model,
+        "neighbours": offers.regression,
+        "interpolation": bridge(known, np.isnan(known) & ~dark, longest, WINDOW),
+        "climatology": offers.climatology,
+    }
+    for source, guess in sources.items():
+        found = _frame(grid, guess, gaps, grid.extraterrestrial, 0, _CLEAREST)
+        yield found.with_columns(variable=pl.lit(RADIATION), source=pl.lit(source))
+        gaps = gaps & np.isnan(guess.value + guess.margin)

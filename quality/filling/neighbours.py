@@ -1,0 +1,100 @@
+"""What the neighbours tell of a day's clearness, H/H0."""
+
+import numpy as np
+
+from ..grid import Cells, Grid, Indices, Mask, window_mean, with_blank_row
+from .interpolation import Guess
+
+RESIDUAL_DAYS = 7
+"""Residuals this many days either side of a gap show a station's present offset."""
+
+_CORRELATION, _CORRELATION_KM = 0.55, 250.0  # of two stations' residuals, and how it fades
+_OFFSET_DAYS = 8.0  # how many days of no offset are weighed against those that were measured
+_SHARED_ERROR = 0.5  # correlation of a model's error with that of the regression
+_FEWEST_DAYS = 45
+_WORTHWHILE = 0.9  # of the station's own scatter, which a regression must get below
+
+
+def corrected(model: Guess, measured: Cells, neighbours: Indices, distances: Cells) -> Guess:
+    """The model at the first stations of a grid, corrected by the day's residuals around them.
+
+    Haze and cloud types that the inputs miss are regional. The weights are those of kriging with
+    equally correlated neighbours. Each station's offset over the adjacent days is its own affair:
+    it is taken off a neighbour's residual, and added to the station's estimate.
+    """
+    count = len(neighbours)
+    residual = np.clip(measured - model.value, -2 * model.margin, 2 * model.margin)
+    offset = window_mean(residual, RESIDUAL_DAYS, RESIDUAL_DAYS, 0, _OFFSET_DAYS)
+    anomaly, margins = with_blank_row(residual - offset), with_blank_row(model.margin)
+    margin = model.margin[:count]
+    total, weight, explained = (np.zeros_like(margin) for _ in range(3))
+    for rows, km in zip(neighbours.T, distances.T, strict=True):
+        correlation = (_CORRELATION * np.exp(-km / _CORRELATION_KM))[:, None].astype(np.float32)
+        # A neighbour with a cruder model has errors that this station's model does not make.
+        likeness = np.minimum(margin / margins[rows], 1)
+        odds = np.where(np.isnan(anomaly[rows] * likeness), 0, correlation / (1 - correlation))
+        total += odds * np.nan_to_num(anomaly[rows] * likeness**2)
+        weight += odds
+        explained += odds * correlation * np.nan_to_num(np.minimum(margins[rows] / margin, 1)) ** 2
+    value = model.value[:count] + offset[:count] + total / (1 + weight)
+    helped = np.where(weight > 0, np.sqrt(1 - explained / (1 + weight)), np.nan)
+    return Guess(value, margin * helped)
+
+
+def regressed(grid: Grid, clearness: Cells, gaps: Mask, neighbours: Indices) -> Guess:
+    """For the first stations of a grid, regressions on the neighbours that measured on each gap.
+
+    Each is fitted to the gap's calendar year and the years either side.
+    """
+    guess = Guess.blank(clearness[: len(gaps)])
+    year = grid.dates.astype("datetime64[Y]").astype(np.int64)
+    angle = 2 * np.pi * grid.day_of_year / 365.25
+    season = np.stack([np.ones_like(angle), np.cos(angle), np.sin(angle)])
+    for row in np.flatnonzero(gaps.any(axis=1)):
+        others = clearness[neighbours[row][neighbours[row] >= 0]]
+        days = np.flatnonzero(gaps[row])
+        situations: dict[tuple[int, bytes], list[int]] = {}
+        for day, present in zip(days.tolist(), ~np.isnan(others[:, days].T), strict=True):
+            situations.setdefault((year[day], present.tobytes()), []).append(day)
+        for (when, present), alike in situations.items():
+            period = slice(*np.searchsorted(year, [when - 1, when + 2]))
+            usable = others[np.frombuffer(present, dtype=bool)]
+            chosen, rows = _overlapping(clearness[row, period], usable[:, period])
+            if not chosen:
+                continue
+            design = np.vstack([season[:, period], usable[chosen, period]])[:, rows]
+            if fit := _ridge(design, clearness[row, period][rows]):
+                inputs = np.vstack([season[:, alike], usable[:, alike][chosen]])
+                guess.value[row, alike], guess.margin[row, alike] = fit[0] @ inputs, fit[1]
+    return guess
+
+
+def _overlapping(own: Cells, others: Cells) -> tuple[list[int], Mask]:
+    """The neighbours that leave enough days in common, nearest first, and those days."""
+    rows, chosen = ~np.isnan(own), list[int]()
+    for index, known in enumerate(~np.isnan(others)):
+        enough = max(_FEWEST_DAYS + 10 * len(chosen), rows.sum() // 2 if chosen else 0)
+        if (rows & known).sum() >= enough:
+            rows &= known
+            chosen.append(index)
+    return chosen, rows
+
+
+def _ridge(design: Cells, target: Cells) -> tuple[Cells, float] | None:
+    terms, days = design.shape
+    # The seasonal terms are held firmly, for they must not run wild on a record of a few months.
+    penalty = np.array([0, 20, 20] + [0.05] * (terms - 3))
+    coefficients = np.linalg.solve(design @ design.T + np.diag(penalty), design @ target)
+    errors = np.abs(target - coefficients @ design) * np.sqrt((days + terms) / (days - terms))
+    if np.mean(errors**2) > _WORTHWHILE**2 * target.var():
+        return None
+    return coefficients, float(np.partition(errors, int(0.9 * days))[int(0.9 * days)])
+
+
+def combined(model: Guess, regression: Guess) -> Guess:
+    """The mean of the two with the least variance. It matters where the model has no sunshine."""
+    one, two = model.margin**2, regression.margin**2
+    shared = _SHARED_ERROR * model.margin * regression.margin
+    share = np.clip((one - shared) / np.maximum(one + two - 2 * shared, 1e-12), 0, 1)
+    variance = (1 - share) ** 2 * one + share**2 * two + 2 * share * (1 - share) * shared
+    return Guess(model.value + share * (regression.value - model.value), np.sqrt(variance))

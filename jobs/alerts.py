@@ -6,7 +6,6 @@ import time
 import urllib.error
 import urllib.request
 from collections import deque
-from contextlib import suppress
 from dataclasses import astuple, dataclass, field, fields, replace
 from datetime import UTC, datetime
 from http.client import HTTPException
@@ -15,7 +14,6 @@ from urllib.parse import urlsplit
 
 import polars as pl
 
-from ..solar.errors import StoreError
 from ..sql.store import Store
 from .settings import Settings
 
@@ -111,12 +109,11 @@ class Outbox:
             return
         names = [column.name for column in fields(Alert)]
         rows = pl.DataFrame(map(astuple, changed), names, orient="row", infer_schema_length=None)
-        with suppress(StoreError):
-            with store.transaction():
-                store.execute(
-                    "delete from kept.alerts where alert_id in (select alert_id from changed)",
-                    changed=rows,
-                )
-                store.insert("kept.alerts", rows)
-            for alert in changed:
-                del self._unsaved[alert.alert_id]
+        with store.transaction():
+            store.execute(
+                "delete from kept.alerts where alert_id in (select alert_id from changed)",
+                changed=rows,
+            )
+            store.insert("kept.alerts", rows)
+        for alert in changed:
+            del self._unsaved[alert.alert_id]

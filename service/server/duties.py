@@ -1,7 +1,8 @@
 """What the service does by itself: the inbox, updates, scheduled jobs and alerts."""
 
 import logging
-from datetime import UTC, datetime
+from contextlib import suppress
+from datetime import UTC, date, datetime
 from functools import partial
 from pathlib import Path
 
@@ -13,9 +14,11 @@ from ...jobs.scheduler import Scheduler
 from ...jobs.settings import Settings
 from ...jobs.timetable import Slot
 from ...readers import Profile
+from ...solar.errors import StoreError
 from ...sql.files import beside
 from ...sql.store import Store
 from ..api import Heliofit
+from . import findings
 from .uploads import require_loaded
 
 _log = logging.getLogger(__name__)
@@ -42,7 +45,7 @@ class Duties:
             on_failure=self._report_failure,
         )
         self._updated_to = 0
-        self._searched_at: int | None = None
+        self._searched_at: tuple[int, date] | None = None
 
     def api(self, trigger: str) -> Heliofit:
         """The API for work in this process, which stops when the service does."""
@@ -86,15 +89,26 @@ class Duties:
     def _send_alerts(self) -> None:
         if not self.settings.alerts.webhook:
             return
-        try:
+        # What is queued already may be the news that the store is broken.
+        with suppress(StoreError):
             self._find_alerts()
-        finally:  # what is queued already may be the news that the store is broken
-            self.outbox.deliver()
-        with Store.open(self.database, write=True) as store:
+        self.outbox.deliver()
+        with suppress(StoreError), Store.open(self.database, write=True) as store:
             self.outbox.save(store)
 
     def _find_alerts(self) -> None:
-        pass
+        """Look after each drift run and each new day, but not while files are still coming in."""
+        with Store.open(self.database, write=False) as store, store.frozen():
+            drift_runs = (
+                "select count(*) from job_runs where job = 'drift' and status = 'succeeded'"
+            )
+            state = (store.value(drift_runs), date.today())
+            if state == self._searched_at or self.inbox.waiting:
+                return
+            events = list(findings.drift_events(store))
+        for alert in (*events, *findings.silent_stations(self.api("alerts"))):
+            self.outbox.add(alert)
+        self._searched_at = state
 
 
 def _as_text(name: str) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from datetime import date
-from typing import Annotated
+from typing import Annotated, Literal
 
 from fastapi import APIRouter, Query, Response
 
@@ -16,6 +16,7 @@ From = Annotated[date | None, Query(alias="from", description="First day.")]
 To = Annotated[date | None, Query(alias="to", description="Last day.")]
 Model = Annotated[str | None, Query(description="A model or preset, in place of the champions.")]
 AsOf = Annotated[date | None, Query(description="Use the champions of this date.")]
+Several = Annotated[list[str] | None, Query(description="May be repeated.")]
 Route = Callable[..., Response]
 
 
@@ -57,9 +58,21 @@ def station_routes(heliofit: Heliofit) -> APIRouter:
         return page(rows, f"predictions-{station}")
 
     @of_station
-    def series(station: str, page: Page, start: From = None, end: To = None) -> Response:
-        """The cleaned, gap-filled daily record, with the source of each value."""
-        return page(heliofit.series(start, end, station=station), f"series-{station}")
+    def series(
+        station: str,
+        page: Page,
+        start: From = None,
+        end: To = None,
+        resolution: Literal["daily", "hourly"] = "daily",
+    ) -> Response:
+        """The cleaned, gap-filled record, with the source of each value."""
+        rows = heliofit.series(station, start, end, resolution=resolution)
+        return page(rows, f"series-{station}")
+
+    @of_station
+    def flags(station: str, page: Page, start: From = None, end: To = None) -> Response:
+        """Values that are suspect or rejected, and why."""
+        return page(heliofit.flags(station, start, end), f"flags-{station}")
 
     @of_station
     def coefficients(station: str, page: Page, model: str | None = None) -> Response:
@@ -113,9 +126,9 @@ def network_routes(heliofit: Heliofit) -> APIRouter:
         return page(rows, "predictions")
 
     @router.get("/drift-report")
-    def drift_report(page: Page) -> Response:
+    def drift_report(page: Page, station: Several = None, kind: Several = None) -> Response:
         """What needs attention across the network, worst first."""
-        return page(heliofit.drift_report(), "drift-report")
+        return page(heliofit.drift_report(station, kind=kind), "drift-report")
 
     @router.get("/loads")
     def loads(page: Page) -> Response:

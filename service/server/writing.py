@@ -3,9 +3,11 @@
 import asyncio
 from collections.abc import AsyncIterator
 from dataclasses import asdict, dataclass
+from datetime import date
 from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Body, Depends, Query, Response
+from pydantic import BaseModel, Field
 
 from ..api import Heliofit
 from . import uploads
@@ -34,6 +36,17 @@ class LoadOptions:
     network: str | None = None
     trust_units: bool = False
     dry_run: bool = False
+
+
+class Ruling(BaseModel, extra="forbid"):
+    """The options of `heliofit drift resolve`."""
+
+    verdict: Literal["fault", "new_normal", "false_alarm"]
+    rescale: bool = False
+    factor: float | None = None
+    onset: date | None = None
+    until: date | None = None
+    reason: Annotated[str, Field(max_length=10_000)] = ""
 
 
 def _at_most(count: int) -> Any:
@@ -68,6 +81,11 @@ def routes(heliofit: Heliofit) -> APIRouter:
     def import_stations(file: Upload, page: Page) -> Response:
         """Add stations to the register, or update them."""
         return page(heliofit.import_stations(file), "stations")
+
+    @router.post("/drift/{event_id}/resolve", dependencies=write)
+    def resolve_drift(event_id: int, ruling: Ruling, page: Page) -> Response:
+        """Rule on a drift event."""
+        return page(heliofit.resolve_drift(event_id, **ruling.model_dump()), "ruling")
 
     @router.post("/jobs/{job}/run", dependencies=write)
     def run_job(job: Task, page: Page) -> Response:

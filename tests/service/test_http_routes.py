@@ -103,7 +103,8 @@ def test_errors_share_one_shape(http, method, path, body, status, message):
 
 def test_unstored_rows_are_estimated_without_the_token(http, heliofit):
     days = [{"date": "2021-06-01", "sunshine": 12.5}, {"date": "2021-06-02", "sunshine": 0}]
-    expected = heliofit.predict_rows(pl.DataFrame(days), station="S0")["estimate"].to_list()
+    frame = pl.DataFrame(days).with_columns(pl.col("date").str.to_date())
+    expected = heliofit.predict_rows(frame, station="S0")["estimate"].to_list()
     with client(http.base_url) as stranger:
         found = rows(stranger.post("/api/v1/predictions?station=S0", json=days))
     assert [row["estimate"] for row in found] == expected

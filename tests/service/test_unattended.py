@@ -9,13 +9,15 @@ from heliofit.sql.store import Store
 from support import simulated
 
 YEARLY = dict.fromkeys(("drift", "refit", "snapshot", "backup"), "0 0 1 1 *")
-SERIES_END = "select max(date)::text as day from daily_series"
+STATE = """select (select max(date) from daily_series) as day,
+    (select arg_max(job || ' ' || status, run_id) from job_runs) as last_run"""
 REFITS = "select distinct period_end::text as day from refits where resolution = 'daily' order by 1"
 
 
 def arrive(service, http, name, days):
     days.write_csv(service.duties.inbox.folder / name)
-    eventually(lambda: ask(http, SERIES_END) == [{"day": str(days["date"].max())}])
+    done = [{"day": str(days["date"].max()), "last_run": "fill succeeded"}]
+    eventually(lambda: ask(http, STATE) == done)
 
 
 def downtime(db):
@@ -80,7 +82,7 @@ def test_drift_silence_and_failures_are_alerted_once(db, heliofit):
             assert (health["status"], health["failing"]) == ("degraded", ["backup"])
 
             (event,) = rows(http.get("/api/v1/stations/S1/drift"))
-            verdict = {"verdict": "false_alarm", "note": "A test"}
+            verdict = {"verdict": "false_alarm", "reason": "A test"}
             rows(http.post(f"/api/v1/drift/{event['event_id']}/resolve", json=verdict))
             assert rows(http.get("/api/v1/stations/S1/drift"))[0]["status"] == "false_alarm"
     assert sorted((alert["kind"], alert["station"]) for alert in hook.accepted) == [

@@ -31,21 +31,27 @@ class Network:
 def fills(context: Context, network: Network, tile: pl.DataFrame) -> list[pl.DataFrame]:
     """The fills of every variable within a tile's windows."""
     first, last = spans.span(spans.widened(tile, days.WINDOW, days.WINDOW))
-    grid = Grid(spans.names(tile), network.sites, first, last)
-    holes = context.store.read(query("variables_with_gaps"), windows=tile)
-    names = [name for name in days.INTERPOLATED if name in holes["variable"]]
-    rows = record.read(
-        context.store, "daily", grid.stations, first, last,
-        grade="cleaned", variables=[RADIATION, *names],
+    store, found = context.store, []
+    holes = store.read(
+        query("variables_with_gaps"),
+        windows=tile, stations=spans.names(tile), first=first, last=last,
     )  # fmt: skip
-    wanted = grid.within(tile)
-    found = list(days.inputs(grid, rows, wanted, context.settings.fill.input_gap_days))
-    gaps = wanted & np.isnan(grid.spread(grid.locate(rows), rows[RADIATION]))
-    some = gaps.any(axis=1) & ~np.isnan(grid.of_sites("latitude")[:, 0])
-    if some.any():
-        grid = Grid([grid.stations[row] for row in np.flatnonzero(some)], grid.sites, first, last)
-        rows = rows.select("station", "date", RADIATION)
-        found += _radiation(context, network, grid, _of(rows, grid.stations), gaps[some])
+    for (name,), group in holes.sort("variable", "station").group_by(
+        "variable", maintain_order=True
+    ):
+        own = [s for s in group["station"] if name != RADIATION or s in network.sites]
+        if not own or name not in (RADIATION, *days.INTERPOLATED):
+            continue
+        grid = Grid(own, network.sites, first, last)
+        rows = record.read(store, "daily", own, first, last, grade="cleaned", variables=[name])
+        values = grid.spread(grid.locate(rows), rows[name])
+        gaps = grid.within(_of(tile, own)) & np.isnan(values)
+        if name == RADIATION:
+            found += _radiation(context, network, grid, rows, gaps)
+        else:
+            found.append(
+                days.inputs(grid, name, values, gaps, context.settings.fill.input_gap_days)
+            )
     return found
 
 

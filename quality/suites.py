@@ -55,7 +55,7 @@ SHARED = (RADIATION, "temp_min", "temp_max")
 COUNTED = (RADIATION, "sunshine", "temp_min", "temp_max")
 """The variables whose completeness is checked."""
 
-_RANGES: dict[str, tuple[float, float, str]] = {
+RANGES: dict[str, tuple[float, float, str]] = {
     RADIATION: (0, 50, _PHYSICS),
     "sunshine": (0, 24, _PHYSICS),
     **dict.fromkeys(_TEMPERATURES, (-90, 60, _RECORDS)),
@@ -70,7 +70,7 @@ _RANGES: dict[str, tuple[float, float, str]] = {
 def _ranges(**instead: tuple[float, float, str]) -> list[Check]:
     return [
         Check("range", name, low, high, "rejected", f"the value [{VARIABLES[name].unit}]", source)
-        for name, (low, high, source) in (_RANGES | instead).items()
+        for name, (low, high, source) in (RANGES | instead).items()
     ]
 
 

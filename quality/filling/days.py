@@ -8,7 +8,7 @@ import polars as pl
 
 from ...solar.variables import RADIATION
 from ..grid import Cells, Grid, Mask, Nearby, ratio
-from ..suites import SUITES
+from ..suites import RANGES
 from . import neighbours
 from .interpolation import Guess, bridge, climatology
 
@@ -23,10 +23,6 @@ INTERPOLATED = (
 _DARK = 0.05  # MJ/m² of H0
 _CLEAREST = 0.9
 _LEAST_MARGIN = 0.01  # of H0, or in a variable's unit
-_BOUNDS = {c.variable: (c.low, c.high) for c in SUITES["daily"] if c.name == "range"} | {
-    "humidity": (1, 100),
-    "sunshine": (0, 1),
-}
 
 
 @dataclass(frozen=True)
@@ -58,22 +54,13 @@ def _frame(
     return grid.keys(where).hstack(pl.DataFrame(columns))
 
 
-def inputs(grid: Grid, rows: pl.DataFrame, wanted: Mask, longest: int) -> Iterator[pl.DataFrame]:
-    """Fills for the short gaps in the variables other than radiation."""
-    at = grid.locate(rows)
-    for name in INTERPOLATED:
-        if name not in rows.columns or not rows[name].count():
-            continue
-        values = grid.spread(at, rows[name])
-        gaps, scale = np.isnan(values), grid.day_length if name == "sunshine" else 1.0
-        if not (gaps & wanted).any():
-            continue
-        guess = bridge(values / np.maximum(scale, 1e-3), gaps, longest, WINDOW)
-        low, high = _BOUNDS[name]
-        assert low is not None
-        assert high is not None
-        found = _frame(grid, guess, wanted, scale, low, high)
-        yield found.with_columns(variable=pl.lit(name), source=pl.lit("interpolation"))
+def inputs(grid: Grid, name: str, values: Cells, wanted: Mask, longest: int) -> pl.DataFrame:
+    """Fills for the short gaps in a variable other than radiation."""
+    scale = grid.day_length if name == "sunshine" else 1.0
+    guess = bridge(values / np.maximum(scale, 1e-3), np.isnan(values), longest, WINDOW)
+    low, high = (0, 1) if name == "sunshine" else RANGES[name][:2]
+    found = _frame(grid, guess, wanted, scale, low, 100 if name == "humidity" else high)
+    return found.with_columns(variable=pl.lit(name), source=pl.lit("interpolation"))
 
 
 def modelled(grid: Grid, estimates: pl.DataFrame, witnesses: Witnesses) -> tuple[Guess, Mask]:

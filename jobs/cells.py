@@ -3,7 +3,8 @@
 Here a row's date or time is always called `period`.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 
 import polars as pl
 
@@ -41,28 +42,40 @@ def in_utc(rows: pl.DataFrame, *names: str) -> pl.DataFrame:
 
 
 def insert(store: Store, resolution: Resolution, rows: pl.DataFrame) -> None:
-    store.insert(f"kept.{resolution}", rows.rename({"period": period_column(resolution)}))
+    append(store, f"kept.{resolution}", rows.rename({"period": period_column(resolution)}))
+
+
+def append(store: Store, table: str, rows: pl.DataFrame) -> None:
+    with lent(rows) as new:
+        store.insert(table, new)
+
+
+@contextmanager
+def lent(rows: pl.DataFrame) -> Iterator[pl.DataFrame]:
+    """A copy that is emptied after use. DuckDB holds each frame until the transaction ends."""
+    copy = rows.clone()
+    yield copy
+    for name in copy.columns:
+        copy.drop_in_place(name)
 
 
 def update(store: Store, resolution: Resolution, rows: pl.DataFrame) -> None:
     """Set the columns that `rows` has."""
     if rows.height:
         columns = ", ".join(f"{name} = new.{name}" for name in rows.columns if name not in KEY)
-        store.execute(
-            f"update kept.{resolution} as old set {columns} from new where {_same_row(resolution)}",
-            new=rows,
-        )
+        sql = f"update kept.{resolution} as old set {columns} from new where {_same(resolution)}"
+        with lent(rows) as new:
+            store.execute(sql, new=new)
 
 
 def delete(store: Store, resolution: Resolution, rows: pl.DataFrame) -> None:
     if rows.height:
-        store.execute(
-            f"delete from kept.{resolution} as old using new where {_same_row(resolution)}",
-            new=rows.select(KEY),
-        )
+        sql = f"delete from kept.{resolution} as old using new where {_same(resolution)}"
+        with lent(rows.select(KEY)) as new:
+            store.execute(sql, new=new)
 
 
-def _same_row(resolution: Resolution) -> str:
+def _same(resolution: Resolution) -> str:
     return f"old.station = new.station and old.{period_column(resolution)} = new.period"
 
 
@@ -77,8 +90,8 @@ def loaded(variable: str) -> pl.Expr:
 
 def mask(conditions: Iterable[tuple[str, pl.Expr]]) -> pl.Expr:
     """The bits of the variables whose conditions hold."""
-    bits = (holds.fill_null(False).cast(pl.Int16) * bit(name) for name, holds in conditions)
-    return pl.sum_horizontal(pl.lit(0, pl.Int16), *bits).cast(pl.Int16)
+    bits = (holds.cast(pl.Int16) * bit(name) for name, holds in conditions)
+    return pl.sum_horizontal(bits).cast(pl.Int16)
 
 
 def differ(one: pl.Expr, other: pl.Expr) -> pl.Expr:

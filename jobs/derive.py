@@ -19,19 +19,22 @@ def derive_days(store: Store, spans: pl.DataFrame, cause: changes.Cause = "check
 
     A value that was loaded as a day's is left alone. The caller holds a transaction.
     """
-    changes.record(store, days(store, spans), cause)
+    changes.record(store, _days(store, spans), cause)
 
 
-def follow(store: Store, changed: pl.DataFrame) -> pl.DataFrame:
-    """Derive what follows from changed spans of any resolution; return the spans that it alters."""
-    hourly, daily = (changed.filter(resolution=name) for name in ("hourly", "daily"))
-    altered = [days(store, pl.concat([hourly, daily]))]
+def follow(store: Store, changed: pl.DataFrame, *, removed: bool = False) -> pl.DataFrame:
+    """Derive what follows from changed spans of any resolution; return the spans that it alters.
+
+    Where loaded days were `removed`, those from hours take their place.
+    """
+    causes = ["hourly", "daily"] if removed else ["hourly"]
+    altered = [_days(store, changed.filter(pl.col("resolution").is_in(causes)))]
     for resolution in ("daily", "monthly"):
         altered.append(_sunshine(store, resolution, changed.filter(resolution=resolution)))
     return cells.joined(altered)
 
 
-def days(store: Store, spans: pl.DataFrame) -> pl.DataFrame:
+def _days(store: Store, spans: pl.DataFrame) -> pl.DataFrame:
     """Derive days from hours, and return the spans in which they changed."""
     if spans.is_empty():
         return cells.joined([])

@@ -44,6 +44,9 @@ def end_of_hour() -> pl.Expr:
 
 def from_readings(readings: pl.DataFrame, places: pl.DataFrame) -> pl.DataFrame:
     """Hours from readings with `seconds`. A value needs nine tenths of its hour, or of its sun."""
+    given = readings.columns
+    extremes = {name: of for name, of in _STANDS_IN.items() if of in given and name not in given}
+    readings = readings.with_columns(**extremes)
     names = [name for name in VARIABLES if name in readings.columns]
     rows = readings.join(places, on="station", how="left").with_columns(hour=end_of_hour())
     day = pl.col("hour").dt.date()

@@ -30,7 +30,7 @@ def as_hours(store: Store, load_id: int, rows: pl.DataFrame) -> tuple[pl.DataFra
     made = hours.from_readings(pl.concat([readings, earlier], how="diagonal"), places)
     # Where a logger changed its step, an hour's last reading can look like a whole hour.
     whole = whole.join(made, on=KEY, how="anti")
-    return pl.concat([whole, made.select(whole.columns)]).sort(KEY), new.height
+    return pl.concat([whole, made], how="diagonal").sort(KEY), new.height
 
 
 def _earlier(store: Store, partial: pl.DataFrame) -> pl.DataFrame:

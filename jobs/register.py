@@ -1,13 +1,14 @@
 """Writes the station register, from station lists and from what loaded files say."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 import polars as pl
 
-from ..readers.names import PLACE_ROLES
+from ..readers.names import PLACE_ROLES, squeezed
 from ..readers.rows import POSITION
 from ..readers.stations import StationList
-from ..solar.errors import HeliofitError, did_you_mean
+from ..solar.errors import HeliofitError
 from ..sql.store import Store, query
 from . import cells, changes, derive
 from .runs import Context, counted, recorded
@@ -126,14 +127,28 @@ def gaps(store: Store, stations: Sequence[str], *, hourly: bool) -> Iterator[str
     ours = register.filter(pl.col("station").is_in(stations))
     advice = "`heliofit stations import FILE` adds it."
     if len(lacking := ours.filter(pl.col("latitude").is_null())["station"]):
-        hint = did_you_mean(lacking[0], register.drop_nulls("latitude")["station"])
         yield (
             f"No latitude is known for {some(lacking)}: the rows are kept, but nothing is fitted "
-            f"until {advice}{hint if len(lacking) == 1 else ''}"
+            f"until {advice}"
         )
+        yield from _lookalikes(lacking, register["station"])
     unplaced = ours.filter(pl.col("longitude").is_null(), pl.col("utc_offset").is_null())["station"]
     if hourly and len(unplaced):
         yield f"No longitude is known for {some(unplaced)}, so hours make no days until {advice}"
+
+
+def _lookalikes(unplaced: pl.Series, known: pl.Series) -> Iterator[str]:
+    """Ids are exact text, so a slip in case, punctuation or leading zeros makes a new station."""
+    spellings = defaultdict(list)
+    for station in known:
+        spellings[squeezed(station).lstrip("0")].append(station)
+    for station in unplaced:
+        if others := [s for s in spellings[squeezed(station).lstrip("0")] if s != station]:
+            yield (
+                f"{station!r} is stored apart from {others[0]!r}. If they are one station, undo "
+                "this load and mend the id, or give --station."
+            )
+            return
 
 
 def some(stations: pl.Series) -> str:

@@ -1,5 +1,7 @@
 """Reverses a load, leaving the store as if it had never come."""
 
+from typing import cast
+
 import polars as pl
 
 from ..readers.rows import bit
@@ -33,7 +35,9 @@ def undo(context: Context, load_id: int) -> str:
         for table in ("repeats", "marks", "part_hours"):
             store.execute(f"delete from kept.{table} where load_id = $id", id=load_id)
         spans = cells.joined([*changed, marks.update_flags(store, resolution, run.run_id)])
-        changes.record(store, cells.joined([spans, derive.follow(store, spans)]), "undo")
+        changes.record(
+            store, cells.joined([spans, derive.follow(store, spans, removed=True)]), "undo"
+        )
         register.forget(store, load_id, extents["station"].to_list())
         store.execute(
             "update kept.loads set status = 'undone', undone_at = now() where load_id = $id",
@@ -52,11 +56,11 @@ def _resolution_of(store: Store, load_id: int) -> Resolution:
     )
     if found.is_empty():
         raise NotFoundError(f"There is no load {load_id}. `heliofit loads` lists them.")
-    status, resolution = found.row(0)
+    status, resolution = cast(tuple[str, Resolution], found.row(0))
     if status != "loaded":
         why = "is undone already" if status == "undone" else "stored nothing"
         raise HeliofitError(f"Load {load_id} {why}, so there is nothing to undo.")
-    return resolution  # type: ignore[no-any-return]
+    return resolution
 
 
 def _undo_batch(

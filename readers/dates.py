@@ -20,6 +20,7 @@ _STAMP = (
     r"^(?<day>.+?)(?:(?:t|,? +|_)(?<hour>\d\d?):(?<minute>\d\d)(?::(?<second>\d\d(?:\.\d+)?))?"
     r" ?(?<half>[ap]m)? ?(?<zone>z|utc|gmt)? ?(?:(?<sign>[+-])(?<zh>\d\d?):?(?<zm>\d\d)?)?)?$"
 )
+_PLAIN_DAY = r"^(1[7-9]|2[01])\d\d-\d\d-\d\d$"
 _COMPACT = r"^(\d{8})[t ]?(\d\d):?(\d\d)?(\d\d)?(z|[+-]\d{4})?$"
 _EITHER_ORDER = r"^(?<a>\d\d?)(?<mark>[-/. ]) ?(?<b>\d\d?)[-/. ] ?(?<y>\d{4})$"
 _DAYS = (
@@ -68,6 +69,9 @@ class DateReader:
     def read(self, text: pl.Series) -> pl.DataFrame:
         """For each text: `day`, `clock` and `offset` [s], and whether it is a `whole_month`."""
         text = text.str.normalize("NFKC").str.strip_chars()
+        if not self._format and text.str.contains(_PLAIN_DAY).all():
+            day, none = text.str.to_date("%Y-%m-%d", strict=False), pl.lit(None, pl.Int64)
+            return day.to_frame("day").with_columns(whole_month=False, clock=none, offset=none)
         if self._format and self._format not in ORDERS:
             text = self._as_iso(text, self._format)
         elif (epoch := text.str.contains(r"^\d{13}$")).any():

@@ -10,14 +10,14 @@ from pathlib import Path
 import polars as pl
 
 from . import text
-from .grid import HEAD_ROWS, Grid, Row, check_width
+from .grid import HEAD_ROWS, NUMERIC, Grid, Row, check_width
 from .options import Limits, NoTableError, Options
 
 _SAMPLE = 80  # lines; the last of the head, which lie below any preamble
 _BLOCK = 16_000_000
 _SEPARATORS = ("\t", ";", "|", ",")
 _BLANKS = " "
-_VALUE = re.compile(r"[-+]?[.,]?\d[\d.,:/TZ+\- ]*|\d\d?[- ][A-Za-z]{3}[- ]\d{4}")
+_VALUE = re.compile(NUMERIC.pattern + r"|\d\d?[- ][A-Za-z]{3}[- ]\d{4}")
 _QUOTED = r'"(?:[^"]|"")*"'
 
 

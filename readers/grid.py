@@ -1,5 +1,6 @@
 """A grid of cells, whatever kind of file it came from."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,6 +11,8 @@ from ..solar.errors import HeliofitError
 from .names import squeezed
 from .options import Limits
 
+NUMERIC = re.compile(r"[-+]?[.,]?\d[\d.,:/TZ+\- ]*")
+"""A cell that holds a number, a date or a time."""
 HEAD_ROWS = 500
 _BLOCK_ROWS = 400_000
 
@@ -52,7 +55,7 @@ class Grid:
         found = []
         for row in self.head:
             filled = [cell for cell in row.cells if cell]
-            if 2 * sum(cell[0] in "0123456789-+.," for cell in filled) < len(filled):
+            if 2 * sum(map(bool, map(NUMERIC.fullmatch, filled))) < len(filled):
                 found.append((row, {squeezed(cell) for cell in filled if len(cell) < 100}))
         return found
 

@@ -104,7 +104,7 @@ def coded(header: Sequence[str], meanings: Mapping[str, str]) -> list[Column]:
     return list(columns.values())
 
 
-def changed(columns: Iterable[Column], role: str, **changes: object) -> list[Column]:
+def changed(columns: Iterable[Column], role: str, /, **changes: object) -> list[Column]:
     """The columns, with one of them altered if it is there."""
     return [replace(c, **changes) if c.role == role else c for c in columns]  # type: ignore[arg-type]
 

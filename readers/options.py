@@ -115,7 +115,8 @@ class Profile:
                 **layer,
                 "columns": {**merged.get("columns", {}), **layer.get("columns", {})},
             }
-        return Options(**merged | {"missing": tuple(map(str, merged.get("missing", ())))})
+        merged["missing"] = tuple(map(str, merged.get("missing", ())))
+        return Options(**merged)
 
 
 def _read(path: Path) -> Profile:
@@ -137,12 +138,15 @@ def _validate(section: object) -> None:
     if not isinstance(section, dict):
         raise HeliofitError(f"{section!r} stands where a table of options belongs.")
     known = [option.name for option in fields(Options)]
-    kinds = {"columns": (dict, "a table"), "missing": (list, "a list")}
-    kinds_of_all = kinds | {"trust_units": (bool, "true or false")}
+    kinds = {
+        "columns": (dict, "a table"),
+        "missing": (list, "a list"),
+        "trust_units": (bool, "true or false"),
+    }
     for key, value in section.items():
         if key not in known:
             raise HeliofitError(f"There is no option {key!r}.{did_you_mean(key, known)}")
-        kind, words = kinds_of_all.get(key, (str, "text in quotes"))
+        kind, words = kinds.get(key, (str, "text in quotes"))
         if not isinstance(value, kind):
             raise HeliofitError(f"{key} must be {words}.")
     if not all(isinstance(target, str) for target in section.get("columns", {}).values()):

@@ -12,6 +12,7 @@ from .layout import Layout
 from .options import DAY, HOUR, MONTH, Options
 
 _OFFSET = re.compile(r"(?:UTC|GMT|Z)?(?: ?([+-])(\d\d?)(?::?([0-5]\d))?)?", re.I)
+_RESOLUTIONS: dict[int, Resolution] = {DAY: "daily", MONTH: "monthly"}
 _ENOUGH_TO_JUDGE = 20
 DATE_ADVICE = (
     "State the form with --date-format: a pattern such as %d/%m/%y, or excel for a spreadsheet's "
@@ -45,9 +46,9 @@ class PeriodReader:
     def __init__(self, layout: Layout, options: Options) -> None:
         self._layout = layout
         self._dates = dates.DateReader(options.date_format)
-        self._zone = options.timezone or layout.zone
-        self._seconds = options.seconds or layout.seconds
-        self._ends_days = (options.stamps or layout.stamps) == "end"
+        self._zone = layout.zone
+        self._seconds = layout.seconds
+        self._ends_days = layout.stamps == "end"
         self.resolution: Resolution | None = None
 
     def written(self, cells: pl.DataFrame) -> pl.Series:
@@ -103,7 +104,7 @@ class PeriodReader:
 
     def _resolution(self, stamps: pl.DataFrame) -> Resolution:
         if self._seconds:
-            return {DAY: "daily", MONTH: "monthly"}.get(self._seconds, "hourly")  # type: ignore[return-value]
+            return _RESOLUTIONS.get(self._seconds, "hourly")
         if 2 * stamps["whole_month"].sum() > stamps.height:
             return "monthly"
         clocks, days = stamps["clock"].fill_null(0).unique(), stamps["day"].unique()
@@ -122,11 +123,14 @@ class PeriodReader:
         if 2 * stamps["clock"].count() <= stamps.height:
             return False
         at_midnight, zoned = (clocks % DAY == 0).all(), stamps["offset"].count() > 0
+        few = stamps.height < 3
         if not (self._layout.column("time") or self._layout.column("hour")):
-            return stamps.height < 3 and not at_midnight
-        if stamps.height < 3 or (len(clocks) > 1 and not at_midnight):
+            # A local midnight that was turned into UTC would be taken for the day before.
+            if at_midnight or few or not zoned:
+                return few and not at_midnight
+        elif few or (len(clocks) > 1 and not at_midnight):
             return zoned or bool(self._zone) or not at_midnight
-        if at_midnight != zoned:
+        elif at_midnight != zoned:
             return zoned
         raise HeliofitError(
             "It has one time a day. Say whether each row is a day (--interval 1d, with "
@@ -137,7 +141,8 @@ class PeriodReader:
         day, clock = pl.col("day"), pl.col("clock")
         local = day.cast(pl.Datetime("us")) + pl.duration(seconds=clock)
         if self.resolution == "hourly":
-            return self._instants(stamps.with_columns(local=local))
+            # Spreadsheets and R write midnight as the bare date.
+            return self._instants(stamps.with_columns(local=pl.coalesce(local, day)))
         if self.resolution == "monthly":
             period = day.dt.month_start()
         else:
@@ -158,8 +163,7 @@ class PeriodReader:
         fixed = offset.fill_null(zone) if isinstance(zone, int) else offset
         period = (local - pl.duration(seconds=fixed)).dt.replace_time_zone("UTC")
         if not isinstance(zone, str):
-            lacks = pl.when(clock_missing()).then(pl.lit("has no time of day"))
-            trouble = lacks.when(local.is_not_null() & fixed.is_null()).then(pl.lit("has no zone"))
+            trouble = pl.when(local.is_not_null(), fixed.is_null()).then(pl.lit("has no time zone"))
             return stamps.select("written", period=period, trouble=trouble)
 
         def placed(ambiguous: str) -> pl.Expr:
@@ -173,15 +177,10 @@ class PeriodReader:
             "written",
             period=placed("earliest"),
             later=placed("latest"),
-            trouble=pl.when(clock_missing())
-            .then(pl.lit("has no time of day"))
-            .when(local.is_not_null() & placed("earliest").is_null())
-            .then(pl.lit(skipped)),
+            trouble=pl.when(local.is_not_null() & placed("earliest").is_null()).then(
+                pl.lit(skipped)
+            ),
         )
-
-
-def clock_missing() -> pl.Expr:
-    return pl.col("day").is_not_null() & pl.col("clock").is_null()
 
 
 def _with_repeated_hours(rows: pl.DataFrame) -> pl.DataFrame:

@@ -135,10 +135,14 @@ class Reading:
         return self._in_units(self._timed(rows) if self.resolution == "hourly" else rows)
 
     def _timed(self, rows: pl.DataFrame) -> pl.DataFrame:
-        at_start = (self.options.stamps or self.layout.stamps) == "start"
-        return series.with_seconds(
-            rows, self.options.seconds or self.layout.seconds, at_start=at_start
-        )
+        layout = self.layout
+        lone = pl.col("station").is_unique().all() & (pl.col("period").dt.minute() != 0).any()
+        canonical = all(map(table.is_canonical, layout.measures))
+        if not (layout.seconds or canonical) and rows.select(lone).item():
+            raise HeliofitError(
+                "One reading does not show how long it lasted. State that, as in --interval 10min."
+            )
+        return series.with_seconds(rows, layout.seconds, at_start=layout.stamps == "start")
 
     def _in_units(self, rows: pl.DataFrame) -> pl.DataFrame:
         for column in self.layout.measures:
@@ -154,7 +158,8 @@ class Reading:
             if monthly and plain and column.role == "precipitation":
                 raise HeliofitError(
                     f"Column {column.header!r} may hold monthly totals or daily means. Settle it "
-                    f"with --map '{column.header}=precipitation:{column.unit.label}/month', or /day."
+                    f"with --map '{column.header}=precipitation:{column.unit.label}/month' "
+                    "or /day."
                 )
         seconds = pl.col("seconds") if self.resolution == "hourly" else DAY
         return series.in_stored_units(rows, self.layout.measures, seconds)

@@ -6,14 +6,14 @@ from collections.abc import Iterator
 import polars as pl
 
 from ..solar.errors import HeliofitError
-from ..solar.variables import Resolution
+from ..solar.variables import VARIABLES, Resolution
 from .grid import Grid
 from .layout import Column, Layout
 from .numbers import NumberReader
 from .options import DAY, Options
 from .periods import PeriodReader, as_text
 from .text import ENCODING_ADVICE, UNDECODED
-from .units import FRACTION, MEASURES
+from .units import MEASURES
 
 REJECTED = pl.Schema(
     {"line": pl.Int64, "station": pl.String, "reason": pl.String, "content": pl.String}
@@ -24,13 +24,17 @@ PLACES = pl.Schema(
 )
 POSITION = ("latitude", "longitude", "altitude")
 MOST_KEPT_REJECTIONS = 100_000
-SUMMARY = r"(?i)^\W*(totals?|sum\w*|means?|averages?|avg|mittel\w*|m[eé]dia|max\w*|min\w*|annual)\b"
+SUMMARY = (
+    r"(?i)^\W*(totals?|sum\w*|means?|averages?|avg|mittel\w*|m[eé]dia|max\w*|min\w*|annual|year)\b"
+)
 
 _LONGEST_ID = 100
 _MISSING_CODES = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -99999, -32768)
 _HIGH_CODES = (999.9, 9999, 9999.9, 99999, 32767)
 # In stored units, per day. A code that lies within these could be a measurement.
-_POSSIBLE = {"pressure": (300, 1100), "precipitation": (0, 900), "humidity": (0, 110)}
+_POSSIBLE = {"pressure": (300, 1100), "precipitation": (0, 900), "humidity": (0, 110)} | {
+    name: (-90, 60) for name, variable in VARIABLES.items() if variable.unit == "°C"
+}
 
 
 def bit(variable: str) -> int:
@@ -55,9 +59,14 @@ def ids(cells: pl.Series, *, numeric: bool = False) -> pl.Series:
 
 
 def id_problem(station: pl.Expr) -> pl.Expr:
-    odd = station.str.contains(r"\p{Cc}") | (station.str.len_bytes() > 4 * _LONGEST_ID)
-    unfit = pl.when(odd).then(pl.lit("the station id is too long or holds a control character"))
-    return unfit.when(station.is_null()).then(pl.lit("it names no station"))
+    return (
+        pl.when(station.is_null())
+        .then(pl.lit("it names no station"))
+        .when(station.str.contains(r"\p{Cc}"))
+        .then(pl.lit("the station id holds a line break, tab or other control character"))
+        .when(station.str.len_chars() > _LONGEST_ID)
+        .then(pl.lit(f"the station id is longer than {_LONGEST_ID} characters"))
+    )
 
 
 def number_problem(column: Column) -> pl.Expr:
@@ -71,7 +80,7 @@ class RowReader:
 
     def __init__(self, grid: Grid, layout: Layout, options: Options, station: str | None) -> None:
         self._grid, self._layout, self._station = grid, layout, station
-        self._options = options
+        self._codes = _numbers_among(options.missing)
         self._periods = PeriodReader(layout, options)
         self._numbers = NumberReader(options.decimal, options.missing)
         self._numeric = [c for c in layout.columns if c.role in (*MEASURES, *POSITION)]
@@ -219,7 +228,7 @@ class RowReader:
         )
 
     def _without_codes(self, values: pl.Series, column: Column) -> pl.Series:
-        codes = [*self._layout.missing, *_numbers_among(self._options.missing)]
+        codes = [*self._layout.missing, *self._codes]
         if not self._layout.network:
             codes += _impossible_codes(column, self.resolution)
         low, high = values.min(), values.max()
@@ -243,8 +252,7 @@ def _impossible_codes(column: Column, resolution: Resolution | None) -> list[flo
     unit = column.unit
     if unit is None or column.role in POSITION:
         return [-999, -999.9, -9999]
-    low, high = _POSSIBLE.get(column.role, (-90 if column.role[:3] in ("tem", "dew") else 0, 60))
-    high = 1.1 if column.role == FRACTION else high
+    low, high = _POSSIBLE.get(column.role, (0, 60))
     scale = unit.factor * (DAY if resolution != "hourly" else 3600) ** unit.rate
     scale /= 31 if unit.monthly_total else 1
     return [

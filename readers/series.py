@@ -57,11 +57,11 @@ class Shelf:
             slices = []
             for part, runs in self._parts:
                 before, upto = (
-                    runs["len"].filter(f).sum()
+                    int(runs["len"].filter(f).sum())
                     for f in (runs["value"] < first, runs["value"] <= last)
                 )
                 if upto > before:
-                    slices.append(part.slice(int(before), int(upto - before)))
+                    slices.append(part.slice(before, upto - before))
             yield pl.concat(slices).collect().sort("station", maintain_order=True)
 
 
@@ -109,10 +109,10 @@ def with_seconds(rows: pl.DataFrame, fixed: int | None, *, at_start: bool) -> pl
     rows = rows.with_columns(step=pl.lit(fixed, pl.Int64) if fixed else usual)
     if not fixed:
         _check_steps(rows)
-    step, gap = pl.col("step"), pl.col("gap").shift(-1 if at_start else 0)
-    step = pl.when(step < HOUR - SLACK).then(step).otherwise(HOUR)
-    closer = (gap < step) & ((step < HOUR) | (gap < HOUR - SLACK))
-    rows = rows.with_columns(seconds=pl.when(closer).then(gap).otherwise(step).cast(pl.Int32))
+    beside = pl.col("gap").shift(-1 if at_start else 0)
+    step = pl.when(pl.col("step") < HOUR - SLACK).then("step").otherwise(HOUR)
+    closer = (beside < step) & ((step < HOUR) | (beside < HOUR - SLACK))
+    rows = rows.with_columns(seconds=pl.when(closer).then(beside).otherwise(step).cast(pl.Int32))
     if at_start:
         rows = rows.with_columns(pl.col("period") + pl.duration(seconds="seconds"))
     return rows.drop("gap", "step")
@@ -124,9 +124,9 @@ def _check_steps(rows: pl.DataFrame) -> None:
     )
     step = pl.col("step")
     sparse = (pl.col("least") > HOUR + SLACK) & (pl.col("n") > _ENOUGH_GAPS) & (step < 24 * HOUR)
-    for station, seconds, *_ in steps.filter(
-        sparse | (step < HOUR - SLACK) & (HOUR % step != 0)
-    ).rows():
+    uneven = (step < HOUR - SLACK) & (HOUR % step != 0)
+    if (odd := steps.filter(sparse | uneven)).height:
+        station, seconds, *_ = odd.row(0)
         raise HeliofitError(
             f"The rows of station {station} are {seconds / 60:g} minutes apart, which does not "
             "divide an hour. If each covers a shorter time, state it, as in --interval 1h."

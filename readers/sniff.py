@@ -33,8 +33,12 @@ def layout_of(grid: Grid, options: Options, *, values_needed: bool = True) -> La
         for key, target in options.columns.items()
         if target != IGNORE and not mapped(layout.header, {key: target})
     ]
+    if not layout.network:  # an agency's format fixes these, whatever other files need
+        seconds, stamps = options.seconds or layout.seconds, options.stamps or layout.stamps
+        layout = replace(layout, seconds=seconds, stamps=stamps)
     return replace(
         layout,
+        zone=layout.zone or options.timezone,
         columns=[*map(with_unit, layout.columns)],
         notes=(*(() if layout.network else grid.notes), *notes),
     )

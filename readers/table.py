@@ -3,18 +3,16 @@
 import re
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import accumulate
 
 from ..solar.errors import HeliofitError
 from . import layout, names, preamble, units
-from .grid import Grid, Row
+from .grid import NUMERIC, Grid, Row
 from .layout import Column, Layout
 from .names import PERIOD_ROLES, Meaning
 from .options import NoTableError, Options
 from .text import ENCODING_ADVICE, UNDECODED
 from .units import MEASURES
 
-_NUMERIC = re.compile(r"[-+]?[.,]?\d[\d.,:/TZ+\- ]*")
 _SCALES = ("0.1", "0,1", "1/10", "1/8", "1", "0-1", "0-8")
 
 
@@ -35,29 +33,33 @@ class Header:
 
 def find_header(grid: Grid, options: Options, fits: Callable[[set[str]], bool]) -> Header | None:
     """The first of the headers that name the most columns, among those whose roles fit."""
-    scored = [(header, header.roles(options.columns)) for header in _headers(grid)]
-    fitting = [(header, len(roles)) for header, roles in scored if fits(roles)]
+
+    def merit(header: Header) -> tuple[int, int, int, int]:
+        doubts = sum(bool(m and m.unknown_unit) for m in map(names.recognise, header.names))
+        return len(header.roles(options.columns)), -header.first_line, -doubts, header.last_line
+
+    fitting = [header for header in _headers(grid) if fits(header.roles(options.columns))]
     if not fitting and options.columns and all(map(str.isdigit, options.columns)):
         for row in filter(_holds_values, grid.head):
             numbers = [str(number + 1) for number in range(len(row.cells))]
             return Header(numbers, row.line, row.line - 1)
-    return max(fitting, key=lambda found: found[1])[0] if fitting else None
+    return max(fitting, key=merit, default=None)
 
 
 def _holds_values(row: Row) -> bool:
-    return any(_NUMERIC.fullmatch(cell) and cell not in _SCALES for cell in row.cells)
+    return any(NUMERIC.fullmatch(cell) and cell not in _SCALES for cell in row.cells)
 
 
 def _headers(grid: Grid) -> Iterator[Header]:
-    rows = grid.head
+    rows, worded = grid.head, {row.line for row, _ in grid.worded_rows}
     for index, row in enumerate(rows):
-        filled = [cell for cell in row.cells if cell]
-        if len(filled) < 2 or 2 * sum(bool(_NUMERIC.fullmatch(c)) for c in filled) >= len(filled):
+        if row.line not in worded or sum(map(bool, row.cells)) < 2:
             continue
         own = [row.cells[0].lstrip("# "), *row.cells[1:]]
         spellings = [(own, row.line)]
         if index and sum(map(bool, rows[index - 1].cells)) > 1:
-            spellings.append((_under_groups(own, rows[index - 1]), rows[index - 1].line))
+            grouped = _under_groups(own, rows[index - 1])
+            spellings += [(grouped, rows[index - 1].line)] if grouped != own else []
         below = rows[index + 1] if index + 1 < len(rows) else None
         for cells, first in spellings:
             if below and _states_units(cells, below):
@@ -69,9 +71,9 @@ def _headers(grid: Grid) -> Iterator[Header]:
 
 def _under_groups(cells: Sequence[str], upper: Row) -> list[str]:
     """Names such as `Max` and `Min`, completed by the `Temperature` that spans them."""
-    groups = accumulate(map(upper.cell, range(len(cells))), lambda last, cell: cell or last)
-    joined = []
-    for index, (cell, group) in enumerate(zip(cells, groups, strict=True)):
+    joined, group = [], ""
+    for index, cell in enumerate(cells):
+        group = upper.cell(index) or group
         name, bracket, unit = group.partition("(")
         both = f"{name.strip()} {cell} {bracket}{unit}".strip() if cell else upper.cell(index)
         joined.append(both if names.recognise(both) else cell)

@@ -29,7 +29,10 @@ _AS_UNKNOWN = dict.fromkeys(_AS_WESTERN, UNDECODED)
 _STRAY = re.compile("[\udc80-\udcff]")
 # Other scripts give runs of such bytes, and Central European letters fall on symbols in a word.
 _NOT_WESTERN = re.compile(
-    "[\udc80-\udcff]{4}|(?<![A-Za-z])[\udcc0-\udcff]{2,3}(?![A-Za-z])|[\udc81\udc8d\udc8f\udc90\udc9d]"
+    "[\udc80-\udcff]{4}"
+    "|(?<![A-Za-z\udc80-\udcff])[\udcc0-\udcff]{2,3}(?![A-Za-z])"
+    "|[\udc81-\udc83\udc86-\udc89\udc8b\udc8d\udc8f\udc90\udc98\udc9b\udc9d]"
+    "|[\udc8a-\udc9f][\udc80-\udcbf]"
     "|[\udc9f\udca3\udca5\udcaf\udcb3\udcb9\udcbe\udcbf][A-Za-z\udcc0-\udcff]"
 )
 

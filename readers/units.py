@@ -113,7 +113,7 @@ def parse(role: str, text: str) -> Unit | None:
         rest, factor = text[scale.end() :].strip(), 0.1 if scale[1] else 0.01
         base = parse(role, rest) if rest else None if role == RADIATION else choices(role)[0]
         return base and replace(base, label=f"{factor} {base.label}", factor=base.factor * factor)
-    if not _squeezed(text) and choices(role)[0].label.startswith("°"):
+    if re.fullmatch(r"°|deg(rees?)?", text) and choices(role)[0].label.startswith("°"):
         return choices(role)[0]
     return _over_period(role, text)
 

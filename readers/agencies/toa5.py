@@ -29,11 +29,11 @@ def detect(grid: Grid) -> Layout | None:
     if len(grid.head) < 4 or grid.head[0].cell(0) != "TOA5":
         return None
     logger, header, stated, processing, *rows = grid.head
-    clocks = {row.cell(0)[11:16] for row in rows}
+    clocks = {row.cell(0).partition(" ")[2] for row in rows}
     daily = len(clocks) == 1 and (
         len(rows) > 1 or bool(re.search("da[iy]|24", logger.cell(7), re.I))
     )
-    frequent = len({clock[3:] for clock in clocks}) >= 4
+    frequent = len({clock.partition(":")[2] for clock in clocks}) >= 4
     labels = [f"{n} ({stated.cell(i)})" if i > 1 else n for i, n in enumerate(header.cells)]
     found: dict[str, list[tuple[int, Column]]] = {}
     for index, name in enumerate(header.cells):

@@ -77,7 +77,7 @@ class LoadingApi(Api):
         from ...readers import Profile
 
         chosen = Profile.of(
-            profile and Path(profile),
+            Path(profile) if profile else None,
             station=station,
             columns=columns,
             timezone=timezone,

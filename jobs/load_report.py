@@ -10,6 +10,7 @@ import polars as pl
 from ..readers.reading import Reading
 from ..readers.rows import MOST_KEPT_REJECTIONS
 from ..readers.units import MEASURES
+from ..solar.variables import LONG_TERM_YEAR
 from ..sql.store import Store
 from .runs import counted
 
@@ -90,4 +91,6 @@ def first_row(rows: pl.DataFrame) -> str:
     fullest = rows.head(10_000).select(pl.sum_horizontal(pl.col(names).fill_null(0) != 0).arg_max())
     row = rows.row(fullest.item(), named=True)
     values = ", ".join(f"{name} {row[name]:g}" for name in names if row[name] is not None)
-    return f"A row as it would be stored: station {row['station']}, {row['period']}, {values}."
+    period = row["period"]
+    when = f"month {period.month}" if period.year == LONG_TERM_YEAR else period
+    return f"A row as it would be stored: station {row['station']}, {when}, {values}."

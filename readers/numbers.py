@@ -34,6 +34,10 @@ def _tidy(text: str) -> str:
     return re.sub(r"^[−–] ?(?=[\d.,])", "-", text)
 
 
+def is_missing(text: str) -> bool:
+    return bool(_MISSING.fullmatch(_tidy(text)))
+
+
 def decimal_mark(text: str) -> str | None:
     """The decimal mark that a number proves, if it proves one."""
     found = _NUMBER.fullmatch(_tidy(text))

@@ -24,9 +24,8 @@ PLACES = pl.Schema(
 )
 POSITION = ("latitude", "longitude", "altitude")
 MOST_KEPT_REJECTIONS = 100_000
-SUMMARY = (
-    r"(?i)^\W*(totals?|sum\w*|means?|averages?|avg|mittel\w*|m[eé]dia|max\w*|min\w*|annual|year)\b"
-)
+TOTAL = r"(?i)^\W*(grand )?(totals?|means?|averages?|summe|mittel(wert)?|m[eé]dia)\b"
+_SUMMARY = TOTAL + r"|^\W*(sum|avg|max(imum)?|min(imum)?|annual|year|monthly)\b"
 
 _LONGEST_ID = 100
 _MISSING_CODES = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -99999, -32768)
@@ -139,7 +138,7 @@ class RowReader:
             last_dated = rows.filter(pl.col("period").is_not_null())["line"].max()
             self._set_aside(rows.filter(flagged), last_dated)
             rows = rows.filter(~flagged)
-        if self._station is not None and self._layout.column("station"):
+        if self._station and self._layout.column("station"):
             self._replaced_ids.update(rows["station"].unique())
             if len(self._replaced_ids) > 1:
                 raise HeliofitError(
@@ -160,10 +159,10 @@ class RowReader:
             ~self._is_header(rows),
         )
         has_numbers = pl.any_horizontal(False, *(pl.col(c.role).is_finite() for c in self._numeric))
-        remark = ~has_numbers.fill_null(False) & ~written.str.contains(r"^\d")
-        summary = content.str.contains(SUMMARY) | written.str.contains(SUMMARY)
+        undated = pl.col("period").is_null() & ~written.str.contains(r"^\d")
+        summary = content.str.contains(_SUMMARY) | written.str.contains(_SUMMARY)
         below = pl.col("line") > pl.lit(last_dated, pl.Int64)
-        footer = (pl.col("period").is_null() & (summary | (remark & below))).fill_null(False)
+        footer = (undated & (summary | (~has_numbers.fill_null(False) & below))).fill_null(False)
         self.counts["footer"] += rows.filter(footer).height
         trouble = pl.col("trouble").fill_null("is not a valid date or time")
         no_period = pl.when(written == "").then(pl.lit("it has no date"))
@@ -189,11 +188,9 @@ class RowReader:
             for c in layout.columns
         )
         titles = rows.select(pl.sum_horizontal(known) > 1).to_series()
-        other = (
-            titles & ~same
-            if layout.column("station") or not any(p.station for p in layout.places)
-            else titles
-        )
+        # Where the preamble names the station, a repeated header may belong to another.
+        by_preamble = not layout.column("station") and any(p.station for p in layout.places)
+        other = titles if by_preamble else titles & ~same
         if other.any():
             raise HeliofitError(
                 f"Another table starts on line {rows.filter(other)['line'][0]}, with other columns "

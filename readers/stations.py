@@ -14,7 +14,7 @@ from .layout import Layout
 from .names import PERIOD_ROLES, PLACE_ROLES
 from .numbers import NumberReader
 from .options import Options
-from .rows import PLACES, SUMMARY, id_problem, ids, number_problem
+from .rows import PLACES, TOTAL, id_problem, ids, number_problem
 from .units import MEASURES
 
 _RANGES = {
@@ -79,20 +79,20 @@ def _parsed(cells: pl.DataFrame, layout: Layout, options: Options) -> pl.DataFra
         for c in numeric
         if c.unit
     )
-    others = [pl.col(c.role).is_not_null() for c in layout.columns if c.role != "station"]
+    return _without_remarks(rows, layout)
+
+
+def _without_remarks(rows: pl.DataFrame, layout: Layout) -> pl.DataFrame:
+    """Drop blank rows and comments, and the prose or totals under the last station."""
     station = pl.col("station").fill_null("")
-    bare = ~pl.any_horizontal(False, *others)
-    unplaced = ~pl.any_horizontal(False, *(pl.col(c.role).is_finite() for c in numeric)).fill_null(
-        False
-    )
-    prose = unplaced & pl.col("problem").is_not_null() | bare & station.str.contains(
-        r"\w\W* \W*\w.* |[:©]"
-    )
-    summary = station.str.contains(f"{SUMMARY}\\W*$")
-    remark = (bare & (station == "")) | station.str.starts_with("#")
-    return rows.filter(
-        ~(remark | (prose | summary | (bare & (station == ""))).reverse().cum_min().reverse())
-    )
+    others = [c.role for c in layout.columns if c.role != "station"]
+    bare = pl.all_horizontal(True, *(pl.col(role).is_null() for role in others))
+    numbers = (pl.col(role).is_finite().fill_null(False) for role in others if role in _RANGES)
+    ragged = pl.col("problem").is_not_null() & ~pl.any_horizontal(False, *numbers)
+    prose = ragged | (bare & station.str.contains(r" .* |[:©]"))
+    blank = bare & ((station == "") | station.str.starts_with("#"))
+    footer = (blank | prose | station.str.contains(TOTAL + r"\W*$")).cum_min(reverse=True)
+    return rows.filter(~(blank | footer))
 
 
 def _checked(rows: pl.DataFrame, layout: Layout) -> pl.DataFrame:

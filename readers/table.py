@@ -3,9 +3,10 @@
 import re
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from ..solar.errors import HeliofitError
-from . import layout, names, preamble, units
+from . import layout, names, numbers, preamble, units
 from .grid import NUMERIC, Grid, Row
 from .layout import Column, Layout
 from .names import PERIOD_ROLES, Meaning
@@ -41,8 +42,7 @@ def find_header(grid: Grid, options: Options, fits: Callable[[set[str]], bool]) 
     fitting = [header for header in _headers(grid) if fits(header.roles(options.columns))]
     if not fitting and options.columns and all(map(str.isdigit, options.columns)):
         for row in filter(_holds_values, grid.head):
-            numbers = [str(number + 1) for number in range(len(row.cells))]
-            return Header(numbers, row.line, row.line - 1)
+            return Header([str(n + 1) for n in range(len(row.cells))], row.line, row.line - 1)
     return max(fitting, key=merit, default=None)
 
 
@@ -81,14 +81,24 @@ def _under_groups(cells: Sequence[str], upper: Row) -> list[str]:
 
 
 def _states_units(cells: Sequence[str], row: Row) -> bool:
-    meanings = [(names.recognise(name), row.cell(i)) for i, name in enumerate(cells)]
-    return not _holds_values(row) and any(
-        (names.with_unit(meaning, cell).unit or names.zone_in(cell))
-        if meaning
-        else any(units.parse(role, cell) for role in MEASURES)
-        for meaning, cell in meanings
-        if cell not in _SCALES
-    )
+    """Whether a row gives units: known ones, or any words where a row of data would have a date."""
+    if _holds_values(row):
+        return False
+    under = [(names.recognise(name), row.cell(i)) for i, name in enumerate(cells)]
+    dated = any(cell for meaning, cell in under if meaning and meaning.role in PERIOD_ROLES)
+    for meaning, cell in under:
+        if cell in _SCALES or (numbers.is_missing(cell) and cell != "m"):
+            continue
+        if meaning is None:
+            if any(units.parse(role, cell) for role in MEASURES):
+                return True
+        elif (
+            names.with_unit(meaning, cell).unit
+            or names.zone_in(cell)
+            or (meaning.role in MEASURES and not dated)
+        ):
+            return True
+    return False
 
 
 def _with_unit(name: str, unit: str) -> str:
@@ -176,18 +186,10 @@ def detect(grid: Grid, options: Options, *, values_needed: bool = True) -> Layou
 
 def _counts_rows(column: Column, rows: Sequence[Row], options: Options) -> bool:
     """Whether a column called `id` merely numbers the rows."""
-    if (
-        column.role != "station"
-        or column.header.lower() != "id"
-        or "station" in options.columns.values()
-    ):
+    if column.header.lower() != "id" or "station" in options.columns.values():
         return False
-    ids = [row.cell(column.index) for row in rows[:20]]
-    return (
-        len(ids) > 1
-        and all(map(str.isdigit, ids))
-        and [*map(int, ids)] == [*range(int(ids[0]), int(ids[0]) + len(ids))]
-    )
+    ids = [int(cell) for row in rows[:20] if (cell := row.cell(column.index)).isdecimal()]
+    return len(ids) > 1 and all(second == first + 1 for first, second in pairwise(ids))
 
 
 def _without_spare_periods(columns: list[Column], rows: Sequence[Row]) -> list[Column]:

@@ -32,6 +32,11 @@ def test_lists_as_people_keep_them(imported, text):
     ]
 
 
+def test_a_last_station_is_not_taken_for_a_footer(imported):
+    rows = imported("station,latitude\nMinsk,53.9\nSUM,72.6\nNew Site,\nTotal,126.5\n")
+    assert rows["station"].to_list() == ["Minsk", "SUM", "New Site"]
+
+
 def test_dwds_own_list(imported):
     rows = imported(
         "Stations_id von_datum bis_datum Stationshoehe geoBreite geoLaenge Stationsname Land\n"

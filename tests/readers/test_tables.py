@@ -220,6 +220,8 @@ def numbered(header, value, days=20):
             None,
         ),
         (b"\x00\x01\x02\x03" * 50, "not text", None, None),
+        ("date,global_radiation\n,BTU/ft2\n2021-06-01,4\n", "unknown unit", None, None),
+        ("station,date,temp\nA,2021-06-01,4\nSummit,June,5\n", "line 3", None, None),
         (b"PAR1 and no more", "cannot be read", None, None),
         ('[{"date": "2021-06-01",', "not valid JSON", None, None),
     ],

@@ -14,7 +14,12 @@ from .runs import Context
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_WORKER_ENVIRONMENT = {
+    **dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"),
+    # Left alone, glibc hands each station's arrays back to the system and faults them in again.
+    "MALLOC_MMAP_THRESHOLD_": str(30 << 20),
+    "MALLOC_TRIM_THRESHOLD_": str(200 << 20),
+}
 
 
 def batches(context: Context, stations: Sequence[str], times: int = 1) -> list[Sequence[str]]:
@@ -70,7 +75,7 @@ def _on_cores(
 ) -> Iterator[Result]:
     from loky import get_reusable_executor
 
-    pool = get_reusable_executor(processes, timeout=30, env=_ONE_THREAD)
+    pool = get_reusable_executor(processes, timeout=30, env=_WORKER_ENVIRONMENT)
     return _ahead(lambda task: pool.submit(work, task), tasks, processes + 1)
 
 

@@ -3,13 +3,15 @@
 import os
 import subprocess
 import sys
+from datetime import date
 from pathlib import Path
 
 import numpy as np
 import polars as pl
 import pytest
 
-from heliofit.solar import simulate
+from heliofit.service import Heliofit, Settings
+from heliofit.solar import simulate, table
 from heliofit.solar.site import Site
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -49,3 +51,30 @@ def simulated(count=1, start="2015-01-01", end="2019-12-31", seed=1, latitude=47
         for i, columns in enumerate(simulate.weather(sites, dates, seed))
     )
     return stations, days
+
+
+def loaded(db, stations, days, **settings):
+    """The API on a database that holds this register and these rows."""
+    heliofit = Heliofit(db, settings=Settings(**settings))
+    heliofit.import_stations(stations)
+    assert heliofit.load(days)["status"].to_list() == ["loaded"]
+    return heliofit
+
+
+def scaled(days, factor, start, end="9999-12-31", station="S0", variable="global_radiation"):
+    """The days with one station's variable multiplied by a factor over a span."""
+    span = pl.col("date").is_between(date.fromisoformat(start), date.fromisoformat(end))
+    inside = span & (pl.col("station") == station)
+    return days.with_columns(pl.col(variable) * pl.when(inside).then(factor).otherwise(1))
+
+
+def between(days, start="0001-01-01", end="9999-12-31"):
+    return days.filter(
+        pl.col("date").is_between(date.fromisoformat(start), date.fromisoformat(end))
+    )
+
+
+def table_of(days, latitude=47.0):
+    """One simulated station's rows as the table that models are fitted to."""
+    values = {name: days[name].to_numpy() for name in days.columns[2:]}
+    return table.of_station(Site(latitude, 8.0, 400.0), days["date"].to_numpy(), values)

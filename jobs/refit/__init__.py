@@ -85,7 +85,9 @@ def refit(context: Context, *, first_fits_only: bool = False) -> Run:
     store = context.store
     pending = changes.pending(store, JOB, schedule.CAUSES)
     if first_fits_only:
-        fitted = store.read("select distinct station from kept.champions")
+        fitted = store.read(
+            "select distinct station from kept.champions where resolution <> 'hourly'"
+        )
         pending = pending.join(fitted, on="station", how="anti")
     names = pending["station"].unique().to_list()
     sites = register.sites(store, names)

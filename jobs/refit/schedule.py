@@ -25,6 +25,7 @@ CAUSES: dict[Cause, str] = {
     "drift": "a drift event changed the days that train",
 }
 Change = tuple[date, date, Cause]
+_LEAST_NEW = timedelta(days=7)  # a period that the first fit has all but covered is not new
 _FIRST_BACKFILL = timedelta(days=364)  # a replay starts once there is a year to learn from
 
 
@@ -41,17 +42,20 @@ class State:
     period_end: date | None
     surveyed: date | None
 
-    def due_end(self, period: str) -> date | None:
-        """The last complete period, or the one in which the radiation record stops."""
-        if not (self.last_day and self.first_measured and self.last_measured):
-            return self.period_end
-        end = min(
+    def last_complete(self, period: str) -> date | None:
+        """The end of the last complete period, or of the one in which the radiation stops."""
+        if not (self.last_day and self.last_measured):
+            return None
+        return min(
             periods.last_complete(self.last_day, period), periods.end_of(self.last_measured, period)
         )
-        if self.period_end:
-            return max(end, min(self.period_end, self.last_measured))
-        # A young record cannot wait for its period to end.
-        return end if (end - self.first_measured).days >= 2 * LEAST_DAYS else self.last_measured
+
+    def due_end(self, period: str) -> date | None:
+        """The last day of the next fit. A first fit waits for no period, and takes every day."""
+        complete = self.last_complete(period)
+        if not (complete and self.period_end and self.last_measured):
+            return self.last_measured or self.period_end
+        return max(complete, min(self.period_end, self.last_measured))
 
 
 def states(store: Store, stations: Sequence[str]) -> list[State]:
@@ -62,7 +66,7 @@ def states(store: Store, stations: Sequence[str]) -> list[State]:
 def _why_due(state: State, end: date | None, held: bool, changed: Sequence[Change]) -> str | None:
     if state.period_end is None:
         return "first fit" if state.measured_days >= LEAST_DAYS else None
-    if end and end > state.period_end and not held:
+    if end and end - state.period_end >= _LEAST_NEW and not held:
         return "a new period is complete"
     for first, last, cause in changed:
         if first <= state.period_end and last >= (state.period_start or date.min):
@@ -129,7 +133,7 @@ def backfill_orders(
     current = standings(store, list(sites), "daily")
     orders = []
     for state in states(store, list(sites)):
-        name, end = state.station, state.due_end(period)
+        name, end = state.station, state.last_complete(period)
         if end is None or state.first_measured is None:
             continue
         start = max(first, state.first_measured + _FIRST_BACKFILL)

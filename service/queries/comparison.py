@@ -141,5 +141,12 @@ def of_shapes(context: Context, stations: Sequence[str], first: date, last: date
     names = stations or context.store.read(measured)["station"].to_list()
     if not names:
         raise HeliofitError("No hourly radiation is stored. Add some with `heliofit load`.")
-    sites = requests.chosen_sites(context, names)
-    return pl.concat(compare_shapes(context, station, first, last) for station in sites)
+    tables, refusals = [], []
+    for station in requests.chosen_sites(context, stations) if stations else sorted(names):
+        try:
+            tables.append(compare_shapes(context, station, first, last))
+        except HeliofitError as refusal:
+            refusals.append(refusal)
+    if refusals and (stations or not tables):
+        raise refusals[0]
+    return pl.concat(tables)

@@ -1,0 +1,49 @@
+import os
+import signal
+
+import pytest
+from distributed import Client, LocalCluster
+
+from heliofit.jobs.settings.compute import ComputeSettings
+from heliofit.jobs.settings.refit import RefitSettings
+from heliofit.service import Heliofit, Settings
+from support import loaded, simulated
+
+STATIONS, DAYS = simulated(6, start="2018-01-01")
+
+
+def history(db, progress=lambda *_: None, **compute):
+    """Every coefficient of a backfill and a forced refit, one station to a batch."""
+    loaded(db, STATIONS, DAYS).drift()
+    settings = Settings(
+        refit=RefitSettings(period="year"), compute=ComputeSettings(batch_stations=1, **compute)
+    )
+    heliofit = Heliofit(db, settings=settings, progress=progress)
+    heliofit.refit(backfill=True)
+    heliofit.refit(force=True)
+    return heliofit.coefficients().drop("fitted_at")
+
+
+@pytest.fixture(scope="module")
+def serial(tmp_path_factory):
+    return history(tmp_path_factory.mktemp("serial") / "serial.duckdb", workers=1)
+
+
+def test_worker_processes_give_identical_results(db, serial):
+    assert history(db, workers=2).equals(serial)
+
+
+def test_a_dask_cluster_gives_identical_results_even_when_a_worker_is_killed(db, serial):
+    local = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, **local) as cluster,
+        Client(cluster) as client,
+    ):
+        victims = [min(client.run(os.getpid).values())]
+
+        def kill_one(task, done, total):
+            if done == 1 and victims:
+                os.kill(victims.pop(), signal.SIGKILL)
+
+        assert history(db, kill_one, dask_scheduler=cluster.scheduler_address).equals(serial)
+        assert not victims

@@ -8,7 +8,7 @@ from functools import cache
 import polars as pl
 
 from ..quality.inspection import Batch, Findings, inspect
-from ..quality.settings import Limit
+from ..quality.settings import Limit, QualitySettings
 from ..quality.suites import SUITES, Check, Suite
 from ..quality.validation import EXAMPLES, Tally
 from ..solar.variables import Resolution
@@ -56,7 +56,7 @@ def check(context: Context, again: Sequence[str] = ()) -> Run:
     moved = pending.filter(cause="station")["station"]
     whole = spans.everything(sorted({*again, *moved, *spans.unsettled(store, JOB, checksums)}))
     if pending.is_empty() and whole.is_empty():
-        return Run(JOB, "Nothing new to check.")
+        return Run(JOB, f"Nothing new to check.{_stray_limits(settings, limits)}")
 
     with recorded(context, JOB) as run:
         totals, earlier = _Totals(), changes.revision(store)
@@ -77,7 +77,7 @@ def check(context: Context, again: Sequence[str] = ()) -> Run:
         changes.mark_done(store, JOB, done)
         spans.settle(store, JOB, {name: checksums[name] for name in done if name in checksums})
         _store_results(store, run, totals)
-        run.summary = _summary(store, totals, len(done))
+        run.summary = _summary(store, totals, len(done)) + _stray_limits(settings, limits)
     return run
 
 
@@ -188,6 +188,14 @@ def _summary(store: Store, totals: _Totals, count: int) -> str:
             *_warnings(store, totals),
         ]
     )
+
+
+def _stray_limits(settings: QualitySettings, limits: Mapping[str, tuple[Limit, ...]]) -> str:
+    """A warning of the limits for a station or network that is not in the register."""
+    used = {limit for own in limits.values() for limit in own}
+    names = {limit.station or limit.network for limit in set(settings.limits) - used} - {""}
+    listed = ", ".join(map(repr, sorted(names)))
+    return f" [[quality.limits]] name {listed}, which the register lacks." if names else ""
 
 
 def _warnings(store: Store, totals: _Totals) -> Iterator[str]:

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 from functools import partial
 from typing import get_args
 
@@ -27,7 +26,10 @@ _KEY = ["station", "date", "variable"]
 
 
 def fill(context: Context, again: Sequence[str] = (), *, climatology: bool = False) -> Run:
-    """Fill the gaps around what has changed, and all those of the stations in `again`."""
+    """Fill the gaps around what has changed, and all those of the stations in `again`.
+
+    With `climatology`, the stations in `again` get it whatever the settings say.
+    """
     store, settings = context.store, context.settings.fill
     register = store.read("select station from kept.stations")["station"]
     checksum = spans.checksum(settings)
@@ -38,9 +40,7 @@ def fill(context: Context, again: Sequence[str] = (), *, climatology: bool = Fal
     )
     if pending.is_empty() and whole.is_empty():
         return Run(JOB, "Nothing new to fill.")
-    if climatology:
-        chosen = replace(context.settings, fill=replace(settings, climatology=True))
-        context = replace(context, settings=chosen)
+    seasonal = set(register if settings.climatology else again if climatology else ())
 
     def changed(resolution: Resolution) -> pl.DataFrame:
         return pl.concat([whole, pending.filter(resolution=resolution).select(*spans.COLUMNS)])
@@ -48,7 +48,8 @@ def fill(context: Context, again: Sequence[str] = (), *, climatology: bool = Fal
     with recorded(context, JOB) as run:
         sites = stations.sites(store)
         by_hour = _fill_hours(context, sites, changed("hourly"), run)
-        by_day = _fill_days(context, sites, pl.concat([changed("daily"), changed("hourly")]), run)
+        days = pl.concat([changed("daily"), changed("hourly")])
+        by_day = _fill_days(context, sites, days, seasonal, run)
         done = {*pending["station"], *whole["station"]} - set(run.failures)
         changes.mark_done(store, JOB, done)
         spans.settle(store, JOB, dict.fromkeys(done, checksum))
@@ -86,7 +87,7 @@ def _hourly_fills(
 
 
 def _fill_days(
-    context: Context, sites: dict[str, Site], changed: pl.DataFrame, run: Run
+    context: Context, sites: dict[str, Site], changed: pl.DataFrame, seasonal: set[str], run: Run
 ) -> Counter[tuple[str, str]]:
     store, settings = context.store, context.settings.fill
     extents = spans.extents(store, "daily")
@@ -101,7 +102,7 @@ def _fill_days(
     reach = spans.widened(pl.concat([changed, spans.of_dependants(changed, nearby)]), days, days)
     reach = store.read(query("across_holes"), windows=spans.merged(reach, gap=90))
     reach = spans.merged(reach)
-    network = fill_days.Network(sites, extents, nearby)
+    network = fill_days.Network(sites, extents, nearby, seasonal)
     hourly = set(store.read("select distinct station from kept.fills where time is not null")[:, 0])
 
     def filler(tile: pl.DataFrame) -> list[pl.DataFrame]:

@@ -26,33 +26,42 @@ class Network:
     sites: dict[str, Site]
     extents: pl.DataFrame
     nearby: Nearby
+    seasonal: set[str]
+    """The stations whose remaining gaps get their climatology."""
 
 
 def fills(context: Context, network: Network, tile: pl.DataFrame) -> list[pl.DataFrame]:
     """The fills of every variable within a tile's windows."""
     first, last = spans.span(spans.widened(tile, days.WINDOW, days.WINDOW))
-    store, found = context.store, []
-    holes = store.read(
+    holes = context.store.read(
         query("variables_with_gaps"),
         windows=tile, stations=spans.names(tile), first=first, last=last,
     )  # fmt: skip
-    for (name,), group in holes.sort("variable", "station").group_by(
-        "variable", maintain_order=True
-    ):
-        own = [s for s in group["station"] if name != RADIATION or s in network.sites]
-        if not own or name not in (RADIATION, *days.INTERPOLATED):
+
+    def cleaned(own: Sequence[str], *names: str) -> pl.DataFrame:
+        return record.read(
+            context.store, "daily", own, first, last, grade="cleaned", variables=names
+        )
+
+    radiation, inputs = [], []
+    for name in (RADIATION, *days.INTERPOLATED):
+        own = sorted(holes.filter(variable=name)["station"])
+        if not (own := [one for one in own if name != RADIATION or one in network.sites]):
             continue
-        grid = Grid(own, network.sites, first, last)
-        rows = record.read(store, "daily", own, first, last, grade="cleaned", variables=[name])
+        grid, rows = Grid(own, network.sites, first, last), cleaned(own, name)
         values = grid.spread(grid.locate(rows), rows[name])
         gaps = grid.within(_of(tile, own)) & np.isnan(values)
         if name == RADIATION:
-            found += _radiation(context, network, grid, rows, gaps)
+            radiation = _radiation(context, network, grid, rows, gaps)
         else:
-            found.append(
+            inputs.append(
                 days.inputs(grid, name, values, gaps, context.settings.fill.input_gap_days)
             )
-    return found
+    if not inputs:
+        return radiation
+    found = pl.concat(inputs)
+    concerned = spans.names(found.filter(pl.col("variable").is_in(days.TEMPERATURES)))
+    return [*radiation, days.in_order(found, cleaned(concerned, *days.TEMPERATURES))]
 
 
 def _of(rows: pl.DataFrame, stations: Sequence[str]) -> pl.DataFrame:
@@ -72,11 +81,11 @@ def _radiation(
     if measuring.height:
         start = date(max(grid.first.year - 1, date.min.year), 1, 1)
         end = date(min(grid.last.year + 1, date.max.year), 12, 31)
-        if settings.climatology:
+        if not network.seasonal.isdisjoint(grid.stations):
             earliest, latest = spans.span(measuring)
             start, end = min(start, earliest), max(end, latest)
         history = _witnesses(context, network, spans.names(measuring), start, end)
-        regression, climate = days.from_history(grid, gaps, history, settings.climatology)
+        regression, climate = days.from_history(grid, gaps, history, network.seasonal)
     offers = days.Candidates(*days.modelled(grid, served, around), regression, climate)
     origin = served.select("station", "date", "model", "fit_id")
     found = pl.concat(days.radiation(grid, rows, gaps, offers, settings.short_gap_days))

@@ -128,7 +128,7 @@ _DAILY = [
     *(
         Check(
             "stuck", name, None, days, "suspect",
-            "days in a row with one value; in steady weather a day counts a third", _OWN,
+            "days in a row with one value; in steady weather a day counts a third or a sixth", _OWN,
         )
         for name, days in STUCK_DAYS.items()
     ),

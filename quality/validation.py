@@ -83,12 +83,15 @@ def expectation(check: Check) -> Any:
     """The check as Great Expectations runs and shows it."""
     # Data Docs read a note as a template and as HTML, and the scope holds a user's text.
     scope = re.sub(r"[^\w .,/()-]", "?", check.scope)
+    ends = {"at least": check.low, "at most": check.high}
+    bounds = [f"{word} {limit:g}" for word, limit in ends.items() if limit is not None]
     return library().expectations.ExpectColumnValuesToBeBetween(
         column=check.column,
         min_value=check.low,
         max_value=check.high,
         severity=_GX_SEVERITY[check.severity],
-        notes=f"For {scope}: {check.measures}. Source: {check.source}.",
+        description=f"{check.name}: {check.measures} is {' and '.join(bounds)}, for {scope}.",
+        notes=f"Source: {check.source}.",
     )
 
 

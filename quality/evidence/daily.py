@@ -99,7 +99,8 @@ def _run_lengths(values: Cells, name: str) -> Cells:
     changes = np.abs(np.diff(near))
     digit = np.where((near > np.floor(near)).any(axis=1), 0.1, 1.0)[:, None]
     moves, slight = (changes > 0).sum(axis=1), ((changes > 0) & (changes < 1.5 * digit)).sum(axis=1)
-    lengths[row, day] = np.minimum(run - 1, margin) / np.where(slight > 0.25 * moves + 1, 3, 1)
+    discount = np.select([slight > 0.6 * moves, slight > 0.25 * moves + 1], [6, 3], 1)
+    lengths[row, day] = np.minimum(run - 1, margin) / discount
     return lengths
 
 

@@ -1,6 +1,6 @@
 """Fills the gaps in daily records, from the best source that each has."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,6 +19,7 @@ INTERPOLATED = (
     "pressure", "cloud_cover",
 )  # fmt: skip
 """Rain is left out: one day's says too little about the next."""
+TEMPERATURES = ("temp_min", "temp_mean", "temp_max")
 
 _DARK = 0.05  # MJ/m² of H0
 _CLEAREST = 0.9
@@ -63,6 +64,20 @@ def inputs(grid: Grid, name: str, values: Cells, wanted: Mask, longest: int) -> 
     return found.with_columns(variable=pl.lit(name), source=pl.lit("interpolation"))
 
 
+def in_order(fills: pl.DataFrame, temperatures: pl.DataFrame) -> pl.DataFrame:
+    """The fills of temperature, held on the right side of the same day's other temperatures."""
+    key = ["station", "date"]
+    for place, name in enumerate(TEMPERATURES):
+        below, above = TEMPERATURES[:place], TEMPERATURES[place + 1 :]
+        low, high = pl.max_horizontal(-np.inf, *below), pl.min_horizontal(np.inf, *above)
+        own = fills.filter(variable=name).join(temperatures, on=key, how="left")
+        own = own.with_columns(pl.col("value", "lower", "upper").clip(low).clip(None, high))
+        fills = pl.concat([fills.filter(pl.col("variable") != name), own.select(fills.columns)])
+        settled = own.select(*key, pl.col("value").alias(name))
+        temperatures = temperatures.update(settled, on=key, how="full")
+    return fills
+
+
 def modelled(grid: Grid, estimates: pl.DataFrame, witnesses: Witnesses) -> tuple[Guess, Mask]:
     """The models' clearness at the grid's stations, and where the neighbours corrected it."""
     wide, count = witnesses.grid, len(grid.stations)
@@ -84,7 +99,7 @@ def _either(first: Mask, one: Guess, other: Guess) -> Guess:
 
 
 def from_history(
-    grid: Grid, gaps: Mask, history: Witnesses, with_climatology: bool
+    grid: Grid, gaps: Mask, history: Witnesses, seasonal: Container[str]
 ) -> tuple[Guess, Guess]:
     """The regression on neighbours and the climatology, for the stations that lead `history`."""
     long = history.grid
@@ -97,7 +112,7 @@ def from_history(
     clearness = history.clearness()
     found = (
         neighbours.regressed(long, clearness, holes, long.neighbour_rows(own, history.nearby)),
-        climatology(long, clearness[: len(own)], holes & with_climatology),
+        climatology(long, clearness[: len(own)], holes & [[one in seasonal] for one in own]),
     )
     results = Guess.blank(grid.extraterrestrial), Guess.blank(grid.extraterrestrial)
     for result, guess in zip(results, found, strict=True):

@@ -139,6 +139,12 @@ class Store:
         """Held by whichever thread or linked process is writing."""
         return self._shared.writer
 
+    def writer_is_free(self, patience: float) -> bool:
+        """Whether a write could start now, or after a wait of at most `patience` seconds."""
+        if free := self._shared.writer.acquire(timeout=patience):
+            self._shared.writer.release()
+        return free
+
     def another(self) -> "Store":
         """A second connection to the same database, for another thread."""
         return Store(self.connection.cursor(), self.path)

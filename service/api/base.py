@@ -64,15 +64,15 @@ class Api:
 
     @contextmanager
     def _opened(self, *, write: bool) -> Iterator[None]:
-        with (
-            Store.open(self.path, write=write) as store,
-            store.writer if write else store.frozen(),
-        ):
-            token = _context.set(Context(store, self.settings, self._progress, self._trigger))
-            try:
-                yield
-            finally:
-                _context.reset(token)
+        with Store.open(self.path, write=write) as store:
+            while write and not store.writer_is_free(patience=1.0):
+                self._progress("Waiting for another job to finish", 0, 1)
+            with store.writer if write else store.frozen():
+                token = _context.set(Context(store, self.settings, self._progress, self._trigger))
+                try:
+                    yield
+                finally:
+                    _context.reset(token)
 
 
 def _operation(method: Method, *, write: bool) -> Method:

@@ -8,7 +8,7 @@ import socket
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -16,9 +16,9 @@ import uvicorn
 
 from ...jobs.settings import Settings
 from ...jobs.settings.service import ServerSettings
-from ...solar.errors import HeliofitError
+from ...solar.errors import HeliofitError, StoreError
 from ...sql.hold import holding
-from ...sql.store import shared
+from ...sql.store import Store
 from . import access, app
 from .duties import Duties
 
@@ -55,9 +55,8 @@ def running(database: Path, settings: Settings) -> Iterator[Service]:
             duties.scheduler.stop()
             thread.join()
             # A command that is writing through the service gets its time to finish too.
-            writer = shared(database).writer
-            if writer.acquire(timeout=duties.scheduler.time_left):
-                writer.release()
+            with suppress(StoreError), Store.open(database, write=True) as store:
+                store.writer_is_free(duties.scheduler.time_left)
 
 
 def serve(database: Path, settings: Settings) -> None:

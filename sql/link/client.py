@@ -61,6 +61,9 @@ class LinkedStore(Store):
     def writer(self) -> AbstractContextManager[object]:
         return self._block("writer")
 
+    def writer_is_free(self, patience: float) -> bool:
+        return bool(self._call("wait", patience=patience))
+
     def another(self) -> Store:
         return Store.open(self.path, write=True)
 

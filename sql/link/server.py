@@ -79,6 +79,8 @@ class _Caller(socketserver.BaseRequestHandler):
                 return store.read(sql, **arguments)
             case {"action": "sandboxed", "sql": sql, "limits": limits}:
                 return store.sandboxed(sql, SqlSettings(**limits))
+            case {"action": "wait", "patience": patience}:
+                return store.writer_is_free(patience)
             case {"action": "execute", "sql": sql, "arguments": arguments}:
                 store.execute(sql, **arguments)
             case {"action": "enter", "name": "writer" | "transaction" | "frozen" as name}:

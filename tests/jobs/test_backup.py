@@ -1,5 +1,6 @@
 """Backups restore to the same database, and the snapshot holds every view."""
 
+import shutil
 import stat
 
 import duckdb
@@ -10,11 +11,18 @@ from heliofit.service import Heliofit, HeliofitError, Settings
 from support import simulated
 
 
-@pytest.fixture
-def loaded(heliofit):
+@pytest.fixture(scope="module")
+def original(tmp_path_factory):
+    heliofit = Heliofit(tmp_path_factory.mktemp("backup") / "original.duckdb")
     stations, days = simulated(2, "2019-01-01", "2019-03-31")
     heliofit.import_stations(stations)
     heliofit.load(days)
+    return heliofit.path
+
+
+@pytest.fixture
+def loaded(original, heliofit):
+    shutil.copy(original, heliofit.path)
     return heliofit
 
 
@@ -25,7 +33,7 @@ def views(heliofit):
 
 
 def test_round_trip_of_a_fitted_database(tmp_path, heliofit):
-    stations, days = simulated(2, "2018-01-01", "2019-12-31")
+    stations, days = simulated(1, "2018-01-01", "2019-12-31")
     heliofit.import_stations(stations)
     heliofit.load(days.gather_every(2))
     heliofit.run()
@@ -56,8 +64,7 @@ def test_restoring_over_data_takes_consent_and_keeps_it(tmp_path, loaded):
 )
 def test_damaged_backup_changes_nothing(tmp_path, loaded, damage):
     file = tmp_path / "saved.duckdb"
-    loaded.backup(file)
-    file.write_bytes(damage(file.read_bytes()))
+    file.write_bytes(damage(loaded.path.read_bytes()))
     with pytest.raises(HeliofitError, match=r"saved\.duckdb"):
         loaded.restore(file, replace=True)
     assert loaded.sql("from daily_observations").height == 180

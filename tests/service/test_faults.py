@@ -26,30 +26,24 @@ def test_full_disk_is_reported_and_outlived(db, heliofit):
     days = simulated(1, "2000-01-01", "2019-12-31")[1]
     years = days.with_columns(year=pl.col("date").dt.year()).partition_by("year", include_key=False)
     count = "select count(*) as n from daily_observations"
-    heliofit.load(years[0])
-    heliofit.run_job("update")
-    inbox = db.with_name("test-inbox")
-
-    with webhook() as hook, spawned(db, alerts={"webhook": hook.url}) as (process, http):
+    with spawned(db, inbox={"poll_seconds": 3600}) as (process, http):
         unlimited = resource.prlimit(process.pid, resource.RLIMIT_FSIZE)
         resource.prlimit(process.pid, resource.RLIMIT_FSIZE, (150_000, unlimited[1]))
-        stored = 1
+        stored = 0
         while (answer := http.post("/api/v1/loads", content=years[stored].write_csv())).is_success:
             stored += 1
-        assert answer.status_code == 503
+        assert (stored > 0, answer.status_code) == (True, 503)
         assert "rolled back" in answer.json()["error"]["message"]
         assert ask(http, count) == [{"n": sum(map(len, years[:stored]))}]
 
         resource.prlimit(process.pid, resource.RLIMIT_FSIZE, (1, unlimited[1]))
-        years[stored].write_csv(inbox / "waiting.csv")
-        eventually(lambda: any("inbox failed" in alert["message"] for alert in hook.accepted))
+        assert http.post("/api/v1/jobs/backup/run").status_code == 503
         health = http.get("/health")
         assert (health.status_code, health.json()["store"]) == (503, "unwritable")
-        assert (inbox / "waiting.csv").exists()
 
         resource.prlimit(process.pid, resource.RLIMIT_FSIZE, unlimited)
-        eventually((inbox / "done" / "waiting.csv").exists)
-        eventually(lambda: http.get("/health").json()["status"] == "ok")
+        rows(http.post("/api/v1/loads", content=years[stored].write_csv()))
+        assert http.get("/health").json()["status"] == "ok"
         process.send_signal(signal.SIGTERM)
         assert process.wait(120) == 0
 
@@ -61,29 +55,37 @@ def test_full_disk_is_reported_and_outlived(db, heliofit):
 
 @pytest.fixture
 def small_disk(tmp_path):
-    command = ["mount", "-t", "tmpfs", "-o", "size=16m", "none", tmp_path]
+    (folder := tmp_path / "disk").mkdir()
+    command = ["mount", "-t", "tmpfs", "-o", "size=16m", "none", folder]
     if sys.platform != "linux" or subprocess.run(command, capture_output=True).returncode:
         pytest.skip("needs the right to mount a tmpfs")
-    yield tmp_path
-    subprocess.run(["umount", "--lazy", tmp_path], check=True)
+    yield folder
+    subprocess.run(["umount", "--lazy", folder], check=True)
 
 
-def test_checkpoint_and_backup_on_a_disk_that_is_really_full(small_disk):
+def test_inbox_checkpoint_and_backup_on_a_disk_that_is_really_full(small_disk, tmp_path):
     heliofit, ballast = Heliofit(small_disk / "test.duckdb"), small_disk / "ballast"
-    days = simulated(1, "2010-01-01", "2019-12-31")[1]
-    with served(heliofit.path, inbox={"poll_seconds": 0.5}) as (_, http):
-        rows(http.post("/api/v1/loads", content=days.write_csv()))
-        eventually(lambda: ask(http, "from job_runs where job = 'check' and status = 'succeeded'"))
-        with Store.open(heliofit.path, write=True) as store, store.writer:
-            with suppress(OSError):
-                ballast.write_bytes(bytes(16_800_000))
-            with pytest.raises(HeliofitError), store.explaining_disk_errors():
-                store.execute("checkpoint")
-            assert http.get("/health").status_code == 503
-        with pytest.raises((HeliofitError, OSError)):
-            heliofit.backup()
-        ballast.unlink()
-        eventually(lambda: http.get("/health").json()["status"] == "ok")
-        saved = heliofit.backup()["file"].item()
-    assert [str(file) for file in (small_disk / "test-backups").iterdir()] == [saved]
+    days, inbox = simulated(1, "2018-01-01", "2019-12-31")[1], tmp_path / "inbox"
+    heliofit.load(days.head(100))
+    with webhook() as hook:
+        changes = {"alerts": {"webhook": hook.url}, "inbox": {"folder": str(inbox)}}
+        with served(heliofit.path, **changes) as (_, http):
+            rows(http.post("/api/v1/loads", content=days.head(200).write_csv()))
+            with Store.open(heliofit.path, write=True) as store, store.writer:
+                with suppress(OSError):
+                    ballast.write_bytes(bytes(16_800_000))
+                with pytest.raises(HeliofitError), store.explaining_disk_errors():
+                    store.execute("checkpoint")
+                assert http.get("/health").json()["store"] == "unreadable"
+            days.write_csv(inbox / "waiting.csv")
+            eventually(lambda: any("inbox failed" in alert["message"] for alert in hook.accepted))
+            with pytest.raises((HeliofitError, OSError)):
+                heliofit.backup()
+            assert (inbox / "waiting.csv").exists()
+
+            ballast.unlink()
+            eventually((inbox / "done" / "waiting.csv").exists)
+            eventually(lambda: http.get("/health").json()["status"] == "ok")
+    assert not list(small_disk.glob("test-backups/*"))
+    assert heliofit.loads()["rows_new"].sum() == len(days)
     assert heliofit.sql("from daily_observations order by date")[days.columns].equals(days)

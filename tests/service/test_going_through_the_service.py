@@ -2,6 +2,7 @@
 
 import socket
 import stat
+from contextlib import ExitStack
 from datetime import UTC, date, datetime
 
 import duckdb
@@ -112,6 +113,22 @@ def test_caller_that_dies_leaves_no_lock_and_no_rows(path):
     with Store.open(path, write=True) as other, other.transaction():
         other.execute(ADD, name="Next")
     assert (has(path, "Lost"), has(path, "Next")) == (False, True)
+
+
+def test_writer_says_that_it_waits_for_another(path):
+    tasks = []
+    with Store.open(path, write=True) as other, ExitStack() as busy:
+        busy.enter_context(other.writer)
+
+        def progress(task, done, total):
+            tasks.append(task)
+            busy.close()
+
+        Heliofit(path, progress=progress).import_stations(
+            pl.DataFrame({"station": ["Patient"], "latitude": 1})
+        )
+    assert tasks[0].startswith("Waiting")
+    assert has(path, "Patient")
 
 
 def test_link_needs_the_password_from_a_private_file(path):

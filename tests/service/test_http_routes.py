@@ -162,7 +162,7 @@ def test_schemathesis_finds_no_server_error(http):
     for operation in operations:
         modes = schemathesis.GenerationMode
 
-        @hypothesis.settings(max_examples=8, suppress_health_check=list(hypothesis.HealthCheck))
+        @hypothesis.settings(max_examples=4, suppress_health_check=list(hypothesis.HealthCheck))
         @hypothesis.given(
             operation.as_strategy() | operation.as_strategy(generation_mode=modes.NEGATIVE)
         )

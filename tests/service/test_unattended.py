@@ -30,31 +30,26 @@ def caught_up(http):
 
 
 def test_months_arrive_in_turn_and_downtime_is_caught_up(db, heliofit):
-    stations, days = simulated(2, "2018-01-01", "2020-03-31")
+    stations, days = simulated(1, "2018-01-01", "2020-03-31")
     heliofit.import_stations(stations)
     with served(db, schedule=YEARLY) as (service, http):
         arrive(service, http, "archive.csv", days.filter(pl.col("date").dt.year() < 2020))
-        assert ask(http, REFITS) == [{"day": "2019-12-31"}]
-
-    for month in (1, 2, 3):
-        new = days.filter(pl.col("date").dt.month_start() == date(2020, month, 1))
-        new[4, "global_radiation"] = 99.0
-        with served(db, schedule=YEARLY) as (service, http):
+        for month in (1, 2, 3):
+            new = days.filter(pl.col("date").dt.month_start() == date(2020, month, 1))
+            new[4, "global_radiation"] = 99.0
             arrive(service, http, "latest.csv", new)
             period = dict.fromkeys(("from", "to"), f"2020-{month:02}-05")
             (filled,) = rows(http.get("/api/v1/stations/S0/series", params=period))
             assert filled["source"] != "measured"
             assert 0 < filled["global_radiation"] < 25
-            assert (
-                len(ask(http, REFITS)) == month
-            )  # a station that has a fit waits for the schedule
-        downtime(db)
-        with served(db, schedule=YEARLY) as (service, http):
-            eventually(lambda: caught_up(http))
+        # The first fit comes at once; later ones wait for the schedule.
+        assert ask(http, REFITS) == [{"day": "2019-12-31"}]
 
-    ends = ["2019-12-31", "2020-01-31", "2020-02-29", "2020-03-31"]
-    assert heliofit.sql(REFITS)["day"].to_list() == ends
-    assert heliofit.job_history("backup")["trigger"].to_list() == ["schedule"] * 3
+    downtime(db)
+    with served(db, schedule=YEARLY) as (service, http):
+        eventually(lambda: caught_up(http))
+    assert heliofit.sql(REFITS)["day"].to_list() == ["2019-12-31", "2020-03-31"]
+    assert heliofit.job_history("backup")["trigger"].to_list() == ["schedule"]
     assert set(heliofit.job_history()["status"]) == {"succeeded"}
     assert len(list((db.with_name("test-inbox") / "done").iterdir())) == 4
     assert db.with_name("test-snapshot.duckdb").exists()

@@ -19,8 +19,10 @@ from ..solar.errors import HeliofitError, StoreError
 from . import cells, changes, derive, load_report, marks, part_hours, register, stations
 from .load_report import Report
 from .merge import Merge
-from .runs import Context, counted, recorded
+from .runs import Context, Progress, counted, no_progress, recorded
 from .settings.load import LoadSettings
+
+_LONG = 200_000  # lines; a shorter table is in before its progress could be read
 
 
 def limits_of(settings: LoadSettings) -> Limits:
@@ -52,10 +54,12 @@ class Loader:
     def paths(self, paths: list[Path], name: str | None) -> list[Report]:
         limits = limits_of(self.context.settings.load)
         reports: list[Report] = []
-        for done, path in enumerate(paths):
+        total = sum(len(sources.files_in(path)) if path.is_dir() else 1 for path in paths)
+        for path in paths:
             for source in sources.expand(path, limits, name):
-                self.context.progress("Loading files", done, len(paths))
                 reports += self._source(source, limits)
+                if total > 1:
+                    self.context.progress("Loading files", min(len(reports), total), total)
         return [*map(self._with_gaps, reports)]
 
     def _with_gaps(self, report: Report) -> Report:
@@ -111,7 +115,7 @@ class Loader:
             )
         store = self.context.store
         with Reading(grid, layout, options) as reading:
-            rows = reading.scan(self.context.progress)
+            rows = reading.scan(_progress(self.context, grid))
             if self.dry_run:
                 return self._rehearsed(reading, rows)
             with recorded(self.context, "load") as run:
@@ -143,6 +147,10 @@ class Loader:
         return report
 
 
+def _progress(context: Context, grid: Grid) -> Progress:
+    return context.progress if grid.lines > _LONG else no_progress
+
+
 def _layout(grid: Grid, options: Options) -> Layout:
     try:
         return sniff.layout_of(grid, options)
@@ -168,7 +176,7 @@ class _Load:
         self._merge = Merge(self._store, self._id, reading.resolution, yields_to)
         self._extents: list[pl.DataFrame] = []
         self._remarks: list[str] = []
-        self._put_by = 0
+        self._hours = part_hours.Tally()
 
     def store(self, *, show: bool = False) -> Report:
         store, reading = self._store, self._reading
@@ -183,13 +191,13 @@ class _Load:
                 self._remarks.insert(0, load_report.first_row(rows))
             done += rows.height
             self._add(rows)
-            self._context.progress("Storing", done, self._rows)
+            _progress(self._context, reading.grid)("Storing", done, self._rows)
         flagged = marks.update_flags(store, reading.resolution, self._run_id)
         spans = cells.joined([*self._merge.spans, flagged])
         derived = derive.follow(store, spans)
         changes.record(store, cells.joined([spans, derived]), "load")
         store.insert("kept.rejected_rows", reading.rejected.with_columns(load_id=self._id))
-        changed = bool(spans.height or entered or self._put_by)
+        changed = bool(spans.height or entered or self._hours.put_by)
         if not changed:
             for table in ("repeats", "marks", "places"):
                 store.execute(f"delete from kept.{table} where load_id = $id", id=self._id)
@@ -199,10 +207,7 @@ class _Load:
         resolution = self._reading.resolution
         self._extents.append(cells.extents(rows))
         if resolution == "hourly":
-            readings = rows.height
-            rows, put_by = part_hours.as_hours(self._store, self._id, rows)
-            self._put_by += put_by
-            self._merge.counts["readings"] += readings if readings != rows.height or put_by else 0
+            rows = part_hours.as_hours(self._store, self._id, rows, self._hours)
         if "marks" in rows.columns:
             marked = [c.role for c in self._reading.layout.measures if c.mark]
             marks.note(self._store, self._id, resolution, rows, marked)
@@ -237,10 +242,12 @@ class _Load:
         counts = self._merge.counts
         if self._reading.layout.columns and not self._rows:
             yield "It has a header but no values."
-        if counts["readings"]:
-            hours = counts["new"] + counts["unchanged"] + counts["revised"]
-            yield f"Made {counted(hours, 'hour')} of {counted(counts['readings'], 'reading')}."
-        if self._put_by:
-            yield f"Kept {counted(self._put_by, 'reading')} from hours that it covers only in part."
+        hours = self._hours
+        if hours.readings:
+            yield f"Made {counted(hours.made, 'hour')} of {counted(hours.readings, 'reading')}."
+        if hours.short:
+            yield f"Too few readings fall in {counted(hours.short, 'further hour')}."
+        if hours.put_by:
+            yield f"Kept {counted(hours.put_by, 'reading')} until the rest of their hour comes."
         if counts["yielded"]:
             yield f"Left {counted(counts['yielded'], 'value')} as the climate file has them."

@@ -1,5 +1,7 @@
 """Keeps the readings of hours that a file covers only in part, until another brings the rest."""
 
+from dataclasses import dataclass
+
 import polars as pl
 
 from ..readers.options import HOUR
@@ -9,13 +11,23 @@ from . import cells, hours
 from .cells import KEY
 
 
-def as_hours(store: Store, load_id: int, rows: pl.DataFrame) -> tuple[pl.DataFrame, int]:
-    """Timed rows as hours, and the number of readings newly put by."""
+@dataclass
+class Tally:
+    """A load's readings, the hours that were made or fell short, and the readings put by."""
+
+    readings: int = 0
+    made: int = 0
+    short: int = 0
+    put_by: int = 0
+
+
+def as_hours(store: Store, load_id: int, rows: pl.DataFrame, tally: Tally) -> pl.DataFrame:
+    """Timed rows as hours."""
     short = pl.col("seconds") < HOUR
     readings = rows.filter(short).with_columns(hour=hours.end_of_hour())
     whole = rows.filter(~short).drop("seconds")
     if readings.is_empty():
-        return whole, 0
+        return whole
     hour = pl.col("hour")
     at_edge = (hour == hour.min().over("station")) | (hour == hour.max().over("station"))
     partial = readings.filter(at_edge, pl.col("seconds").sum().over("station", "hour") < HOUR)
@@ -28,9 +40,13 @@ def as_hours(store: Store, load_id: int, rows: pl.DataFrame) -> tuple[pl.DataFra
     earlier = earlier.select(*KEY, "seconds", *names).join(readings, on=KEY, how="anti")
     places = store.read("select station, latitude, longitude from kept.stations")
     made = hours.from_readings(pl.concat([readings, earlier], how="diagonal"), places)
+    tally.readings += readings.height
+    tally.made += made.height
+    tally.short += readings.n_unique(["station", "hour"]) - made.height
+    tally.put_by += new.height
     # Where a logger changed its step, an hour's last reading can look like a whole hour.
     whole = whole.join(made, on=KEY, how="anti")
-    return pl.concat([whole, made], how="diagonal").sort(KEY), new.height
+    return pl.concat([whole, made], how="diagonal").sort(KEY)
 
 
 def _earlier(store: Store, partial: pl.DataFrame) -> pl.DataFrame:

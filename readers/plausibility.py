@@ -40,21 +40,26 @@ def check(
         rows = rows.filter(pl.col(column.role) > 0)
     if rows.height < (10 if canonical else 2):
         return
-    values = rows[column.role].to_numpy()
+    values, usual = rows[column.role].to_numpy(), 0.5 if canonical else 0.8
     hours = (
         rows["seconds"].to_numpy() / HOUR if resolution == "hourly" else np.full(len(values), 24)
     )
     if column.role == RADIATION:
         _check_radiation(rows, column, resolution, sites, hours)
     elif column.role == "sunshine":
-        if np.quantile(values / hours, 0.5 if canonical else 0.8) > 1.05:
+        if _quantile(values / hours, usual) > 1.05:
             _refuse(column, "its sunshine lasts longer than the time that a row covers", resolution)
     else:
-        typical = float(np.quantile(values, 0.5 if canonical else 0.8))
+        typical = _quantile(values, usual)
         low, high = _ORDINARY.get(column.role, _TEMPERATURES)
         if not low <= typical <= high:
             stored = units.choices(column.role)[0].label
             _refuse(column, f"a usual value is {typical:.4g} {stored}", resolution)
+
+
+def _quantile(values: np.ndarray, share: float) -> float:
+    """Rounded down to a value that occurs, so that in a short file one spike decides nothing."""
+    return float(np.quantile(values, share, method="lower"))
 
 
 def _check_radiation(
@@ -85,7 +90,10 @@ def _check_radiation(
     if lit.sum() < len(lit) / 10:
         return
     share = (values / np.where(known, np.maximum(h0, 1e-9), most))[lit]
-    usual, bright = np.quantile(share, [0.8 if resolution == "hourly" else 0.5, 0.98])
+    usual, bright = (
+        _quantile(share, 0.8 if resolution == "hourly" else 0.5),
+        np.quantile(share, 0.98),
+    )
     spanned = days.n_unique() * (30 if resolution == "monthly" else 1)
     long_enough = spanned >= _DAYS_WITH_A_BRIGHT_ONE and known.all()
     if usual > 1:

@@ -47,11 +47,16 @@ def expand(path: Path, limits: Limits, name: str | None = None) -> Iterator[Sour
     if not path.is_dir():
         yield from _opened(name, path, limits, _Allowance(limits), 0)
         return
-    files = [p for p in sorted(path.rglob("*")) if p.is_file() and _shown(p.relative_to(path))]
+    files = files_in(path)
     if not files:
         yield Source(name, problem="The folder holds no files.")
     for file in files:
         yield from [Source(str(file))] if _NO_TABLE.search(file.name) else expand(file, limits)
+
+
+def files_in(folder: Path) -> list[Path]:
+    """The files in a folder and below it, but for hidden ones."""
+    return [p for p in sorted(folder.rglob("*")) if p.is_file() and _shown(p.relative_to(folder))]
 
 
 def _shown(path: Path) -> bool:

@@ -32,7 +32,7 @@ def detect(grid: Grid) -> Layout | None:
     columns = changed(coded(row.cells, _COLUMNS), "precipitation", codes=((None, 0),))
     date = next(column for column in columns if column.role == "date")
     stamp = first_below(grid, row).cell(date.index)
-    if len(stamp) < 8 or any("누적" in cell for cell in row.cells):
+    if len(stamp) < 8 or any(cell.startswith(("누적", "1분")) for cell in row.cells):
         # Monthly and minute files reuse these headers for extremes and running totals.
         return None
     flags = {squeezed(cell): index for index, cell in enumerate(row.cells)}

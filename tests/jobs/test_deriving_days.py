@@ -36,7 +36,8 @@ def days(heliofit, columns="global_radiation"):
 
 
 @pytest.fixture
-def placed(heliofit):
+def placed(heliofit, context):
+    """`context` holds the database open, which makes each call quicker."""
     heliofit.import_stations(PLACE)
     return heliofit
 
@@ -108,7 +109,8 @@ def test_readings_become_hours_and_days_even_when_files_split_an_hour(placed):
 
 
 def test_an_hour_short_of_readings_is_not_summed(placed):
-    placed.load(readings().filter(pl.int_range(pl.len()) != 70))
+    report = placed.load(readings().filter(pl.int_range(pl.len()) != 70))
+    assert "Too few readings fall in 1 further hour" in report["message"].item()
     assert placed.sql("from hourly_observations").height == 23
     assert days(placed) == []
 

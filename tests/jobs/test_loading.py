@@ -16,7 +16,9 @@ COUNTS = ("status", "rows_new", "rows_unchanged", "rows_revised", "rows_rejected
 
 
 @pytest.fixture
-def load(heliofit, tmp_path):
+def load(heliofit, context, tmp_path):
+    """`context` holds the database open, which makes each call quicker."""
+
     def one(text, **options):
         (tmp_path / "in.csv").write_text(text)
         return heliofit.load(tmp_path / "in.csv", **options).row(0, named=True)

@@ -43,7 +43,7 @@ def test_the_store_is_as_if_only_the_standing_loads_had_come(tmp_path_factory, s
             assert stored(heliofit) == {k: v for load in standing.values() for k, v in load.items()}
 
 
-def test_an_undone_revision_stays_on_record_and_is_logged(heliofit):
+def test_an_undone_revision_stays_on_record_and_is_logged(heliofit, context):
     heliofit.load(frame({(1, "sunshine"): 1.0, (2, "sunshine"): 1.0}))
     heliofit.load(frame({(2, "sunshine"): 2.0}))
     heliofit.undo_load(2)

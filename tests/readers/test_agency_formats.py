@@ -212,7 +212,7 @@ def test_coordinates_in_a_file_register_its_station(heliofit, tmp_path):
     ]
 
 
-def test_an_agencys_mark_is_a_flag_while_the_marked_value_stands(heliofit, tmp_path):
+def test_an_agencys_mark_is_a_flag_while_the_marked_value_stands(heliofit, context, tmp_path):
     def load(text):
         (tmp_path / "crn.txt").write_text(text)
         return heliofit.load(tmp_path / "crn.txt")["status"].item()

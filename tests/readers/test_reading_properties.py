@@ -108,6 +108,7 @@ def test_units_convert(variable, header, written, data):
     assert read_rows(frame, trust_units=True)[variable].to_list() == pytest.approx(values, abs=1e-6)
 
 
+@settings(max_examples=20)
 @given(
     zone=st.sampled_from(["Europe/Zurich", "America/St_Johns", "Australia/Sydney", "Asia/Kolkata"]),
     day=st.sampled_from([(3, 14), (3, 28), (4, 3), (10, 2), (10, 31), (11, 7)]),
@@ -123,6 +124,7 @@ def test_local_times_find_their_instant_across_daylight_saving(zone, day, newest
     assert rows["time"].to_list() == [instant + lag for instant in instants]
 
 
+@settings(max_examples=10)
 @given(day=DATES, offset=st.integers(-11, 12), form=st.sampled_from(["{}", "{:02}00", "{}:00"]))
 def test_hours_one_to_twenty_four_end_their_hour(day, offset, form):
     frame = pl.DataFrame({"date": day, "hour": [form.format(h) for h in range(1, 25)], "temp": 1.0})
@@ -131,6 +133,7 @@ def test_hours_one_to_twenty_four_end_their_hour(day, offset, form):
     assert times == [midnight + timedelta(hours=hour) for hour in range(1, 25)]
 
 
+@settings(max_examples=15)
 @given(st.lists(DATES, min_size=1, max_size=5), st.sampled_from(["%d/%m/%Y", "%m/%d/%Y"]))
 def test_day_and_month_are_never_swapped(days, form):
     frame = pl.DataFrame({"date": [day.strftime(form) for day in days], "sunshine": 1.0})

@@ -248,6 +248,11 @@ def test_a_code_that_could_be_a_measurement_is_kept(read):
     assert rows.row(0)[1:] == (-9.9, None, 999.9)
 
 
+def test_one_spike_does_not_condemn_a_short_column(read):
+    rows = read("date,Tmax\n2021-01-01,20\n2021-01-02,750\n2021-01-03,21\n")
+    assert rows["temp_max"].to_list() == [20, 750, 21]
+
+
 def test_side_columns_are_not_taken_for_variables(read):
     header = "date,sunshine,sunshine_flag,Net radiation (W/m2),Soil temp,RH max,temp_range_c"
     assert read(f"{header}\n2021-01-01,1,2,3,4,5,6\n").columns == ["date", "sunshine"]

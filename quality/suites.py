@@ -193,7 +193,7 @@ _HOURLY = [
     ),
     Check(
         "clock", RADIATION, -0.55, 0.55, "suspect",
-        "the middle of the measured day less solar noon, as a median of 11 days [h]", _OWN,
+        "the middle of the measured day less solar noon, as a median of 21 days [h]", _OWN,
     ),
     Check(
         "stuck", RADIATION, None, 4, "suspect",
@@ -201,7 +201,7 @@ _HOURLY = [
     ),
     Check(
         "dark_days", RADIATION, 0.2, None, "suspect",
-        "radiation over extraterrestrial in the clearest high-sun hour of 11 days", _OWN,
+        "radiation over extraterrestrial in the clearest high-sun hour of 21 days", _OWN,
     ),
     Check(
         "at_night", "sunshine", None, 0.1, "suspect",

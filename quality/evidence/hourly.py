@@ -9,7 +9,7 @@ from ...solar.variables import RADIATION
 from ..suites import column
 from . import physical
 
-_CLOCK_DAYS = 5  # on either side
+_CLOCK_DAYS = 10  # on either side; a week of afternoon storms can pass for half an hour
 CONTEXT = (_CLOCK_DAYS + 2, _CLOCK_DAYS + 2)
 """How many days before and after an hour bear on its evidence."""
 
@@ -73,7 +73,7 @@ def _days_around(hours: pl.DataFrame) -> pl.DataFrame:
         .rolling("day", period=period, offset=start)
         .agg(
             pl.when(pl.count("offset") >= 3).then(pl.median("offset")),
-            pl.when(pl.count("clearest") > _CLOCK_DAYS).then(pl.max("clearest")),
+            pl.when(pl.count("clearest") >= 6).then(pl.max("clearest")),
         )
     )
     return hours.join(around, on="day", how="left", maintain_order="left")

@@ -39,7 +39,7 @@ class _Batch:
 
 @dataclass
 class _Result:
-    rows: list[pl.DataFrame] = field(default_factory=list)
+    rows: pl.DataFrame = field(default_factory=pl.DataFrame)
     done: dict[str, date] = field(default_factory=dict)
     """Each finished station, and the first day that its rows replace."""
     references: dict[str, References] = field(default_factory=dict)
@@ -61,41 +61,57 @@ def _extend(days: Series, since: date, references: References) -> list[Expectati
     return found
 
 
-def _work(batch: _Batch) -> _Result:
-    result = _Result()
-    names, dates, values = [], [], []
-    for station, days in series.split(batch.days, batch.sites).items():
-        since = date.min if batch.references is None else batch.since[station]
+def _as_rows(found: Mapping[str, tuple[Series, Sequence[Expectation], date]]) -> pl.DataFrame:
+    """Rows for `kept.expectations`, from each station's days, expectations and first day."""
+    dates, values = [np.empty(0, "datetime64[D]")], [np.empty((len(_VALUES), 0))]
+    for days, (sun, temp), since in found.values():
+        measured = days.values[RADIATION]
+        grid = np.array([measured, sun.radiation, sun.scatter, temp.radiation, temp.scatter])
+        keep = ~np.isnan(measured + np.fmax(sun.radiation, temp.radiation))
+        keep &= days.dates >= np.datetime64(since)
+        dates.append(days.dates[keep])
+        values.append(grid[:, keep])
+    # Three decimals are finer than any pyranometer, and let DuckDB pack the values tightly.
+    columns = dict(zip(_VALUES, np.concatenate(values, axis=1).round(3), strict=True))
+    owners = np.repeat(np.arange(len(found)), [len(part) for part in dates[1:]])
+    keys = {
+        "station": pl.Series(list(found), dtype=pl.String)[owners],
+        "date": np.concatenate(dates),
+    }
+    return pl.DataFrame(keys | columns, nan_to_null=True)
+
+
+def work_out(records: Mapping[str, Series]) -> pl.DataFrame:
+    """The expectations for whole records, as they would be stored."""
+    return _work_on(records, None, {}).rows
+
+
+def _work_on(
+    records: Mapping[str, Series],
+    references: Mapping[str, References] | None,
+    since: Mapping[str, date],
+) -> _Result:
+    result, found = _Result(), {}
+    for station, days in records.items():
         try:
-            if batch.references is None:
+            if references is None:
                 table = days.table()
                 chains = {model.name: reference.chain(model, table) for model in _MODELS}
-                found: list[Expectation] | None = [expected for expected, _ in chains.values()]
+                found[station] = days, [expected for expected, _ in chains.values()], date.min
                 result.references[station] = {name: r for name, (_, r) in chains.items() if r}
             else:
-                days = days.between(since - _DAY, date.max)
-                found = _extend(days, since, batch.references[station])
+                days = days.between(since[station] - _DAY, date.max)
+                if extended := _extend(days, since[station], references[station]):
+                    found[station] = days, extended, since[station]
         except Exception as error:
             result.failures[station] = describe(error)
-            continue
-        if found is not None:
-            sun, temp = found
-            grid = np.array(
-                [days.values[RADIATION], sun.radiation, sun.scatter, temp.radiation, temp.scatter]
-            )
-            keep = ~np.isnan(grid[0]) & ~np.isnan(grid[[1, 3]]).all(axis=0)
-            keep &= days.dates >= np.datetime64(since)
-            names.append(np.count_nonzero(keep))
-            dates.append(days.dates[keep])
-            values.append(grid[:, keep])
-            result.done[station] = since
-    if names:
-        # Three decimals are finer than any pyranometer, and let DuckDB pack the values tightly.
-        columns = dict(zip(_VALUES, np.concatenate(values, axis=1).round(3), strict=True))
-        stations = pl.Series(list(result.done))[np.repeat(np.arange(len(names)), names)]
-        frame = {"station": stations, "date": np.concatenate(dates), **columns}
-        result.rows.append(pl.DataFrame(frame, nan_to_null=True))
+    result.rows = _as_rows(found)
+    result.done = {station: first for station, (_, _, first) in found.items()}
     return result
+
+
+def _work(batch: _Batch) -> _Result:
+    return _work_on(series.split(batch.days, batch.sites), batch.references, batch.since)
 
 
 def _stored_references(store: Store) -> dict[str, References]:
@@ -117,7 +133,7 @@ def _write(store: Store, result: _Result) -> None:
         replaced=replaced,
         earliest=min(result.done.values()),
     )
-    store.insert("kept.expectations", pl.concat(result.rows))
+    store.insert("kept.expectations", result.rows)
     if result.references:
         store.execute(
             "delete from kept.drift_references where station in (from renewed)",

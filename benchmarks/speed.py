@@ -1,0 +1,88 @@
+"""Times the commands on a simulated network, as ratios to DuckDB alone loading the same CSV.
+
+Usage: python benchmarks/speed.py [STATIONS]
+"""
+
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from datetime import date
+from pathlib import Path
+
+import polars as pl
+import psutil
+from common import seconds, show, simulated_regions
+
+PARTS = {
+    "history": (date.min, date(2019, 12, 20)),
+    "day": (date(2019, 12, 21),) * 2,
+    "catch_up": (date(2019, 12, 22), date(2019, 12, 30)),
+    "month_end": (date(2019, 12, 31),) * 2,
+}
+FLOOR = "import duckdb; duckdb.connect('floor.duckdb').execute(\"create table t as from 'history.csv'\")"
+
+
+def write_files(folder: Path, count: int) -> None:
+    for number, (register, days) in enumerate(simulated_regions(count, "2010-01-01", "2019-12-31")):
+        tables = {
+            name: days.filter(pl.col("date").is_between(*span)) for name, span in PARTS.items()
+        }
+        for name, rows in (tables | {"stations": register}).items():
+            with (folder / f"{name}.csv").open("ab") as file:
+                rows.write_csv(file, include_header=number == 0)
+
+
+def watch_memory(peak: list[int]) -> None:
+    """Keep the largest sum of the memory of all child processes, workers included."""
+    while True:
+        try:
+            children = psutil.Process().children(recursive=True)
+            peak[0] = max(peak[0], sum(child.memory_info().rss for child in children))
+        except psutil.Error:
+            continue
+        time.sleep(0.5)
+
+
+def main(folder: Path, count: int) -> None:
+    def call(*command: str) -> bytes:
+        return subprocess.run(command, cwd=folder, check=True, capture_output=True).stdout
+
+    def heliofit(*arguments: str) -> bytes:
+        return call("heliofit", "--db", "bench.duckdb", *arguments)
+
+    def load_and_run(part: str) -> float:
+        return seconds(lambda: (heliofit("load", f"{part}.csv"), heliofit("run")))
+
+    def floor() -> float:
+        taken = seconds(lambda: call(sys.executable, "-c", FLOOR))
+        (folder / "floor.duckdb").unlink()
+        return taken
+
+    write_files(folder, count)
+    heliofit("stations", "import", "stations.csv")
+    alone, peak = min(floor() for _ in range(3 if count <= 1000 else 1)), [0]
+    threading.Thread(target=watch_memory, args=(peak,), daemon=True).start()
+    times = {part: load_and_run(part) for part in PARTS}
+    bare = min(
+        seconds(lambda: call(sys.executable, "-c", "import duckdb, polars")) for _ in range(5)
+    )
+    start = min(seconds(lambda: heliofit("sql", "select 1")) for _ in range(5))
+    rows = [
+        ("DuckDB alone", alone, 1.0),
+        ("load and run ten years", times["history"], times["history"] / alone),
+        ("one more day", times["day"], times["day"] / alone),
+        ("a day that completes a month", times["month_end"], times["month_end"] / alone),
+        ("start-up, against the bare imports", start, start / bare),
+    ]
+    show(pl.DataFrame(rows, [f"{count:,} stations", "seconds", "ratio"], orient="row"))
+    jobs = "select job, epoch(finished_at - started_at) as seconds from job_runs order by run_id"
+    show(pl.read_csv(heliofit("sql", jobs, "--format", "csv")))
+    size = (folder / "bench.duckdb").stat().st_size
+    print(f"Peak memory of all processes {peak[0] / 1e9:.2f} GB; database {size / 1e6:.0f} MB")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        main(Path(scratch), int(sys.argv[1]) if len(sys.argv) > 1 else 1000)

@@ -1,10 +1,14 @@
 """Writes frames as CSV, JSON and Parquet, for the command line and for HTTP alike."""
 
 import io
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Literal
 
 import polars as pl
 import polars.selectors as cs
+
+from ..solar.errors import HeliofitError
 
 FileFormat = Literal["csv", "json", "parquet"]
 
@@ -41,8 +45,24 @@ def _csv(frame: pl.DataFrame) -> bytes:
     return frame.with_columns(zoned.dt.strftime("%Y-%m-%dT%H:%M:%S%.f%:z")).write_csv().encode()
 
 
+@contextmanager
+def expressible(form: str) -> Iterator[None]:
+    """SQL can produce values, such as a list of infinite dates, that a format has no place for."""
+    try:
+        yield
+    except (pl.exceptions.PolarsError, pl.exceptions.PanicException, ValueError) as error:
+        raise HeliofitError(
+            f"The result cannot be written as {form}: {error}. Cast that column to text."
+        ) from error
+
+
 def encode(frame: pl.DataFrame, form: FileFormat) -> bytes:
     """The frame as a file. In CSV, text that would run as a formula gets a leading apostrophe."""
+    with expressible(form):
+        return _encoded(frame, form)
+
+
+def _encoded(frame: pl.DataFrame, form: FileFormat) -> bytes:
     if form == "csv":
         return _csv(frame)
     if form == "json":

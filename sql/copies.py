@@ -11,6 +11,7 @@ from .store import DISK_ERRORS, Store
 
 _CHUNK = 500_000  # rows
 _OLDEST_CLIENT = "v1.0.0"
+_NESTED = ("list", "array", "struct", "map")
 
 
 def _quoted(text: str, mark: str = "'") -> str:
@@ -84,9 +85,19 @@ def write_snapshot(copy: Path, path: Path) -> int:
             )
             for view, comment in views:
                 name = _quoted(view, '"')
-                connection.execute(f"create table published.{name} as from {name}")
+                columns = _portable_columns(connection.view(view))
+                connection.execute(f"create table published.{name} as select {columns} from {name}")
                 connection.execute(f"comment on table published.{name} is {_quoted(comment or '')}")
             connection.execute("checkpoint published")
     except DISK_ERRORS as error:
         raise StoreError(f"Could not write the snapshot: {error}") from error
     return len(views)
+
+
+def _portable_columns(view: duckdb.DuckDBPyRelation) -> str:
+    """Lists become JSON text: DuckDB 1.0 cannot read some list columns that 2.0 writes for it."""
+    names = (_quoted(name, '"') for name in view.columns)
+    return ", ".join(
+        f"to_json({name})::text as {name}" if kind.id in _NESTED else name
+        for name, kind in zip(names, view.types, strict=True)
+    )

@@ -31,7 +31,9 @@ _LARGEST_SIZE = 100_000
 _FILE_NAME = re.compile(r"[/\\]|\.(duckdb|d?db|wal|csv|tsv|parquet|json)\b", re.IGNORECASE)
 _EXPLAIN = re.compile(r"^\s*explain\s+(analy[sz]e\s+)?", re.IGNORECASE)
 _OPEN_PIVOT = re.compile(r'\bpivot\b.*?\bon\s+[\w."]++(?!\s+in\b)', re.IGNORECASE | re.DOTALL)
-_NOT_IN_POLARS = re.compile(r"\b(INTERVAL|UNION|VARIANT|BIT|BIGNUM|GEOMETRY|TIME WITH TIME ZONE)\b")
+_NOT_IN_POLARS = re.compile(
+    r"\b(INTERVAL|UNION|VARIANT|BIT|BIGNUM|GEOMETRY|MAP|TIME WITH TIME ZONE)\b"
+)
 _CALENDAR = (-719_162, 2_932_896)  # the years 1 to 9999, in days since 1970
 _QUOTE = '"'
 _WATCH_EVERY = 0.05  # seconds

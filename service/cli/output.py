@@ -55,7 +55,8 @@ def _cell(value: object) -> str:
 
 def _print_table(frame: pl.DataFrame, file: TextIO) -> None:
     header = [printable(name) for name in frame.columns]
-    rows = [[_cell(value) for value in row] for row in tables.as_text(frame).iter_rows()]
+    with tables.expressible("a table"):
+        rows = [[_cell(value) for value in row] for row in tables.as_text(frame).iter_rows()]
     numeric = [dtype.is_numeric() for dtype in frame.dtypes]
     widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
     if file.isatty() and len(rows) <= _MOST_BOXED_ROWS:

@@ -45,7 +45,8 @@ def refusal(error: BaseException) -> Response:
             return failure(HTTPStatus.SERVICE_UNAVAILABLE, str(error), {"Retry-After": "30"})
         case HeliofitError():
             return failure(HTTPStatus.UNPROCESSABLE_ENTITY, str(error))
-    return failure(HTTPStatus.INTERNAL_SERVER_ERROR, "An internal error. The service's log has it.")
+    message = "An internal error. The service's log has it."
+    return failure(HTTPStatus.INTERNAL_SERVER_ERROR, message, {"Connection": "close"})
 
 
 def install(app: FastAPI) -> None:

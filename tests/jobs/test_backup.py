@@ -105,6 +105,8 @@ def test_snapshot_has_every_view_in_the_storage_format_of_duckdb_1_0(tmp_path, l
         tables = dict(
             snapshot.execute("select table_name, comment from duckdb_tables()").fetchall()
         )
+        lists = snapshot.execute("from duckdb_columns() where not internal and data_type like '%]'")
+        assert lists.fetchall() == []
         days = snapshot.execute("from daily_observations order by all").fetchall()
     assert set(tables) == set(loaded.sql("show tables")["name"])
     assert all(tables.values())

@@ -1,0 +1,75 @@
+"""An example database and report, from the papers' tables and a simulated network."""
+
+import os
+from datetime import date
+from pathlib import Path
+
+from ...jobs.runs import Progress, no_progress
+from ...jobs.settings import Settings
+from ...jobs.settings.compute import ComputeSettings
+from ...solar.errors import HeliofitError
+from ...sql import files
+from ...sql.connect import connect
+from ...sql.store import Store
+from ..api import Heliofit
+from ..papers import printed
+from . import network
+
+DATABASE, REPORT = "heliofit.duckdb", "report.html"
+_TRIGGER = "demo"
+_HISTORY_FROM = date(2021, 1, 1)
+# Starting worker processes would take longer than these few stations do.
+_SETTINGS = Settings(compute=ComputeSettings(workers=1))
+
+
+def build(folder: str | os.PathLike[str], progress: Progress = no_progress) -> Heliofit:
+    """Write the demo's database and report into a folder, in place of an earlier demo's."""
+    folder = Path(folder).resolve()
+    _require_replaceable(folder)
+    folder.mkdir(parents=True, exist_ok=True)
+    # Built aside, so that an interrupted demo leaves no half of one.
+    with files.scratch(folder) as scratch:
+        heliofit = Heliofit(
+            scratch / DATABASE, settings=_SETTINGS, progress=progress, trigger=_TRIGGER
+        )
+        _fill(heliofit)
+        _require_replaceable(folder)
+        (folder / f"{DATABASE}.wal").unlink(missing_ok=True)
+        heliofit.path.replace(folder / DATABASE)
+    return Heliofit(folder / DATABASE, settings=_SETTINGS)
+
+
+def _fill(heliofit: Heliofit) -> None:
+    days = network.true_days()
+    heliofit.import_stations(network.stations())
+    heliofit.import_stations(printed.stations())
+    heliofit.load(network.with_faults(days), name="simulated days")
+    heliofit.load(network.hours(days), name="simulated hours")
+    heliofit.load(printed.monthly_means(), name="the papers' monthly means")
+    heliofit.run()
+    heliofit.refit(network.SOUND, start=_HISTORY_FROM, backfill=True)
+    heliofit.run()
+
+
+def _require_replaceable(folder: Path) -> None:
+    database, report = folder / DATABASE, folder / REPORT
+    elsewhere = "Name another folder: heliofit demo FOLDER."
+    if folder.exists() and not folder.is_dir():
+        raise HeliofitError(f"{folder} is not a folder. {elsewhere}")
+    if database.is_symlink() or (database.exists() and not _holds_only_the_demo(database)):
+        raise HeliofitError(
+            f"{database} holds data that the demo did not put there, so it stays. {elsewhere}"
+        )
+    if report.exists() and not database.exists():
+        raise HeliofitError(f"{report} is not from the demo, so it stays. {elsewhere}")
+
+
+def _holds_only_the_demo(database: Path) -> bool:
+    """Whether the demo began the database, and nobody has loaded anything into it since."""
+    # Store.open would upgrade an older database, which may not be ours to touch.
+    with Store(connect(database, write=False), database) as store:
+        if not store.value("select count(*) from duckdb_views() where view_name = 'job_runs'"):
+            return False
+        runs = store.read("select job, trigger from job_runs order by run_id")
+    brought = runs.remove(trigger=_TRIGGER)["job"].is_in(["load", "stations", "restore"])
+    return runs["trigger"].first() == _TRIGGER and not brought.any()

@@ -1,6 +1,6 @@
 """A station-year of predictions over HTTP, against a bare DuckDB lookup of the same rows.
 
-    python benchmarks/latency.py [--stations 200] [--clients 32]
+    python benchmarks/latency.py [--stations 100] [--clients 32]
 
 The network is simulated. No two timed requests ask for the same station and year.
 """
@@ -98,7 +98,7 @@ def under_load(http, count, clients):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--stations", type=int, default=200)
+    parser.add_argument("--stations", type=int, default=100)
     parser.add_argument("--clients", type=int, default=32)
     options = parser.parse_args()
     stations = range(options.stations)

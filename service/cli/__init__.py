@@ -9,7 +9,7 @@ import typer
 
 from ...jobs.runs import version
 from ...solar.errors import HeliofitError
-from . import admin, drift, fitting, loading, papers, predicting, quality
+from . import admin, drift, fitting, loading, papers, predicting, quality, reporting
 from .options import choose_database
 from .output import note
 
@@ -19,7 +19,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode="markdown",
 )
-for _module in (loading, fitting, predicting, quality, drift, papers, admin):
+for _module in (loading, fitting, predicting, quality, drift, papers, reporting, admin):
     app.add_typer(_module.commands)
 
 

@@ -14,6 +14,7 @@ from serving import eventually, launch, spawned
 from heliofit.jobs.runs import Context, recorded
 from heliofit.service import Heliofit, HeliofitError
 from heliofit.solar.errors import NotFoundError
+from heliofit.sql.hold import holding
 from heliofit.sql.link import wire
 from heliofit.sql.link.client import LinkedStore
 from heliofit.sql.store import ServiceStoppedError, Store
@@ -136,6 +137,13 @@ def test_link_needs_the_password_from_a_private_file(path):
     with socket.create_connection(("127.0.0.1", wire.Address.read(path).port)) as peer:
         peer.sendall(b"0" * 64)
         assert peer.recv(1) == b""
+
+
+def test_group_that_may_write_the_database_may_use_the_link(db):
+    Store.open(db, write=True).close()
+    db.chmod(0o660)
+    with holding(db):
+        assert stat.S_IMODE(wire.Address.file(db).stat().st_mode) == 0o640
 
 
 def test_second_service_is_refused(path):

@@ -87,3 +87,13 @@ def test_drift_silence_and_failures_are_alerted_once(db, heliofit):
         ("silent", "S2"),
     ]
     assert (db.with_name("test-inbox") / "failed" / "noise.csv.reason.txt").read_text()
+
+
+def test_inbox_reads_an_agencys_own_layout_by_its_profile(db):
+    profile = 'station_pattern = "^([A-Z]+)_"\n[columns]\nTag = "date"\nWert = "sunshine:min"\n'
+    db.with_name("ours.toml").write_text(profile)
+    with served(db, inbox={"profile": "ours.toml"}) as (service, http):
+        (service.duties.inbox.folder / "ABC_june.csv").write_text("Tag,Wert\n2020-06-01,90\n")
+        found = eventually(lambda: ask(http, "select station, sunshine from daily_observations"))
+        assert found == [{"station": "ABC", "sunshine": 1.5}]
+        assert rows(http.get("/api/v1/loads"))[0]["file"] == "ABC_june.csv"

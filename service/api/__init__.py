@@ -7,7 +7,10 @@ from .loading import LoadingApi
 from .papers import PapersApi
 from .predicting import PredictingApi
 from .quality import QualityApi
+from .reporting import ReportingApi
 
 
-class Heliofit(LoadingApi, QualityApi, DriftApi, FittingApi, PredictingApi, PapersApi, AdminApi):
+class Heliofit(
+    ReportingApi, LoadingApi, QualityApi, DriftApi, FittingApi, PredictingApi, PapersApi, AdminApi
+):
     """A heliofit database. Every method returns a polars frame."""

@@ -33,9 +33,11 @@ def build(folder: str | os.PathLike[str], progress: Progress = no_progress) -> H
             scratch / DATABASE, settings=_SETTINGS, progress=progress, trigger=_TRIGGER
         )
         _fill(heliofit)
+        heliofit.report(scratch / REPORT, pages=heliofit.stations().height)
         _require_replaceable(folder)
         (folder / f"{DATABASE}.wal").unlink(missing_ok=True)
         heliofit.path.replace(folder / DATABASE)
+        (scratch / REPORT).replace(folder / REPORT)
     return Heliofit(folder / DATABASE, settings=_SETTINGS)
 
 

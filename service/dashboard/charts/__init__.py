@@ -1,0 +1,1 @@
+"""The charts, as Plotly figures with the rows behind them."""

@@ -1,0 +1,117 @@
+"""What all charts share. The look of axes and legends is in assets/dashboard.js."""
+
+import html
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+from typing import Any
+
+import polars as pl
+
+# After Okabe and Ito's palette for colour-blind readers.
+BLUE, SKY, GREEN = "#0072b2", "#56b4e9", "#009e73"
+ORANGE, RED, PURPLE = "#e69f00", "#c4460b", "#aa5a8c"
+INK, GREY, PALE = "#22272b", "#79818a", "#c9ced3"
+
+MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+
+Spec = dict[str, Any]
+"""A piece of Plotly's JSON."""
+
+
+@dataclass(frozen=True)
+class View:
+    """A button that shows a span of the time axis."""
+
+    label: str
+    first: date
+    last: date
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: str
+    caption: str
+    rows: pl.DataFrame
+    """What the download holds."""
+    traces: Sequence[Spec]
+    layout: Spec
+    height: int = 300
+    views: Sequence[View] = ()
+    """The first is shown at the start."""
+
+    @property
+    def figure(self) -> Spec:
+        return {"data": list(self.traces), "layout": self.layout}
+
+
+def plain(text: str) -> str:
+    """A user's text for a label, in which Plotly would otherwise obey tags and links."""
+    return html.escape(text, quote=False)
+
+
+def values(column: pl.Series) -> list[Any]:
+    """A column as JSON values, with no more digits than a chart can show."""
+    if column.dtype.is_float():
+        return column.round_sig_figs(5).set(~column.is_finite().fill_null(False), None).to_list()
+    return (column.cast(pl.String) if column.dtype.is_temporal() else column).to_list()
+
+
+def tint(colour: str, opacity: float) -> str:
+    red, green, blue = bytes.fromhex(colour[1:])
+    return f"rgba({red},{green},{blue},{opacity})"
+
+
+def _trace(x: pl.Series, y: pl.Series, name: str) -> Spec:
+    return {"type": "scatter", "x": values(x), "y": values(y), "name": name}
+
+
+def line(
+    x: pl.Series, y: pl.Series, name: str, colour: str, width: float = 1.8, dash: str = "solid"
+) -> Spec:
+    style = {"color": colour, "width": width, "dash": dash}
+    return _trace(x, y, name) | {"mode": "lines", "line": style}
+
+
+def dots(
+    x: pl.Series, y: pl.Series, name: str, colour: str, size: float = 6, symbol: str = "circle"
+) -> Spec:
+    known = y.is_not_null()
+    marker = {"color": colour, "size": size, "symbol": symbol}
+    return _trace(x.filter(known), y.filter(known), name) | {"mode": "markers", "marker": marker}
+
+
+def band(x: pl.Series, lower: pl.Series, upper: pl.Series, name: str, colour: str) -> Spec:
+    """A shaded interval, as one closed outline for each unbroken run so that gaps stay empty."""
+    rows = pl.DataFrame({"x": x, "lower": lower, "upper": upper})
+    runs = rows.with_columns(run=lower.is_null().cum_sum()).drop_nulls().group_by("run")
+    outline = (
+        runs.agg(
+            x=pl.col("x").append(pl.col("x").reverse()).append(None),
+            y=pl.col("upper").append(pl.col("lower").reverse()).append(None),
+        )
+        .sort("run")
+        .explode("x", "y")
+    )
+    shading = {"fill": "toself", "fillcolor": tint(colour, 0.2), "hoverinfo": "skip"}
+    return line(outline["x"], outline["y"], name, colour, width=0) | shading
+
+
+def axis(title: str, **more: Any) -> Spec:
+    return {"title": {"text": title}, **more}
+
+
+def drawn(*traces: Spec) -> list[Spec]:
+    """The traces that have something to show."""
+    return [trace for trace in traces if any(y is not None for y in trace["y"])]
+
+
+def spans(dates: pl.Series, *years: int) -> list[View]:
+    """Views of the last so many years, where the record is longer, and then of all of it."""
+    first, last = dates[0], dates[-1]
+    views = [
+        View("1 year" if count == 1 else f"{count} years", last - timedelta(365.25 * count), last)
+        for count in years
+        if (last - first).days > 365.25 * count + 30
+    ]
+    return [*views, View("All", first, last)] if views else []

@@ -1,0 +1,113 @@
+"""Writes a fit out so that it can be read, and applied by hand."""
+
+from collections import Counter
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from ...solar import catalogue
+from ...solar.model import Model
+from ...solar.table import Table
+from ...solar.terms import FACTORS
+from .station import Station
+
+_LEADING = 8
+_LEFT = {"h0": "H / H₀", "clear_sky": "H / Hc", "1": "H"}
+_SYMBOLS = {
+    "sqrt_s": "√s",
+    "log_s": "ln s",
+    "s_horizon": "sₕ",
+    "log_s_horizon": "ln sₕ",
+    "temp_range": "ΔT",
+    "sqrt_range": "√ΔT",
+    "theta": "θ",
+    "h0": "H₀",
+    "sin_declination": "sin δ",
+}
+_POWERS = {1: "", 2: "²", 3: "³", 4: "⁴"}
+
+
+@dataclass(frozen=True)
+class Term:
+    name: str
+    value: float
+    std_error: float | None
+    factors: tuple[str, ...]
+
+    @property
+    def symbols(self) -> str:
+        powers = Counter(_SYMBOLS.get(factor, factor) for factor in self.factors)
+        return " · ".join(f"{symbol}{_POWERS[power]}" for symbol, power in powers.items())
+
+
+@dataclass(frozen=True)
+class Written:
+    fit_id: int
+    season: str
+    period: tuple[date | None, date | None]
+    left: str
+    pieces: list[tuple[str, str]]
+    """The right side, as numbers and what they multiply, between which a line may break."""
+    terms: list[Term]
+    folded: int
+    """How many terms the pieces leave out."""
+
+    @property
+    def glossary(self) -> list[tuple[str, str]]:
+        """The meaning of each factor in the pieces."""
+        shown = self.terms[: len(self.terms) - self.folded]
+        names = dict.fromkeys(factor for term in shown for factor in term.factors)
+        pairs = ((_SYMBOLS.get(name, name), FACTORS[name].meaning) for name in names)
+        return [(symbol, meaning) for symbol, meaning in pairs if symbol != meaning]
+
+
+def of_champion(station: Station) -> list[Written]:
+    """The first-choice champion's equation for the year, or those for summer and winter."""
+    fits = station.champions.head(1).select("fit_id", "winter_fit_id").rows()
+    return [_written(station, fit) for row in fits for fit in row if fit is not None]
+
+
+def _written(station: Station, fit_id: int) -> Written:
+    rows = station.coefficients(fit_id).fill_nan(None)
+    model = catalogue.find_variant(rows["model"][0])[0].with_terms(rows["term"].to_list())
+    terms = [
+        Term(name, value, error, tuple(f for f in column.split("*") if f != "1"))
+        for (name, value, error), column in zip(
+            rows["term", "value", "std_error"].iter_rows(), model.columns, strict=True
+        )
+    ]
+    if folded := max(len(terms) - _LEADING, 0):
+        terms = _by_weight(terms, model, station.table)
+    return Written(
+        fit_id,
+        rows["season"][0],
+        (rows["period_start"][0], rows["period_end"][0]),
+        _LEFT[model.scale],
+        _pieces(model, terms[:_LEADING]),
+        terms,
+        folded,
+    )
+
+
+def _by_weight(terms: list[Term], model: Model, table: Table | None) -> list[Term]:
+    """The intercept, then the terms that move the estimate most over the station's days."""
+    if table is None or not (complete := table.has(model.inputs)).any():
+        return terms
+    spreads = np.nan_to_num(table.design(model.columns)[:, complete].std(axis=1))
+    weights = {t.name: abs(t.value) * spread for t, spread in zip(terms, spreads, strict=True)}
+    return sorted(terms, key=lambda term: (bool(term.factors), -weights[term.name]))
+
+
+def _number(value: float) -> str:
+    return f"{value:.4g}".replace("-", "−")
+
+
+def _pieces(model: Model, terms: list[Term]) -> list[tuple[str, str]]:
+    a, *others = (_number(term.value) for term in terms)
+    if model.form == "bristow_campbell":
+        return [(a, f"(1 − exp({_number(-terms[1].value)} ΔT^{others[1]}))")]
+    if model.form == "exponential":
+        return [(a, f"exp({others[0]} {terms[1].symbols})")]
+    signed = [(f"{'−' if t.value < 0 else '+'} {_number(abs(t.value))}", t.symbols) for t in terms]
+    return [(a, terms[0].symbols), *signed[1:]]

@@ -1,0 +1,100 @@
+"""Gathers what each page shows. The dashboard and the report render the same pages."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import ClassVar
+
+import polars as pl
+
+from ...jobs.runs import Context
+from ..api.reporting import ReportingApi
+from ..queries import overview
+from . import equation
+from .charts import history, network, papers, record
+from .charts.base import Chart
+from .station import Station
+
+STATION_CHARTS: dict[str, Callable[[Station], Chart | None]] = {
+    "sensor": record.sensor,
+    "radiation": record.radiation,
+    "quality": record.calendar,
+    "coefficients": history.coefficients,
+    "errors": history.errors,
+    "clearness": papers.clearness,
+    "months": papers.monthly_means,
+    "hours": papers.hourly_profiles,
+}
+
+
+@dataclass(frozen=True)
+class NetworkPage:
+    template: ClassVar[str] = "network"
+    title: ClassVar[str] = "Network"
+    stations: pl.DataFrame
+    attention: pl.DataFrame
+    positions: Chart | None
+
+    @property
+    def troubled(self) -> int:
+        return int(self.stations["state"].is_in(overview.TROUBLED).sum())
+
+
+@dataclass(frozen=True)
+class StationPage:
+    template: ClassVar[str] = "station"
+    station: Station
+    charts: dict[str, Chart | None]
+    equations: list[equation.Written]
+    troubles: pl.DataFrame
+    """What needs attention besides the drift report's findings."""
+
+    @property
+    def title(self) -> str:
+        return self.station.summary["name"] or self.station.id
+
+
+@dataclass(frozen=True)
+class JobsPage:
+    template: ClassVar[str] = "jobs"
+    title: ClassVar[str] = "Jobs and loads"
+    most_rows: ClassVar[int] = 50
+    schedule: pl.DataFrame
+    runs: pl.DataFrame
+    failures: pl.DataFrame
+    loads: pl.DataFrame
+    rejected: pl.DataFrame
+
+
+Page = NetworkPage | StationPage | JobsPage
+
+
+def of_network(context: Context, stations: pl.DataFrame) -> NetworkPage:
+    names = stations.select("station", "name")
+    attention = overview.attention(context).join(
+        names, on="station", how="left", maintain_order="left"
+    )
+    return NetworkPage(stations, attention, network.positions(stations))
+
+
+def of_station(station: Station) -> StationPage:
+    troubles = overview.attention(station.context, [station.id]).filter(
+        pl.col("state").is_in(["failed", "unplaced"]), station=station.id
+    )
+    charts = {name: draw(station) for name, draw in STATION_CHARTS.items()}
+    return StationPage(station, charts, equation.of_champion(station), troubles)
+
+
+JOB_TABLES = {
+    "runs": "from job_runs order by run_id desc",
+    "failures": "from station_failures order by run_id desc, station",
+    "loads": "from loads order by load_id desc",
+    "rejected": "from rejected_rows order by load_id desc, line",
+}
+
+
+def of_jobs(api: ReportingApi, context: Context) -> JobsPage:
+    newest = {
+        name: context.store.read(f"{select} limit {JobsPage.most_rows}")
+        for name, select in JOB_TABLES.items()
+    }
+    return JobsPage(api.jobs(), **newest)

@@ -1,0 +1,126 @@
+"""Turns pages into HTML. Everything that a template prints is escaped."""
+
+import base64
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import UTC, date, datetime
+from functools import cache
+from importlib.metadata import distribution
+from pathlib import Path
+from urllib.parse import urlencode
+
+import jinja2
+import polars as pl
+import polars.selectors as cs
+from markupsafe import Markup, escape
+
+from ...jobs.runs import counted, version
+from .. import tables
+from .states import LOOKS
+
+_FOLDER = Path(__file__).parent
+
+
+@cache
+def assets() -> dict[str, Path]:
+    """The style sheet and the scripts. Plotly's comes from its package, which is not imported."""
+    plotly = distribution("plotly").locate_file("plotly/package_data/plotly.min.js")
+    return {
+        "dashboard.css": _FOLDER / "assets" / "dashboard.css",
+        "plotly.min.js": Path(str(plotly)),
+        "dashboard.js": _FOLDER / "assets" / "dashboard.js",
+    }
+
+
+def policy(scripts: str) -> str:
+    """A Content-Security-Policy that admits only these scripts. Plotly sets styles inline."""
+    return (
+        f"default-src 'none'; script-src {scripts}; style-src 'self' 'unsafe-inline'; "
+        "img-src data:; form-action 'self'; base-uri 'none'"
+    )
+
+
+def csv(rows: pl.DataFrame) -> bytes:
+    return tables.encode(rows.with_columns(cs.float().round_sig_figs(7)), "csv")
+
+
+@dataclass(frozen=True)
+class Links:
+    """Where links lead: to the service's pages or, given `anchors`, within one file."""
+
+    anchors: Mapping[str, str] | None = None
+    """For each station that has a page in the file, that page's id."""
+
+    @property
+    def live(self) -> bool:
+        return self.anchors is None
+
+    def page(self, name: str) -> str:
+        return {"network": "./", "jobs": "jobs"}[name] if self.live else f"#{name}"
+
+    def station(self, station: str) -> str | None:
+        if self.anchors is None:
+            return f"station?{urlencode({'id': station})}"
+        return f"#{self.anchors[station]}" if station in self.anchors else None
+
+    def data(self, name: str, rows: pl.DataFrame, station: str | None = None) -> str:
+        if self.live:
+            return f"data/{name}.csv" + (f"?{urlencode({'id': station})}" if station else "")
+        return f"data:text/csv;base64,{base64.b64encode(csv(rows)).decode()}"
+
+
+def _number(value: float | None, digits: int = 2) -> str:
+    if value is None or value != value:
+        return "–"
+    return f"{value:z,.{digits}f}".replace("-", "−")
+
+
+def _percent(value: float | None) -> str:
+    """Never 100% for a record with a gap."""
+    if value is None:
+        return "–"
+    return "100%" if value == 100 else f"{min(value, 99.9):.1f}%"
+
+
+def _when(value: date | None) -> str:
+    if isinstance(value, datetime):
+        return f"{value.astimezone(UTC):%Y-%m-%d %H:%M}"
+    return f"{value.day} {value:%b %Y}" if value else "–"
+
+
+def _degrees(value: float, sides: str) -> str:
+    return f"{abs(value):.2f}° {sides[value < 0]}"
+
+
+def _prose(text: str | None) -> Markup:
+    """A message, with what it has between backticks set as code."""
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(text or ""))))
+
+
+@cache
+def _environment() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(_FOLDER / "templates"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    environment.filters |= {
+        "number": _number,
+        "percent": _percent,
+        "when": _when,
+        "degrees": _degrees,
+        "prose": _prose,
+        "counted": counted,
+        "rows": lambda frame: frame.rows(named=True),
+        "words": lambda name: name.replace("_", " "),
+    }
+    environment.globals |= {"looks": LOOKS, "version": version()}
+    return environment
+
+
+def render(template: str, **values: object) -> str:
+    return _environment().get_template(f"{template}.html").render(now=datetime.now(UTC), **values)

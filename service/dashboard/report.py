@@ -1,0 +1,47 @@
+"""The dashboard's pages as one file that needs no server and no network."""
+
+import base64
+import hashlib
+from collections.abc import Sequence
+
+import polars as pl
+from markupsafe import Markup
+
+from ...jobs.runs import Context
+from ..api.reporting import ReportingApi
+from . import pages, rendering
+from .station import Station
+
+
+def render(
+    api: ReportingApi,
+    context: Context,
+    overview: pl.DataFrame,
+    stations: Sequence[str],
+    *,
+    whole_network: bool,
+) -> str:
+    anchors = {station: f"station-{number}" for number, station in enumerate(stations, 1)}
+    content: dict[str, pages.Page] = {}
+    if whole_network:
+        content["network"] = pages.of_network(context, overview)
+    for done, (station, anchor) in enumerate(anchors.items(), 1):
+        summary = overview.filter(station=station).row(0, named=True)
+        content[anchor] = pages.of_station(Station(api, context, summary))
+        context.progress("Drawing stations", done, len(anchors))
+    if whole_network:
+        content["jobs"] = pages.of_jobs(api, context)
+    style, *scripts = (file.read_text(encoding="utf-8") for file in rendering.assets().values())
+    return rendering.render(
+        "report",
+        pages=content,
+        links=rendering.Links(anchors),
+        database=api.path.name,
+        style=Markup(style),
+        scripts=[Markup(script) for script in scripts],
+        policy=rendering.policy(" ".join(map(_digest, scripts))),
+    )
+
+
+def _digest(script: str) -> str:
+    return f"'sha256-{base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()}'"

@@ -1,0 +1,110 @@
+"""What a station's page draws on, each part read when it is first needed."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal
+
+import polars as pl
+
+from ...jobs import record, series
+from ...jobs import stations as register
+from ...jobs.runs import Context
+from ...solar import table
+from ...solar.errors import HeliofitError
+from ...sql.store import query
+from ..api.reporting import ReportingApi
+
+
+@dataclass(frozen=True)
+class Station:
+    api: ReportingApi
+    context: Context
+    summary: dict[str, Any]
+    """Its row of `overview`."""
+
+    @property
+    def id(self) -> str:
+        return str(self.summary["station"])
+
+    @property
+    def resolution(self) -> Literal["daily", "monthly"]:
+        """Monthly at a station that has no days, or too few for a daily fit."""
+        monthly = self.summary["resolution"] == "monthly" or self.summary["first_date"] is None
+        return "monthly" if monthly else "daily"
+
+    def read(self, select: str, **equal: str) -> pl.DataFrame:
+        """The rows of a `select ... from view` that are this station's and have these values."""
+        wanted = {"station": self.id, **equal}
+        where = " and ".join(f"{column} = ${column}" for column in wanted)
+        return self.context.store.read(f"{select} where {where}", **wanted)
+
+    @cached_property
+    def events(self) -> pl.DataFrame:
+        return self.api.drift_events(self.id)
+
+    @cached_property
+    def findings(self) -> pl.DataFrame:
+        return self.api.drift_report(self.id)
+
+    @cached_property
+    def champions(self) -> pl.DataFrame:
+        return self.api.current_models(self.id).filter(resolution=self.resolution)
+
+    @cached_property
+    def decisions(self) -> pl.DataFrame:
+        """The changes of the first-choice champion, newest first."""
+        rows = self.read("from champion_history", resolution=self.resolution)
+        first = pl.col("input_set").is_in([*self.champions["input_set"].head(1), "pinned"])
+        rows = rows.filter(first).sort("as_of", "decision_id")
+        return rows.filter(pl.col("model").ne_missing(pl.col("model").shift())).reverse()
+
+    @cached_property
+    def fits(self) -> pl.DataFrame:
+        """The newest fit of each model, season and period, in order of period."""
+        return self.context.store.read(
+            query("station_fits"), station=self.id, resolution=self.resolution
+        )
+
+    def newest_coefficients(self, model: str) -> list[float]:
+        fit = self.fits.filter(model=model, season="year")["fit_id"].last()
+        return self.coefficients(fit)["value"].to_list() if isinstance(fit, int) else []
+
+    def coefficients(self, fit_id: int) -> pl.DataFrame:
+        return self.context.store.read("from coefficient_history where fit_id = $fit", fit=fit_id)
+
+    @cached_property
+    def estimates(self) -> pl.DataFrame:
+        if self.summary["latitude"] is None:
+            return pl.DataFrame()
+        return self.api.predict(station=self.id, resolution=self.resolution)
+
+    @cached_property
+    def days(self) -> pl.DataFrame:
+        """The cleaned record, with each day's quality and the champions' estimate."""
+        rows = self.context.store.read(query("station_days"), station=self.id)
+        names = ("estimate", "lower", "upper", "model", "fit_id")
+        if self.resolution == "monthly" or self.estimates.is_empty():
+            return rows.with_columns(pl.lit(None, pl.Float64).alias(name) for name in names)
+        estimates = self.estimates.select("date", *names)
+        return rows.join(estimates, on="date", how="left", maintain_order="left")
+
+    @cached_property
+    def table(self) -> table.Table | None:
+        """The values that passed the checks, as the models see them."""
+        store = self.context.store
+        sites = register.sites(store, [self.id])
+        rows = record.read(store, self.resolution, [self.id], grade="trusted")
+        if not sites or rows.is_empty():
+            return None
+        own = series.split(rows, sites)[self.id]
+        return table.of_station(sites[self.id], own.dates, own.values, self.resolution)
+
+    @cached_property
+    def ranking(self) -> pl.DataFrame:
+        """Empty where there is no measured radiation to rank the models on."""
+        if self.summary["basis"] != "station":
+            return pl.DataFrame()
+        try:
+            return self.api.compare(self.id, resolution=self.resolution).drop_nulls("rank")
+        except HeliofitError:
+            return pl.DataFrame()

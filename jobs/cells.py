@@ -3,8 +3,7 @@
 Here a row's date or time is always called `period`.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
 
 import polars as pl
 
@@ -42,21 +41,7 @@ def in_utc(rows: pl.DataFrame, *names: str) -> pl.DataFrame:
 
 
 def insert(store: Store, resolution: Resolution, rows: pl.DataFrame) -> None:
-    append(store, f"kept.{resolution}", rows.rename({"period": period_column(resolution)}))
-
-
-def append(store: Store, table: str, rows: pl.DataFrame) -> None:
-    with lent(rows) as new:
-        store.insert(table, new)
-
-
-@contextmanager
-def lent(rows: pl.DataFrame) -> Iterator[pl.DataFrame]:
-    """A copy that is emptied after use. DuckDB holds each frame until the transaction ends."""
-    copy = rows.clone()
-    yield copy
-    for name in copy.columns:
-        copy.drop_in_place(name)
+    store.insert(f"kept.{resolution}", rows.rename({"period": period_column(resolution)}))
 
 
 def update(store: Store, resolution: Resolution, rows: pl.DataFrame) -> None:
@@ -64,15 +49,13 @@ def update(store: Store, resolution: Resolution, rows: pl.DataFrame) -> None:
     if rows.height:
         columns = ", ".join(f"{name} = new.{name}" for name in rows.columns if name not in KEY)
         sql = f"update kept.{resolution} as old set {columns} from new where {_same(resolution)}"
-        with lent(rows) as new:
-            store.execute(sql, new=new)
+        store.execute(sql, new=rows)
 
 
 def delete(store: Store, resolution: Resolution, rows: pl.DataFrame) -> None:
     if rows.height:
         sql = f"delete from kept.{resolution} as old using new where {_same(resolution)}"
-        with lent(rows.select(KEY)) as new:
-            store.execute(sql, new=new)
+        store.execute(sql, new=rows.select(KEY))
 
 
 def _same(resolution: Resolution) -> str:

@@ -13,6 +13,7 @@ from typing import Literal
 import polars as pl
 
 from ..solar import metrics
+from ..sql.store import Store
 from . import changes
 from .runs import Context, Run, version
 
@@ -166,6 +167,20 @@ def _stored_scores(scores: pl.Series) -> pl.Series:
     return pl.select(whole.list.eval(pl.element().fill_nan(None)).alias(scores.name)).to_series()
 
 
+def _before_champions_in_use(store: Store, refits: pl.DataFrame) -> pl.Expr:
+    """Which decisions only fill in history. A replay that runs past it takes over."""
+    replayed = refits.filter(kind="backfill")["station"].unique().to_list()
+    if not replayed:
+        return pl.lit(False)
+    newest = store.read(
+        "select station, max(as_of) from kept.in_force"
+        " where resolution = 'daily' and station in $stations group by station",
+        stations=replayed,
+    )
+    in_use = pl.col("station").replace_strict(*newest, default=date.min, return_dtype=pl.Date)
+    return (pl.col("kind") == "backfill") & (pl.col("period_end") <= in_use)
+
+
 def write(context: Context, run: Run, pages: Pages) -> None:
     """Append a ledger inside the run's transaction."""
     run.failures.update(pages.failures)
@@ -196,7 +211,7 @@ def write(context: Context, run: Run, pages: Pages) -> None:
         refit_id,
         pl.col("fit_ids").list.eval(pl.element() + first_fit),
         as_of=pl.col("period_end").fill_null(date.min),
-        backfilled=pl.col("kind") == "backfill",
+        backfilled=_before_champions_in_use(store, pages.refits),
     )
     write_decisions(context, run, decisions.drop("period_end", "kind"))
 

@@ -124,8 +124,7 @@ class Merge:
         self._log("kept.repeats", repeats.filter(pl.col("variables") != 0).drop("run"))
 
     def _log(self, table: str, rows: pl.DataFrame) -> None:
-        cells.append(
-            self.store,
+        self.store.insert(
             table,
             rows.with_columns(load_id=self.load_id, resolution=pl.lit(self.resolution)),
         )

@@ -63,13 +63,14 @@ def _corrected(
     store: Store, rows: pl.DataFrame, stations: Sequence[str], period: str, *, rescale: bool
 ) -> pl.DataFrame:
     """Apply the operator's verdicts on sensor faults. A rescaled value is not trusted."""
+    # Read whole, this short list is the same query for every station, so a service keeps it.
     spans = store.read(
         "select station, variable, first_date, last_date, factor from kept.corrections"
-        " where station in $stations order by event_id",
-        stations=list(stations),
+        " order by event_id"
     )
+    wanted = set(stations)
     for station, variable, first, last, factor in spans.iter_rows():
-        if variable in rows.columns:
+        if station in wanted and variable in rows.columns:
             inside = (pl.col("station") == station) & pl.col(period).dt.date().is_between(
                 first, last
             )

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -44,32 +45,33 @@ def of_fits(store: Store, stations: Sequence[str], fit_ids: Iterable[int]) -> di
     return servers
 
 
-def champion_rows(
-    store: Store,
-    stations: Sequence[str],
-    resolution: str,
-    first: date = date.max,
-    last: date = date.max,
-) -> pl.DataFrame:
-    """The decisions that cover any day from `first` to `last`; by default those now in force."""
-    rows = store.read(
-        query("champions_between"),
+def in_force(store: Store, stations: Sequence[str], resolution: str) -> pl.DataFrame:
+    """The champions now in use: `station, input_set, model, fit_ids, decision`."""
+    return store.read(
+        "select station, input_set, model, fit_ids, decision from kept.in_force"
+        " where station in $stations and resolution = $resolution and model is not null",
         stations=list(stations),
         resolution=resolution,
-        first=first,
-        last=last,
     )
-    return rows.sort(pl.col("input_set").cast(pl.Enum(ORDER)), "as_of")
 
 
-def _champions(store: Store, rows: pl.DataFrame, *, dated: bool) -> Servers:
-    stations = rows["station"].unique().to_list()
-    fits = of_fits(store, stations, (i for ids in rows["fit_ids"].to_list() for i in ids))
+def _between(
+    store: Store, stations: Sequence[str], resolution: str, first: date, last: date
+) -> pl.DataFrame:
+    arguments = {"stations": list(stations), "resolution": resolution, "first": first, "last": last}
+    return store.read(query("champions_between"), **arguments)
+
+
+def _champions(store: Store, rows: Sequence[dict[str, Any]], *, dated: bool) -> Servers:
+    stations = sorted({row["station"] for row in rows})
+    fits = of_fits(store, stations, (fit_id for row in rows for fit_id in row["fit_ids"]))
     found: Servers = defaultdict(list)
-    for station, _, model, fit_ids, as_of, valid_to, earliest, _ in rows.iter_rows():
-        for server in [fits[i] for i in fit_ids] or published(PRESETS[model]):
-            first = date.min if earliest else as_of + _DAY
-            found[station].append(replace(server, first=first, last=valid_to) if dated else server)
+    for row in sorted(rows, key=lambda row: ORDER.index(row["input_set"])):
+        for server in [fits[i] for i in row["fit_ids"]] or published(PRESETS[row["model"]]):
+            if dated:
+                first = date.min if row["is_earliest"] else row["as_of"] + _DAY
+                server = replace(server, first=first, last=row["valid_to"])
+            found[row["station"]].append(server)
     return found
 
 
@@ -77,14 +79,16 @@ def champions(
     store: Store, stations: Sequence[str], resolution: str, as_of: date | None = None
 ) -> Servers:
     """The champions in use now, or those whose periods had ended by `as_of`."""
-    day = date.max if as_of is None else min(as_of, date.max - _DAY) + _DAY
-    rows = champion_rows(store, stations, resolution, day, day)
-    return _champions(store, rows.filter(pl.col("as_of") < day), dated=False)
+    if as_of is None:
+        return _champions(store, in_force(store, stations, resolution).to_dicts(), dated=False)
+    day = min(as_of, date.max - _DAY) + _DAY
+    rows = _between(store, stations, resolution, day, day).filter(pl.col("as_of") < day)
+    return _champions(store, rows.to_dicts(), dated=False)
 
 
 def champions_then(store: Store, stations: Sequence[str], first: date, last: date) -> Servers:
     """For each day the daily champions of its time; the earliest ones for the days before them."""
-    return _champions(store, champion_rows(store, stations, "daily", first, last), dated=True)
+    return _champions(store, _between(store, stations, "daily", first, last).to_dicts(), dated=True)
 
 
 def of_model(

@@ -73,6 +73,10 @@ class _Stream:
     def __arrow_c_stream__(self, requested_schema: object = None) -> object:
         return self._frame.__arrow_c_stream__()
 
+    def release(self) -> None:
+        """Let go of the frame: DuckDB holds on to this object until its transaction ends."""
+        self._frame = pl.DataFrame()
+
 
 class Store:
     """A connection to a heliofit database, for use by one thread.
@@ -249,13 +253,14 @@ class Store:
 
     @contextmanager
     def _bound(self, arguments: Mapping[str, object]) -> Iterator[dict[str, object]]:
-        frames = {k: v for k, v in arguments.items() if isinstance(v, pl.DataFrame)}
+        frames = {k: _Stream(v) for k, v in arguments.items() if isinstance(v, pl.DataFrame)}
         for name, frame in frames.items():
-            self.connection.register(name, _Stream(frame))
+            self.connection.register(name, frame)
         try:
             yield {k: v for k, v in arguments.items() if k not in frames}
         finally:
-            for name in frames:
+            for name, frame in frames.items():
+                frame.release()
                 with suppress(duckdb.Error):  # an aborted transaction drops them itself
                     self.connection.unregister(name)
 

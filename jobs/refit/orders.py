@@ -112,11 +112,10 @@ def drift_spans(store: Store) -> dict[str, tuple[DriftSpan, ...]]:
 
 
 def standings(store: Store, stations: Sequence[str], resolution: str) -> dict[str, Standing]:
-    rows = servers.champion_rows(store, stations, resolution)
+    rows = servers.in_force(store, stations, resolution)
     pooled = set(store.read("select fit_id from kept.fits where pooled_from is not null")["fit_id"])
     found = {station: Standing() for station in stations}
-    columns = rows.select("station", "input_set", "model", "fit_ids", "decision")
-    for station, input_set, model, fit_ids, decision in columns.iter_rows():
+    for station, input_set, model, fit_ids, decision in rows.iter_rows():
         now = found[station]
         if input_set == PINNED:
             found[station] = replace(

@@ -21,7 +21,7 @@ def _decide(
 ) -> None:
     """Put decisions in force from the station's latest period on."""
     as_of = context.store.value(
-        "select max(as_of) from kept.timeline"
+        "select max(as_of) from kept.in_force"
         " where station = $station and resolution = $resolution",
         station=station,
         resolution=resolution,
@@ -74,7 +74,7 @@ def pin_fit(context: Context, station: str, fit_id: int, reason: str) -> Run:
 def unpin(context: Context, station: str, resolution: str, reason: str) -> Run:
     """Hand a station back to its champions."""
     register.require(context.store, [station])
-    if PINNED not in servers.champion_rows(context.store, [station], resolution)["input_set"]:
+    if PINNED not in servers.in_force(context.store, [station], resolution)["input_set"]:
         raise HeliofitError(f"{station} has no pinned {resolution} model.")
     with recorded(context, "pin") as run:
         why = _because("Unpinned by an operator", reason)

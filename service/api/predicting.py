@@ -87,10 +87,10 @@ class PredictingApi(Api):
         pooled on the spot from the stations in `pooled_from`, or else a published default.
         """
         from ... import readers
+        from ...jobs.load import limits_of
         from ..queries import unstored
 
-        if not isinstance(rows, pl.DataFrame):
-            rows = readers.read_rows(Path(rows))
+        rows = readers.read_rows(rows, limits=limits_of(self.settings.load))
         given = dict(zip(unstored.PLACE, (station, latitude, longitude, altitude), strict=True))
         source, shape = _source(model, fit, as_of, resolution)
         if resolution and (resolution == "monthly") == ("date" in rows.columns):

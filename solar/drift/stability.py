@@ -25,14 +25,14 @@ def chow(design: Floats, target: Floats, split: int, *, independent: bool = Fals
 
     def fit(rows: slice) -> tuple[Floats, Floats]:
         part = design[:, rows]
-        coefficients = np.linalg.lstsq(part @ part.T, part @ target[rows])[0]
+        coefficients = np.linalg.lstsq(part @ part.T, part @ target[rows])[0].astype(np.float64)
         return coefficients, target[rows] - coefficients @ part
 
     (before, early), (after, late) = fit(slice(split)), fit(slice(split, None))
     joint, apart = fit(slice(None))[1], np.concatenate([early, late])
     terms, freedom = len(design), len(target) - 2 * len(design)
     squares = apart @ apart + 1e-30
-    statistic = max(joint @ joint - squares, 0) / terms / (squares / freedom)
+    statistic = max(float(joint @ joint - squares), 0) / terms / (squares / freedom)
     if not independent:
         rho = np.clip(apart[1:] @ apart[:-1] / squares, 0, 0.99)
         statistic *= (1 - rho) / (1 + rho)

@@ -57,7 +57,7 @@ create table kept.champions (
     resolution text not null,
     input_set text not null,
     as_of date not null,
-    backfilled boolean not null,
+    backfilled boolean not null, -- made for a date before that of the champions then in use
     decided_at timestamptz not null,
     decision text not null,
     reason text not null,

@@ -1,5 +1,5 @@
 -- The champions that serve any day from $first to $last.
-select station, input_set, model, fit_ids, as_of, valid_to, is_earliest, decision
+select station, input_set, model, fit_ids, as_of, valid_to, is_earliest
 from kept.timeline
 where station in $stations
     and resolution = $resolution

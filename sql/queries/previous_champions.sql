@@ -4,9 +4,9 @@ with decisions as (
     where station = $station and resolution = $resolution and input_set <> 'pinned'
 ),
 in_use as (
-    select input_set, fit_ids from kept.timeline
+    select input_set, fit_ids from kept.in_force
     where station = $station and resolution = $resolution and input_set <> 'pinned'
-        and model is not null and valid_to = date '9999-12-31'
+        and model is not null
 ),
 refits as (
     select refit_id, max(as_of) as as_of, bool_or(fit_ids in (select fit_ids from in_use)) as used

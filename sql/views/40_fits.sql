@@ -56,6 +56,17 @@ select
 from standing
 window same_set as (partition by station, resolution, input_set order by as_of, decision_id);
 
+-- The end of the timeline, found without working the rest of it out.
+create or replace view kept.in_force as
+select station, resolution, input_set, unnest(arg_max(
+    {model: model, fit_ids: fit_ids, as_of: as_of, decision: decision, reason: reason,
+     held_out_rmse: held_out_rmse},
+    decision_id
+))
+from kept.champions
+where not backfilled
+group by station, resolution, input_set;
+
 create or replace view champion_history as
 select
     decision_id, refit_id, station, resolution, input_set, nullif(as_of, date '0001-01-01') as as_of,
@@ -78,7 +89,7 @@ select
     case when fit_id is null then 'published' when pooled_from is null then 'station' else 'pooled' end
         as basis,
     period_start, period_end, training_window, held_out_rmse, decision, reason
-from kept.timeline as t
+from kept.in_force as t
 left join kept.fits as f on f.fit_id = t.fit_ids[1] and f.station = t.station
-where valid_to = date '9999-12-31' and t.model is not null;
+where t.model is not null;
 comment on view current_models is 'The champions in use; a day takes the first that it has inputs for.';

@@ -58,7 +58,7 @@ def _moved(days: Series) -> tuple[str, date, float, float, str] | None:
     for name, column in (("Ångström-Prescott", "s"), ("temperature", "sqrt_range")):
         rows = ~np.isnan(table[column] + table[RADIATION]) & (table["h0"] >= LEAST_H0)
         split = int(np.count_nonzero(rows & (days.values["age"] > 0)))
-        if min(split, np.count_nonzero(rows) - split) < _LEAST_DAYS:
+        if min(split, int(rows.sum()) - split) < _LEAST_DAYS:
             continue
         part = table.take(rows)
         design = part.design(["1", column])

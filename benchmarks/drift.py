@@ -102,9 +102,7 @@ def main() -> None:
     )
     events = sum(len(network.events(name, own)) for name, own in network.expected.items())
     years = np.sum([own.height / 365.25 - 1 for own in network.expected.values()])
-    print(
-        f"With nothing planted: {events} events in {years:.0f} station-years, {events / years:.3f} a year"
-    )
+    print(f"With nothing planted: {events} events in {years:.0f} station-years")
 
 
 if __name__ == "__main__":

@@ -74,7 +74,7 @@ def peer_fit(ours: Fit, training: Training) -> Floats:
 def _level(estimate: Floats, table: Table) -> float:
     age = np.arange(table.size, 0, -1) / YEAR
     weighted = estimate * 0.5 ** (age / 0.5) * (age <= 3)
-    prior = 10 * np.mean(table[RADIATION] ** 2)
+    prior = 10 * np.mean(estimate[age <= 3] ** 2)
     return (weighted @ table[RADIATION] + prior) / (weighted @ estimate + prior)
 
 

@@ -21,7 +21,8 @@ PARTS = {
     "catch_up": (date(2019, 12, 22), date(2019, 12, 30)),
     "month_end": (date(2019, 12, 31),) * 2,
 }
-FLOOR = "import duckdb; duckdb.connect('floor.duckdb').execute(\"create table t as from 'history.csv'\")"
+COPY = "create table t as from 'history.csv'"
+FLOOR = f"import duckdb; duckdb.connect('floor.duckdb').execute({COPY!r})"
 
 
 def write_files(folder: Path, count: int) -> None:

@@ -1,9 +1,9 @@
 """Fits models to a table, and scores them on rows that they were not fitted to."""
 
-from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date, timedelta
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -73,29 +73,46 @@ def fit_models(
 
     `seasons` may be False, or name the models that get the pair.
     """
-    groups: dict[object, list[Model]] = defaultdict(list)
+    outcome = Outcome()
+    plans: dict[object, tuple[Mask, Folds, int] | str] = {}
+    groups: dict[object, tuple[list[Model], tuple[Mask, Folds, int]]] = {}
     for model in map(training.adapted, models):
         alone = model.ridge or model.form == "bristow_campbell"
-        groups[model if alone else (model.inputs, "theta" in model.columns)].append(model)
-    outcome = Outcome()
-    for group in groups.values():
-        _fit_group(group, training, ("year",), outcome)
-        wanted = [m for m in group if (seasons if isinstance(seasons, bool) else m.name in seasons)]
-        if seasonal := [model for model in wanted if model.seasonal]:
-            _fit_group(seasonal, training, ("summer", "winter"), outcome)
+        needs = model if alone else (model.inputs, "theta" in model.columns)
+        if needs not in plans:
+            try:
+                plans[needs] = training.plan(model)
+            except Unfit as reason:
+                plans[needs] = str(reason)
+        if isinstance(plan := plans[needs], str):
+            outcome.skipped[model.name] = plan
+            if _wants_seasons(model, seasons):
+                outcome.skipped[model.name + SEASONAL] = plan
+        else:
+            # Models that train on the very same rows share their Gram matrices.
+            key = model if alone else plan[0].tobytes()
+            groups.setdefault(key, ([], plan))[0].append(model)
+    for group, plan in groups.values():
+        _fit_group(group, training, plan, ("year",), outcome)
+        if seasonal := [model for model in group if _wants_seasons(model, seasons)]:
+            _fit_group(seasonal, training, plan, ("summer", "winter"), outcome)
     return outcome
 
 
+def _wants_seasons(model: Model, seasons: bool | Collection[str]) -> bool:
+    return model.seasonal and (seasons if isinstance(seasons, bool) else model.name in seasons)
+
+
 def _fit_group(
-    models: list[Model], training: Training, seasons: tuple[Season, ...], outcome: Outcome
+    models: list[Model],
+    training: Training,
+    plan: tuple[Mask, Folds, int],
+    seasons: tuple[Season, ...],
+    outcome: Outcome,
 ) -> None:
     held_out = np.full((len(models), training.table.size), np.nan)
     try:
-        rows, folds, prior = training.plan(models[0])
-        parts = [
-            list(_fit_season(models, training, rows, folds, prior, season, held_out))
-            for season in seasons
-        ]
+        parts = [list(_fit_season(models, training, *plan, part, held_out)) for part in seasons]
     except Unfit as reason:
         parts = [[str(reason)] * len(models)]
     for model, estimates, *results in zip(models, held_out, *parts, strict=True):
@@ -136,12 +153,14 @@ def _fit_season(
     scales = table.design([model.scale for model in models])
 
     # A fold is scored only if enough rows are left to train on.
-    counts = (folds.weights[0, :-1] > 0) @ np.diff(folds.edges)
+    counts = folds.rows[0]
     spans = [slice(*folds.edges[block : block + 2]) for block in folds.tested]
     scored = [(fold, s) for fold, s in enumerate(spans) if counts[fold] > 2 and s.stop > s.start]
     if not scored:
         raise Unfit("too few rows to hold any out")
-    tested = np.concatenate([np.arange(span.start, span.stop) for _, span in scored])
+    tested: slice | NDArray[np.intp] = slice(scored[0][1].start, scored[-1][1].stop)
+    if any(before.stop < after.start for (_, before), (_, after) in pairwise(scored)):
+        tested = np.concatenate([np.arange(span.start, span.stop) for _, span in scored])
     ratios = [solution.ratios(solution.parameters[:, fold], span) for fold, span in scored]
     test_table = table.take(tested)
     trials = _served(np.concatenate(ratios, axis=-1) * scales[:, tested], test_table)
@@ -152,10 +171,14 @@ def _fit_season(
     final = solution.parameters[chosen, -1, np.arange(len(models))]
     raw = solution.ratios(final, slice(None)) * scales
     starts = _first_rows(folds, solution.windows, prior)[chosen]
-    faults = objections(models[0], raw, table)
+    faults = objections(models, raw, table)
     training_scores = _scores_from(_served(raw, table), measured, starts)
     held_out_scores = metrics.score_rows(estimates, measured[tested])
     spreads = intervals.calibrate(estimates, measured[tested], test_table)
+    first_days = {
+        start: _EPOCH + timedelta(days=table["day_number"][start:].min())
+        for start in set(starts.tolist())
+    }
     for i, (model, result) in enumerate(zip(models, solution.finish(chosen), strict=True)):
         start = int(starts[i])
         if table.size - start < len(model.terms) + 2:
@@ -169,7 +192,7 @@ def _fit_season(
                 result.condition_number,
                 solution.windows[chosen[i]],
                 folds.scheme,
-                _EPOCH + timedelta(days=table["day_number"][start:].min()),
+                first_days[start],
                 table.size - start,
                 prior,
                 training_scores[i],
@@ -197,6 +220,8 @@ def _first_rows(folds: folding.Folds, windows: Sequence[Window], prior: int) -> 
 
 
 def _scores_from(estimates: Floats, measured: Floats, starts: NDArray[np.intp]) -> Floats:
+    if starts.min() == starts.max():
+        return metrics.score_rows(estimates[:, starts[0] :], measured[starts[0] :])
     scores = np.empty((len(estimates), len(metrics.NAMES)))
     for start in set(starts.tolist()):
         members = starts == start

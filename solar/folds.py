@@ -5,6 +5,7 @@ just a weighted sum of those matrices.
 """
 
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 from typing import Literal
 
 import numpy as np
@@ -47,6 +48,11 @@ class Folds:
     weights: Floats
     """By window, fold and block. After the folds comes the final fit, which holds nothing out."""
 
+    @cached_property
+    def rows(self) -> Floats:
+        """How many rows train, by window and fold."""
+        return np.asarray(np.sign(self.weights) @ (self.edges[1:] - self.edges[:-1]))
+
     def keeping(self, rows: NDArray[np.bool_]) -> "Folds":
         """The same folds over some of the rows."""
         edges = np.concatenate([[0], np.cumsum(rows)])[self.edges]
@@ -81,6 +87,7 @@ def by_station(sizes: NDArray[np.intp], weights: Floats) -> Folds:
     return _leaving_out("leave_station_out", np.concatenate([[0], np.cumsum(sizes)]), weights)
 
 
+@lru_cache(maxsize=64)
 def forward(rows: int, windows: Windows) -> Folds:
     """Each of the last three years is estimated from the years before it, as it would be in use.
 

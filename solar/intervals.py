@@ -14,6 +14,7 @@ from .table import Table
 COVERAGE = 0.9
 _ROWS_FOR_SHAPE = 120  # with fewer residuals, the width is one share of H0 on all days
 _LEAST_SIZE = 0.3  # of the mean size
+_SHRINKAGE = np.diag([0, 0.02, 0.02, 5, 5])  # keeps the harmonics tame on part of a year
 
 
 def constant(half_width: float) -> Floats:
@@ -38,10 +39,9 @@ def calibrate(estimates: Floats, measured: Floats, table: Table) -> Floats:
         widths = np.sqrt(np.mean(errors**2, axis=1)) * critical_t(n + 1, 1 - COVERAGE)
         return np.array([constant(width) for width in widths])
     design, sizes = _design(clearness, table), np.abs(errors)
-    # A little shrinkage keeps the harmonics tame on less than a year of days.
-    normal = design @ design.transpose(0, 2, 1) + np.diag([0, 0.02, 0.02, 5, 5])
+    normal = design @ design.transpose(0, 2, 1) + _SHRINKAGE
     shape = np.linalg.solve(normal, design @ sizes[..., None]).transpose(0, 2, 1)
-    least = _LEAST_SIZE * sizes.mean(axis=1, keepdims=True) + 1e-12
+    least = _LEAST_SIZE / n * sizes.sum(axis=1, keepdims=True) + 1e-12
     ordered = np.sort(errors / np.maximum((shape @ design)[:, 0], least), axis=1)
     tail = int((n + 1) * (1 - COVERAGE) / 2)
     # A biased model still has its estimate inside its interval.

@@ -53,9 +53,11 @@ def standard_errors(normal: Floats, solved: Floats, squares: Floats, rows: Float
     They assume independent errors, as statsmodels' do.
     """
     inverse = np.linalg.inv(solved)
-    shrunk = inverse @ normal
-    variance = np.maximum(squares, 0) / np.maximum(rows - _diagonal(shrunk).sum(axis=-1), 1)
-    spread = np.einsum("...ij,...ij->...i", shrunk, inverse)
+    # With the diagonal penalty P, inverse·X'X·inverse is inverse − inverse·P·inverse.
+    penalty, own = _diagonal(solved) - _diagonal(normal), _diagonal(inverse)
+    spread = own - ((inverse * inverse) @ penalty[..., None])[..., 0]
+    freedom = rows - normal.shape[-1] + np.vecdot(own, penalty)
+    variance = np.maximum(squares, 0) / np.maximum(freedom, 1)
     return np.asarray(np.sqrt(np.maximum(spread, 0) * variance[..., None]))
 
 
@@ -78,8 +80,10 @@ def bristow_campbell(
     """
     log_range = np.log(np.maximum(temp_range, 1e-9))
     typical = np.log(np.maximum(weights @ temp_range / np.maximum(weights.sum(axis=1), 1e-9), 0.1))
-    theta = np.clip(np.column_stack(np.broadcast_arrays(0.8, -1.4 * typical, 1.4)), _LOWER, _UPPER)
-    damping = np.full(len(theta), 1e-3)
+    theta = np.clip(
+        np.column_stack(np.broadcast_arrays(0.8, -1.3 * typical - 0.2, 1.3)), _LOWER, _UPPER
+    )
+    damping = np.full(len(theta), 1e-5)
     curve, jacobian = _bristow_campbell_terms(theta, log_range)
     cost = np.einsum("ij,ij->i", weights, (targets - curve) ** 2)
     converged = np.zeros(len(theta), dtype=bool)
@@ -91,10 +95,14 @@ def bristow_campbell(
         diagonal = _diagonal(normal)
         diagonal += damping[:, None] * diagonal + 1e-14 + ~free
         step = np.linalg.solve(normal, (descent * free)[..., None])[..., 0]
-        converged |= np.einsum("ij,ij->i", step, descent) * (1 + damping) <= 1e-11 * cost + 1e-20
+        converged |= np.einsum("ij,ij->i", step, descent) * (1 + damping) <= 1e-9 * cost + 1e-20
         if converged.all():
             break
-        trial = np.clip(theta + step, _LOWER, _UPPER)
+        # A step stops at the first bound in its way: clipping one parameter would leave the valley.
+        room = np.where(step > 0, _UPPER, _LOWER) - theta
+        share = np.divide(room, step, out=np.ones_like(step), where=room * step > 0)
+        step *= np.minimum(share.min(axis=1, keepdims=True) * (1 + 1e-9), 1)
+        trial = np.minimum(np.maximum(theta + step, _LOWER), _UPPER)
         new_curve, new_jacobian = _bristow_campbell_terms(trial, log_range)
         new_cost = np.einsum("ij,ij->i", weights, (targets - new_curve) ** 2)
         better = new_cost <= cost

@@ -9,6 +9,7 @@ from .geometry import Floats
 
 MPE_SCREEN = 10.0
 """Khalil et al. (2018) drop a model whose mean percentage error is larger than this [%]."""
+_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True)
@@ -41,32 +42,37 @@ NAMES = tuple(field.name for field in fields(Scores))
 def score_rows(estimates: Floats, measured: Floats) -> Floats:
     """The statistics in `NAMES`, NaN where undefined, for each row of complete estimates."""
     n = len(measured)
-    share = np.full(n, 1 / max(n, 1))
-    mean = measured @ share
-    anomaly = measured - mean
-    variance = anomaly**2 @ share
+    table = np.full((len(NAMES), len(estimates)), np.nan)
+    table[0] = n
+    if not n:
+        return table.T
+    mean = float(measured.sum()) / n
     positive = measured > 0
+    weights = np.zeros((3, n))
+    weights[0] = 1 / n
+    np.divide(100 / max(np.count_nonzero(positive), 1), measured, out=weights[1], where=positive)
+    weights[2] = (measured - mean) / n
+    variance = float(weights[2] @ weights[2]) * n
     errors = estimates - measured
-    with np.errstate(divide="ignore", invalid="ignore"):
-        relative = np.where(positive, 100 / measured, 0) / positive.sum()
-        mbe, mpe, cross = (errors @ np.column_stack([share, relative, anomaly * share])).T
-        mse = np.einsum("ij,ij->i", errors, errors) / n
-        mae = np.abs(errors, out=errors) @ share
-        scatter = _above_rounding(mse - mbe**2, mse)
-        variance = _above_rounding(variance, mean**2)
-        estimated_variance = _above_rounding(variance + 2 * cross + mse - mbe**2, variance)
-        r = np.clip((variance + cross) / np.sqrt(variance * estimated_variance), -1, 1)
-        rmse = np.sqrt(mse)
-        t = np.sqrt((n - 1) * mbe**2 / scatter)
-        columns = [mbe, mae, rmse, 100 * mbe / mean, 100 * rmse / mean, mpe, r, r**2]
-        table = np.column_stack([np.full(len(r), n), *columns, 1 - mse / variance, t])
-    table[:, 1:][~np.isfinite(table[:, 1:]) | (n == 0)] = np.nan
-    return table
+    mbe, mpe, cross = weights @ errors.T
+    mse = np.vecdot(errors, errors) / n
+    rmse, scatter = np.sqrt(mse), mse - mbe * mbe
+    table[1:4] = mbe, np.abs(errors, out=errors) @ weights[0], rmse
+    if mean:
+        table[4:6] = 100 / mean * mbe, 100 / mean * rmse
+    if positive.any():
+        table[6] = mpe
+    if variance > _ROUNDING * mean**2:
+        spread = _above_rounding(variance + 2 * cross + scatter, variance)
+        r = np.minimum(np.maximum((variance + cross) / np.sqrt(variance * spread), -1), 1)
+        table[7:10] = r, r * r, 1 - mse / variance
+    table[10] = np.abs(mbe) * np.sqrt((n - 1) / _above_rounding(scatter, mse))
+    return table.T
 
 
-def _above_rounding(variance: ArrayLike, scale: ArrayLike) -> Floats:
+def _above_rounding(variance: Floats, scale: Floats | float) -> Floats:
     """A variance found by subtraction, or NaN where only rounding error is left of it."""
-    return np.where(np.greater(variance, np.multiply(1e-12, scale)), variance, np.nan)
+    return np.where(variance > _ROUNDING * scale, variance, np.nan)
 
 
 def score(estimate: ArrayLike, measured: ArrayLike) -> Scores:

@@ -1,5 +1,7 @@
 """Whether a fit makes physical sense. One that does not is stored, but never made champion."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from .geometry import Floats
@@ -14,21 +16,23 @@ _DRIVERS = (
 )
 
 
-def objections(model: Model, estimates: Floats, table: Table) -> list[str | None]:
-    """For each row of unclipped estimates by models with these inputs, what is wrong, or None."""
+def objections(models: Sequence[Model], estimates: Floats, table: Table) -> list[str | None]:
+    """For each model, given its row of unclipped estimates, what is wrong with it, or None."""
     h0 = table["h0"]
-    outside = np.count_nonzero((estimates < 0) | (estimates > h0), axis=1) / table.size
-    faults: list[str | None] = [
-        f"its estimates leave the range from 0 to H0 on {share:.0%} of the rows"
-        if share > _MOST_OUTSIDE
-        else None
-        for share in outside.tolist()
-    ]
-    driver = next((entry for entry in _DRIVERS if entry[0] in model.inputs), None)
-    # In means over months or years the season outweighs the sky, so either sign can be real.
-    if driver and table.resolution == "daily":
-        _, column, cause = driver
-        trend = estimates @ ((table[column] - table[column].mean()) / h0)
-        for index in np.flatnonzero(trend <= 0):
-            faults[index] = f"its clearness does not rise with {cause}"
-    return faults
+    outside = (estimates < 0) | (estimates > h0)
+    anomalies: dict[str, Floats] = {}
+
+    def fault(model: Model, values: Floats, strays: int) -> str | None:
+        driver = next((entry for entry in _DRIVERS if entry[0] in model.inputs), None)
+        # In means over months or years the season outweighs the sky, so either sign can be real.
+        if driver and table.resolution == "daily":
+            _, column, cause = driver
+            if column not in anomalies:
+                anomalies[column] = (table[column] - table[column].sum() / table.size) / h0
+            if values @ anomalies[column] <= 0:
+                return f"its clearness does not rise with {cause}"
+        if (share := strays / table.size) > _MOST_OUTSIDE:
+            return f"its estimates leave the range from 0 to H0 on {share:.0%} of the rows"
+        return None
+
+    return list(map(fault, models, estimates, map(np.count_nonzero, outside)))

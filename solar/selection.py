@@ -67,10 +67,11 @@ def choose(
     plausible = [candidate for candidate in candidates.values() if not candidate.objection]
     if not plausible:
         return []
-    errors = np.array([candidate.held_out for candidate in plausible]) - measured
-    errors = errors[:, ~np.isnan(errors).all(axis=0)]
+    estimates = np.array([candidate.held_out for candidate in plausible])
+    start = int(np.isnan(estimates).argmin(axis=1).min())  # most rows are too old to be held out
+    errors = estimates[:, start:] - measured[start:]
     known = ~np.isnan(errors)
-    squares = np.where(known, errors, 0) ** 2
+    squares = np.fmax(errors * errors, 0)
     inputs = [set(candidate.model.inputs) for candidate in plausible]
     choices = []
     for entry in INPUT_SETS:
@@ -81,11 +82,11 @@ def choose(
             continue
         # The candidate that uses the most of the set fixes the days.
         days = known[max(leaders, key=lambda i: (len(inputs[i]), len(plausible[i].model.terms)))]
-        covered = np.count_nonzero(known[eligible] & days, axis=1)
+        covered = np.array([np.count_nonzero(row) for row in known[eligible] & days])
         field = np.array(eligible)[covered >= _SAME_DAYS * np.count_nonzero(days)]
         common = known[field].all(axis=0)
         count = int(np.count_nonzero(common))
-        rmse = np.sqrt(squares[field] @ common / max(count, 1))
+        rmse = np.sqrt((squares @ common.astype(float))[field] / max(count, 1))
         scores = {plausible[i].name: score for i, score in zip(field, rmse.tolist(), strict=True)}
         choices.append(
             _decide(entry.name, candidates, scores, count, incumbents.get(entry.name), margin)

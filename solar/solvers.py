@@ -1,5 +1,6 @@
 """Solves a group of models that share their rows, for every window and fold."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -39,7 +40,7 @@ class Final:
 def _checked(coefficients: Floats, errors: Floats, condition: float | None) -> Final | str:
     if condition is not None and not condition < leastsquares.WORST_CONDITION:
         return "singular design: its terms are constant or collinear on these rows"
-    if not np.isfinite(coefficients.sum() + errors.sum()):
+    if not math.isfinite(coefficients @ errors):
         return "the solution is not finite"
     return Final(coefficients, errors, condition)
 
@@ -53,16 +54,17 @@ class _Linear:
         targets = list(dict.fromkeys((model.scale, model.form) for model in models))
         self.width = len(columns)
         # A ridge model's rows are weighted by H0², so that it minimises the error in MJ/m².
-        self.root_weight = table["h0"] if self.ridge else table["1"]
-        self.matrix = table.design([*columns, *["1"] * len(targets)])
+        weight = "h0" if self.ridge else "1"
+        self.root_weight = table[weight]
+        self.matrix = table.design([*columns, *["1"] * len(targets)], weight)
         for row, (scale, form) in zip(self.matrix[self.width :], targets, strict=True):
             ratio = measured / table[scale]
-            row[:] = np.log(np.maximum(ratio, _LEAST_RATIO)) if form == "exponential" else ratio
-        if self.ridge:
-            self.matrix *= self.root_weight
+            row *= np.log(np.maximum(ratio, _LEAST_RATIO)) if form == "exponential" else ratio
         grams = leastsquares.block_grams(self.matrix, folds.edges)
-        self.grams = np.tensordot(folds.weights, grams, 1)
-        self.rows = (folds.weights > 0) @ np.diff(folds.edges).astype(float)
+        self.grams = (folds.weights @ grams.reshape(len(grams), -1)).reshape(
+            *folds.weights.shape[:2], *grams.shape[1:]
+        )
+        self.rows = folds.rows
         self.exponential = np.array([model.form == "exponential" for model in models])
         position = {column: index for index, column in enumerate(columns)}
         self.places = [np.array([position[column] for column in m.columns]) for m in models]
@@ -131,13 +133,13 @@ def with_recent_level(
     long = solution.parameters[0]
     ends = np.append(folds.edges[folds.tested], table.size).tolist()
     memory = int(6 * half_life * YEAR)
-    fading = 0.5 ** (np.arange(memory, 0, -1) / (half_life * YEAR))
-    prior = _LEVEL_PRIOR_DAYS * np.mean(measured**2) + 1e-12
+    fading = np.exp2(np.arange(-memory, 0) / (half_life * YEAR))
     levels = np.ones(len(ends))
     for fold, end in enumerate(ends):
         rows = slice(max(end - memory, 0), end)
         if end:
             estimate = solution.ratios(long[fold], rows)[0] * table["h0"][rows]
+            prior = _LEVEL_PRIOR_DAYS * (estimate @ estimate) / len(estimate) + 1e-12
             weighted = estimate * fading[-len(estimate) :]
             levels[fold] = (weighted @ measured[rows] + prior) / (weighted @ estimate + prior)
 
@@ -179,7 +181,7 @@ def bristow_campbell(table: Table, measured: Floats, folds: Folds) -> Solution:
             return ["no convergence in 100 iterations"]
         curve = curves(theta[final])
         residual = np.sum(squares[final] - 2 * curve * sums[final] + curve**2 * counts[final])
-        rows = np.asarray((weights[final] > 0) @ np.diff(folds.edges), dtype=float)
+        rows = folds.rows[windows[0], -1, ...]
         solved = leastsquares.penalised(normal[final], rows, 0)
         errors = leastsquares.standard_errors(normal[final], solved, np.asarray(residual), rows)
         return [_checked(theta[final], errors, float(leastsquares.condition_number(normal[final])))]

@@ -37,6 +37,7 @@ class Table:
     def __init__(self, source: Callable[[str], Floats], size: int, resolution: FitResolution):
         self._source = source
         self._columns: dict[str, Floats] = {}
+        self._known: dict[str, Mask] = {}
         self.size = size
         self.resolution = resolution
 
@@ -53,20 +54,21 @@ class Table:
         """The rows on which all of these are known."""
         known = np.ones(self.size, dtype=bool)
         for name in variables:
-            known &= ~np.isnan(self["s" if name == "sunshine" else name])
+            if name not in self._known:
+                self._known[name] = ~np.isnan(self["s" if name == "sunshine" else name])
+            known &= self._known[name]
         return known
 
-    def design(self, columns: Sequence[str]) -> Floats:
-        """A matrix with one row for each of these columns."""
+    def design(self, columns: Sequence[str], weight: str = "1") -> Floats:
+        """A matrix with a row for each of these columns, multiplied by the column `weight`."""
         matrix = np.empty((len(columns), self.size))
+        # A product is built on the row of its leading factors, where the matrix has that already.
+        made: dict[str, Floats] = {"": self[weight]}
         for row, column in zip(matrix, columns, strict=True):
-            first, *others = column.split("*")
-            if not others:
-                row[:] = self[first]
-                continue
-            np.multiply(self[first], self[others[0]], out=row)
-            for factor in others[1:]:
-                row *= self[factor]
+            head, _, last = column.rpartition("*")
+            if head not in made:
+                made[head] = self[head] * made[""]
+            made[column] = np.multiply(made[head], self[last], row)
         return matrix
 
     def take(self, rows: Rows) -> "Table":

@@ -19,7 +19,9 @@ _YEAR = 365
 _BASELINE, _LEAST_BASELINE = 2 * _YEAR, 90
 _RAMP_GAPS = np.array([_YEAR // 2, _YEAR, 2 * _YEAR])[:, None]
 """A ramp sets the last year against an earlier one, this many days apart."""
-_RAMP_ERROR, _SHORT = 1.1, 50
+_RAMP_ERROR = 1.1  # years far apart differ more by nature
+_CAUTION = (50 / np.arange(51).clip(1)) ** (1 / 3)
+"""By length, what a short span's threshold is multiplied by: a few odd days can carry it."""
 _OWN_SHARE = 0.6  # of the threshold, which a station must reach without its neighbours' help
 _RECOVERED, _RECOVERY_SIGMAS, _SEASON = 0.4, 3.0, 90
 _REFINE = 45  # days after detection during which the onset may still move
@@ -78,8 +80,7 @@ class _Walk:
     def _alarm(self, spans: Spans) -> int | None:
         """The position in `spans` of the strongest alarm on the first day that has one."""
         raw, error = self.evidence.alone(spans)
-        # A few odd days can carry a short span, and years far apart differ more by nature.
-        caution = np.maximum((_SHORT / (spans.stop - spans.start)) ** (1 / 3), 1)
+        caution = _CAUTION.take(spans.stop - spans.start, mode="clip")
         threshold = self.rules.sigmas * np.where(
             spans.base_stop < spans.start, _RAMP_ERROR, caution
         )
@@ -103,8 +104,8 @@ class _Walk:
             (steps.start >= self.floor) & (steps.start >= self.regime + _LEAST_BASELINE)
         )
         ramps = Spans.of(*self._baseline(stops - _YEAR - _RAMP_GAPS, _YEAR), stops - _YEAR, stops)
-        ramps = ramps.take(ramps.base_stop - ramps.base_start == _YEAR)
-        ramps = ramps.take(ramps.start >= self.floor)
+        whole = ramps.base_stop - ramps.base_start == _YEAR
+        ramps = ramps.take(whole & (ramps.start >= self.floor))
         alarms = [
             spans.take(np.arange(len(spans.stop)) == position)
             for spans in (steps, ramps)

@@ -40,10 +40,14 @@ class Ratios:
         """Ratio and weight on these days; the weight is 0 where there is none."""
         if not len(self.days):
             return np.ones(len(days)), np.zeros(len(days))
-        rows = np.minimum(np.searchsorted(self.days, days), len(self.days) - 1)
-        known = (self.days[rows] == days) & ~np.isnan(self.ratio[rows])
-        ratio = np.clip(self.ratio[rows], 1 - _LARGEST_RESIDUAL, 1 + 2 * _LARGEST_RESIDUAL)
-        return np.where(known, ratio, 1), np.where(known, self.scatter[rows] ** -2.0, 0)
+        ratio, scatter = self.ratio, self.scatter
+        known = np.ones(len(days), dtype=bool)
+        if not np.array_equal(days, self.days):
+            rows = np.minimum(np.searchsorted(self.days, days), len(self.days) - 1)
+            ratio, scatter, known = ratio[rows], scatter[rows], self.days[rows] == days
+        known = known & ~np.isnan(ratio)
+        held = np.fmin(np.fmax(ratio, 1 - _LARGEST_RESIDUAL), 1 + 2 * _LARGEST_RESIDUAL)
+        return held, np.where(known, 1 / (scatter * scatter), 0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,11 +99,12 @@ def _outliers(ratio: Floats, weight: Floats) -> NDArray[np.bool_]:
 
 def _compare(sums: Floats, spans: Spans) -> tuple[Floats, Floats]:
     """The shift and its standard error; NaN where either side has no weight."""
-    total, weight = sums[..., spans.stop] - sums[..., spans.start]
-    base_total, base_weight = sums[..., spans.base_stop] - sums[..., spans.base_start]
-    weight, base_weight = (np.where(w > 1e-6, w, np.nan) for w in (weight, base_weight))
-    shift = total / weight / (base_total / base_weight) - 1
-    return shift, np.sqrt(_WANDER**2 + _PERSISTENCE * (1 / weight + 1 / base_weight))
+    total, weight = sums.take(spans.stop, -1) - sums.take(spans.start, -1)
+    base_total, base_weight = sums.take(spans.base_stop, -1) - sums.take(spans.base_start, -1)
+    weight[np.minimum(weight, base_weight) <= 1e-6] = np.nan
+    both = weight * base_weight
+    shift = total * base_weight / (weight * base_total) - 1
+    return shift, np.sqrt(_WANDER**2 + _PERSISTENCE * (weight + base_weight) / both)
 
 
 def _median(values: Floats) -> tuple[Floats, Index]:

@@ -69,23 +69,15 @@ def expect(model: Model, reference: Reference, table: Table) -> Expectation:
 
 def _levelled(measured: Floats, expected: Floats, month: np.ndarray) -> Floats:
     """A year's measurements at the anchor's level, with any faulty months tamed."""
-    weights = np.bincount(month, expected**2, 13)
-    seen = np.flatnonzero(weights)
-    ratios = np.ones(13)
-    ratios[seen] = np.maximum(
-        np.bincount(month, measured * expected, 13)[seen] / weights[seen], 0.05
+    weights = np.bincount(month, expected * expected) + 1e-9
+    ratios = np.maximum(np.bincount(month, measured * expected) / weights, 0.05)
+    ordered = ratios.argsort()
+    running = weights[ordered].cumsum()
+    middle = ratios[ordered[running.searchsorted(running[-1] / 2)]]
+    tamed = np.minimum(
+        np.maximum(ratios, middle * (1 - _MONTH_SCATTER)), middle * (1 + _MONTH_SCATTER)
     )
-    ordered = seen[np.argsort(ratios[seen])]
-    middle = ratios[ordered[np.searchsorted(np.cumsum(weights[ordered]), weights.sum() / 2)]]
-    tamed = np.clip(ratios, middle * (1 - _MONTH_SCATTER), middle * (1 + _MONTH_SCATTER))
-    level = tamed @ weights / weights.sum()
-    return np.asarray(measured * (tamed / ratios / level)[month])
-
-
-def _solve(grams: list[Floats], rows: int) -> Floats:
-    gram = np.sum(grams, axis=0)
-    normal = leastsquares.penalised(gram[:-1, :-1], np.array(rows), SUNSHINE.ridge)
-    return np.asarray(np.linalg.solve(normal, gram[:-1, -1]))
+    return np.asarray(measured * (tamed / ratios * (running[-1] / (tamed @ weights)))[month])
 
 
 def _first_fit_end(days: np.ndarray, dark: bool) -> int | None:
@@ -107,20 +99,24 @@ def chain(model: Model, table: Table) -> tuple[Expectation, Reference | None]:
         return result, None
     usable = table.take(rows)
     measured, h0, month = usable[RADIATION], usable["h0"], usable["month"].astype(np.intp)
-    matrix = usable.design([*model.columns, "1"])
-    matrix *= h0
+    matrix = usable.design([*model.columns, "1"], "h0")
     matrix[-1] = measured
     ends = np.arange(end, days[-1] + _YEAR, _YEAR)
     edges = np.append(0, np.searchsorted(days, ends, side="right")).tolist()
     first = matrix[:, : edges[1]]
-    coefficients = _solve([first @ first.T], edges[1])
+    gram = first @ first.T
+    # Every year's fit takes the ridge penalty of the first.
+    penalty = (
+        leastsquares.penalised(gram[:-1, :-1], np.array(edges[1]), model.ridge) - gram[:-1, :-1]
+    )
     years: list[tuple[Floats, int, float]] = []
     noise = 0.0
     for start, stop in pairwise(edges):
         if years:
             grams, counts, squares = zip(*years[-_YEARS_KEPT:], strict=True)
-            coefficients = _solve(list(grams), sum(counts))
+            gram = sum(grams[1:], grams[0])
             noise = max((sum(squares) / sum(counts)) ** 0.5, _LEAST_NOISE)
+        coefficients = np.linalg.solve(gram[:-1, :-1] + penalty, gram[:-1, -1]).astype(np.float64)
         if stop == start:
             continue
         span = slice(start, stop)

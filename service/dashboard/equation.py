@@ -16,6 +16,7 @@ _LEADING = 8
 _LEFT = {"h0": "H / H₀", "clear_sky": "H / Hc", "1": "H"}
 _SYMBOLS = {
     "sqrt_s": "√s",
+    "exp_s": "eˢ",
     "log_s": "ln s",
     "s_horizon": "sₕ",
     "log_s_horizon": "ln sₕ",
@@ -25,6 +26,12 @@ _SYMBOLS = {
     "h0": "H₀",
     "sin_declination": "sin δ",
 }
+_BUILT_ON = {
+    **dict.fromkeys(("sqrt_s", "exp_s"), "s"),
+    "log_s_horizon": "s_horizon",
+    "sqrt_range": "temp_range",
+}
+"""Factors whose symbol explains itself, once this other one is known."""
 _POWERS = {1: "", 2: "²", 3: "³", 4: "⁴"}
 
 
@@ -57,7 +64,8 @@ class Written:
     def glossary(self) -> list[tuple[str, str]]:
         """The meaning of each factor in the pieces."""
         shown = self.terms[: len(self.terms) - self.folded]
-        names = dict.fromkeys(factor for term in shown for factor in term.factors)
+        used = [factor for term in shown for factor in term.factors]
+        names = dict.fromkeys(_BUILT_ON.get(factor, factor) for factor in used)
         pairs = ((_SYMBOLS.get(name, name), FACTORS[name].meaning) for name in names)
         return [(symbol, meaning) for symbol, meaning in pairs if symbol != meaning]
 
@@ -71,10 +79,13 @@ def of_champion(station: Station) -> list[Written]:
 def _written(station: Station, fit_id: int) -> Written:
     rows = station.coefficients(fit_id).fill_nan(None)
     model = catalogue.find_variant(rows["model"][0])[0].with_terms(rows["term"].to_list())
+    columns = model.columns
+    if model.form == "bristow_campbell":  # its three coefficients share one column
+        columns = ("temp_range",) * rows.height
     terms = [
         Term(name, value, error, tuple(f for f in column.split("*") if f != "1"))
         for (name, value, error), column in zip(
-            rows["term", "value", "std_error"].iter_rows(), model.columns, strict=True
+            rows["term", "value", "std_error"].iter_rows(), columns, strict=True
         )
     ]
     if folded := max(len(terms) - _LEADING, 0):
@@ -100,7 +111,7 @@ def _by_weight(terms: list[Term], model: Model, table: Table | None) -> list[Ter
 
 
 def _number(value: float) -> str:
-    return f"{value:.4g}".replace("-", "−")
+    return f"{value:#.4g}".rstrip(".").replace("-", "−")
 
 
 def _pieces(model: Model, terms: list[Term]) -> list[tuple[str, str]]:

@@ -10,12 +10,12 @@ from ...jobs.runs import Context
 from ..api.reporting import ReportingApi
 from ..queries import overview
 from . import equation
-from .charts import history, network, papers, record
+from .charts import history, network, papers, record, sensor
 from .charts.base import Chart
 from .station import Station
 
 STATION_CHARTS: dict[str, Callable[[Station], Chart | None]] = {
-    "sensor": record.sensor,
+    "sensor": sensor.ratio,
     "radiation": record.radiation,
     "quality": record.calendar,
     "coefficients": history.coefficients,
@@ -35,6 +35,10 @@ class NetworkPage:
     positions: Chart | None
 
     @property
+    def has_charts(self) -> bool:
+        return self.positions is not None
+
+    @property
     def troubled(self) -> int:
         return int(self.stations["state"].is_in(overview.TROUBLED).sum())
 
@@ -42,6 +46,7 @@ class NetworkPage:
 @dataclass(frozen=True)
 class StationPage:
     template: ClassVar[str] = "station"
+    has_charts: ClassVar[bool] = True
     station: Station
     charts: dict[str, Chart | None]
     equations: list[equation.Written]
@@ -57,6 +62,7 @@ class StationPage:
 class JobsPage:
     template: ClassVar[str] = "jobs"
     title: ClassVar[str] = "Jobs and loads"
+    has_charts: ClassVar[bool] = False
     most_rows: ClassVar[int] = 50
     schedule: pl.DataFrame
     runs: pl.DataFrame
@@ -78,7 +84,7 @@ def of_network(context: Context, stations: pl.DataFrame) -> NetworkPage:
 
 def of_station(station: Station) -> StationPage:
     troubles = overview.attention(station.context, [station.id]).filter(
-        pl.col("state").is_in(["failed", "unplaced"]), station=station.id
+        pl.col("state").is_in(["implausible", "failed", "unplaced"]), station=station.id
     )
     charts = {name: draw(station) for name, draw in STATION_CHARTS.items()}
     return StationPage(station, charts, equation.of_champion(station), troubles)

@@ -94,8 +94,9 @@ def _degrees(value: float, sides: str) -> str:
 
 
 def _prose(text: str | None) -> Markup:
-    """A message, with what it has between backticks set as code."""
-    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(text or ""))))
+    """A message, with what it has between backticks set as code, and its dates unbroken."""
+    html = re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(text or "")))
+    return Markup(re.sub(r"\d{4}-\d\d-\d\d", r'<span class="date">\g<0></span>', html))
 
 
 @cache

@@ -16,6 +16,7 @@ class Look:
 
 LOOKS = {
     "drift": Look("Drifting", RED, "▲", "triangle-up"),
+    "implausible": Look("Implausible", RED, "▼", "triangle-down"),
     "failed": Look("Failed", INK, "✕", "x"),
     "silent": Look("Silent", ORANGE, "■", "square"),
     "unplaced": Look("No position", PURPLE, "◆", "diamond"),

@@ -1,6 +1,7 @@
 """What a station's page draws on, each part read when it is first needed."""
 
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property
 from typing import Any, Literal
 
@@ -49,6 +50,12 @@ class Station:
     @cached_property
     def champions(self) -> pl.DataFrame:
         return self.api.current_models(self.id).filter(resolution=self.resolution)
+
+    @property
+    def fitted_since(self) -> date | None:
+        """Where the champion's fit begins. It does not speak for an earlier sensor's years."""
+        own = self.champions.head(1).filter(basis="station").drop_nulls("period_start")
+        return own["period_start"].item() if own.height else None
 
     @cached_property
     def decisions(self) -> pl.DataFrame:

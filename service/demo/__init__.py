@@ -7,7 +7,7 @@ from pathlib import Path
 from ...jobs.runs import Progress, no_progress
 from ...jobs.settings import Settings
 from ...jobs.settings.compute import ComputeSettings
-from ...solar.errors import HeliofitError
+from ...solar.errors import HeliofitError, LockedError, StoreError
 from ...sql import files
 from ...sql.connect import connect
 from ...sql.store import Store
@@ -69,7 +69,13 @@ def _require_replaceable(folder: Path) -> None:
 def _holds_only_the_demo(database: Path) -> bool:
     """Whether the demo began the database, and nobody has loaded anything into it since."""
     # Store.open would upgrade an older database, which may not be ours to touch.
-    with Store(connect(database, write=False), database) as store:
+    try:
+        store = Store(connect(database, write=False), database)
+    except LockedError:
+        raise
+    except StoreError:
+        return False
+    with store:
         if not store.value("select count(*) from duckdb_views() where view_name = 'job_runs'"):
             return False
         runs = store.read("select job, trigger from job_runs order by run_id")

@@ -8,9 +8,19 @@ from ...jobs.runs import Context
 from ...sql.store import query
 from . import drift
 
-STATES = ("drift", "failed", "silent", "unplaced", "sound", "estimated", "waiting", "closed")
+STATES = (
+    "drift",
+    "implausible",
+    "failed",
+    "silent",
+    "unplaced",
+    "sound",
+    "estimated",
+    "waiting",
+    "closed",
+)
 """Worst first."""
-TROUBLED = STATES[:4]
+TROUBLED = STATES[:5]
 
 _UNPLACED = "It has no latitude, so nothing is estimated. Add one with `heliofit stations import`."
 
@@ -38,7 +48,12 @@ def _concerns(context: Context, stations: Sequence[str]) -> pl.DataFrame:
         "where latitude is null order by station",
         advice=_UNPLACED,
     )
-    rows = pl.concat([findings.drop_nulls("state"), failures, unplaced], how="diagonal")
+    implausible = context.store.read(query("implausible_records")).with_columns(
+        state=pl.lit("implausible")
+    )
+    rows = pl.concat(
+        [findings.drop_nulls("state"), implausible, failures, unplaced], how="diagonal"
+    )
     return rows.sort(pl.col("state").cast(pl.Enum(STATES)), maintain_order=True)
 
 
@@ -62,5 +77,5 @@ def stations(context: Context, among: Sequence[str] = ()) -> pl.DataFrame:
         rows.join(worst, on="station", how="left")
         .with_columns(pl.col("state").fill_null(otherwise))
         .select("station", "name", "state", pl.exclude("station", "name", "state"))
-        .sort(pl.col("state").cast(pl.Enum(STATES)), "station")
+        .sort(pl.col("state").cast(pl.Enum(STATES)), pl.col("last_date").is_null(), "station")
     )

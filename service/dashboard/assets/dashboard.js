@@ -3,27 +3,22 @@
 
 const PAPER_WIDTH = 680; // as in dashboard.css
 const PAPER_GAP = 20;
+const NARROW = 520;
 const AXIS = {
   automargin: true,
   zeroline: false,
   gridcolor: "#eceef0",
   linecolor: "#b4bac0",
   tickcolor: "#b4bac0",
-  title: { font: { size: 12 }, standoff: 8 },
 };
-const TEMPLATE = {
-  layout: {
-    font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: "#4a535b" },
-    margin: { l: 10, r: 10, t: 10, b: 10 },
-    xaxis: { ...AXIS, showgrid: false, showline: true, ticks: "outside", ticklen: 4 },
-    yaxis: { ...AXIS, ticklabelstandoff: 4 },
-    showlegend: true,
-    legend: { orientation: "h", x: 0, y: 1.01, yanchor: "bottom", traceorder: "normal" },
-    hovermode: "x unified",
-    hoverlabel: { bgcolor: "#fff", bordercolor: "#b4bac0", font: { color: "#22272b" }, namelength: -1 },
-    // On a touch screen, a drag must scroll the page.
-    dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
-  },
+const LAYOUT = {
+  margin: { l: 10, r: 10, t: 10, b: 10 },
+  showlegend: true,
+  legend: { orientation: "h", x: 0, y: 1.01, yanchor: "bottom", traceorder: "normal" },
+  hovermode: "x unified",
+  hoverlabel: { bgcolor: "#fff", bordercolor: "#b4bac0", font: { color: "#22272b" }, namelength: -1 },
+  // On a touch screen, a drag must scroll the page.
+  dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
 };
 
 function spanOf(button) {
@@ -35,16 +30,40 @@ function openStation(event) {
   rows.find((row) => row.dataset.station === event.points[0].customdata)?.querySelector("a")?.click();
 }
 
-function draw(plot, width) {
+function styled(size) {
+  const axis = { ...AXIS, title: { font: { size }, standoff: 8 } };
+  const layout = {
+    ...LAYOUT,
+    font: { family: getComputedStyle(document.body).fontFamily, size, color: "#4a535b" },
+    xaxis: { ...axis, showgrid: false, showline: true, ticks: "outside", ticklen: 4 },
+    yaxis: { ...axis, ticklabelstandoff: 4 },
+    legend: { ...LAYOUT.legend, font: { size: size - 1 } },
+  };
+  return { template: { layout } };
+}
+
+function onScreen(plot) {
+  return { width: plot.clientWidth, height: parseInt(plot.style.height), ...styled(12) };
+}
+
+function onPaper(plot) {
+  const width = (PAPER_WIDTH + PAPER_GAP) / plot.dataset.across - PAPER_GAP;
+  return { width, height: 0.75 * parseInt(plot.style.height), ...styled(9) };
+}
+
+function draw(plot, size) {
   if (plot.layout) {
-    if (plot.layout.width !== width) Plotly.relayout(plot, { width });
+    if (plot.layout.width !== size.width) Plotly.relayout(plot, size);
     return;
   }
   const figure = plot.closest("figure");
   const { data, layout } = JSON.parse(figure.querySelector("script").textContent);
   const view = figure.querySelector("[aria-pressed=true]");
   if (view) layout.xaxis = { ...layout.xaxis, range: spanOf(view) };
-  Object.assign(layout, { template: TEMPLATE, width, height: parseInt(plot.style.height) });
+  if (size.width < NARROW) {
+    layout.annotations = layout.annotations?.filter(({ name }) => name !== "minor");
+  }
+  Object.assign(layout, size);
   Plotly.newPlot(plot, data, layout, { displayModeBar: false, showTips: false });
   plot.on("plotly_click", openStation);
 }
@@ -53,7 +72,7 @@ function setUpCharts() {
   const plots = [...document.querySelectorAll(".plot")];
   let printing = false;
   // A plot on a hidden page has no width, and waits until that page is shown.
-  const fit = (plot) => !printing && plot.clientWidth && draw(plot, plot.clientWidth);
+  const fit = (plot) => !printing && plot.clientWidth && draw(plot, onScreen(plot));
   const observer = new ResizeObserver((entries) => {
     for (const entry of entries) setTimeout(fit, 0, entry.target);
   });
@@ -69,8 +88,8 @@ function setUpCharts() {
   }
   addEventListener("beforeprint", () => {
     printing = true;
-    for (const plot of plots) draw(plot, (PAPER_WIDTH + PAPER_GAP) / plot.dataset.across - PAPER_GAP);
-    for (const more of document.querySelectorAll(".apart details")) more.open = true;
+    for (const plot of plots) draw(plot, onPaper(plot));
+    for (const more of document.querySelectorAll("details.printed")) more.open = true;
   });
   addEventListener("afterprint", () => {
     printing = false;

@@ -15,6 +15,8 @@ INK, GREY, PALE = "#22272b", "#79818a", "#c9ced3"
 
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
+_SPAN_DAYS = {"3 months": 91, "1 year": 365, "2 years": 730, "5 years": 1826, "10 years": 3652}
+
 Spec = dict[str, Any]
 """A piece of Plotly's JSON."""
 
@@ -26,6 +28,7 @@ class View:
     label: str
     first: date
     last: date
+    at_first: bool
 
 
 @dataclass(frozen=True)
@@ -38,7 +41,6 @@ class Chart:
     layout: Spec
     height: int = 300
     views: Sequence[View] = ()
-    """The first is shown at the start."""
 
     @property
     def figure(self) -> Spec:
@@ -106,12 +108,11 @@ def drawn(*traces: Spec) -> list[Spec]:
     return [trace for trace in traces if any(y is not None for y in trace["y"])]
 
 
-def spans(dates: pl.Series, *years: int) -> list[View]:
-    """Views of the last so many years, where the record is longer, and then of all of it."""
+def spans(dates: pl.Series, *labels: str, at_first: str = "All") -> list[View]:
+    """Views of the record's last days, as far as it is longer than they, and of all of it."""
     first, last = dates[0], dates[-1]
-    views = [
-        View("1 year" if count == 1 else f"{count} years", last - timedelta(365.25 * count), last)
-        for count in years
-        if (last - first).days > 365.25 * count + 30
-    ]
-    return [*views, View("All", first, last)] if views else []
+    starts = {label: last - timedelta(_SPAN_DAYS[label]) for label in labels}
+    starts = {label: day for label, day in starts.items() if (day - first).days > 30}
+    chosen = at_first if at_first in starts else "All"
+    starts |= {"All": first} if starts else {}
+    return [View(label, start, last, label == chosen) for label, start in starts.items()]

@@ -6,7 +6,7 @@ import polars as pl
 
 from ....solar import catalogue
 from ..station import Station
-from .base import BLUE, GREY, INK, ORANGE, Chart, Spec, axis, band, dots, line, plain, values
+from .base import BLUE, INK, ORANGE, Chart, Spec, axis, band, dots, line, plain, values
 
 _CLASSICS = ("angstrom_prescott", "hargreaves")
 _Z95 = 1.96
@@ -80,7 +80,7 @@ def errors(station: Station) -> Chart | None:
         )
     layout = {
         "xaxis": _time_axis(rows["period_end"]),
-        "yaxis": axis("RMSE, MJ/m² per day", rangemode="tozero", hoverformat=".3f", linecolor=GREY),
+        "yaxis": axis("RMSE, MJ/m² per day", rangemode="tozero", hoverformat=".3f"),
     }
     caption = "At each refit, on rows that the model was not fitted to."
     return Chart("Error history", caption, rows, traces, layout, 320)

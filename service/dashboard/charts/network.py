@@ -5,14 +5,19 @@ import math
 import numpy as np
 import polars as pl
 
+from ....jobs.runs import counted
 from ...queries.overview import TROUBLED
 from ..states import LOOKS
-from .base import Chart, Spec, dots, plain
+from .base import Chart, Spec, dots, plain, tint
 
 _APART = 6.0  # degrees; stations with an empty cell of this size between them are in two regions
-_MOST_PANELS = 6
-_MOST_LABELS = 14
+_MOST_PANELS = 4
+_LEAST_IN_PANEL = 3  # stations
+_MOST_LABELS = 25
+_CROWD = 150  # stations, among which those in order recede
+_LABEL_ROOM = (0.3, 0.12)  # of a panel's width and height
 _LEAST_SPAN = 1.5  # degrees
+_WIDEST_TO_SCALE = 60  # degrees; a wider panel would reach beyond the poles
 
 
 def positions(stations: pl.DataFrame) -> Chart | None:
@@ -20,7 +25,7 @@ def positions(stations: pl.DataFrame) -> Chart | None:
     placed = rows.drop_nulls(["latitude", "longitude"])
     if placed.is_empty():
         return None
-    regions = _regions(placed)
+    regions = [_with_labels(region) for region in _regions(placed)]
     traces = [trace for i, region in enumerate(regions, 1) for trace in _markers(region, i)]
     for trace in {trace["name"]: trace for trace in traces}.values():
         trace["showlegend"] = True
@@ -31,25 +36,40 @@ def positions(stations: pl.DataFrame) -> Chart | None:
         layout |= _axes(region, number)
     caption = "Degrees north and east."
     if len(regions) > 1:
-        caption += " Regions that lie far apart have a panel each."
+        caption += " Far-flung regions have panels of their own."
     if left_out := rows.height - placed.height:
-        caption += f" Not shown, for want of a position: {left_out}."
-    height = 400 if len(regions) == 1 else 130 + 150 * lines
+        caption += f" Not shown, for want of coordinates: {counted(left_out, 'station')}."
+    height = 400 if len(regions) == 1 else 100 + 180 * lines
     return Chart("Stations by position", caption, rows, traces, layout, height)
 
 
 def _regions(rows: pl.DataFrame) -> list[pl.DataFrame]:
-    """The stations in groups that lie far apart, largest first; in one, if there are too many."""
+    """The largest groups of stations that lie far apart, and then the rest together."""
     from scipy import ndimage
 
-    cells = tuple((rows.select("latitude", "longitude").to_numpy().T + 180) // _APART)
-    cells = tuple(index.astype(int) for index in cells)
-    occupied = np.zeros([index.max() + 1 for index in cells], dtype=bool)
-    occupied[cells] = True
-    labels, count = ndimage.label(occupied, np.ones((3, 3)))
-    if count > _MOST_PANELS:
-        return [rows]
-    return sorted(rows.with_columns(region=labels[cells]).partition_by("region"), key=len)[::-1]
+    north, east = ((rows["latitude", "longitude"].to_numpy().T + 180) // _APART).astype(int)
+    occupied = np.zeros((north.max() + 1, east.max() + 1), dtype=bool)
+    occupied[north, east] = True
+    region = ndimage.label(occupied, np.ones((3, 3)))[0][north, east]
+    sizes = np.bincount(region)
+    own = [r for r in np.argsort(-sizes)[: _MOST_PANELS - 1] if sizes[r] >= _LEAST_IN_PANEL]
+    groups = [*(rows.filter(region == r) for r in own), rows.filter(~np.isin(region, own))]
+    return [group for group in groups if group.height]
+
+
+def _with_labels(region: pl.DataFrame) -> pl.DataFrame:
+    """Ids for the stations that have room for one, in the order of the rows."""
+    places = region["longitude", "latitude"].to_numpy()
+    room = np.array(_LABEL_ROOM) * max(*np.ptp(places, axis=0), _LEAST_SPAN) * 1.25
+    taken: list[int] = []
+    for row, state in enumerate(region["state"]):
+        wanted = state in TROUBLED or region.height <= _MOST_LABELS
+        crowded = (np.abs(places[taken] - places[row]) < room).all(axis=1).any()
+        if wanted and not crowded and len(taken) < _MOST_LABELS:
+            taken.append(row)
+    labelled = pl.int_range(pl.len()).is_in(taken)
+    label = pl.when(labelled).then(pl.col("station").str.head(12)).otherwise(pl.lit(""))
+    return region.with_columns(label=label)
 
 
 def _suffix(panel: int) -> str:
@@ -62,17 +82,16 @@ def _markers(region: pl.DataFrame, panel: int) -> list[Spec]:
         rows = region.filter(state=state)
         if rows.is_empty():
             continue
-        size = (12 if state in TROUBLED else 9) * (0.65 if region.height > 150 else 1)
-        trace = dots(
-            rows["longitude"], rows["latitude"], look.label, look.colour, size, look.symbol
-        )
-        labelled = (rows if state in TROUBLED else region).height <= _MOST_LABELS
+        size, colour = 11 if state in TROUBLED else 9, look.colour
+        if region.height > _CROWD and state not in TROUBLED:
+            size, colour = 5, tint(colour, 0.4)
+        trace = dots(rows["longitude"], rows["latitude"], look.label, colour, size, look.symbol)
         names = rows.select(pl.concat_str("station", "name", separator=" · ", ignore_nulls=True))
         trace |= {
-            "mode": "markers+text" if labelled else "markers",
-            "text": [plain(station[:12]) for station in rows["station"]],
+            "mode": "markers+text",
+            "text": [plain(label) for label in rows["label"]],
             "textposition": "top center",
-            "textfont": {"size": 10},
+            "textfont": {"size": 10, "shadow": "auto"},
             "hovertext": [plain(name) for name in names.to_series()],
             "hoverinfo": "text+name",
             "customdata": rows["station"].to_list(),
@@ -105,7 +124,8 @@ def _axes(region: pl.DataFrame, panel: int) -> Spec:
 
     latitudes, end = region["latitude"].to_numpy(), _suffix(panel)
     stretch = 1 / max(math.cos(math.radians(latitudes.mean())), 0.2)
-    return {
-        f"xaxis{end}": frame(region["longitude"].to_numpy()),
-        f"yaxis{end}": frame(latitudes) | {"scaleanchor": f"x{end}", "scaleratio": stretch},
-    }
+    longitudes = region["longitude"].to_numpy()
+    to_scale = {"scaleanchor": f"x{end}", "scaleratio": stretch}
+    if np.ptp(longitudes) > _WIDEST_TO_SCALE:
+        to_scale = {}
+    return {f"xaxis{end}": frame(longitudes), f"yaxis{end}": frame(latitudes) | to_scale}

@@ -1,6 +1,6 @@
 """The figures that the papers draw: clearness against sunshine, the year, and the day."""
 
-from datetime import timedelta
+from datetime import date, timedelta
 
 import numpy as np
 import polars as pl
@@ -27,11 +27,15 @@ from .base import (
 
 _MOST_DAYS = 3653
 _CURVES = {
-    "angstrom_prescott": ("Ångström-Prescott", BLUE, "solid"),
+    "angstrom_prescott": ("Linear", BLUE, "solid"),
     "sunshine_quadratic": ("Quadratic", GREEN, "dash"),
     "sunshine_cubic": ("Cubic", RED, "solid"),
 }
-_PROFILES = {6: (ORANGE, "circle"), 3: (GREEN, "square"), 12: (BLUE, "diamond")}
+_PROFILES = {
+    6: (ORANGE, "circle", "solid"),
+    3: (GREEN, "square", "dash"),
+    12: (BLUE, "diamond", "dot"),
+}
 _PROFILE_DAYS = 3 * 365
 
 
@@ -47,27 +51,32 @@ def clearness(station: Station) -> Chart | None:
             "clearness": table["global_radiation"][lit] / table["h0"][lit],
         }
     )
-    rows = rows.drop_nans().tail(_MOST_DAYS)
+    rows = rows.drop_nans().filter(pl.col("date") >= (station.fitted_since or date.min))
+    rows = rows.tail(_MOST_DAYS)
     if rows.is_empty():
         return None
     daily = station.resolution == "daily"
+    if not daily:
+        rows = rows.select(pl.col("date").dt.month().alias("month"), pl.all())
+        rows = rows.with_columns(date=pl.when(pl.col("date").dt.year() > 1).then("date"))
     x, y = rows["sunshine_fraction"], rows["clearness"]
     points = dots(x, y, "Days", tint(INK, 0.2), 3) if daily else dots(x, y, "Months", INK, 7)
-    grid = np.linspace(*((0, 1) if daily else (x.to_numpy().min(), x.to_numpy().max())), 51)
+    low, high = (0, 1) if daily else (min(x), max(x))  # a dozen means support no wider curve
+    grid = np.linspace(low, high, 51)
     curves = [
         _curve(grid, coefficients, *style)
         for model, style in _CURVES.items()
         if (coefficients := station.newest_coefficients(model))
     ]
     default = PRESETS["fao56"].equations[0].coefficients.tolist()
-    traces = [points, *curves, _curve(grid, default, "FAO-56 default", GREY, "dot")]
+    traces = [points | {"showlegend": False}, *curves, _curve(grid, default, "FAO-56", GREY, "dot")]
     layout = {
         "xaxis": axis("sunshine / day length, s", hoverformat=".2f"),
         "yaxis": axis("clearness, H/H₀", hoverformat=".3f"),
         "hovermode": "closest",
     }
     what = f"The last {rows.height:,} days" if daily else "Monthly means"
-    caption = f"{what} that passed the checks, with the newest fitted curves."
+    caption = f"{what} that passed the checks, with the newest fits and FAO-56's default."
     return Chart("Clearness against sunshine", caption, rows, traces, layout, 340)
 
 
@@ -82,6 +91,8 @@ def monthly_means(station: Station) -> Chart | None:
         return None
     if "month" not in rows.columns:
         rows = rows.with_columns(month=pl.col("date").dt.month())
+    if since := station.fitted_since:
+        rows = rows.filter(pl.col("date") >= since)
     paired = rows.drop_nulls(["measured", "estimate"])
     rows = (
         (paired if paired.height else rows)
@@ -93,7 +104,7 @@ def monthly_means(station: Station) -> Chart | None:
     rows = year.join(rows.cast({"month": pl.Int64}), on="month", how="left").sort("month")
     months = pl.Series(MONTHS)
     traces = drawn(
-        line(months, rows["extraterrestrial"], "Extraterrestrial, H₀", GREY, 1.2, "dot"),
+        line(months, rows["extraterrestrial"], "H₀", GREY, 1.2, "dot"),
         line(months, rows["estimate"], "Estimated", BLUE),
         dots(months, rows["measured"], "Measured", INK, 7),
     )
@@ -101,7 +112,9 @@ def monthly_means(station: Station) -> Chart | None:
         "xaxis": {"tickvals": MONTHS, "ticktext": [month[0] for month in MONTHS]},
         "yaxis": axis("MJ/m² per day", rangemode="tozero", hoverformat=".2f"),
     }
-    caption = "Over the whole record" + (", where both are known." if paired.height else ".")
+    caption = "H₀ is extraterrestrial radiation."
+    if since:
+        caption = f"Since {since:%B %Y}, where the champion's fit begins. {caption}"
     return Chart("Monthly means", caption, rows, traces, layout, 340)
 
 
@@ -120,18 +133,19 @@ def hourly_profiles(station: Station) -> Chart | None:
     known = rows["month"].unique().sort().to_list()
     months = list(_PROFILES) if set(_PROFILES) <= set(known) else known[:: -(-len(known) // 3)]
     traces = []
-    for month, (colour, symbol) in zip(months, _PROFILES.values(), strict=False):
+    for month, (colour, symbol, dash) in zip(months, _PROFILES.values(), strict=False):
         own, name = rows.filter(month=month), MONTHS[month - 1]
-        curve = line(own["solar_time"], own["estimate"], name, colour) | {"legendgroup": name}
+        curve = line(own["solar_time"], own["estimate"], name, colour, dash=dash)
         marks = dots(own["solar_time"], own["measured"], name, colour, 5.5, symbol)
-        curve["line"]["dash"] = {"circle": "solid", "square": "dash", "diamond": "dot"}[symbol]
-        traces += drawn(curve, marks | {"legendgroup": name, "showlegend": False})
+        traces += drawn(
+            curve | {"legendgroup": name}, marks | {"legendgroup": name, "showlegend": False}
+        )
     layout = {
         "xaxis": axis("true solar time, h", range=[0, 24], dtick=6, hoverformat=".1f"),
         "yaxis": axis("MJ/m² per hour", rangemode="tozero", hoverformat=".2f"),
         "hovermode": "closest",
     }
-    caption = f"Mean days. Lines are estimates ({hours['model'].drop_nulls().last()})"
+    caption = f"Mean days. Lines are estimates ({hours['model'].drop_nulls()[-1]})"
     caption += ", points are measured." if hours["measured"].count() else "; no hour was measured."
     return Chart("Hourly profiles", caption, rows, traces, layout, 340)
 
@@ -148,6 +162,9 @@ def _hours(station: Station) -> pl.DataFrame:
     ).item()
     last = measured or station.summary["last_date"]
     hours = station.api.predict(
-        last - timedelta(_PROFILE_DAYS), last, station=station.id, resolution="hourly"
+        last - timedelta(_PROFILE_DAYS if measured else 365),
+        last,
+        station=station.id,
+        resolution="hourly",
     ).drop_nulls("estimate")
     return hours.drop_nulls("measured") if hours["measured"].count() else hours

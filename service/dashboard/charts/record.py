@@ -1,4 +1,4 @@
-"""A station's days: its sensor's health, its radiation, and the quality of each day."""
+"""A station's days: their radiation, and their quality."""
 
 from datetime import date
 
@@ -7,7 +7,6 @@ import polars as pl
 from ..station import Station
 from .base import (
     BLUE,
-    GREY,
     INK,
     ORANGE,
     PALE,
@@ -21,11 +20,9 @@ from .base import (
     drawn,
     line,
     spans,
-    tint,
     values,
 )
 
-_WINDOW_DAYS, _LEAST_DAYS = 31, 15
 _QUALITIES = {
     "measured": "#c5dcec",
     "corrected": SKY,
@@ -35,68 +32,6 @@ _QUALITIES = {
     "missing": "#ffffff",
 }
 _LEAP_YEAR = 2000
-
-
-def sensor(station: Station) -> Chart | None:
-    rows = station.read("select date, measured, expected from drift_expectations")
-    rows = rows.drop_nulls().sort("date")
-    if rows.is_empty():
-        return None
-
-    def total(name: str) -> pl.Expr:
-        return pl.col(name).rolling_sum(_WINDOW_DAYS, min_samples=_LEAST_DAYS, center=True)
-
-    rows = rows.upsample("date", every="1d").with_columns(
-        running_ratio=pl.when(total("expected") > 0).then(total("measured") / total("expected"))
-    )
-    ratio = line(rows["date"], rows["running_ratio"], "Measured / expected", INK, 1.3)
-    known = [y for y in ratio["y"] if y is not None]
-    low, high = min([0.85, *known]), max([1.15, *known])
-    events = station.events.remove(status="false_alarm").rows(named=True)
-    first, last = rows["date"][0], rows["date"][-1]
-    one = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": 1, "y1": 1, "layer": "below"}
-    layout = {
-        "yaxis": axis("measured / expected", range=[low - 0.03, high + 0.25 * (high - low)]),
-        "shapes": [
-            one | {"line": {"color": GREY, "width": 1}},
-            *(shape for event in events for shape in _event_shapes(event, last)),
-        ],
-        "annotations": [_event_label(e, i, first, last) for i, e in enumerate(events[::-1])],
-        "showlegend": False,
-    }
-    caption = (
-        f"Radiation over {_WINDOW_DAYS} days, against what earlier years' fits expect from the "
-        "same days' sunshine or temperatures. A sound sensor stays near 1."
-    )
-    caption += " Drift events are shaded, with a bar at their size." if events else ""
-    views = spans(rows["date"], 2, 10)[::-1]
-    return Chart("Measured against expected", caption, rows, [ratio], layout, 280, views)
-
-
-def _event_shapes(event: Spec, last: date) -> list[Spec]:
-    span = {"x0": str(event["onset"]), "x1": str(event["ended_on"] or last)}
-    level = 1 + event["shift_percent"] / 100
-    shade = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
-    start = 1 if event["shape"] == "ramp" else level
-    return [
-        span | shade | {"fillcolor": tint(RED, 0.15), "line": {"width": 0}},
-        span | {"type": "line", "y0": start, "y1": level, "line": {"color": RED, "width": 3}},
-    ]
-
-
-def _event_label(event: Spec, place: int, first: date, last: date) -> Spec:
-    size = f"{event['shift_percent']:+.0f}%".replace("-", "−")
-    return {
-        "x": str(event["onset"]),
-        "xanchor": "right" if event["onset"] - first > (last - first) / 4 else "left",
-        "y": 1,
-        "yref": "paper",
-        "yanchor": "top",
-        "yshift": -17 * (place % 3),
-        "text": f"<b>{size}</b> from {event['onset']:%b %Y}",
-        "font": {"color": RED, "size": 12},
-        "showarrow": False,
-    }
 
 
 def radiation(station: Station) -> Chart | None:
@@ -133,12 +68,12 @@ def radiation(station: Station) -> Chart | None:
     )
     if not traces:
         return None
-    caption = (
-        "The estimate of a day never uses that day's measurement. Values beyond the scale are "
-        "drawn at its edge."
-    )
+    caption = "A flagged value beyond the scale is drawn at its edge."
+    if models := rows["model"].drop_nulls().mode().sort().to_list():
+        caption = f"Estimates (mostly {models[0]}) never use the day's own measurement. {caption}"
     layout = {"yaxis": axis("MJ/m² per day", range=[0, top], hoverformat=".2f")}
-    return Chart("Daily global radiation", caption, rows, traces, layout, 320, spans(dates, 1, 5))
+    views = spans(dates, "3 months", "1 year", "5 years", at_first="1 year")
+    return Chart("Daily global radiation", caption, rows, traces, layout, 320, views)
 
 
 def calendar(station: Station) -> Chart | None:
@@ -175,7 +110,14 @@ def calendar(station: Station) -> Chart | None:
         "hovertemplate": "%{x|%e %b} %{y}<extra></extra>",
     }
     layout = {
-        "xaxis": {"tickformat": "%b", "ticklabelmode": "period", "showline": False},
+        "xaxis": {
+            "tickvals": values(days.filter(days.dt.day() == 16)),
+            "tickformat": "%b",
+            "tickangle": 0,
+            "tickfont": {"size": 10},
+            "ticks": "",
+            "showline": False,
+        },
         "yaxis": {
             "range": [years[-1] + 0.5, years[0] - 0.5],
             "dtick": 1 if len(years) <= 14 else 5,

@@ -1,0 +1,198 @@
+"""What the dashboard's pages and downloads hold."""
+
+import re
+from datetime import date
+
+import numpy as np
+import polars as pl
+import pytest
+from browsing import ODD_ID, figures, network
+from hypothesis import given
+from hypothesis import strategies as st
+from plotly.graph_objects import Figure
+from serving import client, served
+
+from heliofit.jobs.runs import recorded
+from heliofit.service import Heliofit, HeliofitError
+from heliofit.service.dashboard.charts import base
+from heliofit.service.dashboard.charts.network import positions
+from heliofit.service.papers import printed
+from heliofit.service.queries import overview
+from support import RECORDS, loaded, needs_records, simulated
+
+
+@pytest.fixture(scope="module")
+def database(tmp_path_factory):
+    return network(tmp_path_factory)
+
+
+@pytest.fixture(scope="module")
+def site(database):
+    with served(database) as both:
+        yield both
+
+
+def page(http, station):
+    response = http.get("/station", params={"id": station})
+    assert response.status_code == 200, response.text
+    return response.text
+
+
+def data(http, name, station):
+    content = http.get(f"/data/{name}.csv", params={"id": station}).content
+    return pl.read_csv(content, infer_schema_length=None)
+
+
+def reported(heliofit, station):
+    file = heliofit.path.with_name("report.html")
+    heliofit.report(file, station=station)
+    return file.read_text().partition("<main")[2].partition("</main>")[0]
+
+
+def equation(html):
+    marked = re.search(r'class="equation">(.*?)</p>', html, re.DOTALL)[1]
+    return " ".join(re.sub("<.*?>", "", marked).split())
+
+
+def test_the_overview_puts_the_worst_first(database):
+    rows = Heliofit(database).overview()
+    assert rows["station", "state"].rows() == [
+        ("S0", "drift"),
+        ("S1", "sound"),
+        (ODD_ID, "estimated"),
+    ]
+    assert rows["measured_percent"].to_list() == [pytest.approx(100 * 1094 / 1095), 100, None]
+    assert rows["complete_percent"].to_list() == [100, 100, 100]
+
+
+def test_every_chart_is_valid_and_has_its_data(site):
+    charts = figures(page(site[1], "S1"))
+    assert len(charts) == 8
+    for name, figure in charts.items():
+        Figure(figure)  # refuses a property that Plotly does not know
+        assert data(site[1], name, "S1").height
+    assert data(site[1], "coefficients", "S1")["period_end"].n_unique() == 6
+
+
+def test_the_sensor_chart_shows_the_planted_shift(site):
+    bar = figures(page(site[1], "S0"))["sensor"]["layout"]["shapes"][-1]
+    assert abs(date.fromisoformat(bar["x0"]) - date(2019, 8, 1)).days <= 3
+    assert bar["y0"] == pytest.approx(0.8, abs=0.02)
+
+
+def test_a_rejected_value_is_shown_with_its_reason_and_its_fill(site):
+    (day,) = data(site[1], "radiation", "S0").filter(quality="rejected").rows(named=True)
+    assert (day["date"], day["measured"]) == ("2019-03-03", 77)
+    assert "range" in day["checks"]
+    assert day["fill_lower"] < day["global_radiation"] < day["fill_upper"] < 25
+
+
+def test_a_station_with_no_pyranometer_says_whose_model_it_has(site):
+    html = page(site[1], ODD_ID)
+    assert "Pooled from" in html
+    assert "sensor" not in figures(html)
+    assert re.fullmatch(r"H / H₀ = .* \+ \d+ smaller terms", equation(html))
+    assert f"'{ODD_ID}," in site[1].get("/data/stations.csv").text
+
+
+def test_mistakes_get_a_page_that_names_them(site):
+    service, http = site
+    unknown = http.get("/station", params={"id": "<S9>"})
+    assert (unknown.status_code, "&lt;S9&gt;" in unknown.text) == (404, True)
+    assert http.get("/data/wind.csv", params={"id": "S0"}).status_code == 404
+    assert http.get("/assets/routes.py").status_code == 404
+    assert http.post("/resolve", data={"event": 1, "verdict": "maybe"}).status_code == 422
+    with client(service.url) as stranger:
+        ruling = {"event": 1, "verdict": "false_alarm"}
+        assert stranger.post("/resolve", data=ruling).status_code == 401
+        assert stranger.post("/upload", files={"file": b"x"}).status_code == 401
+
+
+def test_a_refused_file_needs_attention_until_it_loads(db):
+    with served(db) as (_, http):
+        refused = http.post("/upload", files={"file": ("week.csv", b"colour,size\nred,1\n")})
+        assert (refused.status_code, "week.csv" in refused.text) == (422, True)
+        assert "Load of week.csv" in http.get("/").text
+        rows = b"station,date,sunshine\nNEW,2024-06-01,5\n"
+        assert http.post("/upload", files={"file": ("week.csv", rows)}).status_code == 303
+        assert "Load of week.csv" not in (home := http.get("/").text)
+        assert "It has no latitude" in home
+        assert "It has no latitude" in page(http, "NEW")
+
+
+def test_a_papers_station_has_the_equation_of_its_plotted_points(db):
+    heliofit = loaded(db, printed.stations(), printed.monthly_means().filter(station="Taiz"))
+    heliofit.refit("Taiz", model="angstrom_prescott")
+    html = reported(heliofit, "Taiz")
+    points = figures(html)["clearness"]["data"][0]
+    b, a = np.polyfit(points["x"], points["y"], 1)
+    written = re.fullmatch(r"H / H₀ = (\S+) − (\S+) s", equation(html)).groups()
+    assert [*map(float, written)] == pytest.approx([a, -b], abs=1e-3)
+    assert figures(reported(heliofit, "Gusau")) == {}  # listed, but with no rows
+
+
+@pytest.mark.parametrize(
+    ("model", "written"),
+    [
+        ("sunshine_power", "H / H₀ = # exp(# ln s)"),
+        ("bristow_campbell", "H / H₀ = # (1 − exp(−# ΔT^#))"),
+        ("clear_sky_linear:seasonal", "summer H / Hc = # + # s"),
+    ],
+)
+def test_each_form_of_model_is_written_out(tmp_path_factory, model, written):
+    heliofit = Heliofit(network(tmp_path_factory))
+    heliofit.pin("S1", model)
+    text = equation(reported(heliofit, "S1"))
+    assert re.sub(r"\d+\.\d+", "#", text) == written
+    stored = heliofit.coefficients("S1").filter(fit_id=heliofit.current_models("S1")["fit_id"][0])
+    numbers = [float(number) for number in re.findall(r"\d+\.\d+", text)]
+    assert numbers == pytest.approx(stored["value"].to_list(), rel=1e-3)
+
+
+def test_a_failed_job_needs_attention_until_it_succeeds(context):
+    with pytest.raises(HeliofitError), recorded(context, "backup"):
+        raise HeliofitError("The disk is full.")
+    (failure,) = overview.attention(context).rows(named=True)
+    assert (failure["subject"], "disk is full" in failure["message"]) == ("Job backup", True)
+    with recorded(context, "backup"):
+        pass
+    assert overview.attention(context).is_empty()
+
+
+def test_polar_night_and_a_single_day_are_drawn(db):
+    stations, days = simulated(2, "2019-01-01", "2019-12-31", latitude=79.0)
+    one = pl.col("station").eq("S0") | pl.col("date").eq(date(2019, 6, 1))
+    heliofit = loaded(db, stations, days.filter(one))
+    heliofit.refit("S0", model="angstrom_prescott")
+    assert max(figures(reported(heliofit, "S0"))["clearness"]["data"][0]["y"]) < 1
+    assert "radiation" in figures(reported(heliofit, "S1"))
+
+
+@given(st.lists(st.tuples(st.floats(-90, 90), st.floats(-180, 180)), min_size=1, max_size=40))
+def test_each_station_is_plotted_once(places):
+    stations = pl.DataFrame(places, ["latitude", "longitude"], orient="row").with_columns(
+        station=pl.int_range(pl.len()).cast(pl.String),
+        name=None,
+        altitude=None,
+        state=pl.lit("sound"),
+    )
+    plotted = [name for trace in positions(stations).traces for name in trace["customdata"]]
+    assert sorted(plotted) == sorted(stations["station"])
+
+
+def test_a_band_is_not_drawn_across_a_gap():
+    lower, upper = pl.Series([1.0, 2.0, None, 4.0]), pl.Series([2.0, 3.0, None, 5.0])
+    outline = base.band(pl.Series([1, 2, 3, 4]), lower, upper, "band", base.BLUE)
+    assert outline["x"] == [1, 2, 2, 1, None, 4, 4, None]
+    assert outline["y"] == [2, 3, 2, 1, None, 5, 4, None]
+
+
+@needs_records
+def test_seouls_two_sensor_events_are_named_on_its_chart(heliofit):
+    heliofit.import_stations(RECORDS / "clean" / "stations.csv")
+    heliofit.load(pl.read_parquet(RECORDS / "clean" / "daily.parquet").filter(station="108"))
+    heliofit.drift()
+    labels = figures(reported(heliofit, "108"))["sensor"]["layout"]["annotations"]
+    low, high = (label["text"] for label in labels if label["name"] == "major")
+    assert re.fullmatch(r"<b>−(2[7-9]|3[0-3])%</b> from (Sep|Oct) 2017", low)
+    assert re.fullmatch(r"<b>\+(9|1[0-4])%</b> from (Apr|May) 2020", high)

@@ -1,8 +1,11 @@
 """Times the commands on a simulated network, as ratios to DuckDB alone loading the same CSV.
 
 Usage: python benchmarks/speed.py [STATIONS]
+
+Above 1,000 stations, the later days are left out.
 """
 
+import resource
 import subprocess
 import sys
 import tempfile
@@ -20,6 +23,11 @@ PARTS = {
     "day": (date(2019, 12, 21),) * 2,
     "catch_up": (date(2019, 12, 22), date(2019, 12, 30)),
     "month_end": (date(2019, 12, 31),) * 2,
+}
+LABELS = {
+    "history": "load and run ten years",
+    "day": "one more day",
+    "month_end": "a day that completes a month",
 }
 COPY = "create table t as from 'history.csv'"
 FLOOR = f"import duckdb; duckdb.connect('floor.duckdb').execute({COPY!r})"
@@ -46,6 +54,10 @@ def watch_memory(peak: list[int]) -> None:
         time.sleep(0.5)
 
 
+def processor_seconds() -> float:
+    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+
+
 def main(folder: Path, count: int) -> None:
     def call(*command: str) -> bytes:
         return subprocess.run(command, cwd=folder, check=True, capture_output=True).stdout
@@ -65,22 +77,25 @@ def main(folder: Path, count: int) -> None:
     heliofit("stations", "import", "stations.csv")
     alone, peak = min(floor() for _ in range(3 if count <= 1000 else 1)), [0]
     threading.Thread(target=watch_memory, args=(peak,), daemon=True).start()
-    times = {part: load_and_run(part) for part in PARTS}
+    spent = processor_seconds()
+    times = {"history": load_and_run("history")}
+    spent = processor_seconds() - spent
+    if count <= 1000:
+        times |= {part: load_and_run(part) for part in list(PARTS)[1:]}
     bare = min(
         seconds(lambda: call(sys.executable, "-c", "import duckdb, polars")) for _ in range(5)
     )
     start = min(seconds(lambda: heliofit("sql", "select 1")) for _ in range(5))
     rows = [
         ("DuckDB alone", alone, 1.0),
-        ("load and run ten years", times["history"], times["history"] / alone),
-        ("one more day", times["day"], times["day"] / alone),
-        ("a day that completes a month", times["month_end"], times["month_end"] / alone),
+        *((label, times[p], times[p] / alone) for p, label in LABELS.items() if p in times),
         ("start-up, against the bare imports", start, start / bare),
     ]
     show(pl.DataFrame(rows, [f"{count:,} stations", "seconds", "ratio"], orient="row"))
     jobs = "select job, epoch(finished_at - started_at) as seconds from job_runs order by run_id"
     show(pl.read_csv(heliofit("sql", jobs, "--format", "csv")))
     size = (folder / "bench.duckdb").stat().st_size
+    print(f"Load and run took {spent:.0f} s of processor time")
     print(f"Peak memory of all processes {peak[0] / 1e9:.2f} GB; database {size / 1e6:.0f} MB")
 
 

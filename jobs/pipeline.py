@@ -28,10 +28,10 @@ def after_load(context: Context) -> list[Run]:
     return [check(context), refit(context, first_fits_only=True), fill(context)]
 
 
-def drift_on_request(context: Context) -> list[Run]:
+def drift_on_request(context: Context, *, force: bool) -> list[Run]:
     """The drift job, after the checks if any are outstanding."""
     checked = check(context)
-    return [*([checked] if checked.run_id else []), drift(context)]
+    return [*([checked] if checked.run_id else []), drift(context, force=force)]
 
 
 def refit_on_request(context: Context, request: Request) -> list[Run]:

@@ -1,5 +1,6 @@
 """Runs a pure function over batches of stations: here, on every core, or on a Dask cluster."""
 
+import gc
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -56,6 +57,13 @@ def _single_threaded(work: Callable[[Task], Result], task: Task) -> Result:
         return work(task)
 
 
+def _in_worker(work: Callable[[Task], Result], task: Task) -> Result:
+    # Keeps the collector from walking again and again through all that earlier tasks imported.
+    gc.collect()
+    gc.freeze()
+    return work(task)
+
+
 def _ahead(submit: Callable[[Task], Any], tasks: Iterable[Task], depth: int) -> Iterator[Any]:
     waiting: deque[Any] = deque()
     try:
@@ -76,7 +84,7 @@ def _on_cores(
     from loky import get_reusable_executor
 
     pool = get_reusable_executor(processes, timeout=30, env=_WORKER_ENVIRONMENT)
-    return _ahead(lambda task: pool.submit(work, task), tasks, processes + 1)
+    return _ahead(lambda task: pool.submit(_in_worker, work, task), tasks, processes + 1)
 
 
 def _on_cluster(

@@ -79,13 +79,32 @@ def data_context() -> Any:
 _validating_context = cache(data_context)
 
 
-def expectation(check: Check) -> Any:
+@cache
+def _between_for_runs() -> Any:
+    """GX's own expectation, spared rebuilding its configuration some 170 times in each run."""
+    from great_expectations.compatibility.pydantic import PrivateAttr
+
+    stock = library().expectations.ExpectColumnValuesToBeBetween
+
+    class ExpectColumnValuesToBeWithinLimits(stock):  # type: ignore[misc, valid-type]
+        _configuration: Any = PrivateAttr(None)
+
+        @property
+        def configuration(self) -> Any:
+            if self._configuration is None:
+                self._configuration = super().configuration
+            return self._configuration
+
+    return ExpectColumnValuesToBeWithinLimits
+
+
+def expectation(check: Check, kind: Any = None) -> Any:
     """The check as Great Expectations runs and shows it."""
     # Data Docs read a note as a template and as HTML, and the scope holds a user's text.
     scope = re.sub(r"[^\w .,/()-]", "?", check.scope)
     ends = {"at least": check.low, "at most": check.high}
     bounds = [f"{word} {limit:g}" for word, limit in ends.items() if limit is not None]
-    return library().expectations.ExpectColumnValuesToBeBetween(
+    return (kind or library().expectations.ExpectColumnValuesToBeBetween)(
         column=check.column,
         min_value=check.low,
         max_value=check.high,
@@ -142,7 +161,7 @@ def _run(check: Check, values: pl.Series) -> dict[str, Any]:
         data_context=_validating_context(),
     )
     (outcome,) = validator.graph_validate(
-        [expectation(check).configuration], {"result_format": dict(_ROW_LEVEL)}
+        [expectation(check, _between_for_runs()).configuration], {"result_format": dict(_ROW_LEVEL)}
     )
     if not outcome.result:
         raise RuntimeError(f"the expectation on {check.column} broke: {outcome.exception_info}")

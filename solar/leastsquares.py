@@ -52,11 +52,11 @@ def standard_errors(normal: Floats, solved: Floats, squares: Floats, rows: Float
 
     They assume independent errors, as statsmodels' do.
     """
-    inverse = np.linalg.inv(solved)
+    inverse = np.asarray(np.linalg.inv(solved), dtype=np.float64)
     # With the diagonal penalty P, inverse·X'X·inverse is inverse − inverse·P·inverse.
     penalty, own = _diagonal(solved) - _diagonal(normal), _diagonal(inverse)
     spread = own - ((inverse * inverse) @ penalty[..., None])[..., 0]
-    freedom = rows - normal.shape[-1] + np.vecdot(own, penalty)
+    freedom = rows - normal.shape[-1] + (own * penalty).sum(axis=-1)
     variance = np.maximum(squares, 0) / np.maximum(freedom, 1)
     return np.asarray(np.sqrt(np.maximum(spread, 0) * variance[..., None]))
 

@@ -50,7 +50,7 @@ def score_rows(estimates: Floats, measured: Floats) -> Floats:
     positive = measured > 0
     weights = np.zeros((3, n))
     weights[0] = 1 / n
-    np.divide(100 / max(np.count_nonzero(positive), 1), measured, out=weights[1], where=positive)
+    np.divide(100 / max(int(positive.sum()), 1), measured, out=weights[1], where=positive)
     weights[2] = (measured - mean) / n
     variance = float(weights[2] @ weights[2]) * n
     errors = estimates - measured

@@ -35,4 +35,4 @@ def objections(models: Sequence[Model], estimates: Floats, table: Table) -> list
             return f"its estimates leave the range from 0 to H0 on {share:.0%} of the rows"
         return None
 
-    return list(map(fault, models, estimates, map(np.count_nonzero, outside)))
+    return list(map(fault, models, estimates, (int(np.count_nonzero(row)) for row in outside)))

@@ -34,7 +34,9 @@ class Table:
     is 1 or 0. In a pooled table, `member` numbers the stations.
     """
 
-    def __init__(self, source: Callable[[str], Floats], size: int, resolution: FitResolution):
+    def __init__(
+        self, source: "Callable[[Table, str], Floats]", size: int, resolution: FitResolution
+    ):
         self._source = source
         self._columns: dict[str, Floats] = {}
         self._known: dict[str, Mask] = {}
@@ -43,7 +45,7 @@ class Table:
 
     def __getitem__(self, name: str) -> Floats:
         if name not in self._columns:
-            self._columns[name] = self._source(name)
+            self._columns[name] = self._source(self, name)
         return self._columns[name]
 
     @property
@@ -77,7 +79,7 @@ class Table:
             index = np.flatnonzero(rows)
             unbroken = len(index) and index[-1] - index[0] + 1 == len(index)
             rows = slice(index[0], index[-1] + 1) if unbroken else index
-        return Table(lambda name: self[name][rows], len(self["1"][rows]), self.resolution)
+        return Table(lambda _, name: self[name][rows], len(self["1"][rows]), self.resolution)
 
 
 def of_station(
@@ -110,7 +112,8 @@ def of_station(
         "summer": lambda: ((month >= 4) & (month <= 9)) == (site.latitude >= 0),
     }
 
-    def column(name: str) -> Floats:
+    # The table is passed in, since a cycle would keep its arrays until a garbage collection.
+    def column(table: Table, name: str) -> Floats:
         if name in values:
             return np.asarray(values[name], dtype=np.float64)
         if name in VARIABLES:
@@ -127,8 +130,7 @@ def of_station(
         assert compute is not None
         return compute(table)
 
-    table = Table(column, len(dates), resolution)
-    return table
+    return Table(column, len(dates), resolution)
 
 
 def _calendar(dates: Dates) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
@@ -147,7 +149,7 @@ def pooled(tables: Sequence[Table]) -> Table:
     """Several stations' rows as one table."""
     sizes = [table.size for table in tables]
 
-    def column(name: str) -> Floats:
+    def column(_: Table, name: str) -> Floats:
         if name == "member":
             return np.repeat(np.arange(len(tables), dtype=np.float64), sizes)
         return np.concatenate([table[name] for table in tables])

@@ -45,6 +45,8 @@ class Training:
     """For a pooled table, each station's weight. Stations are then held out in turn."""
     lacking: frozenset[str] = frozenset()
     """Variables that will not be there when the fits are used."""
+    seldom: frozenset[str] = frozenset()
+    """Those that will be there too seldom to be worth using where they are optional."""
 
     @cached_property
     def usable(self) -> Mask:
@@ -74,7 +76,7 @@ class Training:
                 and np.count_nonzero(known & training) >= enough
             )
 
-        return model.without([n for n in model.optional if n in self.lacking or not regular(n)])
+        return model.without([n for n in model.optional if n in self.seldom or not regular(n)])
 
     def plan(self, model: Model) -> tuple[Mask, Folds, int]:
         """The rows that train the model, their folds, and how many of them are only a prior."""
@@ -124,11 +126,15 @@ class Training:
         count = np.count_nonzero(rows)
         if count < _ROWS_PER_TERM * len(model.terms):
             raise Unfit(f"too few rows: {count} for {len(model.terms)} coefficients")
+        if not self.covers_the_year(rows):
+            raise Unfit(f"too few rows: its annual terms need {_MONTHS_FOR_HARMONICS} months")
+
+    def covers_the_year(self, rows: Mask) -> bool:
+        """Whether these days come from nearly every month that has daylight."""
         months = self.table["month"].astype(np.intp)
         covered = np.count_nonzero(np.bincount(months[rows]) >= 10)
         dark = np.count_nonzero(np.bincount(months[self.table["h0"] < LEAST_H0]) >= 20)
-        if covered + dark < _MONTHS_FOR_HARMONICS:
-            raise Unfit(f"too few rows: its annual terms need {_MONTHS_FOR_HARMONICS} months")
+        return bool(covered + dark >= _MONTHS_FOR_HARMONICS)
 
     def _folds(self, rows: Mask, count: int) -> Folds:
         if self.member_weights is not None:

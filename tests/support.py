@@ -9,8 +9,10 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 import pytest
+import typer
 
 from heliofit.service import Heliofit, Settings
+from heliofit.service.cli import app
 from heliofit.solar import simulate, table
 from heliofit.solar.site import Site
 
@@ -61,6 +63,12 @@ def loaded(db, stations, days, **settings):
     return heliofit
 
 
+def narrowed(network, *inputs):
+    """A network with radiation, sunshine and these inputs alone, which is quicker to check."""
+    stations, days = network
+    return stations, days.select("station", "date", "global_radiation", "sunshine", *inputs)
+
+
 def scaled(days, factor, start, end="9999-12-31", station="S0", variable="global_radiation"):
     """The days with one station's variable multiplied by a factor over a span."""
     span = pl.col("date").is_between(date.fromisoformat(start), date.fromisoformat(end))
@@ -78,3 +86,13 @@ def table_of(days, latitude=47.0):
     """One simulated station's rows as the table that models are fitted to."""
     values = {name: days[name].to_numpy() for name in days.columns[2:]}
     return table.of_station(Site(latitude, 8.0, 400.0), days["date"].to_numpy(), values)
+
+
+def commands(group=None, prefix=""):
+    """Every command, by its words."""
+    found = {}
+    for name, command in (group or typer.main.get_command(app)).commands.items():
+        found[prefix + name] = command
+        if hasattr(command, "commands"):
+            found |= commands(command, f"{prefix}{name} ")
+    return found

@@ -1,6 +1,7 @@
 """The drift job: holds new measurements against expectations, and keeps the events."""
 
 from collections.abc import Sequence
+from datetime import date
 
 import polars as pl
 
@@ -20,11 +21,15 @@ _SCANNED_AT_ONCE = 4  # batches' worth of stations, so that few neighbours are r
 _EARLIEST = -700_000  # a day number before any record
 
 
-def drift(context: Context) -> Run:
-    """Look for drift at every station whose days have changed."""
+def drift(context: Context, *, force: bool = False) -> Run:
+    """Look for drift where days have changed or, with `force`, in every whole record."""
     store = context.store
     pending = changes.pending(store, JOB, _CAUSES).filter(resolution="daily")
     changed = dict(pending.group_by("station").agg(pl.col("first_date").min()).iter_rows())
+    if force:
+        changed = dict.fromkeys(
+            store.read("select station from kept.record_ends")["station"], date.min
+        )
     sites = register.sites(store, changed)
     if not sites:
         return Run(JOB, "No new days to look at.")
@@ -44,7 +49,6 @@ def _scan(context: Context, run: Run, sites: dict[str, Site], changed: dict[str,
     watched = store.read("select distinct station from kept.drift_references")["station"].to_list()
     others = register.sites(store, watched)
     around = register.nearest(sites, others, settings.neighbours, settings.radius_km)
-    newest = dict(store.read("select station, max(date) from kept.daily group by all").iter_rows())
     cases, book = read_cases(store), Casebook(store, run)
     plans = {name: reopen(cases[name], changed[name]) for name in sites}
 
@@ -53,7 +57,6 @@ def _scan(context: Context, run: Run, sites: dict[str, Site], changed: dict[str,
             scan.Watch(
                 name,
                 plans[name][0],
-                day_number(newest[name]) if name in newest else _EARLIEST,
                 [neighbour for neighbour, _ in around[name]],
                 plans[name][1],
             )

@@ -22,7 +22,6 @@ class Watch:
 
     station: str
     since: int
-    today: int
     neighbours: Sequence[str]
     given: Sequence[Event]
 
@@ -82,7 +81,7 @@ def _scan(tracks: _Tracks, watch: Watch, rules: Rules) -> tuple[list[Found], Seq
     if not len(main.days):
         return [], []
     since = max(watch.since, int(main.days[0]) + _FIRST_YEAR)
-    findings, repaired = events.walk(main, watch.given, since, watch.today, rules)
+    findings, repaired = events.walk(main, watch.given, since, rules)
     found = []
     for finding in findings:
         # Each event is judged with the faults before it, but not itself, left out.
@@ -114,7 +113,7 @@ def first_days(watches: Sequence[Watch]) -> Mapping[str, int]:
     needed: dict[str, int] = {}
     for watch in watches:
         unrepaired = (e.onset for e in watch.given if e.status == "fault" and e.ended is None)
-        first = min(watch.since, *unrepaired, watch.today) - events.LOOK_BACK
+        first = min([watch.since, *unrepaired]) - events.LOOK_BACK
         for name in (watch.station, *watch.neighbours):
             needed[name] = min(first, needed.get(name, first))
     return needed

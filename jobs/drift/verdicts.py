@@ -4,8 +4,12 @@ from dataclasses import replace
 from datetime import date
 from typing import Literal, get_args
 
+import polars as pl
+
 from ...solar.errors import HeliofitError, NotFoundError
+from .. import changes
 from ..runs import Context, Run, recorded
+from . import drift
 from .casebook import Casebook, as_day, day_number, read_cases
 
 Verdict = Literal["fault", "new_normal", "false_alarm"]
@@ -73,6 +77,13 @@ def resolve(
         book.write()
         outcome = _OUTCOMES[treatment or status].format(factor=factor)
         run.summary = f"Event {event_id} at {station} is a {status.replace('_', ' ')}: {outcome}."
+        if status == "fault" and ended is None:
+            span = {"station": station, "resolution": "daily", "first_date": as_day(new.onset)}
+            changes.record(
+                store, pl.DataFrame(span).with_columns(last_date="first_date"), "override"
+            )
+    if status == "fault" and ended is None:
+        drift(context)  # finds the fault's end, if the record already holds it
     return run
 
 

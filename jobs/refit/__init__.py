@@ -89,7 +89,8 @@ def refit(context: Context, *, first_fits_only: bool = False) -> Run:
             "select distinct station from kept.champions where resolution <> 'hourly'"
         )
         pending = pending.join(fitted, on="station", how="anti")
-    names = pending["station"].unique().to_list()
+    registered = store.read("select station from kept.stations")
+    names = pending.join(registered, on="station")["station"].unique().to_list()
     sites = register.sites(store, names)
     note = requests.unplaced(names, sites)
     if not sites:
@@ -99,8 +100,8 @@ def refit(context: Context, *, first_fits_only: bool = False) -> Run:
     monthly = (
         schedule.monthly_orders(context, tables, "its monthly means changed") if tables else []
     )
-    moved = set(pending.filter(cause="station")["station"])
-    if not (daily or monthly or ungauged.pooled_orders(context, moved)):
+    changed = dict(pending.group_by("station").agg(pl.col("first_date").min()).iter_rows())
+    if not (daily or monthly or ungauged.pooled_orders(context, changed)):
         with store.transaction():
             changes.mark_done(store, JOB, list(sites))
         period = context.settings.refit.period
@@ -111,7 +112,7 @@ def refit(context: Context, *, first_fits_only: bool = False) -> Run:
         tally = _Tally(context, run)
         tally.write(_carry_out(context, daily))
         tally.write(_carry_out(context, monthly))
-        tally.write(ungauged.pool_all(context, ungauged.pooled_orders(context, moved)))
+        tally.write(ungauged.pool_all(context, ungauged.pooled_orders(context, changed)))
         tally.close()
         changes.mark_done(store, JOB, set(sites) - set(run.failures))
         run.summary += note
@@ -125,7 +126,7 @@ def refit_now(context: Context, stations: Sequence[str]) -> Run:
         tally = _Tally(context, run)
         tally.write(_carry_out(context, schedule.daily_orders(context, sites, None)))
         tally.write(_carry_out(context, schedule.monthly_orders(context, sites, "asked for")))
-        tally.write(ungauged.pool_all(context, ungauged.pooled_orders(context, (), sites)))
+        tally.write(ungauged.pool_all(context, ungauged.pooled_orders(context, {}, sites)))
         tally.close()
         changes.mark_done(context.store, JOB, set(sites) - set(run.failures))
     return run

@@ -21,7 +21,7 @@ from ..ledger import Decision, Ledger, Pages, Refit
 from ..runs import describe
 from ..settings.refit import RefitSettings
 from .orders import DriftSpan, Order, Records, period_on_record, period_rows, without_drifted
-from .station import CONTENDERS, as_decision, as_record, fit_named, whole_catalogue
+from .station import CONTENDERS, as_decision, as_record, fit_named, refitted_pin, whole_catalogue
 
 POOL_YEARS = 6
 _FLAT_WITHIN = 100.0  # km; beyond it, a neighbour's weight falls off with distance
@@ -68,24 +68,32 @@ def member_table(
     return whole.take(np.flatnonzero(whole.has([RADIATION]))[-POOL_YEARS * YEAR :])
 
 
-def lacking(days: Series, *, recent: int = YEAR) -> frozenset[str]:
-    """The inputs that a place has on fewer than half of its latest days with any."""
-    known = {name: ~np.isnan(days.values[name][-recent:]) for name in INPUTS if name in days.values}
-    most = max((int(column.sum()) for column in known.values()), default=0)
-    return frozenset(n for n in INPUTS if n not in known or known[n].sum() * 2 <= most)
+def irregular(days: Series) -> tuple[frozenset[str], frozenset[str]]:
+    """The inputs that a place never has, and those that it has on few of its latest days."""
+    known = {name: ~np.isnan(days.values[name]) for name in INPUTS if name in days.values}
+    lately = {name: int(column[-YEAR:].sum()) for name, column in known.items()}
+    most = max(lately.values(), default=0)
+    never = frozenset(name for name in INPUTS if name not in known or not known[name].any())
+    return never, frozenset(name for name in INPUTS if 2 * lately.get(name, 0) <= most)
 
 
 def fit_pool(
     members: Sequence[Table],
     pool: Pool,
-    missing: frozenset[str],
+    own: Series,
     incumbents: Mapping[str, str],
     margin: float,
     models: Sequence[str] = CONTENDERS,
 ) -> tuple[Outcome, list[Choice]]:
     """Fit the contenders to the neighbours, and choose by leaving each of them out in turn."""
     weights = np.array([min(1.0, _FLAT_WITHIN / max(km, 1.0)) for _, km in pool])
-    rules = Training(table.pooled(members), member_weights=weights / weights.max(), lacking=missing)
+    lacking, seldom = irregular(own)
+    rules = Training(
+        table.pooled(members),
+        member_weights=weights / weights.max(),
+        lacking=lacking,
+        seldom=seldom,
+    )
     outcome = fit_named(models, rules)
     candidates = {name: _cautious(candidate) for name, candidate in outcome.candidates.items()}
     choices = selection.choose(candidates, rules.table[RADIATION], incumbents, margin)
@@ -128,12 +136,13 @@ def _enter_pooled(
     choices: list[Choice] = []
     ledger.begin(Refit(order.station, "daily", "pooled", order.end, False, order.reason))
     if pool:
-        outcome, choices = fit_pool(
-            members, pool, lacking(own), order.standing.borrowed, settings.margin_percent / 100
-        )
-        names = [name for name, _ in pool]
+        standing, names = order.standing, [name for name, _ in pool]
+        models = [*CONTENDERS, *filter(None, [standing.pinned])]
+        margin = settings.margin_percent / 100
+        outcome, choices = fit_pool(members, pool, own, standing.borrowed, margin, models)
+        choices += refitted_pin(standing, outcome)
         ids = {
-            name: [ledger.add(as_record(candidate.fits[0], pooled_from=names))]
+            name: [ledger.add(as_record(fit, pooled_from=names)) for fit in candidate.fits]
             for name, candidate in outcome.candidates.items()
         }
         for choice in choices:

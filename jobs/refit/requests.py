@@ -92,7 +92,7 @@ def orders(context: Context, request: Request) -> list[Order]:
             Order(
                 state.station,
                 sites[state.station],
-                "manual" if names or period or chosen == "day_of_year" else "scheduled",
+                "manual" if names or period or state.last_day else "scheduled",
                 "asked for",
                 end=period[1] if period else date.max,
                 start=period[0] if period else None,

@@ -7,6 +7,7 @@ from datetime import date, timedelta
 
 import polars as pl
 
+from ...solar.folds import YEAR
 from ...solar.site import Site
 from ...solar.training import LEAST_DAYS
 from ...sql.store import Store, query
@@ -41,6 +42,11 @@ class State:
     period_start: date | None
     period_end: date | None
     surveyed: date | None
+    row_count: int
+
+    def has_room(self, long_window_years: int) -> bool:
+        """Whether earlier days, had there been any, would have trained too."""
+        return self.row_count < long_window_years * YEAR
 
     def last_complete(self, period: str) -> date | None:
         """The end of the last complete period, or of the one in which the radiation stops."""
@@ -63,13 +69,16 @@ def states(store: Store, stations: Sequence[str]) -> list[State]:
     return [State(*row) for row in rows.iter_rows()]
 
 
-def _why_due(state: State, end: date | None, held: bool, changed: Sequence[Change]) -> str | None:
+def _why_due(
+    state: State, end: date | None, held: bool, changed: Sequence[Change], years: int
+) -> str | None:
     if state.period_end is None:
         return "first fit" if state.measured_days >= LEAST_DAYS else None
     if end and end - state.period_end >= _LEAST_NEW and not held:
         return "a new period is complete"
+    start = None if state.has_room(years) else state.period_start
     for first, last, cause in changed:
-        if first <= state.period_end and last >= (state.period_start or date.min):
+        if first <= state.period_end and last >= (start or date.min):
             return CAUSES[cause]
     return None
 
@@ -80,6 +89,7 @@ def daily_orders(
     """Orders for those of the sites that are due, or for all if there is no log to go by."""
     store, period = context.store, context.settings.refit.period
     spans, standing = drift_spans(store), standings(store, list(sites), "daily")
+    years = context.settings.refit.long_window_years
     changed: dict[str, list[Change]] = defaultdict(list)
     if pending is not None:
         log = pending.filter(resolution="daily")
@@ -89,10 +99,14 @@ def daily_orders(
     for state in states(store, list(sites)):
         name, end = state.station, state.due_end(period)
         held = bool(standing[name].models) and any(s.holds_champion for s in spans.get(name, ()))
-        reason = "asked for" if pending is None else _why_due(state, end, held, changed[name])
+        reason = (
+            "asked for" if pending is None else _why_due(state, end, held, changed[name], years)
+        )
         if reason and end:
             order = Order(name, sites[name], "scheduled", reason, end, standing=standing[name])
-            surveyed = None if pending is None else state.surveyed
+            # A record that has doubled deserves a fresh look at every model.
+            doubled = state.has_room(years) and state.measured_days > 2 * state.row_count + YEAR
+            surveyed = None if pending is None or doubled else state.surveyed
             orders.append(replace(order, surveyed=surveyed, spans=spans.get(name, ())))
     return orders
 

@@ -22,6 +22,8 @@ from .orders import Order, Records, Standing, awaiting_data, period_on_record, p
 
 CONTENDERS = (*(model.name for model in EXTENDED), "angstrom_prescott", "hargreaves")
 """Refitted every period along with the champions, so that their history has no holes."""
+_STURDY = ("angstrom_prescott", "supit_van_kappel", "hargreaves", "humidity_linear")
+"""What a record of part of a year chooses from: held-out days say nothing of the other seasons."""
 
 
 @dataclass(frozen=True)
@@ -108,8 +110,10 @@ def _refit(
         for name, candidate in outcome.candidates.items()
     }
     choices = _held(standing, outcome) if held else _contest(order, outcome, rules, settings)
-    if order.kind != "manual" and (pinned := outcome.candidates.get(standing.pinned or "")):
-        choices.append(Choice(PINNED, pinned, "pinned", "Pinned by an operator, and refitted."))
+    if order.resolution == "monthly" and order.kind == "manual" and not len(months.dates):
+        choices = []  # the means of the daily estimates are better, and stay up to date
+    if order.kind != "manual":
+        choices += refitted_pin(standing, outcome)
     for choice in choices:
         ledger.decide(as_decision(choice, ids[choice.winner.name]))
     chosen = {c.input_set: c.winner.name for c in choices if c.input_set != PINNED}
@@ -126,6 +130,13 @@ def _dates_used(order: Order, rules: Training, days: Series) -> Dates:
         return rules.table.dates[rules.usable]
     within = days.between(order.start or date.min, order.end)
     return within.dates[~np.isnan(within.values[RADIATION])]
+
+
+def refitted_pin(standing: Standing, outcome: Outcome) -> list[Choice]:
+    pinned = outcome.candidates.get(standing.pinned or "")
+    return (
+        [Choice(PINNED, pinned, "pinned", "Pinned by an operator, and refitted.")] if pinned else []
+    )
 
 
 def _held(standing: Standing, outcome: Outcome) -> list[Choice]:
@@ -151,8 +162,11 @@ def _contest(
     incumbents = order.standing.models
     if order.kind == "manual" and order.resolution == "daily" and incumbents:
         return []
+    candidates = outcome.candidates
+    if order.resolution == "daily" and not order.models and not rules.covers_the_year(rules.usable):
+        candidates = {name: c for name, c in candidates.items() if name in _STURDY}
     choices = selection.choose(
-        outcome.candidates, rules.table[RADIATION], incumbents, settings.margin_percent / 100
+        candidates, rules.table[RADIATION], incumbents, settings.margin_percent / 100
     )
     return [c for c in choices if order.kind != "manual" or c.input_set not in incumbents]
 

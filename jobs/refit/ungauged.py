@@ -1,6 +1,6 @@
 """Keeps the pooled champions of stations with no usable pyranometer up to date."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from datetime import date
 
 from ...sql.store import query
@@ -13,11 +13,11 @@ from .pooling import Pool, PooledBatch, find_pools, pool_batch
 
 
 def pooled_orders(
-    context: Context, revised: Collection[str], asked: Collection[str] = ()
+    context: Context, changed: Mapping[str, date], asked: Collection[str] = ()
 ) -> list[tuple[Order, Pool]]:
     """Orders for the ungauged stations whose pool changed or was refitted since their last fit.
 
-    `revised` are stations whose place changed, and `asked` those to refit whatever their state.
+    `changed` has stations' first changed days, and `asked` those to refit whatever their state.
     """
     store, settings = context.store, context.settings.refit
     rows = store.read(query("ungauged_stations"))
@@ -26,10 +26,11 @@ def pooled_orders(
     sites = register.sites(store, rows["station"].to_list())
     pools = find_pools(store, sites, set(rows.filter("has_sunshine")["station"]), settings)
     newest = store.read(
-        "select station, max(refit_id), arg_max(period_end, refit_id) from kept.refits"
-        " where resolution = 'daily' and kind in ('scheduled', 'manual') group by station"
+        "select c.station, max(refit_id), max(c.period_end) from current_models as c"
+        " join kept.fits using (fit_id)"
+        " where c.resolution = 'daily' and basis = 'station' group by all"
     )
-    refits = {name: (refit_id, end or date.min) for name, refit_id, end in newest.iter_rows()}
+    refits = {name: (refit_id, end or date.max) for name, refit_id, end in newest.iter_rows()}
     standing = standings(store, list(sites), "daily")
     orders = []
     for name, _, refit_id, period_end, pooled_from in rows.iter_rows():
@@ -42,7 +43,9 @@ def pooled_orders(
             reason = "asked for"
         elif refit_id is None:
             reason = "first fit"
-        elif name in revised or members != (pooled_from or members):
+        elif name in changed and changed[name] <= (period_end or date.max):
+            reason = "its own record or place changed"
+        elif members != (pooled_from or members):
             reason = "its pool of neighbours changed"
         elif any(refits[member][0] > refit_id for member in members):
             reason = "its neighbours were refitted"

@@ -10,11 +10,14 @@ class DriftApi(Api):
     """Drift events and the network's report."""
 
     @writes
-    def drift(self) -> pl.DataFrame:
-        """Look for drift in whatever is new, after checking it. One row for each job that ran."""
+    def drift(self, *, force: bool = False) -> pl.DataFrame:
+        """Look for drift in whatever is new, after checking it. One row for each job that ran.
+
+        `force` goes over every whole record again, as is needed after a change of settings.
+        """
         from ...jobs import pipeline
 
-        return runs.table(*pipeline.drift_on_request(self._context))
+        return runs.table(*pipeline.drift_on_request(self._context, force=force))
 
     @reads
     def drift_report(

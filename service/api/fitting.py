@@ -56,7 +56,6 @@ class FittingApi(Api):
         )
         return runs.table(*pipeline.refit_on_request(self._context, request))
 
-    @reads
     def compare(
         self,
         station: Names = None,
@@ -69,26 +68,32 @@ class FittingApi(Api):
         in_sample: bool = False,
         by_month: bool = False,
     ) -> pl.DataFrame:
-        """Rank each station's models and presets on the same held-out rows, storing nothing.
+        """Rank each station's models and presets on the same held-out rows, storing no fit.
 
         `in_sample` scores on the fitted rows instead, as the papers do. `by_month` gives each
         calendar month's relative error. `pool` fits the stations together and scores each.
         """
-        from ...jobs.refit import requests
-        from ...jobs.refit.station import whole_catalogue
-        from ...solar.presets import DEFAULTS, PRESETS
+        from ...jobs import changes
+        from ...jobs.check import check
         from ..queries import comparison
 
-        context, stations = self._context, as_names(station)
         period = None if start is None and end is None else as_period(start, end)
-        if resolution == "hourly":
-            return comparison.of_shapes(context, stations, *as_period(start, end))
-        names = as_names(model) or [*whole_catalogue(), *(preset.name for preset in DEFAULTS)]
-        presets = [name for name in names if name in PRESETS]
-        fitted = [name for name in names if name not in PRESETS]
-        orders = requests.orders(context, requests.Request(stations, fitted, resolution, period))
-        results = comparison.contests(context, orders, presets, pool=pool, held_out=not in_sample)
-        return comparison.monthly_errors(results) if by_month else comparison.ranking(results)
+        with self._opened(write=False):
+            unchecked = changes.pending(self._context.store, "check", ("load", "station")).height
+        if unchecked:
+            with self._opened(write=True):
+                check(self._context)
+        with self._opened(write=False):
+            return comparison.compare(
+                self._context,
+                as_names(station),
+                as_names(model),
+                resolution,
+                period,
+                pool=pool,
+                in_sample=in_sample,
+                by_month=by_month,
+            )
 
     @writes
     def pin(

@@ -28,6 +28,9 @@ def report(
         typer.Option(help="Only event, silent, coefficients, error_trend, coverage or inputs."),
     ] = None,
     include_ok: Annotated[bool, typer.Option("--all", help="Also list what is in order.")] = False,
+    force: Annotated[
+        bool, typer.Option("--force", help="Go over every whole record again.")
+    ] = False,
     fail_on: Annotated[
         Literal["critical", "warning"] | None,
         typer.Option(help="Exit with status 3 if anything is this bad."),
@@ -41,7 +44,7 @@ def report(
         return
     with options.session(db) as heliofit:
         heliofit.drift_events(station)  # refuses a missing database before the job would make one
-        heliofit.drift()
+        heliofit.drift(force=force)
         rows = heliofit.drift_report(station, kind=kind, include_ok=include_ok)
     if form in (None, "table") and output is None:
         _print_sentences(rows)

@@ -35,7 +35,7 @@ To = Annotated[str | None, typer.Option("--to", metavar="DATE", help="Last day."
 _LOG_EVERY = 5.0  # seconds
 
 
-class _Display:
+class Display:
     """Shows progress on stderr: bars in a terminal, and an occasional line in a log."""
 
     def __init__(self, stack: ExitStack) -> None:
@@ -74,4 +74,4 @@ def choose_database(db: Path | None) -> None:
 def session(db: Path | None) -> Iterator[Heliofit]:
     """The API on the chosen database, with progress on stderr until the block ends."""
     with ExitStack() as stack:
-        yield Heliofit(db, progress=_Display(stack))
+        yield Heliofit(db, progress=Display(stack))

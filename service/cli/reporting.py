@@ -40,7 +40,7 @@ def demo(
 
     note("Building a demo from five simulated stations and the papers' monthly tables ...")
     with ExitStack() as stack:
-        heliofit = build(folder, options._Display(stack))
+        heliofit = build(folder, options.Display(stack))
     stations = heliofit.overview().select(
         "station",
         "state",

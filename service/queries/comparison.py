@@ -3,20 +3,21 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
 from datetime import date
+from typing import Literal
 
 import numpy as np
 import polars as pl
 
 from ...jobs.refit import orders, pooling, requests
 from ...jobs.refit.orders import Order
-from ...jobs.refit.station import fit_named
+from ...jobs.refit.station import fit_named, whole_catalogue
 from ...jobs.runs import Context
 from ...solar import metrics, model
 from ...solar.errors import HeliofitError
 from ...solar.fitting import Outcome
 from ...solar.geometry import Floats
-from ...solar.presets import PRESETS
-from ...solar.table import Mask, Table
+from ...solar.presets import DEFAULTS, PRESETS
+from ...solar.table import FitResolution, Mask, Table
 from ...solar.training import Training
 from ...solar.variables import RADIATION
 from .hourly import compare_shapes
@@ -150,3 +151,25 @@ def of_shapes(context: Context, stations: Sequence[str], first: date, last: date
     if refusals and (stations or not tables):
         raise refusals[0]
     return pl.concat(tables)
+
+
+def compare(
+    context: Context,
+    stations: Sequence[str],
+    models: Sequence[str],
+    resolution: FitResolution | Literal["hourly"] | None,
+    period: tuple[date, date] | None,
+    *,
+    pool: bool,
+    in_sample: bool,
+    by_month: bool,
+) -> pl.DataFrame:
+    """The table that was asked for. No models means the catalogue and the published defaults."""
+    if resolution == "hourly":
+        return of_shapes(context, stations, *(period or (date.min, date.max)))
+    names = models or [*whole_catalogue(), *(preset.name for preset in DEFAULTS)]
+    presets = [name for name in names if name in PRESETS]
+    fitted = [name for name in names if name not in PRESETS]
+    asked = requests.orders(context, requests.Request(stations, fitted, resolution, period))
+    results = contests(context, asked, presets, pool=pool, held_out=not in_sample)
+    return monthly_errors(results) if by_month else ranking(results)

@@ -14,6 +14,8 @@ from ...solar import means
 from ...solar.errors import HeliofitError, NotFoundError
 from ...solar.presets import PRESETS
 
+LINEAR = ("angstrom_prescott", "hargreaves")
+"""Models straight enough for the mean of their estimates to be their estimate from the mean."""
 _SHARED_ERROR = 0.15
 """The share of a daily error's variance that the days of a month have in common."""
 
@@ -43,6 +45,14 @@ class Source:
     def for_days(self, context: Context, stations: Sequence[str]) -> servers.Servers:
         found = self.at(context, stations, "daily")
         return found if self.is_named else estimates.with_defaults(found, stations)
+
+    def for_means(self, context: Context, stations: Sequence[str]) -> servers.Servers:
+        """Daily fits that can be applied to a month's mean day."""
+        if self.is_named:
+            return self.at(context, stations, "daily")
+        fits = [servers.of_model(context.store, stations, m, "daily", self.as_of) for m in LINEAR]
+        found = {name: [s for model in fits for s in model.get(name, ())] for name in stations}
+        return estimates.with_defaults(found, stations)
 
     def not_fitted(self, resolution: str) -> NotFoundError:
         when = f" by {self.as_of}" if self.as_of else ""
@@ -123,7 +133,7 @@ def _monthly_parts(
     if source.fit is None and source.model not in PRESETS:
         if found := source.for_days(context, stations):
             parts.append(_means_of_days(estimates.daily_from(context, found, first, last)))
-        parts += from_equations(found)
+        parts += from_equations(source.for_means(context, stations))
     return parts
 
 

@@ -21,7 +21,7 @@ from ...solar.site import Site
 from ...solar.table import FitResolution
 from ...solar.variables import INPUTS, LONG_TERM_YEAR, VARIABLES
 from . import hourly
-from .predictions import Source, placed
+from .predictions import LINEAR, Source, placed
 
 PLACE = ("station", "latitude", "longitude", "altitude")
 
@@ -66,11 +66,12 @@ def _series(site: Site, rows: pl.DataFrame, resolution: FitResolution) -> Series
     return one
 
 
-def _from_neighbours(context: Context, rows: Series, source: Source) -> tuple[list[Server], str]:
+def _from_neighbours(
+    context: Context, rows: Series, resolution: FitResolution, source: Source
+) -> tuple[list[Server], str]:
     """Equations pooled on the spot, and the stations that they were pooled from."""
     store, settings = context.store, context.settings.refit
-    missing = pooling.lacking(rows, recent=len(rows.dates))
-    sunny = () if "sunshine" in missing else ("",)
+    sunny = () if "sunshine" in pooling.irregular(rows)[0] else ("",)
     pool = pooling.find_pools(store, {"": rows.site}, sunny, settings).get("", ())
     if not pool:
         return [], ""
@@ -78,8 +79,8 @@ def _from_neighbours(context: Context, rows: Series, source: Source) -> tuple[li
     records = orders.read_records(store, register.sites(store, names), "daily").split()
     end = source.as_of or date.max
     members = [pooling.member_table(records[n][0], spans.get(n, ()), end, settings) for n in names]
-    models = [source.model] if source.model else CONTENDERS
-    outcome, choices = pooling.fit_pool(members, pool, missing, {}, 0, models)
+    models = [source.model] if source.model else CONTENDERS if resolution == "daily" else LINEAR
+    outcome, choices = pooling.fit_pool(members, pool, rows, {}, 0, models)
     winners = [choice.winner for choice in choices]
     if source.model:
         name = catalogue.proper_name(source.model)
@@ -102,10 +103,12 @@ def _servers(
     found: list[Server] = []
     pool = ""
     if station is not None or source.fit is not None:
-        for fitted in dict.fromkeys((resolution, "daily")):
-            found += source.at(context, [station or ""], fitted).get(station or "", [])
+        name = station or ""
+        found += source.at(context, [name], resolution).get(name, [])
+        if resolution == "monthly":
+            found += source.for_means(context, [name]).get(name, [])
     else:
-        found, pool = _from_neighbours(context, rows, source)
+        found, pool = _from_neighbours(context, rows, resolution, source)
     if source.is_named and not found:
         raise source.not_fitted(resolution)
     return found if source.is_named else [*found, *published()], pool

@@ -34,7 +34,7 @@ class Rules:
     sigmas: float = 3.4
     least_shift: float = 0.03
     patience: int = 270
-    """Days after detection at which an open event becomes the new normal; 0 for never."""
+    """Measured days after detection at which an open event becomes the new normal; 0 for never."""
 
 
 @dataclass(frozen=True)
@@ -62,8 +62,8 @@ class Finding:
 
 
 class _Walk:
-    def __init__(self, evidence: Evidence, rules: Rules, today: int) -> None:
-        self.evidence, self.rules, self.today = evidence, rules, today
+    def __init__(self, evidence: Evidence, rules: Rules) -> None:
+        self.evidence, self.rules = evidence, rules
         self.days = evidence.days
         self.regime = 0
         """The first row that a baseline may use."""
@@ -87,7 +87,7 @@ class _Walk:
         possible = np.abs(raw) >= _OWN_SHARE * threshold * error
         if not possible.any():
             return None
-        found = self.evidence.shifts(spans.take(possible))
+        found = self.evidence.shifts(spans.take(possible), spells=True)
         strength = np.sign(found.raw) * found.shift / found.error
         alarms = (strength >= threshold[possible]) & (np.abs(found.shift) >= self.rules.least_shift)
         if not alarms.any():
@@ -171,8 +171,9 @@ class _Walk:
     def follow(self, alarm: Spans, limit: int) -> Finding:
         """The event that an alarm opens, as it stands on the row before `limit`."""
         detected, found = int(alarm.stop[0]) - 1, self.evidence.shifts(alarm)
-        deadline = self.days[detected] + self.rules.patience if self.rules.patience else None
-        horizon = limit if deadline is None else min(limit, self.row(deadline + 1))
+        # Only measured days count, so a pyranometer that was taken away sets no new normal.
+        deadline = detected + (self.rules.patience or len(self.days))
+        horizon = min(limit, deadline + 1)
         onset, shape = self._onset(alarm, detected + 1)
         recovery = self._recovery(onset, detected, horizon, np.sign(found.shift[0]))
         stop = horizon if recovery is None else recovery[0] + 1
@@ -188,8 +189,8 @@ class _Walk:
         if recovery is not None:
             ended, settled = (int(self.days[row]) for row in recovery)
             event = replace(event, status="ended", ended=ended, settled=settled)
-        elif deadline is not None and deadline <= self.today:
-            event = replace(event, status="new_normal", settled=int(deadline))
+        elif deadline < limit:
+            event = replace(event, status="new_normal", settled=int(self.days[deadline]))
         elif limit < len(self.days):  # an event that an operator ruled on takes over
             last = int(self.days[limit - 1])
             event = replace(event, status="ended", ended=last, settled=last)
@@ -230,14 +231,13 @@ class _Walk:
 
 
 def walk(
-    evidence: Evidence, given: Sequence[Event], since: int, today: int, rules: Rules
+    evidence: Evidence, given: Sequence[Event], since: int, rules: Rules
 ) -> tuple[list[Finding], list[Event]]:
     """The events detected from the day `since` on, and the given faults that have now ended.
 
-    `given` are events that are settled or that an operator ruled on; `today` is the station's
-    newest day with any data.
+    `given` are events that are settled or that an operator ruled on.
     """
-    path = _Walk(evidence, rules, today)
+    path = _Walk(evidence, rules)
     findings, repaired = [], []
     cursor = path.row(since)
     for known in (*sorted(given, key=lambda event: event.onset), None):

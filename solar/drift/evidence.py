@@ -21,6 +21,7 @@ _SHARED = 0.8
 _SHARED_DAILY = 0.6
 _MOST_SHARED = 2.0
 """Weather explains at most this many standard errors, so a network-wide fault still shows."""
+_LONGEST_SPELL = 45  # days; a wet fortnight may move a whole network much further
 _ALONE = 1.3  # how much larger the scatter is with no neighbours
 _LARGEST_RESIDUAL = 0.75
 _OUTLIER = 5.0  # standard deviations
@@ -159,11 +160,15 @@ class Evidence:
         """The raw shifts and their errors, which cost no look at the neighbours."""
         return _compare(self._sums, spans)
 
-    def shifts(self, spans: Spans) -> Shifts:
+    def shifts(self, spans: Spans, *, spells: bool = False) -> Shifts:
+        """With `spells`, all that the neighbours share over a short span is put down to weather."""
         raw, error = self.alone(spans)
         theirs, their_errors = _compare(self._sums_around, spans)
         # A neighbour that was down for most of a span, or has no sunshine, is too noisy to count.
         around, count = _median(np.where(their_errors < 2 * error, theirs, np.nan))
         trust = count / (count + 0.5)
-        shared = np.clip(_SHARED * trust * around, -_MOST_SHARED * error, _MOST_SHARED * error)
+        most = np.where(
+            spans.stop - spans.start < spells * _LONGEST_SPELL, np.inf, _MOST_SHARED * error
+        )
+        shared = np.clip(_SHARED * trust * around, -most, most)
         return Shifts(raw, raw - shared, error * (_ALONE - (_ALONE - 1) * trust), around, count)

@@ -5,5 +5,5 @@ from (
     where resolution = 'daily' and (len($stations::text[]) = 0 or station in $stations::text[])
     group by station
 )
-join (select station, max(date) as last_day from kept.daily group by station) using (station)
+join kept.record_ends using (station)
 where last_day - first_fit >= $least

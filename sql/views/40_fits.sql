@@ -1,3 +1,22 @@
+-- A few days dated in the future are taken for mistyped years, and do not move a record's end.
+create or replace view kept.record_ends as
+select station, measured_days, first_measured, unnest(if(future_days < 28, sofar, overall))
+from (
+    select
+        station,
+        count(global_radiation) as measured_days,
+        min(date) filter (global_radiation is not null) as first_measured,
+        count(*) filter (date > current_date + 1) as future_days,
+        {last_day: max(date), last_measured: max(date) filter (global_radiation is not null)}
+            as overall,
+        {
+            last_day: max(date) filter (date <= current_date + 1),
+            last_measured: max(date) filter (date <= current_date + 1 and global_radiation is not null)
+        } as sofar
+    from kept.daily
+    group by station
+);
+
 create or replace view refits as from kept.refits;
 comment on view refits is 'One row for each refit of a station, with the reason that it was due.';
 

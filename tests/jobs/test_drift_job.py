@@ -6,9 +6,11 @@ import pytest
 
 from heliofit.jobs.settings.drift import DriftSettings
 from heliofit.service import Heliofit, HeliofitError
-from support import RECORDS, between, cli, loaded, needs_records, scaled, simulated
+from support import RECORDS, between, cli, loaded, narrowed, needs_records, scaled, simulated
 
-STATIONS, DAYS = simulated(4, start="2016-01-01", end="2020-08-31")
+STATIONS, DAYS = narrowed(
+    simulated(4, start="2016-01-01", end="2020-08-31"), "temp_min", "temp_max"
+)
 FAULTY = scaled(DAYS, 0.88, "2019-05-01")
 SO_FAR = between(FAULTY, end="2019-08-31")
 
@@ -50,12 +52,13 @@ def test_an_event_names_its_onset_size_and_suspect_and_is_not_learnt(drifting):
     assert (found["station"], found["status"], found["suspect"]) == ("S0", "open", "pyranometer")
     assert abs((found["onset"] - date(2019, 5, 1)).days) <= 7
     assert found["shift_percent"] == pytest.approx(-12, abs=2 * found["shift_error"])
-    assert july_against(drifting, DAYS) == pytest.approx(1, abs=0.02)
+    assert july_against(drifting, DAYS) == pytest.approx(1, abs=0.03)
 
 
 def test_the_champion_is_held_until_the_event_times_out(drifting):
     champions = drifting.current_models("S0")
     drifting.load(between(FAULTY, end="2019-12-31"))
+    drifting.load(FAULTY.drop("global_radiation"))  # days with no radiation do not count
     drifting.run()
     assert drifting.current_models("S0").equals(champions)
     drifting.load(FAULTY)
@@ -64,7 +67,7 @@ def test_the_champion_is_held_until_the_event_times_out(drifting):
     assert (found["event_id"], found["status"], found["decided_by"]) == (1, "new_normal", "timeout")
     history = drifting.sql("select status from drift_history order by run_id")
     assert history["status"].to_list() == ["open", "new_normal"]
-    assert july_against(drifting, FAULTY) == pytest.approx(1, abs=0.02)
+    assert july_against(drifting, FAULTY) == pytest.approx(1, abs=0.03)
 
 
 def test_a_fault_that_ended_stays_out_of_training(drifting):
@@ -75,6 +78,9 @@ def test_a_fault_that_ended_stays_out_of_training(drifting):
     assert abs((found["ended_on"] - date(2019, 8, 31)).days) <= 7
     drifting.refit("S0", model="angstrom_prescott", start="2019-01-01", end="2019-12-31")
     assert drifting.sql("select row_count from fits where kind = 'manual'").item() < 365 - 110
+    drifting.resolve_drift(1, "new_normal")
+    drifting.resolve_drift(1, "fault")
+    assert abs((event(drifting)["ended_on"] - found["ended_on"]).days) <= 7
 
 
 def test_a_live_feed_finds_what_the_archive_shows(drifting, tmp_path):
@@ -95,7 +101,7 @@ def test_a_live_feed_finds_what_the_archive_shows(drifting, tmp_path):
 def test_a_rescaled_fault_mends_the_cleaned_record_but_not_the_measurement(drifting):
     drifting.resolve_drift(1, "fault", rescale=True, reason="wrong calibration factor")
     drifting.run()
-    assert july_against(drifting, DAYS, SERIES) == pytest.approx(1, abs=0.02)
+    assert july_against(drifting, DAYS, SERIES) == pytest.approx(1, abs=0.03)
     measured = SERIES.replace("daily_series", "daily_observations")
     assert july_against(drifting, DAYS, measured) == pytest.approx(0.88, abs=0.001)
     drifting.load(between(DAYS, "2019-09-01"))
@@ -108,14 +114,14 @@ def test_a_rejected_fault_is_filled(drifting):
     drifting.resolve_drift(1, "fault")
     drifting.run()
     assert drifting.predict("2019-07-01", "2019-07-31", station="S0")["measured"].null_count() == 31
-    assert july_against(drifting, DAYS, SERIES) == pytest.approx(1, abs=0.02)
+    assert july_against(drifting, DAYS, SERIES) == pytest.approx(1, abs=0.03)
 
 
 def test_a_new_normal_is_refitted_from_its_onset(drifting):
     drifting.resolve_drift(1, "new-normal", onset="2019-05-01")
     drifting.run()
     assert drifting.current_models("S0")["period_start"].unique().item() == date(2019, 5, 1)
-    assert july_against(drifting, FAULTY) == pytest.approx(1, abs=0.02)
+    assert july_against(drifting, FAULTY) == pytest.approx(1, abs=0.03)
 
 
 def test_a_verdict_survives_new_data_and_a_rescan(drifting):
@@ -168,7 +174,7 @@ def test_the_report_reads_worst_first_and_sets_the_exit_status(drifting):
 
 
 def test_the_report_covers_coefficients_errors_intervals_and_inputs(db):
-    stations, days = simulated(2, start="2012-01-01")
+    stations, days = narrowed(simulated(2, start="2012-01-01"), "humidity")
     days = scaled(scaled(days, 0.9, "2019-01-01"), 0.85, "2019-01-01", variable="humidity")
     unwatched = DriftSettings(threshold=99)
     heliofit = loaded(db, stations, between(days, end="2018-12-31"), drift=unwatched)

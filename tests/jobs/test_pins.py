@@ -1,9 +1,9 @@
 import pytest
 
 from heliofit.service import HeliofitError
-from support import between, loaded, simulated
+from support import between, loaded, narrowed, simulated
 
-STATIONS, DAYS = simulated(start="2018-01-01")
+STATIONS, DAYS = narrowed(simulated(start="2018-01-01"))
 
 
 @pytest.fixture

@@ -1,9 +1,9 @@
 import polars as pl
 import pytest
 
-from support import between, loaded, simulated
+from support import between, loaded, narrowed, simulated
 
-STATIONS, DAYS = simulated(4, start="2018-01-01")
+STATIONS, DAYS = narrowed(simulated(4, start="2018-01-01"))
 TRUTH = DAYS.filter(station="S0")
 BLIND = DAYS.with_columns(
     global_radiation=pl.when(pl.col("station") != "S0").then("global_radiation")
@@ -40,6 +40,7 @@ def test_a_station_with_no_pyranometer_borrows_from_its_neighbours(db):
 def test_pooled_fits_follow_the_neighbours_and_give_way_to_a_pyranometer(db):
     heliofit = loaded(db, STATIONS, between(BLIND, end="2019-11-30"))
     heliofit.refit()
+    heliofit.refit("S1", model="page", end="2018-03-31")  # an experiment, which is not followed
     heliofit.load(BLIND)
     heliofit.refit()
     reasons = heliofit.sql("select reason from refits where station = 'S0' order by refit_id")

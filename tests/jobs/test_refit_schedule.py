@@ -7,9 +7,9 @@ import pytest
 from heliofit.jobs.refit import periods, station
 from heliofit.jobs.settings.refit import RefitSettings
 from heliofit.service import HeliofitError
-from support import RECORDS, between, loaded, needs_records, scaled, simulated
+from support import RECORDS, between, loaded, narrowed, needs_records, scaled, simulated
 
-STATIONS, DAYS = simulated(start="2017-01-01")
+STATIONS, DAYS = narrowed(simulated(start="2017-01-01"))
 
 
 def refits(heliofit):
@@ -59,6 +59,17 @@ def test_a_revision_in_the_window_adds_a_fit_and_alters_none(db):
     assert first < second
 
 
+def test_earlier_years_make_a_refit_due_and_a_mistyped_year_does_not(db):
+    typo = DAYS.tail(1).with_columns(date=date(2219, 12, 31))
+    heliofit = loaded(db, STATIONS, pl.concat([between(DAYS, "2019-10-01"), typo]))
+    heliofit.refit()
+    assert heliofit.current_models()["model"].unique().item() == "angstrom_prescott"
+    heliofit.load(DAYS)
+    heliofit.refit()
+    assert [end for end, _ in refits(heliofit)] == [date(2019, 12, 31)] * 2
+    assert heliofit.current_models()["period_start"].unique().item() == date(2017, 1, 1)
+
+
 def test_flagged_and_filled_days_do_not_train(db):
     days = scaled(DAYS, 9, "2018-06-01", "2018-06-01").filter(pl.col("date") != date(2018, 7, 1))
     heliofit = loaded(db, STATIONS, days)
@@ -78,7 +89,7 @@ def test_a_young_station_gets_a_fit_without_waiting_for_its_period(db):
     assert refits(heliofit) == [(date(2019, 6, 20), "first fit")]
     assert (
         "too few rows"
-        in heliofit.sql("select reason from skipped_fits where model = 'extended_all'").item()
+        in heliofit.sql("select reason from skipped_fits where model = 'extended_sunshine'").item()
     )
 
 
@@ -93,7 +104,7 @@ def test_a_station_with_no_latitude_waits_and_is_named(heliofit):
 
 
 def test_one_stations_failure_is_recorded_stops_no_other_and_is_retried(db, monkeypatch):
-    heliofit = loaded(db, *simulated(2, start="2019-01-01"))
+    heliofit = loaded(db, *narrowed(simulated(2, start="2019-01-01")))
     choose = station._contest
 
     def failing(order, *rest):

@@ -7,9 +7,9 @@ from distributed import Client, LocalCluster
 from heliofit.jobs.settings.compute import ComputeSettings
 from heliofit.jobs.settings.refit import RefitSettings
 from heliofit.service import Heliofit, Settings
-from support import loaded, simulated
+from support import loaded, narrowed, simulated
 
-STATIONS, DAYS = simulated(6, start="2018-01-01")
+STATIONS, DAYS = narrowed(simulated(4, start="2018-01-01"))
 
 
 def history(db, progress=lambda *_: None, **compute):

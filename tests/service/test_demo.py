@@ -1,44 +1,11 @@
-"""`heliofit demo`."""
+"""What `heliofit demo` may replace. tests/test_docs.py builds it in full."""
 
 import duckdb
 import polars as pl
 import pytest
-from typer.testing import CliRunner
 
 from heliofit.service import Heliofit, HeliofitError, demo
-from heliofit.service.cli import app
 from heliofit.service.demo import network
-
-
-def test_the_demo_finds_what_was_planted_and_ignores_the_users_setup(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("HELIOFIT_DB", "mine.duckdb")
-    (tmp_path / "heliofit.toml").write_text("not even TOML")
-    result = CliRunner().invoke(app, ["demo"])
-    assert result.exit_code == 0, result.exception
-    folder = tmp_path / "heliofit-demo"
-    assert "simulated" in result.stdout
-    assert (folder / "report.html").as_uri() in result.stdout
-    assert {path.name for path in folder.iterdir()} == {"heliofit.duckdb", "report.html"}
-    assert not (tmp_path / "mine.duckdb").exists()
-
-    monkeypatch.chdir(folder)
-    heliofit = Heliofit(folder / "heliofit.duckdb")
-    states = dict(heliofit.overview()["station", "state"].rows())
-    assert [states[f"SIM{n}"] for n in range(1, 6)] == [
-        "sound",
-        "drift",
-        "sound",
-        "estimated",
-        "silent",
-    ]
-    assert states["Taiz"] == "sound"
-    (event,) = heliofit.drift_events().rows(named=True)
-    assert abs(event["onset"] - network.DRIFT_ONSET).days <= 3
-    assert event["shift_percent"] == pytest.approx(100 * (network.DRIFT_FACTOR - 1), abs=2)
-    assert heliofit.sql("from daily_series where flag = 'rejected'").height == 3
-    assert heliofit.sql("from daily_series where source = 'missing'").is_empty()
-    assert heliofit.coefficients("SIM1", model="angstrom_prescott")["period_end"].n_unique() > 20
 
 
 @pytest.fixture

@@ -25,7 +25,7 @@ def step(size, start, stop=9999):
 
 def walk(own, neighbours=(), today=2999):
     evidence = Evidence(DAYS[: today + 1], own, lambda: neighbours)
-    return [f.event for f in events.walk(evidence, [], 365, today, events.Rules())[0]]
+    return [f.event for f in events.walk(evidence, [], 365, events.Rules())[0]]
 
 
 def test_a_sound_station_raises_nothing():
@@ -57,6 +57,11 @@ def test_weather_that_the_neighbours_share_is_no_event():
     hazy = step(-0.055, 1500, 1600)
     assert walk(ratios(hazy))
     assert not walk(ratios(hazy), [ratios(hazy, seed) for seed in (1, 2, 3)])
+
+
+def test_a_spell_of_weather_is_no_event_however_far_it_moves_the_network():
+    wet = step(-0.12, 1500, 1512)
+    assert not walk(ratios(wet), [ratios(wet, seed) for seed in (1, 2, 3)])
 
 
 def test_a_neighbours_fault_is_not_blamed_on_us():

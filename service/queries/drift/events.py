@@ -6,7 +6,6 @@ from datetime import UTC, date, datetime
 import polars as pl
 
 from ....jobs.runs import Context
-from ....sql.store import query
 from .findings import either, figure
 
 _CRITICAL_SHIFT = 10  # %
@@ -98,7 +97,9 @@ def _reference_day(context: Context, newest: date) -> date:
 
 def silent(context: Context, stations: Sequence[str]) -> pl.DataFrame:
     """Stations, and pyranometers, that have stopped reporting; `value` is the days since."""
-    rows = context.store.read(query("drift_last_days"))
+    rows = context.store.read(
+        "select station, last_day, last_measured from kept.record_ends where last_day is not null"
+    )
     newest = rows.select(pl.col("last_day").max()).item()
     now = pl.lit(_reference_day(context, newest) if newest else None, pl.Date)
     limit = context.settings.drift.silent_days

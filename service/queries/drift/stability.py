@@ -42,14 +42,17 @@ def _recent(
 ) -> Iterator[pl.DataFrame]:
     """Trusted days in batches, with `age` counting whole years back from each station's last."""
     store = context.store
-    last = store.read(query("drift_last_days"))
+    last = store.read(
+        "select station, last_day, last_measured from kept.record_ends where last_day is not null"
+    )
     ends = dict(last.select("station", "last_day").iter_rows())
     names = [name for name in register.sites(store, stations or None) if name in ends]
     for group in workers.batches(context, names, 4):
         first = min(ends[name] for name in group) - timedelta(days=years * _YEAR)
         rows = record.read(store, "daily", group, first, grade="trusted", variables=variables)
-        age = (pl.col("date").max().over("station") - pl.col("date")).dt.total_days() // _YEAR
-        yield rows.with_columns(age=age).filter(pl.col("age") < years)
+        end = pl.col("station").replace_strict(ends, return_dtype=pl.Date)
+        age = (end - pl.col("date")).dt.total_days() // _YEAR
+        yield rows.with_columns(age=age).filter(pl.col("age").is_between(0, years - 1))
 
 
 def _moved(days: Series) -> tuple[str, date, float, float, str] | None:

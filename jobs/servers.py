@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ import polars as pl
 
 from ..solar import catalogue
 from ..solar.errors import NotFoundError
-from ..solar.model import Equation
+from ..solar.model import Equation, Model
 from ..solar.presets import PRESETS
 from ..solar.selection import ORDER
 from ..solar.serving import Server, published
@@ -23,21 +24,29 @@ Servers = dict[str, list[Server]]
 _DAY = timedelta(days=1)
 
 
+@cache
+def _model(name: str, terms: str) -> Model:
+    return catalogue.find(name).with_terms(terms.split())
+
+
 def of_fits(store: Store, stations: Sequence[str], fit_ids: Iterable[int]) -> dict[int, Server]:
     """A server for each of these stations' fits."""
     ids = sorted(set(fit_ids))
     if not ids:
         return {}
+    # Lists of text are slow to turn into Python's, and most fits of a model share their terms.
     rows = store.read(
-        "select fit_id, model, season, declination, pooled_from is not null, terms, coefficients,"
-        " interval_shape from kept.fits where station in $stations and fit_id in $ids",
+        "select fit_id, model, season, declination, pooled_from is not null,"
+        " array_to_string(terms, ' '), coefficients, interval_shape"
+        " from kept.fits where station in $stations and fit_id in $ids",
         stations=list(stations),
         ids=ids,
     )
     servers = {}
     for fit_id, name, season, declination, pooled, terms, values, shape in rows.iter_rows():
-        model = catalogue.find(name).with_terms(terms)
-        equation = Equation(model, np.array(values), season, shape and np.array(shape))
+        equation = Equation(
+            _model(name, terms), np.array(values), season, shape and np.array(shape)
+        )
         label = name if season == "year" else name + catalogue.SEASONAL
         servers[fit_id] = Server(
             equation, label, "pooled" if pooled else "station", fit_id, declination
@@ -92,9 +101,15 @@ def champions_then(store: Store, stations: Sequence[str], first: date, last: dat
 
 
 def of_model(
-    store: Store, stations: Sequence[str], name: str, resolution: str, as_of: date | None = None
+    store: Store,
+    stations: Sequence[str],
+    name: str,
+    resolution: str,
+    as_of: date | None = None,
+    *,
+    routine: bool = False,
 ) -> Servers:
-    """A preset, or the newest fit of a model at each station that has one."""
+    """A preset, or a model's newest fit at each station; with `routine`, the schedule's first."""
     if name in PRESETS:
         return {station: published(PRESETS[name]) for station in stations}
     model, seasonal = catalogue.find_variant(name)
@@ -105,6 +120,7 @@ def of_model(
         resolution=resolution,
         seasonal=seasonal,
         as_of=as_of,
+        routine=routine,
     )
     fits = of_fits(store, stations, rows["fit_id"])
     found: Servers = defaultdict(list)

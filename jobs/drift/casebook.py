@@ -88,13 +88,19 @@ class Casebook:
 
     def amend(self, station: str, loose: Sequence[Case], found: Sequence[Found]) -> None:
         """Match findings to the station's unsettled events, so that none is entered twice."""
-        unmatched = list(loose)
-        for finding in found:
-            case = next((c for c in unmatched if _is_same(c.event, finding.event)), None)
-            if case:
-                unmatched.remove(case)
-            self._enter(station, case.event if case else None, finding)
-        for case in unmatched:
+        pairs = sorted(
+            (abs(case.event.onset - finding.event.onset), new, old)
+            for new, finding in enumerate(found)
+            for old, case in enumerate(loose)
+            if _is_same(case.event, finding.event)
+        )
+        matched: dict[int, int] = {}
+        for _, new, old in pairs:
+            if new not in matched and old not in matched.values():
+                matched[new] = old
+        for new, finding in enumerate(found):
+            self._enter(station, loose[matched[new]].event if new in matched else None, finding)
+        for case in (case for old, case in enumerate(loose) if old not in matched.values()):
             if case.decided_by != "revision":
                 self._withdraw(station, case.event)
 

@@ -76,7 +76,11 @@ def resolve(
         book.touch(station, old, new)
         book.write()
         outcome = _OUTCOMES[treatment or status].format(factor=factor)
-        run.summary = f"Event {event_id} at {station} is a {status.replace('_', ' ')}: {outcome}."
+        run.summary = (
+            f"Event {event_id} at {station}, from {as_day(new.onset)}"
+            f"{f' to {as_day(ended)}' if ended else ''}, "
+            f"is a {status.replace('_', ' ')}: {outcome}."
+        )
         if status == "fault" and ended is None:
             span = {"station": station, "resolution": "daily", "first_date": as_day(new.onset)}
             changes.record(

@@ -7,6 +7,7 @@ from datetime import date
 
 import polars as pl
 
+from ...solar.training import LEAST_DAYS
 from ...sql.store import query
 from .. import changes, ledger, workers
 from .. import stations as register
@@ -105,6 +106,8 @@ def refit(context: Context, *, first_fits_only: bool = False) -> Run:
         with store.transaction():
             changes.mark_done(store, JOB, list(sites))
         period = context.settings.refit.period
+        if not set(sites) <= set(store.read("select distinct station from kept.refits")["station"]):
+            note += f" A station's first fit needs {LEAST_DAYS} days of radiation, or neighbours."
         return Run(
             JOB, f"No refit is due: no {period} was completed, and no fitted day changed." + note
         )

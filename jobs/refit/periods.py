@@ -1,7 +1,6 @@
 """The calendar of refits. Periods follow the data, never the wall clock."""
 
 from calendar import monthrange
-from collections.abc import Iterator
 from datetime import date, timedelta
 
 _MONTHS = {"month": 1, "quarter": 3, "year": 12}
@@ -25,11 +24,3 @@ def end_of(day: date, period: str) -> date:
 def last_complete(day: date, period: str) -> date:
     """The end of the last period that a record up to `day` completes."""
     return day if day == end_of(day, period) else start_of(day, period) - _DAY
-
-
-def ends(first: date, last: date, period: str) -> Iterator[date]:
-    """The ends of periods from `first` to `last`."""
-    end = end_of(first, period)
-    while end <= last:
-        yield end
-        end = end_of(end + _DAY, period)

@@ -43,7 +43,7 @@ def _because(text: str, reason: str) -> str:
 def pin_model(context: Context, station: str, name: str, resolution: str, reason: str) -> Run:
     """Serve a station from a preset, or from a model that goes on being refitted."""
     register.require(context.store, [station])
-    found = servers.of_model(context.store, [station], name, resolution).get(station)
+    found = servers.of_model(context.store, [station], name, resolution, routine=True).get(station)
     if not found:
         raise NotFoundError(
             f"{station} has no {resolution} fit of {name}. Make one with `heliofit refit --model`."

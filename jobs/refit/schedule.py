@@ -27,6 +27,7 @@ CAUSES: dict[Cause, str] = {
 }
 Change = tuple[date, date, Cause]
 _LEAST_NEW = timedelta(days=7)  # a period that the first fit has all but covered is not new
+_FIRST_BACKFILL_DAYS = 200
 _FIRST_BACKFILL = timedelta(days=364)  # a replay starts once there is a year to learn from
 
 
@@ -145,13 +146,19 @@ def backfill_orders(
     )
     refitted, spans = set(done.iter_rows()), drift_spans(store)
     current = standings(store, list(sites), "daily")
+    measured = store.read(
+        query("measured_periods"), wanted=as_frame(sites), period=period, least=_FIRST_BACKFILL_DAYS
+    )
+    starts = dict(measured.group_by("station").agg("start").iter_rows())
     orders = []
     for state in states(store, list(sites)):
         name, end = state.station, state.last_complete(period)
         if end is None or state.first_measured is None:
             continue
         start = max(first, state.first_measured + _FIRST_BACKFILL)
-        wanted = periods.ends(start, min(last, state.period_end or end), period)
+        stop = min(last, state.period_end or end)
+        ends = (periods.end_of(day, period) for day in starts.get(name, ()))
+        wanted = (day for day in ends if start <= day <= stop)
         if missing := tuple(day for day in wanted if (name, day) not in refitted):
             order = Order(name, sites[name], "backfill", "replay of the schedule", backfill=missing)
             # At a station with no champions, the replay's last step is its first scheduled refit.

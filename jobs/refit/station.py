@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import cache
 
 import numpy as np
 
@@ -163,8 +164,15 @@ def _contest(
     if order.kind == "manual" and order.resolution == "daily" and incumbents:
         return []
     candidates = outcome.candidates
-    if order.resolution == "daily" and not order.models and not rules.covers_the_year(rules.usable):
-        candidates = {name: c for name, c in candidates.items() if name in _STURDY}
+    if order.resolution == "daily" and not order.models:
+        if order.standing.borrowed and not rules.covers_the_year(rules.usable):
+            return []  # its neighbours know the other seasons better
+        seasoned = cache(lambda needs: rules.covers_the_year(rules.usable & rules.table.has(needs)))
+        candidates = {
+            name: candidate
+            for name, candidate in candidates.items()
+            if name in _STURDY or seasoned(candidate.model.inputs)
+        }
     choices = selection.choose(
         candidates, rules.table[RADIATION], incumbents, settings.margin_percent / 100
     )

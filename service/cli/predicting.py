@@ -85,5 +85,5 @@ def _explain(result: pl.DataFrame, *, named: bool, as_of: str | None) -> None:
         remedy = "`heliofit refit --backfill`" if as_of else "`heliofit run`"
         note(
             f"{count:,} of {result.height:,} rows use published coefficients, which are not "
-            f"calibrated to the place. {remedy} makes fits wherever there is radiation to fit to."
+            f"calibrated to the place. {remedy} makes fits from 28 days of radiation on."
         )

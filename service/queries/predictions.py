@@ -50,7 +50,10 @@ class Source:
         """Daily fits that can be applied to a month's mean day."""
         if self.is_named:
             return self.at(context, stations, "daily")
-        fits = [servers.of_model(context.store, stations, m, "daily", self.as_of) for m in LINEAR]
+        fits = [
+            servers.of_model(context.store, stations, m, "daily", self.as_of, routine=True)
+            for m in LINEAR
+        ]
         found = {name: [s for model in fits for s in model.get(name, ())] for name in stations}
         return estimates.with_defaults(found, stations)
 

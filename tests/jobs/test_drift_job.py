@@ -139,6 +139,16 @@ def test_an_event_is_withdrawn_when_the_data_is_corrected(drifting):
     assert (event(drifting)["status"], event(drifting)["decided_by"]) == ("false_alarm", "revision")
 
 
+def test_events_that_follow_closely_keep_their_ids_through_a_rescan(db):
+    days = scaled(scaled(DAYS, 0.8, "2019-04-01", "2019-05-31"), 0.8, "2019-07-05", "2019-08-31")
+    heliofit = loaded(db, STATIONS, days)
+    heliofit.drift()
+    before = heliofit.drift_events()
+    heliofit.drift(force=True)
+    assert before["status"].to_list() == ["ended", "ended"]
+    assert heliofit.drift_events().equals(before)
+
+
 def test_mistaken_verdicts_are_refused(drifting):
     with pytest.raises(HeliofitError, match="no drift event 7"):
         drifting.resolve_drift(7, "fault")

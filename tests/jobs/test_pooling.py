@@ -45,6 +45,9 @@ def test_pooled_fits_follow_the_neighbours_and_give_way_to_a_pyranometer(db):
     heliofit.refit()
     reasons = heliofit.sql("select reason from refits where station = 'S0' order by refit_id")
     assert reasons["reason"].to_list() == ["first fit", "its neighbours were refitted"]
+    heliofit.load(between(TRUTH, "2019-11-01"))
+    heliofit.refit()
+    assert heliofit.current_models("S0")["basis"].unique().item() == "pooled"
     heliofit.load(TRUTH)
     heliofit.refit()
     assert heliofit.current_models("S0")["basis"].unique().item() == "station"

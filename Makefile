@@ -11,6 +11,7 @@ demo test lint types wheel bench: $(VENV)/.installed
 $(VENV)/.installed: pyproject.toml
 	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
 	$(BIN)/pip install --quiet --editable '.[dev]'
+	$(BIN)/python -m compileall -q $(FOLDERS)
 	touch $@
 
 demo:

@@ -1,7 +1,9 @@
 """The `heliofit` command: a thin layer on the Python API."""
 
+import gc
 import os
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
 
@@ -13,14 +15,10 @@ from . import admin, drift, fitting, loading, papers, predicting, quality, repor
 from .options import choose_database
 from .output import note
 
-app = typer.Typer(
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    rich_markup_mode="markdown",
-)
-for _module in (loading, fitting, predicting, quality, drift, papers, reporting, admin):
-    app.add_typer(_module.commands)
+_GROUPS = [
+    module.commands
+    for module in (loading, fitting, predicting, quality, drift, papers, reporting, admin)
+]
 
 
 def _print_version(wanted: bool) -> None:
@@ -29,7 +27,6 @@ def _print_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _before_any_command(
     db: Annotated[Path | None, typer.Option(help="The database; also after the command.")] = None,
     config: Annotated[
@@ -47,10 +44,36 @@ def _before_any_command(
         os.environ["HELIOFIT_CONFIG"] = str(config)
 
 
+def _assembled(groups: Sequence[typer.Typer]) -> typer.Typer:
+    whole = typer.Typer(
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode="markdown",
+    )
+    whole.callback()(_before_any_command)
+    for group in groups:
+        whole.add_typer(group)
+    return whole
+
+
+app = _assembled(_GROUPS)
+
+
+def _app_for(arguments: Sequence[str]) -> typer.Typer:
+    """Only the group that holds the command, since preparing them all would slow every start."""
+    for group in _GROUPS:
+        names = [c.name or getattr(c.callback, "__name__", "") for c in group.registered_commands]
+        if arguments and arguments[0] in names:
+            return _assembled([group])
+    return app
+
+
 def main() -> None:
     """Run the command line. A user's mistake ends in one message and exit status 1."""
+    gc.freeze()  # what is imported stays, so neither a collection nor the exit need walk it
     try:
-        app()
+        _app_for(sys.argv[1:])()
     except HeliofitError as error:
         note(f"Error: {error}")
         sys.exit(1)

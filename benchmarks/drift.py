@@ -49,7 +49,7 @@ class Network:
 
     def events(self, name: str, own: pl.DataFrame) -> list[scan.Found]:
         others = [other for other, _ in self.around[name]]
-        watch = scan.Watch(name, 0, others, [])
+        watch = scan.Watch(name, 0, day_number(own["date"].max()), others, [])
         rows = pl.concat([own, *(self.expected[other] for other in others)])
         return scan.scan_batch(scan.Batch([watch], rows, Rules())).found[name]
 

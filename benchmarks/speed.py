@@ -96,6 +96,8 @@ def main(folder: Path, count: int) -> None:
     show(pl.read_csv(heliofit("sql", jobs, "--format", "csv")))
     size = (folder / "bench.duckdb").stat().st_size
     print(f"Load and run took {spent:.0f} s of processor time")
+    largest = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * 1024
+    print(f"Peak memory of the largest process {largest / 1e9:.2f} GB")
     print(f"Peak memory of all processes {peak[0] / 1e9:.2f} GB; database {size / 1e6:.0f} MB")
 
 

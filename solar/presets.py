@@ -42,8 +42,8 @@ def _seasons(
 PRESETS: dict[str, Preset] = {
     preset.name: preset
     for preset in (
-        _preset("fao56", "FAO-56, eq. 35", "angstrom_prescott", 0.25, 0.50, within=0.14),
-        _preset("fao56_temperature", "FAO-56, eq. 50", "hargreaves", 0.16, 0, within=0.25),
+        _preset("fao56", "FAO-56, eq. 35", "angstrom_prescott", 0.25, 0.50, within=0.12),
+        _preset("fao56_temperature", "FAO-56, eq. 50", "hargreaves", 0.16, 0, within=0.225),
         _preset("fao56_temperature_coastal", "FAO-56, eq. 50", "hargreaves", 0.19, 0),
         _preset("yemen_linear", f"{KHAN}, eq. 14", "clear_sky_linear", 0.4603, 0.5152),
         _preset(

@@ -49,6 +49,8 @@ def _scan(context: Context, run: Run, sites: dict[str, Site], changed: dict[str,
     watched = store.read("select distinct station from kept.drift_references")["station"].to_list()
     others = register.sites(store, watched)
     around = register.nearest(sites, others, settings.neighbours, settings.radius_km)
+    ends = store.read("select station, last_day from kept.record_ends").drop_nulls()
+    newest = dict(ends.iter_rows())
     cases, book = read_cases(store), Casebook(store, run)
     plans = {name: reopen(cases[name], changed[name]) for name in sites}
 
@@ -57,6 +59,7 @@ def _scan(context: Context, run: Run, sites: dict[str, Site], changed: dict[str,
             scan.Watch(
                 name,
                 plans[name][0],
+                day_number(newest.get(name, date.min)),
                 [neighbour for neighbour, _ in around[name]],
                 plans[name][1],
             )

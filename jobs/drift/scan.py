@@ -22,6 +22,7 @@ class Watch:
 
     station: str
     since: int
+    today: int
     neighbours: Sequence[str]
     given: Sequence[Event]
 
@@ -81,7 +82,7 @@ def _scan(tracks: _Tracks, watch: Watch, rules: Rules) -> tuple[list[Found], Seq
     if not len(main.days):
         return [], []
     since = max(watch.since, int(main.days[0]) + _FIRST_YEAR)
-    findings, repaired = events.walk(main, watch.given, since, rules)
+    findings, repaired = events.walk(main, watch.given, since, watch.today, rules)
     found = []
     for finding in findings:
         # Each event is judged with the faults before it, but not itself, left out.

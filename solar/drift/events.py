@@ -34,7 +34,7 @@ class Rules:
     sigmas: float = 3.4
     least_shift: float = 0.03
     patience: int = 270
-    """Measured days after detection at which an open event becomes the new normal; 0 for never."""
+    """Days after detection at which an open event becomes the new normal; 0 for never."""
 
 
 @dataclass(frozen=True)
@@ -62,8 +62,8 @@ class Finding:
 
 
 class _Walk:
-    def __init__(self, evidence: Evidence, rules: Rules) -> None:
-        self.evidence, self.rules = evidence, rules
+    def __init__(self, evidence: Evidence, rules: Rules, today: int) -> None:
+        self.evidence, self.rules, self.today = evidence, rules, today
         self.days = evidence.days
         self.regime = 0
         """The first row that a baseline may use."""
@@ -168,12 +168,20 @@ class _Walk:
             replace(event, shift=float(found.shift[0]), error=float(found.error[0])), spans
         )
 
+    def _deadline(self, detected: int) -> int | None:
+        """The day on which an event becomes the new normal, if its record has got that far."""
+        # A pyranometer that was taken away must not leave its fault behind as the normal.
+        witnessed = detected + self.rules.patience // 3
+        if not self.rules.patience or witnessed >= len(self.days):
+            return None
+        day = int(max(self.days[detected] + self.rules.patience, self.days[witnessed]))
+        return day if day <= self.today else None
+
     def follow(self, alarm: Spans, limit: int) -> Finding:
         """The event that an alarm opens, as it stands on the row before `limit`."""
         detected, found = int(alarm.stop[0]) - 1, self.evidence.shifts(alarm)
-        # Only measured days count, so a pyranometer that was taken away sets no new normal.
-        deadline = detected + (self.rules.patience or len(self.days))
-        horizon = min(limit, deadline + 1)
+        deadline = self._deadline(detected)
+        horizon = limit if deadline is None else min(limit, self.row(deadline + 1))
         onset, shape = self._onset(alarm, detected + 1)
         recovery = self._recovery(onset, detected, horizon, np.sign(found.shift[0]))
         stop = horizon if recovery is None else recovery[0] + 1
@@ -189,8 +197,8 @@ class _Walk:
         if recovery is not None:
             ended, settled = (int(self.days[row]) for row in recovery)
             event = replace(event, status="ended", ended=ended, settled=settled)
-        elif deadline < limit:
-            event = replace(event, status="new_normal", settled=int(self.days[deadline]))
+        elif deadline is not None and self.row(deadline) <= limit:
+            event = replace(event, status="new_normal", settled=deadline)
         elif limit < len(self.days):  # an event that an operator ruled on takes over
             last = int(self.days[limit - 1])
             event = replace(event, status="ended", ended=last, settled=last)
@@ -231,13 +239,14 @@ class _Walk:
 
 
 def walk(
-    evidence: Evidence, given: Sequence[Event], since: int, rules: Rules
+    evidence: Evidence, given: Sequence[Event], since: int, today: int, rules: Rules
 ) -> tuple[list[Finding], list[Event]]:
     """The events detected from the day `since` on, and the given faults that have now ended.
 
-    `given` are events that are settled or that an operator ruled on.
+    `given` are events that are settled or that an operator ruled on; `today` is the station's
+    newest day with any data.
     """
-    path = _Walk(evidence, rules)
+    path = _Walk(evidence, rules, today)
     findings, repaired = [], []
     cursor = path.row(since)
     for known in (*sorted(given, key=lambda event: event.onset), None):

@@ -58,7 +58,6 @@ def test_an_event_names_its_onset_size_and_suspect_and_is_not_learnt(drifting):
 def test_the_champion_is_held_until_the_event_times_out(drifting):
     champions = drifting.current_models("S0")
     drifting.load(between(FAULTY, end="2019-12-31"))
-    drifting.load(FAULTY.drop("global_radiation"))  # days with no radiation do not count
     drifting.run()
     assert drifting.current_models("S0").equals(champions)
     drifting.load(FAULTY)

@@ -25,7 +25,7 @@ def step(size, start, stop=9999):
 
 def walk(own, neighbours=(), today=2999):
     evidence = Evidence(DAYS[: today + 1], own, lambda: neighbours)
-    return [f.event for f in events.walk(evidence, [], 365, events.Rules())[0]]
+    return [f.event for f in events.walk(evidence, [], 365, today, events.Rules())[0]]
 
 
 def test_a_sound_station_raises_nothing():
@@ -44,6 +44,12 @@ def test_a_step_left_open_becomes_the_baseline_for_the_next():
     first, second = walk(ratios(step(0.08, 1000) * step(0.08, 2900)))
     assert (first.status, first.settled - first.detected) == ("new_normal", 270)
     assert (second.status, second.shift) == ("open", pytest.approx(0.08, abs=0.015))
+
+
+def test_a_pyranometer_that_was_taken_away_leaves_no_new_normal():
+    evidence = Evidence(DAYS[:1060], ratios(step(-0.2, 1000)), list)
+    (finding,), _ = events.walk(evidence, [], 365, 2999, events.Rules())
+    assert finding.event.status == "open"
 
 
 def test_a_ramp_of_two_percent_a_year_is_found_within_three_years():

@@ -7,6 +7,7 @@ from typing import Any
 import polars as pl
 
 from ..solar.errors import HeliofitError
+from . import data_docs_pages as pages
 from .suites import SUITES, Check
 from .validation import data_context, expectation, library
 
@@ -43,11 +44,22 @@ def write(results: pl.DataFrame, suites: dict[str, list[Check]], folder: Path) -
     for name, checks in suites.items():
         context.suites.add(gx.ExpectationSuite(name, [expectation(check) for check in checks]))
     keys = gx.data_context.types.resource_identifiers
-    for (run_id, when, suite), rows in results.group_by("run_id", "checked_at", "suite"):
+    index = []
+    results = results.sort("run_id", "suite", descending=[True, False], maintain_order=True)
+    for (run_id, when, suite), rows in results.group_by(
+        "run_id", "checked_at", "suite", maintain_order=True
+    ):
         run = gx.core.RunIdentifier(f"run {run_id}", when)
         key = keys.ValidationResultIdentifier(keys.ExpectationSuiteIdentifier(suite), run, "batch")
         context.validation_results_store.set(key, _suite_result(str(suite), run, rows))
+        page, passed = f"validations/{'/'.join(key.to_tuple())}.html", int(rows["success"].sum())
+        time = f"{run.run_time:%Y-%m-%d %H:%M}"
+        index.append(pages.index_row(page, run.run_name, time, suite, passed, rows.height))
     context.build_data_docs()
+    for part in ("expectations", "validations"):
+        for file in (folder / part).rglob("*.html"):
+            pages.make_standalone(file, file.relative_to(folder / part).with_suffix("").parts[0])
+    pages.write_index(folder, index, list(suites))
 
 
 def _suite_result(suite: str, run: Any, rows: pl.DataFrame) -> Any:
@@ -67,7 +79,7 @@ def _suite_result(suite: str, run: Any, rows: pl.DataFrame) -> Any:
             "expectation_suite_name": suite,
             "run_id": run,
             "batch_markers": {},
-            "batch_spec": {},
+            "batch_spec": {"data_asset_name": suite},
             "active_batch_definition": {"data_asset_name": suite},
         },
     )

@@ -9,7 +9,7 @@ from ..readers.units import MEASURES
 from ..solar.errors import HeliofitError, NotFoundError
 from ..solar.variables import Resolution
 from ..sql.store import Store, query
-from . import cells, changes, derive, marks, register
+from . import cells, changes, derive, marks, register, retraction
 from .cells import KEY
 from .record import period_column
 from .runs import Context, counted, recorded
@@ -38,14 +38,18 @@ def undo(context: Context, load_id: int) -> str:
         changes.record(
             store, cells.joined([spans, derive.follow(store, spans, removed=True)]), "undo"
         )
-        register.forget(store, load_id, extents["station"].to_list())
+        stations = extents["station"].to_list()
+        register.forget(store, load_id, stations)
         store.execute(
             "update kept.loads set status = 'undone', undone_at = now() where load_id = $id",
             id=load_id,
         )
-        run.summary = f"Undid load {load_id}: {counted(rows, 'row')} removed or restored."
+        remarks = [f"Undid load {load_id}: {counted(rows, 'row')} removed or restored."]
         if inherited:
-            run.summary += f" Kept {counted(inherited, 'value')} that later loads also brought."
+            remarks.append(f"Kept {counted(inherited, 'value')} that later loads also brought.")
+        if stations:
+            remarks += retraction.retract(context, run, stations)
+        run.summary = " ".join(remarks)
     return run.summary
 
 

@@ -5,9 +5,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from heliofit.service import Heliofit
+from heliofit.jobs.settings.compute import ComputeSettings
+from heliofit.service import Heliofit, Settings
 from heliofit.solar.errors import HeliofitError
 from heliofit.sql.store import Store
+from support import narrowed, scaled, simulated
 
 NAMES = ("sunshine", "temp_max")
 CELLS = st.dictionaries(
@@ -66,3 +68,29 @@ def test_undo_takes_back_stations_and_positions_that_the_load_brought(heliofit):
     assert heliofit.stations()["latitude"].to_list() == [10, 10]
     heliofit.undo_load(2)
     assert heliofit.stations().select("station", "latitude").rows() == [("A", None)]
+
+
+def test_events_and_champions_go_with_the_measurements_behind_them(db):
+    """S0 is listed and has a confirmed fault; S1 came with its position, and has an open event."""
+    stations, true = narrowed(simulated(3, "2018-01-01", "2019-12-31"))
+    days = scaled(scaled(true, 0.8, "2019-06-01"), 1.2, "2019-06-01", station="S1")
+    heliofit = Heliofit(db, settings=Settings(compute=ComputeSettings(workers=1)))
+    heliofit.import_stations(stations.remove(station="S1"))
+    heliofit.load(days.filter(station="S2"))
+    heliofit.load(days.remove(station="S2").join(stations, on="station"))
+    heliofit.run()
+    heliofit.resolve_drift(heliofit.drift_events("S0")["event_id"].item(), "fault", rescale=True)
+    fits = heliofit.coefficients()
+
+    assert "Withdrew 2 drift events. Retired" in heliofit.undo_load(2)["message"].item()
+    heliofit.run()
+    assert heliofit.drift_report().is_empty()
+    assert heliofit.drift_events()["status", "factor"].rows() == [("false_alarm", None)] * 2
+    assert set(heliofit.current_models()["station"]) == {"S2"}
+    assert heliofit.sql("select distinct station from drift_expectations").item() == "S2"
+    assert heliofit.coefficients().equals(fits)
+
+    heliofit.load(true.remove(station="S2").join(stations, on="station"))
+    heliofit.run()
+    assert set(heliofit.series()["source"]) == {"measured"}
+    assert heliofit.overview()["state"].to_list() == ["sound"] * 3

@@ -9,8 +9,8 @@ import polars as pl
 
 from ..readers.rows import bit
 from ..readers.series import same_station
-from ..solar.variables import Resolution
-from ..sql.store import Store
+from ..solar.variables import LONG_TERM_YEAR, Resolution
+from ..sql.store import Store, query
 from .record import period_column
 
 KEY = ("station", "period")
@@ -33,6 +33,13 @@ def stored(store: Store, resolution: Resolution, spans: pl.DataFrame) -> pl.Data
         last=spans["last_date"].max(),
     )
     return in_utc(rows, "period")
+
+
+def stored_extents(store: Store, stations: Sequence[str]) -> pl.DataFrame:
+    """One span for each of these stations, over its dated rows of every resolution."""
+    spans = store.read(query("whole_records"), stations=list(stations))
+    dated = spans.filter(pl.col("first_date").dt.year() != LONG_TERM_YEAR)
+    return dated.group_by("station").agg(pl.min("first_date"), pl.max("last_date"))
 
 
 def in_utc(rows: pl.DataFrame, *names: str) -> pl.DataFrame:

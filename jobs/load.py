@@ -180,18 +180,18 @@ class _Load:
 
     def store(self, *, show: bool = False) -> Report:
         store, reading = self._store, self._reading
-        if not self._rows and reading.counts["rejected"]:
-            line, _, reason, _ = reading.rejected.row(0)
-            raise HeliofitError(f"None of its rows can be read; line {line}: {reason}.")
         network = reading.options.network or reading.layout.network
         entered, self._remarks = register.enter(store, self._id, reading.places, network)
         done = 0
-        for rows in reading.batches(stations.sites(store)):
+        for rows in reading.batches(stations.sites(store), partial(cells.stored_extents, store)):
             if show and not done and rows.height:
                 self._remarks.insert(0, load_report.first_row(rows))
             done += rows.height
             self._add(rows)
             _progress(self._context, reading.grid)("Storing", done, self._rows)
+        if not done and reading.counts["rejected"]:
+            line, _, reason, _ = reading.rejected.row(0)
+            raise HeliofitError(f"None of its rows can be read; line {line}: {reason}.")
         flagged = marks.update_flags(store, reading.resolution, self._run_id)
         spans = cells.joined([*self._merge.spans, flagged])
         derived = derive.follow(store, spans)

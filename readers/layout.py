@@ -71,8 +71,13 @@ class Layout:
         return [column for column in self.columns if column.role in MEASURES]
 
     @property
+    def used(self) -> set[int]:
+        """The indices of the columns that are read, and of those that hold their marks."""
+        return {c.index for c in self.columns} | {c.mark[0] for c in self.columns if c.mark}
+
+    @property
     def ignored(self) -> list[str]:
-        used = {c.index for c in self.columns} | {c.mark[0] for c in self.columns if c.mark}
+        used = self.used
         rest = (name for index, name in enumerate(self.header) if name and index not in used)
         return list(dict.fromkeys(rest))
 

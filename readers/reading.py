@@ -10,11 +10,11 @@ import polars as pl
 from ..solar.errors import HeliofitError
 from ..solar.site import Site
 from ..solar.variables import VARIABLES, Resolution
-from . import plausibility, series, table
+from . import plausibility, series, strays, table
 from .grid import Grid
 from .layout import Layout
 from .options import DAY, HOUR, Options
-from .rows import PLACES, POSITION, REJECTED, RowReader
+from .rows import PLACES, POSITION, RowReader
 from .units import FRACTION
 
 Progress = Callable[[str, int, int], None]
@@ -54,7 +54,7 @@ class Reading:
 
     @property
     def rejected(self) -> pl.DataFrame:
-        return pl.concat([pl.DataFrame(schema=REJECTED), *self._rows.rejected]).sort("line")
+        return self._rows.rejected
 
     @property
     def places(self) -> pl.DataFrame:
@@ -87,23 +87,31 @@ class Reading:
         progress("Reading", self.grid.lines, self.grid.lines)
         return self._shelf.rows
 
-    def batches(self, sites: Mapping[str, Site]) -> Iterator[pl.DataFrame]:
+    def batches(self, sites: Mapping[str, Site], stored: strays.Extents) -> Iterator[pl.DataFrame]:
         """Whole stations at a time, sorted: `station, period`, the variables and any `marks`.
 
         Rows that are timed also have the `seconds` that they cover.
         """
         assert self._shelf
         names = [column.role for column in self.layout.measures]
-        for number, batch in enumerate(self._shelf.batches()):
+        checked = False
+        for batch in self._shelf.batches():
             rows, conflicts = series.without_duplicates(batch, names)
             self._rows.reject(conflicts)
             self.counts["repeated"] += batch.height - rows.height - conflicts.height
+            if (misdated := strays.find(rows, self.resolution, stored)).height:
+                self._rows.reject(misdated)
+                rows = rows.join(misdated, on="line", how="anti", maintain_order="left")
+            if rows.is_empty():
+                continue
             rows = self._converted(rows)
-            if not number:
+            if not checked:
                 self._check_units(rows, sites)
+                checked = True
             if self.resolution == "hourly":
                 rows = self._holding_values(_with_sunshine(rows), keep=pl.col("seconds") < HOUR)
             yield rows.drop("line")
+        self._rows.recover_contents()
 
     def in_file_order(self, sites: Mapping[str, Site]) -> pl.DataFrame:
         """Every row, duplicates and empty ones too, with its line and any position."""

@@ -27,7 +27,7 @@ MOST_KEPT_REJECTIONS = 100_000
 TOTAL = r"(?i)^\W*(grand )?(totals?|means?|averages?|summe|mittel(wert)?|m[eé]dia)\b"
 _SUMMARY = TOTAL + r"|^\W*(sum|avg|max(imum)?|min(imum)?|annual|year|monthly)\b"
 
-_LONGEST_ID = 100
+_LONGEST_ID, _LONGEST_CONTENT = 100, 1000
 _MISSING_CODES = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -99999, -32768)
 _HIGH_CODES = (999.9, 9999, 9999.9, 99999, 32767)
 # In stored units, per day. A code that lies within these could be a measurement.
@@ -84,7 +84,7 @@ class RowReader:
         self._numbers = NumberReader(options.decimal, options.missing)
         self._numeric = [c for c in layout.columns if c.role in (*MEASURES, *POSITION)]
         self._replaced_ids: set[str] = set()
-        self.rejected: list[pl.DataFrame] = []
+        self._rejected = [REJECTED.to_frame()]
         self.places: list[pl.DataFrame] = []
         self.counts = Counter[str]()
 
@@ -92,10 +92,12 @@ class RowReader:
     def resolution(self) -> Resolution | None:
         return self._periods.resolution
 
+    @property
+    def rejected(self) -> pl.DataFrame:
+        return pl.concat(self._rejected).sort("line")
+
     def blocks(self) -> Iterator[pl.DataFrame]:
-        layout = self._layout
-        wanted = {c.index for c in layout.columns} | {c.mark[0] for c in layout.columns if c.mark}
-        for cells in self._grid.body(layout.after, layout.header, sorted(wanted)):
+        for cells in self._cells():
             rows = self._readable(self._parsed(cells))
             self._note_places(rows)
             yield self._values(rows)
@@ -104,10 +106,36 @@ class RowReader:
         """Set rows aside; they have `line`, `station`, `reason` and perhaps `content`."""
         room = max(MOST_KEPT_REJECTIONS - self.counts["rejected"], 0)
         self.counts["rejected"] += rows.height
-        content = pl.col("content").str.head(1000) if "content" in rows.columns else None
-        self.rejected.append(
+        content = (
+            pl.col("content").str.head(_LONGEST_CONTENT) if "content" in rows.columns else None
+        )
+        self._rejected.append(
             rows.head(room).with_columns(content=content).select(*REJECTED).cast(REJECTED)
         )
+
+    def recover_contents(self) -> None:
+        """Go back to the file for the text of rows that were set aside after it was read."""
+        rejected = self.rejected
+        lines = rejected.filter(pl.col("content").is_null())["line"].implode()
+        if rejected["content"].has_nulls():
+            found = pl.concat(
+                self._with_content(cells.filter(pl.col("line").cast(pl.Int64).is_in(lines))).select(
+                    pl.col("line").cast(pl.Int64), pl.col("content").str.head(_LONGEST_CONTENT)
+                )
+                for cells in self._cells()
+            )
+            self._rejected = [rejected.update(found, on="line")]
+
+    def _cells(self) -> Iterator[pl.DataFrame]:
+        layout = self._layout
+        return self._grid.body(layout.after, layout.header, sorted(layout.used))
+
+    def _with_content(self, rows: pl.DataFrame) -> pl.DataFrame:
+        """A frame's rows have no text of their own, so theirs is made of the cells."""
+        if "content" in rows.columns:
+            return rows
+        cells = [pl.col(str(c.index)).cast(pl.String) for c in self._layout.columns]
+        return rows.with_columns(content=pl.concat_str(cells, separator=",", ignore_nulls=True))
 
     def _parsed(self, cells: pl.DataFrame) -> pl.DataFrame:
         column = self._layout.column("station")
@@ -149,10 +177,7 @@ class RowReader:
         return rows
 
     def _set_aside(self, rows: pl.DataFrame, last_dated: object) -> None:
-        cells = [pl.col(str(c.index)).cast(pl.String) for c in self._layout.columns]
-        if "content" not in rows.columns:
-            rows = rows.with_columns(content=pl.concat_str(cells, separator=",", ignore_nulls=True))
-        content = pl.col("content")
+        rows, content = self._with_content(rows), pl.col("content")
         written = pl.col("written").cast(pl.String).str.strip_chars().fill_null("")
         rows = rows.filter(
             pl.col("period").is_not_null() | ~content.str.contains(r"^([\W_]*$|\s*#)"),

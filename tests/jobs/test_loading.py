@@ -61,6 +61,7 @@ def test_bad_rows_are_set_aside_with_line_and_reason(heliofit, load):
     assert rejected["line"].to_list() == [5, 6, 7, 8, 9, 11, 13]
     assert rejected.row(1) == (6, "sunshine 'lots' is not a number", "A,2021-01-03,lots,10")
     assert "line 3: sunshine is 1.0 there and 9.0 here" in rejected["reason"][4]
+    assert rejected["content"][4] == "A,2021-01-01,9,10"
 
 
 def test_an_impossible_value_is_stored_for_the_checks_to_judge(heliofit, load):
@@ -148,3 +149,56 @@ def test_a_refusal_names_its_cause(load, text, options, words):
 def test_an_id_that_resembles_another_is_pointed_out(load):
     report = load(HEADER + "BAS,2021-01-01,1,1\nbas,2021-01-02,1,1\n")
     assert "'BAS' is stored apart from 'bas'" in report["message"]
+
+
+def days_of(year, count, station="A"):
+    return "".join(f"{station},{year}-01-{day:02},1,10\n" for day in range(1, count + 1))
+
+
+@pytest.mark.parametrize(
+    ("year", "reason"),
+    [
+        ("0219", "is not a valid date"),
+        ("1019", "is not a valid date"),
+        ("1919", "1919-02-01, lies over 5 years from the rest"),
+        ("2191", "2191-02-01, lies in the future"),
+        (date.today().year + 2, "lies in the future"),
+    ],
+)
+def test_a_mistyped_year_is_set_aside_and_stretches_no_record(heliofit, load, year, reason):
+    report = load(f"{HEADER}A,{year}-02-01,3,7\n{days_of(2019, 9)}")
+    assert counts(report) == ("loaded", 9, 0, 0, 1)
+    assert "line 2" in report["message"]
+    assert reason in report["message"]
+    assert heliofit.sql("select content from rejected_rows").item() == f"A,{year}-02-01,3,7"
+    assert heliofit.series().height == 9
+
+
+def test_slips_that_lie_months_apart_do_not_bear_each_other_out(load):
+    slips = "A,1919-02-01,3,7\nA,1919-09-01,3,7\n"
+    assert counts(load(HEADER + days_of(2019, 9) + slips)) == ("loaded", 9, 0, 0, 2)
+
+
+def test_other_stations_show_up_a_mistyped_year_in_one_days_file(heliofit, load):
+    report = load(HEADER + days_of(2019, 1) + days_of(1919, 1, "B") + days_of(2019, 1, "C"))
+    assert counts(report) == ("loaded", 2, 0, 0, 1)
+    assert heliofit.sql("select station from rejected_rows").item() == "B"
+
+
+def test_a_file_with_nothing_but_a_future_day_fails(load):
+    report = load(HEADER + days_of(2191, 1))
+    assert report["status"] == "failed"
+    assert "line 2: its date, 2191-01-01, lies in the future" in report["message"]
+
+
+def test_a_mistyped_hour_of_a_frame_keeps_its_values(heliofit):
+    times = ["2019-06-01T10:00Z", "2019-06-01T11:00Z", "1919-06-01T12:00Z"]
+    heliofit.load(pl.DataFrame({"station": "A", "time": times, "sunshine": [1.0, 1.0, 0.5]}))
+    assert heliofit.sql("select content from rejected_rows").item() == "A,1919-06-01T12:00Z,0.5"
+
+
+def test_old_archives_and_scattered_corrections_are_not_taken_for_slips(heliofit, load):
+    old, new = (simulated(1, f"{year}-01-01", f"{year}-03-31")[1] for year in (1881, 2019))
+    assert heliofit.load(pl.concat([old.head(40), new]))["rows_rejected"].item() == 0
+    assert counts(load(HEADER + days_of(1881, 1, "S0") + days_of(2019, 3, "S0")))[3:] == (4, 0)
+    assert counts(load(HEADER + days_of(1850, 2, "S0"))) == ("loaded", 2, 0, 0, 0)

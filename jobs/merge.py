@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
+from ..readers.options import DAY, HOUR, MONTH
 from ..readers.rows import bit
 from ..readers.series import SLACK, same_station
 from ..readers.units import MEASURES
@@ -14,7 +15,7 @@ from ..sql.store import Store
 from . import cells
 from .cells import KEY
 
-_STEP: dict[Resolution, int] = {"hourly": 3600 + SLACK, "daily": 86400, "monthly": 31 * 86400}
+_STEP: dict[Resolution, int] = {"hourly": HOUR + SLACK, "daily": DAY, "monthly": MONTH}
 
 
 @dataclass

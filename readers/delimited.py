@@ -11,7 +11,8 @@ import polars as pl
 
 from . import text
 from .grid import HEAD_ROWS, NUMERIC, Grid, Row, check_width
-from .options import Limits, NoTableError, Options
+from .options import NoTableError, Options
+from .settings import LoadSettings
 
 _SAMPLE = 80  # lines; the last of the head, which lie below any preamble
 _BLOCK = 16_000_000
@@ -21,7 +22,7 @@ _VALUE = re.compile(NUMERIC.pattern + r"|\d\d?[- ][A-Za-z]{3}[- ]\d{4}")
 _QUOTED = r'"(?:[^"]|"")*"'
 
 
-def read(name: str, path: Path, options: Options, limits: Limits) -> Grid:
+def read(name: str, path: Path, options: Options, limits: LoadSettings) -> Grid:
     encoding = text.encoding_of(path, options.encoding)
     top, western = text.mended(next(text.blocks(path, encoding, 200_000), ""))
     if not top.strip():

@@ -10,18 +10,19 @@ import polars as pl
 from ..solar.errors import HeliofitError
 from . import delimited, grid, records, text, workbook
 from .grid import Grid
-from .options import MEGABYTE, Limits, Options
+from .options import MEGABYTE, Options
+from .settings import LoadSettings
 
 _JSON = re.compile(r'\s*(\{\s*["}]|\[\s*[\[{\]])')
 
 
-def grids(name: str, path: Path, options: Options, limits: Limits) -> list[Grid]:
+def grids(name: str, path: Path, options: Options, limits: LoadSettings) -> list[Grid]:
     """One grid, or one for each sheet of a workbook."""
     found = list(_grids(name, path, options, limits))
     return [replace(found[0], name=name)] if len(found) == 1 else found
 
 
-def _grids(name: str, path: Path, options: Options, limits: Limits) -> Iterator[Grid]:
+def _grids(name: str, path: Path, options: Options, limits: LoadSettings) -> Iterator[Grid]:
     with path.open("rb") as file:
         magic = file.read(4)
     if magic == b"PAR1":
@@ -41,9 +42,9 @@ def _grids(name: str, path: Path, options: Options, limits: Limits) -> Iterator[
             yield delimited.read(name, path, options, limits)
 
 
-def _check_size(path: Path, limits: Limits) -> None:
-    if path.stat().st_size > limits.document_mb * MEGABYTE:
+def _check_size(path: Path, limits: LoadSettings) -> None:
+    if path.stat().st_size > limits.max_document_mb * MEGABYTE:
         raise HeliofitError(
-            f"A workbook or JSON file is read whole, and the limit is {limits.document_mb:,} MB. "
-            "Export it as CSV or Parquet, or raise max_document_mb under [load]."
+            f"A workbook or JSON file is read whole, and the limit is {limits.max_document_mb:,} "
+            "MB. Export it as CSV or Parquet, or raise max_document_mb under [load]."
         )

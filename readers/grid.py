@@ -9,7 +9,7 @@ import polars as pl
 
 from ..solar.errors import HeliofitError
 from .names import squeezed
-from .options import Limits
+from .settings import LoadSettings
 
 NUMERIC = re.compile(r"[-+]?[.,]?\d[\d.,:/TZ+\- ]*")
 """A cell that holds a number, a date or a time."""
@@ -60,10 +60,10 @@ class Grid:
         return found
 
 
-def check_width(columns: int, limits: Limits) -> None:
-    if columns > limits.columns:
+def check_width(columns: int, limits: LoadSettings) -> None:
+    if columns > limits.max_columns:
         raise HeliofitError(
-            f"It has {columns:,} columns, and the limit is {limits.columns:,}. "
+            f"It has {columns:,} columns, and the limit is {limits.max_columns:,}. "
             "Remove those that are not needed, or raise max_columns under [load]."
         )
 
@@ -93,7 +93,7 @@ def of_rows(
     return Grid(name, kind, [row for row in head if row.text], body, len(rows), notes)
 
 
-def of_frame(name: str, kind: str, frame: pl.LazyFrame, limits: Limits) -> Grid:
+def of_frame(name: str, kind: str, frame: pl.LazyFrame, limits: LoadSettings) -> Grid:
     """The grid of a table whose columns have names and types. Its rows count from 1."""
     schema = frame.collect_schema()
     check_width(len(schema), limits)

@@ -1,7 +1,6 @@
 """What a user can tell the readers, on the command line or in a saved profile."""
 
 import re
-import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from fnmatch import fnmatch
@@ -18,16 +17,6 @@ _SPANS = {"s": 1, "min": 60, "h": HOUR, "d": DAY, "mo": MONTH}
 
 class NoTableError(HeliofitError):
     """A file or sheet in which no table was recognised."""
-
-
-@dataclass(frozen=True)
-class Limits:
-    """The most that the readers take. Sizes are in MB."""
-
-    file_mb: int = 8000
-    unpacked_mb: int = 16000
-    document_mb: int = 500
-    columns: int = 1000
 
 
 @dataclass(frozen=True)
@@ -55,7 +44,8 @@ class Options:
             raise HeliofitError(f"--decimal is point or comma, not {self.decimal!r}.")
         if self.station is not None and not (self.station.strip() and self.station.isprintable()):
             raise HeliofitError(f"--station needs an id in plain text, not {self.station!r}.")
-        if self.interval and not (self.seconds in (DAY, MONTH) or HOUR % (self.seconds or 7) == 0):
+        divides_hour = self.seconds and HOUR % self.seconds == 0
+        if self.interval and not (divides_hour or self.seconds in (DAY, MONTH)):
             raise HeliofitError(
                 f"--interval is 1mo, 1d, 1h or an even part of an hour, such as 10min; "
                 f"not {self.interval!r}."
@@ -120,6 +110,8 @@ class Profile:
 
 
 def _read(path: Path) -> Profile:
+    import tomllib
+
     try:
         general = tomllib.loads(path.read_text(encoding="utf-8-sig"))
         sections = general.pop("files", {})

@@ -9,7 +9,7 @@ from ..solar import geometry
 from ..solar.errors import HeliofitError
 from ..solar.site import Site
 from ..solar.variables import RADIATION, Resolution
-from . import table, units
+from . import generic, units
 from .layout import Column
 from .options import HOUR
 from .units import FRACTION
@@ -19,6 +19,7 @@ _GREATEST_H0 = 48.5  # MJ/m² in a day, at the South Pole
 _GREATEST_HOURLY_H0 = 5.1
 # Six weeks hold a bright day in any climate; kWh/m² taken for MJ/m² never passes 0.24 of H0.
 _DAYS_WITH_A_BRIGHT_ONE, _DULLEST_BRIGHT_DAY = 45, 0.25
+_DULLEST_DAY = 0.01
 _TEMPERATURES = (-90, 60)
 _ORDINARY = {
     "humidity": (1.01, 110),
@@ -33,7 +34,7 @@ def check(
     rows: pl.DataFrame, column: Column, resolution: Resolution, sites: Mapping[str, Site]
 ) -> None:
     """Refuse a column if its values, in stored units, say that it is in another unit."""
-    canonical = table.is_canonical(column)
+    canonical = generic.is_canonical(column)
     rows = rows.drop_nulls(column.role)
     rows = rows.sample(_SAMPLE, seed=0) if rows.height > _SAMPLE else rows
     if column.role in (RADIATION, "sunshine"):
@@ -75,35 +76,26 @@ def _check_radiation(
     )
     days = rows["period"].dt.date()
     day = days.dt.ordinal_day().to_numpy() + (15 if resolution == "monthly" else 0)
-    if resolution == "hourly":
+    values, hourly = rows[RADIATION].to_numpy(), resolution == "hourly"
+    if hourly:
         # The noon hour is a bound that needs neither the longitude nor a correct clock.
         h0, most = geometry.extraterrestrial_between(latitude, day, 11.5, 12.5), _GREATEST_HOURLY_H0
-        values = rows[RADIATION].to_numpy() / hours
+        values = values / hours
     else:
-        h0, most, values = (
-            geometry.extraterrestrial(latitude, day),
-            _GREATEST_H0,
-            rows[RADIATION].to_numpy(),
-        )
+        h0, most = geometry.extraterrestrial(latitude, day), _GREATEST_H0
     known = np.isfinite(latitude)
     lit = ~known | (h0 > most / 25)
     if lit.sum() < len(lit) / 10:
         return
     share = (values / np.where(known, np.maximum(h0, 1e-9), most))[lit]
-    usual, bright = (
-        _quantile(share, 0.8 if resolution == "hourly" else 0.5),
-        np.quantile(share, 0.98),
-    )
-    spanned = days.n_unique() * (30 if resolution == "monthly" else 1)
-    long_enough = spanned >= _DAYS_WITH_A_BRIGHT_ONE and known.all()
-    if usual > 1:
+    if (usual := _quantile(share, 0.8 if hourly else 0.5)) > 1:
         _refuse(column, f"a usual value is {usual:,.1f} times the extraterrestrial H0", resolution)
-    if bright < (
-        _DULLEST_BRIGHT_DAY if long_enough else 0.01 if known.all() and spanned > 2 else 0
-    ):
-        _refuse(
-            column, f"its highest values are {bright:.1%} of the extraterrestrial H0", resolution
-        )
+    spanned = days.n_unique() * (30 if resolution == "monthly" else 1)
+    if known.all() and spanned > 2:
+        least = _DULLEST_BRIGHT_DAY if spanned >= _DAYS_WITH_A_BRIGHT_ONE else _DULLEST_DAY
+        if (bright := np.quantile(share, 0.98)) < least:
+            finding = f"its highest values are {bright:.1%} of the extraterrestrial H0"
+            _refuse(column, finding, resolution)
 
 
 def _refuse(column: Column, finding: str, resolution: Resolution) -> None:

@@ -9,7 +9,7 @@ from .grid import Grid
 from .layout import Column, Place
 from .names import Meaning
 
-_RANGES = {"latitude": (-90, 90), "longitude": (-180, 180), "altitude": (-500, 9000)}
+POSITION_RANGES = {"latitude": (-90, 90), "longitude": (-180, 180), "altitude": (-500, 9000)}
 _OTHER_KEYS = {"codigowmo": "station", "codigoestacao": "station", "nome": "name"}
 _TOO_GENERAL = ("id", "code", "location", "name", "height")
 
@@ -32,7 +32,7 @@ def place(grid: Grid, before: int, name_key: str = "") -> Place:
         meaning = Meaning(role, 0) if role else names.recognise(key)
         if not meaning or short in _TOO_GENERAL or meaning.unknown_unit:
             continue
-        if meaning.role in _RANGES and (number := _coordinate(meaning, value)) is not None:
+        if meaning.role in POSITION_RANGES and (number := _coordinate(meaning, value)) is not None:
             found.setdefault(meaning.role, number)
         elif meaning.role in ("station", "name") and not names.recognise(value):
             found.setdefault(meaning.role, value)
@@ -43,7 +43,7 @@ def _coordinate(meaning: Meaning, text: str) -> float | None:
     role = meaning.role
     unit = meaning.unit or units.choices(role)[0]
     number = numbers.parse(text, "," if "." not in text else ".", Column(0, role, role, unit))
-    low, high = _RANGES[role]
+    low, high = POSITION_RANGES[role]
     return number * unit.factor if number is not None and low <= number <= high else None
 
 

@@ -10,7 +10,7 @@ import polars as pl
 from ..solar.errors import HeliofitError
 from ..solar.site import Site
 from ..solar.variables import VARIABLES, Resolution
-from . import plausibility, series, strays, table
+from . import generic, plausibility, series, strays
 from .grid import Grid
 from .layout import Layout
 from .options import DAY, HOUR, Options
@@ -67,9 +67,8 @@ class Reading:
         frames = [pl.DataFrame(map(asdict, stated), PLACES), *self._rows.places]
         held = self._shelf.stations if self._shelf else []
         places = pl.concat([*frames, *held], how="diagonal").drop_nulls("station")
-        on_earth = (pl.col("latitude").abs() <= 90) & (pl.col("longitude").abs() <= 180).fill_null(
-            True
-        )
+        north, east = pl.col("latitude").abs(), pl.col("longitude").abs().fill_null(0)
+        on_earth = (north <= 90) & (east <= 180)
         places = places.with_columns(pl.when(on_earth).then(pl.col(POSITION)).name.keep())
         return places.group_by("station").agg(pl.all().drop_nulls().last()).sort("station")
 
@@ -104,7 +103,7 @@ class Reading:
                 rows = rows.join(misdated, on="line", how="anti", maintain_order="left")
             if rows.is_empty():
                 continue
-            rows = self._converted(rows)
+            rows = self._in_units(self._timed(rows) if self.resolution == "hourly" else rows)
             if not checked:
                 self._check_units(rows, sites)
                 checked = True
@@ -139,13 +138,10 @@ class Reading:
         self.counts["empty"] += rows.height - held.height
         return held
 
-    def _converted(self, rows: pl.DataFrame) -> pl.DataFrame:
-        return self._in_units(self._timed(rows) if self.resolution == "hourly" else rows)
-
     def _timed(self, rows: pl.DataFrame) -> pl.DataFrame:
         layout = self.layout
         lone = pl.col("station").is_unique().all() & (pl.col("period").dt.minute() != 0).any()
-        canonical = all(map(table.is_canonical, layout.measures))
+        canonical = all(map(generic.is_canonical, layout.measures))
         if not (layout.seconds or canonical) and rows.select(lone).item():
             raise HeliofitError(
                 "One reading does not show how long it lasted. State that, as in --interval 10min."
@@ -153,15 +149,15 @@ class Reading:
         return series.with_seconds(rows, layout.seconds, at_start=layout.stamps == "start")
 
     def _in_units(self, rows: pl.DataFrame) -> pl.DataFrame:
+        monthly = self.resolution == "monthly"
         for column in self.layout.measures:
             assert column.unit
-            monthly = self.resolution == "monthly"
             if column.unit.monthly_total and not monthly:
                 raise HeliofitError(
                     f"Column {column.header!r} has monthly totals, but no monthly rows."
                 )
             plain = not (
-                column.unit.monthly_total or column.unit.rate or table.is_canonical(column)
+                column.unit.monthly_total or column.unit.rate or generic.is_canonical(column)
             )
             if monthly and plain and column.role == "precipitation":
                 raise HeliofitError(

@@ -1,6 +1,7 @@
 """Reads JSON as a grid: a list of records, one record a line, or an object of columns."""
 
 import json
+import re
 from collections.abc import Iterator
 from itertools import zip_longest
 from typing import Any
@@ -8,13 +9,16 @@ from typing import Any
 from ..solar.errors import HeliofitError
 from . import grid
 from .grid import Grid
-from .options import Limits, NoTableError
+from .options import NoTableError
+from .settings import LoadSettings
+from .text import UNDECODED
 from .workbook import as_text
 
 Rows = list[list[Any]]
+_SURROGATE = re.compile("[\ud800-\udfff]")
 
 
-def read(name: str, text: str, limits: Limits) -> Grid:
+def read(name: str, text: str, limits: LoadSettings) -> Grid:
     """Records count from 1. Plain values beside the table are offered as its preamble."""
     try:
         document = _parsed(text)
@@ -28,9 +32,15 @@ def read(name: str, text: str, limits: Limits) -> Grid:
     table = max(found, key=len)
     if len(table) == 2 and table[0] == [key for key, _ in preamble]:
         preamble = []
-    rows = [[as_text(cell) for cell in row] for row in preamble + table]
+    rows = [[_cell(value) for value in row] for row in preamble + table]
     others = f"Only the longest of its {len(found)} tables was read."
     return grid.of_rows(name, "JSON", rows, -len(preamble), (others,) if found[1:] else ())
+
+
+def _cell(value: object) -> str:
+    """JSON can spell half a surrogate pair, which no frame or message could hold."""
+    text = as_text(value)
+    return text if text.isascii() else _SURROGATE.sub(UNDECODED, text)
 
 
 def _parsed(text: str) -> Any:
@@ -42,7 +52,7 @@ def _parsed(text: str) -> Any:
     return [json.loads(line) for line in text.split("\n") if line.strip()]
 
 
-def _tables(node: Any, limits: Limits, units: Any = None) -> Iterator[Rows]:
+def _tables(node: Any, limits: LoadSettings, units: Any = None) -> Iterator[Rows]:
     """Every table in a document, as a header and rows."""
     if isinstance(node, list) and node and all(isinstance(item, list) for item in node):
         yield node
@@ -56,7 +66,7 @@ def _tables(node: Any, limits: Limits, units: Any = None) -> Iterator[Rows]:
 
 
 def _tables_in_object(
-    node: dict[str, Any], limits: Limits, units: dict[str, Any]
+    node: dict[str, Any], limits: LoadSettings, units: dict[str, Any]
 ) -> Iterator[Rows]:
     def flat(value: Any, kind: type) -> bool:
         items = value.values() if isinstance(value, dict) else value

@@ -10,7 +10,7 @@ from ..solar.variables import VARIABLES, Resolution
 from .grid import Grid
 from .layout import Column, Layout
 from .numbers import NumberReader
-from .options import DAY, Options
+from .options import DAY, HOUR, Options
 from .periods import PeriodReader, as_text
 from .text import ENCODING_ADVICE, UNDECODED
 from .units import MEASURES
@@ -275,7 +275,7 @@ def _impossible_codes(column: Column, resolution: Resolution | None) -> list[flo
     if unit is None or column.role in POSITION:
         return [-999, -999.9, -9999]
     low, high = _POSSIBLE.get(column.role, (0, 60))
-    scale = unit.factor * (DAY if resolution != "hourly" else 3600) ** unit.rate
+    scale = unit.factor * (DAY if resolution != "hourly" else HOUR) ** unit.rate
     scale /= 31 if unit.monthly_total else 1
     return [
         c for c in (*_MISSING_CODES, *_HIGH_CODES) if not low <= c * scale + unit.offset <= high

@@ -56,10 +56,8 @@ class Shelf:
             first, last = batch["value"][0], batch["value"][-1]
             slices = []
             for part, runs in self._parts:
-                before, upto = (
-                    int(runs["len"].filter(f).sum())
-                    for f in (runs["value"] < first, runs["value"] <= last)
-                )
+                before = int(runs["len"].filter(runs["value"] < first).sum())
+                upto = int(runs["len"].filter(runs["value"] <= last).sum())
                 if upto > before:
                     slices.append(part.slice(before, upto - before))
             yield pl.concat(slices).collect().sort("station", maintain_order=True)

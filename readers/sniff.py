@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from ..solar.errors import HeliofitError, did_you_mean
 from ..solar.variables import RADIATION
-from . import agencies, table, units
+from . import agencies, generic, units
 from .grid import Grid
 from .layout import IGNORE, Column, Layout, mapped, with_wishes
 from .options import NoTableError, Options
@@ -18,7 +18,7 @@ def layout_of(grid: Grid, options: Options, *, values_needed: bool = True) -> La
             layout, columns=with_wishes(layout.header, layout.columns, options.columns)
         )
     else:
-        layout = table.detect(grid, options, values_needed=values_needed)
+        layout = generic.detect(grid, options, values_needed=values_needed)
     if values_needed and not layout.measures:
         raise NoTableError(
             f"It is a {layout.format} file with none of the variables that heliofit stores. "
@@ -27,7 +27,7 @@ def layout_of(grid: Grid, options: Options, *, values_needed: bool = True) -> La
     by_role: dict[str, Column] = {}
     for column in layout.columns:
         if by_role.setdefault(column.role, column) is not column:
-            raise table.rivalry(by_role[column.role], column)
+            raise generic.rivalry(by_role[column.role], column)
     notes = [
         f"No column matches --map {key}.{did_you_mean(key, layout.header)}"
         for key, target in options.columns.items()
@@ -49,7 +49,7 @@ def with_unit(column: Column) -> Column:
     choices = units.choices(column.role)
     if column.unit or not choices:
         return column
-    if column.role == RADIATION and not table.is_canonical(column):
+    if column.role == RADIATION and not generic.is_canonical(column):
         raise HeliofitError(
             f"Column {column.header!r} states no unit. Give it with "
             f"--map '{column.header}={RADIATION}:UNIT', where UNIT is one of "

@@ -13,7 +13,8 @@ from tempfile import TemporaryDirectory
 from typing import IO
 
 from ..solar.errors import HeliofitError
-from .options import MEGABYTE, Limits, base_name
+from .options import MEGABYTE, base_name
+from .settings import LoadSettings
 
 _DEEPEST = 3
 _MOST_MEMBERS = 100_000
@@ -41,7 +42,7 @@ class Source:
             return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def expand(path: Path, limits: Limits, name: str | None = None) -> Iterator[Source]:
+def expand(path: Path, limits: LoadSettings, name: str | None = None) -> Iterator[Source]:
     """The files in or at a path. An unpacked one lasts until the next is asked for."""
     name = name or str(path).encode(errors="surrogateescape").decode(errors="replace")
     if not path.is_dir():
@@ -66,8 +67,8 @@ def _shown(path: Path) -> bool:
 class _Allowance:
     """Counts what one archive unpacks to, with the archives inside it."""
 
-    def __init__(self, limits: Limits) -> None:
-        self._limit, self._spent, self.packed = limits.unpacked_mb, 0, 0
+    def __init__(self, limits: LoadSettings) -> None:
+        self._limit, self._spent, self.packed = limits.max_unpacked_mb, 0, 0
 
     def check(self, size: int) -> None:
         if self._spent + size > self._limit * MEGABYTE:
@@ -89,14 +90,14 @@ class _Allowance:
 
 
 def _opened(
-    name: str, path: Path, limits: Limits, allowance: _Allowance, depth: int
+    name: str, path: Path, limits: LoadSettings, allowance: _Allowance, depth: int
 ) -> Iterator[Source]:
     try:
         size = path.stat().st_size
         allowance.packed = allowance.packed or size
-        if size > limits.file_mb * MEGABYTE:
+        if size > limits.max_file_mb * MEGABYTE:
             raise HeliofitError(
-                f"It has {size / MEGABYTE:,.0f} MB, and the limit is {limits.file_mb:,} MB. "
+                f"It has {size / MEGABYTE:,.0f} MB, and the limit is {limits.max_file_mb:,} MB. "
                 "Split it, or raise max_file_mb under [load]."
             )
         if not path.is_file():

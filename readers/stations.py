@@ -7,22 +7,18 @@ import polars as pl
 
 from ..solar.errors import HeliofitError
 from ..solar.site import Climate
-from . import sniff, table
+from . import generic, sniff
 from .agencies import dwd
 from .grid import Grid
 from .layout import Layout
 from .names import PERIOD_ROLES, PLACE_ROLES
 from .numbers import NumberReader
 from .options import Options
+from .preamble import POSITION_RANGES
 from .rows import PLACES, TOTAL, id_problem, ids, number_problem
 from .units import MEASURES
 
-_RANGES = {
-    "latitude": (-90, 90),
-    "longitude": (-180, 360),
-    "altitude": (-500, 9000),
-    "utc_offset": (-12, 14),
-}
+_RANGES = POSITION_RANGES | {"longitude": (-180, 360), "utc_offset": (-12, 14)}
 _MISSING = (-999.0, -999.9, -9999.0)
 _SHOWN = 5
 
@@ -41,7 +37,7 @@ def is_list(grid: Grid, options: Options) -> bool:
     def fits(roles: set[str]) -> bool:
         return "latitude" in roles and not roles & {*PERIOD_ROLES, *MEASURES}
 
-    return bool(table.find_header(grid, options, fits) or dwd.listed_places(grid))
+    return bool(generic.find_header(grid, options, fits) or dwd.listed_places(grid))
 
 
 def read(grid: Grid, options: Options) -> StationList:
@@ -50,10 +46,10 @@ def read(grid: Grid, options: Options) -> StationList:
     if places := dwd.listed_places(grid) or (known.places if known else ()):
         rows = pl.DataFrame(map(asdict, places), PLACES).with_columns(network=pl.lit("DWD"))
         return StationList(rows, Layout("DWD station list"))
-    header = table.find_header(grid, options, _names_stations)
+    header = generic.find_header(grid, options, _names_stations)
     if header is None:
-        raise table.no_table(grid, options, "a station and its latitude")
-    columns = table.columns_of(header, options, ("station", *PLACE_ROLES))
+        raise generic.no_table(grid, options, "a station and its latitude")
+    columns = generic.columns_of(header, options, ("station", *PLACE_ROLES))
     layout = Layout(
         "station list", header.names, header.last_line, [*map(sniff.with_unit, columns)]
     )

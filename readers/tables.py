@@ -10,14 +10,15 @@ import polars as pl
 from ..solar.errors import HeliofitError, StoreError
 from . import files, grid, sources
 from .grid import Grid
-from .options import Limits, NoTableError, Options
+from .options import NoTableError, Options
+from .settings import LoadSettings
 
 Found = TypeVar("Found")
 FRAME = "frame"
 """The name under which rows given as a frame are recorded."""
 
 
-def of_frame(frame: pl.DataFrame, limits: Limits, name: str | None = None) -> Grid:
+def of_frame(frame: pl.DataFrame, limits: LoadSettings, name: str | None = None) -> Grid:
     return grid.of_frame(name or FRAME, "frame", frame.lazy(), limits)
 
 
@@ -34,7 +35,7 @@ def readable() -> Iterator[None]:
 def only_table(
     source: str | Path | pl.DataFrame,
     options: Options,
-    limits: Limits,
+    limits: LoadSettings,
     read: Callable[[Grid], Found],
 ) -> Found:
     """What `read` makes of the one table in a file or frame."""
@@ -61,7 +62,9 @@ def only_table(
     return found[0]
 
 
-def _grids(source: str | Path | pl.DataFrame, options: Options, limits: Limits) -> Iterator[Grid]:
+def _grids(
+    source: str | Path | pl.DataFrame, options: Options, limits: LoadSettings
+) -> Iterator[Grid]:
     if isinstance(source, pl.DataFrame):
         yield of_frame(source, limits)
         return

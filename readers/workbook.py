@@ -10,13 +10,14 @@ from ..solar.errors import HeliofitError, did_you_mean
 from . import grid
 from .grid import Grid
 from .numbers import GROUPED
-from .options import MEGABYTE, Limits, Options
+from .options import MEGABYTE, Options
+from .settings import LoadSettings
 
 _MOST_CELLS = 50_000_000
-_FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"[^>/]*>')
+_FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,7})(\d+)"[^>/]*>')
 
 
-def read(name: str, path: Path, options: Options, limits: Limits) -> Iterator[Grid]:
+def read(name: str, path: Path, options: Options, limits: LoadSettings) -> Iterator[Grid]:
     """The sheet that the user names, else every visible one."""
     import python_calamine as calamine
 
@@ -62,25 +63,33 @@ def as_text(cell: object) -> str:
     return "" if cell is None else str(cell)
 
 
-def _check_size(path: Path, limits: Limits) -> None:
+def _check_size(path: Path, limits: LoadSettings) -> None:
     """A sheet is held whole, out to its farthest cell, so a small file can need much memory."""
     with zipfile.ZipFile(path) as archive:
-        if sum(member.file_size for member in archive.infolist()) > limits.document_mb * MEGABYTE:
+        if (
+            sum(member.file_size for member in archive.infolist())
+            > limits.max_document_mb * MEGABYTE
+        ):
             raise HeliofitError(
-                f"The workbook unpacks to more than the limit of {limits.document_mb:,} MB. "
+                f"The workbook unpacks to more than the limit of {limits.max_document_mb:,} MB. "
                 "Export it as CSV, or raise max_document_mb under [load]."
             )
         for member in archive.namelist():
-            width = height = 0
-            if member.startswith("xl/worksheets/"):
-                for cell in _FILLED_CELL.finditer(archive.read(member)):
-                    width, height = max(width, int(cell[1], 36)), max(height, int(cell[2]))
-            columns = 0
-            for power in (36**2, 36, 1):
-                columns = 26 * columns + max(width // power % 36 - 9, 0)
+            if not member.startswith("xl/worksheets/"):
+                continue
+            letters, height = set(), 0
+            for cell in _FILLED_CELL.finditer(archive.read(member)):
+                letters.add(cell[1])
+                height = max(height, int(cell[2]))
+            columns = max(map(_column_number, letters), default=0)
             grid.check_width(columns, limits)
             if columns * height > _MOST_CELLS:
                 raise HeliofitError(
                     f"A sheet spans {height:,} rows by {columns:,} columns, and the limit is "
                     f"{_MOST_CELLS:,} cells. Delete stray cells, or export it as CSV."
                 )
+
+
+def _column_number(letters: bytes) -> int:
+    """A is 1, and AA is 27."""
+    return sum(26**place * (code - ord("A") + 1) for place, code in enumerate(reversed(letters)))

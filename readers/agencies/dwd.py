@@ -1,7 +1,6 @@
 """The Deutscher Wetterdienst's product files, and the station metadata that comes with them."""
 
 import re
-from dataclasses import replace
 
 from ..grid import Grid, Row
 from ..layout import Layout, Place, changed, coded, first_below, header_row
@@ -50,8 +49,9 @@ def _product(grid: Grid, row: Row) -> Layout:
         columns = changed(columns, "sunshine", yields_to="temp_mean")
     # Ten-minute files from before 2000 are not in UTC, so the user has to name their zone.
     zone = None if seconds == 600 and stamp < "2000" else "UTC"
-    layout = Layout("DWD", row.cells, row.line, columns, "DWD", (), zone, seconds, (-999,))
-    return replace(layout, numeric_ids=True)
+    return Layout(
+        "DWD", row.cells, row.line, columns, "DWD", (), zone, seconds, (-999,), numeric_ids=True
+    )
 
 
 def _latest_places(grid: Grid, header: Row) -> list[Place]:

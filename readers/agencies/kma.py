@@ -5,7 +5,7 @@ from dataclasses import replace
 from ..grid import Grid
 from ..layout import Column, Layout, changed, coded, first_below, header_row
 from ..names import squeezed
-from ..options import DAY
+from ..options import DAY, HOUR
 
 _COLUMNS = {
     "지점": "station",
@@ -41,5 +41,5 @@ def detect(grid: Grid) -> Layout | None:
         index = flags.get(squeezed(column.header.split("(")[0] + "QC플래그"))
         return column if index is None else replace(column, mark=(index, _ERROR))
 
-    seconds = 3600 if ":" in stamp else DAY
+    seconds = HOUR if ":" in stamp else DAY
     return Layout("KMA", row.cells, row.line, [*map(marked, columns)], "KMA", (), "+09:00", seconds)

@@ -13,10 +13,10 @@ _CODE = re.compile(r"(?:gre000|sre000|tre200|ure200|tde200|presta|nto000|rre150)
 
 def detect(grid: Grid) -> Layout | None:
     row = header_row(grid, *_KEYS)
-    codes = (
-        [found[1] for cell in row.cells if (found := _CODE.fullmatch(cell.lower()))] if row else []
-    )
-    if not row or not codes:
+    if row is None:
+        return None
+    codes = [found[1] for cell in row.cells if (found := _CODE.fullmatch(cell.lower()))]
+    if not codes:
         return None
     seconds = _SECONDS[codes[0]]
     x = "z" if seconds == 600 else codes[0]  # sums and means

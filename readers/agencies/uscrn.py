@@ -61,11 +61,9 @@ def detect(grid: Grid) -> Layout | None:
 
     def marked(column: Column) -> Column:
         flag = _FLAGS.get(column.header, "")
-        return (
-            replace(column, mark=(header.index(flag), _ERRONEOUS))
-            if flag and flag in header
-            else column
-        )
+        if flag and flag in header:
+            return replace(column, mark=(header.index(flag), _ERRONEOUS))
+        return column
 
     columns = [*map(marked, coded(header, _COLUMNS))]
     seconds = 300 if "SR_FLAG" in header else HOUR if "UTC_TIME" in header else DAY

@@ -30,13 +30,13 @@ class LoadingApi(Api):
 
         An empty cell erases nothing. A list with a bad row is refused whole.
         """
-        from ...jobs import load, register
+        from ...jobs import register
         from ...readers import Profile, stations, tables
 
         given = source if isinstance(source, pl.DataFrame) else Path(source)
         name = str(given) if isinstance(given, Path) else tables.FRAME
         profile = Profile.of(columns=columns, decimal=decimal, encoding=encoding, sheet=sheet)
-        options, limits = profile.options(name), load.limits_of(self.settings.load)
+        options, limits = profile.options(name), self.settings.load
         listed = tables.only_table(given, options, limits, lambda g: stations.read(g, options))
         return register.import_list(self._context, listed, name)
 

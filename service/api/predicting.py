@@ -86,11 +86,10 @@ class PredictingApi(Api):
         The rows, a frame or a file, are from a station or from bare coordinates. Those get a model
         pooled on the spot from the stations in `pooled_from`, or else a published default.
         """
-        from ... import readers
-        from ...jobs.load import limits_of
+        from ...readers.canonical import read_rows
         from ..queries import unstored
 
-        rows = readers.read_rows(rows, limits=limits_of(self.settings.load))
+        rows = read_rows(rows, limits=self.settings.load)
         given = dict(zip(unstored.PLACE, (station, latitude, longitude, altitude), strict=True))
         source, shape = _source(model, fit, as_of, resolution)
         if resolution and (resolution == "monthly") == ("date" in rows.columns):

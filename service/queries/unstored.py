@@ -13,6 +13,7 @@ from ...jobs.refit import orders, pooling
 from ...jobs.refit.station import CONTENDERS
 from ...jobs.runs import Context
 from ...jobs.series import LONG_TERM_END
+from ...readers.preamble import POSITION_RANGES
 from ...solar import catalogue
 from ...solar.errors import HeliofitError
 from ...solar.presets import PRESETS
@@ -47,8 +48,9 @@ def _dated(rows: pl.DataFrame) -> tuple[pl.DataFrame, FitResolution]:
 def _site(latitude: float | None, longitude: float | None, altitude: float | None) -> Site:
     if latitude is None:
         raise HeliofitError("Say where the rows are from, with --station or --latitude.")
-    limits = ("latitude", latitude, -90, 90), ("longitude", longitude, -180, 180)
-    for name, value, low, high in (*limits, ("altitude", altitude, -500, 9000)):
+    given = {"latitude": latitude, "longitude": longitude, "altitude": altitude}
+    for name, value in given.items():
+        low, high = POSITION_RANGES[name]
         if value is not None and not low <= value <= high:
             raise HeliofitError(f"The {name} is {value:g}, and must lie from {low} to {high}.")
     return Site(latitude, longitude, altitude)
@@ -122,8 +124,6 @@ def by_place(
     Coordinates count before a station, unless that station is in the register.
     """
     rows, resolution = _dated(rows)
-    if rows["date"].has_nulls():
-        raise HeliofitError("Every row needs a date.")
     absent = [pl.lit(None).alias(name) for name in PLACE if name not in rows.columns]
     fixed = [pl.lit(value).alias(name) for name, value in given.items() if value is not None]
     rows = rows.with_columns(absent).with_columns(fixed).with_row_index("row").sort("date", "row")
@@ -144,8 +144,6 @@ def by_place(
             dated = pl.when(pl.col("date") > LONG_TERM_END).then("date")
             result = result.with_columns(date=dated, month=pl.col("date").dt.month())
         places.append(Place(station, site, result))
-    if not places:
-        raise HeliofitError("There are no rows to predict for.")
     return places
 
 

@@ -6,8 +6,8 @@ import polars as pl
 import pytest
 
 from heliofit.jobs.settings import Settings
-from heliofit.jobs.settings.load import LoadSettings
 from heliofit.readers import delimited, series
+from heliofit.readers.settings import LoadSettings
 from heliofit.service import Heliofit
 from support import simulated
 
@@ -202,3 +202,9 @@ def test_old_archives_and_scattered_corrections_are_not_taken_for_slips(heliofit
     assert heliofit.load(pl.concat([old.head(40), new]))["rows_rejected"].item() == 0
     assert counts(load(HEADER + days_of(1881, 1, "S0") + days_of(2019, 3, "S0")))[3:] == (4, 0)
     assert counts(load(HEADER + days_of(1850, 2, "S0"))) == ("loaded", 2, 0, 0, 0)
+
+
+def test_json_with_half_a_surrogate_pair_fails_with_a_message(load):
+    report = load('[{"date": "2021-01-01", "\\ud800": 1}]')
+    assert report["status"] == "failed"
+    assert "No header names" in report["message"]

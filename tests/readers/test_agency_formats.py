@@ -5,7 +5,7 @@ from datetime import UTC, date, datetime
 import polars as pl
 import pytest
 
-from heliofit.readers import read_rows
+from heliofit.readers.canonical import read_rows
 from support import RECORDS, needs_records
 
 DAY = date(2021, 6, 1)

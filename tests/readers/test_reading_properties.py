@@ -11,7 +11,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from heliofit.readers import read_rows
+from heliofit.readers.canonical import read_rows
 from heliofit.solar.errors import HeliofitError
 
 DATES = st.dates(date(1900, 1, 1), date(2090, 1, 1))

@@ -7,7 +7,8 @@ import polars as pl
 import pytest
 import xlsxwriter
 
-from heliofit.readers import Limits, read_rows
+from heliofit.readers.canonical import read_rows
+from heliofit.readers.settings import LoadSettings
 from heliofit.solar.errors import HeliofitError
 
 DAYS = [
@@ -275,4 +276,4 @@ def test_a_misspelt_profile_key_is_named(read, tmp_path):
 
 def test_too_many_columns(read):
     with pytest.raises(HeliofitError, match="4 columns, and the limit is 3"):
-        read(PLAIN, limits=Limits(columns=3))
+        read(PLAIN, limits=LoadSettings(max_columns=3))

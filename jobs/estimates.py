@@ -8,6 +8,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from ..solar.serving import Series, Server, published, serve
+from ..solar.site import Site
 from ..solar.table import FitResolution
 from ..solar.variables import RADIATION
 from . import record, series, servers
@@ -19,28 +20,10 @@ _ORIGIN = {"station": pl.String, "model": pl.String, "fit_id": pl.Int64, "basis"
 COLUMNS = ("station", "date", "estimate", "lower", "upper", "measured", "model", "fit_id", "basis")
 
 
-def daily(
-    context: Context,
-    stations: Sequence[str],
-    first: date = date.min,
-    last: date = date.max,
-    *,
-    valid_then: bool = True,
-    only: pl.DataFrame | None = None,
-) -> pl.DataFrame:
-    """`COLUMNS` for each stored day; the estimate is null on a day with no usable inputs.
-
-    With `valid_then` a day is served by the champions of its time, else by today's. A published
-    default serves what they cannot. `only` restricts the work to its `station, date` rows.
-    """
-    if only is not None:
-        stations = sorted(set(stations) & set(only["station"]))
-    store = context.store
-    if valid_then:
-        found = servers.champions_then(store, stations, first, last)
-    else:
-        found = servers.champions(store, stations, "daily")
-    return daily_from(context, with_defaults(found, stations), first, last, only)
+def as_served(context: Context, stations: Sequence[str], first: date) -> pl.DataFrame:
+    """`COLUMNS` for the stored days from `first` on, each from the champions of its time."""
+    found = servers.champions_then(context.store, stations, first, date.max)
+    return daily_from(context, with_defaults(found, stations), first, date.max)
 
 
 def with_defaults(found: servers.Servers, stations: Sequence[str]) -> servers.Servers:
@@ -49,25 +32,26 @@ def with_defaults(found: servers.Servers, stations: Sequence[str]) -> servers.Se
     return {station: [*found.get(station, ()), *defaults] for station in stations}
 
 
-def daily_from(
-    context: Context,
-    found: servers.Servers,
-    first: date,
-    last: date,
-    only: pl.DataFrame | None = None,
-) -> pl.DataFrame:
-    """`COLUMNS` for the stored days of the stations in `found`, from the servers given there."""
+def daily_from(context: Context, found: servers.Servers, first: date, last: date) -> pl.DataFrame:
+    """`COLUMNS` for the stored days of the stations in `found`, from the servers given there.
+
+    The estimate is null on a day with no usable inputs.
+    """
     sites = register.sites(context.store, list(found))
     # Some terms look at the day before and the day after.
     around = max(first, date.min + _DAY) - _DAY, min(last, date.max - _DAY) + _DAY
     rows = record.read(context.store, "daily", list(sites), *around, grade="cleaned")
-    wanted = rows["date"].is_between(first, last)
-    if only is not None:
-        marks = only.select("station", "date").unique().with_columns(marked=True)
-        joined = rows[:, :2].join(marks, on=["station", "date"], how="left", maintain_order="left")
-        wanted &= joined["marked"].fill_null(False)
-    records = series.split(rows.with_columns(wanted=wanted), sites)
-    masks = {name: one.values.pop("wanted").astype(bool) for name, one in records.items()}
+    dates = rows["date"].to_numpy()
+    wanted = (dates >= np.datetime64(first)) & (dates <= np.datetime64(last))
+    return of_rows(rows, sites, found, wanted)
+
+
+def of_rows(
+    rows: pl.DataFrame, sites: Mapping[str, Site], found: servers.Servers, wanted: NDArray[np.bool_]
+) -> pl.DataFrame:
+    """`COLUMNS` for the wanted rows of a daily record."""
+    records = series.split(rows.hstack([pl.Series("wanted", wanted)]), sites)
+    masks = {name: one.values.pop("wanted") for name, one in records.items()}
     return as_frame(records, found, "daily", masks)
 
 

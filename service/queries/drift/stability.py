@@ -139,7 +139,7 @@ def coverage(context: Context, stations: Sequence[str]) -> pl.DataFrame:
     starts = dict(unseen.iter_rows())
     share = pl.col("value") / 100
     for group in workers.batches(context, sorted(starts)):
-        days = estimates.daily(context, group, min(starts[name] for name in group))
+        days = estimates.as_served(context, group, min(starts[name] for name in group))
         held = (
             days.join(unseen, on="station")
             .filter(pl.col("date") >= pl.col("since"), pl.col("basis") == "station")

@@ -7,22 +7,17 @@ from typing import get_args
 
 import polars as pl
 
-from ..quality.filling import hours
-from ..quality.filling.neighbours import RESIDUAL_DAYS
-from ..quality.inspection import inside
-from ..solar.site import Site
-from ..solar.variables import RADIATION, Resolution
-from ..sql.store import Store, query
-from . import changes, fill_days, record, stations
-from . import windows as spans
-from .runs import Context, Run, counted, describe, recorded
+from ...quality.filling.neighbours import RESIDUAL_DAYS
+from ...solar.site import Site
+from ...solar.variables import RADIATION, Resolution
+from ...sql.store import Store, query
+from .. import changes, stations, workers
+from .. import windows as spans
+from ..runs import Context, Run, counted, describe, recorded
+from . import daily, hourly
 
 JOB = "fill"
-Filler = Callable[[pl.DataFrame], list[pl.DataFrame]]
-"""Gives the fills within a tile's windows."""
-
-_HOURLY_CONTEXT = hours.WINDOW // 24
-_KEY = ["station", "date", "variable"]
+Sample = daily.Sample | hourly.Sample
 
 
 def fill(context: Context, again: Sequence[str] = (), *, climatology: bool = False) -> Run:
@@ -63,27 +58,9 @@ def _fill_hours(
     if changed.is_empty():
         return Counter()
     extents = spans.extents(context.store, "hourly")
-    reach = spans.merged(spans.widened(changed, 2, 2), gap=2 * _HOURLY_CONTEXT)
+    reach = spans.merged(spans.widened(changed, 2, 2), gap=2 * hourly.CONTEXT)
     plan = spans.batches(context, spans.clipped(reach, extents), sites, per_day=24)
-    return _refill(context, "hourly", reach, plan, partial(_hourly_fills, context, sites), run)
-
-
-def _hourly_fills(
-    context: Context, sites: dict[str, Site], tile: pl.DataFrame
-) -> list[pl.DataFrame]:
-    located = [n for n in spans.names(tile) if n in sites and sites[n].longitude is not None]
-    period = spans.span(spans.widened(tile, _HOURLY_CONTEXT, _HOURLY_CONTEXT))
-    rows = record.read(
-        context.store, "hourly", located, *period, grade="cleaned", variables=[RADIATION]
-    )
-    found = (
-        hours.fill(one, sites[str(name)], context.settings.fill.short_gap_hours).with_columns(
-            station=pl.lit(name), date=pl.col("time").dt.date(), variable=pl.lit(RADIATION)
-        )
-        for (name,), one in rows.group_by("station")
-        if one[RADIATION].count()
-    )
-    return [inside(one, tile) for one in found]
+    return _refill(context, "hourly", reach, plan, partial(hourly.read, context, sites), run)
 
 
 def _fill_days(
@@ -102,22 +79,10 @@ def _fill_days(
     reach = spans.widened(pl.concat([changed, spans.of_dependants(changed, nearby)]), days, days)
     reach = store.read(query("across_holes"), windows=spans.merged(reach, gap=90))
     reach = spans.merged(reach)
-    network = fill_days.Network(sites, extents, nearby, seasonal)
-    hourly = set(store.read("select distinct station from kept.fills where time is not null")[:, 0])
-
-    def filler(tile: pl.DataFrame) -> list[pl.DataFrame]:
-        found = fill_days.fills(context, network, tile)
-        if names := [name for name in spans.names(tile) if name in hourly]:
-            first, last = spans.span(spans.widened(tile, 1, 1))
-            totals = store.read(
-                query("days_from_filled_hours"),
-                stations=names, first=first, last=last, most=settings.short_gap_hours,
-            )  # fmt: skip
-            return [inside(totals, tile), *(f.join(totals, on=_KEY, how="anti") for f in found)]
-        return found
-
+    by_hour = store.read("select distinct station from kept.fills where time is not null")
+    network = daily.Network(sites, extents, nearby, seasonal, set(by_hour["station"]))
     plan = spans.batches(context, spans.clipped(reach, extents), sites)
-    return _refill(context, "daily", reach, plan, filler, run)
+    return _refill(context, "daily", reach, plan, partial(daily.read, context, network), run)
 
 
 def _refill(
@@ -125,22 +90,23 @@ def _refill(
     resolution: Resolution,
     reach: pl.DataFrame,
     plan: list[list[pl.DataFrame]],
-    filler: Filler,
+    read: Callable[[pl.DataFrame], Sample],
     run: Run,
 ) -> Counter[tuple[str, str]]:
     """Replace the fills within `reach`, and count the new ones by variable and source."""
     store, counts = context.store, Counter[tuple[str, str]]()
     _delete(store, resolution, reach)
-    for done, tiles in enumerate(plan, 1):
-        found = [part for tile in tiles for part in _isolated(filler, tile, run)]
+    tasks = ([read(tile) for tile in tiles] for tiles in plan)
+    name = f"Filling {resolution} gaps"
+    for found, failures in workers.map_batches(context, name, _fill_batch, tasks, len(plan)):
+        run.failures |= failures
         if found:
-            rows = pl.concat(found, how="diagonal_relaxed").sort(_KEY)
+            rows = pl.concat(found, how="diagonal_relaxed").sort(daily.KEY)
             store.insert(
                 "kept.fills", rows.with_columns(resolution=pl.lit(resolution), run_id=run.run_id)
             )
             tally = rows.group_by("variable", "source").len().rows()
             counts.update({(variable, source): count for variable, source, count in tally})
-        context.progress(f"Filling {resolution} gaps", done, len(plan))
     return counts
 
 
@@ -153,25 +119,32 @@ def _delete(store: Store, resolution: Resolution, windows: pl.DataFrame) -> None
     )
 
 
-def _isolated(filler: Filler, tile: pl.DataFrame, run: Run) -> Iterator[pl.DataFrame]:
-    """Fill a tile. If that fails, halve it until the station at fault stands alone."""
+def _fill_batch(samples: Sequence[Sample]) -> tuple[list[pl.DataFrame], dict[str, str]]:
+    failures: dict[str, str] = {}
+    return [part for one in samples for part in _isolated(one, one.tile, failures)], failures
+
+
+def _isolated(
+    sample: Sample, windows: pl.DataFrame, failures: dict[str, str]
+) -> Iterator[pl.DataFrame]:
+    """Fill these windows. If that fails, halve them until the station at fault stands alone."""
     try:
-        yield from filler(tile)
+        yield from sample.fills(windows)
     except Exception as error:
-        if tile.height == 1:
-            run.failures[tile["station"][0]] = describe(error)
+        if windows.height == 1:
+            failures[windows["station"][0]] = describe(error)
             return
-        for half in (tile[: tile.height // 2], tile[tile.height // 2 :]):
-            yield from _isolated(filler, half, run)
+        for half in (windows[: windows.height // 2], windows[windows.height // 2 :]):
+            yield from _isolated(sample, half, failures)
 
 
 def _summary(by_day: Counter[tuple[str, str]], by_hour: Counter[tuple[str, str]]) -> str:
     days = {source: n for (variable, source), n in by_day.most_common() if variable == RADIATION}
     sources = ", ".join(f"{count:,} by {name.replace('_', ' ')}" for name, count in days.items())
-    others, hourly = by_day.total() - sum(days.values()), by_hour[RADIATION, "interpolation"]
+    others, hours = by_day.total() - sum(days.values()), by_hour[RADIATION, "interpolation"]
     parts = [
         f"{counted(sum(days.values()), 'day')} of radiation ({sources})" if days else "",
-        counted(hourly, "hour") if hourly else "",
+        counted(hours, "hour") if hours else "",
         f"{counted(others, 'value')} of other variables" if others else "",
     ]
     return f"Filled {', '.join(filter(None, parts))}." if any(parts) else "Found no gap to fill."

@@ -1,0 +1,52 @@
+"""Reads what the fills of hourly records draw on, and works them out."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import polars as pl
+
+from ...quality.filling import hours
+from ...quality.inspection import inside
+from ...solar.site import Site
+from ...solar.variables import RADIATION
+from .. import record
+from .. import windows as spans
+from ..runs import Context
+
+CONTEXT = hours.WINDOW // 24
+"""The days either side of a gap that bear on it."""
+
+
+@dataclass(frozen=True)
+class Sample:
+    """The cleaned radiation in and around a tile's windows."""
+
+    tile: pl.DataFrame
+    sites: Mapping[str, Site]
+    rows: pl.DataFrame
+    longest: int
+
+    def fills(self, windows: pl.DataFrame) -> list[pl.DataFrame]:
+        """The fills within some of the tile's windows."""
+        rows = self.rows.filter(pl.col("station").is_in(spans.names(windows)))
+        found = (
+            hours.fill(one, self.sites[str(name)], self.longest).with_columns(
+                station=pl.lit(name), date=pl.col("time").dt.date(), variable=pl.lit(RADIATION)
+            )
+            for (name,), one in rows.group_by("station")
+            if one[RADIATION].count()
+        )
+        return [inside(one, windows) for one in found]
+
+
+def read(context: Context, sites: Mapping[str, Site], tile: pl.DataFrame) -> Sample:
+    located = {
+        name: sites[name]
+        for name in spans.names(tile)
+        if name in sites and sites[name].longitude is not None
+    }
+    period = spans.span(spans.widened(tile, CONTEXT, CONTEXT))
+    rows = record.read(
+        context.store, "hourly", list(located), *period, grade="cleaned", variables=[RADIATION]
+    )
+    return Sample(tile, located, rows, context.settings.fill.short_gap_hours)

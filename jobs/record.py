@@ -38,21 +38,22 @@ def read(
     Unless `corrected` is off, the days of a confirmed sensor fault are left out or rescaled.
     """
     period = period_column(resolution)
-    within = f"station in $stations and {period}::date between $first and $last"
-    selection = {"stations": list(stations), "first": first, "last": last}
     rows = store.read(
-        f"select station, {period}, {', '.join(variables)} from kept.{resolution} where {within}",
-        **selection,
+        f"select station, {period}, {', '.join(variables)} from kept.{resolution}"
+        f" where station in $stations and {period}::date between $first and $last",
+        stations=list(stations),
+        first=first,
+        last=last,
     )
     if grade != "loaded":
-        flags = store.read(
+        flags = store.read_among(
+            stations,
             f"select distinct station, {period}, variable from kept.flags_in_force"
-            f" where {within} and resolution = $resolution and severity in $severities",
+            " where resolution = $resolution and severity in $severities",
             resolution=resolution,
             severities=_LEFT_OUT[grade],
-            **selection,
         )
-        rows = _without(rows, flags.filter(pl.col("variable").is_in(list(variables))), period)
+        rows = _without(rows, flags, period)
     # Cleaned hours are summed into days, which would then be rescaled a second time.
     if corrected and (grade, resolution) in _CORRECTED:
         rows = _corrected(store, rows, stations, period, rescale=grade == "cleaned")
@@ -87,4 +88,5 @@ def _without(rows: pl.DataFrame, flags: pl.DataFrame, period: str) -> pl.DataFra
     return rows.with_columns(
         rows[str(variable)].clone().scatter(group["index"].sort(), None)
         for (variable,), group in hits.group_by("variable")
+        if variable in rows.columns
     )

@@ -56,10 +56,10 @@ def of_fits(store: Store, stations: Sequence[str], fit_ids: Iterable[int]) -> di
 
 def in_force(store: Store, stations: Sequence[str], resolution: str) -> pl.DataFrame:
     """The champions now in use: `station, input_set, model, fit_ids, decision`."""
-    return store.read(
+    return store.read_among(
+        stations,
         "select station, input_set, model, fit_ids, decision from kept.in_force"
-        " where station in $stations and resolution = $resolution and model is not null",
-        stations=list(stations),
+        " where resolution = $resolution and model is not null",
         resolution=resolution,
     )
 

@@ -11,6 +11,8 @@ from ..solar.geometry import Floats
 from ..solar.site import Site
 from ..sql.store import Store
 
+_LONG_RUN = 500  # rows; runs this long are quicker to copy whole than row by row
+
 
 def require(store: Store, stations: Collection[str]) -> None:
     """Refuse ids that are not in the register."""
@@ -25,13 +27,12 @@ def require(store: Store, stations: Collection[str]) -> None:
 
 def sites(store: Store, among: Collection[str] | None = None) -> dict[str, Site]:
     """The stations that have a latitude, in order of id."""
-    rows = store.read(
+    sql = (
         "select station, latitude, longitude, altitude, climate from kept.stations"
         " where latitude is not null"
-    ).sort("station")
-    if among is not None:
-        rows = rows.filter(pl.col("station").is_in(list(among)))
-    return {station: Site(*place) for station, *place in rows.iter_rows()}
+    )
+    rows = store.read(sql) if among is None else store.read_among(among, sql)
+    return {station: Site(*place) for station, *place in sorted(rows.iter_rows())}
 
 
 def nearest(
@@ -76,8 +77,13 @@ def in_order(rows: pl.DataFrame, period: str) -> pl.DataFrame:
     """The rows sorted by station and period, on one whole number rather than on text."""
     runs = rows["station"].rle().struct.unnest()
     rank = np.repeat(runs["value"].rank("dense").to_numpy().astype(np.int64), runs["len"])
-    when = rows[period].dt.epoch("s").to_numpy()
-    key = (rank << 39) + when
+    when = rows[period].to_physical().to_numpy().astype(np.int64)
+    key = (rank << 39) + (when if period == "date" else when // 10**6)
     if (key[1:] >= key[:-1]).all():
         return rows
-    return rows[np.argsort(key, kind="stable")]  # nearly sorted, which a stable sort exploits
+    order = np.argsort(key, kind="stable")  # nearly sorted, which a stable sort exploits
+    starts = np.flatnonzero(np.diff(order, prepend=-2) != 1)
+    if len(starts) * _LONG_RUN > len(order):
+        return rows[order]
+    lengths = np.diff(starts, append=len(order))
+    return pl.concat(map(rows.slice, order[starts].tolist(), lengths.tolist()), rechunk=True)

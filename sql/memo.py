@@ -13,8 +13,8 @@ from datetime import date
 
 import polars as pl
 
-_MOST_BYTES = 64_000_000
-_LARGEST_RESULT = 2_000_000
+_MOST_BYTES = 128_000_000
+_LARGEST_RESULT = 16_000_000
 _OVERHEAD = 2_000  # bytes that a column takes even when it is empty
 _VOLATILE = re.compile(r"\b(now|today|random|uuid)\(|\bcurrent_(date|time)|\bsample\b", re.I)
 

@@ -3,7 +3,7 @@
 import threading
 import time
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from dataclasses import dataclass, field
 from functools import cache
@@ -23,6 +23,7 @@ from .settings import SqlSettings
 _QUERIES = Path(__file__).parent / "queries"
 DISK_ERRORS = (duckdb.IOException, duckdb.TransactionException, duckdb.FatalException)
 _LOCK_PATIENCE = 3.0  # seconds
+_SHORT_RESULT = 100_000  # rows
 
 
 class ServiceStoppedError(StoreError):
@@ -88,11 +89,13 @@ class Store:
     and has no `connection`. So code outside this folder uses only the methods.
     """
 
+    _edition: int | None = None
+    """Set while the store is frozen, inside a service: its reads are then remembered."""
+
     def __init__(self, connection: duckdb.DuckDBPyConnection, path: Path) -> None:
         self.connection = connection
         self.path = path
         self._shared = shared(path)
-        self._edition: int | None = None
         self._in_transaction = False
         connection.execute("set enable_progress_bar = false")
 
@@ -169,6 +172,20 @@ class Store:
         return self._shared.memo.result(
             self._edition, sql, arguments, lambda: self._read(sql, arguments)
         )
+
+    def read_among(
+        self, stations: Collection[str], sql: str, /, **arguments: object
+    ) -> pl.DataFrame:
+        """These stations' rows of a query over the whole network.
+
+        A service reads a short result whole, so that its requests for other stations need no query.
+        """
+        names = list(stations)
+        if self._edition is not None:
+            if self.value(f"select count(*) from ({sql})", **arguments) <= _SHORT_RESULT:
+                rows = self.read(sql, **arguments)
+                return rows.filter(pl.col("station").is_in(names))
+        return self.read(f"from ({sql}) where station in $among", among=names, **arguments)
 
     def _read(self, sql: str, arguments: Mapping[str, object]) -> pl.DataFrame:
         with self._bound(arguments) as parameters:

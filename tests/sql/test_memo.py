@@ -50,3 +50,12 @@ def test_lost_connection_is_noticed_and_mended(db, writer):
     assert fault(db)
     mend(db)
     assert (fault(db), seen(db).item()) == (None, 1)
+
+
+@pytest.mark.parametrize("count", [3, 100_001])
+def test_stations_get_only_their_own_rows_of_short_and_long_results(db, writer, count):
+    numbered = "select 'S' || range as station, range as n from range($count)"
+    with Store.open(db, write=False) as store, store.frozen():
+        for wanted in (["S2", "S0"], ["S1"], ["'"], []):
+            rows = store.read_among(wanted, numbered, count=count)
+            assert sorted(rows["station"]) == sorted(set(wanted) - {"'"})

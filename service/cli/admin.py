@@ -5,13 +5,16 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
+import polars as pl
 import typer
 
 from ...solar.errors import HeliofitError
+from ..api import Heliofit
 from ..api.base import database_path
 from ..config import FILE_NAME, read_settings
 from . import options
-from .output import note, show
+from .output import format_of, note, show
+from .tabular import tabular
 
 commands = typer.Typer()
 jobs = typer.Typer()
@@ -19,16 +22,13 @@ commands.add_typer(jobs, name="jobs")
 
 
 @commands.command()
+@tabular
 def sql(
+    heliofit: Heliofit,
     query: Annotated[str, typer.Argument(help="One read-only query, or - to read it from stdin.")],
-    db: options.Database = None,
-    form: options.Format = None,
-    output: options.Output = None,
-) -> None:
+) -> pl.DataFrame:
     """Run read-only SQL on the database's views."""
-    with options.session(db) as heliofit:
-        rows = heliofit.sql(sys.stdin.read() if query == "-" else query)
-    show(rows, form, output)
+    return heliofit.sql(sys.stdin.read() if query == "-" else query)
 
 
 @commands.command()
@@ -55,7 +55,7 @@ def config(
     """Check the settings, and show those in force."""
     with options.session(db) as heliofit:
         rows = heliofit.config()
-    show(rows.drop("meaning") if form in (None, "table") else rows, form, output)
+    show(rows.drop("meaning") if format_of(form, output) == "table" else rows, form, output)
 
 
 @commands.command()
@@ -103,30 +103,24 @@ def schedule(
 
 
 @jobs.command()
+@tabular
 def history(
+    heliofit: Heliofit,
     job: Annotated[str | None, typer.Argument(help="Only this job.")] = None,
     limit: Annotated[int, typer.Option(min=1, max=10**9, help="At most this many.")] = 100,
-    db: options.Database = None,
-    form: options.Format = None,
-    output: options.Output = None,
-) -> None:
+) -> pl.DataFrame:
     """Show recorded runs, newest first."""
-    with options.session(db) as heliofit:
-        rows = heliofit.job_history(job, limit=limit)
-    show(rows, form, output)
+    return heliofit.job_history(job, limit=limit)
 
 
 @jobs.command("run")
+@tabular
 def run_job(
+    heliofit: Heliofit,
     job: Annotated[str, typer.Argument(help="update, drift, refit, snapshot or backup.")],
-    db: options.Database = None,
-    form: options.Format = None,
-    output: options.Output = None,
-) -> None:
+) -> pl.DataFrame:
     """Run a scheduled job now."""
-    with options.session(db) as heliofit:
-        rows = heliofit.run_job(job)
-    show(rows, form, output)
+    return heliofit.run_job(job)
 
 
 @commands.command()
@@ -141,20 +135,17 @@ def backup(
     """Write a checked copy of the database, also while it is served."""
     with options.session(db) as heliofit:
         rows = heliofit.backup(target)
-    show(rows.drop("file") if form in (None, "table") else rows, form, output)
+    show(rows.drop("file") if format_of(form, output) == "table" else rows, form, output)
 
 
 @commands.command()
+@tabular
 def restore(
+    heliofit: Heliofit,
     backup: Annotated[Path, typer.Argument(help="A file that `heliofit backup` wrote.")],
     over: Annotated[
         bool, typer.Option("--replace", help="Restore over stored data, after backing it up.")
     ] = False,
-    db: options.Database = None,
-    form: options.Format = None,
-    output: options.Output = None,
-) -> None:
+) -> pl.DataFrame:
     """Make the database equal to a backup."""
-    with options.session(db) as heliofit:
-        rows = heliofit.restore(backup, replace=over)
-    show(rows, form, output)
+    return heliofit.restore(backup, replace=over)

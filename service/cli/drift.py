@@ -8,8 +8,10 @@ from typing import Annotated, Literal
 import polars as pl
 import typer
 
+from ..api import Heliofit
 from . import options
 from .output import note, printable, show
+from .tabular import tabular
 
 commands = typer.Typer()
 drift = typer.Typer()
@@ -41,6 +43,7 @@ def report(
 ) -> None:
     """Look for drift in whatever is new, and print the network's report, worst first."""
     if context.invoked_subcommand:
+        options.choose_database(db)
         return
     with options.session(db) as heliofit:
         heliofit.drift_events(station)  # refuses a missing database before the job would make one
@@ -66,20 +69,16 @@ def _print_sentences(rows: pl.DataFrame) -> None:
 
 
 @drift.command()
-def events(
-    station: options.Stations = None,
-    db: options.Database = None,
-    form: options.Format = None,
-    output: options.Output = None,
-) -> None:
+@tabular
+def events(heliofit: Heliofit, station: options.Stations = None) -> pl.DataFrame:
     """List the drift events."""
-    with options.session(db) as heliofit:
-        rows = heliofit.drift_events(station)
-    show(rows, form, output)
+    return heliofit.drift_events(station)
 
 
 @drift.command()
+@tabular
 def resolve(
+    heliofit: Heliofit,
     event: Annotated[int, typer.Argument(help="The event's id.")],
     verdict: Annotated[str, typer.Argument(help="fault, new-normal or false-alarm.")],
     rescale: Annotated[
@@ -91,13 +90,8 @@ def resolve(
         str | None, typer.Option(metavar="DATE", help="A fault's last day, if it is known.")
     ] = None,
     reason: Annotated[str, typer.Option(help="Why; it is kept with the verdict.")] = "",
-    db: options.Database = None,
-    form: options.Format = None,
-    output: options.Output = None,
-) -> None:
+) -> pl.DataFrame:
     """Rule on an event. The next `run` refits and fills accordingly."""
-    with options.session(db) as heliofit:
-        rows = heliofit.resolve_drift(
-            event, verdict, rescale=rescale, factor=factor, onset=onset, until=until, reason=reason
-        )
-    show(rows, form, output)
+    return heliofit.resolve_drift(
+        event, verdict, rescale=rescale, factor=factor, onset=onset, until=until, reason=reason
+    )

@@ -2,11 +2,14 @@
 
 from typing import Annotated
 
+import polars as pl
 import typer
 
+from ..api import Heliofit
 from ..api.fitting import ChampionResolution, RefitResolution
 from . import options
 from .output import show
+from .tabular import tabular
 
 commands = typer.Typer()
 
@@ -19,23 +22,21 @@ Resolution = Annotated[
     typer.Option(help="What a row is. Default: daily; monthly for a station with no days."),
 ]
 Pool = Annotated[bool, typer.Option("--pool", help="Fit the named stations together.")]
-Station = Annotated[str, typer.Argument(help="The station's id.")]
 Reason = Annotated[str, typer.Option(help="Why; it is kept with the decision.")]
 Champions = Annotated[ChampionResolution, typer.Option(help="Which champions.")]
 
 
 @commands.command()
-def run(
-    db: options.Database = None, form: options.Format = None, output: options.Output = None
-) -> None:
+@tabular
+def run(heliofit: Heliofit) -> pl.DataFrame:
     """Check, look for drift, refit and fill, for whatever is new."""
-    with options.session(db) as heliofit:
-        rows = heliofit.run()
-    show(rows, form, output)
+    return heliofit.run()
 
 
 @commands.command()
+@tabular
 def refit(
+    heliofit: Heliofit,
     station: options.Stations = None,
     model: Models = None,
     resolution: Resolution = None,
@@ -48,31 +49,28 @@ def refit(
     force: Annotated[
         bool, typer.Option("--force", help="Refit every station, due or not.")
     ] = False,
-    db: options.Database = None,
-    form: options.Format = None,
-    output: options.Output = None,
-) -> None:
+) -> pl.DataFrame:
     """Refit the stations that are due, or exactly what is asked for.
 
     Fits of a named --model or period are stored beside the champions: `predict --model` uses
     them, and `pin` puts them first.
     """
-    with options.session(db) as heliofit:
-        rows = heliofit.refit(
-            station,
-            model=model,
-            resolution=resolution,
-            start=start,
-            end=end,
-            backfill=backfill,
-            pool=pool,
-            force=force,
-        )
-    show(rows, form, output)
+    return heliofit.refit(
+        station,
+        model=model,
+        resolution=resolution,
+        start=start,
+        end=end,
+        backfill=backfill,
+        pool=pool,
+        force=force,
+    )
 
 
 @commands.command()
+@tabular
 def compare(
+    heliofit: Heliofit,
     station: options.Stations = None,
     model: Models = None,
     resolution: Resolution = None,
@@ -85,23 +83,18 @@ def compare(
     by_month: Annotated[
         bool, typer.Option("--by-month", help="Show each calendar month's relative error [%].")
     ] = False,
-    db: options.Database = None,
-    form: options.Format = None,
-    output: options.Output = None,
-) -> None:
+) -> pl.DataFrame:
     """Rank a station's models on the same held-out days."""
-    with options.session(db) as heliofit:
-        rows = heliofit.compare(
-            station,
-            model=model,
-            resolution=resolution,
-            start=start,
-            end=end,
-            pool=pool,
-            in_sample=in_sample,
-            by_month=by_month,
-        )
-    show(rows, form, output)
+    return heliofit.compare(
+        station,
+        model=model,
+        resolution=resolution,
+        start=start,
+        end=end,
+        pool=pool,
+        in_sample=in_sample,
+        by_month=by_month,
+    )
 
 
 @commands.command()
@@ -119,60 +112,45 @@ def models(
 
 
 @commands.command()
-def champions(
-    station: options.Stations = None,
-    db: options.Database = None,
-    form: options.Format = None,
-    output: options.Output = None,
-) -> None:
+@tabular
+def champions(heliofit: Heliofit, station: options.Stations = None) -> pl.DataFrame:
     """Show the models in use, and why each was chosen."""
-    with options.session(db) as heliofit:
-        rows = heliofit.current_models(station)
-    show(rows, form, output)
+    return heliofit.current_models(station)
 
 
 @commands.command()
+@tabular
 def pin(
-    station: Station,
+    heliofit: Heliofit,
+    station: options.Station,
     model: Annotated[str | None, typer.Argument(help="A fitted model, or a preset.")] = None,
     fit: Annotated[int | None, typer.Option(help="Pin exactly this fit instead.")] = None,
     resolution: Champions = "daily",
     reason: Reason = "",
-    db: options.Database = None,
-    form: options.Format = None,
-    output: options.Output = None,
-) -> None:
+) -> pl.DataFrame:
     """Put a model before a station's champions. It goes on being refitted."""
-    with options.session(db) as heliofit:
-        rows = heliofit.pin(station, model, fit=fit, resolution=resolution, reason=reason)
-    show(rows, form, output)
+    return heliofit.pin(station, model, fit=fit, resolution=resolution, reason=reason)
 
 
 @commands.command()
+@tabular
 def unpin(
-    station: Station,
+    heliofit: Heliofit,
+    station: options.Station,
     resolution: Champions = "daily",
     reason: Reason = "",
-    db: options.Database = None,
-    form: options.Format = None,
-    output: options.Output = None,
-) -> None:
+) -> pl.DataFrame:
     """Hand a station back to its champions."""
-    with options.session(db) as heliofit:
-        rows = heliofit.unpin(station, resolution=resolution, reason=reason)
-    show(rows, form, output)
+    return heliofit.unpin(station, resolution=resolution, reason=reason)
 
 
 @commands.command()
+@tabular
 def rollback(
-    station: Station,
+    heliofit: Heliofit,
+    station: options.Station,
     resolution: Champions = "daily",
     reason: Reason = "",
-    db: options.Database = None,
-    form: options.Format = None,
-    output: options.Output = None,
-) -> None:
+) -> pl.DataFrame:
     """Bring back a station's previous champions, until its next refit."""
-    with options.session(db) as heliofit:
-        rows = heliofit.rollback(station, resolution=resolution, reason=reason)
-    show(rows, form, output)
+    return heliofit.rollback(station, resolution=resolution, reason=reason)

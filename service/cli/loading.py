@@ -9,9 +9,11 @@ import polars as pl
 import typer
 
 from ...solar.errors import HeliofitError
+from ..api import Heliofit
 from ..api.base import database_path
 from . import options
-from .output import note, show
+from .output import format_of, note, show
+from .tabular import tabular
 
 commands = typer.Typer()
 stations = typer.Typer(no_args_is_help=True, help="The station register.")
@@ -45,8 +47,8 @@ def _columns(wishes: list[str] | None) -> dict[str, str]:
 
 
 def _show_loads(rows: pl.DataFrame, form: options.TableFormat | None, output: Path | None) -> None:
-    """On a screen only the columns that fit; every other format has them all."""
-    if form == "table" or not (form or output):
+    """As a table only the columns that fit; every other format has them all."""
+    if format_of(form, output) == "table":
         rows = rows.select(*_BRIEF, **{name: f"rows_{name}" for name in _COUNTS})
     show(rows, form, output)
 
@@ -75,13 +77,10 @@ def import_stations(
 
 
 @stations.command("list")
-def list_stations(
-    db: options.Database = None, form: options.Format = None, output: options.Output = None
-) -> None:
+@tabular
+def list_stations(heliofit: Heliofit) -> pl.DataFrame:
     """Show the register."""
-    with options.session(db) as heliofit:
-        rows = heliofit.stations()
-    show(rows, form, output)
+    return heliofit.stations()
 
 
 @commands.command()
@@ -177,23 +176,20 @@ def list_loads(
     output: options.Output = None,
 ) -> None:
     """List what came in, or undo a load."""
-    context.obj = db
-    if context.invoked_subcommand is None:
-        with options.session(db) as heliofit:
-            rows = heliofit.loads(limit)
-        _show_loads(rows, form, output)
+    if context.invoked_subcommand:
+        options.choose_database(db)
+        return
+    with options.session(db) as heliofit:
+        rows = heliofit.loads(limit)
+    _show_loads(rows, form, output)
 
 
 @loads.command()
+@tabular
 def undo(
-    context: typer.Context,
+    heliofit: Heliofit,
     load_id: Annotated[int, typer.Argument(metavar="ID", help="As `heliofit loads` shows it.")],
-    db: options.Database = None,
-    form: options.Format = None,
-    output: options.Output = None,
-) -> None:
+) -> pl.DataFrame:
     """Reverse a load. Values that later loads revised or brought again stay."""
-    with options.session(db or context.obj) as heliofit:
-        heliofit.loads(0)  # a reader refuses a missing database, which a writer would create
-        rows = heliofit.undo_load(load_id)
-    show(rows, form, output)
+    heliofit.loads(0)  # a reader refuses a missing database, which a writer would create
+    return heliofit.undo_load(load_id)

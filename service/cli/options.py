@@ -26,6 +26,7 @@ Format = Annotated[
     typer.Option("--format", help="Default: by the ending of --output, else table."),
 ]
 Output = Annotated[Path | None, typer.Option("--output", "-o", help="Write to this file.")]
+Station = Annotated[str, typer.Argument(help="The station's id.")]
 Stations = Annotated[
     list[str] | None, typer.Option("--station", "-s", help="A station id; may be repeated.")
 ]

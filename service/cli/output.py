@@ -27,10 +27,14 @@ def note(text: str) -> None:
     print(printable(text), file=sys.stderr)
 
 
+def format_of(form: TableFormat | None, output: Path | None) -> TableFormat:
+    """The format that is named, else the one that the file's ending says, else a table."""
+    return form or (_BY_ENDING.get(output.suffix.lower(), "csv") if output else "table")
+
+
 def show(frame: pl.DataFrame, form: TableFormat | None, output: Path | None) -> None:
     """Print a frame, or write it to `output`."""
-    if form is None:
-        form = _BY_ENDING.get(output.suffix.lower(), "csv") if output else "table"
+    form = format_of(form, output)
     if form == "table" and output:
         with output.open("w", encoding="utf-8") as file:
             _print_table(frame, file)

@@ -2,16 +2,20 @@
 
 from typing import Annotated, Literal
 
+import polars as pl
 import typer
 
+from ..api import Heliofit
 from . import options
-from .output import show
+from .tabular import tabular
 
 commands = typer.Typer()
 
 
 @commands.command()
+@tabular
 def subsets(
+    heliofit: Heliofit,
     station: Annotated[str, typer.Option("--station", "-s", help="A station id.")],
     start: options.From = None,
     end: options.To = None,
@@ -28,42 +32,27 @@ def subsets(
         int | None,
         typer.Option(help="Set the coefficients beside those of this many last years."),
     ] = None,
-    db: options.Database = None,
-    form: options.Format = None,
-    output: options.Output = None,
-) -> None:
+) -> pl.DataFrame:
     """Find the variables that best explain a station's radiation.
 
     The variables are h0, sin_declination, s, humidity, temp_max, dew_point_max and pressure.
     """
-    with options.session(db) as heliofit:
-        if short_years is None:
-            rows = heliofit.subsets(station, start, end, basis=basis, variables=variable, best=best)
-        else:
-            rows = heliofit.subsets_by_period(
-                station,
-                start,
-                end,
-                short_years=short_years,
-                basis=basis,
-                variables=variable,
-                best=best,
-            )
-    show(rows, form, output)
+    if short_years is None:
+        return heliofit.subsets(station, start, end, basis=basis, variables=variable, best=best)
+    return heliofit.subsets_by_period(
+        station, start, end, short_years=short_years, basis=basis, variables=variable, best=best
+    )
 
 
 @commands.command()
+@tabular
 def reproduce(
+    heliofit: Heliofit,
     paper: Annotated[
         str | None,
         typer.Argument(help="khan, khalil, hamza, saffaripour or muzathik. Default: all five."),
     ] = None,
     summary: Annotated[bool, typer.Option("--summary", help="One row for each table.")] = False,
-    db: options.Database = None,
-    form: options.Format = None,
-    output: options.Output = None,
-) -> None:
+) -> pl.DataFrame:
     """Recompute the five papers' tables, beside what they print. Needs no database."""
-    with options.session(db) as heliofit:
-        rows = heliofit.reproduce(paper, summary=summary)
-    show(rows, form, output)
+    return heliofit.reproduce(paper, summary=summary)

@@ -77,11 +77,9 @@ def _explain(result: pl.DataFrame, *, named: bool, as_of: str | None) -> None:
         note("Nothing is stored for that period, at that resolution, at a station with a latitude.")
     if blank := result["estimate"].null_count():
         note(f"{blank:,} of {result.height:,} rows have no estimate: their inputs are missing.")
-    if (
-        not named
-        and "basis" in result.columns
-        and (count := (result["basis"] == "published").sum())
-    ):
+    if named or "basis" not in result.columns:
+        return
+    if count := (result["basis"] == "published").sum():
         remedy = "`heliofit refit --backfill`" if as_of else "`heliofit run`"
         note(
             f"{count:,} of {result.height:,} rows use published coefficients, which are not "

@@ -3,17 +3,19 @@
 from pathlib import Path
 from typing import Annotated, Literal
 
+import polars as pl
 import typer
 
 from ...quality.suites import Severity
 from ...solar.errors import HeliofitError
 from ...solar.variables import Resolution
+from ..api import Heliofit
 from . import options
 from .output import note, show
+from .tabular import tabular
 
 commands = typer.Typer()
 
-Station = Annotated[str, typer.Argument(help="The station's id.")]
 First = Annotated[
     str,
     typer.Argument(metavar="DATE", help="The day or first day; or the end of one hour, in UTC."),
@@ -48,44 +50,38 @@ def check(
 
 
 @commands.command()
+@tabular
 def checks(
+    heliofit: Heliofit,
     station: Annotated[
         str | None, typer.Option("--station", "-s", help="Show this station's limits.")
     ] = None,
-    db: options.Database = None,
-    form: options.Format = None,
-    output: options.Output = None,
-) -> None:
+) -> pl.DataFrame:
     """List the checks, their limits and where these come from."""
-    with options.session(db) as heliofit:
-        rows = heliofit.checks(station)
-    show(rows, form, output)
+    return heliofit.checks(station)
 
 
 @commands.command()
+@tabular
 def flags(
+    heliofit: Heliofit,
     station: options.Stations = None,
     start: options.From = None,
     end: options.To = None,
     variable: Variables = None,
     severity: Annotated[Severity | None, typer.Option(help="Only these flags.")] = None,
     resolution: Annotated[Resolution | None, typer.Option(help="Only these rows.")] = None,
-    db: options.Database = None,
-    form: options.Format = None,
-    output: options.Output = None,
-) -> None:
+) -> pl.DataFrame:
     """List the values that are suspect or rejected, and why."""
-    with options.session(db) as heliofit:
-        rows = heliofit.flags(
-            station, start, end, variable=variable, severity=severity, resolution=resolution
-        )
-    show(rows, form, output)
+    return heliofit.flags(
+        station, start, end, variable=variable, severity=severity, resolution=resolution
+    )
 
 
 def _add_verdict_command(name: Literal["accept", "reject"], summary: str) -> None:
     @commands.command(name, help=f"{summary} Without --variable it is radiation.")
     def decide(
-        station: Station,
+        station: options.Station,
         first: First,
         reason: Reason,
         last: Last = None,
@@ -109,16 +105,10 @@ _add_verdict_command("reject", "Take a value or a span out of the cleaned record
 
 
 @commands.command()
-def verdicts(
-    station: options.Stations = None,
-    db: options.Database = None,
-    form: options.Format = None,
-    output: options.Output = None,
-) -> None:
+@tabular
+def verdicts(heliofit: Heliofit, station: options.Stations = None) -> pl.DataFrame:
     """List what operators accepted or rejected."""
-    with options.session(db) as heliofit:
-        rows = heliofit.verdicts(station)
-    show(rows, form, output)
+    return heliofit.verdicts(station)
 
 
 @commands.command()
@@ -136,20 +126,17 @@ def withdraw(
 
 
 @commands.command()
+@tabular
 def fill(
+    heliofit: Heliofit,
     station: options.Stations = None,
     force: Force = False,
     climatology: Annotated[
         bool, typer.Option("--climatology", help="Give the gaps that are left the seasonal mean.")
     ] = False,
-    db: options.Database = None,
-    form: options.Format = None,
-    output: options.Output = None,
-) -> None:
+) -> pl.DataFrame:
     """Fill the gaps near new data, and all the gaps of any station named."""
-    with options.session(db) as heliofit:
-        rows = heliofit.fill(station, force=force, climatology=climatology)
-    show(rows, form, output)
+    return heliofit.fill(station, force=force, climatology=climatology)
 
 
 @commands.command()

@@ -13,13 +13,13 @@ from .output import note, show
 
 commands = typer.Typer()
 
+HtmlFile = Annotated[Path, typer.Option("--output", "-o", help="The HTML file.")]
+
 
 @commands.command()
 def report(
     station: options.Stations = None,
-    output: Annotated[Path, typer.Option("--output", "-o", help="The HTML file.")] = Path(
-        "report.html"
-    ),
+    output: HtmlFile = Path("report.html"),
     pages: Annotated[
         int, typer.Option(help="Stations that get a page in a network report, worst first.")
     ] = 10,
@@ -56,9 +56,8 @@ def demo(
     print("\nEstimates for SIM1, with 90% intervals (MJ/m²)\n")
     show(estimates, "table", None)
     print("\nWhat needs attention\n")
-    for station, message in heliofit.drift_report(kind=["event", "silent"])[
-        "station", "message"
-    ].rows():
+    findings = heliofit.drift_report(kind=["event", "silent"])
+    for station, message in findings["station", "message"].rows():
         print(f"{station}: {message}")
     print(f"\nOpen the report:  {(folder / REPORT).resolve().as_uri()}")
     print(f"Or the dashboard: heliofit serve --db {shlex.quote(str(folder / DATABASE))}")

@@ -62,6 +62,14 @@ class Api:
         """The open store and the settings, inside a method marked `reads` or `writes`."""
         return _context.get()
 
+    def _registered(self, station: Names) -> list[str]:
+        """The ids as a list, once each is known to be in the register."""
+        from ...jobs import stations
+
+        names = as_names(station)
+        stations.require(self._context.store, names)
+        return names
+
     @contextmanager
     def _opened(self, *, write: bool) -> Iterator[None]:
         with Store.open(self.path, write=write) as store:

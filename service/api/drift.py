@@ -29,21 +29,16 @@ class DriftApi(Api):
         The kinds are event, silent, coefficients, error_trend, coverage and inputs; the first two
         are quick at any size. The severities are critical, warning, info and ok.
         """
-        from ...jobs import stations as register
         from ..queries import drift
 
-        register.require(self._context.store, as_names(station))
-        rows = drift.report(self._context, as_names(station), as_names(kind))
+        rows = drift.report(self._context, self._registered(station), as_names(kind))
         return rows if include_ok else rows.filter(pl.col("severity") != "ok")
 
     @reads
     def drift_events(self, station: Names = None) -> pl.DataFrame:
         """The drift events, in order of station and onset."""
-        from ...jobs import stations as register
-
-        store, stations = self._context.store, as_names(station)
-        register.require(store, stations)
-        rows = store.read("from drift_events order by station, onset")
+        stations = self._registered(station)
+        rows = self._context.store.read("from drift_events order by station, onset")
         return rows.filter(pl.col("station").is_in(stations)) if stations else rows
 
     @writes

@@ -150,12 +150,10 @@ class FittingApi(Api):
         return rows.sort("station", "period_end", "fit_id", "split", "metric")
 
     def _view(self, view: str, station: Names, model: Names = None) -> pl.DataFrame:
-        from ...jobs import stations as register
         from ...solar import catalogue
         from ...solar.hourly import SHAPES
 
-        store, stations = self._context.store, as_names(station)
-        register.require(store, stations)
+        store, stations = self._context.store, self._registered(station)
         models = [n if n in SHAPES else catalogue.find_variant(n)[0].name for n in as_names(model)]
         wanted = {"station": stations, "model": models}
         filters = {column: values for column, values in wanted.items() if values}

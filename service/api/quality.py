@@ -34,12 +34,9 @@ class QualityApi(Api):
     """Quality control and the cleaned record."""
 
     def _chosen(self, station: Names, *, else_all: bool = True) -> list[str]:
-        from ...jobs import stations
-
-        store, names = self._context.store, as_names(station)
-        stations.require(store, names)
+        names = self._registered(station)
         if not names and else_all:
-            names = store.read("select station from kept.stations")["station"].to_list()
+            names = self._context.store.read("from kept.stations")["station"].to_list()
         return sorted(names)
 
     @writes
@@ -68,7 +65,7 @@ class QualityApi(Api):
     @reads
     def checks(self, station: str | None = None) -> pl.DataFrame:
         """The checks, with their sources and the limits that hold in general or at a station."""
-        self._chosen(station, else_all=False)
+        self._registered(station)
         network = self._context.store.value(
             "select network from kept.stations where station = $station", station=station
         )

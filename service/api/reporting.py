@@ -21,11 +21,9 @@ class ReportingApi(DriftApi, FittingApi, PredictingApi, AdminApi):
     @reads
     def overview(self, station: Names = None) -> pl.DataFrame:
         """Each station's state, record, completeness, champion and error, worst state first."""
-        from ...jobs import stations as register
         from ..queries import overview
 
-        register.require(self._context.store, as_names(station))
-        return overview.stations(self._context, as_names(station))
+        return overview.stations(self._context, self._registered(station))
 
     @reads
     def report(

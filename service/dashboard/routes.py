@@ -4,8 +4,6 @@ import gzip
 from collections.abc import Callable, Coroutine
 from datetime import date
 from functools import cache
-from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Annotated, Any, Literal
 from urllib.parse import quote
 
@@ -84,17 +82,6 @@ def _rows(heliofit: Heliofit, context: Context, name: str, station: str | None) 
     raise NotFoundError(f"There is no data called {name!r} there.")
 
 
-def _import_stations(heliofit: Heliofit, file: UploadFile) -> None:
-    with TemporaryDirectory(prefix="heliofit-upload-") as folder:
-        path = Path(folder, uploads.plain_name(file.filename or ""))
-        path.write_bytes(file.file.read())
-        try:
-            heliofit.import_stations(path)
-        except HeliofitError as error:
-            error.args = (str(error).replace(str(path), path.name),)
-            raise
-
-
 def routes(heliofit: Heliofit) -> APIRouter:
     router = APIRouter(route_class=_PageRoute)
     router.get("/assets/{name}")(_asset)
@@ -136,10 +123,11 @@ def _add_forms(router: APIRouter, heliofit: Heliofit) -> None:
         holds: Annotated[Literal["measurements", "stations"], Form()] = "measurements",
         station: Annotated[str, Form()] = "",
     ) -> Response:
-        if holds == "stations":
-            _import_stations(heliofit, file)
-            return RedirectResponse("./", 303)
-        results = uploads.load(heliofit, file.file, file.filename, station.strip() or None)
+        with uploads.saved(file) as path:
+            if holds == "stations":
+                heliofit.import_stations(path)
+                return RedirectResponse("./", 303)
+            results = heliofit.load(path, station=station.strip() or None, name=path.name)
         uploads.require_loaded(results)
         return RedirectResponse("jobs#loads", 303)
 

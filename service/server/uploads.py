@@ -1,10 +1,10 @@
-"""Receives a request's table, and loads it."""
+"""Receives a request's table as a private file."""
 
-import csv
-import json
+import os
 import re
 import shutil
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import IO, Annotated, Any
@@ -16,7 +16,6 @@ from starlette.datastructures import UploadFile
 
 from ...jobs.runs import counted
 from ...solar.errors import HeliofitError
-from ..api import Heliofit
 
 _FILE = {"type": "string", "format": "binary"}
 _FORM = {"type": "object", "properties": {"file": _FILE}, "required": ["file"]}
@@ -50,13 +49,23 @@ def _save(content: IO[bytes], file: Path) -> None:
         shutil.copyfileobj(content, target)
 
 
-def load(
-    heliofit: Heliofit, content: IO[bytes], name: str | None, station: str | None = None
-) -> pl.DataFrame:
-    """Load an uploaded file. The result is that of `Heliofit.load`."""
+@contextmanager
+def _private_folder() -> Iterator[str]:
+    """A temporary folder, whose path stays out of the errors raised in the block."""
     with TemporaryDirectory(prefix="heliofit-upload-") as folder:
-        _save(content, file := _place(folder, name))
-        return heliofit.load(file, station=station, name=file.name)
+        try:
+            yield folder
+        except HeliofitError as error:
+            error.args = (str(error).replace(folder + os.sep, ""),)
+            raise
+
+
+@contextmanager
+def saved(part: UploadFile) -> Iterator[Path]:
+    """A form's file as a private one, which lasts as long as the block."""
+    with _private_folder() as folder:
+        _save(part.file, file := _place(folder, part.filename))
+        yield file
 
 
 def require_loaded(results: pl.DataFrame) -> pl.DataFrame:
@@ -72,26 +81,12 @@ def require_loaded(results: pl.DataFrame) -> pl.DataFrame:
     return results
 
 
-def _json_as_csv(source: Path, target: Path) -> None:
-    """As text, rows meet the same readers and messages as any file."""
-    try:
-        rows = json.loads(source.read_bytes())
-    except (ValueError, RecursionError) as error:
-        raise HeliofitError(f"The body is not valid JSON: {error}") from None
-    if not (isinstance(rows, list) and all(isinstance(row, dict) for row in rows) and any(rows)):
-        raise HeliofitError("A JSON body must be a list with an object for each row.")
-    with target.open("w", encoding="utf-8", errors="replace", newline="") as file:
-        writer = csv.DictWriter(file, list({name: None for row in rows for name in row}))
-        writer.writeheader()
-        writer.writerows(rows)
-
-
 async def _received(
     request: Request,
     name: Annotated[str | None, Query(description="The file's name, for the record.")] = None,
 ) -> AsyncIterator[Path]:
     kind = request.headers.get("content-type", "").lower()
-    with TemporaryDirectory(prefix="heliofit-upload-") as folder:
+    with _private_folder() as folder:
         if kind.startswith("multipart/form-data"):
             async with request.form(max_files=1) as form:
                 if not isinstance(part := form.get("file"), UploadFile):
@@ -102,14 +97,7 @@ async def _received(
             with (file := _place(folder, name)).open("wb") as target:
                 async for chunk in request.stream():
                     target.write(chunk)
-            if kind.startswith("application/json"):
-                source, file = file, file.with_name(f"{file.stem}.csv")
-                await run_in_threadpool(_json_as_csv, source, file)
-        try:
-            yield file
-        except HeliofitError as error:
-            error.args = (str(error).replace(str(file), file.name),)
-            raise
+        yield file
 
 
 Upload = Annotated[Path, Depends(_received)]

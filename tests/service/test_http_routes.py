@@ -86,7 +86,7 @@ def test_users_text_stays_text(http):
         ("GET", "nothing", None, 404, "Not Found"),
         ("DELETE", "stations", None, 405, "Not Allowed"),
         ("POST", "sql", {"query": "drop view stations"}, 422, "read-only"),
-        ("POST", "loads", {"station": "S0"}, 422, "a list with an object for each row"),
+        ("POST", "loads", {"station": "S0"}, 422, "No header names a date"),
         ("POST", "loads?name=x.csv", [{"colour": "red"}], 422, "^x.csv: "),
         ("POST", "predictions?station=S0", [{"date": "never", "sunshine": 1}], 422, "never"),
         ("POST", "jobs/tidy/run", None, 422, "'backup'"),

@@ -13,22 +13,21 @@ from ...jobs.refit.orders import Order
 from ...jobs.refit.station import fit_named, whole_catalogue
 from ...jobs.runs import Context
 from ...solar import metrics, model
-from ...solar.errors import HeliofitError
 from ...solar.fitting import Outcome
 from ...solar.geometry import Floats
 from ...solar.presets import DEFAULTS, PRESETS
 from ...solar.table import FitResolution, Mask, Table
 from ...solar.training import Training
 from ...solar.variables import RADIATION
-from .hourly import compare_shapes
+from . import shapes
 
 _LEAST_SHARE = 0.5  # of the rows; a model known on fewer would shrink everyone's comparison
 _SCHEMA = {
     "station": pl.String,
     "rank": pl.Int64,
     "model": pl.String,
-    **dict.fromkeys(("n", "rmse", "mbe", "mae", *metrics.NAMES[4:]), pl.Float64),
     "n": pl.Int64,
+    **dict.fromkeys(("rmse", "mbe", "mae", *metrics.NAMES[4:]), pl.Float64),
     "t_critical": pl.Float64,
     "passes_screen": pl.Boolean,
     "note": pl.String,
@@ -131,26 +130,8 @@ def monthly_errors(results: Iterator[Contest]) -> pl.DataFrame:
             rows.append((contest.station, rank, name, *metrics.relative_error(estimated, measured)))
     months = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
     schema = {"station": pl.String, "rank": pl.Int64, "model": pl.String}
-    return pl.DataFrame(rows, schema | dict.fromkeys(months, pl.Float64), orient="row").fill_nan(
-        None
-    )
-
-
-def of_shapes(context: Context, stations: Sequence[str], first: date, last: date) -> pl.DataFrame:
-    """The hourly shapes, month by month, at these stations or at all that have hourly radiation."""
-    measured = "select distinct station from kept.hourly where global_radiation is not null"
-    names = stations or context.store.read(measured)["station"].to_list()
-    if not names:
-        raise HeliofitError("No hourly radiation is stored. Add some with `heliofit load`.")
-    tables, refusals = [], []
-    for station in requests.chosen_sites(context, stations) if stations else sorted(names):
-        try:
-            tables.append(compare_shapes(context, station, first, last))
-        except HeliofitError as refusal:
-            refusals.append(refusal)
-    if refusals and (stations or not tables):
-        raise refusals[0]
-    return pl.concat(tables)
+    schema |= dict.fromkeys(months, pl.Float64)
+    return pl.DataFrame(rows, schema, orient="row").fill_nan(None)
 
 
 def compare(
@@ -166,7 +147,7 @@ def compare(
 ) -> pl.DataFrame:
     """The table that was asked for. No models means the catalogue and the published defaults."""
     if resolution == "hourly":
-        return of_shapes(context, stations, *(period or (date.min, date.max)))
+        return shapes.compare(context, stations, *(period or (date.min, date.max)))
     names = models or [*whole_catalogue(), *(preset.name for preset in DEFAULTS)]
     presets = [name for name in names if name in PRESETS]
     fitted = [name for name in names if name not in PRESETS]

@@ -1,8 +1,8 @@
-"""Hours from days, and the hourly shapes compared with a station's measurements."""
+"""Splits daily totals into hours."""
 
 import logging
-from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
@@ -12,7 +12,7 @@ from ...jobs import hourly_record, workers
 from ...jobs import stations as register
 from ...jobs.hourly_record import HourlyRecord, Measurements
 from ...jobs.runs import Context
-from ...solar import hourly, metrics, station_shape
+from ...solar import hourly, station_shape
 from ...solar.errors import HeliofitError
 from ...solar.geometry import Dates, Floats
 from ...solar.hourly import FITTED, STANDARD
@@ -36,7 +36,6 @@ _SCHEMA = pl.Schema(
         "daily_fit_id": pl.Int64(),
     }
 )
-_STATISTICS = ("nmbe", "nrmse", "r", "t")
 
 
 @dataclass(frozen=True)
@@ -212,53 +211,3 @@ def _unless_empty(
             "`heliofit run`, or leave out --model."
         )
     return rows
-
-
-def compare_shapes(
-    context: Context, station: str, first: date = date.min, last: date = date.max
-) -> pl.DataFrame:
-    """The shapes ranked on the same measured hours, for the whole period and each calendar month.
-
-    The six published ones are evaluated as published, and the station's own on held-out weeks.
-    """
-    register.require(context.store, [station])
-    sites = register.sites(context.store, [station])
-    hourly_record.require_place(sites.get(station), station)
-    (record,) = hourly_record.read(context.store, sites, first, last, "trusted")
-    hours, days, measured = record.whole_days(first, last, bridge_gaps=True)
-    noon = hourly.noon_shares(hours, measured, days.totals)
-    good = station_shape.usable(hours, days.totals) & np.isfinite(noon)
-    if not good.any():
-        raise HeliofitError(
-            f"Station {station!r} has no complete day of hourly radiation in that period. "
-            "Load its hours, or widen --from and --to."
-        )
-    estimates = {
-        name: shape.published(hours, noon) * days.totals[hours.day]
-        for name, shape in hourly.SHAPES.items()
-        if name != FITTED
-    }
-    if good.sum() >= station_shape.FEWEST_DAYS:
-        estimates[FITTED] = station_shape.held_out(hours, days.only(good), measured)
-    measured = np.where(good[hours.day] & hours.daylight, measured, np.nan)
-    month = (hours.dates.astype("datetime64[M]").astype(np.int64) % 12 + 1)[hours.day]
-    rows = pl.DataFrame(_scores(estimates, measured, month), infer_schema_length=None)
-    return rows.select(
-        pl.lit(station).alias("station"),
-        pl.col("month").cast(pl.Int64),
-        pl.col("rmse").rank("min").over("month").cast(pl.Int64).alias("rank"),
-        "model",
-        "n",
-        pl.col("rmse", *_STATISTICS).cast(pl.Float64),
-        pl.Series("t_critical", metrics.critical_t(rows["n"]), nan_to_null=True),
-    ).sort("month", "rank", maintain_order=True)
-
-
-def _scores(
-    estimates: dict[str, Floats], measured: Floats, month: np.ndarray
-) -> Iterator[dict[str, object]]:
-    for number in (None, *np.unique(month[np.isfinite(measured)]).tolist()):
-        rows = slice(None) if number is None else month == number
-        for name, estimate in estimates.items():
-            scores = metrics.score(estimate[rows], measured[rows])
-            yield {"month": number, "model": name, **asdict(scores)}

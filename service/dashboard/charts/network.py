@@ -108,10 +108,8 @@ def _markers(region: pl.DataFrame, panel: int) -> list[Spec]:
 
 def _axes(region: pl.DataFrame, panel: int) -> Spec:
     def frame(degrees: np.ndarray) -> Spec:
-        middle, reach = (
-            (degrees.min() + degrees.max()) / 2,
-            max(np.ptp(degrees), _LEAST_SPAN) * 0.62,
-        )
+        middle = (degrees.min() + degrees.max()) / 2
+        reach = max(np.ptp(degrees), _LEAST_SPAN) * 0.62
         return {
             "range": [middle - reach, middle + reach],
             "ticksuffix": "°",

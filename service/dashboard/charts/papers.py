@@ -1,5 +1,6 @@
 """The figures that the papers draw: clearness against sunshine, the year, and the day."""
 
+import math
 from datetime import date, timedelta
 
 import numpy as np
@@ -131,7 +132,8 @@ def hourly_profiles(station: Station) -> Chart | None:
         .sort("month", "solar_time")
     )
     known = rows["month"].unique().sort().to_list()
-    months = list(_PROFILES) if set(_PROFILES) <= set(known) else known[:: -(-len(known) // 3)]
+    spread = known[:: math.ceil(len(known) / len(_PROFILES))]
+    months = list(_PROFILES) if set(_PROFILES) <= set(known) else spread
     traces = []
     for month, (colour, symbol, dash) in zip(months, _PROFILES.values(), strict=False):
         own, name = rows.filter(month=month), MONTHS[month - 1]
@@ -152,10 +154,8 @@ def hourly_profiles(station: Station) -> Chart | None:
 
 def _hours(station: Station) -> pl.DataFrame:
     """The last years of measured hours beside their estimates, or else of estimates alone."""
-    if station.days.is_empty() or None in (
-        station.summary["latitude"],
-        station.summary["longitude"],
-    ):
+    position = station.summary["latitude"], station.summary["longitude"]
+    if station.days.is_empty() or None in position:
         return pl.DataFrame()
     measured = station.read(
         "select max(time) filter (global_radiation is not null)::date from hourly_observations"

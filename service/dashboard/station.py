@@ -14,6 +14,7 @@ from ...solar import table
 from ...solar.errors import HeliofitError
 from ...sql.store import query
 from ..api.reporting import ReportingApi
+from ..queries import comparison
 
 
 @dataclass(frozen=True)
@@ -111,7 +112,8 @@ class Station:
         """Empty where there is no measured radiation to rank the models on."""
         if self.summary["basis"] != "station":
             return pl.DataFrame()
-        try:
-            return self.api.compare(self.id, resolution=self.resolution).drop_nulls("rank")
+        try:  # not the API's `compare`, which would first check new data: a page only reads
+            rows = comparison.compare(self.context, [self.id], (), self.resolution, None)
         except HeliofitError:
             return pl.DataFrame()
+        return rows.drop_nulls("rank")

@@ -141,9 +141,9 @@ def compare(
     resolution: FitResolution | Literal["hourly"] | None,
     period: tuple[date, date] | None,
     *,
-    pool: bool,
-    in_sample: bool,
-    by_month: bool,
+    pool: bool = False,
+    in_sample: bool = False,
+    by_month: bool = False,
 ) -> pl.DataFrame:
     """The table that was asked for. No models means the catalogue and the published defaults."""
     if resolution == "hourly":

@@ -53,3 +53,10 @@ def test_a_mistake_is_named_and_writes_nothing(database, name, options, cause):
     with pytest.raises(HeliofitError, match=cause):
         Heliofit(database).report(database.parent / name, **options)
     assert (sorted(database.parent.iterdir()), database.read_bytes()) == before
+
+
+def test_days_that_await_their_check_do_not_cost_a_page_its_ranking(tmp_path_factory, tmp_path):
+    heliofit = Heliofit(network(tmp_path_factory))
+    heliofit.load(pl.DataFrame({"station": "S1", "date": "2020-01-01", "sunshine": 1.0}))
+    heliofit.report(tmp_path / "s1.html", station="S1")
+    assert "<h3>Ranking of models</h3>" in (tmp_path / "s1.html").read_text(encoding="utf-8")

@@ -52,7 +52,8 @@ def _solve(model: Model, design: Floats, ratio: Floats, weights: Floats) -> Floa
 def peer_fit(ours: Fit, training: Training) -> Floats:
     """Fit every window and fold of one model, and return the coefficients of our window."""
     model, season = ours.equation.model, ours.equation.season
-    rows, folds, _ = training.plan(model)
+    plan = training.plan(model)
+    rows, folds = plan.rows, plan.folds
     inside = in_season(training.table, season)
     table, folds = training.table.take(rows & inside), folds.keeping(inside[rows])
     design, ratio = table.design(model.columns).T, table[RADIATION] / table[model.scale]

@@ -51,7 +51,7 @@ def of_rows(
 ) -> pl.DataFrame:
     """`COLUMNS` for the wanted rows of a daily record."""
     records = series.split(rows.hstack([pl.Series("wanted", wanted)]), sites)
-    masks = {name: one.values.pop("wanted") for name, one in records.items()}
+    masks = {name: one.values.pop("wanted").astype(bool) for name, one in records.items()}
     return as_frame(records, found, "daily", masks)
 
 

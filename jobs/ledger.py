@@ -8,7 +8,8 @@ import json
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from datetime import UTC, date, datetime
-from typing import Literal
+from itertools import chain
+from typing import Any, Literal
 
 import polars as pl
 
@@ -80,13 +81,13 @@ _TYPES: dict[str, pl.DataType] = {
 }
 
 
-def _column(name: str, values: list[object]) -> pl.Series:
+def _column(name: str, values: list[Any]) -> pl.Series:
     dtype = _TYPES.get(name, _TEXT)
     if not isinstance(dtype, pl.List):
         return pl.Series(name, values, dtype)
     # polars builds a list column a row at a time, but cuts up a flat one in a single step.
-    lists = [value if isinstance(value, Sequence) else () for value in values]
-    flat = pl.Series([item for items in lists for item in items], dtype=dtype.inner)
+    lists = [() if value is None else value for value in values]
+    flat = pl.Series(list(chain.from_iterable(lists)), dtype=dtype.inner)
     length = pl.lit(pl.Series([len(items) for items in lists], dtype=_WHOLE))
     cut = pl.lit(flat.implode()).list.slice(length.cum_sum() - length, length)
     given = pl.lit(pl.Series([value is not None for value in values], dtype=pl.Boolean))

@@ -1,9 +1,10 @@
 """Which rows a model may learn from, and how they are split for validation."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from . import folds
 from .folds import YEAR, Folds, Windows
@@ -27,6 +28,15 @@ class Unfit(Exception):
 
 
 @dataclass(frozen=True, eq=False)
+class Plan:
+    """The rows that train a model, their folds, and how many of them are only a prior."""
+
+    rows: Mask
+    folds: Folds
+    prior: int
+
+
+@dataclass(frozen=True, eq=False)
 class Training:
     """A table, and the rules for learning from it. By default every row trains alike."""
 
@@ -47,6 +57,8 @@ class Training:
     """Variables that will not be there when the fits are used."""
     seldom: frozenset[str] = frozenset()
     """Those that will be there too seldom to be worth using where they are optional."""
+    _by_needs: dict[object, Plan] = field(default_factory=dict, init=False, repr=False)
+    _by_rows: dict[object, Plan] = field(default_factory=dict, init=False, repr=False)
 
     @cached_property
     def usable(self) -> Mask:
@@ -78,20 +90,29 @@ class Training:
 
         return model.without([n for n in model.optional if n in self.seldom or not regular(n)])
 
-    def plan(self, model: Model) -> tuple[Mask, Folds, int]:
-        """The rows that train the model, their folds, and how many of them are only a prior."""
+    def plan(self, model: Model) -> Plan:
+        """How the model trains. Models that get the same rows get the very same plan."""
+        needs = model.inputs, "theta" in model.columns, bool(model.ridge)
+        if needs not in self._by_needs:
+            self._by_needs[needs] = self._plan(model)
+        if model.ridge:
+            self._require_a_year(model, self._by_needs[needs].rows)
+        return self._by_needs[needs]
+
+    def _plan(self, model: Model) -> Plan:
         rows = self._rows(model)
         prior = 0
         if self.levels is not None:
             earlier = rows & ~np.isnan(self.levels)
             prior = int(np.count_nonzero(earlier)) if model.ridge else 0
             rows = rows if model.ridge else rows & ~earlier
-        count = int(np.count_nonzero(rows))
-        self.require_rows(count - prior)
-        if model.ridge:
-            self._require_a_year(model, rows)
-        plan = self._folds(rows, count - prior)
-        return rows, plan.after(prior) if prior else plan, prior
+        key = rows.tobytes(), prior
+        if key not in self._by_rows:
+            count = int(np.count_nonzero(rows)) - prior
+            self.require_rows(count)
+            split = self._folds(rows, count)
+            self._by_rows[key] = Plan(rows, split.after(prior) if prior else split, prior)
+        return self._by_rows[key]
 
     def require_rows(self, count: int, season: Season = "year") -> None:
         least = _LEAST_MONTHS if self.table.resolution == "monthly" else LEAST_DAYS
@@ -131,10 +152,16 @@ class Training:
 
     def covers_the_year(self, rows: Mask) -> bool:
         """Whether these days come from nearly every month that has daylight."""
-        months = self.table["month"].astype(np.intp)
+        months, dark = self._months
         covered = np.count_nonzero(np.bincount(months[rows]) >= 10)
-        dark = np.count_nonzero(np.bincount(months[self.table["h0"] < LEAST_H0]) >= 20)
         return bool(covered + dark >= _MONTHS_FOR_HARMONICS)
+
+    @cached_property
+    def _months(self) -> tuple[NDArray[np.intp], int]:
+        """Each row's month, and how many months are too dark to train."""
+        months = self.table["month"].astype(np.intp)
+        dark = np.bincount(months[self.table["h0"] < LEAST_H0]) >= 20
+        return months, int(np.count_nonzero(dark))
 
     def _folds(self, rows: Mask, count: int) -> Folds:
         if self.member_weights is not None:

@@ -180,11 +180,9 @@ class Store:
 
         A service reads a short result whole, so that its requests for other stations need no query.
         """
-        names = list(stations)
-        if self._edition is not None:
-            if self.value(f"select count(*) from ({sql})", **arguments) <= _SHORT_RESULT:
-                rows = self.read(sql, **arguments)
-                return rows.filter(pl.col("station").is_in(names))
+        names, count = list(stations), f"select count(*) from ({sql})"
+        if self._edition is not None and self.value(count, **arguments) <= _SHORT_RESULT:
+            return self.read(sql, **arguments).filter(pl.col("station").is_in(names))
         return self.read(f"from ({sql}) where station in $among", among=names, **arguments)
 
     def _read(self, sql: str, arguments: Mapping[str, object]) -> pl.DataFrame:

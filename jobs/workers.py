@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
+import polars as pl
 from threadpoolctl import threadpool_limits
 
 from ..solar.errors import HeliofitError
@@ -78,12 +79,19 @@ def _ahead(submit: Callable[[Task], Any], tasks: Iterable[Task], depth: int) -> 
             future.cancel()
 
 
+def _as_arrow(frame: pl.DataFrame) -> tuple[Callable[[bytes], pl.DataFrame], tuple[bytes]]:
+    """Pickles a frame as Arrow IPC, which is several times quicker than polars' own format."""
+    return pl.read_ipc, (frame.write_ipc(None).getvalue(),)
+
+
 def _on_cores(
     processes: int, work: Callable[[Task], Result], tasks: Iterable[Task]
 ) -> Iterator[Result]:
     from loky import get_reusable_executor
 
-    pool = get_reusable_executor(processes, timeout=30, env=_WORKER_ENVIRONMENT)
+    pool = get_reusable_executor(
+        processes, timeout=30, env=_WORKER_ENVIRONMENT, job_reducers={pl.DataFrame: _as_arrow}
+    )
     return _ahead(lambda task: pool.submit(_in_worker, work, task), tasks, processes + 1)
 
 

@@ -7,7 +7,7 @@ from prometheus_client import CollectorRegistry
 
 from ...jobs.runs import version
 from .. import dashboard
-from . import errors, monitor, reading, writing
+from . import errors, monitor, parameters, reading, writing
 from .access import Gate
 from .duties import Duties
 
@@ -29,9 +29,10 @@ def build(duties: Duties, token: str) -> FastAPI:
     registry = CollectorRegistry()
     heliofit = duties.api("http")
     # The gate checks the token. This only tells the OpenAPI document about it.
-    documented = [Depends(HTTPBearer(auto_error=False))]
+    documented = Depends(HTTPBearer(auto_error=False))
+    common = [documented, Depends(parameters.refuse_unknown)]
     for routes in (reading.station_routes, reading.network_routes, writing.routes):
-        app.include_router(routes(heliofit), prefix="/api/v1", dependencies=documented)
+        app.include_router(routes(heliofit), prefix="/api/v1", dependencies=common)
     app.include_router(monitor.routes(duties, registry))
     dashboard.mount(app, heliofit)
     errors.install(app)

@@ -13,14 +13,16 @@ from ...jobs.runs import Context, Run
 from ...jobs.scheduler import Scheduler
 from ...jobs.settings import Settings
 from ...jobs.timetable import Slot
-from ...readers import Profile
-from ...solar.errors import StoreError
+from ...readers.options import Profile
+from ...solar.errors import HeliofitError, StoreError
 from ...sql.files import beside
 from ...sql.store import Store
 from ..api import Heliofit
 from . import findings
+from .errors import names_an_option
 from .uploads import require_loaded
 
+_OPTIONS = " The inbox takes such options from the file that the setting inbox.profile names."
 _log = logging.getLogger(__name__)
 
 
@@ -68,7 +70,12 @@ class Duties:
 
     def _load(self, file: Path) -> None:
         results = self.api("inbox").load(file, name=_as_text(file.name), profile=self._profile)
-        for name, message in require_loaded(results).select("file", "message").iter_rows():
+        try:
+            require_loaded(results)
+        except HeliofitError as error:
+            hint = _OPTIONS if names_an_option(str(error)) else ""
+            raise HeliofitError(f"{error}{hint}") from None
+        for name, message in results.select("file", "message").iter_rows():
             _log.info("The inbox loaded %s. %s", name, message or "")
 
     def _update(self, context: Context) -> list[Run]:

@@ -1,8 +1,10 @@
 """Gives every failure the same shape."""
 
 import json
+import re
 from collections.abc import Mapping
 from http import HTTPStatus
+from typing import Any
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
@@ -11,6 +13,8 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
 from ...solar.errors import HeliofitError, NotFoundError, StoreError
+
+_OPTIONS = " Over HTTP an option is a parameter: --date-format X is date_format=X."
 
 
 class Problem(BaseModel):
@@ -29,14 +33,24 @@ def failure(status: int, message: str, headers: Mapping[str, str] | None = None)
     return Response(body, status, headers, "application/json")
 
 
+def names_an_option(message: str) -> bool:
+    """Whether an error's advice is worded for the command line."""
+    return bool(re.search(r"(?<![\w-])--[a-z]", message))
+
+
+def _fault(fault: Mapping[str, Any]) -> str:
+    reason = "Write a date as YYYY-MM-DD" if fault["type"].startswith("date_") else fault["msg"]
+    return f"{fault['loc'][-1]}: {reason}."
+
+
 def refusal(error: BaseException) -> Response:
     """The response that tells a caller about an error."""
     match error:
         case HTTPException():
-            return failure(error.status_code, str(error.detail), error.headers)
+            hint = ". /docs lists the routes." if error.detail == "Not Found" else ""
+            return failure(error.status_code, f"{error.detail}{hint}", error.headers)
         case RequestValidationError():
-            faults = (f"{fault['loc'][-1]}: {fault['msg']}." for fault in error.errors())
-            return failure(HTTPStatus.UNPROCESSABLE_ENTITY, " ".join(faults))
+            return failure(HTTPStatus.UNPROCESSABLE_ENTITY, " ".join(map(_fault, error.errors())))
         case ClientDisconnect():
             return failure(HTTPStatus.BAD_REQUEST, "The request was cut short.")
         case NotFoundError():
@@ -44,7 +58,8 @@ def refusal(error: BaseException) -> Response:
         case StoreError() | OSError():
             return failure(HTTPStatus.SERVICE_UNAVAILABLE, str(error), {"Retry-After": "30"})
         case HeliofitError():
-            return failure(HTTPStatus.UNPROCESSABLE_ENTITY, str(error))
+            hint = _OPTIONS if names_an_option(str(error)) else ""
+            return failure(HTTPStatus.UNPROCESSABLE_ENTITY, f"{error}{hint}")
     message = "An internal error. The service's log has it."
     return failure(HTTPStatus.INTERNAL_SERVER_ERROR, message, {"Connection": "close"})
 

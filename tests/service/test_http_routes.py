@@ -172,3 +172,24 @@ def test_schemathesis_finds_no_server_error(http):
             )
 
         answers()
+
+
+@pytest.mark.parametrize(
+    ("path", "status", "advice"),
+    [
+        ("stations/S0/predictions?start=2019-06-01", 422, "no parameter 'start' here, only from"),
+        ("stations/S0/predictions?from=1.6.2019", 422, "from: Write a date as YYYY-MM-DD."),
+        ("stations/S0", 404, "/docs lists the routes"),
+    ],
+)
+def test_slip_in_an_address_is_refused_with_advice(http, path, status, advice):
+    response = http.get(f"/api/v1/{path}")
+    assert response.status_code == status
+    assert advice in response.json()["error"]["message"]
+
+
+def test_misspelt_dry_run_stores_nothing(http, heliofit):
+    before = heliofit.loads().height
+    body = "station,date,sunshine\nS0,2020-01-01,3\n"
+    assert http.post("/api/v1/loads?dryrun=true", content=body).status_code == 422
+    assert heliofit.loads().height == before

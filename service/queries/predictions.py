@@ -16,8 +16,8 @@ from ...solar.presets import PRESETS
 
 LINEAR = ("angstrom_prescott", "hargreaves")
 """Models straight enough for the mean of their estimates to be their estimate from the mean."""
-_SHARED_ERROR = 0.15
-"""The share of a daily error's variance that the days of a month have in common."""
+_SHARED_ERROR = {"station": 0.05, "pooled": 0.08, "published": 0.4}
+"""By basis, the share of a daily error's variance that the days of a month have in common."""
 
 
 @dataclass(frozen=True)
@@ -150,15 +150,15 @@ def _means_of_days(days: pl.DataFrame) -> pl.DataFrame:
         values = {name: rows[name].to_numpy() for name in estimates.COLUMNS[2:6]}
         dates, mean = means.monthly(rows["date"].to_numpy(), values)
         frames.append(pl.DataFrame({"station": station, "date": dates, **mean}, nan_to_null=True))
-    narrowing = (_SHARED_ERROR + (1 - _SHARED_ERROR) / 30) ** 0.5
-    estimate = pl.col("estimate")
+    shared = pl.col("basis").replace_strict(_SHARED_ERROR, return_dtype=pl.Float64)
+    estimate, narrowing = pl.col("estimate"), (shared + (1 - shared) / 30).sqrt()
     return (
         pl.concat(frames)
+        .join(origins, on=["station", "date"], how="left")
+        .with_columns(origin=pl.when(estimate.is_not_null()).then("origin"))
+        .unnest("origin")
         .with_columns(
             (estimate + (pl.col(end) - estimate) * narrowing).alias(end)
             for end in ("lower", "upper")
         )
-        .join(origins, on=["station", "date"], how="left")
-        .with_columns(origin=pl.when(estimate.is_not_null()).then("origin"))
-        .unnest("origin")
     )

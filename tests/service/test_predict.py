@@ -102,7 +102,9 @@ def test_monthly_estimates_are_means_of_the_days(fitted):
         date(2018, 2, 1),
         pytest.approx(days["estimate"].mean()),
     )
-    assert days["lower"].mean() < month["lower"] < month["estimate"]
+    # √(0.05 + 0.95 / 30): a twentieth of a day's error variance is shared by its month.
+    width = (month["upper"] - month["lower"]) / (days["upper"] - days["lower"]).mean()
+    assert width == pytest.approx(0.286, abs=0.001)
 
 
 def test_twelve_monthly_means_are_enough_to_fit_compare_and_predict(db):

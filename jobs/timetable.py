@@ -54,6 +54,8 @@ def read(store: Store, schedule: ScheduleSettings) -> list[Slot]:
             owed = old.failures > 0 or old.next_run <= datetime.now(UTC)
             due = min(old.next_run, slot.next_run) if owed else slot.next_run
             slot = replace(old, cron=slot.cron, time_zone=slot.time_zone, next_run=due)
+        elif job == "snapshot":  # from the first start on, it is other tools' only way in
+            slot = replace(slot, next_run=datetime.now(UTC))
         slots.append(slot)
     return slots
 

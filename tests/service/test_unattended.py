@@ -42,6 +42,7 @@ def test_months_arrive_in_turn_and_downtime_is_caught_up(db, heliofit):
             (filled,) = rows(http.get("/api/v1/stations/S0/series", params=period))
             assert filled["source"] != "measured"
             assert 0 < filled["global_radiation"] < 25
+        assert db.with_name("test-snapshot.duckdb").exists()  # the first does not wait for its time
         # The first fit comes at once; later ones wait for the schedule.
         assert ask(http, REFITS) == [{"day": "2019-12-31"}]
 
@@ -52,7 +53,6 @@ def test_months_arrive_in_turn_and_downtime_is_caught_up(db, heliofit):
     assert heliofit.job_history("backup")["trigger"].to_list() == ["schedule"]
     assert set(heliofit.job_history()["status"]) == {"succeeded"}
     assert len(list((db.with_name("test-inbox") / "done").iterdir())) == 4
-    assert db.with_name("test-snapshot.duckdb").exists()
 
 
 def test_drift_silence_and_failures_are_alerted_once(db, heliofit):

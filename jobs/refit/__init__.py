@@ -94,7 +94,8 @@ def refit(context: Context, *, first_fits_only: bool = False) -> Run:
     names = pending.join(registered, on="station")["station"].unique().to_list()
     sites = register.sites(store, names)
     note = requests.unplaced(names, sites)
-    if not sites:
+    # A station that has lost its place or left the register may still be in others' pools.
+    if not sites and not (pending.height and ungauged.pooled_orders(context, {})):
         return Run(JOB, "No refit is due: nothing is new." + note)
     tables = register.sites(store, pending.filter(resolution="monthly")["station"].to_list())
     daily = schedule.daily_orders(context, sites, pending)

@@ -37,6 +37,17 @@ def test_a_station_with_no_pyranometer_borrows_from_its_neighbours(db):
     assert remote.select("model", "basis").unique().rows() == [("fao56", "published")]
 
 
+def test_an_undone_neighbour_leaves_the_pool(db):
+    heliofit = loaded(db, STATIONS.remove(station="S3"), BLIND.remove(station="S3"))
+    heliofit.load(BLIND.filter(station="S3").join(STATIONS, on="station"))
+    pool = "select pooled_from from fits where station = 'S0' order by fit_id desc"
+    heliofit.refit()
+    assert sorted(heliofit.sql(pool)[0, 0]) == ["S1", "S2", "S3"]
+    heliofit.undo_load(heliofit.loads()["load_id"].max())
+    heliofit.refit()
+    assert sorted(heliofit.sql(pool)[0, 0]) == ["S1", "S2"]
+
+
 def test_pooled_fits_follow_the_neighbours_and_give_way_to_a_pyranometer(db):
     heliofit = loaded(db, STATIONS, between(BLIND, end="2019-11-30"))
     heliofit.refit()

@@ -212,7 +212,7 @@ def _warnings(store: Store, totals: _Totals) -> Iterator[str]:
             yield (
                 f"Radiation at {station} is far too low from {first} to {last}: its brightest days "
                 f"reach {evidence:.0%} of H0, where a clear day has about 75%. It will not train a "
-                "model: check the pyranometer and the unit."
+                "model: check the pyranometer, the unit and the latitude."
             )
     if found.height > _NAMED:
         yield f"`heliofit flags` shows {counted(found.height - _NAMED, 'more such record')}."

@@ -134,9 +134,3 @@ def true_solar_time(utc: Dates, longitude: ArrayLike) -> tuple[Dates, Floats]:
     true = mean + np.rint(60 * equation_of_time(day_of_year(mean))).astype("timedelta64[s]")
     dates = true.astype("datetime64[D]")
     return dates, _floats((true - dates).astype(np.int64) / 3600)
-
-
-def is_summer(latitude: ArrayLike, dates: Dates) -> NDArray[np.bool_]:
-    """April to September, or the other six months south of the equator."""
-    month = dates.astype("datetime64[M]").astype(np.int64) % 12 + 1
-    return np.asarray(((month >= 4) & (month <= 9)) == (_floats(latitude) >= 0))

@@ -114,7 +114,7 @@ def _decide(
             input_set, candidates[winner], decision, why, days, scores[winner], rival, rival_rmse
         )
 
-    lowest = f"lowest RMSE among {len(scores)} model{'s' * (len(scores) > 1)} {contest}"
+    lowest = f"lowest RMSE among {len(scores)} models {contest}" if others else "only usable fit"
     if incumbent is None:
         return choice(best, "first", f"First champion: {lowest}.", runner_up)
     if incumbent not in scores:

@@ -1,8 +1,10 @@
 import os
 import signal
 
+import polars as pl
 import pytest
 from distributed import Client, LocalCluster
+from polars.testing import assert_frame_equal
 
 from heliofit.jobs.settings.compute import ComputeSettings
 from heliofit.jobs.settings.refit import RefitSettings
@@ -31,6 +33,24 @@ def serial(tmp_path_factory):
 
 def test_worker_processes_give_identical_results(db, serial):
     assert history(db, workers=2).equals(serial)
+
+
+def test_fills_do_not_depend_on_batches_or_workers(tmp_path):
+    stations, days = simulated(8, start="2010-01-01")
+    days = days.with_columns(
+        pl.when(pl.int_range(pl.len()) % every > 0).then(name)
+        for name, every in (("global_radiation", 401), ("sunshine", 503), ("temp_max", 307))
+    )
+
+    def fills(name, **compute):
+        settings = Settings(compute=ComputeSettings(**compute))
+        heliofit = Heliofit(loaded(tmp_path / name, stations, days).path, settings=settings)
+        heliofit.fill()
+        return heliofit.sql("from filled_values order by station, date, variable")
+
+    together = fills("one.duckdb", workers=1)
+    assert set(together["variable"]) == {"global_radiation", "sunshine", "temp_max"}
+    assert_frame_equal(fills("two.duckdb", workers=2, batch_stations=1), together, abs_tol=0.0011)
 
 
 def test_a_dask_cluster_gives_identical_results_even_when_a_worker_is_killed(db, serial):

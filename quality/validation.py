@@ -81,7 +81,7 @@ _validating_context = cache(data_context)
 
 @cache
 def _between_for_runs() -> Any:
-    """GX's own expectation, spared rebuilding its configuration some 170 times in each run."""
+    """GX's own expectation, less its 170 rebuilds of its configuration: a third of a short run."""
     from great_expectations.compatibility.pydantic import PrivateAttr
 
     stock = library().expectations.ExpectColumnValuesToBeBetween

@@ -7,11 +7,11 @@ Every command imports these modules, so they import nothing heavy.
 from dataclasses import dataclass, field
 
 from ...quality.settings import QualitySettings
+from ...readers.settings import LoadSettings
 from ...sql.settings import SqlSettings
 from .compute import ComputeSettings
 from .drift import DriftSettings
 from .fill import FillSettings
-from .load import LoadSettings
 from .refit import RefitSettings
 from .service import (
     AlertSettings,

@@ -85,6 +85,7 @@ class PredictingApi(Api):
 
         The rows, a frame or a file, are from a station or from bare coordinates. Those get a model
         pooled on the spot from the stations in `pooled_from`, or else a published default.
+        An impossible value counts as missing, and the row's `note` says why.
         """
         from ...readers.canonical import read_rows
         from ..queries import unstored

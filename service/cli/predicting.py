@@ -8,10 +8,13 @@ import typer
 
 from ...solar.errors import HeliofitError
 from ...solar.variables import Resolution
+from ..api import Heliofit
 from . import options
 from .output import note, show
 
 commands = typer.Typer()
+
+_MOST_NOTES = 5
 
 
 @commands.command()
@@ -69,14 +72,41 @@ def predict(
                 fit=fit,
             )
     show(result, form, output)
+    if result.is_empty():
+        note(_why_empty(heliofit, station))
+    if "note" in result.columns:
+        _tell_impossible(result)
     _explain(result, named=model is not None, as_of=as_of)
 
 
+def _why_empty(heliofit: Heliofit, stations: list[str] | None) -> str:
+    spans = heliofit.sql(
+        "select station, min(date) as first, max(date) as last from daily_observations"
+        " semi join (from stations where latitude is not null) using (station) group by all"
+    )
+    if stations:
+        spans = spans.filter(pl.col("station").is_in(stations))
+    first, last = spans.select(pl.min("first"), pl.max("last")).row(0)
+    stored = (
+        f"Nothing is stored for that period: the days run from {first} to {last}."
+        if first
+        else "No days are stored there, or the stations have no latitude."
+    )
+    return f"{stored} --input FILE estimates for weather that is not stored."
+
+
+def _tell_impossible(result: pl.DataFrame) -> None:
+    when = "month" if result["date"].has_nulls() else "date"
+    noted = result.drop_nulls("note").select(when, "note").unique(maintain_order=True)
+    for period, words in noted.head(_MOST_NOTES).rows():
+        note(f"{'Month ' * (when == 'month')}{period}: {words}")
+    if noted.height > _MOST_NOTES:
+        note(f"{noted.height:,} rows hold impossible values; the column `note` has them all.")
+
+
 def _explain(result: pl.DataFrame, *, named: bool, as_of: str | None) -> None:
-    if result.is_empty():
-        note("Nothing is stored for that period, at that resolution, at a station with a latitude.")
     if blank := result["estimate"].null_count():
-        note(f"{blank:,} of {result.height:,} rows have no estimate: their inputs are missing.")
+        note(f"{blank:,} of {result.height:,} rows have no estimate, for lack of usable inputs.")
     if named or "basis" not in result.columns:
         return
     if count := (result["basis"] == "published").sum():

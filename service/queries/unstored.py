@@ -1,7 +1,7 @@
 """Predictions for rows that are not stored, at a station or at bare coordinates."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
@@ -13,6 +13,10 @@ from ...jobs.refit import orders, pooling
 from ...jobs.refit.station import CONTENDERS
 from ...jobs.runs import Context
 from ...jobs.series import LONG_TERM_END
+from ...quality.evidence import physical
+from ...quality.grid import Grid
+from ...quality.settings import in_force
+from ...quality.suites import Check
 from ...readers.preamble import POSITION_RANGES
 from ...solar import catalogue
 from ...solar.errors import HeliofitError
@@ -25,6 +29,7 @@ from . import hourly
 from .predictions import LINEAR, Source, placed
 
 PLACE = ("station", "latitude", "longitude", "altitude")
+_LEAP_YEAR = date(2000, 1, 1), date(2000, 12, 31)
 
 
 @dataclass(frozen=True)
@@ -66,6 +71,57 @@ def _series(site: Site, rows: pl.DataFrame, resolution: FitResolution) -> Series
     if not any(name in values for name in INPUTS):
         raise HeliofitError(f"The rows have none of the inputs {', '.join(INPUTS)}.")
     return one
+
+
+def _evidence(one: Series, resolution: FitResolution) -> pl.DataFrame:
+    """The rows, with the evidence for those checks that need no stored record."""
+    values = {name: one.values.get(name, np.full(len(one.dates), np.nan)) for name in VARIABLES}
+    rows = pl.DataFrame({"station": "", "date": one.dates, **values}, nan_to_null=True)
+    year = Grid([""], {"": one.site}, *_LEAP_YEAR)
+    if resolution == "monthly":
+        return physical.monthly(rows, year)
+    day = rows["date"].dt.ordinal_day().to_numpy() - 1
+    return rows.with_columns(
+        h0=year.extraterrestrial[0, day],
+        in_sight=physical.sun_in_sight(year.of_sites("latitude"))[0, day],
+        altitude=pl.lit(one.site.altitude, pl.Float64),
+    ).with_columns(**physical.astronomy(), **physical.air())
+
+
+def _objection(check: Check) -> pl.Expr:
+    """Why a row's value fails the check, or null."""
+    evidence = pl.col(check.column)
+    too_low = pl.lit(False) if check.low is None else evidence < check.low
+    too_high = pl.lit(False) if check.high is None else evidence > check.high
+    ends = {"at least": check.low, "at most": check.high}
+    bounds = " and ".join(f"{word} {limit:g}" for word, limit in ends.items() if limit is not None)
+    words = f"Left out {check.variable} {{}}: {check.measures} must be {bounds}."
+    return pl.when(too_low | too_high).then(pl.format(words, pl.col(check.variable).round(2)))
+
+
+def _screened(
+    context: Context, station: str | None, one: Series, resolution: FitResolution
+) -> tuple[Series, pl.Series]:
+    """The rows without the values that the checks would reject, and each row's note on those."""
+    network = context.store.value(
+        "select max(network) from kept.stations where station = $station", station=station
+    )
+    limits = context.settings.quality.limits_for(station or "", network)
+    rows = _evidence(one, resolution)
+    suite = in_force("monthly" if resolution == "monthly" else "daily", limits)
+    checks = [c for c in suite if c.severity == "rejected" and c.column in rows.columns]
+    found = {name: pl.lit(None, pl.String) for name in VARIABLES}
+    for check in (c for c in checks if not c.against):
+        found[check.variable] = found[check.variable].fill_null(_objection(check))
+    alone = dict(found)
+    for check in (c for c in checks if c.against):
+        blameless = pl.all_horizontal(alone[name].is_null() for name in check.against)
+        objection = pl.when(blameless).then(_objection(check))
+        found[check.variable] = found[check.variable].fill_null(objection)
+    objections = rows.with_columns(**found).select(*found)
+    values = {n: np.where(objections[n].is_null(), v, np.nan) for n, v in one.values.items()}
+    note = pl.concat_str(pl.all(), separator=" ", ignore_nulls=True).replace("", None)
+    return replace(one, values=values), objections.select(note=note).to_series()
 
 
 def _from_neighbours(
@@ -133,7 +189,7 @@ def by_place(
         bare = where[0] is not None and (given["latitude"] is not None or name not in sites)
         station = None if bare or name is None else placed(context, [name], source)[0]
         site = _site(*where) if station is None else sites[station]
-        one = _series(site, group, resolution)
+        one, notes = _screened(context, station, _series(site, group, resolution), resolution)
         found, pool = _servers(context, station, one, resolution, source)
         result = estimates.as_frame({"": one}, {"": found}, resolution).with_columns(
             group["row"],
@@ -143,13 +199,15 @@ def by_place(
         if resolution == "monthly":
             dated = pl.when(pl.col("date") > LONG_TERM_END).then("date")
             result = result.with_columns(date=dated, month=pl.col("date").dt.month())
-        places.append(Place(station, site, result))
+        places.append(Place(station, site, result.with_columns(notes)))
     return places
 
 
 def in_hours(context: Context, place: Place, shape: str | None, source: Source) -> pl.DataFrame:
     """A place's days, split into hours."""
-    days = place.estimates.drop("row", "pooled_from")
-    return hourly.split_at(
+    days = place.estimates.drop("row", "pooled_from", "note")
+    hours = hourly.split_at(
         place.site, days, model=shape, context=context, station=place.station, as_of=source.as_of
     )
+    notes = place.estimates.select("date", "note").unique("date", keep="last")
+    return hours.join(notes, on="date", how="left", maintain_order="left")

@@ -1,10 +1,12 @@
 import io
+import re
 from datetime import date
 
 import polars as pl
 import pytest
 
-from heliofit.service import HeliofitError
+from heliofit.quality.settings import Limit, QualitySettings
+from heliofit.service import Heliofit, HeliofitError, Settings
 from heliofit.solar import geometry
 from heliofit.solar.selection import ORDER
 from support import between, cli, loaded, simulated, table_of
@@ -166,3 +168,48 @@ def test_history_holds_both_splits_and_no_nan(fitted):
 def test_mistakes_are_named(fitted, arguments, message):
     with pytest.raises(HeliofitError, match=message):
         fitted.predict(**arguments)
+
+
+def test_an_impossible_input_counts_as_missing_and_is_named(fitted):
+    rows = pl.DataFrame(
+        {
+            "date": [date(2025, 12, day) for day in (9, 1, 3, 5, 7)],
+            "sunshine": [5.0, 690, 12, -3, 5],
+            "temp_min": [-1.0, -1, -1, 9, -1],
+            "temp_max": [6.0, 6, 6, 6, -95],
+        }
+    )
+    result = fitted.predict_rows(rows, station="S0")
+    sound, minutes, longer_than_the_day, all_wrong, too_cold = result["note"]
+    assert sound is None
+    assert minutes == "Left out sunshine 690.0: the value [h] must be at least 0 and at most 24."
+    assert "sun is in sight" in longer_than_the_day
+    assert all_wrong.count("Left out") == 3
+    assert "temp_min" not in too_cold
+    without = fitted.predict_rows(rows[1].drop("sunshine"), station="S0")
+    assert result["estimate"][1] == pytest.approx(without["estimate"].item())
+    assert result["estimate"][3] is None
+    hours = fitted.predict_rows(rows[:2], station="S0", resolution="hourly")
+    assert set(hours["note"]) == {None, minutes}
+
+
+def test_monthly_inputs_are_screened_under_the_limits_in_force(fitted):
+    rows = pl.DataFrame({"month": [6, 12], "sunshine": 12.0})
+    assert fitted.predict_rows(rows, latitude=47)["estimate"].is_null().to_list() == [False, True]
+    lenient = QualitySettings(limits=(Limit("above_day_length", suite="monthly", enabled=False),))
+    heliofit = Heliofit(fitted.path, settings=Settings(quality=lenient))
+    assert heliofit.predict_rows(rows, latitude=47)["note"].to_list() == [None, None]
+
+
+def test_the_command_names_the_impossible_row_and_rounds_only_the_table(fitted, tmp_path):
+    (tmp_path / "w.csv").write_text("date,sunshine\n2021-05-15,7.1\n2021-05-16,690\n")
+    command = ("predict", "--input", tmp_path / "w.csv", "--latitude", -22.9)
+    done = cli(fitted.path, *command)
+    assert "2021-05-16: Left out sunshine 690" in done.stderr
+    assert re.search(r" 14\.\d\d ", done.stdout)
+    assert re.search(r",14\.\d{6}", cli(fitted.path, *command, "--format", "csv").stdout)
+
+
+def test_a_period_outside_the_record_is_told_the_records_dates(fitted):
+    done = cli(fitted.path, "predict", "--from", "2026-06-03")
+    assert "from 2016-01-01 to 2019-12-31. --input" in done.stderr

@@ -143,7 +143,10 @@ def _layout(grid: Grid, options: Options) -> Layout:
             raise
     listed = station_lists.read(grid, options)
     places = listed.rows.select(name for name in PLACES if name in listed.rows.columns)
-    note = "A station list only fills gaps here; `heliofit stations import` also changes stations."
+    note = (
+        "It is a station list, so it brings no rows of measurements. Here it only fills the "
+        "register's gaps; `heliofit stations import` also changes stations."
+    )
     return Layout(
         listed.layout.format, places=[Place(**p) for p in places.to_dicts()], notes=(note,)
     )

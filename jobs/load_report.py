@@ -1,5 +1,6 @@
 """The account of one load, as users see it and as `loads` keeps it."""
 
+import shlex
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields
 from datetime import UTC, date, datetime, timedelta
@@ -71,6 +72,9 @@ def remarks(reading: Reading, last_date: date | None) -> Iterator[str]:
             f"Set aside {counted(counts['rejected'], 'row')}, first line {line}: {reason}. "
             f"The view rejected_rows shows {kept}."
         )
+    words = reading.rejected["reason"].str.extract(r"'(\D+)' is not a number$").drop_nulls()
+    for word in words.head(1).str.strip_chars():
+        yield f"If {word!r} means no value, --missing {shlex.quote(word)} keeps such rows."
     passed_over = [
         counted(counts[key], noun)
         for key, noun in (("empty", "empty row"), ("footer", "footer or summary line"))

@@ -40,16 +40,36 @@ def import_list(context: Context, listed: StationList, name: str) -> pl.DataFram
         listed=True,
         moved=pl.any_horizontal(differs[role] for role in _SHAPES_RESULTS),
         adopted=~pl.col("listed").fill_null(False),
+        message=_move(),
     )
     altered = rows.filter((pl.col("status") != "unchanged") | pl.col("adopted"))
     if altered.height:
         with recorded(context, "stations") as run:
-            _put(store, altered.drop("status", "moved", "adopted"))
+            _put(store, altered.drop("status", "moved", "adopted", "message"))
             note_moves(store, altered.filter("moved")["station"].to_list())
             new, revised = ((rows["status"] == status).sum() for status in ("new", "changed"))
             run.summary = f"{name}: {counted(int(new), 'new station')}, {revised:,} changed."
     ignored = pl.lit(", ".join(listed.layout.ignored) or None, pl.String)
-    return rows.select("station", *PLACE_ROLES, "status", columns_ignored=ignored)
+    return rows.select("station", *PLACE_ROLES, "status", "message", columns_ignored=ignored)
+
+
+def _is_far(latitude: str = "latitude", longitude: str = "longitude") -> pl.Expr:
+    """Whether the new position lies far from the one in these columns."""
+    gaps = pl.col("new_latitude") - pl.col(latitude), pl.col("new_longitude") - pl.col(longitude)
+    return pl.any_horizontal(gap.abs() > _FAR for gap in gaps)
+
+
+def _move() -> pl.Expr:
+    """A warning where a list moves a station far, which is more often a slip than a move."""
+    roles = ("latitude", "longitude")
+    old = pl.concat_str(roles, separator=", ", ignore_nulls=True)
+    given = (pl.coalesce(f"new_{role}", role) for role in roles)
+    new = pl.concat_str(given, separator=", ", ignore_nulls=True)
+    question = pl.when(~_is_far("longitude", "latitude")).then(
+        pl.lit("Are latitude and longitude swapped?")
+    )
+    advice = question.otherwise(pl.lit("Its whole record now counts as measured there."))
+    return pl.when(_is_far()).then(pl.format("Moved from {} to {}. {}", old, new, advice))
 
 
 def _beside_register(store: Store, rows: pl.DataFrame) -> pl.DataFrame:
@@ -102,8 +122,7 @@ def enter(
     note_moves(store, rows.filter("moved")["station"].to_list())
     stated = both.drop_nulls("new_latitude").select("station", **{r: f"new_{r}" for r in POSITION})
     store.insert("kept.places", stated.with_columns(load_id=load_id))
-    apart = (pl.col(f"new_{role}") - pl.col(role) for role in ("latitude", "longitude"))
-    far = both.filter(pl.any_horizontal(gap.abs() > _FAR for gap in apart))["station"]
+    far = both.filter(_is_far())["station"]
     remarks = []
     if count := both.filter(placed).height:
         remarks.append(f"Registered the position of {counted(count, 'station')}.")

@@ -1,4 +1,4 @@
-"""Reverses a load, leaving the store as if it had never come."""
+"""Reverses a load, leaving the store as if it had never come, and removes empty stations."""
 
 from typing import cast
 
@@ -12,7 +12,8 @@ from ..sql.store import Store, query
 from . import cells, changes, derive, marks, register, retraction
 from .cells import KEY
 from .record import period_column
-from .runs import Context, counted, recorded
+from .runs import Context, Run, counted, recorded
+from .stations import require
 
 _CELL = ("station", "time", "variable")
 _BATCH_STATIONS = 50
@@ -51,6 +52,28 @@ def undo(context: Context, load_id: int) -> str:
             remarks += retraction.retract(context, run, stations)
         run.summary = " ".join(remarks)
     return run.summary
+
+
+def remove_station(context: Context, station: str) -> Run:
+    """Take a station that has no measurements out of the register."""
+    store = context.store
+    require(store, [station])
+    held = " union ".join(
+        f"select load_id from kept.{table} where station = $station"
+        for table in ("daily", "hourly", "monthly", "part_hours")
+    )
+    if len(loads := store.read(held, station=station)["load_id"]):
+        ids = register.some(loads.drop_nulls().sort().cast(pl.String))
+        raise HeliofitError(
+            f"Station {station!r} has stored measurements, and was kept. First reverse the loads "
+            f"that brought them with `heliofit loads undo ID`{f' (ID: {ids})' if ids else ''}."
+        )
+    with recorded(context, "stations") as run:
+        for table in ("stations", "places"):
+            store.execute(f"delete from kept.{table} where station = $station", station=station)
+        remarks = retraction.retract(context, run, [station])
+        run.summary = " ".join([f"Removed {station} from the register.", *remarks])
+    return run
 
 
 def _resolution_of(store: Store, load_id: int) -> Resolution:

@@ -78,7 +78,3 @@ class AdminApi(Api):
                 ) from error
             with self._opened(write=True):
                 return runs.table(restore(self._context, saved, str(file), replace=replace))
-
-    def _require_database(self) -> None:
-        """A mistyped path must not end in a backup of a new, empty database."""
-        Store.open(self.path, write=False).close()

@@ -70,6 +70,11 @@ class Api:
         stations.require(self._context.store, names)
         return names
 
+    def _require_database(self) -> None:
+        """A mistyped path must not end in work on a new, empty database."""
+        if not self.path.exists():
+            Store.open(self.path, write=False).close()
+
     @contextmanager
     def _opened(self, *, write: bool) -> Iterator[None]:
         with Store.open(self.path, write=write) as store:
@@ -83,7 +88,7 @@ class Api:
                     _context.reset(token)
 
 
-def _operation(method: Method, *, write: bool) -> Method:
+def _operation(method: Method, *, write: bool, create: bool = False) -> Method:
     @wraps(method)
     def call(self: Api, *args: Any, **kwargs: Any) -> pl.DataFrame:
         outer = _context.get(None)
@@ -92,6 +97,8 @@ def _operation(method: Method, *, write: bool) -> Method:
         if not write:  # a read that the service's end cut short is simply made again
             with suppress(ServiceStoppedError), self._opened(write=False):
                 return method(self, *args, **kwargs)
+        elif not create:
+            self._require_database()
         with self._opened(write=write):
             return method(self, *args, **kwargs)
 
@@ -104,8 +111,13 @@ def reads(method: Method) -> Method:
 
 
 def writes(method: Method) -> Method:
-    """Mark a method that changes the database."""
+    """Mark a method that changes a database, which must exist."""
     return _operation(method, write=True)
+
+
+def creates(method: Method) -> Method:
+    """Mark a method that changes the database, and makes one if there is none."""
+    return _operation(method, write=True, create=True)
 
 
 def as_date(value: Day) -> date:

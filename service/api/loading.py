@@ -8,7 +8,7 @@ from typing import Literal
 import polars as pl
 
 from ...solar.errors import HeliofitError
-from .base import Api, reads, writes
+from .base import Api, creates, reads, writes
 
 File = str | os.PathLike[str]
 
@@ -16,7 +16,7 @@ File = str | os.PathLike[str]
 class LoadingApi(Api):
     """Stations and loads."""
 
-    @writes
+    @creates
     def import_stations(
         self,
         source: File | pl.DataFrame,
@@ -28,7 +28,8 @@ class LoadingApi(Api):
     ) -> pl.DataFrame:
         """Add stations to the register or update them; each comes back with its `status`.
 
-        An empty cell erases nothing. A list with a bad row is refused whole.
+        An empty cell erases nothing. A list with a bad row is refused whole. `message` tells of
+        a station that moved by more than about 5 km.
         """
         from ...jobs import register
         from ...readers import Profile, stations, tables
@@ -40,12 +41,19 @@ class LoadingApi(Api):
         listed = tables.only_table(given, options, limits, lambda g: stations.read(g, options))
         return register.import_list(self._context, listed, name)
 
+    @writes
+    def remove_station(self, station: str) -> pl.DataFrame:
+        """Take a station out of the register. One that has stored measurements is refused."""
+        from ...jobs import runs, undo
+
+        return runs.table(undo.remove_station(self._context, station))
+
     @reads
     def stations(self) -> pl.DataFrame:
         """The station register."""
         return self._context.store.read("from stations order by station")
 
-    @writes
+    @creates
     def load(
         self,
         source: File | Sequence[File] | pl.DataFrame,

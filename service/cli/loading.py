@@ -1,5 +1,6 @@
 """Commands for the station register and for loads."""
 
+import os
 from contextlib import ExitStack
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -36,6 +37,8 @@ Sheet = Annotated[str | None, typer.Option(help="The one sheet of a workbook to 
 _BRIEF = ("load_id", "file", "status", "format", "resolution", "first_date", "last_date")
 _COUNTS = ("new", "unchanged", "revised", "rejected")
 _MOST_LISTED = 12
+# In these formats the user chose the columns, and an ignored one may be a misspelt variable.
+_OWN_FORMATS = ("canonical", "table", "TOA5")
 
 
 def _columns(wishes: list[str] | None) -> dict[str, str]:
@@ -69,11 +72,20 @@ def import_stations(
         rows = heliofit.import_stations(
             file, columns=_columns(wishes), decimal=decimal, encoding=encoding, sheet=sheet
         )
-    show(rows.drop("columns_ignored"), form, output)
+    show(rows.drop("message", "columns_ignored"), form, output)
+    for station, message in rows.drop_nulls("message")["station", "message"].rows():
+        note(f"{station}: {message}")
     if ignored := rows["columns_ignored"][0]:
         note(f"Columns ignored: {ignored}.")
     if len(lacking := rows.filter(pl.col("latitude").is_null())["station"]):
         note(f"Nothing is fitted until these have a latitude: {', '.join(lacking[:_MOST_LISTED])}.")
+
+
+@stations.command("remove")
+@tabular
+def remove_station(heliofit: Heliofit, station: options.Station) -> pl.DataFrame:
+    """Take a station that has no stored measurements out of the register."""
+    return heliofit.remove_station(station)
 
 
 @stations.command("list")
@@ -105,7 +117,8 @@ def load(
     ] = None,
     decimal: Decimal = None,
     missing: Annotated[
-        list[str] | None, typer.Option(help="A code for a missing value; may be repeated.")
+        list[str] | None,
+        typer.Option(metavar="CODE", help="A code for a missing value; may be repeated."),
     ] = None,
     encoding: Encoding = None,
     sheet: Sheet = None,
@@ -145,10 +158,19 @@ def load(
             profile=profile,
             dry_run=dry_run,
         )
-    _show_loads(rows, form, output)
-    _explain(rows, fully=dry_run)
+    brief = _without_shared_folder(rows)
+    _show_loads(brief if format_of(form, output) == "table" else rows, form, output)
+    _explain(brief, fully=dry_run)
     if "failed" in rows["status"]:
         raise typer.Exit(1)
+
+
+def _without_shared_folder(rows: pl.DataFrame) -> pl.DataFrame:
+    files = rows["file"]
+    for folder in Path(files[0]).parents if len(files) > 1 else ():
+        if files.str.starts_with(prefix := f"{folder}{os.sep}").all():
+            return rows.with_columns(files.str.strip_prefix(prefix))
+    return rows
 
 
 def _explain(rows: pl.DataFrame, *, fully: bool) -> None:
@@ -157,7 +179,8 @@ def _explain(rows: pl.DataFrame, *, fully: bool) -> None:
         lines = [row["message"]] if row["message"] else []
         if fully and row["columns_read"]:
             lines += ["Columns read:", *(f"  {c}" for c in row["columns_read"].split("; "))]
-        if row["columns_ignored"] and (fully or row["columns_ignored"] not in told):
+        news = (row["format"] or "").startswith(_OWN_FORMATS) and row["columns_ignored"] not in told
+        if row["columns_ignored"] and (fully or news):
             told.add(row["columns_ignored"])
             names = row["columns_ignored"].split("; ")
             shown = names if fully else names[:_MOST_LISTED]
@@ -191,5 +214,4 @@ def undo(
     load_id: Annotated[int, typer.Argument(metavar="ID", help="As `heliofit loads` shows it.")],
 ) -> pl.DataFrame:
     """Reverse a load. Values that later loads revised or brought again stay."""
-    heliofit.loads(0)  # a reader refuses a missing database, which a writer would create
     return heliofit.undo_load(load_id)

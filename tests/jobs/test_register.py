@@ -77,3 +77,27 @@ def test_only_a_new_position_reopens_the_record(heliofit, imported):
     rows = imported("station,latitude,altitude,climate\nA,48,,Mid-latitude summer\n")
     assert rows.select("name", "altitude", "climate").row(0) == ("Aue", 300, "midlatitude_summer")
     assert logged() == [tuple(days)]
+
+
+def test_a_far_move_is_told(imported):
+    imported("station,lat,lon\nA,47.54,7.58\nB,47,8\nC,46,9\n")
+    rows = imported("station,lat,lon\nA,7.58,47.54\nB,47.01,8\nC,-46,\nD,45,9\n")
+    assert rows["message"].to_list() == [
+        "Moved from 47.54, 7.58 to 7.58, 47.54. Are latitude and longitude swapped?",
+        None,
+        "Moved from 46.0, 9.0 to -46.0, 9.0. Its whole record now counts as measured there.",
+        None,
+    ]
+
+
+def test_only_a_station_without_measurements_can_be_removed(heliofit, imported):
+    imported("station,latitude\nA,47\nB,48\n")
+    heliofit.load(pl.DataFrame({"station": "A", "date": "2021-01-01", "sunshine": 1.0}))
+    with pytest.raises(HeliofitError, match=r"loads undo ID` \(ID: 1\)"):
+        heliofit.remove_station("A")
+    with pytest.raises(HeliofitError, match="no station 'b'"):
+        heliofit.remove_station("b")
+    heliofit.undo_load(1)
+    heliofit.remove_station("A")
+    assert heliofit.stations()["station"].to_list() == ["B"]
+    assert heliofit.run()["failed_stations"].sum() == 0

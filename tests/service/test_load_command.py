@@ -25,3 +25,20 @@ def test_a_bad_file_fails_the_command_but_not_the_others_and_a_load_can_be_undon
 
     cli(db, "loads", "undo", "2")
     assert "undone" in cli(db, "loads").stdout
+
+
+def test_a_word_among_numbers_gets_a_hint_that_works(heliofit, tmp_path):
+    file = tmp_path / "a.csv"
+    file.write_text("station,date,sunshine,temp_max\nA,2021-06-01,3,20\nA,2021-06-02,kaputt,21\n")
+    assert "--missing kaputt keeps" in heliofit.load(file)["message"].item()
+    assert heliofit.load(file, missing="kaputt")["rows_new", "rows_rejected"].row(0) == (1, 0)
+
+
+def test_a_load_of_several_files_is_told_briefly(db, tmp_path):
+    (tmp_path / "list.csv").write_text("station,latitude\nA,47\n")
+    (tmp_path / "knmi.txt").write_text("# STN,YYYYMMDD,DDVEC,   SQ\n  999,20210601,  120,   55\n")
+    done = cli(db, "load", tmp_path / "list.csv", tmp_path / "knmi.txt")
+    assert "KNMI" in done.stdout
+    assert "It is a station list" in done.stderr
+    assert str(tmp_path) not in done.stdout + done.stderr
+    assert "DDVEC" not in done.stderr

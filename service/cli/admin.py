@@ -22,13 +22,16 @@ commands.add_typer(jobs, name="jobs")
 
 
 @commands.command()
-@tabular
 def sql(
-    heliofit: Heliofit,
     query: Annotated[str, typer.Argument(help="One read-only query, or - to read it from stdin.")],
-) -> pl.DataFrame:
+    db: options.Database = None,
+    form: options.Format = None,
+    output: options.Output = None,
+) -> None:
     """Run read-only SQL on the database's views."""
-    return heliofit.sql(sys.stdin.read() if query == "-" else query)
+    with options.session(db) as heliofit:
+        rows = heliofit.sql(sys.stdin.read() if query == "-" else query)
+    show(rows, form, output, tidy=False)
 
 
 @commands.command()

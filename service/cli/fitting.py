@@ -8,14 +8,18 @@ import typer
 from ..api import Heliofit
 from ..api.fitting import ChampionResolution, RefitResolution
 from . import options
-from .output import show
+from .output import format_of, note, show
 from .tabular import tabular
 
 commands = typer.Typer()
 
+_MOST_NAMED = 4
+
 Models = Annotated[
     list[str] | None,
-    typer.Option("--model", "-m", help="A name from `heliofit models`; may be repeated."),
+    typer.Option(
+        "--model", "-m", metavar="NAME", help="A name from `heliofit models`; may be repeated."
+    ),
 ]
 Resolution = Annotated[
     RefitResolution | None,
@@ -68,9 +72,7 @@ def refit(
 
 
 @commands.command()
-@tabular
 def compare(
-    heliofit: Heliofit,
     station: options.Stations = None,
     model: Models = None,
     resolution: Resolution = None,
@@ -83,18 +85,30 @@ def compare(
     by_month: Annotated[
         bool, typer.Option("--by-month", help="Show each calendar month's relative error [%].")
     ] = False,
-) -> pl.DataFrame:
+    db: options.Database = None,
+    form: options.Format = None,
+    output: options.Output = None,
+) -> None:
     """Rank a station's models on the same held-out days."""
-    return heliofit.compare(
-        station,
-        model=model,
-        resolution=resolution,
-        start=start,
-        end=end,
-        pool=pool,
-        in_sample=in_sample,
-        by_month=by_month,
-    )
+    with options.session(db) as heliofit:
+        rows = heliofit.compare(
+            station,
+            model=model,
+            resolution=resolution,
+            start=start,
+            end=end,
+            pool=pool,
+            in_sample=in_sample,
+            by_month=by_month,
+        )
+    if format_of(form, output) != "table" or "note" not in rows.columns:
+        show(rows, form, output)
+        return
+    show(rows.drop_nulls("rank"), form, output)
+    skipped = rows.filter(pl.col("rank").is_null()).group_by("station", "note", maintain_order=True)
+    for name, why, names in skipped.agg("model").rows():
+        which = ", ".join(names) if len(names) <= _MOST_NAMED else f"{len(names)} models"
+        note(f"{name}, {which}. {why}")
 
 
 @commands.command()
@@ -108,14 +122,27 @@ def models(
     """List the models, presets and hourly shapes. Inputs in brackets are optional."""
     with options.session(None) as heliofit:
         rows = heliofit.models(factors=factors)
-    show(rows, form, output)
+    if factors or format_of(form, output) != "table":
+        show(rows, form, output)
+    else:
+        show(rows.drop("aliases", "source"), form, output)
+        note("--format csv adds each model's aliases and source.")
 
 
 @commands.command()
-@tabular
-def champions(heliofit: Heliofit, station: options.Stations = None) -> pl.DataFrame:
-    """Show the models in use, and why each was chosen."""
-    return heliofit.current_models(station)
+def champions(
+    station: options.Stations = None,
+    db: options.Database = None,
+    form: options.Format = None,
+    output: options.Output = None,
+) -> None:
+    """Show the models in use, in the order in which a day tries them, and why each was chosen."""
+    with options.session(db) as heliofit:
+        rows = heliofit.current_models(station)
+    if rows.height or form or output:
+        show(rows.drop("priority") if format_of(form, output) == "table" else rows, form, output)
+    if rows.is_empty():
+        note("No champion yet. `heliofit run` chooses them, from 28 days of radiation on.")
 
 
 @commands.command()

@@ -10,12 +10,23 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+from ...solar.errors import HeliofitError
 from ..api import Heliofit
 
 if TYPE_CHECKING:
     from rich.progress import Progress, TaskID
 
-TableFormat = Literal["table", "csv", "json", "parquet"]
+TableFormat = Literal["table", "csv", "json", "parquet", "xlsx"]
+
+
+def _in_a_folder(file: Path | None) -> Path | None:
+    """Refuse a file that has nowhere to go, before the work is done."""
+    if file and not file.parent.is_dir():
+        raise HeliofitError(
+            f"Cannot write {file}: there is no folder {file.parent}. Make it first."
+        )
+    return file
+
 
 Database = Annotated[
     Path | None,
@@ -25,10 +36,13 @@ Format = Annotated[
     TableFormat | None,
     typer.Option("--format", help="Default: by the ending of --output, else table."),
 ]
-Output = Annotated[Path | None, typer.Option("--output", "-o", help="Write to this file.")]
+Output = Annotated[
+    Path | None, typer.Option("--output", "-o", callback=_in_a_folder, help="Write to this file.")
+]
 Station = Annotated[str, typer.Argument(help="The station's id.")]
 Stations = Annotated[
-    list[str] | None, typer.Option("--station", "-s", help="A station id; may be repeated.")
+    list[str] | None,
+    typer.Option("--station", "-s", metavar="ID", help="A station id; may be repeated."),
 ]
 From = Annotated[str | None, typer.Option("--from", metavar="DATE", help="First day.")]
 To = Annotated[str | None, typer.Option("--to", metavar="DATE", help="Last day.")]
@@ -44,13 +58,25 @@ class Display:
         self._bars: Progress | None = None
         self._tasks: dict[str, TaskID] = {}
         self._last_line = time.monotonic()
+        self._logged = False
 
     def __call__(self, task: str, done: int, total: int) -> None:
         if sys.stderr.isatty():
             self._draw(task, done, total)
         elif time.monotonic() - self._last_line > _LOG_EVERY:
             self._last_line = time.monotonic()
-            print(f"{task}: {done:,} of {total:,}", file=sys.stderr)
+            self._log(f"{task}: {done:,} of {total:,}" if done else f"{task} ...")
+
+    def _log(self, line: str) -> None:
+        if not self._logged:
+            self._logged = True
+            self._stack.push(self._close_log)
+        print(line, file=sys.stderr)
+
+    def _close_log(self, failure: type[BaseException] | None, *_: object) -> None:
+        """A log that ended at `11 of 13` would read as work broken off."""
+        if failure is None:
+            print("Done.", file=sys.stderr)
 
     def _draw(self, task: str, done: int, total: int) -> None:
         from rich.console import Console

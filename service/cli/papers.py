@@ -25,7 +25,9 @@ def subsets(
     ] = None,
     variable: Annotated[
         list[str] | None,
-        typer.Option(help="A variable to search; may be repeated. Default: all that it has."),
+        typer.Option(
+            metavar="NAME", help="A variable to search; may be repeated. Default: all that it has."
+        ),
     ] = None,
     best: Annotated[int, typer.Option(help="Subsets to keep of each size.")] = 2,
     short_years: Annotated[

@@ -36,4 +36,6 @@ wheel:
 	PATH="$(BIN):$$PATH" bash .ci/installs
 
 bench:
-	PATH="$(BIN):$$PATH" $(BIN)/python benchmarks/speed.py
+	for script in speed peers latency; do \
+		PATH="$(BIN):$$PATH" $(BIN)/python benchmarks/$$script.py || exit; \
+	done

@@ -93,6 +93,8 @@ def main(folder: Path, year: int) -> None:
         hidden = pl.col("station").is_in(names[fold::3])
         heliofit = trained(f"fold {fold}", EVERYTHING, unseen | hidden)
         pooled.append(against(heliofit, "fao56").filter(hidden))
+        means = heliofit.predict(*period, resolution="monthly").filter(hidden)
+        months.append(means.with_columns(inputs=pl.lit("no pyranometer")))
     show(pl.concat([*rows, summary("no pyranometer", pl.concat(pooled))], how="diagonal"))
 
     measured = truth.group_by("station", pl.col("date").dt.month_start()).agg(RADIATION.mean())

@@ -106,4 +106,4 @@ def main(count: int) -> None:
 
 if __name__ == "__main__":
     with threadpool_limits(1):
-        main(int(sys.argv[1]) if len(sys.argv) > 1 else 10)
+        main(int(sys.argv[1]) if len(sys.argv) > 1 else 5)

@@ -174,6 +174,7 @@ def test_data_docs_show_stored_results_and_keep_a_name_as_text(db, tmp_path, cap
 
 
 def test_data_docs_overwrite_no_other_site(heliofit, tmp_path):
+    heliofit.import_stations(pl.DataFrame({"station": ["A"], "latitude": [47.0]}))
     (tmp_path / "index.html").write_text("ours")
     with pytest.raises(HeliofitError, match="new or empty folder"):
         heliofit.check(docs=tmp_path)

@@ -216,8 +216,10 @@ class QualityApi(Api):
         _require("resolution", resolution, ("daily", "hourly"))
         first, last = as_period(start, end)
         period = "date" if resolution == "daily" else "time"
+        # DuckDB carries a range into the view's joins, but not a list.
         return self._context.store.read(
             f"from {resolution}_series where station in $stations"
+            " and station between list_min($stations::text[]) and list_max($stations::text[])"
             f" and {period}::date between $first and $last order by station, {period}",
             stations=self._chosen(station),
             first=first,
@@ -234,7 +236,7 @@ class QualityApi(Api):
         resolution: Resolution = "daily",
         variable: Names = None,
     ) -> pl.DataFrame:
-        """The cleaned, gap-filled record, with each value's source and flag beside it."""
+        """The cleaned, gap-filled record, with each value's source, flag and drift event."""
         from ...jobs.verdicts import require_variables
         from ..queries import export
 

@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 import polars as pl
 import typer
 
+from ...jobs.runs import counted
 from ...quality.suites import Severity
 from ...solar.errors import HeliofitError
 from ...solar.variables import Resolution
@@ -160,9 +161,22 @@ def export(
         raise HeliofitError("A workbook needs a file. Name one with --output.")
     with options.session(db) as heliofit:
         rows = heliofit.export(station, start, end, resolution=resolution, variable=variable)
+        events = heliofit.drift_events(station)
     if form != "xlsx":
         show(rows, form or (None if output else "csv"), output)
     elif output:
         from ..spreadsheet import workbook
 
         output.write_bytes(workbook(rows, resolution))
+    _note_unresolved_drift(rows, events)
+
+
+def _note_unresolved_drift(rows: pl.DataFrame, events: pl.DataFrame) -> None:
+    if "drift_event_id" not in rows.columns:
+        return
+    unresolved = events.filter(pl.col("status").is_in(["open", "ended"]))
+    if count := rows.join(unresolved, left_on="drift_event_id", right_on="event_id").height:
+        note(
+            f"Unresolved drift affects {counted(count, 'row')}, whose measurements are unchanged: "
+            "see the column drift_event_id, and `heliofit drift --station ID`."
+        )

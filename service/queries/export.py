@@ -14,6 +14,7 @@ from ...sql.store import Store
 
 _STATIONS_AT_ONCE = 100
 _MEASURED = ("measured", "corrected")
+_MAY_DRIFT = {RADIATION, "sunshine"}
 
 
 def variables_held(store: Store, resolution: Resolution, stations: Sequence[str]) -> list[str]:
@@ -34,7 +35,7 @@ def cleaned(
     period: tuple[date, date],
     variables: Sequence[str],
 ) -> pl.DataFrame:
-    """The record, with `_source` and `_flag` columns beside each variable."""
+    """The record, with `_source` and `_flag` columns beside each variable, and `drift_event_id`."""
     extents = spans.extents(store, "daily")
     parts = []
     for start in range(0, max(len(stations), 1), _STATIONS_AT_ONCE):
@@ -43,7 +44,8 @@ def cleaned(
             parts.append(_months(store, some, period, variables, extents))
         else:
             parts.append(_rows(store, resolution, some, period, variables, extents))
-    return pl.concat(parts)
+    rows = pl.concat(parts)
+    return rows if _MAY_DRIFT.intersection(variables) else rows.drop("drift_event_id")
 
 
 def _rows(
@@ -77,9 +79,24 @@ def _rows(
     else:
         keys = pl.concat([rows.select(key), fills.select(key)]).unique()
     rows = keys.sort(key).join(rows, on=key, how="left", maintain_order="left")
+    rows = _with_drift(store, rows, stations, resolution)
     columns = [_variable(rows, key, name, fills, flags) for name in variables]
-    rows = rows.select(*key, *(column for frame in columns for column in frame))
-    return rows if resolution == "daily" else rows.drop("fit_id", strict=False)
+    rows = rows.select(*key, *(column for frame in columns for column in frame), "drift_event_id")
+    return rows if resolution == "daily" else rows.drop("fit_id", "model", strict=False)
+
+
+def _with_drift(
+    store: Store, rows: pl.DataFrame, stations: Sequence[str], resolution: Resolution
+) -> pl.DataFrame:
+    """Name each row's drift event, and apply a fault to hours, which are read without it."""
+    days = store.read("from kept.drift_days where station in $ids", ids=list(stations))
+    if resolution == "hourly":
+        rows = rows.with_columns(date=pl.col("time").dt.date())
+    rows = rows.join(days, on=["station", "date"], how="left", maintain_order="left")
+    if resolution != "hourly" or RADIATION not in rows.columns:
+        return rows
+    scale = pl.when("rejected").then(None).otherwise(pl.col("factor").fill_null(1))
+    return rows.with_columns(pl.col(RADIATION) * scale)
 
 
 def _every_day(extents: pl.DataFrame, period: tuple[date, date]) -> pl.DataFrame:
@@ -93,7 +110,7 @@ def _variable(
 ) -> pl.DataFrame:
     joined = rows.select(*key, kept=name, loaded=f"{name}_loaded")
     for extra in (
-        fills.select(*key, "variable", "value", "lower", "upper", "source", "fit_id"),
+        fills.select(*key, "variable", "value", "lower", "upper", "source", "fit_id", "model"),
         flags,
     ):
         own = extra.filter(variable=name).drop("variable")
@@ -110,7 +127,7 @@ def _variable(
     columns = {name: pl.coalesce(kept, "value"), f"{name}_source": source, f"{name}_flag": flag}
     if name == RADIATION:
         columns[f"{name}_checks"] = pl.col("checks")
-        columns |= {part: pl.when(gap).then(part) for part in ("lower", "upper", "fit_id")}
+        columns |= {part: pl.when(gap).then(part) for part in ("lower", "upper", "fit_id", "model")}
     return joined.select(**columns)
 
 
@@ -149,6 +166,7 @@ def _months(
         pl.when(year != LONG_TERM_YEAR).then(year).alias("year"),
         pl.col("date").dt.month().alias("month"),
         *columns,
+        drift_event_id=pl.coalesce("drift_event_id_days", "drift_event_id"),
     )
 
 
@@ -159,7 +177,8 @@ def _means(days: pl.DataFrame, variables: Sequence[str]) -> pl.DataFrame:
         return [filled.sum().alias(f"{name}_filled_days"), flag.filter(flag == "suspect").first()]
 
     months = days.group_by("station", pl.col("date").dt.month_start(), maintain_order=True).agg(
-        column for name in variables for column in described(name)
+        *(column for name in variables for column in described(name)),
+        pl.col("drift_event_id").drop_nulls().mode().min(),
     )
     found = [
         means.monthly(one["date"].to_numpy(), {name: one[name].to_numpy() for name in variables})[1]

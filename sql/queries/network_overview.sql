@@ -9,6 +9,9 @@ with chosen as (
             / (max(date) - min(date) filter (measured is not null) + 1) as measured_percent,
         100 * count(global_radiation) / count(*) as complete_percent
     from daily_series semi join chosen using (station)
+    -- DuckDB carries a range into the view's joins, but not a list.
+    where len($stations::text[]) = 0
+        or station between list_min($stations::text[]) and list_max($stations::text[])
     group by station
 ), champions as (
     select station, resolution, model, basis, held_out_rmse

@@ -2,15 +2,23 @@ create or replace view kept.radiation_flags as
 select station, resolution, date, time, min(severity) as flag -- rejected sorts before suspect
 from kept.flags_in_force where variable = 'global_radiation' group by all;
 
-create or replace view kept.radiation_corrections as
+-- Each day of a drift event, and what a verdict does to its radiation. An operator's dates can make
+-- events overlap; the one that changes the value is then named.
+create or replace view kept.drift_days as
 with newest as (
     select greatest((select max(date) from kept.daily), (select max(time)::date from kept.hourly))
-), spans as (
-    select station, factor, first_date, least(last_date, (from newest)) as last_date
-    from kept.corrections where variable = 'global_radiation'
+), days as (
+    select
+        station, event_id, factor, status = 'fault' and suspect <> 'sunshine_recorder' as faulty,
+        unnest(generate_series(onset, least(ended_on, (from newest)), interval 1 day))::date as date
+    from kept.drift_events where status in ('open', 'ended', 'fault')
 )
-select station, day::date as date, bool_or(factor is null) as rejected, product(factor) as factor
-from spans, generate_series(first_date, last_date, interval 1 day) as days (day)
+select
+    station, date,
+    coalesce(max(event_id) filter (faulty), max(event_id)) as drift_event_id,
+    bool_or(faulty and factor is null) as rejected,
+    product(factor) filter (faulty) as factor
+from days
 group by all;
 
 create or replace view daily_series as
@@ -19,12 +27,12 @@ with days as (
     from kept.daily group by station
 ), judged as (
     select
-        station, date, global_radiation as measured, factor,
+        station, date, global_radiation as measured, factor, drift_event_id,
         if(rejected and measured is not null, 'rejected', flags.flag) as flag
     from days
     left join kept.daily using (station, date)
     left join (from kept.radiation_flags where resolution = 'daily') as flags using (station, date)
-    left join kept.radiation_corrections using (station, date)
+    left join kept.drift_days using (station, date)
 ), cleaned as (
     select *, measured is null or flag is not distinct from 'rejected' as gap from judged
 )
@@ -36,7 +44,7 @@ select
     if(gap, upper, null) as upper,
     if(gap, fit_id, null) as fit_id,
     if(gap, model, null) as model,
-    measured, flag
+    measured, flag, drift_event_id
 from cleaned
 left join (
     from kept.fills where resolution = 'daily' and variable = 'global_radiation'
@@ -46,10 +54,10 @@ comment on view daily_series is 'The cleaned, gap-filled daily radiation, with e
 create or replace view hourly_series as
 with judged as (
     select
-        station, time, global_radiation as measured, factor,
+        station, time, global_radiation as measured, factor, drift_event_id,
         if(rejected and measured is not null, 'rejected', flags.flag) as flag
     from (select station, time, time::date as date, global_radiation from kept.hourly)
-    left join kept.radiation_corrections using (station, date)
+    left join kept.drift_days using (station, date)
     left join kept.radiation_flags as flags using (station, time)
 ), joined as (
     select *, measured is null or flag is not distinct from 'rejected' as gap
@@ -61,7 +69,7 @@ select
     if(gap, coalesce(joined.source, 'missing'), if(factor is null, 'measured', 'corrected')) as source,
     if(gap, lower, null) as lower,
     if(gap, upper, null) as upper,
-    measured, flag
+    measured, flag, drift_event_id
 from joined;
 comment on view hourly_series is 'The cleaned hourly radiation, with short gaps filled.';
 

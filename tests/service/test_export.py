@@ -34,6 +34,14 @@ def test_each_value_comes_with_its_source_and_flag(record):
     assert "sunshine" not in rows.columns
 
 
+def test_a_filled_value_names_its_model_even_with_no_stored_fit(db):
+    stations, days = simulated(1, "2019-06-01", "2019-06-10")
+    heliofit = loaded(db, stations, days.select("station", "date", "temp_min", "temp_max"))
+    heliofit.fill()
+    rows = heliofit.export().select(f"{RADIATION}_source", "fit_id", "model")
+    assert rows.unique().rows() == [("model", None, "fao56_temperature")]
+
+
 def test_months_are_means_of_whole_months_by_the_wmo_rule(record):
     months = record.export(start="2019-01-15", end="2019-04-02", resolution="monthly")
     january = DAYS.filter(on("2019-01-01", "2019-01-31"))[RADIATION].mean()

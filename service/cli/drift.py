@@ -8,6 +8,7 @@ from typing import Annotated, Literal
 import polars as pl
 import typer
 
+from ...jobs.runs import counted
 from ..api import Heliofit
 from . import options
 from .output import note, printable, show
@@ -18,6 +19,7 @@ drift = typer.Typer()
 commands.add_typer(drift, name="drift")
 
 _FAILING = {"critical": ["critical"], "warning": ["critical", "warning"]}
+_PAST = {"event": "past event", "silent": "ended record"}
 _FOUND_STATUS = 3  # 1 is an error, and 2 a mistyped command
 
 
@@ -29,7 +31,9 @@ def report(
         list[str] | None,
         typer.Option(help="Only event, silent, coefficients, error_trend, coverage or inputs."),
     ] = None,
-    include_ok: Annotated[bool, typer.Option("--all", help="Also list what is in order.")] = False,
+    include_ok: Annotated[
+        bool, typer.Option("--all", help="Also list what is past, and what is in order.")
+    ] = False,
     force: Annotated[
         bool, typer.Option("--force", help="Go over every whole record again.")
     ] = False,
@@ -50,14 +54,17 @@ def report(
         heliofit.drift(force=force)
         rows = heliofit.drift_report(station, kind=kind, include_ok=include_ok)
     if form in (None, "table") and output is None:
-        _print_sentences(rows)
+        _print_sentences(rows, fold=not (include_ok or station or kind))
     else:
         show(rows, form, output)
     if fail_on and rows["severity"].is_in(_FAILING[fail_on]).any():
         raise typer.Exit(_FOUND_STATUS)
 
 
-def _print_sentences(rows: pl.DataFrame) -> None:
+def _print_sentences(rows: pl.DataFrame, *, fold: bool) -> None:
+    """With `fold`, what is past is only counted, since an archive's events would bury the news."""
+    folded = (pl.col("severity") == "info") & fold
+    rows, past = rows.remove(folded), rows.filter(folded)
     width = min(shutil.get_terminal_size().columns, 110)
     for severity, station, message in rows.select("severity", "station", "message").iter_rows():
         line = printable(f"{severity.upper():<9}{station}: {message}")
@@ -66,6 +73,11 @@ def _print_sentences(rows: pl.DataFrame) -> None:
         )
     if rows.is_empty():
         note("Nothing needs attention. A station is watched from its second year of radiation on.")
+    if past.height:
+        counts = past.group_by("kind", maintain_order=True).len().iter_rows()
+        listed = " and ".join(counted(count, _PAST[kind]) for kind, count in counts)
+        sys.stdout.flush()
+        note(f"Not shown: {listed}. Add --all or --station ID for those.")
 
 
 @drift.command()

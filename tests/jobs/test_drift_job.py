@@ -179,7 +179,9 @@ def test_the_report_reads_worst_first_and_sets_the_exit_status(drifting):
     assert done.returncode == 3
     assert first.startswith("CRITICAL S0: Radiation has read 1")
     assert "clean its dome" in first
-    assert "WARNING  S2: Nothing has arrived since 2019-08-31, 30 days ago" in "".join(rest)
+    assert "`heliofit drift resolve 1 fault`" in first
+    assert "WARNING  S2: Nothing has arrived since 2019-08-31, 30 days before" in "".join(rest)
+    assert "the network's newest day (2019-09-30)" in "".join(rest)
 
 
 def test_the_report_covers_coefficients_errors_intervals_and_inputs(db):

@@ -27,7 +27,7 @@ def _of(rows: pl.DataFrame, stations: Sequence[str]) -> pl.DataFrame:
 
 def events(context: Context, stations: Sequence[str]) -> pl.DataFrame:
     """A row for each drift event; `value` is its shift [%]."""
-    rows = _of(context.store.read("from drift_events"), stations)
+    rows = _of(context.store.read("from drift_events order by onset"), stations)
     shift, status = pl.col("shift_percent"), pl.col("status")
     ongoing = status.is_in(["open", "fault"]) & pl.col("ended_on").is_null()
     size = pl.format(
@@ -38,11 +38,14 @@ def events(context: Context, stations: Sequence[str]) -> pl.DataFrame:
     )
     what = (
         pl.when(pl.col("ended_on").is_not_null())
-        .then(pl.format("Radiation read {} from {} to {}.", size, "onset", "ended_on"))
+        .then(pl.format("read {} from {} to {}", size, "onset", "ended_on"))
         .when(pl.col("shape") == "ramp")
-        .then(pl.format("Radiation has crept to {} since about {}.", size, "onset"))
-        .otherwise(pl.format("Radiation has read {} since {}.", size, "onset"))
+        .then(pl.format("has crept to {} since about {}", size, "onset"))
+        .otherwise(pl.format("has read {} since {}", size, "onset"))
     )
+    normal = pl.when(status == "new_normal").then("onset").shift().forward_fill().over("station")
+    baseline = pl.format(", on top of the new normal of {}", normal).fill_null("")
+    cleaning = pl.format("`heliofit drift resolve {} fault` would clean the record.", "event_id")
     advice = pl.col("suspect").replace_strict(
         _ADVICE, default=either(shift < 0, _TOO_LOW, _TOO_HIGH)
     )
@@ -50,14 +53,13 @@ def events(context: Context, stations: Sequence[str]) -> pl.DataFrame:
         pl.when(status == "open")
         .then(
             pl.format(
-                "{} {} The models are held until `heliofit drift resolve {}`.",
-                advice,
-                "evidence",
-                "event_id",
+                "{} {} The models are held until you resolve it; {}", advice, "evidence", cleaning
             )
         )
         .when(status == "ended")
-        .then(pl.format("It recovered, and those days do not train. {}", "evidence"))
+        .then(
+            pl.format("{} Those days do not train, but stay as measured; {}", "evidence", cleaning)
+        )
         .when(status == "fault")
         .then(
             pl.format(
@@ -71,7 +73,7 @@ def events(context: Context, stations: Sequence[str]) -> pl.DataFrame:
             either(
                 pl.col("decided_by") == "operator",
                 "An operator accepted this as the new normal.",
-                "Nobody resolved it, so it became the new normal.",
+                "It lasted so long that it counts as the new normal.",
             )
         )
         .otherwise(pl.lit("A false alarm."))
@@ -81,18 +83,20 @@ def events(context: Context, stations: Sequence[str]) -> pl.DataFrame:
         .then(either((status == "open") & (shift.abs() >= _CRITICAL_SHIFT), "critical", "warning"))
         .otherwise(either(status == "false_alarm", "ok", "info"))
     )
-    message = pl.format("{} {}", what, outcome)
+    message = pl.format("Radiation {}{} (event {}). {}", what, baseline, "event_id", outcome)
     return rows.with_columns(severity=severity, message=message, value=shift, since="onset")
 
 
-def _reference_day(context: Context, newest: date) -> date:
-    """The network's newest day; today if the feed was live, so that a total outage shows too."""
+def _reference_day(context: Context, newest: date | None) -> tuple[date, str]:
+    """The day to which silence is counted, and the words for that.
+
+    It is the network's newest day; or today if the feed was live, so that a total outage shows too.
+    """
     loaded = context.store.value("select max(started_at) from kept.job_runs where job = 'load'")
-    today = datetime.now(UTC).date()
-    live = (
-        loaded is not None and (loaded.date() - newest).days <= context.settings.drift.silent_days
-    )
-    return today if live else newest
+    limit = context.settings.drift.silent_days
+    if newest is None or (loaded is not None and (loaded.date() - newest).days <= limit):
+        return datetime.now(UTC).date(), "ago"
+    return newest, f"before the network's newest day ({newest})"
 
 
 def silent(context: Context, stations: Sequence[str]) -> pl.DataFrame:
@@ -100,25 +104,28 @@ def silent(context: Context, stations: Sequence[str]) -> pl.DataFrame:
     rows = context.store.read(
         "select station, last_day, last_measured from kept.record_ends where last_day is not null"
     )
-    newest = rows.select(pl.col("last_day").max()).item()
-    now = pl.lit(_reference_day(context, newest) if newest else None, pl.Date)
-    limit = context.settings.drift.silent_days
+    day, ago = _reference_day(context, rows.select(pl.col("last_day").max()).item())
+    now, limit = pl.lit(day), context.settings.drift.silent_days
     whole = (now - pl.col("last_day")).dt.total_days() > limit
     since = pl.when(whole).then("last_day").otherwise("last_measured")
     days = (now - since).dt.total_days()
+    closed = days > _CLOSED_AFTER
+    ended = pl.format("The {} ends on {}.", either(whole, "record", "radiation record"), since)
+    stopped = pl.format(
+        "{} has arrived since {}, {} days {}. {}",
+        either(whole, "Nothing", "No radiation"),
+        since,
+        days,
+        pl.lit(ago),
+        either(whole, "Check the logger and the link.", "Check the pyranometer's wiring."),
+    )
     return (
         _of(rows, stations)
         .filter(days > limit)
         .with_columns(
-            severity=either(days > _CLOSED_AFTER, "info", "warning"),
+            severity=either(closed, "info", "warning"),
             value=days,
             since=since,
-            message=pl.format(
-                "{} since {}, {} days ago by the network's calendar. {}",
-                either(whole, "Nothing has arrived", "No radiation has arrived"),
-                since,
-                days,
-                either(whole, "Check the logger and the link.", "Check the pyranometer's wiring."),
-            ),
+            message=pl.when(closed).then(ended).otherwise(stopped),
         )
     )

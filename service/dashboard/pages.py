@@ -38,10 +38,6 @@ class NetworkPage:
     def has_charts(self) -> bool:
         return self.positions is not None
 
-    @property
-    def troubled(self) -> int:
-        return int(self.stations["state"].is_in(overview.TROUBLED).sum())
-
 
 @dataclass(frozen=True)
 class StationPage:

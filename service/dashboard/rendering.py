@@ -20,6 +20,7 @@ from .. import tables
 from .states import LOOKS
 
 _FOLDER = Path(__file__).parent
+_MOST_EMBEDDED_ROWS = 2000  # of a station's download, so that a report can be mailed
 
 
 @cache
@@ -64,9 +65,11 @@ class Links:
             return f"station?{urlencode({'id': station})}"
         return f"#{self.anchors[station]}" if station in self.anchors else None
 
-    def data(self, name: str, rows: pl.DataFrame, station: str | None = None) -> str:
+    def data(self, name: str, rows: pl.DataFrame, station: str | None = None) -> str | None:
         if self.live:
             return f"data/{name}.csv" + (f"?{urlencode({'id': station})}" if station else "")
+        if station and rows.height > _MOST_EMBEDDED_ROWS:
+            return None
         return f"data:text/csv;base64,{base64.b64encode(csv(rows)).decode()}"
 
 

@@ -12,6 +12,8 @@ from ..api.reporting import ReportingApi
 from . import pages, rendering
 from .station import Station
 
+_MOST_DAYS_DRAWN = 1826  # five years; a century of days would add megabytes
+
 
 def render(
     api: ReportingApi,
@@ -27,7 +29,7 @@ def render(
         content["network"] = pages.of_network(context, overview)
     for done, (station, anchor) in enumerate(anchors.items(), 1):
         summary = overview.filter(station=station).row(0, named=True)
-        content[anchor] = pages.of_station(Station(api, context, summary))
+        content[anchor] = pages.of_station(Station(api, context, summary, _MOST_DAYS_DRAWN))
         context.progress("Drawing stations", done, len(anchors))
     if whole_network:
         content["jobs"] = pages.of_jobs(api, context)

@@ -23,6 +23,8 @@ class Station:
     context: Context
     summary: dict[str, Any]
     """Its row of `overview`."""
+    most_days_drawn: int | None = None
+    """How far back the chart of daily radiation goes, if not to the start."""
 
     @property
     def id(self) -> str:

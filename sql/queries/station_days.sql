@@ -3,12 +3,19 @@ with reasons as (
     from quality_flags
     where station = $station and resolution = 'daily' and variable = 'global_radiation'
     group by date
+), unresolved as (
+    select event_id from drift_events where status in ('open', 'ended')
 )
 select
     date, global_radiation, source, measured,
-    coalesce(flag, if(source in ('measured', 'corrected', 'missing'), source, 'filled')) as quality,
+    case
+        when flag is not null then flag
+        when source = 'measured' and drift_event_id in (from unresolved) then 'drifting'
+        when source in ('measured', 'corrected', 'missing') then source
+        else 'filled'
+    end as quality,
     coalesce(checks, if(flag = 'rejected', 'sensor fault', null)) as checks,
-    lower as fill_lower, upper as fill_upper
+    lower as fill_lower, upper as fill_upper, drift_event_id
 from daily_series left join reasons using (date)
 where station = $station
 order by date

@@ -87,6 +87,30 @@ def test_a_rejected_value_is_shown_with_its_reason_and_its_fill(site):
     assert day["fill_lower"] < day["global_radiation"] < day["fill_upper"] < 25
 
 
+def test_the_days_of_an_unresolved_event_are_drawn_as_drifting(site):
+    days = data(site[1], "quality", "S0").filter(quality="drifting")
+    assert days.height == pytest.approx(153, abs=10)  # August to December
+    assert set(days["drift_event_id"]) == {1}
+    traces = figures(page(site[1], "S0"))["radiation"]["data"]
+    assert [len(trace["x"]) for trace in traces if trace["name"] == "Drifting"] == [days.height]
+
+
+def test_a_load_with_no_resolution_is_described_without_one(db):
+    with served(db) as (_, http):
+        listed = {"file": ("list.csv", b"station,latitude\nA,46.5\n")}
+        http.post("/upload", files=listed)
+        assert "station list." in http.get("/jobs").text
+
+
+def test_a_report_does_not_carry_every_day_of_a_long_record(db):
+    html = reported(loaded(db, *simulated(1, "1990-01-01", "2019-12-31")), "S0")
+    charts = figures(html)
+    assert min(trace["x"][0] for trace in charts["radiation"]["data"]) == "2015-01-01"
+    assert "The days before" in html
+    assert len(charts["quality"]["data"][0]["y"]) == 30
+    assert ("S0-radiation.csv" in html, "S0-quality.csv" in html) == (True, False)
+
+
 def test_a_station_with_no_pyranometer_says_whose_model_it_has(site):
     html = page(site[1], ODD_ID)
     assert "Pooled from" in html
@@ -113,6 +137,10 @@ def test_a_refused_file_needs_attention_until_it_loads(db):
         refused = http.post("/upload", files={"file": ("week.csv", b"colour,size\nred,1\n")})
         assert (refused.status_code, "week.csv" in refused.text) == (422, True)
         assert "Load of week.csv" in http.get("/").text
+        http.post(
+            "/upload", files={"file": ("old.csv", b"station,date,sunshine\nNEW,2024-05-31,5")}
+        )
+        assert "<dt>items need attention</dt><dd>2</dd>" in http.get("/").text
         rows = b"station,date,sunshine\nNEW,2024-06-01,5\n"
         assert http.post("/upload", files={"file": ("week.csv", rows)}).status_code == 303
         assert "Load of week.csv" not in (home := http.get("/").text)

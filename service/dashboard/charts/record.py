@@ -10,6 +10,7 @@ from .base import (
     INK,
     ORANGE,
     PALE,
+    PURPLE,
     RED,
     SKY,
     Chart,
@@ -27,6 +28,7 @@ _QUALITIES = {
     "measured": "#c5dcec",
     "corrected": SKY,
     "filled": BLUE,
+    "drifting": PURPLE,
     "suspect": ORANGE,
     "rejected": "#5a1a00",
     "missing": "#ffffff",
@@ -37,7 +39,7 @@ _LEAP_YEAR = 2000
 def radiation(station: Station) -> Chart | None:
     if station.days.is_empty():
         return None
-    rows = station.days
+    rows = station.days.tail(station.most_days_drawn or station.days.height)
     dates, quality = rows["date"], rows["quality"]
     top = 1.08 * max(
         rows.select(pl.max_horizontal("global_radiation", "upper").max()).item() or 1, 1
@@ -62,6 +64,7 @@ def radiation(station: Station) -> Chart | None:
         line(dates, rows["estimate"], "Estimated", BLUE, 0.8),
         sound("measured", INK),
         sound("corrected", SKY),
+        sound("drifting", PURPLE),
         dots(filled["date"], filled["global_radiation"], "Filled", BLUE, 5, "diamond-open"),
         flagged("suspect", ORANGE, "triangle-up"),
         flagged("rejected", RED, "x"),
@@ -71,6 +74,8 @@ def radiation(station: Station) -> Chart | None:
     caption = "A flagged value beyond the scale is drawn at its edge."
     if models := rows["model"].drop_nulls().mode().sort().to_list():
         caption = f"Estimates (mostly {models[0]}) never use the day's own measurement. {caption}"
+    if rows.height < station.days.height:
+        caption += f" The days before {dates[0]} are on the dashboard and in `heliofit export`."
     layout = {"yaxis": axis("MJ/m² per day", range=[0, top], hoverformat=".2f")}
     views = spans(dates, "3 months", "1 year", "5 years", at_first="1 year")
     return Chart("Daily global radiation", caption, rows, traces, layout, 320, views)
@@ -79,7 +84,7 @@ def radiation(station: Station) -> Chart | None:
 def calendar(station: Station) -> Chart | None:
     if station.days.is_empty():
         return None
-    rows = station.days.select("date", "quality", "source", "checks")
+    rows = station.days.select("date", "quality", "source", "checks", "drift_event_id")
     day = pl.col("date").dt
     cells = rows.with_columns(year=day.year(), day=pl.date(_LEAP_YEAR, day.month(), day.day()))
     years = range(cells["year"][0], cells["year"][-1] + 1)
@@ -129,6 +134,8 @@ def calendar(station: Station) -> Chart | None:
     }
     height = 80 + min(22 * len(years), max(260, 7 * len(years)))
     caption = "Each day's radiation: a row is a year. Rejected days are filled where they can be."
+    if "drifting" in rows["quality"]:
+        caption += " Drifting days lie in an unresolved drift event, and stay as measured."
     return Chart("Calendar of data quality", caption, rows, [heatmap, *_key(rows)], layout, height)
 
 

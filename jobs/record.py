@@ -56,11 +56,11 @@ def read(
         rows = _without(rows, flags, period)
     # Cleaned hours are summed into days, which would then be rescaled a second time.
     if corrected and (grade, resolution) in _CORRECTED:
-        rows = _corrected(store, rows, stations, period, rescale=grade == "cleaned")
+        rows = with_verdicts(store, rows, stations, period, rescale=grade == "cleaned")
     return in_order(rows, period)
 
 
-def _corrected(
+def with_verdicts(
     store: Store, rows: pl.DataFrame, stations: Sequence[str], period: str, *, rescale: bool
 ) -> pl.DataFrame:
     """Apply the operator's verdicts on sensor faults. A rescaled value is not trusted."""

@@ -61,6 +61,8 @@ def _rows(
         record.read(store, resolution, stations, *period, grade=grade, variables=variables)
         for grade in ("loaded", "cleaned")
     )
+    if resolution == "hourly":
+        rows = record.with_verdicts(store, rows, stations, "time", rescale=True)
     rows = rows.hstack(loaded.select(pl.col(variables).name.suffix("_loaded")))
     where = (
         "where resolution = $resolution and station in $stations and date between $first and $last"
@@ -79,24 +81,18 @@ def _rows(
     else:
         keys = pl.concat([rows.select(key), fills.select(key)]).unique()
     rows = keys.sort(key).join(rows, on=key, how="left", maintain_order="left")
-    rows = _with_drift(store, rows, stations, resolution)
+    rows = _with_drift_events(store, rows, stations, key[1])
     columns = [_variable(rows, key, name, fills, flags) for name in variables]
     rows = rows.select(*key, *(column for frame in columns for column in frame), "drift_event_id")
     return rows if resolution == "daily" else rows.drop("fit_id", "model", strict=False)
 
 
-def _with_drift(
-    store: Store, rows: pl.DataFrame, stations: Sequence[str], resolution: Resolution
+def _with_drift_events(
+    store: Store, rows: pl.DataFrame, stations: Sequence[str], period: str
 ) -> pl.DataFrame:
-    """Name each row's drift event, and apply a fault to hours, which are read without it."""
-    days = store.read("from kept.drift_days where station in $ids", ids=list(stations))
-    if resolution == "hourly":
-        rows = rows.with_columns(date=pl.col("time").dt.date())
-    rows = rows.join(days, on=["station", "date"], how="left", maintain_order="left")
-    if resolution != "hourly" or RADIATION not in rows.columns:
-        return rows
-    scale = pl.when("rejected").then(None).otherwise(pl.col("factor").fill_null(1))
-    return rows.with_columns(pl.col(RADIATION) * scale)
+    days = store.read_among(stations, "select station, date, drift_event_id from kept.drift_days")
+    rows = rows.with_columns(date=pl.col(period).dt.date())
+    return rows.join(days, on=["station", "date"], how="left", maintain_order="left")
 
 
 def _every_day(extents: pl.DataFrame, period: tuple[date, date]) -> pl.DataFrame:

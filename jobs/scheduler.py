@@ -8,7 +8,6 @@ from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
-from apscheduler.events import EVENT_JOB_EXECUTED, JobEvent
 from apscheduler.executors.pool import ThreadPoolExecutor
 from apscheduler.schedulers.background import BackgroundScheduler
 from apscheduler.triggers.base import BaseTrigger
@@ -76,7 +75,6 @@ class Scheduler:
             self._scheduler.add_job(task, self._poll, executor="chores")
         # It would warn of every poll that it skips while a long job runs.
         logging.getLogger("apscheduler").setLevel(logging.ERROR)
-        self._scheduler.add_listener(self._plan_retry, EVENT_JOB_EXECUTED)
         self._scheduler.start()
 
     def stop(self) -> None:
@@ -109,6 +107,9 @@ class Scheduler:
         hold.mend(self._database)
 
     def _attempt(self, job: str) -> None:
+        slot = self.slots[job]
+        if (slot.cron or slot.failures) and datetime.now(UTC) < slot.next_run:
+            return  # it is backing off, or a retry has just done the work
         self.running = job
         try:
             if not self.stopping:
@@ -141,13 +142,17 @@ class Scheduler:
             self._on_failure(slot)
         if slot.cron:
             self._save()
+        if slot.failures:
+            self._plan_retry(slot)
 
-    def _plan_retry(self, event: JobEvent) -> None:
-        """Only once APScheduler knows that the run is over, or it would skip a prompt retry."""
-        slot = self.slots.get(event.job_id)
+    def _plan_retry(self, slot: Slot) -> None:
+        """As a job of its own, for APScheduler would skip another run of one that is still on.
+
+        A listener could not do this: APScheduler may call it while holding the lock on its jobs.
+        """
         with self._planning:  # shutdown waits for this thread with the lock that it would need
-            if slot and slot.failures and not self.stopping:
-                self._scheduler.modify_job(slot.job, next_run_time=slot.next_run)
+            if not self.stopping:
+                self._scheduler.add_job(self._attempt, "date", [slot.job], run_date=slot.next_run)
 
     def _save(self) -> None:
         try:

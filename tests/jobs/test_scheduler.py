@@ -84,6 +84,26 @@ def test_failure_is_recorded_reported_once_and_retried_with_back_off(db, heliofi
     ]
 
 
+def test_a_failing_poll_backs_off_and_then_polls_again(db):
+    tries = []
+
+    def flaky(context):
+        tries.append(time.monotonic())
+        if len(tries) < 3:
+            raise OSError("not mounted")
+        return []
+
+    settings = quick_settings(inbox={"poll_seconds": 0.02})
+    scheduler = Scheduler(db, settings, timed={}, polled={"inbox": flaky}, on_failure=print)
+    with holding(db):
+        scheduler.start(chore=lambda: None)
+        eventually(lambda: len(tries) > 6)
+        scheduler.stop()
+    assert tries[1] - tries[0] >= 0.2
+    assert tries[2] - tries[1] >= 0.4
+    assert not scheduler.slots["inbox"].failures
+
+
 @pytest.mark.parametrize(("grace", "status", "rows"), [(60, "succeeded", 1), (0, "interrupted", 0)])
 def test_stopping_finishes_or_rolls_back(db, heliofit, grace, status, rows):
     started = threading.Event()

@@ -174,6 +174,7 @@ def test_the_sunshine_recorder_and_the_network_are_told_apart(db, tmp_path):
 
 def test_the_report_reads_worst_first_and_sets_the_exit_status(drifting):
     drifting.load(between(FAULTY, end="2019-09-30").filter(pl.col("station") != "S2"))
+    drifting.check()  # spares the command the import of Great Expectations
     done = cli(drifting.path, "drift", "--fail-on", "critical", check=False)
     first, *rest = done.stdout.splitlines()
     assert done.returncode == 3

@@ -1,4 +1,5 @@
 import os
+import shutil
 import signal
 
 import polars as pl
@@ -42,9 +43,12 @@ def test_fills_do_not_depend_on_batches_or_workers(tmp_path):
         for name, every in (("global_radiation", 401), ("sunshine", 503), ("temp_max", 307))
     )
 
+    checked = loaded(tmp_path / "checked.duckdb", stations, days)
+    checked.check()
+
     def fills(name, **compute):
-        settings = Settings(compute=ComputeSettings(**compute))
-        heliofit = Heliofit(loaded(tmp_path / name, stations, days).path, settings=settings)
+        heliofit = Heliofit(shutil.copy(checked.path, tmp_path / name))
+        heliofit.settings = Settings(compute=ComputeSettings(**compute))
         heliofit.fill()
         return heliofit.sql("from filled_values order by station, date, variable")
 

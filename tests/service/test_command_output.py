@@ -51,7 +51,7 @@ def test_progress_in_a_log_ends_with_the_work(capsys, monkeypatch):
 
 
 def test_a_record_too_short_for_models_is_told_in_a_few_lines(db):
-    loaded(db, *narrowed(simulated(start="2019-06-01", end="2019-06-10")))
+    loaded(db, *narrowed(simulated(start="2019-06-01", end="2019-06-10"))).check()
     done = cli(db, "champions")
     assert (done.stdout, "No champion yet" in done.stderr) == ("", True)
     done = cli(db, "compare")

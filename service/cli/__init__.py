@@ -80,3 +80,5 @@ def main() -> None:
     except OSError as error:
         note(f"Error: {error.strerror or error}{f': {error.filename}' if error.filename else ''}")
         sys.exit(1)
+    finally:
+        gc.freeze()  # again, since a command may have imported Great Expectations

@@ -14,13 +14,12 @@ from .runs import Context, Run
 
 def run(context: Context) -> list[Run]:
     """Check, look for drift, refit and fill."""
-    return [
-        check(context),
-        drift(context),
-        refit(context),
-        refit_hourly(context),
-        fill(context),
-    ]
+    runs = []
+    for job in (check, drift, refit, refit_hourly, fill):
+        runs.append(job(context))
+        # Each job reads other tables, and DuckDB would come to hold the whole file in memory.
+        context.store.release_cache()
+    return runs
 
 
 def after_load(context: Context) -> list[Run]:

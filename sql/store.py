@@ -152,6 +152,13 @@ class Store:
             self._shared.writer.release()
         return free
 
+    def release_cache(self) -> None:
+        """Give back the memory of cached blocks. A service keeps them for its readers."""
+        if not self._shared.held:
+            with suppress(duckdb.OutOfMemoryException):
+                self.connection.execute("set memory_limit = '64MB'").fetchall()
+            self.connection.execute("reset memory_limit").fetchall()
+
     def another(self) -> "Store":
         """A second connection to the same database, for another thread."""
         return Store(self.connection.cursor(), self.path)

@@ -81,7 +81,8 @@ def _fill_days(
     reach = spans.merged(reach)
     by_hour = store.read("select distinct station from kept.fills where time is not null")
     network = daily.Network(sites, extents, nearby, seasonal, set(by_hour["station"]))
-    plan = spans.batches(context, spans.clipped(reach, extents), sites)
+    # Each day is read twice: cleaned for the models, and trusted for the neighbours.
+    plan = spans.batches(context, spans.clipped(reach, extents), sites, per_day=2)
     return _refill(context, "daily", reach, plan, partial(daily.read, context, network), run)
 
 

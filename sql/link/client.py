@@ -64,6 +64,9 @@ class LinkedStore(Store):
     def writer_is_free(self, patience: float) -> bool:
         return bool(self._call("wait", patience=patience))
 
+    def release_cache(self) -> None:
+        """The cache is the service's."""
+
     def another(self) -> Store:
         return Store.open(self.path, write=True)
 

@@ -14,10 +14,9 @@ import polars as pl
 from common import real_records, show
 from threadpoolctl import threadpool_limits
 
-from heliofit.jobs import series
-from heliofit.jobs import stations as register
+from heliofit.jobs.data import register, series
 from heliofit.jobs.drift import expectations, scan
-from heliofit.jobs.drift.casebook import day_number
+from heliofit.jobs.drift.stored_events import day_number
 from heliofit.jobs.settings.drift import DriftSettings
 from heliofit.solar.drift.events import Rules
 from heliofit.solar.site import Site

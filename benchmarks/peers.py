@@ -16,15 +16,16 @@ from common import show, simulated_regions
 from scipy.optimize import curve_fit
 from threadpoolctl import threadpool_limits
 
-from heliofit.jobs import series
-from heliofit.solar import catalogue, leastsquares, selection
-from heliofit.solar.fitting import Fit, fit_models
-from heliofit.solar.folds import YEAR, Windows
+from heliofit.jobs.data import series
+from heliofit.solar.daily import catalogue
+from heliofit.solar.daily.model import Model, in_season
+from heliofit.solar.daily.table import Table
+from heliofit.solar.fitting import leastsquares, selection
+from heliofit.solar.fitting.candidates import Fit, fit_models
+from heliofit.solar.fitting.folds import YEAR, Windows
+from heliofit.solar.fitting.training import Training
 from heliofit.solar.geometry import Floats
-from heliofit.solar.model import Model, in_season
 from heliofit.solar.site import Site
-from heliofit.solar.table import Table
-from heliofit.solar.training import Training
 
 RADIATION = "global_radiation"
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ..solar.errors import HeliofitError, StoreError
 from ..sql import copies
-from ..sql.files import beside, replacing, scratch
+from ..sql.atomic_files import beside, replacing, scratch
 from ..sql.store import Store, query
 from .runs import Context, Run, counted, recorded
 
@@ -105,7 +105,11 @@ def snapshot(context: Context) -> Run:
     store, target = context.store, snapshot_path(context)
     if target.exists() and target.samefile(store.path):
         raise HeliofitError("snapshot.path names the database itself. Name another file.")
-    if context.trigger != "user" and target.exists() and store.value(query("snapshot_is_fresh")):
+    if (
+        context.trigger != "user"
+        and target.exists()
+        and store.value(query("service/snapshot_is_fresh"))
+    ):
         return Run("snapshot", "Nothing has changed since the last snapshot")
     with _copying(context, "snapshot") as (run, source):
         target.parent.mkdir(parents=True, exist_ok=True)

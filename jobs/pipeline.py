@@ -2,13 +2,14 @@
 
 from datetime import date
 
-from . import stations as register
-from .check import check
-from .drift import drift
-from .fill import fill
-from .refit import backfill, refit, refit_as_asked, refit_now, requests
+from .check.job import check
+from .data import register
+from .drift.job import drift
+from .fill.job import fill
+from .refit import requests
+from .refit.hourly import refit_hourly
+from .refit.job import backfill, refit, refit_as_asked, refit_now
 from .refit.requests import Request
-from .refit_hourly import refit_hourly
 from .runs import Context, Run
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from ..solar.errors import did_you_mean
-from .suites import SUITES, Check, Severity, Suite
+from .checks.suites import SUITES, Check, Severity, Suite
 
 
 @dataclass(frozen=True)

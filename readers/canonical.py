@@ -7,13 +7,14 @@ import polars as pl
 
 from ..solar.errors import HeliofitError
 from ..solar.variables import LONG_TERM_YEAR
-from . import sniff, tables
-from .grid import Grid
+from .detect import sniff
+from .formats import tables
+from .formats.grid import Grid
 from .options import HOUR, NoTableError, Options, Profile
+from .parse.rows import POSITION
+from .parse.units import MEASURES
 from .reading import Reading
-from .rows import POSITION
 from .settings import LoadSettings
-from .units import MEASURES
 
 
 def read_rows(

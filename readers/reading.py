@@ -10,12 +10,13 @@ import polars as pl
 from ..solar.errors import HeliofitError
 from ..solar.site import Site
 from ..solar.variables import VARIABLES, Resolution
-from . import generic, plausibility, series, strays
-from .grid import Grid
-from .layout import Layout
+from .detect import generic
+from .detect.layout import Layout
+from .formats.grid import Grid
 from .options import DAY, HOUR, Options
-from .rows import PLACES, POSITION, RowReader
-from .units import FRACTION
+from .parse import mistyped_years, ordering, plausibility
+from .parse.rows import PLACES, POSITION, RowReader
+from .parse.units import FRACTION
 
 Progress = Callable[[str, int, int], None]
 
@@ -36,7 +37,7 @@ class Reading:
                     "with --map COLUMN=station."
                 )
         self._rows = RowReader(grid, layout, options, self._station)
-        self._shelf: series.Shelf | None = None
+        self._shelf: ordering.Shelf | None = None
         self._folder: TemporaryDirectory[str] | None = None
         self.counts = self._rows.counts
         """Rows that were `rejected`, `empty`, `repeated` or `footer`, and `coded` cells."""
@@ -75,7 +76,7 @@ class Reading:
     def scan(self, progress: Progress) -> int:
         """Read the file to its end, and count the rows that hold values."""
         self._folder = TemporaryDirectory(prefix="heliofit-")
-        self._shelf = series.Shelf(Path(self._folder.name))
+        self._shelf = ordering.Shelf(Path(self._folder.name))
         names = [column.role for column in self.layout.measures]
         for rows in self._rows.blocks() if names else ():
             rows = rows.drop(POSITION, strict=False)
@@ -86,7 +87,9 @@ class Reading:
         progress("Reading", self.grid.lines, self.grid.lines)
         return self._shelf.rows
 
-    def batches(self, sites: Mapping[str, Site], stored: strays.Extents) -> Iterator[pl.DataFrame]:
+    def batches(
+        self, sites: Mapping[str, Site], stored: mistyped_years.Extents
+    ) -> Iterator[pl.DataFrame]:
         """Whole stations at a time, sorted: `station, period`, the variables and any `marks`.
 
         Rows that are timed also have the `seconds` that they cover.
@@ -95,10 +98,10 @@ class Reading:
         names = [column.role for column in self.layout.measures]
         checked = False
         for batch in self._shelf.batches():
-            rows, conflicts = series.without_duplicates(batch, names)
+            rows, conflicts = ordering.without_duplicates(batch, names)
             self._rows.reject(conflicts)
             self.counts["repeated"] += batch.height - rows.height - conflicts.height
-            if (misdated := strays.find(rows, self.resolution, stored)).height:
+            if (misdated := mistyped_years.find(rows, self.resolution, stored)).height:
                 self._rows.reject(misdated)
                 rows = rows.join(misdated, on="line", how="anti", maintain_order="left")
             if rows.is_empty():
@@ -119,16 +122,16 @@ class Reading:
             return pl.DataFrame()
         rows = pl.concat(blocks)
         if self.resolution == "hourly":
-            rows = rows.sort(*series.KEY, "line")
+            rows = rows.sort(*ordering.KEY, "line")
             rows = (
-                self._timed(rows.unique(series.KEY, maintain_order=True))
+                self._timed(rows.unique(ordering.KEY, maintain_order=True))
                 .select("station", "seconds", end="period", line="line")
                 .join(rows, on=("station", "line"), how="right", maintain_order="right")
             )
             rows = rows.with_columns(pl.col("seconds", "end").forward_fill()).sort("line")
             rows = rows.with_columns(period="end").drop("end")
         places = [c for c in self.layout.columns if c.role in POSITION]
-        rows = series.in_stored_units(self._in_units(rows), places, 1)
+        rows = ordering.in_stored_units(self._in_units(rows), places, 1)
         self._check_units(rows, sites)
         return rows
 
@@ -146,7 +149,7 @@ class Reading:
             raise HeliofitError(
                 "One reading does not show how long it lasted. State that, as in --interval 10min."
             )
-        return series.with_seconds(rows, layout.seconds, at_start=layout.stamps == "start")
+        return ordering.with_seconds(rows, layout.seconds, at_start=layout.stamps == "start")
 
     def _in_units(self, rows: pl.DataFrame) -> pl.DataFrame:
         monthly = self.resolution == "monthly"
@@ -166,7 +169,7 @@ class Reading:
                     "or /day."
                 )
         seconds = pl.col("seconds") if self.resolution == "hourly" else DAY
-        return series.in_stored_units(rows, self.layout.measures, seconds)
+        return ordering.in_stored_units(rows, self.layout.measures, seconds)
 
     def _check_units(self, rows: pl.DataFrame, sites: Mapping[str, Site]) -> None:
         if not (self.layout.network or self.options.trust_units):

@@ -7,16 +7,16 @@ import polars as pl
 
 from ..solar.errors import HeliofitError
 from ..solar.site import Climate
-from . import generic, sniff
 from .agencies import dwd
-from .grid import Grid
-from .layout import Layout
-from .names import PERIOD_ROLES, PLACE_ROLES
-from .numbers import NumberReader
+from .detect import generic, sniff
+from .detect.headers import PERIOD_ROLES, PLACE_ROLES
+from .detect.layout import Layout
+from .detect.preamble import POSITION_RANGES
+from .formats.grid import Grid
 from .options import Options
-from .preamble import POSITION_RANGES
-from .rows import PLACES, TOTAL, id_problem, ids, number_problem
-from .units import MEASURES
+from .parse.numbers import NumberReader
+from .parse.rows import PLACES, TOTAL, id_problem, ids, number_problem
+from .parse.units import MEASURES
 
 _RANGES = POSITION_RANGES | {"longitude": (-180, 360), "utc_offset": (-12, 14)}
 _MISSING = (-999.0, -999.9, -9999.0)

@@ -17,7 +17,7 @@ import polars as pl
 from ..solar.errors import StoreError
 from . import schema
 from .connect import HeldError, connect
-from .memo import Memo
+from .query_cache import QueryCache
 from .settings import SqlSettings
 
 _QUERIES = Path(__file__).parent / "queries"
@@ -37,7 +37,7 @@ class Shared:
     writer: threading.RLock = field(default_factory=threading.RLock)
     held: duckdb.DuckDBPyConnection | None = None
     """Set while this process serves the database."""
-    memo: Memo = field(default_factory=Memo)
+    memo: QueryCache = field(default_factory=QueryCache)
     write_error: str | None = None
     """Why the last write failed, if it did."""
 
@@ -113,7 +113,7 @@ class Store:
             try:
                 return Store.open_file(path, write=write)
             except HeldError as error:
-                from .link.client import join
+                from .served.client import join
 
                 if store := join(path, error.holder):
                     return store

@@ -13,7 +13,8 @@ import typer
 
 from heliofit.service import Heliofit, Settings
 from heliofit.service.cli import app
-from heliofit.solar import simulate, table
+from heliofit.solar import simulate
+from heliofit.solar.daily import table
 from heliofit.solar.site import Site
 
 ROOT = Path(__file__).resolve().parent.parent

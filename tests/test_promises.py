@@ -11,7 +11,7 @@ from pathlib import Path
 
 from heliofit.service import Heliofit, Settings
 from heliofit.service.server.app import build
-from heliofit.service.server.duties import Duties
+from heliofit.service.server.background import BackgroundJobs
 from heliofit.sql import schema
 from support import commands
 
@@ -27,7 +27,7 @@ def interface(db):
         yield f"command {name}", [o for p in command.params for o in p.opts if o.startswith("-")]
     for section in fields(Settings):
         yield f"settings {section.name}", [key.name for key in fields(section.default_factory)]
-    for path, verbs in build(Duties(db, Settings()), "token").openapi()["paths"].items():
+    for path, verbs in build(BackgroundJobs(db, Settings()), "token").openapi()["paths"].items():
         for verb, route in verbs.items():
             yield f"route {verb} {path}", [p["name"] for p in route.get("parameters", ())]
     columns = Heliofit(db).sql(

@@ -8,15 +8,16 @@ from datetime import date, timedelta
 import numpy as np
 import polars as pl
 
+from ...solar.daily.prediction import Series
 from ...solar.drift import reference
 from ...solar.drift.reference import Expectation, Reference
-from ...solar.serving import Series
 from ...solar.site import Site
 from ...solar.variables import RADIATION
 from ...sql.store import Store
-from .. import record, series, workers
+from .. import workers
+from ..data import record, series
+from ..data.register import as_frame
 from ..runs import Context, Run, describe
-from ..stations import as_frame
 
 _MODELS = (reference.SUNSHINE, reference.TEMPERATURE)
 _VARIABLES = (RADIATION, "sunshine", "temp_min", "temp_max")
@@ -163,7 +164,7 @@ def update(context: Context, run: Run, sites: dict[str, Site], changed: Mapping[
     def batch(names: Sequence[str], whole: bool) -> _Batch:
         first = date.min if whole else min(since[name] for name in names) - _DAY
         days = record.read(
-            store, "daily", names, first, grade="cleaned", variables=_VARIABLES, corrected=False
+            store, "daily", names, first, level="cleaned", variables=_VARIABLES, corrected=False
         )
         references = None if whole else {name: stored[name] for name in names}
         return _Batch(days, {n: sites[n] for n in names}, {n: since[n] for n in names}, references)

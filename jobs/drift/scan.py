@@ -10,8 +10,8 @@ from ...solar.drift import events
 from ...solar.drift.events import Event, Rules
 from ...solar.drift.evidence import Evidence, Ratios
 from ...solar.drift.suspects import Suspect, suspect
+from ..data.series import spans_of
 from ..runs import describe
-from ..series import spans_of
 
 _FIRST_YEAR = 365  # is expected from its own fit, so it raises no alarms
 
@@ -28,7 +28,7 @@ class Watch:
 
 
 @dataclass(frozen=True)
-class Batch:
+class ScanBatch:
     watches: Sequence[Watch]
     expectations: pl.DataFrame
     """Of the stations and their neighbours, sorted by station and date."""
@@ -98,7 +98,7 @@ def _scan(tracks: _Tracks, watch: Watch, rules: Rules) -> tuple[list[Found], Seq
     return found, repaired
 
 
-def scan_batch(batch: Batch) -> Result:
+def scan_batch(batch: ScanBatch) -> Result:
     tracks, result = _Tracks(batch.expectations), Result()
     for watch in batch.watches:
         try:

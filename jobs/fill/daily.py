@@ -7,16 +7,15 @@ from datetime import date
 import numpy as np
 import polars as pl
 
+from ...quality.checks.inspection import inside
+from ...quality.day_grid import DayGrid, Mask, Nearby, neighbours_of, window_sum
 from ...quality.filling import days
 from ...quality.filling.interpolation import Guess
 from ...quality.filling.neighbours import RESIDUAL_DAYS
-from ...quality.grid import Grid, Mask, Nearby, neighbours_of, window_sum
-from ...quality.inspection import inside
 from ...solar.site import Site
 from ...solar.variables import RADIATION
 from ...sql.store import Store, query
-from .. import estimates, record, servers
-from .. import windows as spans
+from ..data import champions, estimates, record, spans
 from ..runs import Context
 from ..settings.fill import FillSettings
 
@@ -41,7 +40,7 @@ class Sources:
     """What can fill the radiation of the stations in `nearby`."""
 
     nearby: Nearby
-    servers: servers.Servers
+    predictors: champions.Predictors
     measuring: frozenset[str]
     seasonal: frozenset[str]
     trusted: pl.DataFrame
@@ -50,7 +49,7 @@ class Sources:
 
 
 @dataclass(frozen=True)
-class Sample:
+class DailyInput:
     """The records from `first` to `last` that bear on the gaps in a tile's windows."""
 
     tile: pl.DataFrame
@@ -74,11 +73,11 @@ class Sample:
         return [inside(self.from_hours, windows), *rest]
 
 
-def read(context: Context, network: Network, tile: pl.DataFrame) -> Sample:
+def read(context: Context, network: Network, tile: pl.DataFrame) -> DailyInput:
     store, settings = context.store, context.settings.fill
     first, last = spans.span(spans.widened(tile, days.WINDOW, days.WINDOW))
     holes = store.read(
-        query("variables_with_gaps"),
+        query("fill/variables_with_gaps"),
         windows=tile, stations=spans.names(tile), first=first, last=last,
     )  # fmt: skip
     placed = pl.col("station").is_in(list(network.sites))
@@ -90,16 +89,16 @@ def read(context: Context, network: Network, tile: pl.DataFrame) -> Sample:
     if hourly := [name for name in spans.names(tile) if name in network.hourly]:
         start, end = spans.span(spans.widened(tile, 1, 1))
         from_hours = store.read(
-            query("days_from_filled_hours"),
+            query("fill/days_from_filled_hours"),
             stations=hourly, first=start, last=end, most=settings.short_gap_hours,
         )  # fmt: skip
-    return Sample(
+    return DailyInput(
         tile,
         first,
         last,
         {name: network.sites[name] for name in names if name in network.sites},
         holes,
-        record.read(store, "daily", names, first, last, grade="cleaned"),
+        record.read(store, "daily", names, first, last, level="cleaned"),
         _sources(store, network, own, first, last) if own else None,
         from_hours,
         settings,
@@ -122,10 +121,10 @@ def _sources(
         start, end = min(start, earliest), max(end, latest)
     return Sources(
         nearby,
-        estimates.with_defaults(servers.champions_then(store, names, first, last), names),
+        estimates.with_defaults(champions.champions_then(store, names, first, last), names),
         frozenset(measuring["station"]),
         seasonal,
-        record.read(store, "daily", names, start, end, grade="trusted", variables=[RADIATION]),
+        record.read(store, "daily", names, start, end, level="trusted", variables=[RADIATION]),
         (start, end),
     )
 
@@ -134,11 +133,11 @@ def _of(rows: pl.DataFrame, stations: Sequence[str]) -> pl.DataFrame:
     return rows.filter(pl.col("station").is_in(list(stations)))
 
 
-def _inputs(sample: Sample, windows: pl.DataFrame, holes: pl.DataFrame) -> list[pl.DataFrame]:
+def _inputs(sample: DailyInput, windows: pl.DataFrame, holes: pl.DataFrame) -> list[pl.DataFrame]:
     holes = holes.filter(pl.col("variable") != RADIATION)
     if holes.is_empty():
         return []
-    grid = Grid(sorted(set(holes["station"])), sample.sites, sample.first, sample.last)
+    grid = DayGrid(sorted(set(holes["station"])), sample.sites, sample.first, sample.last)
     rows = _of(sample.cleaned, grid.stations)
     at, within = grid.locate(rows), grid.within(_of(windows, grid.stations))
     found = []
@@ -153,23 +152,27 @@ def _inputs(sample: Sample, windows: pl.DataFrame, holes: pl.DataFrame) -> list[
     return [days.in_order(fills, temperatures.filter(concerned.ravel()[at]))]
 
 
-def _radiation(sample: Sample, windows: pl.DataFrame, holes: pl.DataFrame) -> list[pl.DataFrame]:
+def _radiation(
+    sample: DailyInput, windows: pl.DataFrame, holes: pl.DataFrame
+) -> list[pl.DataFrame]:
     own, sources = sorted(holes.filter(variable=RADIATION)["station"]), sample.sources
     if not own or sources is None:
         return []
 
     def witnesses(names: Sequence[str], first: date, last: date) -> days.Witnesses:
         nearby = {station: sources.nearby[station] for station in names}
-        wide = Grid([*names, *neighbours_of(names, nearby)], sample.sites, first, last)
+        wide = DayGrid([*names, *neighbours_of(names, nearby)], sample.sites, first, last)
         trusted = _of(sources.trusted, wide.stations).filter(pl.col("date").is_between(first, last))
         return days.Witnesses(wide, trusted, nearby)
 
-    grid = Grid(own, sample.sites, sample.first, sample.last)
+    grid = DayGrid(own, sample.sites, sample.first, sample.last)
     rows = _of(sample.cleaned.select("station", "date", RADIATION), own)
     values = grid.spread(grid.locate(rows), rows[RADIATION])
     gaps = grid.within(_of(windows, own)) & np.isnan(values)
     around = witnesses(own, grid.first, grid.last)
-    served = _estimates(sample.cleaned, sources.servers, around, _to_estimate(grid, gaps, around))
+    served = _estimates(
+        sample.cleaned, sources.predictors, around, _to_estimate(grid, gaps, around)
+    )
     regression = climate = Guess.blank(grid.extraterrestrial)
     if measuring := [station for station in own if station in sources.measuring]:
         history = witnesses(measuring, *sources.history)
@@ -184,7 +187,7 @@ def _radiation(sample: Sample, windows: pl.DataFrame, holes: pl.DataFrame) -> li
     ]
 
 
-def _to_estimate(grid: Grid, gaps: Mask, around: days.Witnesses) -> Mask:
+def _to_estimate(grid: DayGrid, gaps: Mask, around: days.Witnesses) -> Mask:
     """The gaps and the days around them, at the stations and at their neighbours."""
     near = window_sum(gaps, RESIDUAL_DAYS, RESIDUAL_DAYS) > 0
     needed = np.zeros(around.grid.shape, dtype=bool)
@@ -194,7 +197,7 @@ def _to_estimate(grid: Grid, gaps: Mask, around: days.Witnesses) -> Mask:
 
 
 def _estimates(
-    cleaned: pl.DataFrame, found: servers.Servers, around: days.Witnesses, needed: Mask
+    cleaned: pl.DataFrame, found: champions.Predictors, around: days.Witnesses, needed: Mask
 ) -> pl.DataFrame:
     grid = around.grid
     rows = _of(cleaned, grid.stations)

@@ -5,12 +5,11 @@ from dataclasses import dataclass
 
 import polars as pl
 
+from ...quality.checks.inspection import inside
 from ...quality.filling import hours
-from ...quality.inspection import inside
 from ...solar.site import Site
 from ...solar.variables import RADIATION
-from .. import record
-from .. import windows as spans
+from ..data import record, spans
 from ..runs import Context
 
 CONTEXT = hours.WINDOW // 24
@@ -18,7 +17,7 @@ CONTEXT = hours.WINDOW // 24
 
 
 @dataclass(frozen=True)
-class Sample:
+class HourlyInput:
     """The cleaned radiation in and around a tile's windows."""
 
     tile: pl.DataFrame
@@ -39,7 +38,7 @@ class Sample:
         return [inside(one, windows) for one in found]
 
 
-def read(context: Context, sites: Mapping[str, Site], tile: pl.DataFrame) -> Sample:
+def read(context: Context, sites: Mapping[str, Site], tile: pl.DataFrame) -> HourlyInput:
     located = {
         name: sites[name]
         for name in spans.names(tile)
@@ -47,6 +46,6 @@ def read(context: Context, sites: Mapping[str, Site], tile: pl.DataFrame) -> Sam
     }
     period = spans.span(spans.widened(tile, CONTEXT, CONTEXT))
     rows = record.read(
-        context.store, "hourly", list(located), *period, grade="cleaned", variables=[RADIATION]
+        context.store, "hourly", list(located), *period, level="cleaned", variables=[RADIATION]
     )
-    return Sample(tile, located, rows, context.settings.fill.short_gap_hours)
+    return HourlyInput(tile, located, rows, context.settings.fill.short_gap_hours)

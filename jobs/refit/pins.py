@@ -5,15 +5,15 @@ from datetime import date
 
 import polars as pl
 
+from ...solar.daily.presets import PRESETS
 from ...solar.errors import HeliofitError, NotFoundError
-from ...solar.presets import PRESETS
-from ...solar.selection import PINNED
+from ...solar.fitting.selection import PINNED
 from ...sql.store import query
-from .. import ledger, servers
-from .. import stations as register
-from ..ledger import Decision
+from ..data import champions, register
 from ..runs import Context, Run, counted, recorded
-from . import log_new_champions
+from . import history
+from .history import Decision
+from .job import log_new_champions
 
 
 def _decide(
@@ -26,13 +26,13 @@ def _decide(
         station=station,
         resolution=resolution,
     )
-    rows = ledger.as_rows(Decision, decisions).with_columns(
+    rows = history.as_rows(Decision, decisions).with_columns(
         station=pl.lit(station),
         resolution=pl.lit(resolution),
         as_of=as_of or date.min,
         backfilled=False,
     )
-    ledger.write_decisions(context, run, rows)
+    history.write_decisions(context, run, rows)
     log_new_champions(context, run)
 
 
@@ -43,12 +43,16 @@ def _because(text: str, reason: str) -> str:
 def pin_model(context: Context, station: str, name: str, resolution: str, reason: str) -> Run:
     """Serve a station from a preset, or from a model that goes on being refitted."""
     register.require(context.store, [station])
-    found = servers.of_model(context.store, [station], name, resolution, routine=True).get(station)
+    found = champions.of_model(context.store, [station], name, resolution, routine=True).get(
+        station
+    )
     if not found:
         raise NotFoundError(
             f"{station} has no {resolution} fit of {name}. Make one with `heliofit refit --model`."
         )
-    fit_ids = [] if name in PRESETS else [server.fit_id for server in found if server.fit_id]
+    fit_ids = (
+        [] if name in PRESETS else [predictor.fit_id for predictor in found if predictor.fit_id]
+    )
     why = _because("Pinned by an operator", reason)
     with recorded(context, "pin") as run:
         decision = Decision(PINNED, "pinned", why, found[0].model, fit_ids)
@@ -59,10 +63,10 @@ def pin_model(context: Context, station: str, name: str, resolution: str, reason
 
 def pin_fit(context: Context, station: str, fit_id: int, reason: str) -> Run:
     """Serve a station from exactly this fit, whatever later refits find."""
-    owner, resolution, fit_ids = servers.family_of(context.store, fit_id)
+    owner, resolution, fit_ids = champions.family_of(context.store, fit_id)
     if owner != station:
         raise HeliofitError(f"Fit {fit_id} belongs to {owner}, not to {station}.")
-    model = servers.of_fits(context.store, [station], fit_ids)[fit_id].model
+    model = champions.of_fits(context.store, [station], fit_ids)[fit_id].model
     why = _because("This fit was pinned by an operator", reason)
     with recorded(context, "pin") as run:
         serves = "monthly" if resolution == "monthly" else "daily"
@@ -74,7 +78,7 @@ def pin_fit(context: Context, station: str, fit_id: int, reason: str) -> Run:
 def unpin(context: Context, station: str, resolution: str, reason: str) -> Run:
     """Hand a station back to its champions."""
     register.require(context.store, [station])
-    if PINNED not in servers.in_force(context.store, [station], resolution)["input_set"]:
+    if PINNED not in champions.in_force(context.store, [station], resolution)["input_set"]:
         raise HeliofitError(f"{station} has no pinned {resolution} model.")
     with recorded(context, "pin") as run:
         why = _because("Unpinned by an operator", reason)
@@ -87,7 +91,7 @@ def roll_back(context: Context, station: str, resolution: str, reason: str) -> R
     """Bring back the champions of the refit before the one in use, until the next is due."""
     store = context.store
     register.require(store, [station])
-    rows = store.read(query("previous_champions"), station=station, resolution=resolution)
+    rows = store.read(query("refit/previous_champions"), station=station, resolution=resolution)
     if rows["model"].null_count() == rows.height:
         raise HeliofitError(f"{station} has no earlier {resolution} champions to go back to.")
     why = _because("Rolled back by an operator", reason)

@@ -6,22 +6,23 @@ from datetime import date
 
 import numpy as np
 
-from ...solar import intervals, selection, table
-from ...solar.fitting import Candidate, Fit, Outcome
-from ...solar.folds import YEAR
-from ...solar.selection import Choice
-from ...solar.serving import Series
+from ...solar.daily import intervals, table
+from ...solar.daily.prediction import Series
+from ...solar.daily.table import Table
+from ...solar.fitting import selection
+from ...solar.fitting.candidates import Candidate, Fit, FittedModels
+from ...solar.fitting.folds import YEAR
+from ...solar.fitting.selection import Choice
+from ...solar.fitting.training import Training
 from ...solar.site import Site
-from ...solar.table import Table
-from ...solar.training import Training
 from ...solar.variables import INPUTS, RADIATION
 from ...sql.store import Store
-from .. import stations as register
-from ..ledger import Decision, Ledger, Pages, Refit
+from ..data import register
 from ..runs import describe
 from ..settings.refit import RefitSettings
-from .orders import DriftSpan, Order, Records, period_on_record, period_rows, without_drifted
+from .history import Decision, FitFrames, FitLog, Refit
 from .station import CONTENDERS, as_decision, as_record, fit_named, refitted_pin, whole_catalogue
+from .tasks import DriftSpan, Records, RefitTask, period_on_record, period_rows, without_drifted
 
 POOL_YEARS = 6
 _FLAT_WITHIN = 100.0  # km; beyond it, a neighbour's weight falls off with distance
@@ -32,7 +33,7 @@ Pool = Sequence[tuple[str, float]]
 
 @dataclass(frozen=True)
 class PooledBatch:
-    orders: Sequence[tuple[Order, Pool]]
+    orders: Sequence[tuple[RefitTask, Pool]]
     records: Records
     spans: Mapping[str, Sequence[DriftSpan]]
     settings: RefitSettings
@@ -84,7 +85,7 @@ def fit_pool(
     incumbents: Mapping[str, str],
     margin: float,
     models: Sequence[str] = CONTENDERS,
-) -> tuple[Outcome, list[Choice]]:
+) -> tuple[FittedModels, list[Choice]]:
     """Fit the contenders to the neighbours, and choose by leaving each of them out in turn."""
     weights = np.array([min(1.0, _FLAT_WITHIN / max(km, 1.0)) for _, km in pool])
     lacking, seldom = irregular(own)
@@ -97,7 +98,7 @@ def fit_pool(
     outcome = fit_named(models, rules)
     candidates = {name: _cautious(candidate) for name, candidate in outcome.candidates.items()}
     choices = selection.choose(candidates, rules.table[RADIATION], incumbents, margin)
-    return Outcome(candidates, outcome.skipped), choices
+    return FittedModels(candidates, outcome.skipped), choices
 
 
 def _cautious(candidate: Candidate) -> Candidate:
@@ -110,9 +111,9 @@ def _cautious(candidate: Candidate) -> Candidate:
     return replace(candidate, fits=tuple(map(widened, candidate.fits)))
 
 
-def pool_batch(batch: PooledBatch) -> Pages:
+def pool_batch(batch: PooledBatch) -> FitFrames:
     """Give each ungauged station champions from its neighbours."""
-    ledger, records, settings = Ledger(), batch.records.split(), batch.settings
+    ledger, records, settings = FitLog(), batch.records.split(), batch.settings
     for order, pool in batch.orders:
         try:
             members = [
@@ -126,8 +127,8 @@ def pool_batch(batch: PooledBatch) -> Pages:
 
 
 def _enter_pooled(
-    ledger: Ledger,
-    order: Order,
+    ledger: FitLog,
+    order: RefitTask,
     pool: Pool,
     members: Sequence[Table],
     own: Series,
@@ -153,8 +154,8 @@ def _enter_pooled(
 
 
 def fit_group(
-    orders: Sequence[Order], records: Records, settings: RefitSettings
-) -> tuple[Outcome, Training]:
+    orders: Sequence[RefitTask], records: Records, settings: RefitSettings
+) -> tuple[FittedModels, Training]:
     """One fit of each model to a user's group of stations, over the whole of the period."""
     split = records.split()
     members = []
@@ -170,10 +171,12 @@ def fit_group(
     return fit_named(orders[0].models or whole_catalogue(), rules), rules
 
 
-def group_pages(orders: Sequence[Order], records: Records, settings: RefitSettings) -> Pages:
+def group_pages(
+    orders: Sequence[RefitTask], records: Records, settings: RefitSettings
+) -> FitFrames:
     """The group's fits, entered for each of its stations."""
     outcome, rules = fit_group(orders, records, settings)
-    ledger, names = Ledger(), [order.station for order in orders]
+    ledger, names = FitLog(), [order.station for order in orders]
     first, last = period_on_record(orders[0], rules.table.dates[rules.usable])
     for order in orders:
         ledger.begin(Refit(order.station, order.resolution, "manual", last, False, order.reason))

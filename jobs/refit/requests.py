@@ -5,15 +5,15 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Literal, get_args
 
-from ...solar import catalogue
+from ...solar.daily import catalogue
+from ...solar.daily.presets import PRESETS
+from ...solar.daily.table import FitResolution
 from ...solar.errors import HeliofitError
-from ...solar.presets import PRESETS
 from ...solar.site import Site
-from ...solar.table import FitResolution
-from .. import stations as register
+from ..data import register
 from ..runs import Context
-from . import schedule
-from .orders import Order, Records, drift_spans, read_records, standings
+from . import plan
+from .tasks import Records, RefitTask, drift_spans, read_records, standings
 
 
 @dataclass(frozen=True)
@@ -73,15 +73,15 @@ def chosen_sites(context: Context, stations: Sequence[str]) -> dict[str, Site]:
     return sites
 
 
-def orders(context: Context, request: Request) -> list[Order]:
+def orders(context: Context, request: Request) -> list[RefitTask]:
     """Orders for a request. With no resolution, a station that has no days gets `monthly`."""
     store, sites = context.store, chosen_sites(context, request.stations)
     resolution, period = request.resolution, request.period
     assert resolution != "hourly"
     names = tuple(map(catalogue.proper_name, request.models))
     spans, found = drift_spans(store), []
-    states = schedule.states(store, list(sites))
-    groups: dict[FitResolution, list[schedule.State]] = {}
+    states = plan.states(store, list(sites))
+    groups: dict[FitResolution, list[plan.State]] = {}
     for state in states:
         groups.setdefault(resolution or ("daily" if state.last_day else "monthly"), []).append(
             state
@@ -89,7 +89,7 @@ def orders(context: Context, request: Request) -> list[Order]:
     for chosen, group in groups.items():
         standing = standings(store, [state.station for state in group], chosen)
         found += [
-            Order(
+            RefitTask(
                 state.station,
                 sites[state.station],
                 "manual" if names or period or state.last_day else "scheduled",
@@ -106,7 +106,7 @@ def orders(context: Context, request: Request) -> list[Order]:
     return found
 
 
-def group_records(context: Context, orders: Sequence[Order]) -> Records:
+def group_records(context: Context, orders: Sequence[RefitTask]) -> Records:
     """The records of a group of stations that is to be pooled."""
     if len(orders) < 2 or len({order.resolution for order in orders}) > 1:
         raise HeliofitError(

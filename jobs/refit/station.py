@@ -7,19 +7,28 @@ from functools import cache
 
 import numpy as np
 
-from ...solar import catalogue, selection
-from ...solar.extended import EXTENDED
-from ...solar.fitting import Candidate, Fit, Outcome, fit_models
+from ...solar.daily import catalogue
+from ...solar.daily.extended import EXTENDED
+from ...solar.daily.prediction import Series
+from ...solar.fitting import selection
+from ...solar.fitting.candidates import Candidate, Fit, FittedModels, fit_models
+from ...solar.fitting.selection import PINNED, Choice
+from ...solar.fitting.training import Training
 from ...solar.geometry import Dates
-from ...solar.selection import PINNED, Choice
-from ...solar.serving import Series
-from ...solar.training import Training
 from ...solar.variables import RADIATION
-from ..ledger import Decision, FitRecord, Ledger, Pages, Refit
+from ..data.series import LONG_TERM_END
 from ..runs import describe
-from ..series import LONG_TERM_END
 from ..settings.refit import RefitSettings
-from .orders import Order, Records, Standing, awaiting_data, period_on_record, period_rows, training
+from .history import Decision, FitFrames, FitLog, FitRecord, Refit
+from .tasks import (
+    CurrentChampions,
+    Records,
+    RefitTask,
+    awaiting_data,
+    period_on_record,
+    period_rows,
+    training,
+)
 
 CONTENDERS = (*(model.name for model in EXTENDED), "angstrom_prescott", "hargreaves")
 """Refitted every period along with the champions, so that their history has no holes."""
@@ -28,15 +37,15 @@ _STURDY = ("angstrom_prescott", "supit_van_kappel", "hargreaves", "humidity_line
 
 
 @dataclass(frozen=True)
-class Batch:
-    orders: Sequence[Order]
+class RefitBatch:
+    orders: Sequence[RefitTask]
     records: Records
     settings: RefitSettings
 
 
-def refit_batch(batch: Batch) -> Pages:
+def refit_batch(batch: RefitBatch) -> FitFrames:
     """Carry out each order. A station that fails leaves nothing but its error."""
-    ledger, records = Ledger(), batch.records.split()
+    ledger, records = FitLog(), batch.records.split()
     for order in batch.orders:
         try:
             _replay(ledger, order, *records[order.station], batch.settings)
@@ -46,7 +55,7 @@ def refit_batch(batch: Batch) -> Pages:
 
 
 def _replay(
-    ledger: Ledger, order: Order, days: Series, months: Series, settings: RefitSettings
+    ledger: FitLog, order: RefitTask, days: Series, months: Series, settings: RefitSettings
 ) -> None:
     if not order.backfill:
         _refit(ledger, order, days, months, settings)
@@ -61,7 +70,7 @@ def _replay(
         order = replace(order, standing=standing, surveyed=end if whole else order.surveyed)
 
 
-def _whole_catalogue_due(order: Order, settings: RefitSettings) -> bool:
+def _whole_catalogue_due(order: RefitTask, settings: RefitSettings) -> bool:
     if order.models:
         return False
     if order.surveyed is None or not order.standing.models:
@@ -69,7 +78,7 @@ def _whole_catalogue_due(order: Order, settings: RefitSettings) -> bool:
     return (order.end - order.surveyed).days >= settings.whole_catalogue_days
 
 
-def fit_named(names: Sequence[str], rules: Training) -> Outcome:
+def fit_named(names: Sequence[str], rules: Training) -> FittedModels:
     """Fit these models; `name:seasonal` asks for the summer and winter pair."""
     variants = [catalogue.find_variant(name) for name in names]
     return fit_models(
@@ -85,8 +94,8 @@ def whole_catalogue() -> list[str]:
 
 
 def _refit(
-    ledger: Ledger, order: Order, days: Series, months: Series, settings: RefitSettings
-) -> Standing:
+    ledger: FitLog, order: RefitTask, days: Series, months: Series, settings: RefitSettings
+) -> CurrentChampions:
     order, standing = awaiting_data(order, days), order.standing
     rules = training(order, period_rows(order, days, months), settings)
     held = order.kind != "manual" and any(span.holds_champion for span in order.spans)
@@ -126,21 +135,21 @@ def _refit(
     return replace(standing, models=chosen, borrowed={} if chosen else standing.borrowed)
 
 
-def _dates_used(order: Order, rules: Training, days: Series) -> Dates:
+def _dates_used(order: RefitTask, rules: Training, days: Series) -> Dates:
     if order.resolution != "day_of_year":
         return rules.table.dates[rules.usable]
     within = days.between(order.start or date.min, order.end)
     return within.dates[~np.isnan(within.values[RADIATION])]
 
 
-def refitted_pin(standing: Standing, outcome: Outcome) -> list[Choice]:
+def refitted_pin(standing: CurrentChampions, outcome: FittedModels) -> list[Choice]:
     pinned = outcome.candidates.get(standing.pinned or "")
     return (
         [Choice(PINNED, pinned, "pinned", "Pinned by an operator, and refitted.")] if pinned else []
     )
 
 
-def _held(standing: Standing, outcome: Outcome) -> list[Choice]:
+def _held(standing: CurrentChampions, outcome: FittedModels) -> list[Choice]:
     reason = "Held while a drift event is open, and refitted without the drifted days."
     return [
         Choice(input_set, candidate, "held", reason, rmse=_own_rmse(candidate))
@@ -155,7 +164,7 @@ def _own_rmse(candidate: Candidate) -> float:
 
 
 def _contest(
-    order: Order, outcome: Outcome, rules: Training, settings: RefitSettings
+    order: RefitTask, outcome: FittedModels, rules: Training, settings: RefitSettings
 ) -> list[Choice]:
     """A user's own refit is an experiment: it only fills sets that have no champion yet."""
     if order.resolution == "day_of_year":

@@ -4,23 +4,23 @@ from collections.abc import Collection, Iterator, Mapping
 from datetime import date
 
 from ...sql.store import query
-from .. import stations as register
 from .. import workers
-from ..ledger import Pages
+from ..data import register
 from ..runs import Context
-from .orders import Order, drift_spans, read_records, standings
+from .history import FitFrames
 from .pooling import Pool, PooledBatch, find_pools, pool_batch
+from .tasks import RefitTask, drift_spans, read_records, standings
 
 
 def pooled_orders(
     context: Context, changed: Mapping[str, date], asked: Collection[str] = ()
-) -> list[tuple[Order, Pool]]:
+) -> list[tuple[RefitTask, Pool]]:
     """Orders for the ungauged stations whose pool changed or was refitted since their last fit.
 
     `changed` has stations' first changed days, and `asked` those to refit whatever their state.
     """
     store, settings = context.store, context.settings.refit
-    rows = store.read(query("ungauged_stations"))
+    rows = store.read(query("refit/ungauged_stations"))
     if rows.is_empty():
         return []
     sites = register.sites(store, rows["station"].to_list())
@@ -52,12 +52,12 @@ def pooled_orders(
         else:
             continue
         orders.append(
-            (Order(name, sites[name], "pooled", reason, end, standing=standing[name]), pool)
+            (RefitTask(name, sites[name], "pooled", reason, end, standing=standing[name]), pool)
         )
     return orders
 
 
-def pool_all(context: Context, orders: list[tuple[Order, Pool]]) -> Iterator[Pages]:
+def pool_all(context: Context, orders: list[tuple[RefitTask, Pool]]) -> Iterator[FitFrames]:
     """Carry the orders out, in batches that share their neighbours."""
     store, sites = context.store, register.sites(context.store)
     by_name = {order.station: (order, pool) for order, pool in orders}

@@ -7,8 +7,8 @@ import numpy as np
 import polars as pl
 
 from ...solar.variables import RADIATION
-from ..grid import Cells, Grid, Mask, Nearby, ratio
-from ..suites import RANGES
+from ..checks.suites import RANGES
+from ..day_grid import Cells, DayGrid, Mask, Nearby, ratio
 from . import neighbours
 from .interpolation import Guess, bridge, climatology
 
@@ -30,7 +30,7 @@ _LEAST_MARGIN = 0.01  # of H0, or in a variable's unit
 class Witnesses:
     """Trusted radiation as `station, date, global_radiation`, on a grid that holds neighbours."""
 
-    grid: Grid
+    grid: DayGrid
     rows: pl.DataFrame
     nearby: Nearby
 
@@ -38,13 +38,13 @@ class Witnesses:
         return _clearness(self.grid, self.rows, self.rows[RADIATION])
 
 
-def _clearness(grid: Grid, rows: pl.DataFrame, radiation: pl.Series) -> Cells:
+def _clearness(grid: DayGrid, rows: pl.DataFrame, radiation: pl.Series) -> Cells:
     values = grid.spread(grid.locate(rows), radiation)
     return np.clip(ratio(values, grid.extraterrestrial, _DARK), 0, 1)
 
 
 def _frame(
-    grid: Grid, guess: Guess, where: Mask, scale: Cells | float, low: float, high: float
+    grid: DayGrid, guess: Guess, where: Mask, scale: Cells | float, low: float, high: float
 ) -> pl.DataFrame:
     where = where & ~np.isnan(guess.value + guess.margin)
     value = np.clip(guess.value[where].astype(float), low, high)
@@ -55,7 +55,7 @@ def _frame(
     return grid.keys(where).hstack(pl.DataFrame(columns))
 
 
-def inputs(grid: Grid, name: str, values: Cells, wanted: Mask, longest: int) -> pl.DataFrame:
+def inputs(grid: DayGrid, name: str, values: Cells, wanted: Mask, longest: int) -> pl.DataFrame:
     """Fills for the short gaps in a variable other than radiation."""
     scale = grid.day_length if name == "sunshine" else 1.0
     guess = bridge(values / np.maximum(scale, 1e-3), np.isnan(values), longest, WINDOW)
@@ -78,7 +78,7 @@ def in_order(fills: pl.DataFrame, temperatures: pl.DataFrame) -> pl.DataFrame:
     return fills
 
 
-def modelled(grid: Grid, estimates: pl.DataFrame, witnesses: Witnesses) -> tuple[Guess, Mask]:
+def modelled(grid: DayGrid, estimates: pl.DataFrame, witnesses: Witnesses) -> tuple[Guess, Mask]:
     """The models' clearness at the grid's stations, and where the neighbours corrected it."""
     wide, count = witnesses.grid, len(grid.stations)
     half = (estimates["upper"] - estimates["lower"]) / 2
@@ -99,7 +99,7 @@ def _either(first: Mask, one: Guess, other: Guess) -> Guess:
 
 
 def from_history(
-    grid: Grid, gaps: Mask, history: Witnesses, seasonal: Container[str]
+    grid: DayGrid, gaps: Mask, history: Witnesses, seasonal: Container[str]
 ) -> tuple[Guess, Guess]:
     """The regression on neighbours and the climatology, for the stations that lead `history`."""
     long = history.grid
@@ -131,7 +131,7 @@ class Candidates:
 
 
 def radiation(
-    grid: Grid, rows: pl.DataFrame, gaps: Mask, offers: Candidates, longest: int
+    grid: DayGrid, rows: pl.DataFrame, gaps: Mask, offers: Candidates, longest: int
 ) -> Iterator[pl.DataFrame]:
     """Fills for the marked gaps in the cleaned radiation of `rows`."""
     both = neighbours.combined(offers.model, offers.regression)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..grid import Cells, Grid, Mask
+from ..day_grid import Cells, DayGrid, Mask
 
 NORMAL_90 = 1.645
 _FEWEST = 10
@@ -68,7 +68,7 @@ def _autoregression(near: Cells, window: int) -> tuple[Cells, Cells, Cells]:
     return mean, np.sqrt(variance), np.clip(persistence, 0.1, 0.99)
 
 
-def climatology(grid: Grid, clearness: Cells, gaps: Mask) -> Guess:
+def climatology(grid: DayGrid, clearness: Cells, gaps: Mask) -> Guess:
     """The mean of all years within 15 days of each gap's day of the year."""
     guess = Guess.blank(clearness)
     apart = np.abs(np.arange(366)[:, None] - np.arange(366))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..grid import Cells, Grid, Indices, Mask, window_mean, with_blank_row
+from ..day_grid import Cells, DayGrid, Indices, Mask, window_mean, with_blank_row
 from .interpolation import Guess
 
 RESIDUAL_DAYS = 7
@@ -41,7 +41,7 @@ def corrected(model: Guess, measured: Cells, neighbours: Indices, distances: Cel
     return Guess(value, margin * helped)
 
 
-def regressed(grid: Grid, clearness: Cells, gaps: Mask, neighbours: Indices) -> Guess:
+def regressed(grid: DayGrid, clearness: Cells, gaps: Mask, neighbours: Indices) -> Guess:
     """For the first stations of a grid, regressions on the neighbours that measured on each gap.
 
     Each is fitted to the gap's calendar year and the years either side.

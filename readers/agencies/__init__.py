@@ -1,7 +1,7 @@
 """One module for each agency's format. Its `detect` gives the layout of a grid, or None."""
 
-from ..grid import Grid
-from ..layout import Layout
+from ..detect.layout import Layout
+from ..formats.grid import Grid
 from . import dwd, inmet, kma, knmi, meteireann, meteoswiss, toa5, uscrn
 
 _FORMATS = (toa5, knmi, dwd, meteoswiss, meteireann, kma, inmet, uscrn)

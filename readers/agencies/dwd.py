@@ -2,8 +2,8 @@
 
 import re
 
-from ..grid import Grid, Row
-from ..layout import Layout, Place, changed, coded, first_below, header_row
+from ..detect.layout import Layout, Place, changed, coded, first_below, header_row
+from ..formats.grid import Grid, Row
 from ..options import DAY, HOUR, MONTH
 
 _KEYS = {"STATIONS_ID": "station", "MESS_DATUM|MESS_DATUM_BEGINN": "date"}

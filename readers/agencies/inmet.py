@@ -1,8 +1,8 @@
 """INMET's yearly files and the exports of its BDMEP database."""
 
-from .. import preamble
-from ..grid import Grid
-from ..layout import Layout, coded, header_row
+from ..detect import preamble
+from ..detect.layout import Layout, coded, header_row
+from ..formats.grid import Grid
 from ..options import DAY, HOUR
 
 _DATE = "Data|DATA (YYYY-MM-DD)|Data Medicao"

@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from ..grid import Grid
-from ..layout import Column, Layout, changed, coded, first_below, header_row
-from ..names import squeezed
+from ..detect.headers import squeezed
+from ..detect.layout import Column, Layout, changed, coded, first_below, header_row
+from ..formats.grid import Grid
 from ..options import DAY, HOUR
 
 _COLUMNS = {

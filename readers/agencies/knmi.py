@@ -2,8 +2,8 @@
 
 import re
 
-from ..grid import Grid
-from ..layout import Layout, Place, changed, coded, header_row
+from ..detect.layout import Layout, Place, changed, coded, header_row
+from ..formats.grid import Grid
 from ..options import DAY, HOUR
 
 _COLUMNS = {

@@ -3,9 +3,9 @@
 import re
 from dataclasses import replace
 
-from .. import preamble
-from ..grid import Grid
-from ..layout import Layout, coded, first_below, header_row
+from ..detect import preamble
+from ..detect.layout import Layout, coded, first_below, header_row
+from ..formats.grid import Grid
 from ..options import DAY, HOUR, MONTH, base_name
 
 _NAME = "Met Éireann"

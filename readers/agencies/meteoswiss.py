@@ -2,8 +2,8 @@
 
 import re
 
-from ..grid import Grid
-from ..layout import Layout, coded, header_row
+from ..detect.layout import Layout, coded, header_row
+from ..formats.grid import Grid
 from ..options import DAY, HOUR, MONTH
 
 _KEYS = {"station/location|station_abbr|stn": "station", "date|reference_timestamp|time": "date"}

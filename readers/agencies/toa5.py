@@ -3,10 +3,11 @@
 import re
 from collections.abc import Iterator
 
-from .. import names, units
-from ..grid import Grid
-from ..layout import Column, Layout, Place
+from ..detect import headers
+from ..detect.layout import Column, Layout, Place
+from ..formats.grid import Grid
 from ..options import DAY
+from ..parse import units
 
 _STEMS = {
     "global_radiation": r"slr(k?w|mj|kj)?|sol(ar)?(rad)?(k?w|mj|kj)?|swin|swdown",
@@ -62,7 +63,7 @@ def _roles(name: str, how: str, *, daily: bool, frequent: bool) -> Iterator[tupl
     """The role that a field can play, ranked: a total beats a mean, and a mean beats a sample."""
     stem = re.sub(rf"_{re.escape(how)}$", "", name.lower())
     role = next((role for role, pattern in _STEMS.items() if re.fullmatch(pattern, stem)), None)
-    if role is None and (meaning := names.recognise(stem)) and meaning.role in units.MEASURES:
+    if role is None and (meaning := headers.recognise(stem)) and meaning.role in units.MEASURES:
         role = meaning.role
     if role is None:
         return

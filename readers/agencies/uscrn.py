@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ..grid import Grid
-from ..layout import Column, Layout, coded, first_below, header_row
+from ..detect.layout import Column, Layout, coded, first_below, header_row
+from ..formats.grid import Grid
 from ..options import DAY, HOUR
 
 _SOIL = " ".join(

@@ -27,7 +27,7 @@ class AdminApi(Api):
     @reads
     def jobs(self) -> pl.DataFrame:
         """The schedule: each job's cron line, next and last run, and failures in a row."""
-        from ...jobs import timetable
+        from ...jobs.schedule import timetable
 
         return timetable.table(timetable.read(self._context.store, self.settings.schedule))
 
@@ -42,11 +42,11 @@ class AdminApi(Api):
 
     def run_job(self, job: str) -> pl.DataFrame:
         """Run `update`, `drift`, `refit`, `snapshot` or `backup` now, as the schedule would."""
-        from ...jobs import tasks
+        from ...jobs.schedule import named_jobs
 
         self._require_database()
         with self._opened(write=True):
-            return runs.table(*tasks.run(self._context, job))
+            return runs.table(*named_jobs.run(self._context, job))
 
     def backup(self, target: str | Path | None = None) -> pl.DataFrame:
         """Write a checked copy to a new file or a folder; `file` says where it went.

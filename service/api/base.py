@@ -64,10 +64,10 @@ class Api:
 
     def _registered(self, station: Names) -> list[str]:
         """The ids as a list, once each is known to be in the register."""
-        from ...jobs import stations
+        from ...jobs.data import register
 
         names = as_names(station)
-        stations.require(self._context.store, names)
+        register.require(self._context.store, names)
         return names
 
     def _require_database(self) -> None:

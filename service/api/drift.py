@@ -59,9 +59,9 @@ class DriftApi(Api):
         `factor` (by default the one that undoes the shift). `onset` and `until` correct its dates.
         The next `run` refits and fills accordingly.
         """
-        from ...jobs.drift import verdicts
+        from ...jobs.drift import resolution
 
-        run = verdicts.resolve(
+        run = resolution.resolve(
             self._context,
             event_id,
             verdict,

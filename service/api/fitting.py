@@ -73,8 +73,8 @@ class FittingApi(Api):
         `in_sample` scores on the fitted rows instead, as the papers do. `by_month` gives each
         calendar month's relative error. `pool` fits the stations together and scores each.
         """
-        from ...jobs import changes
-        from ...jobs.check import check
+        from ...jobs.check.job import check
+        from ...jobs.data import changes
         from ..queries import comparison
 
         period = None if start is None and end is None else as_period(start, end)
@@ -150,8 +150,8 @@ class FittingApi(Api):
         return rows.sort("station", "period_end", "fit_id", "split", "metric")
 
     def _view(self, view: str, station: Names, model: Names = None) -> pl.DataFrame:
-        from ...solar import catalogue
-        from ...solar.hourly import SHAPES
+        from ...solar.daily import catalogue
+        from ...solar.hourly.hourly_shapes import SHAPES
 
         store, stations = self._context.store, self._registered(station)
         models = [n if n in SHAPES else catalogue.find_variant(n)[0].name for n in as_names(model)]

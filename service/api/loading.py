@@ -31,20 +31,22 @@ class LoadingApi(Api):
         An empty cell erases nothing. A list with a bad row is refused whole. `message` tells of
         a station that moved by more than about 5 km.
         """
-        from ...jobs import register
-        from ...readers import Profile, stations, tables
+        from ...jobs.load import registration
+        from ...readers import Profile, stations
+        from ...readers.formats import tables
 
         given = source if isinstance(source, pl.DataFrame) else Path(source)
         name = str(given) if isinstance(given, Path) else tables.FRAME
         profile = Profile.of(columns=columns, decimal=decimal, encoding=encoding, sheet=sheet)
         options, limits = profile.options(name), self.settings.load
         listed = tables.only_table(given, options, limits, lambda g: stations.read(g, options))
-        return register.import_list(self._context, listed, name)
+        return registration.import_list(self._context, listed, name)
 
     @writes
     def remove_station(self, station: str) -> pl.DataFrame:
         """Take a station out of the register. One that has stored measurements is refused."""
-        from ...jobs import runs, undo
+        from ...jobs import runs
+        from ...jobs.load import undo
 
         return runs.table(undo.remove_station(self._context, station))
 
@@ -81,7 +83,7 @@ class LoadingApi(Api):
         `name` is what `loads` calls a single file or a frame. The other options are those of
         `heliofit load`.
         """
-        from ...jobs import load, load_report
+        from ...jobs.load import job, load_report
         from ...readers import Profile
 
         chosen = Profile.of(
@@ -99,7 +101,7 @@ class LoadingApi(Api):
             network=network,
             trust_units=trust_units,
         )
-        loader = load.Loader(self._context, chosen, dry_run)
+        loader = job.Loader(self._context, chosen, dry_run)
         if isinstance(source, pl.DataFrame):
             return load_report.as_frame(loader.frame(source, name))
         if not isinstance(source, str | os.PathLike) and hasattr(source, "columns"):
@@ -116,7 +118,7 @@ class LoadingApi(Api):
     @writes
     def undo_load(self, load_id: int) -> pl.DataFrame:
         """Reverse a load. Values that later loads revised or brought again stay."""
-        from ...jobs import undo
+        from ...jobs.load import undo
 
         summary = undo.undo(self._context, load_id)
         return pl.DataFrame({"load_id": load_id, "status": "undone", "message": summary})

@@ -17,7 +17,7 @@ def _source(
     model: str | None, fit: int | None, as_of: Day | None, resolution: str | None
 ) -> tuple["Source", str | None]:
     """Which daily or monthly fits serve, and which hourly shape."""
-    from ...solar.hourly import SHAPES
+    from ...solar.hourly.hourly_shapes import SHAPES
     from ..queries.predictions import Source
 
     if resolution not in (None, "daily", "hourly", "monthly"):
@@ -88,15 +88,17 @@ class PredictingApi(Api):
         An impossible value counts as missing, and the row's `note` says why.
         """
         from ...readers.canonical import read_rows
-        from ..queries import unstored
+        from ..queries import input_rows
 
         rows = read_rows(rows, limits=self.settings.load)
-        given = dict(zip(unstored.PLACE, (station, latitude, longitude, altitude), strict=True))
+        given = dict(zip(input_rows.PLACE, (station, latitude, longitude, altitude), strict=True))
         source, shape = _source(model, fit, as_of, resolution)
         if resolution and (resolution == "monthly") == ("date" in rows.columns):
             needed = "a `month` and no `date`" if resolution == "monthly" else "a `date`"
             raise HeliofitError(f"For {resolution} estimates the rows need {needed}.")
-        places = unstored.by_place(self._context, rows, given, source)
+        places = input_rows.by_place(self._context, rows, given, source)
         if resolution != "hourly":
             return pl.concat(place.estimates for place in places).sort("row").drop("row")
-        return pl.concat(unstored.in_hours(self._context, place, shape, source) for place in places)
+        return pl.concat(
+            input_rows.in_hours(self._context, place, shape, source) for place in places
+        )

@@ -8,8 +8,8 @@ from typing import Literal, get_args
 import polars as pl
 
 from ...jobs import runs
+from ...quality.checks.suites import SUITES, Severity
 from ...quality.settings import in_force
-from ...quality.suites import SUITES, Severity
 from ...solar.errors import HeliofitError
 from ...solar.variables import RADIATION, Resolution
 from .base import Api, Day, Names, as_date, as_names, as_period, reads, writes
@@ -47,8 +47,8 @@ class QualityApi(Api):
 
         `docs` is a folder in which to write Great Expectations' Data Docs of the latest runs.
         """
-        from ...jobs.check import check
-        from ...quality import data_docs
+        from ...jobs.check.job import check
+        from ...quality.checks import data_docs
 
         if docs is not None:
             data_docs.require_free(Path(docs))
@@ -93,7 +93,7 @@ class QualityApi(Api):
         resolution: Resolution | None = None,
     ) -> pl.DataFrame:
         """The flags in force, as in the view `quality_flags`."""
-        from ...jobs.verdicts import require_variables
+        from ...jobs.check.verdicts import require_variables
 
         _require("severity", severity, get_args(Severity))
         _require("resolution", resolution, get_args(Resolution))
@@ -154,7 +154,7 @@ class QualityApi(Api):
         variable: Names,
         resolution: Resolution,
     ) -> pl.DataFrame:
-        from ...jobs import verdicts
+        from ...jobs.check import verdicts
 
         _require("resolution", resolution, get_args(Resolution))
         start, end = period
@@ -174,7 +174,7 @@ class QualityApi(Api):
     @writes
     def withdraw(self, verdict_id: int) -> pl.DataFrame:
         """Take a verdict out of force. It stays on record, and is returned."""
-        from ...jobs import verdicts
+        from ...jobs.check import verdicts
 
         verdicts.withdraw(self._context, verdict_id)
         return self.verdicts().filter(verdict_id=verdict_id)
@@ -195,8 +195,8 @@ class QualityApi(Api):
 
         With `climatology`, the gaps that are left get the station's mean for the time of year.
         """
-        from ...jobs.check import check
-        from ...jobs.fill import fill
+        from ...jobs.check.job import check
+        from ...jobs.fill.job import fill
 
         again = self._chosen(station, else_all=force or climatology)
         checked = check(self._context)  # a value that has not been checked must not fill a gap
@@ -237,7 +237,7 @@ class QualityApi(Api):
         variable: Names = None,
     ) -> pl.DataFrame:
         """The cleaned, gap-filled record, with each value's source, flag and drift event."""
-        from ...jobs.verdicts import require_variables
+        from ...jobs.check.verdicts import require_variables
         from ..queries import export
 
         _require("resolution", resolution, get_args(Resolution))

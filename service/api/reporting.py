@@ -34,7 +34,7 @@ class ReportingApi(DriftApi, FittingApi, PredictingApi, AdminApi):
         It holds the named stations or else the network, the jobs, and as many stations as `pages`
         says, worst state first.
         """
-        from ...sql import files
+        from ...sql import atomic_files
         from ..dashboard import report
 
         file = Path(output).resolve()
@@ -48,7 +48,7 @@ class ReportingApi(DriftApi, FittingApi, PredictingApi, AdminApi):
         rows = self.overview(named)
         chosen = named or rows["station"].head(pages).to_list()
         html = report.render(self, self._context, rows, chosen, whole_network=not named).encode()
-        with files.replacing(file) as draft:
+        with atomic_files.replacing(file) as draft:
             draft.write_bytes(html)
         return pl.DataFrame({"file": str(file), "stations": len(chosen), "bytes": len(html)})
 

@@ -7,7 +7,7 @@ import polars as pl
 import typer
 
 from ...jobs.runs import counted
-from ...quality.suites import Severity
+from ...quality.checks.suites import Severity
 from ...solar.errors import HeliofitError
 from ...solar.variables import Resolution
 from ..api import Heliofit

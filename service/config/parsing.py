@@ -67,7 +67,7 @@ def _section(defaults: Any, entries: list[_Entry]) -> Any:
     try:
         section = replace(defaults, **values)
         if isinstance(section, ScheduleSettings):
-            from ...jobs.cron import triggers
+            from ...jobs.schedule.cron import triggers
 
             triggers(section)
     except (ValueError, HeliofitError) as error:

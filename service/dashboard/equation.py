@@ -6,10 +6,10 @@ from datetime import date
 
 import numpy as np
 
-from ...solar import catalogue
-from ...solar.model import Model
-from ...solar.table import Table
-from ...solar.terms import FACTORS
+from ...solar.daily import catalogue
+from ...solar.daily.factors import FACTORS
+from ...solar.daily.model import Model
+from ...solar.daily.table import Table
 from .station import Station
 
 _LEADING = 8

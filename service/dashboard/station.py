@@ -7,10 +7,9 @@ from typing import Any, Literal
 
 import polars as pl
 
-from ...jobs import record, series
-from ...jobs import stations as register
+from ...jobs.data import record, register, series
 from ...jobs.runs import Context
-from ...solar import table
+from ...solar.daily import table
 from ...solar.errors import HeliofitError
 from ...sql.store import query
 from ..api.reporting import ReportingApi
@@ -72,7 +71,7 @@ class Station:
     def fits(self) -> pl.DataFrame:
         """The newest fit of each model, season and period, in order of period."""
         return self.context.store.read(
-            query("station_fits"), station=self.id, resolution=self.resolution
+            query("service/station_fits"), station=self.id, resolution=self.resolution
         )
 
     def newest_coefficients(self, model: str) -> list[float]:
@@ -91,7 +90,7 @@ class Station:
     @cached_property
     def days(self) -> pl.DataFrame:
         """The cleaned record, with each day's quality and the champions' estimate."""
-        rows = self.context.store.read(query("station_days"), station=self.id)
+        rows = self.context.store.read(query("service/station_days"), station=self.id)
         names = ("estimate", "lower", "upper", "model", "fit_id")
         if self.resolution == "monthly" or self.estimates.is_empty():
             return rows.with_columns(pl.lit(None, pl.Float64).alias(name) for name in names)
@@ -103,7 +102,7 @@ class Station:
         """The values that passed the checks, as the models see them."""
         store = self.context.store
         sites = register.sites(store, [self.id])
-        rows = record.read(store, self.resolution, [self.id], grade="trusted")
+        rows = record.read(store, self.resolution, [self.id], level="trusted")
         if not sites or rows.is_empty():
             return None
         own = series.split(rows, sites)[self.id]

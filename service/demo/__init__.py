@@ -8,7 +8,7 @@ from ...jobs.runs import Progress, no_progress
 from ...jobs.settings import Settings
 from ...jobs.settings.compute import ComputeSettings
 from ...solar.errors import HeliofitError, LockedError, StoreError
-from ...sql import files
+from ...sql import atomic_files
 from ...sql.connect import connect
 from ...sql.store import Store
 from ..api import Heliofit
@@ -28,7 +28,7 @@ def build(folder: str | os.PathLike[str], progress: Progress = no_progress) -> H
     _require_replaceable(folder)
     folder.mkdir(parents=True, exist_ok=True)
     # Built aside, so that an interrupted demo leaves no half of one.
-    with files.scratch(folder) as scratch:
+    with atomic_files.scratch(folder) as scratch:
         heliofit = Heliofit(
             scratch / DATABASE, settings=_SETTINGS, progress=progress, trigger=_TRIGGER
         )

@@ -6,8 +6,9 @@ from datetime import date
 import numpy as np
 import polars as pl
 
-from ...solar import hourly, simulate
-from ...solar.hours import hours_of
+from ...solar import simulate
+from ...solar.hourly import hourly_shapes
+from ...solar.hourly.solar_day import hours_of
 from ...solar.site import Site
 
 SEED = 2019
@@ -90,6 +91,6 @@ def hours(days: pl.DataFrame) -> pl.DataFrame:
         {
             "station": SOUND,
             "time": pl.Series(clock.ends.astype("datetime64[us]")).dt.replace_time_zone("UTC"),
-            "global_radiation": hourly.split(clock, weights, totals).round(4),
+            "global_radiation": hourly_shapes.split(clock, weights, totals).round(4),
         }
     )

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...solar.fitting import fit_models
+from ...solar.daily.model import Equation, Model
+from ...solar.daily.table import Table, of_station
+from ...solar.fitting.candidates import fit_models
+from ...solar.fitting.training import Training
 from ...solar.geometry import DeclinationFormula
-from ...solar.model import Equation, Model
-from ...solar.table import Table, of_station
-from ...solar.training import Training
 from . import printed
 
 MONTHS = tuple("Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split())  # noqa: SIM905

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...solar import catalogue, metrics
+from ...solar import metrics
+from ...solar.daily import catalogue
 from ...solar.geometry import Floats
 from ...solar.variables import RADIATION
 from . import printed

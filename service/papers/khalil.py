@@ -5,9 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 import polars as pl
 
-from ...solar import catalogue, metrics
-from ...solar.model import Equation, Model
-from ...solar.table import Table
+from ...solar import metrics
+from ...solar.daily import catalogue
+from ...solar.daily.model import Equation, Model
+from ...solar.daily.table import Table
 from ...solar.variables import RADIATION
 from . import printed
 from .comparison import Figure, by_month, refit, twelve_months

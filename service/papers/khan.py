@@ -6,9 +6,10 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from ...solar import catalogue, clearsky, geometry, metrics
-from ...solar.model import Equation, estimate
-from ...solar.table import Table, pooled
+from ...solar import clearsky, geometry, metrics
+from ...solar.daily import catalogue
+from ...solar.daily.model import Equation, estimate
+from ...solar.daily.table import Table, pooled
 from ...solar.variables import RADIATION
 from . import printed
 from .comparison import Figure, by_month, refit, twelve_months

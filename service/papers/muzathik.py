@@ -8,7 +8,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...solar import geometry, hourly, metrics
+from ...solar import geometry, metrics
+from ...solar.hourly import hourly_shapes
 from . import printed
 from .comparison import Figure, by_month
 
@@ -21,7 +22,7 @@ def figures() -> Iterator[Figure]:
     """NMBE of the curves that need no measurement, every t, and the critical t."""
     latitude = printed.site("Kuala Terengganu").latitude
     for (name,), rows in printed.table("terengganu_errors").group_by("model", maintain_order=True):
-        shape = hourly.find(name)
+        shape = hourly_shapes.find(name)
         if not shape.needs_noon:
             days = geometry.MEAN_DAYS[:, None]
             nmbe = 100 * (shape.at(latitude, days, _HOURS, np.array(np.nan)).sum(axis=1) - 1)

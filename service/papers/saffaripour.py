@@ -8,9 +8,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...solar import catalogue, metrics
+from ...solar import metrics
+from ...solar.daily import catalogue
+from ...solar.daily.table import Table, of_station
 from ...solar.geometry import Floats
-from ...solar.table import Table, of_station
 from . import printed
 from .comparison import Figure
 

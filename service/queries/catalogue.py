@@ -2,11 +2,11 @@
 
 import polars as pl
 
-from ...solar import catalogue
-from ...solar.hourly import SHAPES
-from ...solar.model import Equation
-from ...solar.presets import PRESETS
-from ...solar.terms import FACTORS
+from ...solar.daily import catalogue
+from ...solar.daily.factors import FACTORS
+from ...solar.daily.model import Equation
+from ...solar.daily.presets import PRESETS
+from ...solar.hourly.hourly_shapes import SHAPES
 
 
 def _printed(equation: Equation) -> str:

@@ -8,16 +8,17 @@ from typing import Literal
 import numpy as np
 import polars as pl
 
-from ...jobs.refit import orders, pooling, requests
-from ...jobs.refit.orders import Order
+from ...jobs.refit import pooling, requests, tasks
 from ...jobs.refit.station import fit_named, whole_catalogue
+from ...jobs.refit.tasks import RefitTask
 from ...jobs.runs import Context
-from ...solar import metrics, model
-from ...solar.fitting import Outcome
+from ...solar import metrics
+from ...solar.daily import model
+from ...solar.daily.presets import DEFAULTS, PRESETS
+from ...solar.daily.table import FitResolution, Mask, Table
+from ...solar.fitting.candidates import FittedModels
+from ...solar.fitting.training import Training
 from ...solar.geometry import Floats
-from ...solar.presets import DEFAULTS, PRESETS
-from ...solar.table import FitResolution, Mask, Table
-from ...solar.training import Training
 from ...solar.variables import RADIATION
 from . import shapes
 
@@ -45,7 +46,12 @@ class Contest:
 
 
 def _contest(
-    station: str, outcome: Outcome, rules: Training, rows: Mask, presets: Sequence[str], held: bool
+    station: str,
+    outcome: FittedModels,
+    rules: Training,
+    rows: Mask,
+    presets: Sequence[str],
+    held: bool,
 ) -> Contest:
     table = rules.table
     estimates = {
@@ -75,7 +81,12 @@ def _contest(
 
 
 def contests(
-    context: Context, asked: Sequence[Order], presets: Sequence[str], *, pool: bool, held_out: bool
+    context: Context,
+    asked: Sequence[RefitTask],
+    presets: Sequence[str],
+    *,
+    pool: bool,
+    held_out: bool,
 ) -> Iterator[Contest]:
     """Fit the orders' models, if any, beside the presets. Pooled fits are scored per station."""
     settings = context.settings.refit
@@ -87,9 +98,9 @@ def contests(
         return
     for done, order in enumerate(asked):
         context.progress("Comparing", done, len(asked))
-        records = orders.read_records(context.store, {order.station: order.site}, order.resolution)
-        rows = orders.period_rows(order, *records.split()[order.station])
-        rules = orders.training(order, rows, settings)
+        records = tasks.read_records(context.store, {order.station: order.site}, order.resolution)
+        rows = tasks.period_rows(order, *records.split()[order.station])
+        rules = tasks.training(order, rows, settings)
         outcome = fit_named(order.models, rules)
         yield _contest(order.station, outcome, rules, rules.usable, presets, held_out)
 

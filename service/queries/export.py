@@ -6,8 +6,7 @@ from datetime import date, timedelta
 import numpy as np
 import polars as pl
 
-from ...jobs import record
-from ...jobs import windows as spans
+from ...jobs.data import record, spans
 from ...solar import means
 from ...solar.variables import LONG_TERM_YEAR, RADIATION, VARIABLES, Resolution
 from ...sql.store import Store
@@ -58,8 +57,8 @@ def _rows(
 ) -> pl.DataFrame:
     key = ["station", record.period_column(resolution)]
     loaded, rows = (
-        record.read(store, resolution, stations, *period, grade=grade, variables=variables)
-        for grade in ("loaded", "cleaned")
+        record.read(store, resolution, stations, *period, level=level, variables=variables)
+        for level in ("loaded", "cleaned")
     )
     if resolution == "hourly":
         rows = record.with_verdicts(store, rows, stations, "time", rescale=True)

@@ -8,15 +8,15 @@ from datetime import date
 import numpy as np
 import polars as pl
 
-from ...jobs import hourly_record, workers
-from ...jobs import stations as register
-from ...jobs.hourly_record import HourlyRecord, Measurements
+from ...jobs import workers
+from ...jobs.data import hourly_record, register
+from ...jobs.data.hourly_record import HourlyRecord, Measurements
 from ...jobs.runs import Context
-from ...solar import hourly, station_shape
 from ...solar.errors import HeliofitError
 from ...solar.geometry import Dates, Floats
-from ...solar.hourly import FITTED, STANDARD
-from ...solar.hours import Hours, hours_of
+from ...solar.hourly import hourly_shapes, station_shape
+from ...solar.hourly.hourly_shapes import FITTED, STANDARD
+from ...solar.hourly.solar_day import Hours, hours_of
 from ...solar.site import Site
 from ...sql.store import Store, query
 
@@ -42,10 +42,10 @@ _SCHEMA = pl.Schema(
 class _InUse:
     """A shape, with what a station's hours have taught about it."""
 
-    shape: hourly.Shape
+    shape: hourly_shapes.Shape
     fit_id: int | None = None
     coefficients: Floats | None = None
-    band: hourly.Band = hourly.TYPICAL_BAND
+    band: hourly_shapes.Band = hourly_shapes.TYPICAL_BAND
 
 
 def split_days(
@@ -57,7 +57,7 @@ def split_days(
     `daily_model` and `daily_fit_id` what estimated it. Stations with no longitude are passed over.
     """
     store, by_station = context.store, days.partition_by("station", as_dict=True)
-    shape = hourly.find(model) if model else None
+    shape = hourly_shapes.find(model) if model else None
     sites = _placed(store, [str(station) for (station,) in by_station])
     in_use = _shapes(store, list(sites), shape, as_of)
     parts = [_SCHEMA.to_frame()]
@@ -84,8 +84,8 @@ def split_at(
     Given a `context` and a `station`, that station's own shape and clock are used.
     """
     hourly_record.require_place(site, station)
-    shape = hourly.find(model) if model else None
-    in_use, clock = _InUse(shape or hourly.SHAPES[STANDARD]), None
+    shape = hourly_shapes.find(model) if model else None
+    in_use, clock = _InUse(shape or hourly_shapes.SHAPES[STANDARD]), None
     if context and station:
         in_use = _shapes(context.store, [station], shape, as_of)[station]
         clock = _clocks(context.store, [station]).get(station)
@@ -112,20 +112,22 @@ def _placed(store: Store, stations: Sequence[str]) -> dict[str, Site]:
 
 
 def _shapes(
-    store: Store, stations: Sequence[str], shape: hourly.Shape | None, as_of: date | None
+    store: Store, stations: Sequence[str], shape: hourly_shapes.Shape | None, as_of: date | None
 ) -> dict[str, _InUse]:
-    found = dict.fromkeys(stations, _InUse(shape or hourly.SHAPES[STANDARD]))
+    found = dict.fromkeys(stations, _InUse(shape or hourly_shapes.SHAPES[STANDARD]))
     if not stations:
         return found
     rows = store.read(
-        query("hourly_shapes"),
+        query("refit/hourly_shapes"),
         stations=list(stations),
         # Only two shapes are stored. The published ones all err about as much as the standard.
         model=shape and (FITTED if shape.name == FITTED else STANDARD),
         as_of=as_of or date.max,
     )
     for station, fit_id, model, coefficients, band in rows.iter_rows():
-        stored = _InUse(hourly.SHAPES[model], fit_id, np.array(coefficients), hourly.Band(*band))
+        stored = _InUse(
+            hourly_shapes.SHAPES[model], fit_id, np.array(coefficients), hourly_shapes.Band(*band)
+        )
         borrowed = shape and shape.name != model
         found[station] = replace(found[station], band=stored.band) if borrowed else stored
     return found
@@ -160,7 +162,7 @@ def _split(
     hours = hours_of(record.site.latitude, record.longitude, days["date"].to_numpy(), stamps)
     measured = hours.pick(record.hourly.stamps, record.hourly.values)
     estimate = _estimate(hours, totals, measured, record.daily, in_use)
-    lower, upper = hourly.interval(hours, estimate, in_use.band, below, above)
+    lower, upper = hourly_shapes.interval(hours, estimate, in_use.band, below, above)
     origin = days.select(
         "date",
         daily_total=pl.when(estimated).then(pl.lit("estimate")).otherwise(pl.lit("measured")),
@@ -189,15 +191,17 @@ def _estimate(
         if in_use.coefficients is None:
             return np.full(len(measured), np.nan)
         days = station_shape.describe_days(hours, totals, daily.stamps, daily.values)
-        return hourly.split(hours, station_shape.weights(hours, days, in_use.coefficients), totals)
+        return hourly_shapes.split(
+            hours, station_shape.weights(hours, days, in_use.coefficients), totals
+        )
     if shape.needs_noon:
-        noon = hourly.noon_shares(hours, measured, totals)
+        noon = hourly_shapes.noon_shares(hours, measured, totals)
         totals = np.where(np.isfinite(noon) | (totals == 0), totals, np.nan)
-    return hourly.split(hours, shape.sampled(hours, noon).sum(axis=1), totals)
+    return hourly_shapes.split(hours, shape.sampled(hours, noon).sum(axis=1), totals)
 
 
 def _unless_empty(
-    rows: pl.DataFrame, days: pl.DataFrame, shape: hourly.Shape | None
+    rows: pl.DataFrame, days: pl.DataFrame, shape: hourly_shapes.Shape | None
 ) -> pl.DataFrame:
     """The rows, unless the shape that was asked for could split none of the totals."""
     if (

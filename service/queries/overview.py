@@ -35,7 +35,7 @@ def _concerns(context: Context, stations: Sequence[str]) -> pl.DataFrame:
         .when(kind == "silent")
         .then(pl.lit("closed")),
     )
-    failures = context.store.read(query("standing_failures")).select(
+    failures = context.store.read(query("service/standing_failures")).select(
         pl.col("station").cast(pl.String),
         "message",
         state=pl.lit("failed"),
@@ -48,7 +48,7 @@ def _concerns(context: Context, stations: Sequence[str]) -> pl.DataFrame:
         "where latitude is null order by station",
         advice=_UNPLACED,
     )
-    implausible = context.store.read(query("implausible_records")).with_columns(
+    implausible = context.store.read(query("service/implausible_records")).with_columns(
         state=pl.lit("implausible")
     )
     rows = pl.concat(
@@ -64,7 +64,7 @@ def attention(context: Context, among: Sequence[str] = ()) -> pl.DataFrame:
 
 def stations(context: Context, among: Sequence[str] = ()) -> pl.DataFrame:
     """One row for each station, worst state first."""
-    rows = context.store.read(query("network_overview"), stations=list(among))
+    rows = context.store.read(query("service/network_overview"), stations=list(among))
     worst = _concerns(context, among).unique("station", keep="first").select("station", "state")
     otherwise = (
         pl.when(pl.col("model").is_null())

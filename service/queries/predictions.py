@@ -7,12 +7,12 @@ from datetime import date
 import numpy as np
 import polars as pl
 
-from ...jobs import estimates, record, series, servers, workers
-from ...jobs import stations as register
+from ...jobs import workers
+from ...jobs.data import champions, estimates, record, register, series
 from ...jobs.runs import Context
 from ...solar import means
+from ...solar.daily.presets import PRESETS
 from ...solar.errors import HeliofitError, NotFoundError
-from ...solar.presets import PRESETS
 
 LINEAR = ("angstrom_prescott", "hargreaves")
 """Models straight enough for the mean of their estimates to be their estimate from the mean."""
@@ -32,26 +32,28 @@ class Source:
     def is_named(self) -> bool:
         return self.model is not None or self.fit is not None
 
-    def at(self, context: Context, stations: Sequence[str], resolution: str) -> servers.Servers:
+    def at(
+        self, context: Context, stations: Sequence[str], resolution: str
+    ) -> champions.Predictors:
         store = context.store
         if self.fit is not None:
-            owner, _, fit_ids = servers.family_of(store, self.fit)
-            fits = list(servers.of_fits(store, [owner], fit_ids).values())
+            owner, _, fit_ids = champions.family_of(store, self.fit)
+            fits = list(champions.of_fits(store, [owner], fit_ids).values())
             return dict.fromkeys(stations, fits)
         if self.model is not None:
-            return servers.of_model(store, stations, self.model, resolution, self.as_of)
-        return servers.champions(store, stations, resolution, self.as_of)
+            return champions.of_model(store, stations, self.model, resolution, self.as_of)
+        return champions.champions(store, stations, resolution, self.as_of)
 
-    def for_days(self, context: Context, stations: Sequence[str]) -> servers.Servers:
+    def for_days(self, context: Context, stations: Sequence[str]) -> champions.Predictors:
         found = self.at(context, stations, "daily")
         return found if self.is_named else estimates.with_defaults(found, stations)
 
-    def for_means(self, context: Context, stations: Sequence[str]) -> servers.Servers:
+    def for_means(self, context: Context, stations: Sequence[str]) -> champions.Predictors:
         """Daily fits that can be applied to a month's mean day."""
         if self.is_named:
             return self.at(context, stations, "daily")
         fits = [
-            servers.of_model(context.store, stations, m, "daily", self.as_of, routine=True)
+            champions.of_model(context.store, stations, m, "daily", self.as_of, routine=True)
             for m in LINEAR
         ]
         found = {name: [s for model in fits for s in model.get(name, ())] for name in stations}
@@ -68,7 +70,7 @@ class Source:
 def placed(context: Context, stations: Sequence[str], source: Source) -> list[str]:
     """The stations to predict for. A named one must be registered with a latitude."""
     if source.fit is not None and not stations:
-        stations = [servers.family_of(context.store, source.fit)[0]]
+        stations = [champions.family_of(context.store, source.fit)[0]]
     sites = register.sites(context.store, stations or None)
     if missing := [name for name in stations if name not in sites]:
         register.require(context.store, missing)
@@ -120,15 +122,15 @@ def _monthly_parts(
     store, sites = context.store, register.sites(context.store, stations)
     month_end = (np.datetime64(last, "M") + 1).astype("datetime64[D]") - 1
     last = month_end.item()
-    days = series.split(record.read(store, "daily", stations, first, last, grade="cleaned"), sites)
-    loaded = series.split(record.read(store, "monthly", stations, grade="cleaned"), sites)
+    days = series.split(record.read(store, "daily", stations, first, last, level="cleaned"), sites)
+    loaded = series.split(record.read(store, "monthly", stations, level="cleaned"), sites)
     months = {}
     for name in sites:
         rows = series.monthly(days[name], loaded[name])
         long_term = rows.between(date.min, series.LONG_TERM_END)
         months[name] = long_term if len(long_term.dates) else rows.between(first, last)
 
-    def from_equations(found: servers.Servers) -> list[pl.DataFrame]:
+    def from_equations(found: champions.Predictors) -> list[pl.DataFrame]:
         chosen = {name: months[name] for name in found}
         return [estimates.as_frame(chosen, found, "monthly")] if found else []
 

@@ -7,14 +7,14 @@ from datetime import date
 import numpy as np
 import polars as pl
 
-from ...jobs import hourly_record
-from ...jobs import stations as register
+from ...jobs.data import hourly_record, register
 from ...jobs.refit import requests
 from ...jobs.runs import Context
-from ...solar import hourly, metrics, station_shape
+from ...solar import metrics
 from ...solar.errors import HeliofitError
 from ...solar.geometry import Floats
-from ...solar.hourly import FITTED
+from ...solar.hourly import hourly_shapes, station_shape
+from ...solar.hourly.hourly_shapes import FITTED
 
 _STATISTICS = ("nmbe", "nrmse", "r", "t")
 
@@ -46,7 +46,7 @@ def _at_station(context: Context, station: str, first: date, last: date) -> pl.D
     hourly_record.require_place(sites.get(station), station)
     (record,) = hourly_record.read(context.store, sites, first, last, "trusted")
     hours, days, measured = record.whole_days(first, last, bridge_gaps=True)
-    noon = hourly.noon_shares(hours, measured, days.totals)
+    noon = hourly_shapes.noon_shares(hours, measured, days.totals)
     good = station_shape.usable(hours, days.totals) & np.isfinite(noon)
     if not good.any():
         raise HeliofitError(
@@ -55,7 +55,7 @@ def _at_station(context: Context, station: str, first: date, last: date) -> pl.D
         )
     estimates = {
         name: shape.published(hours, noon) * days.totals[hours.day]
-        for name, shape in hourly.SHAPES.items()
+        for name, shape in hourly_shapes.SHAPES.items()
         if name != FITTED
     }
     if good.sum() >= station_shape.FEWEST_DAYS:

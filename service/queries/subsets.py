@@ -9,22 +9,23 @@ from typing import get_args
 import numpy as np
 import polars as pl
 
-from ...jobs import series
-from ...jobs.refit import orders, requests
+from ...jobs.data import series
+from ...jobs.refit import requests, tasks
 from ...jobs.runs import Context
-from ...solar import catalogue, subsets
+from ...solar.daily import catalogue
+from ...solar.daily.prediction import Series
+from ...solar.daily.table import FitResolution, Table
 from ...solar.errors import HeliofitError, did_you_mean
-from ...solar.serving import Series
-from ...solar.subsets import Basis, Subset
-from ...solar.table import FitResolution, Table
-from ...solar.training import Unfit
+from ...solar.fitting import subsets
+from ...solar.fitting.subsets import Basis, Subset
+from ...solar.fitting.training import Unfit
 from ...solar.variables import LONG_TERM_YEAR
 
 _STATISTICS = ("r", "t", "rmse")
 
 
 @dataclass(frozen=True)
-class Sample:
+class SubsetRows:
     """A station's trusted rows that have radiation and all of the variables."""
 
     station: str
@@ -53,11 +54,11 @@ def sample(
     last: date,
     basis: str | None,
     variables: Sequence[str],
-) -> Sample:
+) -> SubsetRows:
     """The rows to search. With no basis, days; or months at a station that has no days."""
     store, sites = context.store, requests.chosen_sites(context, [station])
-    days, months = orders.read_records(store, sites, "monthly").split()[station]
-    days = orders.without_drifted(days, orders.drift_spans(store).get(station, ()))
+    days, months = tasks.read_records(store, sites, "monthly").split()[station]
+    days = tasks.without_drifted(days, tasks.drift_spans(store).get(station, ()))
     chosen = _basis(basis or ("daily" if len(days.dates) else "monthly"))
     resolution: FitResolution = "monthly" if "month" in chosen else "daily"
     record = (series.monthly(days, months) if "month" in chosen else days).between(first, last)
@@ -70,7 +71,7 @@ def sample(
             f"{' and ' * bool(variables)}{', '.join(variables)} in that period. "
             "Widen --from and --to, or change --basis or --variable."
         )
-    return Sample(station, chosen, names, record, rows)
+    return SubsetRows(station, chosen, names, record, rows)
 
 
 def _basis(name: str) -> Basis:
@@ -94,14 +95,14 @@ def _explained(station: str, period: str) -> Iterator[None]:
         ) from None
 
 
-def _best(rows: Sample, best: int) -> list[tuple[int, Subset]]:
+def _best(rows: SubsetRows, best: int) -> list[tuple[int, Subset]]:
     if best < 1:
         raise HeliofitError(f"Keep at least one subset of each size, not {best}.")
     with _explained(rows.station, "that period"):
         return subsets.search(rows.table(), rows.variables, best)
 
 
-def search(rows: Sample, best: int) -> pl.DataFrame:
+def search(rows: SubsetRows, best: int) -> pl.DataFrame:
     """The best subsets of each size: their statistics, conditioning and coefficients."""
     start, end = rows.period
     found = pl.DataFrame(
@@ -133,7 +134,7 @@ def search(rows: Sample, best: int) -> pl.DataFrame:
     )
 
 
-def side_by_side(rows: Sample, best: int, short_years: int) -> pl.DataFrame:
+def side_by_side(rows: SubsetRows, best: int, short_years: int) -> pl.DataFrame:
     """The whole period's best subsets, beside the same ones fitted to its last years."""
     start, end = rows.period
     if start is None or end is None or not 0 < short_years < (end - start).days / 366:

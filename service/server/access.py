@@ -14,7 +14,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from ...jobs.settings.service import ServerSettings
 from ...solar.errors import HeliofitError
-from ...sql.files import write_private
+from ...sql.atomic_files import write_private
 from .errors import refusal
 
 _SHORTEST_TOKEN = 16

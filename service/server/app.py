@@ -7,9 +7,9 @@ from prometheus_client import CollectorRegistry
 
 from ...jobs.runs import version
 from .. import dashboard
-from . import errors, monitor, parameters, reading, writing
+from . import errors, monitor, parameters, routes_read, routes_write
 from .access import Gate
-from .duties import Duties
+from .background import BackgroundJobs
 
 _DESCRIPTION = (
     "Calibrated estimates of global solar radiation, in MJ/m². Writes and SQL need the token "
@@ -17,7 +17,7 @@ _DESCRIPTION = (
 )
 
 
-def build(duties: Duties, token: str) -> FastAPI:
+def build(duties: BackgroundJobs, token: str) -> FastAPI:
     app = FastAPIOffline(
         title="heliofit",
         version=version(),
@@ -31,7 +31,7 @@ def build(duties: Duties, token: str) -> FastAPI:
     # The gate checks the token. This only tells the OpenAPI document about it.
     documented = Depends(HTTPBearer(auto_error=False))
     common = [documented, Depends(parameters.refuse_unknown)]
-    for routes in (reading.station_routes, reading.network_routes, writing.routes):
+    for routes in (routes_read.station_routes, routes_read.network_routes, routes_write.routes):
         app.include_router(routes(heliofit), prefix="/api/v1", dependencies=common)
     app.include_router(monitor.routes(duties, registry))
     dashboard.mount(app, heliofit)

@@ -15,9 +15,9 @@ from pydantic import BaseModel, Field
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from ...jobs.runs import version
-from ...sql import hold
+from ...sql.served import holder
 from ...sql.store import Store, query, shared
-from .duties import Duties
+from .background import BackgroundJobs
 
 
 class Health(BaseModel):
@@ -31,9 +31,9 @@ class Health(BaseModel):
     version: str
 
 
-def health(duties: Duties) -> Health:
+def health(duties: BackgroundJobs) -> Health:
     path, scheduler = duties.database, duties.scheduler
-    unreadable, unwritable = hold.fault(path), shared(path).write_error
+    unreadable, unwritable = holder.fault(path), shared(path).write_error
     failing = [job for job, slot in scheduler.slots.items() if slot.failures]
     down = unreadable or unwritable or not scheduler.alive
     return Health(
@@ -51,7 +51,7 @@ def _gauge(name: str, meaning: str, value: float) -> Metric:
 
 
 class _State(Collector):
-    def __init__(self, duties: Duties) -> None:
+    def __init__(self, duties: BackgroundJobs) -> None:
         self._duties = duties
 
     def collect(self) -> Iterator[Metric]:
@@ -73,7 +73,7 @@ class _State(Collector):
 
 
 def _stored(store: Store) -> Iterator[Metric]:
-    figures = store.read(query("service_figures"))
+    figures = store.read(query("service/service_figures"))
     for name, meaning, value in figures.drop_nulls().iter_rows():
         yield _gauge(name, meaning, value)
     runs = CounterMetricFamily("heliofit_job_runs", "Finished runs.", labels=["task", "status"])
@@ -118,7 +118,7 @@ class Stopwatch:
             self._seconds.labels(route, status).observe(time.perf_counter() - started)
 
 
-def routes(duties: Duties, registry: CollectorRegistry) -> APIRouter:
+def routes(duties: BackgroundJobs, registry: CollectorRegistry) -> APIRouter:
     router = APIRouter(tags=["monitoring"])
     registry.register(_State(duties))
     ProcessCollector(registry=registry)

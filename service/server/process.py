@@ -17,10 +17,10 @@ import uvicorn
 from ...jobs.settings import Settings
 from ...jobs.settings.service import ServerSettings
 from ...solar.errors import HeliofitError, StoreError
-from ...sql.hold import holding
+from ...sql.served.holder import holding
 from ...sql.store import Store
 from . import access, app
-from .duties import Duties
+from .background import BackgroundJobs
 
 _TIME_TO_ROLL_BACK = 15.0  # seconds
 _log = logging.getLogger(__name__)
@@ -32,7 +32,7 @@ class Service:
 
     url: str
     token: str
-    duties: Duties
+    duties: BackgroundJobs
     thread: threading.Thread
 
 
@@ -41,7 +41,7 @@ def running(database: Path, settings: Settings) -> Iterator[Service]:
     """Serve from background threads until the block ends."""
     database = database.resolve()
     with _listen(settings.server) as listener, holding(database):
-        duties, token = Duties(database, settings), access.read_token(database)
+        duties, token = BackgroundJobs(database, settings), access.read_token(database)
         server = _http_server(duties, token)
         thread = threading.Thread(target=server.run, args=([listener],), daemon=True)
         host, port = listener.getsockname()[:2]
@@ -81,7 +81,7 @@ def serve(database: Path, settings: Settings) -> None:
     _log.info("Stopped")
 
 
-def _http_server(duties: Duties, token: str) -> uvicorn.Server:
+def _http_server(duties: BackgroundJobs, token: str) -> uvicorn.Server:
     config = uvicorn.Config(
         app.build(duties, token),
         lifespan="off",

@@ -11,10 +11,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from .. import catalogue, leastsquares
+from ..daily import catalogue
+from ..daily.model import Model
+from ..daily.table import Table
+from ..fitting import leastsquares
 from ..geometry import Floats
-from ..model import Model
-from ..table import Table
 from ..variables import RADIATION
 
 SUNSHINE, TEMPERATURE = (

@@ -5,8 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from heliofit.solar import clearsky, geometry, neighbours, table
-from heliofit.solar.presets import PRESETS
+from heliofit.solar import clearsky, geometry, neighbours
+from heliofit.solar.daily import table
+from heliofit.solar.daily.presets import PRESETS
 from heliofit.solar.site import Site
 
 DAYS = np.arange(1, 367)

@@ -4,7 +4,7 @@ import pytest
 
 from heliofit.jobs.settings import Settings
 from heliofit.service import Heliofit, HeliofitError
-from heliofit.sql.hold import holding
+from heliofit.sql.served.holder import holding
 from heliofit.sql.settings import SqlSettings
 from heliofit.sql.store import Store
 

@@ -4,7 +4,7 @@ from datetime import timedelta
 
 import polars as pl
 
-from ....solar import catalogue
+from ....solar.daily import catalogue
 from ..station import Station
 from .base import BLUE, INK, ORANGE, Chart, Spec, axis, band, dots, line, plain, values
 

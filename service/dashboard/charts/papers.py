@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from ....solar import geometry
-from ....solar.presets import PRESETS
+from ....solar.daily.presets import PRESETS
 from ..station import Station
 from .base import (
     BLUE,

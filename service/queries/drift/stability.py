@@ -9,13 +9,13 @@ from datetime import date, timedelta
 import numpy as np
 import polars as pl
 
-from ....jobs import estimates, record, series, workers
-from ....jobs import stations as register
+from ....jobs import workers
+from ....jobs.data import estimates, record, register, series
 from ....jobs.runs import Context
+from ....solar.daily.intervals import COVERAGE
+from ....solar.daily.prediction import Series
 from ....solar.drift.stability import chow
-from ....solar.intervals import COVERAGE
-from ....solar.serving import Series
-from ....solar.training import LEAST_H0
+from ....solar.fitting.training import LEAST_H0
 from ....solar.variables import RADIATION, VARIABLES
 from ....sql.store import query
 from .findings import as_findings, either, figure
@@ -49,7 +49,7 @@ def _recent(
     names = [name for name in register.sites(store, stations or None) if name in ends]
     for group in workers.batches(context, names, 4):
         first = min(ends[name] for name in group) - timedelta(days=years * _YEAR)
-        rows = record.read(store, "daily", group, first, grade="trusted", variables=variables)
+        rows = record.read(store, "daily", group, first, level="trusted", variables=variables)
         end = pl.col("station").replace_strict(ends, return_dtype=pl.Date)
         age = (end - pl.col("date")).dt.total_days() // _YEAR
         yield rows.with_columns(age=age).filter(pl.col("age").is_between(0, years - 1))
@@ -102,7 +102,7 @@ def coefficients(context: Context, stations: Sequence[str]) -> pl.DataFrame:
 
 def error_trend(context: Context, stations: Sequence[str]) -> pl.DataFrame:
     """The first champion's held-out RMSE over three years of refits; `value` is its growth [%]."""
-    rows = context.store.read(query("drift_error_history"), stations=list(stations))
+    rows = context.store.read(query("drift/error_history"), stations=list(stations))
     years = (pl.col("as_of") - pl.col("as_of").min()).dt.total_days() / _YEAR
     slope = pl.cov(years, pl.col("rmse")) / years.var()
     trend = (
@@ -134,12 +134,12 @@ def coverage(context: Context, stations: Sequence[str]) -> pl.DataFrame:
     """How often the intervals held on the last year's days after their fits; `value` is in %."""
     store, parts = context.store, [as_findings(pl.DataFrame()).clear()]
     unseen = store.read(
-        query("drift_unseen_days"), stations=list(stations), least=_LEAST_UNSEEN_DAYS
+        query("drift/unseen_days"), stations=list(stations), least=_LEAST_UNSEEN_DAYS
     )
     starts = dict(unseen.iter_rows())
     share = pl.col("value") / 100
     for group in workers.batches(context, sorted(starts)):
-        days = estimates.as_served(context, group, min(starts[name] for name in group))
+        days = estimates.as_predicted_then(context, group, min(starts[name] for name in group))
         held = (
             days.join(unseen, on="station")
             .filter(pl.col("date") >= pl.col("since"), pl.col("basis") == "station")

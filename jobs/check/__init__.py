@@ -1,0 +1,1 @@
+"""Flags values, and keeps operators' verdicts on them."""

@@ -1,0 +1,92 @@
+"""Keeps the stored flags in step with checks and verdicts, writing only what differs."""
+
+from collections.abc import Collection
+
+import polars as pl
+
+from ...solar.variables import Resolution
+from ...sql.store import Store, query
+from ..data import spans
+
+OPERATOR = "operator"
+_IDENTITY = ["station", "date", "time", "variable", "check_name", "severity", "value"]
+_WITHIN = (
+    "as f semi join windows as w on f.station = w.station"
+    " and f.date between w.first_date and w.last_date where resolution = $resolution"
+)
+
+
+def replace(
+    store: Store,
+    resolution: Resolution,
+    windows: pl.DataFrame,
+    checks: Collection[str],
+    found: pl.DataFrame,
+    run_id: int | None,
+) -> None:
+    """Make `found` the flags of these checks within the windows."""
+    old = store.read(
+        f"select rowid as id, {', '.join(_IDENTITY)} from kept.flags {_WITHIN}"
+        " and check_name in $checks",
+        windows=windows,
+        resolution=resolution,
+        checks=list(checks),
+    )
+    gone = old.join(found, on=_IDENTITY, how="anti", nulls_equal=True).select("id")
+    if gone.height:
+        store.execute("delete from kept.flags where rowid in (from gone)", gone=gone)
+    new = found.join(old, on=_IDENTITY, how="anti", nulls_equal=True).unique(_IDENTITY)
+    new = new.sort("station", "date", "time", "variable", "check_name")
+    store.insert("kept.flags", new.with_columns(resolution=pl.lit(resolution), run_id=run_id))
+
+
+def standing(store: Store, resolution: Resolution, windows: pl.DataFrame) -> pl.DataFrame:
+    """Each flagged value within the windows, with the worst `severity` in force."""
+    return store.read(
+        "select station, date, time, variable, min(severity) as severity"
+        f" from kept.flags_in_force {_WITHIN} group by all",
+        windows=windows,
+        resolution=resolution,
+    )
+
+
+def changed_days(before: pl.DataFrame, after: pl.DataFrame, resolution: Resolution) -> pl.DataFrame:
+    """The spans in which two results of `standing` differ, as the change log takes them."""
+    differing = pl.concat([before, after]).unique(keep="none")
+    return spans.of_days(differing).with_columns(resolution=pl.lit(resolution))
+
+
+def values(
+    store: Store, resolution: Resolution, variable: str, windows: pl.DataFrame
+) -> pl.DataFrame:
+    """`station, date, time, variable, value` of a variable's stored values within the windows."""
+    hourly = resolution == "hourly"
+    period = "time::date as date, time" if hourly else "date, null::timestamptz as time"
+    return store.read(
+        f"from (select station, {period}, $variable as variable, {variable} as value"
+        f" from kept.{resolution} where {variable} is not null) as f"
+        " semi join windows as w on f.station = w.station"
+        " and f.date between w.first_date and w.last_date",
+        variable=variable,
+        windows=windows,
+    )
+
+
+def apply_rejections(
+    store: Store, resolution: Resolution, windows: pl.DataFrame, run_id: int | None
+) -> None:
+    """Flag the values within the windows that operators' rejections cover."""
+    rejections = store.read(
+        "select station, first_date, last_date, variable from kept.verdicts"
+        " where resolution = $resolution and verdict = 'rejected' and station in $stations",
+        resolution=resolution,
+        stations=spans.names(windows),
+    )
+    if rejections.is_empty():
+        return
+    covered = pl.concat(
+        values(store, resolution, str(variable), spans.clipped(windows, group))
+        for (variable,), group in rejections.group_by("variable")
+    )
+    found = store.read(query("check/rejected_values"), covered=covered, resolution=resolution)
+    replace(store, resolution, windows, [OPERATOR], found, run_id)

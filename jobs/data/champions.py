@@ -1,0 +1,142 @@
+"""Reads stored fits back as the equations that serve estimates."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from datetime import date, timedelta
+from functools import cache
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from ...solar.daily import catalogue
+from ...solar.daily.model import Equation, Model
+from ...solar.daily.prediction import Predictor, published
+from ...solar.daily.presets import PRESETS
+from ...solar.errors import NotFoundError
+from ...solar.fitting.selection import ORDER
+from ...sql.store import Store, query
+
+Predictors = dict[str, list[Predictor]]
+"""For each station, its predictors in the order in which a day tries them."""
+
+_DAY = timedelta(days=1)
+
+
+@cache
+def _model(name: str, terms: str) -> Model:
+    return catalogue.find(name).with_terms(terms.split())
+
+
+def of_fits(store: Store, stations: Sequence[str], fit_ids: Iterable[int]) -> dict[int, Predictor]:
+    """A predictor for each of these stations' fits."""
+    ids = sorted(set(fit_ids))
+    if not ids:
+        return {}
+    # Lists of text are slow to turn into Python's, and most fits of a model share their terms.
+    rows = store.read(
+        "select fit_id, model, season, declination, pooled_from is not null,"
+        " array_to_string(terms, ' '), coefficients, interval_shape"
+        " from kept.fits where station in $stations and fit_id in $ids",
+        stations=list(stations),
+        ids=ids,
+    )
+    predictors = {}
+    for fit_id, name, season, declination, pooled, terms, values, shape in rows.iter_rows():
+        equation = Equation(
+            _model(name, terms), np.array(values), season, shape and np.array(shape)
+        )
+        label = name if season == "year" else name + catalogue.SEASONAL
+        predictors[fit_id] = Predictor(
+            equation, label, "pooled" if pooled else "station", fit_id, declination
+        )
+    return predictors
+
+
+def in_force(store: Store, stations: Sequence[str], resolution: str) -> pl.DataFrame:
+    """The champions now in use: `station, input_set, model, fit_ids, decision`."""
+    return store.read_among(
+        stations,
+        "select station, input_set, model, fit_ids, decision from kept.in_force"
+        " where resolution = $resolution and model is not null",
+        resolution=resolution,
+    )
+
+
+def _between(
+    store: Store, stations: Sequence[str], resolution: str, first: date, last: date
+) -> pl.DataFrame:
+    arguments = {"stations": list(stations), "resolution": resolution, "first": first, "last": last}
+    return store.read(query("refit/champions_between"), **arguments)
+
+
+def _champions(store: Store, rows: Sequence[dict[str, Any]], *, dated: bool) -> Predictors:
+    stations = sorted({row["station"] for row in rows})
+    fits = of_fits(store, stations, (fit_id for row in rows for fit_id in row["fit_ids"]))
+    found: Predictors = defaultdict(list)
+    for row in sorted(rows, key=lambda row: ORDER.index(row["input_set"])):
+        for predictor in [fits[i] for i in row["fit_ids"]] or published(PRESETS[row["model"]]):
+            if dated:
+                first = date.min if row["is_earliest"] else row["as_of"] + _DAY
+                predictor = replace(predictor, first=first, last=row["valid_to"])
+            found[row["station"]].append(predictor)
+    return found
+
+
+def champions(
+    store: Store, stations: Sequence[str], resolution: str, as_of: date | None = None
+) -> Predictors:
+    """The champions in use now, or those whose periods had ended by `as_of`."""
+    if as_of is None:
+        return _champions(store, in_force(store, stations, resolution).to_dicts(), dated=False)
+    day = min(as_of, date.max - _DAY) + _DAY
+    rows = _between(store, stations, resolution, day, day).filter(pl.col("as_of") < day)
+    return _champions(store, rows.to_dicts(), dated=False)
+
+
+def champions_then(store: Store, stations: Sequence[str], first: date, last: date) -> Predictors:
+    """For each day the daily champions of its time; the earliest ones for the days before them."""
+    return _champions(store, _between(store, stations, "daily", first, last).to_dicts(), dated=True)
+
+
+def of_model(
+    store: Store,
+    stations: Sequence[str],
+    name: str,
+    resolution: str,
+    as_of: date | None = None,
+    *,
+    routine: bool = False,
+) -> Predictors:
+    """A preset, or a model's newest fit at each station; with `routine`, the schedule's first."""
+    if name in PRESETS:
+        return {station: published(PRESETS[name]) for station in stations}
+    model, seasonal = catalogue.find_variant(name)
+    rows = store.read(
+        query("refit/newest_fits_of_model"),
+        stations=list(stations),
+        model=model.name,
+        resolution=resolution,
+        seasonal=seasonal,
+        as_of=as_of,
+        routine=routine,
+    )
+    fits = of_fits(store, stations, rows["fit_id"])
+    found: Predictors = defaultdict(list)
+    for station, fit_id in rows.iter_rows():
+        found[station].append(fits[fit_id])
+    return found
+
+
+def family_of(store: Store, fit_id: int) -> tuple[str, str, list[int]]:
+    """A fit's station and resolution, and its id along with that of its other season."""
+    rows = store.read(
+        "select a.station, a.resolution, b.fit_id from kept.fits as a join kept.fits as b"
+        " using (refit_id, model) where a.fit_id = $id"
+        " and (a.season = 'year') = (b.season = 'year') order by b.fit_id",
+        id=fit_id,
+    )
+    if rows.is_empty() or rows["resolution"][0] == "hourly":
+        raise NotFoundError(f"There is no daily or monthly fit {fit_id}. See the view `fits`.")
+    return rows["station"][0], rows["resolution"][0], rows["fit_id"].to_list()

@@ -1,0 +1,84 @@
+"""Estimates for stored days, each with the model and the fit that made it."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date, timedelta
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from ...solar.daily.prediction import Predictor, Series, predict, published
+from ...solar.daily.table import FitResolution
+from ...solar.site import Site
+from ...solar.variables import RADIATION
+from ..runs import Context
+from . import champions, record, register, series
+
+_DAY = timedelta(days=1)
+_ORIGIN = {"station": pl.String, "model": pl.String, "fit_id": pl.Int64, "basis": pl.String}
+COLUMNS = ("station", "date", "estimate", "lower", "upper", "measured", "model", "fit_id", "basis")
+
+
+def as_predicted_then(context: Context, stations: Sequence[str], first: date) -> pl.DataFrame:
+    """`COLUMNS` for the stored days from `first` on, each from the champions of its time."""
+    found = champions.champions_then(context.store, stations, first, date.max)
+    return daily_from(context, with_defaults(found, stations), first, date.max)
+
+
+def with_defaults(found: champions.Predictors, stations: Sequence[str]) -> champions.Predictors:
+    """Each station's predictors, with the published defaults behind them."""
+    defaults = published()
+    return {station: [*found.get(station, ()), *defaults] for station in stations}
+
+
+def daily_from(
+    context: Context, found: champions.Predictors, first: date, last: date
+) -> pl.DataFrame:
+    """`COLUMNS` for the stored days of the stations in `found`, from the predictors given there.
+
+    The estimate is null on a day with no usable inputs.
+    """
+    sites = register.sites(context.store, list(found))
+    # Some terms look at the day before and the day after.
+    around = max(first, date.min + _DAY) - _DAY, min(last, date.max - _DAY) + _DAY
+    rows = record.read(context.store, "daily", list(sites), *around, level="cleaned")
+    dates = rows["date"].to_numpy()
+    wanted = (dates >= np.datetime64(first)) & (dates <= np.datetime64(last))
+    return of_rows(rows, sites, found, wanted)
+
+
+def of_rows(
+    rows: pl.DataFrame,
+    sites: Mapping[str, Site],
+    found: champions.Predictors,
+    wanted: NDArray[np.bool_],
+) -> pl.DataFrame:
+    """`COLUMNS` for the wanted rows of a daily record."""
+    records = series.split(rows.hstack([pl.Series("wanted", wanted)]), sites)
+    masks = {name: one.values.pop("wanted").astype(bool) for name, one in records.items()}
+    return as_frame(records, found, "daily", masks)
+
+
+def as_frame(
+    records: Mapping[str, Series],
+    found: Mapping[str, Sequence[Predictor]],
+    resolution: FitResolution,
+    wanted: Mapping[str, NDArray[np.bool_]] | None = None,
+) -> pl.DataFrame:
+    """Serve each record's wanted rows, and lay the results out as `COLUMNS`."""
+    origins: list[tuple[str, str | None, int | None, str | None]] = []
+    dates, values = [np.empty(0, "datetime64[D]")], [np.empty((4, 0))]
+    picks = [np.empty(0, np.intp)]
+    for station, one in records.items():
+        rows = wanted[station] if wanted else np.ones(len(one.dates), dtype=bool)
+        result = predict(one, found[station], resolution, rows)
+        measured = one.values.get(RADIATION, result.estimate * np.nan)
+        dates.append(one.dates[rows])
+        values.append(np.array([result.estimate, result.lower, result.upper, measured])[:, rows])
+        picks.append(result.predictor[rows] + len(origins) + 1)
+        origins.append((station, None, None, None))
+        origins += [(station, s.model, s.fit_id, s.basis) for s in found[station]]
+    numbers = dict(zip(COLUMNS[2:6], np.concatenate(values, axis=1), strict=True))
+    frame = pl.DataFrame({"date": np.concatenate(dates), **numbers}, nan_to_null=True)
+    origin = pl.DataFrame(origins, _ORIGIN, orient="row")[np.concatenate(picks)]
+    return frame.hstack(origin).select(COLUMNS)

@@ -1,0 +1,89 @@
+"""Looks stations up in the register."""
+
+from collections.abc import Collection, Sequence
+
+import numpy as np
+import polars as pl
+
+from ...solar import neighbours
+from ...solar.errors import NotFoundError, did_you_mean
+from ...solar.geometry import Floats
+from ...solar.site import Site
+from ...sql.store import Store
+
+_LONG_RUN = 500  # rows; runs this long are quicker to copy whole than row by row
+
+
+def require(store: Store, stations: Collection[str]) -> None:
+    """Refuse ids that are not in the register."""
+    known = set(store.read("select station from kept.stations")["station"])
+    for station in stations:
+        if station not in known:
+            raise NotFoundError(
+                f"There is no station {station!r}.{did_you_mean(station, known)} "
+                "`heliofit stations list` shows the register."
+            )
+
+
+def sites(store: Store, among: Collection[str] | None = None) -> dict[str, Site]:
+    """The stations that have a latitude, in order of id."""
+    sql = (
+        "select station, latitude, longitude, altitude, climate from kept.stations"
+        " where latitude is not null"
+    )
+    rows = store.read(sql) if among is None else store.read_among(among, sql)
+    return {station: Site(*place) for station, *place in sorted(rows.iter_rows())}
+
+
+def nearest(
+    places: dict[str, Site], candidates: dict[str, Site], count: int, radius: float
+) -> dict[str, list[tuple[str, float]]]:
+    """For each place, the nearest other candidates within `radius`, with their distance [km].
+
+    A site with no longitude has no neighbours and is nobody's neighbour.
+    """
+
+    def located(group: dict[str, Site]) -> tuple[list[str], Floats]:
+        names = [name for name, site in group.items() if site.longitude is not None]
+        rows = [(group[name].latitude, group[name].longitude) for name in names]
+        return names, np.array(rows, dtype=float).reshape(-1, 2)
+
+    (names, here), (others, there) = located(places), located(candidates)
+    indices, distances = neighbours.nearest(here, there, count + 1, radius)
+    found: dict[str, list[tuple[str, float]]] = {name: [] for name in places}
+    for name, index, distance in zip(names, indices.tolist(), distances.tolist(), strict=True):
+        pairs = zip(index, distance, strict=True)
+        found[name] = [(others[i], km) for i, km in pairs if i >= 0 and others[i] != name][:count]
+    return found
+
+
+def by_place(stations: Sequence[str], places: dict[str, Site]) -> list[str]:
+    """The stations ordered so that a run of them lies close together and shares neighbours."""
+
+    def along_z_curve(station: str) -> int:
+        site = places[station]
+        row, column = int((site.latitude + 90) * 100), int(((site.longitude or 0) + 180) * 100)
+        return int("0".join(f"{row:b}"), 2) << 1 | int("0".join(f"{column:b}"), 2)
+
+    return sorted(stations, key=along_z_curve)
+
+
+def as_frame(stations: Collection[str]) -> pl.DataFrame:
+    """Ids as a one-column frame, to join against."""
+    return pl.DataFrame({"station": list(stations)}, schema={"station": pl.String})
+
+
+def in_order(rows: pl.DataFrame, period: str) -> pl.DataFrame:
+    """The rows sorted by station and period, on one whole number rather than on text."""
+    runs = rows["station"].rle().struct.unnest()
+    rank = np.repeat(runs["value"].rank("dense").to_numpy().astype(np.int64), runs["len"])
+    when = rows[period].to_physical().to_numpy().astype(np.int64)
+    key = (rank << 39) + (when if period == "date" else when // 10**6)
+    if (key[1:] >= key[:-1]).all():
+        return rows
+    order = np.argsort(key, kind="stable")  # nearly sorted, which a stable sort exploits
+    starts = np.flatnonzero(np.diff(order, prepend=-2) != 1)
+    if len(starts) * _LONG_RUN > len(order):
+        return rows[order]
+    lengths = np.diff(starts, append=len(order))
+    return pl.concat(map(rows.slice, order[starts].tolist(), lengths.tolist()), rechunk=True)

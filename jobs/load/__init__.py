@@ -1,0 +1,1 @@
+"""Stores measurements and stations, and undoes loads."""

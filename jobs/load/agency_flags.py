@@ -1,0 +1,70 @@
+"""Keeps agencies' marks on bad values as flags, for as long as the marked value stands."""
+
+from collections.abc import Sequence
+
+import polars as pl
+
+from ...readers.parse.rows import bit
+from ...solar.variables import Resolution
+from ...sql.store import Store, query
+from ..data.record import period_column
+from . import stored_rows
+
+_CELL = ("station", "time", "variable")
+
+
+def note(
+    store: Store, load_id: int, resolution: Resolution, rows: pl.DataFrame, names: Sequence[str]
+) -> None:
+    """Log a batch's marks, and its unmarked values where an earlier load had marked them."""
+    given = pl.concat(
+        rows.select(
+            "station",
+            time=stored_rows.instant(),
+            variable=pl.lit(name),
+            value=name,
+            marked=(pl.col("marks") & bit(name)) != 0,
+        )
+        for name in names
+    ).drop_nulls("value")
+    known = store.read(
+        "select distinct station, time, variable from kept.marks where resolution = $resolution",
+        resolution=resolution,
+    )
+    lifted = given.filter(~pl.col("marked")).join(
+        stored_rows.in_utc(known, "time"), on=_CELL, how="semi"
+    )
+    entries = pl.concat([given.filter("marked"), lifted])
+    store.insert("kept.marks", entries.with_columns(load_id=load_id, resolution=pl.lit(resolution)))
+
+
+def update_flags(store: Store, resolution: Resolution, run_id: int | None) -> pl.DataFrame:
+    """Bring the `agency_mark` flags in line with the log, and return the spans that changed."""
+    ours = "kept.flags as flags where check_name = 'agency_mark' and resolution = $resolution"
+    cell = "station, coalesce(time, date::timestamptz) as time, variable, value"
+    standing = store.read(f"select {cell} from {ours}", resolution=resolution)
+    if standing.is_empty() and not store.value("select count(*) from kept.marks"):
+        return stored_rows.joined([])
+    sql = query("load/standing_marks").format(table=resolution, period=period_column(resolution))
+    wanted = store.read(sql, resolution=resolution)
+    gone = standing.join(wanted, on=wanted.columns, how="anti")
+    new = wanted.join(standing, on=wanted.columns, how="anti")
+    if gone.height:
+        store.execute(
+            f"delete from {ours} and exists (from gone where gone.station = flags.station"
+            " and gone.time = coalesce(flags.time, flags.date::timestamptz)"
+            " and gone.variable = flags.variable)",
+            resolution=resolution,
+            gone=gone,
+        )
+    flags = new.with_columns(
+        date=stored_rows.period_of("daily"),
+        time=pl.when(resolution == "hourly").then("time"),
+        resolution=pl.lit(resolution),
+        check_name=pl.lit("agency_mark"),
+        severity=pl.lit("rejected"),
+        run_id=run_id,
+    )
+    store.insert("kept.flags", flags)
+    changed = pl.concat([gone, new]).select("station", period=stored_rows.period_of(resolution))
+    return stored_rows.runs(changed.sort(stored_rows.KEY), resolution)

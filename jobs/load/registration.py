@@ -1,0 +1,178 @@
+"""Writes the station register, from station lists and from what loaded files say."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+import polars as pl
+
+from ...readers.detect.headers import PLACE_ROLES, squeezed
+from ...readers.parse.rows import POSITION
+from ...readers.stations import StationList
+from ...solar.errors import HeliofitError
+from ...sql.store import Store, query
+from ..data import changes
+from ..runs import Context, counted, recorded
+from . import derive, stored_rows
+
+_SHAPES_RESULTS = (*POSITION, "climate", "utc_offset")
+_FAR = 0.05  # degrees, about 5 km
+_NAMED = 5
+
+
+def import_list(context: Context, listed: StationList, name: str) -> pl.DataFrame:
+    """Add or update the listed stations, and return each with its `status`."""
+    store = context.store
+    both = _beside_register(store, listed.rows)
+    if "latitude" not in listed.rows.columns and both["known"].has_nulls():
+        raise HeliofitError(
+            f"{name}: It has no latitude column, which new stations need. Its other columns are "
+            f"{', '.join(listed.layout.ignored) or 'none'}; --map COLUMN=latitude names one."
+        )
+    value = {role: pl.coalesce(f"new_{role}", role).alias(role) for role in PLACE_ROLES}
+    differs = {role: value[role].ne_missing(pl.col(role)) for role in PLACE_ROLES}
+    changed = pl.when(pl.any_horizontal(differs.values())).then(pl.lit("changed"))
+    rows = both.select(
+        "station",
+        *value.values(),
+        status=pl.when(pl.col("known").is_null())
+        .then(pl.lit("new"))
+        .otherwise(changed.otherwise(pl.lit("unchanged"))),
+        load_id=pl.when(pl.col("new_latitude").is_null()).then("load_id"),
+        listed=True,
+        moved=pl.any_horizontal(differs[role] for role in _SHAPES_RESULTS),
+        adopted=~pl.col("listed").fill_null(False),
+        message=_move(),
+    )
+    altered = rows.filter((pl.col("status") != "unchanged") | pl.col("adopted"))
+    if altered.height:
+        with recorded(context, "stations") as run:
+            _put(store, altered.drop("status", "moved", "adopted", "message"))
+            note_moves(store, altered.filter("moved")["station"].to_list())
+            new, revised = ((rows["status"] == status).sum() for status in ("new", "changed"))
+            run.summary = f"{name}: {counted(int(new), 'new station')}, {revised:,} changed."
+    ignored = pl.lit(", ".join(listed.layout.ignored) or None, pl.String)
+    return rows.select("station", *PLACE_ROLES, "status", "message", columns_ignored=ignored)
+
+
+def _is_far(latitude: str = "latitude", longitude: str = "longitude") -> pl.Expr:
+    """Whether the new position lies far from the one in these columns."""
+    gaps = pl.col("new_latitude") - pl.col(latitude), pl.col("new_longitude") - pl.col(longitude)
+    return pl.any_horizontal(gap.abs() > _FAR for gap in gaps)
+
+
+def _move() -> pl.Expr:
+    """A warning where a list moves a station far, which is more often a slip than a move."""
+    roles = ("latitude", "longitude")
+    old = pl.concat_str(roles, separator=", ", ignore_nulls=True)
+    given = (pl.coalesce(f"new_{role}", role) for role in roles)
+    new = pl.concat_str(given, separator=", ", ignore_nulls=True)
+    question = pl.when(~_is_far("longitude", "latitude")).then(
+        pl.lit("Are latitude and longitude swapped?")
+    )
+    advice = question.otherwise(pl.lit("Its whole record now counts as measured there."))
+    return pl.when(_is_far()).then(pl.format("Moved from {} to {}. {}", old, new, advice))
+
+
+def _beside_register(store: Store, rows: pl.DataFrame) -> pl.DataFrame:
+    known = store.read("select *, true as known from kept.stations")
+    given = (
+        (pl.col(role) if role in rows.columns else pl.lit(None))
+        .cast(known.schema[role])
+        .alias(f"new_{role}")
+        for role in PLACE_ROLES
+    )
+    return rows.select("station", *given).join(
+        known, on="station", how="left", maintain_order="left"
+    )
+
+
+def _put(store: Store, rows: pl.DataFrame) -> None:
+    if rows.height:
+        store.execute(
+            "delete from kept.stations where station in (from ids)", ids=rows.select("station")
+        )
+        store.insert("kept.stations", rows)
+
+
+def note_moves(store: Store, stations: Sequence[str]) -> None:
+    """A new position changes the sun for a station's whole record."""
+    if stations:
+        whole = store.read(query("load/whole_records"), stations=list(stations))
+        changes.record(store, stored_rows.joined([whole, derive.follow(store, whole)]), "station")
+
+
+def enter(
+    store: Store, load_id: int, places: pl.DataFrame, network: str | None
+) -> tuple[int, list[str]]:
+    """Fill the register's gaps from a file. Return how many stations that altered, and remarks.
+
+    What the register holds is never overruled: a station list has the last word.
+    """
+    both = _beside_register(store, places.with_columns(network=pl.lit(network, pl.String)))
+    placed = pl.col("latitude").is_null() & pl.col("new_latitude").is_not_null()
+    value = {role: pl.coalesce(role, f"new_{role}").alias(role) for role in PLACE_ROLES}
+    differs = {role: value[role].ne_missing(pl.col(role)) for role in PLACE_ROLES}
+    rows = both.filter(pl.col("known").is_null() | pl.any_horizontal(differs.values())).select(
+        "station",
+        *value.values(),
+        listed=pl.col("listed").fill_null(False),
+        load_id=pl.when(placed).then(load_id).otherwise("load_id"),
+        moved=pl.any_horizontal(differs[role] for role in POSITION) & pl.col("known").is_not_null(),
+    )
+    _put(store, rows.drop("moved"))
+    note_moves(store, rows.filter("moved")["station"].to_list())
+    stated = both.drop_nulls("new_latitude").select("station", **{r: f"new_{r}" for r in POSITION})
+    store.insert("kept.places", stated.with_columns(load_id=load_id))
+    far = both.filter(_is_far())["station"]
+    remarks = []
+    if count := both.filter(placed).height:
+        remarks.append(f"Registered the position of {counted(count, 'station')}.")
+    if len(far):
+        remarks.append(f"The file places {some(far)} elsewhere than the register, which was kept.")
+    return rows.height, remarks
+
+
+def forget(store: Store, load_id: int, stations: Sequence[str]) -> None:
+    """Take back what an undone load put in the register."""
+    moved = store.read("select station from kept.stations where load_id = $id", id=load_id)
+    store.execute("delete from kept.places where load_id = $id", id=load_id)
+    store.execute(query("load/restore_positions"), id=load_id)
+    note_moves(store, moved["station"].to_list())
+    store.execute(
+        query("load/drop_unused_stations"), stations=[*stations, *moved["station"]] or [""]
+    )
+
+
+def gaps(store: Store, stations: Sequence[str], *, hourly: bool) -> Iterator[str]:
+    """What the register lacks for work on these stations."""
+    register = store.read("from kept.stations order by station")
+    ours = register.filter(pl.col("station").is_in(stations))
+    advice = "`heliofit stations import FILE` adds it."
+    if len(lacking := ours.filter(pl.col("latitude").is_null())["station"]):
+        yield (
+            f"No latitude is known for {some(lacking)}: the rows are kept, but nothing is fitted "
+            f"until {advice}"
+        )
+        yield from _lookalikes(lacking, register["station"])
+    unplaced = ours.filter(pl.col("longitude").is_null(), pl.col("utc_offset").is_null())["station"]
+    if hourly and len(unplaced):
+        yield f"No longitude is known for {some(unplaced)}, so hours make no days until {advice}"
+
+
+def _lookalikes(unplaced: pl.Series, known: pl.Series) -> Iterator[str]:
+    """Ids are exact text, so a slip in case, punctuation or leading zeros makes a new station."""
+    spellings = defaultdict(list)
+    for station in known:
+        spellings[squeezed(station).lstrip("0")].append(station)
+    for station in unplaced:
+        if others := [s for s in spellings[squeezed(station).lstrip("0")] if s != station]:
+            yield (
+                f"{station!r} is stored apart from {others[0]!r}. If they are one station, undo "
+                "this load and mend the id, or give --station."
+            )
+            return
+
+
+def some(stations: pl.Series) -> str:
+    more = f" and {len(stations) - _NAMED:,} more" if len(stations) > _NAMED else ""
+    return ", ".join(stations.head(_NAMED)) + more

@@ -1,0 +1,75 @@
+"""Takes out of force the drift events and champions whose measurements an undo has removed.
+
+The drift and refit jobs cannot: they see only stations with a position, and defer to verdicts.
+"""
+
+from collections.abc import Sequence
+
+from ...sql.store import Store
+from ..drift.stored_events import EventWriter, read_events
+from ..refit import history
+from ..refit.job import log_new_champions
+from ..runs import Context, Run, counted
+
+_RETIRED = "The load that brought its measurements was undone."
+
+
+def retract(context: Context, run: Run, stations: Sequence[str]) -> list[str]:
+    """Do it for these stations, inside the undo's transaction. Returns what to tell the user."""
+    remarks = []
+    if events := _withdraw_events(context.store, run, stations):
+        remarks.append(f"Withdrew {counted(events, 'drift event')}.")
+    if champions := _retire_champions(context, run, stations):
+        remarks.append(f"Retired {counted(champions, 'champion')}.")
+    return remarks
+
+
+def _withdraw_events(store: Store, run: Run, stations: Sequence[str]) -> int:
+    """Even a confirmed fault goes, or it would spoil the mended values that are loaded next."""
+    unfounded = store.read(
+        "select event_id, station from kept.drift_events as event"
+        " where station in $stations and status <> 'false_alarm' and not exists ("
+        "  from kept.daily where station = event.station and global_radiation is not null"
+        "  and date between onset and coalesce(ended_on, date))",
+        stations=list(stations),
+    )
+    cases, book = read_events(store), EventWriter(store, run)
+    for event_id, station in unfounded.sort("event_id").iter_rows():
+        book.amend(station, [c for c in cases[station] if c.event.event_id == event_id], found=())
+    if unfounded.height:
+        book.write()
+        store.execute(
+            "update kept.drift_events set treatment = null, factor = null where event_id in $ids",
+            ids=unfounded["event_id"].to_list(),
+        )
+    for table in ("expectations", "drift_references"):
+        store.execute(
+            f"delete from kept.{table} where station in $stations and station not in"
+            " (select station from kept.daily where global_radiation is not null)",
+            stations=list(stations),
+        )
+    return unfounded.height
+
+
+def _retire_champions(context: Context, run: Run, stations: Sequence[str]) -> int:
+    """A station's own fit needs its radiation, a pooled one any row, and a preset the station."""
+    store = context.store
+    held = " union all ".join(
+        f"select station, '{table}' as resolution, count(global_radiation) as measured"
+        f" from kept.{table} where station in $stations group by station"
+        for table in ("daily", "hourly", "monthly")
+    )
+    unfounded = store.read(
+        "select station, resolution, input_set, as_of from current_models"
+        " join kept.in_force using (station, resolution, input_set)"
+        f" left join ({held}) using (station, resolution) where station in $stations and case basis"
+        " when 'station' then coalesce(measured, 0) = 0 when 'pooled' then measured is null"
+        " else station not in (select station from kept.stations) end order by all",
+        stations=list(stations),
+    )
+    if unfounded.height:
+        retired = [history.Decision(name, "retired", _RETIRED) for name in unfounded["input_set"]]
+        rows = history.as_rows(history.Decision, retired).hstack(unfounded.drop("input_set"))
+        history.write_decisions(context, run, rows.with_columns(backfilled=False))
+        log_new_champions(context, run)
+    return unfounded.height

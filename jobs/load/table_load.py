@@ -1,0 +1,113 @@
+"""Stores one table that has been read, and gives the account of it."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import polars as pl
+
+from ...readers.formats.grid import Grid
+from ...readers.parse.units import MEASURES
+from ...readers.reading import Reading
+from ...solar.errors import HeliofitError
+from ...solar.variables import LONG_TERM_YEAR
+from ..data import changes, register
+from ..runs import Context, Progress, counted, no_progress
+from . import agency_flags, derive, load_report, part_hours, registration, stored_rows
+from .load_report import Report
+from .merge import Merge
+
+_LONG = 200_000  # lines; a shorter table is in before its progress could be read
+
+
+def progress_for(context: Context, grid: Grid) -> Progress:
+    return context.progress if grid.lines > _LONG else no_progress
+
+
+class TableLoad:
+    """The caller holds the transaction."""
+
+    def __init__(self, context: Context, reading: Reading, rows: int, run_id: int | None) -> None:
+        self._context, self._reading, self._rows, self._run_id = context, reading, rows, run_id
+        self._store = context.store
+        self._id = self._store.next_id("kept.loads", "load_id")
+        yields_to = {c.role: c.yields_to for c in reading.layout.measures if c.yields_to}
+        self._merge = Merge(self._store, self._id, reading.resolution, yields_to)
+        self._extents: list[pl.DataFrame] = []
+        self._remarks: list[str] = []
+        self._hours = part_hours.HourCounts()
+
+    def store(self, *, show: bool = False) -> Report:
+        store, reading = self._store, self._reading
+        network = reading.options.network or reading.layout.network
+        entered, self._remarks = registration.enter(store, self._id, reading.places, network)
+        done = 0
+        for rows in reading.batches(
+            register.sites(store), partial(stored_rows.stored_extents, store)
+        ):
+            if show and not done and rows.height:
+                self._remarks.insert(0, load_report.first_row(rows))
+            done += rows.height
+            self._add(rows)
+            progress_for(self._context, reading.grid)("Storing", done, self._rows)
+        if not done and reading.counts["rejected"]:
+            line, _, reason, _ = reading.rejected.row(0)
+            raise HeliofitError(f"None of its rows can be read; line {line}: {reason}.")
+        flagged = agency_flags.update_flags(store, reading.resolution, self._run_id)
+        spans = stored_rows.joined([*self._merge.spans, flagged])
+        derived = derive.follow(store, spans)
+        changes.record(store, stored_rows.joined([spans, derived]), "load")
+        store.insert("kept.rejected_rows", reading.rejected.with_columns(load_id=self._id))
+        changed = bool(spans.height or entered or self._hours.put_by)
+        if not changed:
+            for table in ("repeats", "marks", "places"):
+                store.execute(f"delete from kept.{table} where load_id = $id", id=self._id)
+        return self._report(changed=changed)
+
+    def _add(self, rows: pl.DataFrame) -> None:
+        resolution = self._reading.resolution
+        self._extents.append(stored_rows.extents(rows))
+        if resolution == "hourly":
+            rows = part_hours.as_hours(self._store, self._id, rows, self._hours)
+        if "marks" in rows.columns:
+            marked = [c.role for c in self._reading.layout.measures if c.mark]
+            agency_flags.note(self._store, self._id, resolution, rows, marked)
+        self._merge.add(rows.select(*stored_rows.KEY, *(n for n in MEASURES if n in rows.columns)))
+
+    def _report(self, *, changed: bool) -> Report:
+        reading, layout, counts = self._reading, self._reading.layout, self._merge.counts
+        extents = pl.concat([stored_rows.joined([]).select(stored_rows.SPAN), *self._extents])
+        first, last = extents.select(pl.min("first_date"), pl.max("last_date")).row(0)
+        remarks = [*self._remarks, *self._about_rows(), *load_report.remarks(reading, last)]
+        dated = first is not None and first.year != LONG_TERM_YEAR
+        return Report(
+            file=reading.grid.name,
+            status="loaded" if changed else "unchanged",
+            load_id=self._id,
+            format=layout.format,
+            resolution=reading.resolution if extents.height else None,
+            stations=extents.height if layout.columns else reading.places.height,
+            first_date=first if dated else None,
+            last_date=last if dated else None,
+            rows_new=counts["new"],
+            rows_unchanged=counts["unchanged"] + reading.counts["repeated"],
+            rows_revised=counts["revised"],
+            rows_rejected=reading.counts["rejected"],
+            columns_read="; ".join(map(str, layout.columns)),
+            columns_ignored="; ".join(layout.ignored),
+            message=" ".join(remarks),
+            station_ids=extents["station"].to_list(),
+        )
+
+    def _about_rows(self) -> Iterator[str]:
+        counts = self._merge.counts
+        if self._reading.layout.columns and not self._rows:
+            yield "It has a header but no values."
+        hours = self._hours
+        if hours.readings:
+            yield f"Made {counted(hours.made, 'hour')} of {counted(hours.readings, 'reading')}."
+        if hours.short:
+            yield f"Too few readings fall in {counted(hours.short, 'further hour')}."
+        if hours.put_by:
+            yield f"Kept {counted(hours.put_by, 'reading')} until the rest of their hour comes."
+        if counts["yielded"]:
+            yield f"Left {counted(counts['yielded'], 'value')} as the climate file has them."

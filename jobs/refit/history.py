@@ -1,0 +1,226 @@
+"""Collects refits, fits and decisions as rows, and appends them to the store.
+
+A worker fills a `FitLog` with ids of its own, counted from 0; `write` moves them behind the
+store's.
+"""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from datetime import UTC, date, datetime
+from itertools import chain
+from typing import Any, Literal
+
+import polars as pl
+
+from ...solar import metrics
+from ...sql.store import Store
+from ..data import changes
+from ..runs import Context, Run, version
+
+Kind = Literal["scheduled", "backfill", "manual", "pooled"]
+
+
+@dataclass(frozen=True)
+class Refit:
+    station: str
+    resolution: str
+    kind: Kind
+    period_end: date | None
+    whole_catalogue: bool
+    reason: str
+
+
+@dataclass(frozen=True)
+class FitRecord:
+    """A fit as it is stored. Scores come in the order of `metrics.NAMES`, NaN where undefined."""
+
+    model: str
+    period_start: date | None
+    row_count: int
+    terms: Sequence[str]
+    coefficients: Sequence[float]
+    std_errors: Sequence[float]
+    training_scores: Sequence[float] | None
+    held_out_scores: Sequence[float] | None
+    interval_shape: Sequence[float] | None = None
+    season: str = "year"
+    training_window: str = "long"
+    validation: str = "blocked"
+    prior_row_count: int = 0
+    pooled_from: Sequence[str] | None = None
+    condition_number: float | None = None
+    objection: str | None = None
+
+
+@dataclass(frozen=True)
+class Decision:
+    """Puts a model in use for a set of inputs or, with no model, retires the set."""
+
+    input_set: str
+    decision: str
+    reason: str
+    model: str | None = None
+    fit_ids: Sequence[int] = ()
+    held_out_rows: int | None = None
+    held_out_rmse: float | None = None
+    rival: str | None = None
+    rival_rmse: float | None = None
+
+
+_TEXT, _WHOLE, _REAL = pl.String(), pl.Int64(), pl.Float64()
+_TYPES: dict[str, pl.DataType] = {
+    **dict.fromkeys(("period_start", "period_end"), pl.Date()),
+    **dict.fromkeys(("refit_id", "row_count", "prior_row_count", "held_out_rows"), _WHOLE),
+    **dict.fromkeys(("condition_number", "held_out_rmse", "rival_rmse"), _REAL),
+    **dict.fromkeys(("terms", "pooled_from"), pl.List(_TEXT)),
+    **dict.fromkeys(("coefficients", "std_errors", "interval_shape"), pl.List(_REAL)),
+    **dict.fromkeys(("training_scores", "held_out_scores"), pl.List(_REAL)),
+    "fit_ids": pl.List(_WHOLE),
+    "whole_catalogue": pl.Boolean(),
+}
+
+
+def _column(name: str, values: list[Any]) -> pl.Series:
+    dtype = _TYPES.get(name, _TEXT)
+    if not isinstance(dtype, pl.List):
+        return pl.Series(name, values, dtype)
+    # polars builds a list column a row at a time, but cuts up a flat one in a single step.
+    lists = [() if value is None else value for value in values]
+    flat = pl.Series(list(chain.from_iterable(lists)), dtype=dtype.inner)
+    length = pl.lit(pl.Series([len(items) for items in lists], dtype=_WHOLE))
+    cut = pl.lit(flat.implode()).list.slice(length.cum_sum() - length, length)
+    given = pl.lit(pl.Series([value is not None for value in values], dtype=pl.Boolean))
+    return pl.select(pl.when(given).then(cut).alias(name)).to_series()
+
+
+def as_rows(kind: type, records: Sequence[object]) -> pl.DataFrame:
+    """Records of one of this module's dataclasses, as a frame."""
+    names = kind.__annotations__
+    return pl.DataFrame([_column(name, [getattr(r, name) for r in records]) for name in names])
+
+
+@dataclass(frozen=True)
+class FitFrames:
+    """A ledger as frames, which travel between processes quickly."""
+
+    refits: pl.DataFrame
+    fits: pl.DataFrame
+    skipped: pl.DataFrame
+    decisions: pl.DataFrame
+    failures: dict[str, str]
+
+
+@dataclass
+class FitLog:
+    """Fits, skips and decisions belong to the refit that was begun last."""
+
+    refits: list[Refit] = field(default_factory=list)
+    fits: list[tuple[int, FitRecord]] = field(default_factory=list)
+    skipped: list[tuple[int, str, str]] = field(default_factory=list)
+    decisions: list[tuple[int, Decision]] = field(default_factory=list)
+    failures: dict[str, str] = field(default_factory=dict)
+
+    def begin(self, refit: Refit) -> None:
+        self.refits.append(refit)
+
+    def add(self, fit: FitRecord) -> int:
+        """Enter a fit, and return the id by which a decision can name it."""
+        self.fits.append((len(self.refits) - 1, fit))
+        return len(self.fits) - 1
+
+    def skip(self, reasons: Mapping[str, str]) -> None:
+        self.skipped += [(len(self.refits) - 1, *entry) for entry in reasons.items()]
+
+    def decide(self, decision: Decision) -> None:
+        self.decisions.append((len(self.refits) - 1, decision))
+
+    def fail(self, station: str, error: str) -> None:
+        """Strike out what was entered for the last station, and note why."""
+        self.failures[station] = error
+        while self.refits and self.refits[-1].station == station:
+            self.refits.pop()
+        kept = len(self.refits)
+        self.fits = [entry for entry in self.fits if entry[0] < kept]
+        self.skipped = [entry for entry in self.skipped if entry[0] < kept]
+        self.decisions = [entry for entry in self.decisions if entry[0] < kept]
+
+    def pages(self) -> FitFrames:
+        def numbered(kind: type, entries: Sequence[tuple[int, object]]) -> pl.DataFrame:
+            ids = pl.Series("refit_id", [refit for refit, _ in entries], _WHOLE)
+            return as_rows(kind, [record for _, record in entries]).with_columns(ids)
+
+        return FitFrames(
+            numbered(Refit, list(enumerate(self.refits))),
+            numbered(FitRecord, self.fits),
+            pl.DataFrame(
+                self.skipped, {"refit_id": _WHOLE, "model": _TEXT, "reason": _TEXT}, orient="row"
+            ),
+            numbered(Decision, self.decisions),
+            self.failures,
+        )
+
+
+def _stored_scores(scores: pl.Series) -> pl.Series:
+    """The scores with t's critical value behind them, and null in place of NaN."""
+    critical = pl.Series(metrics.critical_t(scores.list.first().to_numpy()))
+    whole = pl.concat_list(pl.lit(scores), pl.lit(critical))
+    return pl.select(whole.list.eval(pl.element().fill_nan(None)).alias(scores.name)).to_series()
+
+
+def _before_champions_in_use(store: Store, refits: pl.DataFrame) -> pl.Expr:
+    """Which decisions only fill in history. A replay that runs past it takes over."""
+    replayed = refits.filter(kind="backfill")["station"].unique().to_list()
+    if not replayed:
+        return pl.lit(False)
+    newest = store.read(
+        "select station, max(as_of) from kept.in_force"
+        " where resolution = 'daily' and station in $stations group by station",
+        stations=replayed,
+    )
+    in_use = pl.col("station").replace_strict(*newest, default=date.min, return_dtype=pl.Date)
+    return (pl.col("kind") == "backfill") & (pl.col("period_end") <= in_use)
+
+
+def write(context: Context, run: Run, pages: FitFrames) -> None:
+    """Append a ledger inside the run's transaction."""
+    run.failures.update(pages.failures)
+    if pages.refits.is_empty():
+        return
+    store, settings = context.store, context.settings.refit
+    refit_id = pl.col("refit_id") + store.next_id("kept.refits", "refit_id")
+    first_fit = store.next_id("kept.fits", "fit_id")
+    refits = pages.refits.with_columns(
+        run_id=run.run_id,
+        fitted_at=datetime.now(UTC),
+        data_revision=changes.revision(store),
+        settings=pl.lit(json.dumps(asdict(settings))),
+        version=pl.lit(version()),
+    )
+    store.insert("kept.refits", refits.with_columns(refit_id))
+    store.insert("kept.skipped_fits", pages.skipped.with_columns(refit_id))
+    whose = refits.select("refit_id", "station", "resolution", "period_end", "kind")
+    if pages.fits.height:
+        fits = pages.fits.with_row_index("fit_id", first_fit).with_columns(
+            _stored_scores(pages.fits["training_scores"]),
+            _stored_scores(pages.fits["held_out_scores"]),
+            declination=pl.lit(settings.declination),
+        )
+        fits = fits.join(whose.drop("kind"), on="refit_id", maintain_order="left")
+        store.insert("kept.fits", fits.with_columns(refit_id))
+    decisions = pages.decisions.join(whose, on="refit_id", maintain_order="left").with_columns(
+        refit_id,
+        pl.col("fit_ids").list.eval(pl.element() + first_fit),
+        as_of=pl.col("period_end").fill_null(date.min),
+        backfilled=_before_champions_in_use(store, pages.refits),
+    )
+    write_decisions(context, run, decisions.drop("period_end", "kind"))
+
+
+def write_decisions(context: Context, run: Run, decisions: pl.DataFrame) -> None:
+    """Append decisions that have their `station, resolution, as_of, backfilled`."""
+    first = context.store.next_id("kept.champions", "decision_id")
+    rows = decisions.with_row_index("decision_id", first)
+    context.store.insert(
+        "kept.champions", rows.with_columns(run_id=run.run_id, decided_at=datetime.now(UTC))
+    )

@@ -1,0 +1,211 @@
+"""What a worker is told to fit, and how a station's record becomes training data."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date
+
+import numpy as np
+import polars as pl
+
+from ...solar import means
+from ...solar.daily.prediction import Series
+from ...solar.daily.table import FitResolution
+from ...solar.fitting.folds import Windows
+from ...solar.fitting.selection import PINNED
+from ...solar.fitting.training import LEAST_DAYS, Training
+from ...solar.geometry import Dates, Floats
+from ...solar.site import Site
+from ...solar.variables import RADIATION
+from ...sql.store import Store
+from ..data import champions, record, series
+from ..settings.refit import RefitSettings
+from .history import Kind
+
+
+@dataclass(frozen=True)
+class DriftSpan:
+    """A drift event, as far as it bears on training."""
+
+    onset: date
+    detected_on: date
+    ended_on: date | None
+    settled_on: date | None
+    status: str
+    shift_percent: float
+
+    @property
+    def holds_champion(self) -> bool:
+        return self.status in ("open", "fault") and self.ended_on is None
+
+    def reopened(self) -> "DriftSpan":
+        return replace(self, status="open", ended_on=None)
+
+    def as_known_on(self, day: date) -> "DriftSpan":
+        return self if self.settled_on and self.settled_on <= day else self.reopened()
+
+
+@dataclass(frozen=True)
+class CurrentChampions:
+    """A station's champions at one resolution."""
+
+    models: dict[str, str] = field(default_factory=dict)
+    """Its own champions by input set."""
+    borrowed: dict[str, str] = field(default_factory=dict)
+    """Those that are pooled from its neighbours."""
+    pinned: str | None = None
+    """A pinned model that is to be refitted: not a preset, nor one fit in particular."""
+
+
+@dataclass(frozen=True)
+class RefitTask:
+    """One station's refit for the period up to `end`, or with `backfill` for several in turn."""
+
+    station: str
+    site: Site
+    kind: Kind
+    reason: str
+    end: date = date.max
+    start: date | None = None
+    """With a start, exactly that period is fitted."""
+    resolution: FitResolution = "daily"
+    models: tuple[str, ...] = ()
+    """The models that a user asked for; none means the catalogue or the contenders."""
+    surveyed: date | None = None
+    """When the whole catalogue was last fitted; None to fit it now."""
+    backfill: tuple[date, ...] = ()
+    standing: CurrentChampions = field(default_factory=CurrentChampions)
+    spans: tuple[DriftSpan, ...] = ()
+
+
+@dataclass(frozen=True)
+class Records:
+    """The trusted days and loaded monthly means of some stations."""
+
+    days: pl.DataFrame
+    months: pl.DataFrame | None
+    sites: dict[str, Site]
+
+    def split(self) -> dict[str, tuple[Series, Series]]:
+        days = series.split(self.days, self.sites)
+        months = series.split(self.days[:0] if self.months is None else self.months, self.sites)
+        return {name: (days[name], months[name]) for name in self.sites}
+
+
+def read_records(
+    store: Store, sites: dict[str, Site], resolution: FitResolution, first: date = date.min
+) -> Records:
+    days = record.read(store, "daily", list(sites), first, level="trusted")
+    if resolution != "monthly":
+        return Records(days, None, sites)
+    return Records(days, record.read(store, "monthly", list(sites), level="trusted"), sites)
+
+
+def drift_spans(store: Store) -> dict[str, tuple[DriftSpan, ...]]:
+    rows = store.read(
+        "select station, onset, detected_on, ended_on, settled_on, status, shift_percent"
+        " from kept.drift_events where status <> 'false_alarm' order by onset"
+    )
+    spans: dict[str, tuple[DriftSpan, ...]] = {}
+    for station, *event in rows.iter_rows():
+        spans[station] = (*spans.get(station, ()), DriftSpan(*event))
+    return spans
+
+
+def standings(
+    store: Store, stations: Sequence[str], resolution: str
+) -> dict[str, CurrentChampions]:
+    rows = champions.in_force(store, stations, resolution)
+    pooled = set(store.read("select fit_id from kept.fits where pooled_from is not null")["fit_id"])
+    found = {station: CurrentChampions() for station in stations}
+    for station, input_set, model, fit_ids, decision in rows.iter_rows():
+        now = found[station]
+        if input_set == PINNED:
+            found[station] = replace(
+                now, pinned=model if decision == "pinned" and fit_ids else None
+            )
+        elif pooled.intersection(fit_ids):
+            now.borrowed[input_set] = model
+        else:
+            now.models[input_set] = model
+    return found
+
+
+def windows(settings: RefitSettings) -> Windows:
+    return Windows(
+        settings.long_window_years,
+        settings.short_window_years,
+        settings.half_life_years,
+        settings.level_half_life_years,
+        settings.margin_percent / 100,
+    )
+
+
+def without_drifted(days: Series, spans: Sequence[DriftSpan]) -> Series:
+    """The days with no radiation wherever a sensor was, or still is, off."""
+    radiation = days.values[RADIATION].copy()
+    for span in spans:
+        if span.status != "new_normal":
+            first, last = np.datetime64(span.onset), np.datetime64(span.ended_on or date.max)
+            radiation[(days.dates >= first) & (days.dates <= last)] = np.nan
+    return replace(days, values=days.values | {RADIATION: radiation})
+
+
+def levels(days: Series, spans: Sequence[DriftSpan]) -> Floats | None:
+    """For days before the last new normal, the factor that brings them to its level."""
+    factors = None
+    for span in spans:
+        if span.status == "new_normal":
+            factors = np.full(len(days.dates), np.nan) if factors is None else factors
+            earlier = days.dates < np.datetime64(span.onset)
+            step = 1 + span.shift_percent / 100
+            factors[earlier] = step * np.nan_to_num(factors[earlier], nan=1)
+    return factors
+
+
+def awaiting_data(order: RefitTask, days: Series) -> RefitTask:
+    """The order with any new normal that has too few days to be fitted still counted as open."""
+
+    def ready(span: DriftSpan) -> bool:
+        since = days.between(span.onset, order.end).values[RADIATION]
+        return span.status != "new_normal" or int(np.sum(~np.isnan(since))) >= LEAST_DAYS
+
+    return replace(order, spans=tuple(s if ready(s) else s.reopened() for s in order.spans))
+
+
+def period_on_record(order: RefitTask, dates: Dates) -> tuple[date | None, date | None]:
+    """The period to store for fits to rows of these dates. No start means each fit's own."""
+    first = None if order.start == date.min else order.start
+    if not len(dates) or dates.max().item() <= series.LONG_TERM_END:
+        return first, None if order.end == date.max else order.end
+    newest = dates.max()
+    if order.resolution == "monthly":
+        newest = (newest.astype("datetime64[M]") + 1).astype("datetime64[D]") - 1
+    if order.resolution == "day_of_year":
+        first = first or dates.min().item()
+    return first, newest.item() if order.end == date.max else order.end
+
+
+def period_rows(order: RefitTask, days: Series, months: Series) -> Series:
+    """The order's rows at its resolution. Daily rows keep the days around the period."""
+    days = without_drifted(days, order.spans)
+    first = order.start or date.min
+    if order.resolution == "daily":
+        return days
+    if order.resolution == "monthly":
+        return series.monthly(days, months).between(first, order.end)
+    days = days.between(first, order.end)
+    # Inputs are averaged over the same days as the radiation that they are to explain.
+    measured = ~np.isnan(days.values[RADIATION])
+    values = {name: column[measured] for name, column in days.values.items()}
+    return Series(days.site, *means.by_day_of_year(days.dates[measured], values))
+
+
+def training(order: RefitTask, rows: Series, settings: RefitSettings) -> Training:
+    """The rules for learning from `period_rows`."""
+    table = rows.table(order.resolution, settings.declination)
+    if order.resolution != "daily":
+        return Training(table)
+    allowed = rows.dates <= np.datetime64(order.end)
+    if order.start:
+        return Training(table, allowed & (rows.dates >= np.datetime64(order.start)))
+    return Training(table, allowed, windows(settings), levels(rows, order.spans))

@@ -1,0 +1,1 @@
+"""Runs the jobs unattended: the timetable, the inbox and the alerts."""

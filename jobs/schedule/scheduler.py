@@ -1,0 +1,162 @@
+"""Runs the service's jobs on APScheduler: one at a time, caught up after downtime, and retried."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+
+from apscheduler.executors.pool import ThreadPoolExecutor
+from apscheduler.schedulers.background import BackgroundScheduler
+from apscheduler.triggers.base import BaseTrigger
+from apscheduler.triggers.interval import IntervalTrigger
+
+from ...solar.errors import HeliofitError, StoreError
+from ...sql.served import holder
+from ...sql.store import Store
+from ..runs import Context, describe, mark_interrupted
+from ..settings import Settings
+from . import cron, timetable
+from .named_jobs import Work
+from .timetable import ScheduleEntry
+
+_LONGEST_SILENCE = 60.0  # seconds without a heartbeat
+_log = logging.getLogger(__name__)
+
+
+class Stopping(BaseException):
+    """Raised inside a job to roll it back. No job's own error handling catches it."""
+
+
+class Scheduler:
+    """`timed` jobs run by their cron lines, and `polled` ones every few seconds, in their order."""
+
+    def __init__(
+        self,
+        database: Path,
+        settings: Settings,
+        *,
+        timed: Mapping[str, Work],
+        polled: Mapping[str, Work],
+        on_failure: Callable[[ScheduleEntry], None],
+    ) -> None:
+        self._database, self._settings, self._on_failure = database, settings, on_failure
+        self._work = {**polled, **timed}
+        self._poll = IntervalTrigger(seconds=settings.inbox.poll_seconds, timezone=UTC)
+        self._triggers: dict[str, BaseTrigger] = dict.fromkeys(polled, self._poll)
+        self._triggers |= cron.triggers(settings.schedule)
+        self._scheduler = BackgroundScheduler(
+            timezone=UTC,
+            executors={"default": ThreadPoolExecutor(1), "chores": ThreadPoolExecutor(2)},
+            job_defaults={"coalesce": True, "misfire_grace_time": None},
+        )
+        self._planning = threading.Lock()
+        self._heartbeat = time.monotonic()
+        self._deadline: float | None = None
+        self.slots = {job: ScheduleEntry(job, "", "", datetime.now(UTC)) for job in polled}
+        self.running: str | None = None
+
+    def start(self, chore: Callable[[], None]) -> None:
+        """Start the jobs, and `chore`, which is polled too but waits for none of them."""
+        with Store.open(self._database, write=True) as store:
+            self.slots |= {s.job: s for s in timetable.read(store, self._settings.schedule)}
+            with suppress(StoreError), store.transaction():  # on a full disk, still serve reads
+                mark_interrupted(store)
+        self._save()
+        now = datetime.now(UTC)
+        for place, (job, slot) in enumerate(self.slots.items()):
+            # However many runs were missed, one is made now, in the jobs' order.
+            due = max(slot.next_run, now + timedelta(microseconds=place))
+            trigger = self._triggers[job]
+            self._scheduler.add_job(self._attempt, trigger, [job], id=job, next_run_time=due)
+        for task in (self._beat, chore):
+            self._scheduler.add_job(task, self._poll, executor="chores")
+        # It would warn of every poll that it skips while a long job runs.
+        logging.getLogger("apscheduler").setLevel(logging.ERROR)
+        self._scheduler.start()
+
+    def stop(self) -> None:
+        """Start nothing more, and wait for the running job to finish or, in time, to roll back."""
+        with self._planning:
+            self._deadline = time.monotonic() + self._settings.server.shutdown_seconds
+        self._scheduler.shutdown()
+
+    @property
+    def time_left(self) -> float:
+        """The seconds that work still has, once the scheduler is stopping."""
+        return max((self._deadline or 0.0) - time.monotonic(), 0.0)
+
+    @property
+    def stopping(self) -> bool:
+        return self._deadline is not None
+
+    @property
+    def alive(self) -> bool:
+        patience = _LONGEST_SILENCE + self._settings.inbox.poll_seconds
+        return not self.stopping and time.monotonic() - self._heartbeat < patience
+
+    def progress(self, task: str, done: int, total: int) -> None:
+        """The progress callback of work in the service, which is where it can be stopped."""
+        if self.stopping and not self.time_left:
+            raise Stopping("the service was stopped")
+
+    def _beat(self) -> None:
+        self._heartbeat = time.monotonic()
+        holder.mend(self._database)
+
+    def _attempt(self, job: str) -> None:
+        slot = self.slots[job]
+        if (slot.cron or slot.failures) and datetime.now(UTC) < slot.next_run:
+            return  # it is backing off, or a retry has just done the work
+        self.running = job
+        try:
+            if not self.stopping:
+                self._note(job, self._run(job))
+        except Stopping:
+            _log.warning("%s was rolled back, and will run again at the next start", job)
+        finally:
+            self.running = None
+
+    def _run(self, job: str) -> str | None:
+        """Do the work, and return the reason if it fails."""
+        slot = self.slots[job]
+        trigger = "retry" if slot.failures else "schedule" if slot.cron else job
+        try:
+            with Store.open(self._database, write=True) as store:
+                runs = self._work[job](Context(store, self._settings, self.progress, trigger))
+        except Exception as error:
+            expected = isinstance(error, HeliofitError | OSError)
+            _log.error("%s failed: %s", job, describe(error), exc_info=not expected)
+            return describe(error)
+        for run in runs:
+            if run.run_id:
+                _log.info("%s: %s", run.job, run.summary)
+        return None
+
+    def _note(self, job: str, error: str | None) -> None:
+        due = timetable.next_time(self._triggers[job])
+        slot = self.slots[job] = self.slots[job].after_run(error, due, self._settings.schedule)
+        if slot.failures == 1:
+            self._on_failure(slot)
+        if slot.cron:
+            self._save()
+        if slot.failures:
+            self._plan_retry(slot)
+
+    def _plan_retry(self, slot: ScheduleEntry) -> None:
+        """As a job of its own, for APScheduler would skip another run of one that is still on.
+
+        A listener could not do this: APScheduler may call it while holding the lock on its jobs.
+        """
+        with self._planning:  # shutdown waits for this thread with the lock that it would need
+            if not self.stopping:
+                self._scheduler.add_job(self._attempt, "date", [slot.job], run_date=slot.next_run)
+
+    def _save(self) -> None:
+        try:
+            with Store.open(self._database, write=True) as store:
+                timetable.write(store, [slot for slot in self.slots.values() if slot.cron])
+        except Exception as error:  # the timetable in memory goes on, and is saved next time
+            _log.error("Could not save the timetable: %s", describe(error))

@@ -1,0 +1,71 @@
+"""When each scheduled job is due, kept in the store so that downtime loses no run."""
+
+from dataclasses import astuple, dataclass, fields, replace
+from datetime import UTC, datetime, timedelta
+from typing import Self
+
+import polars as pl
+from apscheduler.triggers.base import BaseTrigger
+
+from ...sql.store import Store
+from ..settings.service import ScheduleSettings
+from . import cron
+
+_TIME = pl.Datetime("us", "UTC")
+_TYPES = (pl.String(), pl.String(), pl.String(), _TIME, _TIME, pl.Int32(), pl.String())
+
+
+@dataclass(frozen=True)
+class ScheduleEntry:
+    """One job's place in the timetable."""
+
+    job: str
+    cron: str
+    time_zone: str
+    next_run: datetime
+    last_run: datetime | None = None
+    failures: int = 0
+    last_error: str | None = None
+
+    def after_run(self, error: str | None, due: datetime, schedule: ScheduleSettings) -> Self:
+        """The slot after a run, given when the next one would be due in the ordinary way."""
+        now = datetime.now(UTC)
+        failures = self.failures + 1 if error else 0
+        if error:
+            retry = now + timedelta(seconds=schedule.wait_after(failures))
+            due = min(retry, due) if self.cron else retry
+        return replace(self, next_run=due, last_run=now, failures=failures, last_error=error)
+
+
+def next_time(trigger: BaseTrigger) -> datetime:
+    """The trigger's first time after now."""
+    time: datetime = trigger.get_next_fire_time(None, datetime.now(UTC))
+    return time.astimezone(UTC)
+
+
+def read(store: Store, schedule: ScheduleSettings) -> list[ScheduleEntry]:
+    """A slot for each cron line. One that is overdue stays so, even if its line has changed."""
+    rows = store.read("from kept.schedule").iter_rows(named=True)
+    stored = {row["job"]: ScheduleEntry(**row) for row in rows}
+    slots = []
+    for job, trigger in cron.triggers(schedule).items():
+        slot = ScheduleEntry(job, getattr(schedule, job), schedule.time_zone, next_time(trigger))
+        if old := stored.get(job):
+            owed = old.failures > 0 or old.next_run <= datetime.now(UTC)
+            due = min(old.next_run, slot.next_run) if owed else slot.next_run
+            slot = replace(old, cron=slot.cron, time_zone=slot.time_zone, next_run=due)
+        elif job == "snapshot":  # from the first start on, it is other tools' only way in
+            slot = replace(slot, next_run=datetime.now(UTC))
+        slots.append(slot)
+    return slots
+
+
+def table(slots: list[ScheduleEntry]) -> pl.DataFrame:
+    schema = dict(zip((field.name for field in fields(ScheduleEntry)), _TYPES, strict=True))
+    return pl.DataFrame([astuple(slot) for slot in slots], schema=schema, orient="row")
+
+
+def write(store: Store, slots: list[ScheduleEntry]) -> None:
+    with store.transaction():
+        store.execute("delete from kept.schedule")
+        store.insert("kept.schedule", table(slots))

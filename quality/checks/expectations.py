@@ -1,0 +1,186 @@
+"""Runs a suite through Great Expectations, and turns its row-level results into flags."""
+
+import gc
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import polars as pl
+
+from ..settings import Limit, in_force
+from .suites import Check, Suite
+
+EXAMPLES = 5
+_ROW_LEVEL = {
+    "result_format": "COMPLETE",
+    "partial_unexpected_count": 0,
+    "return_unexpected_index_query": False,
+}
+_GX_SEVERITY = {"rejected": "critical", "suspect": "warning", None: "info"}
+_FAILURES = pl.Schema(
+    {
+        "row": pl.UInt32,
+        "variable": pl.String,
+        "check_name": pl.String,
+        "severity": pl.String,
+        "evidence": pl.Float64,
+    }
+)
+
+
+@dataclass(frozen=True)
+class CheckResult:
+    """How one expectation fared."""
+
+    suite: Suite
+    check: Check
+    checked: int
+    failed: int
+    examples: tuple[float, ...]
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    # GX makes a great many small objects, and collecting among them takes a fifth of its time.
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@cache
+def library() -> Any:
+    """Great Expectations, which takes seconds to import."""
+    with _collector_paused():
+        import great_expectations
+
+    return great_expectations
+
+
+def data_context() -> Any:
+    """A GX context that lives in memory, sends no analytics and draws no progress bars."""
+    gx = library()
+    types = gx.data_context.types.base
+    config = types.DataContextConfig(
+        analytics_enabled=False,
+        progress_bars=types.ProgressBarsConfig(globally=False),
+        store_backend_defaults=types.InMemoryStoreBackendDefaults(init_temp_docs_sites=False),
+    )
+    return gx.data_context.EphemeralDataContext(project_config=config)
+
+
+_validating_context = cache(data_context)
+
+
+@cache
+def _between_for_runs() -> Any:
+    """GX's own expectation, less its 170 rebuilds of its configuration: a third of a short run."""
+    from great_expectations.compatibility.pydantic import PrivateAttr
+
+    stock = library().expectations.ExpectColumnValuesToBeBetween
+
+    class ExpectColumnValuesToBeWithinLimits(stock):  # type: ignore[misc, valid-type]
+        _configuration: Any = PrivateAttr(None)
+
+        @property
+        def configuration(self) -> Any:
+            if self._configuration is None:
+                self._configuration = super().configuration
+            return self._configuration
+
+    return ExpectColumnValuesToBeWithinLimits
+
+
+def expectation(check: Check, kind: Any = None) -> Any:
+    """The check as Great Expectations runs and shows it."""
+    # Data Docs read a note as a template and as HTML, and the scope holds a user's text.
+    scope = re.sub(r"[^\w .,/()-]", "?", check.scope)
+    ends = {"at least": check.low, "at most": check.high}
+    bounds = [f"{word} {limit:g}" for word, limit in ends.items() if limit is not None]
+    return (kind or library().expectations.ExpectColumnValuesToBeBetween)(
+        column=check.column,
+        min_value=check.low,
+        max_value=check.high,
+        severity=_GX_SEVERITY[check.severity],
+        description=f"{check.name}: {check.measures} is {' and '.join(bounds)}, for {scope}.",
+        notes=f"Source: {check.source}.",
+    )
+
+
+def validate(
+    suite: Suite, rows: pl.DataFrame, limits: Mapping[str, tuple[Limit, ...]]
+) -> tuple[pl.DataFrame, list[CheckResult]]:
+    """Judge rows that have `station` and the suite's columns, under each station's limits.
+
+    The failures are `row, variable, check_name, severity, evidence`.
+    """
+    alike: dict[tuple[Limit, ...], list[str]] = defaultdict(list)
+    for station, own in limits.items():
+        alike[own].append(station)
+    users: dict[Check, list[str]] = defaultdict(list)
+    for own, stations in alike.items():
+        for check in in_force(suite, own):
+            if check.column in rows.columns:
+                users[check] += stations
+    failed, tallies = {}, []
+    with _collector_paused():
+        for check, stations in users.items():
+            applies = rows[check.column].is_not_null()
+            if len(stations) < len(limits):
+                applies &= rows["station"].is_in(stations)
+            if applies.any():
+                result = _run(check, rows[check.column].filter(applies))
+                failed[check] = applies.arg_true().gather(result["unexpected_index_list"])
+                examples = tuple(result["unexpected_list"][:EXAMPLES])
+                counts = result["element_count"], result["unexpected_count"]
+                tallies.append(CheckResult(suite, check, *counts, examples))
+    return _failures(rows, failed), tallies
+
+
+def _run(check: Check, values: pl.Series) -> dict[str, Any]:
+    """One expectation's result.
+
+    Each gets a batch of its own column, for GX copies all of a batch to skip one column's nulls.
+    It is handed over ready made, which spares GX hashing it, and as float64, which alone GX
+    compares without a Python loop.
+    """
+    gx = library()
+    import pandas as pd
+
+    frame = pd.DataFrame({check.column: values.cast(pl.Float64).to_numpy()}, copy=False)
+    validator = gx.validator.validator.Validator(
+        gx.execution_engine.PandasExecutionEngine(),
+        batches=[gx.core.batch.CheckBatch(data=frame)],
+        data_context=_validating_context(),
+    )
+    (outcome,) = validator.graph_validate(
+        [expectation(check, _between_for_runs()).configuration], {"result_format": dict(_ROW_LEVEL)}
+    )
+    if not outcome.result:
+        raise RuntimeError(f"the expectation on {check.column} broke: {outcome.exception_info}")
+    return dict(outcome.result)
+
+
+def _failures(rows: pl.DataFrame, failed: dict[Check, pl.Series]) -> pl.DataFrame:
+    impossible: dict[str, list[int]] = defaultdict(list)
+    for check, at in failed.items():
+        if check.severity == "rejected" and not check.against:
+            impossible[check.variable] += at.to_list()
+    frames = [_FAILURES.to_frame()]
+    for check, at in failed.items():
+        blamed = at.filter(~at.is_in([row for name in check.against for row in impossible[name]]))
+        found = pl.DataFrame({"row": blamed, "evidence": rows[check.column].gather(blamed)})
+        named = found.with_columns(
+            variable=pl.lit(check.variable),
+            check_name=pl.lit(check.name),
+            severity=pl.lit(check.severity),
+        )
+        frames.append(named.select(*_FAILURES).cast(_FAILURES))
+    return pl.concat(frames)

@@ -1,0 +1,154 @@
+"""One batch of checking: records in, flags and tallies out."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+
+import polars as pl
+
+from ...solar.site import Site
+from ...solar.variables import RADIATION, VARIABLES, Resolution
+from ..day_grid import DayGrid
+from ..settings import Limit
+from .evidence import daily, hourly, months, physical
+from .expectations import CheckResult, validate
+from .suites import Suite
+
+_LEAP_YEAR = date(2000, 1, 1), date(2000, 12, 31)
+
+
+@dataclass(frozen=True)
+class CheckInput:
+    """The windows to judge, as `station, first_date, last_date`, and the rows that bear on them."""
+
+    windows: pl.DataFrame
+    first: date
+    last: date
+    rows: pl.DataFrame
+    """The stations' record from `first` to `last`."""
+    around: daily.Surroundings | None = None
+    years: pl.DataFrame | None = None
+    """For a daily record, the windows widened to calendar years, as far as the record goes."""
+    rest_of_years: pl.DataFrame | None = None
+    """The rows of those years that `rows` lacks."""
+
+    def of(self, stations: Sequence[str]) -> "CheckInput":
+        """The part that judges these stations. The others stay on as neighbours."""
+        own = pl.col("station").is_in(list(stations))
+        part = replace(self, windows=self.windows.filter(own), rows=self.rows.filter(own))
+        if self.around is None or self.years is None or self.rest_of_years is None:
+            return part
+        others = pl.concat([self.around.rows, self.rows.select(self.around.rows.columns)])
+        return replace(
+            part,
+            around=replace(self.around, rows=others),
+            years=self.years.filter(own),
+            rest_of_years=self.rest_of_years.filter(own),
+        )
+
+
+@dataclass(frozen=True)
+class CheckBatch:
+    """What a worker needs for one pass through Great Expectations."""
+
+    resolution: Resolution
+    samples: Sequence[CheckInput]
+    sites: Mapping[str, Site]
+    limits: Mapping[str, tuple[Limit, ...]]
+
+    def of(self, stations: Sequence[str]) -> "CheckBatch":
+        """The part that judges these stations."""
+        parts = (sample.of(stations) for sample in self.samples)
+        return replace(
+            self,
+            samples=[part for part in parts if part.windows.height],
+            limits={station: self.limits[station] for station in stations},
+        )
+
+
+@dataclass(frozen=True)
+class Findings:
+    """What one suite found in its windows."""
+
+    suite: Suite
+    windows: pl.DataFrame
+    flags: pl.DataFrame
+    """`station, date, time, variable, check_name, severity, value, evidence`. A row with no
+    severity is an incomplete month."""
+    rows: int
+    tallies: list[CheckResult]
+
+
+def inspect(batch: CheckBatch) -> list[Findings]:
+    """Run the suites of the batch's resolution."""
+    rows = pl.concat((part for s in batch.samples for part in _evidence(batch, s)), how="diagonal")
+    failures, tallies = validate(batch.resolution, rows, batch.limits)
+    failed = rows.select("station", "date", "time", *VARIABLES)[failures["row"]].hstack(failures)
+    value = pl.coalesce(pl.when(pl.col("variable") == name).then(name) for name in VARIABLES)
+    flags = failed.with_columns(value=value).drop("row", *VARIABLES).drop_nulls("value")
+    windows = pl.concat(sample.windows for sample in batch.samples)
+    found = [Findings(batch.resolution, windows, flags, rows.height, tallies)]
+    return [*found, _inspect_months(batch)] if batch.resolution == "daily" else found
+
+
+def _stations(sample: CheckInput) -> list[str]:
+    return sample.windows["station"].unique(maintain_order=True).to_list()
+
+
+def _no_time() -> pl.Expr:
+    return pl.lit(None, pl.Datetime("us", "UTC")).alias("time")
+
+
+def _evidence(batch: CheckBatch, sample: CheckInput) -> Iterator[pl.DataFrame]:
+    stations = _stations(sample)
+    grid = DayGrid(stations, batch.sites, sample.first, sample.last)
+    if sample.around:
+        rows = daily.evidence(grid, sample.rows, sample.windows, sample.around)
+        yield rows.with_columns(_no_time())
+    elif batch.resolution == "monthly":
+        rows = inside(sample.rows, sample.windows)
+        year = DayGrid(stations, batch.sites, *_LEAP_YEAR)
+        yield physical.monthly(rows, year).with_columns(_no_time())
+    else:
+        hours = sample.rows.with_columns(date=pl.col("time").dt.date())
+        yield hours.clear()
+        for (station,), rows in hours.group_by("station"):
+            yield inside(hourly.evidence(rows, batch.sites.get(str(station))), sample.windows)
+
+
+def inside(rows: pl.DataFrame, windows: pl.DataFrame) -> pl.DataFrame:
+    """The rows whose `station` and `date` lie in one of some windows that do not overlap."""
+    bounds = windows.select("station", "first_date", "last_date")
+    joined = rows.join(bounds, on="station", maintain_order="left")
+    return joined.filter(pl.col("date").is_between("first_date", "last_date")).select(rows.columns)
+
+
+def _inspect_months(batch: CheckBatch) -> Findings:
+    summaries, radiation, windows = [], [], []
+    for sample in batch.samples:
+        assert sample.years is not None
+        assert sample.rest_of_years is not None
+        first = min(sample.years["first_date"]).replace(month=1, day=1)
+        last = max(sample.years["last_date"]).replace(month=12, day=31)
+        rows = pl.concat([sample.rest_of_years, sample.rows.select(sample.rest_of_years.columns)])
+        rows = rows.filter(pl.col("date").is_between(first, last))
+        grid = DayGrid(_stations(sample), batch.sites, first, last)
+        summaries.append(months.evidence(grid, rows, grid.within(sample.years)))
+        radiation.append(rows.select("station", day="date", value=RADIATION))
+        windows.append(sample.years)
+    summary = pl.concat(summaries)
+    failures, tallies = validate("daily_record", summary, batch.limits)
+    failed = summary.select("station", "date")[failures["row"]].hstack(failures.drop("row"))
+    flagging = pl.col("severity").is_not_null()
+    days = (
+        pl.concat(radiation)
+        .filter(pl.col("station").is_in(failed.filter(flagging)["station"].unique().to_list()))
+        .drop_nulls()
+        .unique()
+        .with_columns(date=pl.col("day").dt.month_start())
+        .join(failed.filter(flagging), on=["station", "date"])
+        .drop("date")
+        .rename({"day": "date"})
+    )
+    flags = pl.concat([days, failed.filter(~flagging)], how="diagonal").with_columns(_no_time())
+    return Findings("daily_record", pl.concat(windows), flags, summary.height, tallies)

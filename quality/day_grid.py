@@ -1,0 +1,143 @@
+"""Records as station-by-day arrays, in which adjacent days and neighbours are plain indexing."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from ..solar import geometry
+from ..solar.geometry import Dates
+from ..solar.site import Site
+
+Cells = NDArray[np.floating]
+"""A row for each station and a column for each day, with NaN where there is no value."""
+Mask = NDArray[np.bool_]
+Indices = NDArray[np.intp]
+Nearby = Mapping[str, Sequence[tuple[str, float]]]
+"""Each station's neighbours, nearest first, with their distance [km]."""
+
+YEAR = np.arange(1, 367)
+LOW_SUN = 3.0
+"""Below this H0 [MJ/m²], twilight and rounding swamp the ratio H/H0."""
+
+
+@dataclass(frozen=True)
+class DayGrid:
+    """The axes: some stations, and every day from `first` to `last`."""
+
+    stations: Sequence[str]
+    sites: Mapping[str, Site]
+    first: date
+    last: date
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.stations), (self.last - self.first).days + 1
+
+    @cached_property
+    def dates(self) -> Dates:
+        return np.datetime64(self.first) + np.arange(self.shape[1])
+
+    @cached_property
+    def day_of_year(self) -> NDArray[np.int64]:
+        return geometry.day_of_year(self.dates)
+
+    @cached_property
+    def row_of(self) -> dict[str, int]:
+        return {station: row for row, station in enumerate(self.stations)}
+
+    def of_sites(self, field: str) -> NDArray[np.float64]:
+        """A column of each station's latitude, longitude or altitude; NaN where it is unknown."""
+        values = [getattr(self.sites.get(station), field, None) for station in self.stations]
+        return np.array(values, dtype=float).reshape(-1, 1)
+
+    def each_day(self, by_day_of_year: Cells) -> Cells:
+        """Spread a table with a column for each of `YEAR` over the grid."""
+        return by_day_of_year.astype(np.float32).take(self.day_of_year - 1, axis=1)
+
+    @cached_property
+    def extraterrestrial(self) -> Cells:
+        return self.each_day(geometry.extraterrestrial(self.of_sites("latitude"), YEAR))
+
+    @cached_property
+    def day_length(self) -> Cells:
+        return self.each_day(geometry.day_length(self.of_sites("latitude"), YEAR))
+
+    def locate(self, rows: pl.DataFrame) -> Indices:
+        """Where rows with `station, date` lie in the flattened grid."""
+        row = pl.col("station").cast(pl.Enum(self.stations)).to_physical().cast(pl.Int64)
+        day = (pl.col("date") - pl.lit(self.first)).dt.total_days()
+        return rows.select(row * self.shape[1] + day).to_series().to_numpy()
+
+    def spread(self, at: Indices, values: pl.Series) -> Cells:
+        """Values, put in the places that `locate` gave."""
+        cells = np.full(self.shape, np.nan, dtype=np.float32)
+        cells.ravel()[at] = values.cast(pl.Float32).to_numpy()
+        return cells
+
+    def within(self, windows: pl.DataFrame) -> Mask:
+        """The cells inside `station, first_date, last_date` windows."""
+        mask = np.zeros(self.shape, dtype=bool)
+        for station, first, last in windows.select("station", "first_date", "last_date").rows():
+            start, stop = (first - self.first).days, (last - self.first).days + 1
+            mask[self.row_of[station], max(start, 0) : max(stop, 0)] = True
+        return mask
+
+    def keys(self, mask: Mask) -> pl.DataFrame:
+        """`station, date` of the marked cells, in the order in which the mask selects them."""
+        rows, days = np.nonzero(mask)
+        names = pl.Series(self.stations, dtype=pl.String)
+        return pl.DataFrame({"station": names.gather(rows), "date": self.dates[days]})
+
+    def neighbour_rows(self, stations: Sequence[str], nearby: Nearby) -> Indices:
+        """For each station the rows of its neighbours, padded with −1."""
+        found = [[self.row_of[name] for name, _ in nearby.get(one, ())] for one in stations]
+        width = max(1, *map(len, found))
+        return np.array([rows + [-1] * (width - len(rows)) for rows in found], dtype=np.intp)
+
+
+def neighbours_of(own: Sequence[str], *nearby: Nearby) -> list[str]:
+    """The stations' neighbours, other than themselves."""
+    found = {name for near in nearby for one in own for name, _ in near.get(one, ())}
+    return sorted(found - set(own))
+
+
+def ratio(top: Cells, bottom: Cells, least: float) -> Cells:
+    """`top / bottom` where the bottom is at least `least`."""
+    return top / np.where(bottom >= least, bottom, np.nan)
+
+
+def shifted(cells: Cells, days: int) -> Cells:
+    """What each cell held this many days before; a negative number looks ahead."""
+    moved = np.full_like(cells, np.nan)
+    if days > 0:
+        moved[:, days:] = cells[:, :-days]
+    else:
+        moved[:, :days] = cells[:, -days:]
+    return moved
+
+
+def window_sum(cells: Cells | Mask, before: int, after: int) -> Cells:
+    """The sum from `before` days before each cell to `after` days after. Takes no NaN."""
+    padded = np.pad(cells, ((0, 0), (before + 1, max(after, 0))))
+    running = padded.cumsum(axis=1, dtype=np.int32 if cells.dtype == bool else np.float64)
+    days, width = cells.shape[1], before + after + 1
+    return np.asarray(running[:, width : width + days] - running[:, :days], dtype=np.float32)
+
+
+def window_mean(
+    cells: Cells, before: int, after: int = -1, prior: float = 0.0, weight: float = 0.0
+) -> Cells:
+    """The mean over a window, by default of past days, as if `weight` more days held `prior`."""
+    known = ~np.isnan(cells)
+    total = window_sum(np.where(known, cells, 0), before, after) + prior * weight
+    return ratio(total, window_sum(known, before, after) + weight, 0.5)
+
+
+def with_blank_row(cells: Cells) -> Cells:
+    """The cells with a last row of NaN, which is what a neighbour of −1 picks."""
+    return np.pad(cells, ((0, 1), (0, 0)), constant_values=np.nan)

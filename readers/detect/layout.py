@@ -1,0 +1,173 @@
+"""A layout: what each column of a grid holds, and what is known about the file as a whole."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from ...solar.errors import HeliofitError, did_you_mean
+from ..formats.grid import Grid, Row
+from ..parse import units
+from ..parse.units import MEASURES, Unit
+from . import headers
+
+IGNORE = "ignore"
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column that is read."""
+
+    index: int
+    header: str
+    role: str
+    unit: Unit | None = None
+    codes: tuple[tuple[float | None, float | None], ...] = ()
+    """Written values that stand for others; None is a blank or missing one."""
+    mark: tuple[int, str] | None = None
+    """The column in which the agency marks this one's bad values, and the mark."""
+    yields_to: str | None = None
+    """A stored variable which shows that the row holds this one from a better source."""
+
+    def __str__(self) -> str:
+        name = self.header if self.header == self.role else f"{self.header} → {self.role}"
+        return f"{name} [{self.unit.label}]" if self.unit else name
+
+
+@dataclass(frozen=True)
+class Place:
+    """What a file says about a station."""
+
+    station: str | None = None
+    name: str | None = None
+    latitude: float | None = None
+    longitude: float | None = None
+    altitude: float | None = None
+
+
+@dataclass(frozen=True)
+class Layout:
+    """How to read a grid. One without columns describes stations, or holds nothing of use."""
+
+    format: str
+    header: Sequence[str] = ()
+    after: int = 0
+    """The last line above the data."""
+    columns: Sequence[Column] = ()
+    network: str | None = None
+    """The agency whose format this is. Its units are never doubted."""
+    places: Sequence[Place] = ()
+    zone: str | None = None
+    seconds: int | None = None
+    """The time that a row covers, where the format fixes it."""
+    missing: tuple[float, ...] = ()
+    stamps: str | None = None
+    """Whether a stamp is the start or the end of its interval, where the file says."""
+    numeric_ids: bool = False
+    notes: tuple[str, ...] = ()
+
+    def column(self, role: str) -> Column | None:
+        return next((column for column in self.columns if column.role == role), None)
+
+    @property
+    def measures(self) -> list[Column]:
+        return [column for column in self.columns if column.role in MEASURES]
+
+    @property
+    def used(self) -> set[int]:
+        """The indices of the columns that are read, and of those that hold their marks."""
+        return {c.index for c in self.columns} | {c.mark[0] for c in self.columns if c.mark}
+
+    @property
+    def ignored(self) -> list[str]:
+        used = self.used
+        rest = (name for index, name in enumerate(self.header) if name and index not in used)
+        return list(dict.fromkeys(rest))
+
+
+def header_row(grid: Grid, *required: str) -> Row | None:
+    """The first row with all of these headers. Alternatives are parted by `|`."""
+    wanted = [set(map(headers.squeezed, spellings.split("|"))) for spellings in required]
+    return next((row for row, cells in grid.worded_rows if all(cells & w for w in wanted)), None)
+
+
+def first_below(grid: Grid, row: Row) -> Row:
+    """The row under a header; an empty one if there is none."""
+    return next((r for r in grid.head if r.line > row.line), Row(row.line + 1, (), "", row.line))
+
+
+def coded(header: Sequence[str], meanings: Mapping[str, str]) -> list[Column]:
+    """The columns of a format whose headers are fixed.
+
+    `meanings` maps headers, parted by `|`, to `role` or `role:unit`. A role's first header wins.
+    """
+    index = {headers.squeezed(name): i for i, name in reversed(list(enumerate(header)))}
+    columns: dict[str, Column] = {}
+    for spellings, target in meanings.items():
+        role, _, unit = target.partition(":")
+        for key in map(headers.squeezed, spellings.split("|")):
+            if key in index and role not in columns:
+                stated = units.named(role, unit) if unit else next(iter(units.choices(role)), None)
+                columns[role] = Column(index[key], header[index[key]], role, stated)
+    return list(columns.values())
+
+
+def changed(columns: Iterable[Column], role: str, /, **changes: object) -> list[Column]:
+    """The columns, with one of them altered if it is there."""
+    return [replace(c, **changes) if c.role == role else c for c in columns]  # type: ignore[arg-type]
+
+
+def target_of(target: str) -> tuple[str, Unit | None]:
+    """The role and unit in the right-hand side of a `--map`."""
+    role, _, unit = (part.strip() for part in target.partition(":"))
+    if role not in (*headers.ROLES, IGNORE):
+        raise HeliofitError(
+            f"--map cannot read a column as {role!r}.{did_you_mean(role, headers.ROLES)} "
+            f"The choices are {', '.join(headers.ROLES)} and {IGNORE}."
+        )
+    parsed = units.parse(role, unit)
+    if unit and not parsed:
+        known = ", ".join(choice.label for choice in units.choices(role)) or "none"
+        raise HeliofitError(f"{unit!r} is not a unit of {role}. Its units are: {known}.")
+    return role, parsed
+
+
+def mapped(header: Sequence[str], wishes: Mapping[str, str]) -> dict[int, str]:
+    """The user's target for each column that a `--map` names, by header or by number from 1."""
+    found = {}
+    for key, target in wishes.items():
+        tests = (
+            [name == key for name in header],
+            [headers.squeezed(name) == headers.squeezed(key) != "" for name in header],
+            [
+                headers.squeezed(name.split("(")[0]) == headers.squeezed(key) != ""
+                for name in header
+            ],
+            [str(number) == key for number in range(1, len(header) + 1)],
+        )
+        if hits := next((test for test in tests if any(test)), None):
+            found[hits.index(True)] = target
+    return found
+
+
+def with_wishes(
+    header: Sequence[str], columns: Sequence[Column], wishes: Mapping[str, str]
+) -> list[Column]:
+    """The columns once the user's `--map` has overruled what was recognised."""
+    targets, wished = mapped(header, wishes), dict[str, Column]()
+    for index, target in targets.items():
+        role, unit = target_of(target)
+        if role in wished:
+            raise HeliofitError(f"--map names two columns as {role}. Keep one of them.")
+        same = (c for c in columns if (c.index, c.role) == (index, role))
+        column = next(same, None) or Column(
+            index, header[index], role, _unit_in(header[index], role)
+        )
+        if role != IGNORE:
+            wished[role] = replace(column, unit=unit or column.unit)
+    kept = [c for c in columns if c.index not in targets and c.role not in wished]
+    return sorted([*kept, *wished.values()], key=lambda column: column.index)
+
+
+def _unit_in(header: str, role: str) -> Unit | None:
+    """The unit at the end of a header that is otherwise unknown."""
+    ends = (header[i + 1 :] for i, character in enumerate(header) if character in " _([,")
+    return next(filter(None, (units.parse(role, end) for end in ends)), None)

@@ -1,0 +1,54 @@
+"""Finds a station's id, name and coordinates in the lines above a table."""
+
+import re
+from collections.abc import Iterator
+from itertools import pairwise
+
+from ..formats.grid import Grid
+from ..parse import numbers, units
+from . import headers
+from .headers import Meaning
+from .layout import Column, Place
+
+POSITION_RANGES = {"latitude": (-90, 90), "longitude": (-180, 180), "altitude": (-500, 9000)}
+_OTHER_KEYS = {"codigowmo": "station", "codigoestacao": "station", "nome": "name"}
+_TOO_GENERAL = ("id", "code", "location", "name", "height")
+
+
+def pairs(grid: Grid, before: int) -> Iterator[tuple[str, str]]:
+    """Each `key: value`, or key with a value in the next cell, above a line."""
+    for row in grid.head:
+        if row.line >= before:
+            return
+        parts = [p for cell in row.cells for p in re.split(r"(?<!\d)[:=]", cell, maxsplit=1)]
+        yield from pairwise(filter(None, (part.strip("# \t") for part in parts)))
+
+
+def place(grid: Grid, before: int, name_key: str = "") -> Place:
+    """The place in a preamble. `name_key` is a key that, in this format, gives the name."""
+    found: dict[str, str | float] = {}
+    for key, value in pairs(grid, before):
+        short = headers.squeezed(key)
+        role = "name" if short == name_key else _OTHER_KEYS.get(short)
+        meaning = Meaning(role, 0) if role else headers.recognise(key)
+        if not meaning or short in _TOO_GENERAL or meaning.unknown_unit:
+            continue
+        if meaning.role in POSITION_RANGES and (number := _coordinate(meaning, value)) is not None:
+            found.setdefault(meaning.role, number)
+        elif meaning.role in ("station", "name") and not headers.recognise(value):
+            found.setdefault(meaning.role, value)
+    return Place(**found)  # type: ignore[arg-type]
+
+
+def _coordinate(meaning: Meaning, text: str) -> float | None:
+    role = meaning.role
+    unit = meaning.unit or units.choices(role)[0]
+    number = numbers.parse(text, "," if "." not in text else ".", Column(0, role, role, unit))
+    low, high = POSITION_RANGES[role]
+    return number * unit.factor if number is not None and low <= number <= high else None
+
+
+def zone(grid: Grid, before: int) -> str | None:
+    """The zone in a line such as `Time zone: UTC+1`."""
+    stated = (value for key, value in pairs(grid, before) if headers.squeezed(key) == "timezone")
+    return next((headers.zone_in(v) or v for v in stated if "/" in v or headers.zone_in(v)), None)

@@ -1,0 +1,142 @@
+"""Reads numbers as people and spreadsheets write them."""
+
+import math
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping
+
+import polars as pl
+
+from ...solar.errors import HeliofitError
+from ..detect.layout import Column
+from . import units
+
+UNREADABLE = math.inf
+"""Stands for a cell that is neither a number nor a sign of a missing one."""
+GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+"""Could have three decimals, or a mark between thousands."""
+
+_MISSING = re.compile(r"[-–—*/?._x]*|#?n[/.]?a\.?|nan|null|none|nil|nd|n/d|m|missing|no ?data")
+_TRACE = ("t", "tr", "trace")
+_NUMBER = re.compile(r"([-+]?[\d.,' ]*\d\.?(?:e[-+]?\d+)?) ?(.*)", re.S)
+_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d+)?")
+_ANGLE = re.compile(
+    r"([nsew])? ?([-+])?(\d+(?:[.,]\d+)?)"
+    r"(?:[°:d ]+(\d+(?:[.,]\d+)?)(?:[′'’:m ]+(\d+(?:[.,]\d+)?))?)?"
+    r"""[°′'’"” ]*([nsew])?"""
+)
+_SIGNS = {"latitude": {"n": 1, "s": -1}, "longitude": {"e": 1, "w": -1}}
+
+
+def _tidy(text: str) -> str:
+    text = unicodedata.normalize("NFKC", text.replace("º", "°")).strip().lower()
+    return re.sub(r"^[−–] ?(?=[\d.,])", "-", text)
+
+
+def is_missing(text: str) -> bool:
+    return bool(_MISSING.fullmatch(_tidy(text)))
+
+
+def decimal_mark(text: str) -> str | None:
+    """The decimal mark that a number proves, if it proves one."""
+    found = _NUMBER.fullmatch(_tidy(text))
+    if not found or GROUPED.fullmatch(found[1]):
+        return None
+    if grouped := _THOUSANDS.fullmatch(found[1]):
+        return grouped[2] or {".": ",", ",": "."}.get(grouped[1])
+    return next((mark for mark in ".," if found[1].count(mark) == 1), None)
+
+
+def parse(text: str, decimal: str, column: Column) -> float | None:
+    """A cell's number, None if it is missing, or `UNREADABLE`."""
+    text = _tidy(text)
+    if _MISSING.fullmatch(text):
+        return None
+    if column.role == "precipitation" and text in _TRACE:
+        return 0.0
+    if column.role in _SIGNS and not re.fullmatch(r"[-+\d.,e]+\d", text):
+        return _angle(text, _SIGNS[column.role])
+    found = _NUMBER.fullmatch(text)
+    if not found or (found[2] and units.parse(column.role, found[2]) != column.unit):
+        return UNREADABLE
+    digits = found[1]
+    grouped = _THOUSANDS.fullmatch(digits)
+    if grouped and not (GROUPED.fullmatch(digits) and grouped[1] == decimal):
+        digits = digits.replace(grouped[1], "")
+    try:
+        return float(digits.replace(",", "."))
+    except ValueError:
+        return UNREADABLE
+
+
+def _angle(text: str, signs: Mapping[str, int]) -> float:
+    """Degrees, perhaps with minutes, seconds and a hemisphere."""
+    found = _ANGLE.fullmatch(text)
+    if not found:
+        return UNREADABLE
+    degrees, minutes, seconds = (float((found[i] or "0").replace(",", ".")) for i in (3, 4, 5))
+    side = found[1] or found[6]
+    if max(minutes, seconds) >= 60 or (side and (side not in signs or found[2] == "-")):
+        return UNREADABLE
+    sign = -1 if found[2] == "-" else signs.get(side, 1)
+    return sign * round(degrees + minutes / 60 + seconds / 3600, 7)
+
+
+class NumberReader:
+    """Reads one file's numbers block by block, learning its decimal mark as it goes."""
+
+    def __init__(self, decimal: str | None, missing: Collection[str]) -> None:
+        self._given = {"point": ".", "comma": ","}.get(decimal or "")
+        self._missing = [code.strip() for code in missing]
+        self._proofs: dict[int, Counter[str]] = {}
+
+    def read(self, cells: pl.DataFrame, columns: Collection[Column]) -> list[pl.Series]:
+        """Each column's numbers as written, under its role."""
+        written = {c: cells[str(c.index)].alias(c.role) for c in columns}
+        plain = pl.DataFrame(list(written.values())).cast(pl.Float64, strict=False)
+        plain = plain.with_columns(
+            text.str.strip_chars().cast(pl.Float64, strict=False)
+            for text in written.values()
+            if text.null_count() < plain[text.name].null_count()
+        )
+        odd = {c: _odd_cells(text, plain[c.role]) for c, text in written.items()}
+        commas = self._given == "," or any("," in cell for found in odd.values() for cell in found)
+        if commas or self._proofs:
+            for column, text in written.items():
+                if text.dtype == pl.String:
+                    odd[column] = text.drop_nulls().unique().to_list()
+                    proofs = self._proofs.setdefault(column.index, Counter())
+                    proofs.update(filter(None, map(decimal_mark, odd[column])))
+        return [self._numbers(written[c], plain[c.role], odd[c], c) for c in columns]
+
+    def _numbers(
+        self, text: pl.Series, plain: pl.Series, odd: list[str], column: Column
+    ) -> pl.Series:
+        if odd:
+            decimal = self._decimal(column, odd)
+            found = [None if c.strip() in self._missing else parse(c, decimal, column) for c in odd]
+            plain = text.replace_strict(odd, found, default=plain, return_dtype=pl.Float64)
+        return plain.fill_nan(None)
+
+    def _decimal(self, column: Column, cells: Iterable[str]) -> str:
+        """The user's word, else the column's own proof, else that of the other columns."""
+        proofs = self._proofs.get(column.index) or sum(self._proofs.values(), Counter[str]())
+        if self._given or proofs:
+            return self._given or proofs.most_common(1)[0][0]
+        for cell in cells:
+            if "," in cell and GROUPED.fullmatch(cell.strip()):
+                if column.role in _SIGNS:
+                    return ","
+                raise HeliofitError(
+                    f"In column {column.header!r}, {cell!r} may have a decimal comma or a comma "
+                    "between thousands. Settle it with --decimal comma or --decimal point."
+                )
+        return "."
+
+
+def _odd_cells(text: pl.Series, plain: pl.Series) -> list[str]:
+    """The distinct cells that are not plain numbers."""
+    if text.null_count() == plain.null_count():
+        return []
+    return text.filter(plain.is_null()).drop_nulls().unique().cast(pl.String).to_list()

@@ -1,0 +1,142 @@
+"""Puts a file's rows in order: whole stations at a time, each period once, in the stored units."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import polars as pl
+
+from ...solar.errors import HeliofitError
+from ..detect.layout import Column
+from ..options import HOUR
+
+KEY = ("station", "period")
+SLACK = 300
+"""Hours of true solar time end on odd minutes, so stamps may be this much closer [s]."""
+
+_IN_MEMORY = 500_000_000  # bytes
+_BATCH_ROWS = 500_000
+_ENOUGH_GAPS = 24
+
+
+class Shelf:
+    """Holds rows until a file has been read to its end: in memory at first, then in a folder."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder, self._size = folder, 0.0
+        self._parts: list[tuple[pl.LazyFrame, pl.DataFrame]] = []
+        self.rows = 0
+
+    def add(self, rows: pl.DataFrame) -> None:
+        if rows.is_empty():
+            return
+        self.rows += rows.height
+        self._size += rows.estimated_size() + 16 * rows.height
+        rows = rows.sort("station", maintain_order=True)
+        part = rows.lazy()
+        if self._size > _IN_MEMORY:
+            path = self._folder / f"{len(self._parts)}.parquet"
+            rows.write_parquet(path, compression="lz4", statistics=False, row_group_size=20_000)
+            part = pl.scan_parquet(path, glob=False)
+        self._parts.append((part, rows["station"].rle().struct.unnest()))
+
+    @property
+    def stations(self) -> list[pl.DataFrame]:
+        """Frames that together name every `station`."""
+        return [runs.select(station="value") for _, runs in self._parts]
+
+    def batches(self) -> Iterator[pl.DataFrame]:
+        """Runs of stations in order of id, each station's rows in the order of the file."""
+        if not self._parts:
+            return
+        sizes = pl.concat(runs for _, runs in self._parts).group_by("value").sum().sort("value")
+        batches = sizes.group_by(
+            pl.col("len").cum_sum().alias("at") // _BATCH_ROWS, maintain_order=True
+        )
+        for _, batch in batches:
+            first, last = batch["value"][0], batch["value"][-1]
+            slices = []
+            for part, runs in self._parts:
+                before = int(runs["len"].filter(runs["value"] < first).sum())
+                upto = int(runs["len"].filter(runs["value"] <= last).sum())
+                if upto > before:
+                    slices.append(part.slice(before, upto - before))
+            yield pl.concat(slices).collect().sort("station", maintain_order=True)
+
+
+def same_station() -> pl.Expr:
+    return pl.col("station").eq_missing(pl.col("station").shift())
+
+
+def without_duplicates(
+    rows: pl.DataFrame, names: Sequence[str]
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """Sorted rows with each period once, and the later rows that contradict an earlier one."""
+    step = pl.col("period").to_physical().diff()
+    conflicts = rows.clear().with_columns(reason=pl.lit(""))
+    if not rows.select((same_station() & (step <= 0)).any()).item():
+        return rows, conflicts
+    rows = rows.sort(*KEY, "line")
+    repeated = same_station() & (step == 0)
+    twins = rows.filter(repeated | repeated.shift(-1, fill_value=False))
+    if twins.is_empty():
+        return rows, conflicts
+
+    def contradiction(name: str) -> pl.Expr:
+        value = pl.col(name)
+        first, line = (
+            c.filter(value.is_not_null()).first().over(KEY) for c in (value, pl.col("line"))
+        )
+        text = f"conflicting duplicate of line {{}}: {name} is {{}} there and {{}} here"
+        return pl.when(value != first).then(pl.format(text, line, first, value))
+
+    twins = twins.with_columns(reason=pl.coalesce(map(contradiction, names)))
+    agreeing = twins.filter(pl.col("reason").is_null()).drop("reason")
+    merged = agreeing.group_by(KEY).agg(pl.all().drop_nulls().first()).select(rows.columns)
+    rows = pl.concat([rows.join(merged, on=KEY, how="anti"), merged]).sort(KEY)
+    return rows, twins.drop_nulls("reason")
+
+
+def with_seconds(rows: pl.DataFrame, fixed: int | None, *, at_start: bool) -> pl.DataFrame:
+    """Add the `seconds` that each sorted row covers, and move its stamp to their end.
+
+    A station's usual step counts, or less where its rows come closer together.
+    """
+    gap = pl.when(same_station()).then(pl.col("period").diff().dt.total_seconds())
+    rows = rows.with_columns(gap=gap)
+    usual = pl.col("gap").drop_nulls().mode().min().over("station")
+    rows = rows.with_columns(step=pl.lit(fixed, pl.Int64) if fixed else usual)
+    if not fixed:
+        _check_steps(rows)
+    beside = pl.col("gap").shift(-1 if at_start else 0)
+    step = pl.when(pl.col("step") < HOUR - SLACK).then("step").otherwise(HOUR)
+    closer = (beside < step) & ((step < HOUR) | (beside < HOUR - SLACK))
+    rows = rows.with_columns(seconds=pl.when(closer).then(beside).otherwise(step).cast(pl.Int32))
+    if at_start:
+        rows = rows.with_columns(pl.col("period") + pl.duration(seconds="seconds"))
+    return rows.drop("gap", "step")
+
+
+def _check_steps(rows: pl.DataFrame) -> None:
+    steps = rows.group_by("station").agg(
+        pl.col("step").first(), least=pl.col("gap").min(), n=pl.len()
+    )
+    step = pl.col("step")
+    sparse = (pl.col("least") > HOUR + SLACK) & (pl.col("n") > _ENOUGH_GAPS) & (step < 24 * HOUR)
+    uneven = (step < HOUR - SLACK) & (HOUR % step != 0)
+    if (odd := steps.filter(sparse | uneven)).height:
+        station, seconds, *_ = odd.row(0)
+        raise HeliofitError(
+            f"The rows of station {station} are {seconds / 60:g} minutes apart, which does not "
+            "divide an hour. If each covers a shorter time, state it, as in --interval 1h."
+        )
+
+
+def in_stored_units(
+    rows: pl.DataFrame, columns: Sequence[Column], seconds: pl.Expr | int
+) -> pl.DataFrame:
+    def stored(column: Column) -> pl.Expr:
+        assert column.unit
+        value = column.unit.stored(pl.col(column.role), seconds)
+        return value / pl.col("period").dt.days_in_month() if column.unit.monthly_total else value
+
+    return rows.with_columns(map(stored, columns))

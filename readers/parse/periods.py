@@ -1,0 +1,208 @@
+"""Turns a table's date and time columns into days, months or instants in UTC."""
+
+import re
+import zoneinfo
+
+import polars as pl
+
+from ...solar.errors import HeliofitError, did_you_mean
+from ...solar.variables import Resolution
+from ..detect.layout import Layout
+from ..options import DAY, HOUR, MONTH, Options
+from . import dates
+
+_OFFSET = re.compile(r"(?:UTC|GMT|Z)?(?: ?([+-])(\d\d?)(?::?([0-5]\d))?)?", re.I)
+_RESOLUTIONS: dict[int, Resolution] = {DAY: "daily", MONTH: "monthly"}
+_ENOUGH_TO_JUDGE = 20
+DATE_ADVICE = (
+    "State the form with --date-format: a pattern such as %d/%m/%y, or excel for a spreadsheet's "
+    "day numbers."
+)
+
+
+def zone_of(text: str) -> int | str:
+    """A fixed offset from UTC [s], or the name of a zone."""
+    if (found := _OFFSET.fullmatch(text.strip())) and int(found[2] or 0) <= 14:
+        seconds = int(found[2] or 0) * HOUR + int(found[3] or 0) * 60
+        return -seconds if found[1] == "-" else seconds
+    known = {name.lower(): name for name in zoneinfo.available_timezones() - {"localtime"}}
+    if text.lower() not in known:
+        raise HeliofitError(
+            f"There is no time zone {text!r}.{did_you_mean(text, known.values())} "
+            "Give --timezone a name such as Europe/Zurich, or an offset such as +01:00."
+        )
+    return known[text.lower()]
+
+
+def as_text(cells: pl.Series) -> pl.Series:
+    """Cells as trimmed text, with whole numbers written as such."""
+    text = cells.fill_nan(None) if cells.dtype.is_float() else cells
+    return text.cast(pl.String).str.strip_chars().str.replace(r"^(\d+)\.0+$", "$1")
+
+
+class PeriodReader:
+    """Reads one file's periods block by block. The first block settles the resolution."""
+
+    def __init__(self, layout: Layout, options: Options) -> None:
+        self._layout = layout
+        self._dates = dates.DateReader(options.date_format)
+        self._zone = layout.zone
+        self._seconds = layout.seconds
+        self._ends_days = layout.stamps == "end"
+        self.resolution: Resolution | None = None
+
+    def written(self, cells: pl.DataFrame) -> pl.Series:
+        """Each row's period as one text."""
+        part = {c.role: cells[str(c.index)] for c in self._layout.columns}
+        clock = part.get("time", part.get("hour"))
+        if "date" in part:
+            day = part["date"]
+        elif "year" in part and "day_of_year" in part:
+            day = as_text(part["year"]) + "-" + as_text(part["day_of_year"]).str.zfill(3)
+        elif "year" in part and "month" in part:
+            day = as_text(part["year"]) + "-" + as_text(part["month"])
+            day = day + "-" + as_text(part["day"]) if "day" in part else day
+            day = day.zip_with(as_text(part["year"]).fill_null("") != "", as_text(part["month"]))
+        elif "month" in part and "day" not in part:
+            return part["month"]
+        elif "time" in part:
+            return part["time"]
+        else:
+            raise HeliofitError(
+                "Its columns give only part of a date. It needs a date, or a year with a month "
+                "and day or with a day number; --map COLUMN=year names a column."
+            )
+        if clock is None or not (as_text(clock) != "").any():
+            return day
+        midnight = r"[T ]00:00(:00(\.0+)?)?$"
+        return as_text(day).str.replace(midnight, "") + " " + _clock(clock, part.get("minute"))
+
+    def read(self, written: pl.Series, stations: pl.Series) -> pl.DataFrame:
+        """Each row's `period`, and the `trouble` with one that is readable but names no instant."""
+        distinct = written.drop_nulls().unique()
+        stamps = self._dates.read(as_text(distinct)).with_columns(written=distinct)
+        if self._layout.column("month") and not self._layout.column("day"):
+            day = pl.coalesce("day", dates.months(as_text(distinct)))
+            stamps = stamps.with_columns(day=day, whole_month=pl.lit(True))
+        if self.resolution is None:
+            self._check_readable(stamps)
+            self.resolution = self._resolution(stamps.drop_nulls("day"))
+        stamps = self._periods(stamps)
+        rows = written.to_frame("written").join(
+            stamps, on="written", how="left", maintain_order="left"
+        )
+        if "later" in rows.columns:
+            rows = _with_repeated_hours(rows.with_columns(station=stations))
+        return rows.select("period", "trouble")
+
+    def _check_readable(self, stamps: pl.DataFrame) -> None:
+        unread = as_text(stamps.filter(pl.col("day").is_null())["written"]).sort()
+        unread = unread.filter(unread.str.contains(r"^\d"))
+        read = stamps["day"].count()
+        if len(unread) > read and (not read or len(unread) >= _ENOUGH_TO_JUDGE):
+            raise HeliofitError(f"Dates such as {unread[0]!r} cannot be read. {DATE_ADVICE}")
+
+    def _resolution(self, stamps: pl.DataFrame) -> Resolution:
+        if self._seconds:
+            return _RESOLUTIONS.get(self._seconds, "hourly")
+        if 2 * stamps["whole_month"].sum() > stamps.height:
+            return "monthly"
+        clocks, days = stamps["clock"].fill_null(0).unique(), stamps["day"].unique()
+        # A stray time among plain dates does not make hours of them.
+        if (len(clocks) > 1 and stamps.height > 1.1 * len(days)) or self._are_hours(stamps, clocks):
+            return "hourly"
+        if len(days) >= 12 and (days.dt.day() == 1).all():
+            raise HeliofitError(
+                "Every date is the first of a month. Say whether the rows are monthly means "
+                "(--interval 1mo) or single days (--interval 1d)."
+            )
+        return "daily"
+
+    def _are_hours(self, stamps: pl.DataFrame, clocks: pl.Series) -> bool:
+        """Whether rows of which there is one a day are hours all the same."""
+        if 2 * stamps["clock"].count() <= stamps.height:
+            return False
+        at_midnight, zoned = (clocks % DAY == 0).all(), stamps["offset"].count() > 0
+        few = stamps.height < 3
+        if not (self._layout.column("time") or self._layout.column("hour")):
+            # A local midnight that was turned into UTC would be taken for the day before.
+            if at_midnight or few or not zoned:
+                return few and not at_midnight
+        elif few or (len(clocks) > 1 and not at_midnight):
+            return zoned or bool(self._zone) or not at_midnight
+        elif at_midnight != zoned:
+            return zoned
+        raise HeliofitError(
+            "It has one time a day. Say whether each row is a day (--interval 1d, with "
+            "--stamps end if the time closes it) or a single hour (--interval 1h)."
+        )
+
+    def _periods(self, stamps: pl.DataFrame) -> pl.DataFrame:
+        day, clock = pl.col("day"), pl.col("clock")
+        local = day.cast(pl.Datetime("us")) + pl.duration(seconds=clock)
+        if self.resolution == "hourly":
+            # Spreadsheets and R write midnight as the bare date.
+            return self._instants(stamps.with_columns(local=pl.coalesce(local, day)))
+        if self.resolution == "monthly":
+            period = day.dt.month_start()
+        else:
+            closed = (local - pl.duration(hours=12)).dt.date() if self._ends_days else day
+            period = pl.when(~pl.col("whole_month")).then(pl.coalesce(closed, day))
+        return stamps.select("written", period=period, trouble=pl.lit(None, pl.String))
+
+    def _instants(self, stamps: pl.DataFrame) -> pl.DataFrame:
+        local, offset = pl.col("local"), pl.col("offset")
+        unzoned = stamps.filter(local.is_not_null(), offset.is_null())
+        if not self._zone and 2 * unzoned.height > stamps["local"].count():
+            raise HeliofitError(
+                f"Times such as '{unzoned['written'].sort()[0]}' name no time zone. State it with "
+                "--timezone: UTC, an offset such as +01:00 for a clock that ignores daylight "
+                "saving, or a name such as Europe/Zurich for one that follows it."
+            )
+        zone = zone_of(self._zone) if self._zone else None
+        fixed = offset.fill_null(zone) if isinstance(zone, int) else offset
+        period = (local - pl.duration(seconds=fixed)).dt.replace_time_zone("UTC")
+        if not isinstance(zone, str):
+            trouble = pl.when(local.is_not_null(), fixed.is_null()).then(pl.lit("has no time zone"))
+            return stamps.select("written", period=period, trouble=trouble)
+
+        def placed(ambiguous: str) -> pl.Expr:
+            there = local.dt.replace_time_zone(
+                zone, ambiguous=pl.lit(ambiguous), non_existent="null"
+            )
+            return pl.coalesce(period, there.dt.convert_time_zone("UTC"))
+
+        skipped = f"does not exist in {zone}; a clock that ignores daylight saving needs an offset"
+        return stamps.select(
+            "written",
+            period=placed("earliest"),
+            later=placed("latest"),
+            trouble=pl.when(local.is_not_null() & placed("earliest").is_null()).then(
+                pl.lit(skipped)
+            ),
+        )
+
+
+def _with_repeated_hours(rows: pl.DataFrame) -> pl.DataFrame:
+    """When the clocks go back a time comes twice; the order of the rows tells which is which."""
+    period, key = pl.col("period"), ("station", "period")
+    twice = period != pl.col("later")
+    rising = (period.diff().over("station").dt.total_seconds().sign().sum()) >= 0
+    second = pl.int_range(pl.len()).over(key) == 1
+    unsure = twice & (pl.len().over(key) != 2)
+    return rows.select(
+        period=pl.when(unsure).then(None).when(second == rising).then("later").otherwise(period),
+        trouble=pl.when(unsure)
+        .then(pl.lit("comes twice as the clocks go back, and the file does not show which it is"))
+        .otherwise("trouble"),
+    )
+
+
+def _clock(hours: pl.Series, minutes: pl.Series | None) -> pl.Series:
+    """Times of day as `h:mm`, from `7`, `700`, `0700 UTC` or `07:00`."""
+    text = as_text(hours)
+    if minutes is not None and not text.str.contains(":").any():
+        return text + ":" + as_text(minutes).str.zfill(2)
+    if text.str.contains(r"^\d{3,4}( ?[A-Za-z]+)?$").mean() > 0.5:  # type: ignore[operator]
+        return text.str.zfill(4).str.replace(r"^(\d\d?)(\d\d)( ?[A-Za-z]+)?$", "$1:$2$3")
+    return text.str.replace(r"^(\d\d?)h?$", "$1:00")

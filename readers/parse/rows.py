@@ -1,0 +1,282 @@
+"""Converts a grid's cells to rows of numbers, and sets aside those that cannot be read."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+import polars as pl
+
+from ...solar.errors import HeliofitError
+from ...solar.variables import VARIABLES, Resolution
+from ..detect.layout import Column, Layout
+from ..formats.decoding import ENCODING_ADVICE, UNDECODED
+from ..formats.grid import Grid
+from ..options import DAY, HOUR, Options
+from .numbers import NumberReader
+from .periods import PeriodReader, as_text
+from .units import MEASURES
+
+REJECTED = pl.Schema(
+    {"line": pl.Int64, "station": pl.String, "reason": pl.String, "content": pl.String}
+)
+PLACES = pl.Schema(
+    {"station": pl.String, "name": pl.String}
+    | dict.fromkeys(("latitude", "longitude", "altitude"), pl.Float64)
+)
+POSITION = ("latitude", "longitude", "altitude")
+MOST_KEPT_REJECTIONS = 100_000
+TOTAL = r"(?i)^\W*(grand )?(totals?|means?|averages?|summe|mittel(wert)?|m[eé]dia)\b"
+_SUMMARY = TOTAL + r"|^\W*(sum|avg|max(imum)?|min(imum)?|annual|year|monthly)\b"
+
+_LONGEST_ID, _LONGEST_CONTENT = 100, 1000
+_MISSING_CODES = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -99999, -32768)
+_HIGH_CODES = (999.9, 9999, 9999.9, 99999, 32767)
+# In stored units, per day. A code that lies within these could be a measurement.
+_POSSIBLE = {"pressure": (300, 1100), "precipitation": (0, 900), "humidity": (0, 110)} | {
+    name: (-90, 60) for name, variable in VARIABLES.items() if variable.unit == "°C"
+}
+
+
+def bit(variable: str) -> int:
+    """The bit that stands for a variable in a mask."""
+    return 1 << MEASURES.index(variable)
+
+
+def ids(cells: pl.Series, *, numeric: bool = False) -> pl.Series:
+    """Station ids or names as trimmed text, with an accent always spelt the same way."""
+    distinct = cells.drop_nulls().unique()
+    text = (
+        as_text(distinct) if cells.dtype != pl.String else distinct.str.strip_chars()
+    ).str.normalize()
+    text = text.str.strip_chars_start("0") if numeric else text
+    if text.str.contains(UNDECODED).any():
+        raise HeliofitError(f"A station's id or name cannot be decoded. {ENCODING_ADVICE}")
+    if cells.dtype == pl.String and (text == distinct).all() and "" not in text:
+        return cells
+    return cells.replace_strict(
+        distinct, text.replace("", None), default=None, return_dtype=pl.String
+    )
+
+
+def id_problem(station: pl.Expr) -> pl.Expr:
+    return (
+        pl.when(station.is_null())
+        .then(pl.lit("it names no station"))
+        .when(station.str.contains(r"\p{Cc}"))
+        .then(pl.lit("the station id holds a line break, tab or other control character"))
+        .when(station.str.len_chars() > _LONGEST_ID)
+        .then(pl.lit(f"the station id is longer than {_LONGEST_ID} characters"))
+    )
+
+
+def number_problem(column: Column) -> pl.Expr:
+    written = pl.col(str(column.index)).cast(pl.String).str.head(40)
+    reason = pl.concat_str(pl.lit(f"{column.header} '"), written, pl.lit("' is not a number"))
+    return pl.when(pl.col(column.role).is_infinite()).then(reason)
+
+
+class RowReader:
+    """Yields `line, station, period`, the variables in their written units, and any `marks`."""
+
+    def __init__(self, grid: Grid, layout: Layout, options: Options, station: str | None) -> None:
+        self._grid, self._layout, self._station = grid, layout, station
+        self._codes = _numbers_among(options.missing)
+        self._periods = PeriodReader(layout, options)
+        self._numbers = NumberReader(options.decimal, options.missing)
+        self._numeric = [c for c in layout.columns if c.role in (*MEASURES, *POSITION)]
+        self._replaced_ids: set[str] = set()
+        self._rejected = [REJECTED.to_frame()]
+        self.places: list[pl.DataFrame] = []
+        self.counts = Counter[str]()
+
+    @property
+    def resolution(self) -> Resolution | None:
+        return self._periods.resolution
+
+    @property
+    def rejected(self) -> pl.DataFrame:
+        return pl.concat(self._rejected).sort("line")
+
+    def blocks(self) -> Iterator[pl.DataFrame]:
+        for cells in self._cells():
+            rows = self._readable(self._parsed(cells))
+            self._note_places(rows)
+            yield self._values(rows)
+
+    def reject(self, rows: pl.DataFrame) -> None:
+        """Set rows aside; they have `line`, `station`, `reason` and perhaps `content`."""
+        room = max(MOST_KEPT_REJECTIONS - self.counts["rejected"], 0)
+        self.counts["rejected"] += rows.height
+        content = (
+            pl.col("content").str.head(_LONGEST_CONTENT) if "content" in rows.columns else None
+        )
+        self._rejected.append(
+            rows.head(room).with_columns(content=content).select(*REJECTED).cast(REJECTED)
+        )
+
+    def recover_contents(self) -> None:
+        """Go back to the file for the text of rows that were set aside after it was read."""
+        rejected = self.rejected
+        lines = rejected.filter(pl.col("content").is_null())["line"].implode()
+        if rejected["content"].has_nulls():
+            found = pl.concat(
+                self._with_content(cells.filter(pl.col("line").cast(pl.Int64).is_in(lines))).select(
+                    pl.col("line").cast(pl.Int64), pl.col("content").str.head(_LONGEST_CONTENT)
+                )
+                for cells in self._cells()
+            )
+            self._rejected = [rejected.update(found, on="line")]
+
+    def _cells(self) -> Iterator[pl.DataFrame]:
+        layout = self._layout
+        return self._grid.body(layout.after, layout.header, sorted(layout.used))
+
+    def _with_content(self, rows: pl.DataFrame) -> pl.DataFrame:
+        """A frame's rows have no text of their own, so theirs is made of the cells."""
+        if "content" in rows.columns:
+            return rows
+        cells = [pl.col(str(c.index)).cast(pl.String) for c in self._layout.columns]
+        return rows.with_columns(content=pl.concat_str(cells, separator=",", ignore_nulls=True))
+
+    def _parsed(self, cells: pl.DataFrame) -> pl.DataFrame:
+        column = self._layout.column("station")
+        if column:
+            station = ids(cells[str(column.index)], numeric=self._layout.numeric_ids)
+        else:
+            station = pl.repeat(self._station or "", cells.height, eager=True)
+        written = self._periods.written(cells)
+        return cells.with_columns(
+            *self._numbers.read(cells, self._numeric),
+            *self._periods.read(written, station),
+            station=station,
+            written=written,
+        )
+
+    def _readable(self, rows: pl.DataFrame) -> pl.DataFrame:
+        unfit = rows.select(pl.col("station").unique()).filter(
+            id_problem(pl.col("station")).is_not_null()
+        )
+        bad = pl.any_horizontal(
+            pl.col("problem").is_not_null(),
+            pl.col("period").is_null(),
+            pl.col("station").is_in(unfit["station"].implode(), nulls_equal=True),
+            *(pl.col(c.role).is_infinite().fill_null(False) for c in self._numeric),
+        )
+        flagged = rows.select(bad).to_series()
+        if flagged.any():
+            last_dated = rows.filter(pl.col("period").is_not_null())["line"].max()
+            self._set_aside(rows.filter(flagged), last_dated)
+            rows = rows.filter(~flagged)
+        if self._station and self._layout.column("station"):
+            self._replaced_ids.update(rows["station"].unique())
+            if len(self._replaced_ids) > 1:
+                raise HeliofitError(
+                    f"It holds several stations ({', '.join(sorted(self._replaced_ids)[:3])}), "
+                    "which cannot all be one. Leave out --station."
+                )
+            rows = rows.with_columns(station=pl.lit(self._station))
+        return rows
+
+    def _set_aside(self, rows: pl.DataFrame, last_dated: object) -> None:
+        rows, content = self._with_content(rows), pl.col("content")
+        written = pl.col("written").cast(pl.String).str.strip_chars().fill_null("")
+        rows = rows.filter(
+            pl.col("period").is_not_null() | ~content.str.contains(r"^([\W_]*$|\s*#)"),
+            ~self._is_header(rows),
+        )
+        has_numbers = pl.any_horizontal(False, *(pl.col(c.role).is_finite() for c in self._numeric))
+        undated = pl.col("period").is_null() & ~written.str.contains(r"^\d")
+        summary = content.str.contains(_SUMMARY) | written.str.contains(_SUMMARY)
+        below = pl.col("line") > pl.lit(last_dated, pl.Int64)
+        footer = (undated & (summary | (~has_numbers.fill_null(False) & below))).fill_null(False)
+        self.counts["footer"] += rows.filter(footer).height
+        trouble = pl.col("trouble").fill_null("is not a valid date or time")
+        no_period = pl.when(written == "").then(pl.lit("it has no date"))
+        reason = pl.coalesce(
+            "problem",
+            pl.when(pl.col("period").is_null()).then(
+                no_period.otherwise(pl.format("'{}' {}", written.str.head(40), trouble))
+            ),
+            id_problem(pl.col("station")),
+            *map(number_problem, self._numeric),
+        )
+        self.reject(rows.filter(~footer).with_columns(reason=reason))
+
+    def _is_header(self, rows: pl.DataFrame) -> pl.Series:
+        """Which rows repeat the header, as in files that were joined end to end."""
+        layout = self._layout
+        own = [r.text for r in self._grid.head if r.line <= layout.after][-3:]
+        text = rows["content"].str.replace_all(r"[\W_]", "")
+        same = text.is_in(pl.Series(own, dtype=pl.String).str.replace_all(r"[\W_]", "").implode())
+        names = [c.header for c in layout.columns]
+        known = (
+            pl.col(str(c.index)).cast(pl.String).str.strip_chars().is_in(names)
+            for c in layout.columns
+        )
+        titles = rows.select(pl.sum_horizontal(known) > 1).to_series()
+        # Where the preamble names the station, a repeated header may belong to another.
+        by_preamble = not layout.column("station") and any(p.station for p in layout.places)
+        other = titles if by_preamble else titles & ~same
+        if other.any():
+            raise HeliofitError(
+                f"Another table starts on line {rows.filter(other)['line'][0]}, with other columns "
+                "or for another station. Save each table as a file of its own."
+            )
+        return same & rows["period"].is_null()
+
+    def _note_places(self, rows: pl.DataFrame) -> None:
+        given = [
+            pl.col(c.role) * (c.unit.factor if c.unit else 1)
+            for c in self._numeric
+            if c.role in POSITION
+        ]
+        if name := self._layout.column("name"):
+            given.append(pl.lit(ids(rows[str(name.index)])).alias("name"))
+        if given:
+            places = rows.select("station", *given).group_by("station")
+            self.places.append(places.agg(pl.all().drop_nulls().last()))
+
+    def _values(self, rows: pl.DataFrame) -> pl.DataFrame:
+        marks = [
+            (pl.lit(as_text(rows[str(c.mark[0])])) == c.mark[1]).fill_null(False) * bit(c.role)
+            for c in self._layout.measures
+            if c.mark
+        ]
+        return rows.select(
+            "line",
+            "station",
+            "period",
+            *(self._without_codes(rows[c.role], c) for c in self._numeric),
+            *([pl.sum_horizontal(marks).cast(pl.Int16).alias("marks")] if marks else []),
+        )
+
+    def _without_codes(self, values: pl.Series, column: Column) -> pl.Series:
+        codes = [*self._layout.missing, *self._codes]
+        if not self._layout.network:
+            codes += _impossible_codes(column, self.resolution)
+        low, high = values.min(), values.max()
+        if isinstance(low, float) and isinstance(high, float):
+            codes = [float(code) for code in codes if low <= code <= high]
+            if codes and (found := values.is_in(codes)).any():
+                self.counts["coded"] += 0 if self._layout.network else int(found.sum())
+                values = values.set(found.fill_null(False), None)
+        for written, meant in column.codes:
+            values = values.set(values.eq_missing(written), meant)
+        return values
+
+
+def _numbers_among(codes: tuple[str, ...]) -> list[float]:
+    text = pl.Series(codes, dtype=pl.String).str.replace(",", ".")
+    return text.cast(pl.Float64, strict=False).drop_nulls().to_list()
+
+
+def _impossible_codes(column: Column, resolution: Resolution | None) -> list[float]:
+    """The usual codes for a missing value, but for any that this column could really hold."""
+    unit = column.unit
+    if unit is None or column.role in POSITION:
+        return [-999, -999.9, -9999]
+    low, high = _POSSIBLE.get(column.role, (0, 60))
+    scale = unit.factor * (DAY if resolution != "hourly" else HOUR) ** unit.rate
+    scale /= 31 if unit.monthly_total else 1
+    return [
+        c for c in (*_MISSING_CODES, *_HIGH_CODES) if not low <= c * scale + unit.offset <= high
+    ]

@@ -1,0 +1,145 @@
+"""Units as people write them, and their conversion to the stored ones."""
+
+import re
+import unicodedata
+from dataclasses import dataclass, replace
+
+import polars as pl
+
+from ...solar.variables import RADIATION, VARIABLES
+from ..options import DAY, HOUR
+
+FRACTION = "sunshine_fraction"
+MEASURES = (*VARIABLES, FRACTION)
+"""What a row can store, in the order of the bits that stand for them."""
+
+
+@dataclass(frozen=True)
+class Unit:
+    """Stored = written × factor + offset; for a rate, times the seconds that the row covers."""
+
+    label: str
+    factor: float = 1.0
+    offset: float = 0.0
+    rate: bool = False
+    monthly_total: bool = False
+
+    def stored(self, value: pl.Expr, seconds: pl.Expr | int) -> pl.Expr:
+        if (self.factor, self.offset, self.rate) == (1, 0, False):
+            return value
+        exact = value * self.factor * (seconds if self.rate else 1) + self.offset
+        return exact.round(9)  # so that 253 J/cm² equals a typed 2.53
+
+
+def _spelt(*units: tuple[Unit, str]) -> dict[str, Unit]:
+    return {spelling: unit for unit, spellings in units for spelling in spellings.split()}
+
+
+_PERCENT = "% percent pct percentage"
+_TEMPERATURE = _spelt(
+    (Unit("°C"), "c celsius centigrade"),
+    (Unit("°F", 5 / 9, -160 / 9), "f fahrenheit"),
+    (Unit("K", 1, -273.15), "k kelvin"),
+)
+_UNITS = {
+    RADIATION: _spelt(
+        (Unit("MJ/m²"), "mjm2 mj"),
+        (Unit("kWh/m²", 3.6), "kwhm2 kwh kwhrm2"),
+        (Unit("Wh/m²", 0.0036), "whm2 wh whrm2"),
+        (Unit("J/cm²", 0.01), "jcm2 joulecm2 joulescm2"),
+        (Unit("kJ/m²", 0.001), "kjm2 kj"),
+        (Unit("J/m²", 1e-6), "jm2"),
+        (Unit("cal/cm²", 0.04184), "calcm2 ly langley langleys"),
+        (Unit("W/m²", 1e-6, rate=True), "wm2 wattm2 wattsm2"),
+        (Unit("kW/m²", 1e-3, rate=True), "kwm2"),
+    ),
+    "sunshine": _spelt(
+        (Unit("h"), "h hr hrs hour hours std stunden horas heures"),
+        (Unit("min", 1 / 60), "min mins minute minutes minuten"),
+        (Unit("s", 1 / HOUR), "s sec second seconds"),
+    ),
+    FRACTION: _spelt((Unit("fraction"), "fraction 1 01 ratio"), (Unit("%", 0.01), _PERCENT)),
+    "humidity": _spelt((Unit("%"), f"{_PERCENT} %rh"), (Unit("fraction", 100), "fraction 1 01")),
+    "pressure": _spelt(
+        (Unit("hPa"), "hpa mb mbar millibar millibars"),
+        (Unit("kPa", 10), "kpa"),
+        (Unit("Pa", 0.01), "pa"),
+        (Unit("mmHg", 1.333224), "mmhg torr"),
+        (Unit("inHg", 33.86389), "inhg"),
+    ),
+    "cloud_cover": _spelt(
+        (Unit("oktas"), "okta oktas octa octas eighths 18 08"),
+        (Unit("tenths", 0.8), "tenths 110 010"),
+        (Unit("%", 0.08), _PERCENT),
+        (Unit("fraction", 8), "fraction 01"),
+    ),
+    "precipitation": _spelt(
+        (Unit("mm"), "mm lm2 kgm2 millimetres millimeters"),
+        (Unit("cm", 10), "cm"),
+        (Unit("in", 25.4), "in inch inches"),
+    ),
+    "latitude": _spelt((Unit("°N"), "n north dd decimal wgs84"), (Unit("°S", -1), "s south")),
+    "longitude": _spelt((Unit("°E"), "e east dd decimal wgs84"), (Unit("°W", -1), "w west")),
+    "altitude": _spelt(
+        (Unit("m"), "m metres meters masl mamsl mmsl müm"), (Unit("ft", 0.3048), "ft feet")
+    ),
+    "utc_offset": _spelt((Unit("h"), "h hours")),
+} | {name: _TEMPERATURE for name, variable in VARIABLES.items() if variable.unit == "°C"}
+
+_SCALE = re.compile(
+    r"^(?:x ?)?(?:(0[.,]1|1/10|tenths?)|0[.,]01|1/100|hundredths?)(?!\d)( of)?( an?\b)?"
+)
+_PERIOD = re.compile(r"(?<=.)[ /.*·]+(?:(d|day|dia)|(h|hr|hour)|(month|mo))(?:\^?-1)?$")
+
+
+def choices(role: str) -> list[Unit]:
+    """The units known for a role; the stored one comes first."""
+    return list(dict.fromkeys(_UNITS.get(role, {}).values()))
+
+
+def parse(role: str, text: str) -> Unit | None:
+    """The unit that a text names, if it is one that the role can have."""
+    known = _UNITS.get(role)
+    if known is None:
+        return None
+    text = unicodedata.normalize("NFKC", text.replace("º", "°")).casefold().replace("−", "-")
+    text = re.sub(r"[\s_()\[\]{}]+", " ", text).strip()
+    text = re.sub(r"^((in|mean|avg|average|total) )+", "", text).replace(" per ", "/")
+    if not text:
+        return None
+    if unit := known.get(_squeezed(text)) if text not in ("0.1", "0,1") else None:
+        return unit
+    if scale := _SCALE.match(text):
+        rest, factor = text[scale.end() :].strip(), 0.1 if scale[1] else 0.01
+        base = parse(role, rest) if rest else None if role == RADIATION else choices(role)[0]
+        return base and replace(base, label=f"{factor} {base.label}", factor=base.factor * factor)
+    if re.fullmatch(r"°|deg(rees?)?", text) and choices(role)[0].label.startswith("°"):
+        return choices(role)[0]
+    return _over_period(role, text)
+
+
+def _squeezed(text: str) -> str:
+    text = re.sub(r"deg(rees?)?|°", "", text)
+    text = re.sub(r"sq\.? ?(c?m)|(c?m) ?sq\.?", r"\1\g<2>2", text)
+    return re.sub(r"[^\w%]", "", text)
+
+
+def _over_period(role: str, text: str) -> Unit | None:
+    """An amount for each day, hour or month."""
+    period = _PERIOD.search(text)
+    if not period or role not in VARIABLES or VARIABLES[role].over_hours != "sum":
+        return None
+    base = _UNITS[role].get(_squeezed(text[: period.start()]))
+    if base is None or base.rate:
+        return base if period[1] else None  # "W/m²/day" is a common way to say a daily mean
+    if period[3]:
+        return replace(base, label=f"{base.label}/month", monthly_total=True)
+    name, seconds = ("day", DAY) if period[1] else ("h", HOUR)
+    return Unit(f"{base.label}/{name}", base.factor / seconds, rate=True)
+
+
+def named(role: str, text: str) -> Unit:
+    """A unit that the code itself names."""
+    unit = parse(role, text)
+    assert unit, f"{text} is no unit of {role}"
+    return unit

@@ -1,0 +1,212 @@
+"""Predictions for rows that are not stored, at a station or at bare coordinates."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+
+import numpy as np
+import polars as pl
+
+from ...jobs.data import estimates, register
+from ...jobs.data.series import LONG_TERM_END
+from ...jobs.refit import pooling, tasks
+from ...jobs.refit.station import CONTENDERS
+from ...jobs.runs import Context
+from ...quality.checks.evidence import physical
+from ...quality.checks.suites import Check
+from ...quality.day_grid import DayGrid
+from ...quality.settings import in_force
+from ...readers.detect.preamble import POSITION_RANGES
+from ...solar.daily import catalogue
+from ...solar.daily.prediction import Predictor, Series, published
+from ...solar.daily.presets import PRESETS
+from ...solar.daily.table import FitResolution
+from ...solar.errors import HeliofitError
+from ...solar.site import Site
+from ...solar.variables import INPUTS, LONG_TERM_YEAR, VARIABLES
+from . import hourly
+from .predictions import LINEAR, Source, placed
+
+PLACE = ("station", "latitude", "longitude", "altitude")
+_LEAP_YEAR = date(2000, 1, 1), date(2000, 12, 31)
+
+
+@dataclass(frozen=True)
+class Place:
+    """A site's rows, with its estimates in the same order."""
+
+    station: str | None
+    site: Site
+    estimates: pl.DataFrame
+
+
+def _dated(rows: pl.DataFrame) -> tuple[pl.DataFrame, FitResolution]:
+    if "date" in rows.columns:
+        return rows, "daily"
+    if "month" not in rows.columns:
+        raise HeliofitError("The rows need a `date`, or a `month`. Hourly inputs cannot be used.")
+    year = pl.col("year") if "year" in rows.columns else pl.lit(None, pl.Int32)
+    return rows.with_columns(date=pl.date(year.fill_null(LONG_TERM_YEAR), "month", 1)), "monthly"
+
+
+def _site(latitude: float | None, longitude: float | None, altitude: float | None) -> Site:
+    if latitude is None:
+        raise HeliofitError("Say where the rows are from, with --station or --latitude.")
+    given = {"latitude": latitude, "longitude": longitude, "altitude": altitude}
+    for name, value in given.items():
+        low, high = POSITION_RANGES[name]
+        if value is not None and not low <= value <= high:
+            raise HeliofitError(f"The {name} is {value:g}, and must lie from {low} to {high}.")
+    return Site(latitude, longitude, altitude)
+
+
+def _series(site: Site, rows: pl.DataFrame, resolution: FitResolution) -> Series:
+    values = {n: rows[n].cast(pl.Float64).to_numpy() for n in VARIABLES if n in rows.columns}
+    one = Series(site, rows["date"].to_numpy(), values)
+    if "sunshine_fraction" in rows.columns:
+        hours = rows["sunshine_fraction"].to_numpy() * one.table(resolution)["day_length"]
+        given = values.get("sunshine", hours)
+        values["sunshine"] = np.where(np.isnan(given), hours, given)
+    if not any(name in values for name in INPUTS):
+        raise HeliofitError(f"The rows have none of the inputs {', '.join(INPUTS)}.")
+    return one
+
+
+def _evidence(one: Series, resolution: FitResolution) -> pl.DataFrame:
+    """The rows, with the evidence for those checks that need no stored record."""
+    values = {name: one.values.get(name, np.full(len(one.dates), np.nan)) for name in VARIABLES}
+    rows = pl.DataFrame({"station": "", "date": one.dates, **values}, nan_to_null=True)
+    year = DayGrid([""], {"": one.site}, *_LEAP_YEAR)
+    if resolution == "monthly":
+        return physical.monthly(rows, year)
+    day = rows["date"].dt.ordinal_day().to_numpy() - 1
+    return rows.with_columns(
+        h0=year.extraterrestrial[0, day],
+        in_sight=physical.sun_in_sight(year.of_sites("latitude"))[0, day],
+        altitude=pl.lit(one.site.altitude, pl.Float64),
+    ).with_columns(**physical.astronomy(), **physical.air())
+
+
+def _objection(check: Check) -> pl.Expr:
+    """Why a row's value fails the check, or null."""
+    evidence = pl.col(check.column)
+    too_low = pl.lit(False) if check.low is None else evidence < check.low
+    too_high = pl.lit(False) if check.high is None else evidence > check.high
+    ends = {"at least": check.low, "at most": check.high}
+    bounds = " and ".join(f"{word} {limit:g}" for word, limit in ends.items() if limit is not None)
+    words = f"Left out {check.variable} {{}}: {check.measures} must be {bounds}."
+    return pl.when(too_low | too_high).then(pl.format(words, pl.col(check.variable).round(2)))
+
+
+def _screened(
+    context: Context, station: str | None, one: Series, resolution: FitResolution
+) -> tuple[Series, pl.Series]:
+    """The rows without the values that the checks would reject, and each row's note on those."""
+    network = context.store.value(
+        "select max(network) from kept.stations where station = $station", station=station
+    )
+    limits = context.settings.quality.limits_for(station or "", network)
+    rows = _evidence(one, resolution)
+    suite = in_force("monthly" if resolution == "monthly" else "daily", limits)
+    checks = [c for c in suite if c.severity == "rejected" and c.column in rows.columns]
+    found = {name: pl.lit(None, pl.String) for name in VARIABLES}
+    for check in (c for c in checks if not c.against):
+        found[check.variable] = found[check.variable].fill_null(_objection(check))
+    alone = dict(found)
+    for check in (c for c in checks if c.against):
+        blameless = pl.all_horizontal(alone[name].is_null() for name in check.against)
+        objection = pl.when(blameless).then(_objection(check))
+        found[check.variable] = found[check.variable].fill_null(objection)
+    objections = rows.with_columns(**found).select(*found)
+    values = {n: np.where(objections[n].is_null(), v, np.nan) for n, v in one.values.items()}
+    note = pl.concat_str(pl.all(), separator=" ", ignore_nulls=True).replace("", None)
+    return replace(one, values=values), objections.select(note=note).to_series()
+
+
+def _from_neighbours(
+    context: Context, rows: Series, resolution: FitResolution, source: Source
+) -> tuple[list[Predictor], str]:
+    """Equations pooled on the spot, and the stations that they were pooled from."""
+    store, settings = context.store, context.settings.refit
+    sunny = () if "sunshine" in pooling.irregular(rows)[0] else ("",)
+    pool = pooling.find_pools(store, {"": rows.site}, sunny, settings).get("", ())
+    if not pool:
+        return [], ""
+    names, spans = [name for name, _ in pool], tasks.drift_spans(store)
+    records = tasks.read_records(store, register.sites(store, names), "daily").split()
+    end = source.as_of or date.max
+    members = [pooling.member_table(records[n][0], spans.get(n, ()), end, settings) for n in names]
+    models = [source.model] if source.model else CONTENDERS if resolution == "daily" else LINEAR
+    outcome, choices = pooling.fit_pool(members, pool, rows, {}, 0, models)
+    winners = [choice.winner for choice in choices]
+    if source.model:
+        name = catalogue.proper_name(source.model)
+        if name in outcome.skipped:
+            raise HeliofitError(f"{name} cannot be pooled here: {outcome.skipped[name]}.")
+        winners = [outcome.candidates[name]]
+    found = [
+        Predictor(fit.equation, winner.name, "pooled", declination=settings.declination)
+        for winner in winners
+        for fit in winner.fits
+    ]
+    return found, ", ".join(names)
+
+
+def _servers(
+    context: Context, station: str | None, rows: Series, resolution: FitResolution, source: Source
+) -> tuple[Sequence[Predictor], str]:
+    if source.model in PRESETS:
+        return published(PRESETS[source.model]), ""
+    found: list[Predictor] = []
+    pool = ""
+    if station is not None or source.fit is not None:
+        name = station or ""
+        found += source.at(context, [name], resolution).get(name, [])
+        if resolution == "monthly":
+            found += source.for_means(context, [name]).get(name, [])
+    else:
+        found, pool = _from_neighbours(context, rows, resolution, source)
+    if source.is_named and not found:
+        raise source.not_fitted(resolution)
+    return found if source.is_named else [*found, *published()], pool
+
+
+def by_place(
+    context: Context, rows: pl.DataFrame, given: Mapping[str, object], source: Source
+) -> list[Place]:
+    """Estimates for each place in the rows; `given` overrides their own columns of `PLACE`.
+
+    Coordinates count before a station, unless that station is in the register.
+    """
+    rows, resolution = _dated(rows)
+    absent = [pl.lit(None).alias(name) for name in PLACE if name not in rows.columns]
+    fixed = [pl.lit(value).alias(name) for name, value in given.items() if value is not None]
+    rows = rows.with_columns(absent).with_columns(fixed).with_row_index("row").sort("date", "row")
+    sites = register.sites(context.store)
+    places = []
+    for (name, *where), group in rows.group_by(PLACE, maintain_order=True):
+        bare = where[0] is not None and (given["latitude"] is not None or name not in sites)
+        station = None if bare or name is None else placed(context, [name], source)[0]
+        site = _site(*where) if station is None else sites[station]
+        one, notes = _screened(context, station, _series(site, group, resolution), resolution)
+        found, pool = _servers(context, station, one, resolution, source)
+        result = estimates.as_frame({"": one}, {"": found}, resolution).with_columns(
+            group["row"],
+            station=pl.lit(name, pl.String),
+            pooled_from=pl.when(pl.col("basis") == "pooled").then(pl.lit(pool or None, pl.String)),
+        )
+        if resolution == "monthly":
+            dated = pl.when(pl.col("date") > LONG_TERM_END).then("date")
+            result = result.with_columns(date=dated, month=pl.col("date").dt.month())
+        places.append(Place(station, site, result.with_columns(notes)))
+    return places
+
+
+def in_hours(context: Context, place: Place, shape: str | None, source: Source) -> pl.DataFrame:
+    """A place's days, split into hours."""
+    days = place.estimates.drop("row", "pooled_from", "note")
+    hours = hourly.split_at(
+        place.site, days, model=shape, context=context, station=place.station, as_of=source.as_of
+    )
+    notes = place.estimates.select("date", "note").unique("date", keep="last")
+    return hours.join(notes, on="date", how="left", maintain_order="left")

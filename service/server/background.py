@@ -1,0 +1,124 @@
+"""What the service does by itself: the inbox, updates, scheduled jobs and alerts."""
+
+import logging
+from contextlib import suppress
+from datetime import UTC, date, datetime
+from functools import partial
+from pathlib import Path
+
+from ...jobs.data import changes
+from ...jobs.runs import Context, Run
+from ...jobs.schedule import cron, named_jobs
+from ...jobs.schedule.alerts import Alert, Kind, Outbox
+from ...jobs.schedule.inbox import Inbox
+from ...jobs.schedule.scheduler import Scheduler
+from ...jobs.schedule.timetable import ScheduleEntry
+from ...jobs.settings import Settings
+from ...readers.options import Profile
+from ...solar.errors import HeliofitError, StoreError
+from ...sql.atomic_files import beside
+from ...sql.store import Store
+from ..api import Heliofit
+from . import alerting
+from .errors import names_an_option
+from .uploads import require_loaded
+
+_OPTIONS = " The inbox takes such options from the file that the setting inbox.profile names."
+_log = logging.getLogger(__name__)
+
+
+class BackgroundJobs:
+    """This process must hold the database."""
+
+    def __init__(self, database: Path, settings: Settings) -> None:
+        self.database, self.settings = database, settings
+        folder = beside(database, settings.inbox.folder, "-inbox")
+        self.inbox = Inbox(folder, database, settings.inbox.settle_seconds)
+        self._profile = None
+        if settings.inbox.profile:
+            self._profile = beside(database, settings.inbox.profile, "")
+            Profile.of(self._profile)  # a bad one stops the start, rather than failing every file
+        with Store.open(database, write=True) as store:
+            self.outbox = Outbox(store, settings)
+        self.scheduler = Scheduler(
+            database,
+            settings,
+            timed={job: partial(named_jobs.run, name=job) for job in cron.JOBS},
+            polled={"inbox": self._empty_inbox, "update": self._update},
+            on_failure=self._report_failure,
+        )
+        self._updated_to = 0
+        self._searched_at: tuple[int, date] | None = None
+
+    def api(self, trigger: str) -> Heliofit:
+        """The API for work in this process, which stops when the service does."""
+        progress = self.scheduler.progress
+        return Heliofit(self.database, settings=self.settings, progress=progress, trigger=trigger)
+
+    def start(self) -> None:
+        self.scheduler.start(chore=self._send_alerts)
+
+    def _empty_inbox(self, _: Context) -> list[Run]:
+        for file in self.inbox.settled():
+            if self.scheduler.stopping:
+                break
+            outcome = self.inbox.take(file, self._load)
+            if outcome and outcome.reason:
+                message = _as_text(f"{outcome.name} was moved to failed. {outcome.reason}")
+                _log.warning("%s", message)
+                self._raise("file_failed", message)
+        return []
+
+    def _load(self, file: Path) -> None:
+        results = self.api("inbox").load(file, name=_as_text(file.name), profile=self._profile)
+        try:
+            require_loaded(results)
+        except HeliofitError as error:
+            hint = _OPTIONS if names_an_option(str(error)) else ""
+            raise HeliofitError(f"{error}{hint}") from None
+        for name, message in results.select("file", "message").iter_rows():
+            _log.info("The inbox loaded %s. %s", name, message or "")
+
+    def _update(self, context: Context) -> list[Run]:
+        """Check, fit and fill what is new, whoever loaded it."""
+        if changes.revision(context.store) == self._updated_to:
+            return []
+        with context.store.writer:
+            runs = named_jobs.run(context, "update")
+            self._updated_to = changes.revision(context.store)
+        return runs
+
+    def _report_failure(self, slot: ScheduleEntry) -> None:
+        self._raise("job_failed", f"{slot.job} failed, and will be retried: {slot.last_error}")
+
+    def _raise(self, kind: Kind, message: str) -> None:
+        self.outbox.add(Alert(f"{kind}:{datetime.now(UTC).isoformat()}", kind, None, message))
+
+    def _send_alerts(self) -> None:
+        if not self.settings.alerts.webhook:
+            return
+        # What is queued already may be the news that the store is broken.
+        with suppress(StoreError):
+            self._find_alerts()
+        self.outbox.deliver()
+        with suppress(StoreError), Store.open(self.database, write=True) as store:
+            self.outbox.save(store)
+
+    def _find_alerts(self) -> None:
+        """Look after each drift run and each new day, but not while files are still coming in."""
+        with Store.open(self.database, write=False) as store, store.frozen():
+            drift_runs = (
+                "select count(*) from job_runs where job = 'drift' and status = 'succeeded'"
+            )
+            state = (store.value(drift_runs), date.today())
+            if state == self._searched_at or self.inbox.waiting:
+                return
+            events = list(alerting.drift_events(store))
+        for alert in (*events, *alerting.silent_stations(self.api("alerts"))):
+            self.outbox.add(alert)
+        self._searched_at = state
+
+
+def _as_text(name: str) -> str:
+    """A file's name need not be UTF-8."""
+    return name.encode(errors="surrogateescape").decode(errors="replace")

@@ -1,0 +1,102 @@
+"""The routes under /api/v1 that always need the token."""
+
+import asyncio
+from collections.abc import AsyncIterator
+from dataclasses import asdict, dataclass
+from datetime import date
+from typing import Annotated, Any, Literal
+
+from fastapi import APIRouter, Body, Depends, Query, Response
+from pydantic import BaseModel, Field
+
+from ..api import Heliofit
+from . import uploads
+from .paging import RESPONSES, Page
+from .uploads import Upload
+
+Task = Literal["update", "drift", "refit", "snapshot", "backup"]
+
+
+@dataclass(frozen=True)
+class LoadOptions:
+    """All but `profile`, which would name a file on the service's machine."""
+
+    station: str | None = None
+    columns: Annotated[
+        list[str] | None, Query(alias="map", description="Such as Rs=global_radiation:W/m2")
+    ] = None
+    timezone: str | None = None
+    date_format: str | None = None
+    stamps: Literal["start", "end"] | None = None
+    interval: str | None = None
+    decimal: Literal["point", "comma"] | None = None
+    missing: Annotated[list[str] | None, Query()] = None
+    encoding: str | None = None
+    sheet: str | None = None
+    network: str | None = None
+    trust_units: bool = False
+    dry_run: bool = False
+
+
+class Ruling(BaseModel, extra="forbid"):
+    """The options of `heliofit drift resolve`."""
+
+    verdict: Literal["fault", "new_normal", "false_alarm"]
+    rescale: bool = False
+    factor: float | None = None
+    onset: date | None = None
+    until: date | None = None
+    reason: Annotated[str, Field(max_length=10_000)] = ""
+
+
+def _at_most(count: int) -> Any:
+    """Requests beyond `count` wait without a thread, which leaves the threads to readers."""
+    places = asyncio.Semaphore(count)
+
+    async def turn() -> AsyncIterator[None]:
+        async with places:
+            yield
+
+    return Depends(turn)
+
+
+def routes(heliofit: Heliofit) -> APIRouter:
+    router = APIRouter(tags=["with the token"], responses=RESPONSES)
+    write, query = [_at_most(8)], [_at_most(4)]
+
+    @router.post("/loads", dependencies=write, openapi_extra=uploads.BODY)
+    def load(file: Upload, page: Page, options: Annotated[LoadOptions, Depends()]) -> Response:
+        """Store measurements. They are on disk when this answers; checks and fills follow.
+
+        The options are those of `heliofit load`.
+        """
+        pairs = (pair.rpartition("=") for pair in options.columns or ())
+        given: dict[str, Any] = asdict(options) | {
+            "columns": {header: role for header, _, role in pairs}
+        }
+        given = {name: value for name, value in given.items() if value}
+        return page(uploads.require_loaded(heliofit.load(file, name=file.name, **given)), "load")
+
+    @router.post("/stations", dependencies=write, openapi_extra=uploads.BODY)
+    def import_stations(file: Upload, page: Page) -> Response:
+        """Add stations to the register, or update them."""
+        return page(heliofit.import_stations(file), "stations")
+
+    @router.post("/drift/{event_id}/resolve", dependencies=write)
+    def resolve_drift(event_id: int, ruling: Ruling, page: Page) -> Response:
+        """Rule on a drift event."""
+        return page(heliofit.resolve_drift(event_id, **ruling.model_dump()), "ruling")
+
+    @router.post("/jobs/{job}/run", dependencies=write)
+    def run_job(job: Task, page: Page) -> Response:
+        """Run a scheduled job now. This answers when it has finished."""
+        return page(heliofit.run_job(job), job)
+
+    @router.post("/sql", dependencies=query)
+    def sql(
+        query: Annotated[str, Body(embed=True, examples=["select * from stations"])], page: Page
+    ) -> Response:
+        """One read-only query on the views."""
+        return page(heliofit.sql(query), "query")
+
+    return router

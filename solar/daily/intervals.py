@@ -1,0 +1,65 @@
+"""90% prediction intervals from held-out residuals.
+
+The size of an error, as a share of H0, is regressed on the estimated clearness and the season.
+The 5% and 95% quantiles of the errors over that size then scale it to the interval's two ends.
+An interval is eight numbers: five coefficients, the least size, and the two quantiles.
+"""
+
+import numpy as np
+
+from ..geometry import Floats
+from ..metrics import critical_t
+from .table import Table
+
+COVERAGE = 0.9
+_ROWS_FOR_SHAPE = 120  # with fewer residuals, the width is one share of H0 on all days
+_LEAST_SIZE = 0.3  # of the mean size
+_SHRINKAGE = np.diag([0, 0.02, 0.02, 5, 5])  # keeps the harmonics tame on part of a year
+
+
+def constant(half_width: float) -> Floats:
+    """An interval of ± a share of H0."""
+    return np.array([half_width, 0, 0, 0, 0, 0, -1, 1])
+
+
+def _design(clearness: Floats, table: Table) -> Floats:
+    design = np.empty((*clearness.shape[:-1], 5, table.size))
+    columns = (table["1"], clearness, clearness**2, table["cos_year"], table["sin_year"])
+    for position, column in enumerate(columns):
+        design[..., position, :] = column
+    return design
+
+
+def calibrate(estimates: Floats, measured: Floats, table: Table) -> Floats:
+    """An interval for each row of held-out `estimates`, which belong to the table's rows."""
+    clearness = estimates / table["h0"]
+    errors = measured / table["h0"] - clearness
+    n = table.size
+    if n < _ROWS_FOR_SHAPE:
+        widths = np.sqrt(np.mean(errors**2, axis=1)) * critical_t(n + 1, 1 - COVERAGE)
+        return np.array([constant(width) for width in widths])
+    design, sizes = _design(clearness, table), np.abs(errors)
+    normal = design @ design.transpose(0, 2, 1) + _SHRINKAGE
+    shape = np.linalg.solve(normal, design @ sizes[..., None]).transpose(0, 2, 1)
+    least = _LEAST_SIZE / n * sizes.sum(axis=1, keepdims=True) + 1e-12
+    ordered = np.sort(errors / np.maximum((shape @ design)[:, 0], least), axis=1)
+    tail = int((n + 1) * (1 - COVERAGE) / 2)
+    # A biased model still has its estimate inside its interval.
+    low, high = np.minimum(ordered[:, tail - 1], 0), np.maximum(ordered[:, -tail], 0)
+    return np.column_stack([shape[:, 0], least, low, high])
+
+
+def widened(interval: Floats, share: float) -> Floats:
+    """The interval with each end moved out by about this share of the estimate."""
+    wider = interval.copy()
+    wider[1] += share / max((interval[7] - interval[6]) / 2, 1e-9)
+    return wider
+
+
+def bounds(interval: Floats, estimate: Floats, table: Table) -> tuple[Floats, Floats]:
+    """The lower and upper ends [MJ/m²], between 0 and H0."""
+    h0 = table["h0"]
+    clearness = np.divide(estimate, h0, out=estimate * 0, where=h0 > 0)
+    size = h0 * np.maximum(interval[:5] @ _design(clearness, table), interval[5])
+    lower, upper = (np.clip(estimate + end * size, 0, h0) for end in interval[6:])
+    return lower, upper

@@ -1,0 +1,157 @@
+"""A station's rows, with every factor that a model may ask for computed on demand."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import clearsky, geometry
+from ..geometry import Dates, DeclinationFormula, Floats
+from ..site import Site
+from ..variables import VARIABLES
+from .factors import FACTORS
+
+FitResolution = Literal["daily", "monthly", "day_of_year"]
+"""What a row is: a day, a month's mean day, or one calendar day's mean over the years."""
+Mask = NDArray[np.bool_]
+Rows = NDArray[np.intp] | Mask | slice
+
+_YEAR = np.arange(1, 367)
+_ANGLE = 2 * np.pi * _YEAR / 365.25
+_HARMONICS = {
+    "cos_year": np.cos(_ANGLE),
+    "sin_year": np.sin(_ANGLE),
+    "cos_half_year": np.cos(2 * _ANGLE),
+    "sin_half_year": np.sin(2 * _ANGLE),
+}
+
+
+class Table:
+    """Columns by name: the variables, the factors in `terms.FACTORS`, and products like `s*s`.
+
+    A missing value is NaN. `day_number` counts days from 1970, `month` runs from 1, and `summer`
+    is 1 or 0. In a pooled table, `member` numbers the stations.
+    """
+
+    def __init__(
+        self, source: "Callable[[Table, str], Floats]", size: int, resolution: FitResolution
+    ):
+        self._source = source
+        self._columns: dict[str, Floats] = {}
+        self._known: dict[str, Mask] = {}
+        self.size = size
+        self.resolution = resolution
+
+    def __getitem__(self, name: str) -> Floats:
+        if name not in self._columns:
+            self._columns[name] = self._source(self, name)
+        return self._columns[name]
+
+    @property
+    def dates(self) -> Dates:
+        return self["day_number"].astype(np.int64).astype("datetime64[D]")
+
+    def has(self, variables: Sequence[str]) -> Mask:
+        """The rows on which all of these are known."""
+        known = np.ones(self.size, dtype=bool)
+        for name in variables:
+            if name not in self._known:
+                self._known[name] = ~np.isnan(self["s" if name == "sunshine" else name])
+            known &= self._known[name]
+        return known
+
+    def design(self, columns: Sequence[str], weight: str = "1") -> Floats:
+        """A matrix with a row for each of these columns, multiplied by the column `weight`."""
+        matrix = np.empty((len(columns), self.size))
+        # A product is built on the row of its leading factors, where the matrix has that already.
+        made: dict[str, Floats] = {"": self[weight]}
+        for row, column in zip(matrix, columns, strict=True):
+            head, _, last = column.rpartition("*")
+            if head not in made:
+                made[head] = self[head] * made[""]
+            made[column] = np.multiply(made[head], self[last], row)
+        return matrix
+
+    def take(self, rows: Rows) -> "Table":
+        """Some of the rows. They still know the days before and after them."""
+        if isinstance(rows, np.ndarray) and rows.dtype == bool:
+            index = np.flatnonzero(rows)
+            unbroken = len(index) and index[-1] - index[0] + 1 == len(index)
+            rows = slice(index[0], index[-1] + 1) if unbroken else index
+        return Table(lambda _, name: self[name][rows], len(self["1"][rows]), self.resolution)
+
+
+def of_station(
+    site: Site,
+    dates: Dates,
+    values: Mapping[str, Floats],
+    resolution: FitResolution = "daily",
+    declination: DeclinationFormula = "cooper",
+) -> Table:
+    """A table of one station's rows, in order of date.
+
+    Monthly rows take the sun of their month's mean day. An entry in `values` that is named like
+    a factor (`s`, `h0`, `clear_sky`) stands in for the computed one.
+    """
+    dates = dates.astype("datetime64[D]")
+    by_day_of_year: dict[str, Callable[[], Floats]] = {
+        "h0": lambda: geometry.extraterrestrial(site.latitude, _YEAR, declination),
+        "day_length": lambda: geometry.day_length(site.latitude, _YEAR, declination),
+        "clear_sky": lambda: clearsky.daily(site, _YEAR),
+        "sin_declination": lambda: np.sin(geometry.declination(_YEAR, declination)),
+    }
+    month, day = _calendar(dates)
+    if resolution == "monthly":
+        day = geometry.MEAN_DAYS[month - 1]
+    own: dict[str, Callable[[], NDArray[np.generic]]] = {
+        "1": lambda: np.ones(len(dates)),
+        "member": lambda: np.zeros(len(dates)),
+        "day_number": lambda: dates.astype(np.int64),
+        "month": lambda: month,
+        "summer": lambda: ((month >= 4) & (month <= 9)) == (site.latitude >= 0),
+    }
+
+    # The table is passed in, since a cycle would keep its arrays until a garbage collection.
+    def column(table: Table, name: str) -> Floats:
+        if name in values:
+            return np.asarray(values[name], dtype=np.float64)
+        if name in VARIABLES:
+            return np.full(len(dates), np.nan)
+        if name in own:
+            return own[name]().astype(np.float64)
+        if name in _HARMONICS:
+            return np.asarray(_HARMONICS[name][day - 1])
+        if name in by_day_of_year:
+            return np.asarray(by_day_of_year[name]()[day - 1])
+        if "*" in name:
+            return np.asarray(table.design([name])[0])
+        compute = FACTORS[name].compute
+        assert compute is not None
+        return compute(table)
+
+    return Table(column, len(dates), resolution)
+
+
+def _calendar(dates: Dates) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """Month and day of the year, by a search: NumPy's own date arithmetic is slow."""
+    if not len(dates):
+        return np.zeros(0, dtype=np.int64), np.zeros(0, dtype=np.int64)
+    first, last = (end.astype("datetime64[Y]") for end in (dates.min(), dates.max()))
+    months = np.arange(first, last + 1, dtype="datetime64[M]")
+    starts, days = months.astype("datetime64[D]").astype(np.int64), dates.astype(np.int64)
+    index = np.searchsorted(starts, days, side="right") - 1
+    month = index % 12
+    return month + 1, days - starts[index - month] + 1
+
+
+def pooled(tables: Sequence[Table]) -> Table:
+    """Several stations' rows as one table."""
+    sizes = [table.size for table in tables]
+
+    def column(_: Table, name: str) -> Floats:
+        if name == "member":
+            return np.repeat(np.arange(len(tables), dtype=np.float64), sizes)
+        return np.concatenate([table[name] for table in tables])
+
+    return Table(column, sum(sizes), tables[0].resolution)

@@ -1,0 +1,181 @@
+"""Fits models to a table, and scores them on rows that they were not fitted to."""
+
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import metrics
+from ..daily import intervals
+from ..daily.catalogue import SEASONAL
+from ..daily.model import Equation, Model, Season, in_season
+from ..geometry import Floats
+from . import solvers
+from .folds import Scheme, Window
+from .plausibility import objections
+from .training import Plan, Training, Unfit
+from .trials import Settled, Trial, served
+
+_EPOCH = date(1970, 1, 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """An equation, with where it came from and how good it is."""
+
+    equation: Equation
+    std_errors: Floats
+    condition_number: float | None
+    window: Window
+    scheme: Scheme
+    first_day: date
+    rows: int
+    prior_rows: int
+    training_scores: Floats
+    held_out_scores: Floats
+    """Both in the order of `metrics.NAMES`, NaN where undefined."""
+    objection: str | None
+    """Why it is not physically plausible, if it is not."""
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """A model's fit for the whole year, or its pair for summer and winter."""
+
+    name: str
+    fits: tuple[Fit, ...]
+    held_out: Floats
+    """For each row of the table, the estimate made without it, or NaN."""
+
+    @property
+    def model(self) -> Model:
+        return self.fits[0].equation.model
+
+    @property
+    def objection(self) -> str | None:
+        return next((fit.objection for fit in self.fits if fit.objection), None)
+
+
+@dataclass(frozen=True)
+class FittedModels:
+    """The candidates, and for each name that has none the reason."""
+
+    candidates: dict[str, Candidate] = field(default_factory=dict)
+    skipped: dict[str, str] = field(default_factory=dict)
+
+
+def fit_models(
+    models: Iterable[Model], training: Training, *, seasons: bool | Collection[str] = True
+) -> FittedModels:
+    """Fit each model for the year, and for summer and winter apart where it has that option.
+
+    `seasons` may be False, or name the models that get the pair.
+    """
+    outcome = FittedModels()
+    groups: dict[Plan, list[Model]] = {}
+    for model in map(training.adapted, models):
+        try:
+            groups.setdefault(training.plan(model), []).append(model)
+        except Unfit as reason:
+            outcome.skipped[model.name] = str(reason)
+            if _wants_seasons(model, seasons):
+                outcome.skipped[model.name + SEASONAL] = str(reason)
+    for plan, group in groups.items():
+        _fit_group(group, training, plan, ("year",), outcome)
+        if seasonal := [model for model in group if _wants_seasons(model, seasons)]:
+            _fit_group(seasonal, training, plan, ("summer", "winter"), outcome)
+    return outcome
+
+
+def _wants_seasons(model: Model, seasons: bool | Collection[str]) -> bool:
+    return model.seasonal and (seasons if isinstance(seasons, bool) else model.name in seasons)
+
+
+def _fit_group(
+    models: list[Model],
+    training: Training,
+    plan: Plan,
+    seasons: tuple[Season, ...],
+    outcome: FittedModels,
+) -> None:
+    """Fit models that train on the very same rows, and so share most of the work."""
+    families = solvers.families(tuple(models))
+    ordered = [model for family in families for model in family]
+    held_out = np.full((len(models), training.table.size), np.nan)
+    try:
+        parts = [_fit_season(families, training, plan, season, held_out) for season in seasons]
+    except Unfit as reason:
+        parts = [[str(reason)] * len(models)]
+    for model in models:
+        name, row = model.name + (SEASONAL if len(seasons) > 1 else ""), ordered.index(model)
+        results = [part[row] for part in parts]
+        if reasons := [result for result in results if isinstance(result, str)]:
+            outcome.skipped[name] = reasons[0]
+        else:
+            fits = tuple(result for result in results if isinstance(result, Fit))
+            outcome.candidates[name] = Candidate(name, fits, held_out[row])
+
+
+def _fit_season(
+    families: Sequence[solvers.Family],
+    training: Training,
+    plan: Plan,
+    season: Season,
+    held_out: Floats,
+) -> list[Fit | str]:
+    """Each model's fit, or why it has none. Writes the held-out estimates into `held_out`."""
+    rows, folds, windows = plan.rows, plan.folds, training.windows
+    if season != "year":
+        inside = in_season(training.table, season)
+        rows, folds = rows & inside, folds.keeping(inside[rows])
+    table, measured = training.table.take(rows), training.target[rows]
+    training.require_rows(table.size - plan.prior, season)
+    trial = Trial(table, measured, folds, plan.prior, windows.margin if windows else 0)
+    settled = Settled.joined(
+        [trial.settle(solvers.solve(one, table, measured, folds, windows)) for one in families]
+    )
+    held_out[:, np.flatnonzero(rows)[trial.tested]] = settled.held_out
+    return list(_assess([model for one in families for model in one], season, trial, settled))
+
+
+def _assess(
+    models: Sequence[Model], season: Season, trial: Trial, settled: Settled
+) -> Iterator[Fit | str]:
+    table, tested = trial.table, trial.measured[trial.tested]
+    faults = objections(models, settled.fitted, table)
+    training_scores = _scores_from(served(settled.fitted, table), trial.measured, settled.starts)
+    held_out_scores = metrics.score_rows(settled.held_out, tested)
+    spreads = intervals.calibrate(settled.held_out, tested, trial.test_table)
+    starts = settled.starts.tolist()
+    first_days = {s: _EPOCH + timedelta(days=table["day_number"][s:].min()) for s in set(starts)}
+    for i, (model, final, start) in enumerate(zip(models, settled.finals, starts, strict=True)):
+        if table.size - start < len(model.terms) + 2:
+            yield f"too few rows: {table.size - start} for {len(model.terms)} coefficients"
+        elif isinstance(final, str):
+            yield final
+        else:
+            yield Fit(
+                Equation(model, final.coefficients, season, spreads[i]),
+                final.std_errors,
+                final.condition_number,
+                settled.windows[i],
+                trial.folds.scheme,
+                first_days[start],
+                table.size - start,
+                trial.prior,
+                training_scores[i],
+                held_out_scores[i],
+                faults[i],
+            )
+
+
+def _scores_from(estimates: Floats, measured: Floats, starts: NDArray[np.intp]) -> Floats:
+    if starts.min() == starts.max():
+        return metrics.score_rows(estimates[:, starts[0] :], measured[starts[0] :])
+    scores = np.empty((len(estimates), len(metrics.NAMES)))
+    for start in set(starts.tolist()):
+        members = starts == start
+        scores[members] = metrics.score_rows(estimates[members, start:], measured[start:])
+    return scores

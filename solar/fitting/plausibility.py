@@ -1,0 +1,38 @@
+"""Whether a fit makes physical sense. One that does not is stored, but never made champion."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..daily.model import Model
+from ..daily.table import Table
+from ..geometry import Floats
+
+_MOST_OUTSIDE = 0.05
+_DRIVERS = (
+    ("sunshine", "s", "more sunshine"),
+    ("cloud_cover", "sqrt_clear", "less cloud"),
+    ("temp_min", "temp_range", "a wider temperature range"),
+)
+
+
+def objections(models: Sequence[Model], estimates: Floats, table: Table) -> list[str | None]:
+    """For each model, given its row of unclipped estimates, what is wrong with it, or None."""
+    h0 = table["h0"]
+    outside = (estimates < 0) | (estimates > h0)
+    anomalies: dict[str, Floats] = {}
+
+    def fault(model: Model, values: Floats, strays: int) -> str | None:
+        driver = next((entry for entry in _DRIVERS if entry[0] in model.inputs), None)
+        # In means over months or years the season outweighs the sky, so either sign can be real.
+        if driver and table.resolution == "daily":
+            _, column, cause = driver
+            if column not in anomalies:
+                anomalies[column] = (table[column] - table[column].sum() / table.size) / h0
+            if values @ anomalies[column] <= 0:
+                return f"its clearness does not rise with {cause}"
+        if (share := strays / table.size) > _MOST_OUTSIDE:
+            return f"its estimates leave the range from 0 to H0 on {share:.0%} of the rows"
+        return None
+
+    return list(map(fault, models, estimates, (int(np.count_nonzero(row)) for row in outside)))

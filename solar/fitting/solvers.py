@@ -1,0 +1,227 @@
+"""Solves a family of models that share their rows, for every window and fold."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..daily.model import Model
+from ..daily.table import Table
+from ..geometry import Floats
+from . import leastsquares
+from .folds import YEAR, Folds, Window, Windows
+from .gram import GramLayout, Systems
+
+_LEAST_RATIO = 0.005  # stands in for a day of no radiation under a logarithm
+_LEVEL_PRIOR_DAYS = 10  # pulls a level that rests on few days back towards 1
+
+Family = tuple[Model, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """Parameters by window, fold (the final fit last), model and position."""
+
+    windows: tuple[Window, ...]
+    parameters: Floats
+    estimates: Callable[[Floats, slice], Floats]
+    """Unclipped radiation [MJ/m²] from parameters (…, model, position), on some of the rows."""
+    finish: Callable[[NDArray[np.intp]], "list[Final | str]"]
+    """Each model's final fit in the window chosen for it, or why it has none."""
+
+
+@dataclass(frozen=True, eq=False)
+class Final:
+    coefficients: Floats
+    std_errors: Floats
+    condition_number: float | None
+
+
+@lru_cache(maxsize=256)
+def families(models: Family) -> list[Family]:
+    """The models in the sets that one design matrix serves.
+
+    The classic linear ones form a single set. A ridge model joins a wider one that has all its
+    columns, since a Gram matrix of unrelated wide models would cost more than it saves.
+    """
+    classic = [model for model in models if not model.ridge and model.form != "bristow_campbell"]
+    ridge: list[list[Model]] = []
+    for model in sorted((m for m in models if m.ridge), key=lambda m: -len(m.columns)):
+        hosts = (f for f in ridge if f[0].ridge == model.ridge and _has_all(f[0], model))
+        if host := next(hosts, None):
+            host.append(model)
+        else:
+            ridge.append([model])
+    # Those of one scale and form lie together, and are turned into radiation in one step.
+    classic.sort(key=lambda model: (model.scale, model.form))
+    curves = [[model] for model in models if model.form == "bristow_campbell"]
+    return [tuple(family) for family in (classic, *curves, *ridge) if family]
+
+
+def _has_all(wide: Model, narrow: Model) -> bool:
+    return set(wide.columns).issuperset(narrow.columns)
+
+
+def solve(
+    family: Family, table: Table, measured: Floats, folds: Folds, windows: Windows | None
+) -> Solution:
+    if family[0].form == "bristow_campbell":
+        return _bristow_campbell(table, measured, folds)
+    solver = _Linear(GramLayout.of(family), table, measured, folds)
+    solution = Solution(folds.windows, solver.parameters, solver.estimates, solver.finish)
+    if family[0].ridge and windows:
+        return _with_recent_level(solution, measured, folds, windows.level_half_life)
+    return solution
+
+
+def _checked(coefficients: Floats, errors: Floats, condition: float | None) -> Final | str:
+    if condition is not None and not condition < leastsquares.WORST_CONDITION:
+        return "singular design: its terms are constant or collinear on these rows"
+    if not math.isfinite(coefficients @ errors):
+        return "the solution is not finite"
+    return Final(coefficients, errors, condition)
+
+
+class _Linear:
+    """Linear models, and exponential ones on logarithms, as slices of shared Gram matrices."""
+
+    def __init__(self, layout: GramLayout, table: Table, measured: Floats, folds: Folds):
+        self.layout, self.table, self.rows = layout, table, folds.rows
+        width = len(layout.columns)
+        # A ridge model's rows are weighted by H0², so that it minimises the error in MJ/m².
+        weight = "h0" if layout.ridge else "1"
+        matrix = table.design([*layout.columns, *["1"] * len(layout.targets)], weight)
+        for row, target in zip(matrix[width:], layout.targets, strict=True):
+            ratio = measured / table[target.scale]
+            row *= np.log(np.maximum(ratio, _LEAST_RATIO)) if target.logarithmic else ratio
+        self.design = matrix[:width]
+        grams = leastsquares.block_grams(matrix, folds.edges)
+        self.grams = (folds.weights @ grams.reshape(len(grams), -1)).reshape(
+            *folds.weights.shape[:2], *grams.shape[1:]
+        )
+        self.parameters = np.zeros((*self.grams.shape[:2], layout.count, width))
+        self.finals = [self._solve(systems) for systems in layout.systems]
+
+    def _solve(self, systems: Systems) -> tuple[Floats, ...]:
+        """Fills in the parameters. Returns what `finish` needs of the final fits, by window."""
+        normal, right = systems.take(self.grams)
+        solved = leastsquares.penalised(normal, self.rows[..., None], self.layout.ridge)
+        values = np.asarray(np.linalg.solve(solved, right[..., None])[..., 0], dtype=np.float64)
+        systems.put(self.parameters, values)
+        return normal[:, -1], solved[:, -1], right[:, -1], values[:, -1]
+
+    def estimates(self, parameters: Floats, rows: slice) -> Floats:
+        flat = parameters.reshape(-1, len(self.design)) @ self.design[:, rows]
+        values: Floats = flat.reshape(*parameters.shape[:-1], -1)
+        if self.layout.ridge:  # its design is multiplied by H0 already
+            return values
+        for target in self.layout.targets:
+            part = values[..., target.models, :]
+            if target.logarithmic:
+                np.exp(np.minimum(part, 9, out=part), out=part)
+            part *= self.table[target.scale][rows]
+        return values
+
+    def finish(self, windows: NDArray[np.intp]) -> list[Final | str]:
+        finals: dict[int, Final | str] = {}
+        for systems, parts in zip(self.layout.systems, self.finals, strict=True):
+            window, each = windows[systems.members], np.arange(len(systems.members))
+            normal, solved, right, values = (part[window, each] for part in parts)
+            explained = np.vecdot(values, 2 * right - np.matvec(normal, values))
+            squares = self.grams[window, -1, systems.targets, systems.targets] - explained
+            rows = self.rows[window, -1] + systems.spare
+            errors = leastsquares.standard_errors(normal, solved, squares, rows)
+            conditions: Sequence[float | None] = [None] * len(each)
+            if not self.layout.ridge:
+                conditions = leastsquares.condition_number(normal).tolist()
+                values[systems.logs, 0] = np.exp(np.minimum(values[systems.logs, 0], 700))
+                errors[systems.logs, 0] *= values[systems.logs, 0]
+            for i, (member, size) in enumerate(systems.sizes.items()):
+                finals[member] = _checked(values[i, :size], errors[i, :size], conditions[i])
+        return [finals[member] for member in range(self.layout.count)]
+
+
+def _with_recent_level(
+    solution: Solution, measured: Floats, folds: Folds, half_life: float
+) -> Solution:
+    """Add a window to linear models: the long fit, scaled to match the latest months.
+
+    A sensor's calibration and the haze wander faster than the shape of the relation does.
+    """
+    long, added = solution.parameters[0], len(solution.windows)
+    ends = (*folds.edges[folds.tested].tolist(), len(measured))
+    first, fading, evenly = _level_weights(ends, half_life)
+    estimates = solution.estimates(long, slice(first, None))
+    squares = estimates * estimates
+    prior = _LEVEL_PRIOR_DAYS * np.matvec(squares, evenly) + 1e-12
+    levels = (np.matvec(estimates, fading * measured[first:]) + prior) / (
+        np.matvec(squares, fading) + prior
+    )
+
+    def scaled(final: Final | str, level: float) -> Final | str:
+        if isinstance(final, str):
+            return final
+        return Final(final.coefficients * level, final.std_errors * level, None)
+
+    def finish(windows: NDArray[np.intp]) -> list[Final | str]:
+        factors = np.where(windows == added, levels[-1], 1).tolist()
+        return list(map(scaled, solution.finish(windows % added), factors))
+
+    parameters = np.concatenate([solution.parameters, [long * levels[..., None]]])
+    return replace(
+        solution, windows=(*solution.windows, "recent_level"), parameters=parameters, finish=finish
+    )
+
+
+@lru_cache(maxsize=16)
+def _level_weights(ends: tuple[int, ...], half_life: float) -> tuple[int, Floats, Floats]:
+    """From the first row that counts, fading and even weights on the rows before each end."""
+    memory = int(6 * half_life * YEAR)
+    first = max(min(ends) - memory, 0)
+    fading, evenly = np.zeros((2, len(ends), ends[-1] - first))
+    weights = np.exp2(np.arange(-memory, 0) / (half_life * YEAR))
+    for fold, end in enumerate(ends):
+        if count := min(end, memory):
+            rows = slice(end - count - first, end - first)
+            fading[fold, rows], evenly[fold, rows] = weights[-count:], 1 / count
+    return first, fading, evenly
+
+
+def _bristow_campbell(table: Table, measured: Floats, folds: Folds) -> Solution:
+    """Bounded non-linear least squares on H/H0."""
+    ranges, group = np.unique(table["temp_range"].round(9), return_inverse=True)
+    blocks = len(folds.edges) - 1
+    cell = np.repeat(np.arange(blocks), np.diff(folds.edges)) * len(ranges) + group
+    ratio = measured / table["h0"]
+    weights = folds.weights.reshape(-1, blocks)
+    counts, sums, squares = (
+        weights @ np.bincount(cell, part, blocks * len(ranges)).reshape(blocks, -1)
+        for part in (table["1"], ratio, ratio**2)
+    )
+    means = sums / np.maximum(counts, 1e-300)
+    theta, normal, converged = leastsquares.bristow_campbell(ranges, counts, means)
+
+    def curves(parameters: Floats) -> Floats:
+        a, b, c = np.moveaxis(parameters, -1, 0)[..., None]
+        return np.asarray(a * -np.expm1(-b * ranges**c))
+
+    def finish(windows: NDArray[np.intp]) -> list[Final | str]:
+        final = (int(windows[0]) + 1) * folds.weights.shape[1] - 1
+        if not converged[final]:
+            return ["no convergence in 100 iterations"]
+        curve = curves(theta[final])
+        residual = np.sum(squares[final] - 2 * curve * sums[final] + curve**2 * counts[final])
+        rows = folds.rows[windows[0], -1, ...]
+        solved = leastsquares.penalised(normal[final], rows, 0)
+        errors = leastsquares.standard_errors(normal[final], solved, np.asarray(residual), rows)
+        return [_checked(theta[final], errors, float(leastsquares.condition_number(normal[final])))]
+
+    return Solution(
+        folds.windows,
+        theta.reshape(*folds.weights.shape[:2], 1, 3),
+        lambda parameters, rows: curves(parameters).take(group[rows], -1) * table["h0"][rows],
+        finish,
+    )

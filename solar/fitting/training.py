@@ -1,0 +1,172 @@
+"""Which rows a model may learn from, and how they are split for validation."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..daily.factors import THETA_LOWEST_MAXIMUM
+from ..daily.model import Model, Season
+from ..daily.table import Mask, Table
+from ..geometry import Floats
+from ..variables import RADIATION
+from . import folds
+from .folds import YEAR, Folds, Windows
+
+LEAST_H0 = 1.0
+"""Around polar night, twilight makes H/H0 meaningless: days with less H0 [MJ/m²] do not train."""
+LEAST_DAYS, _LEAST_MONTHS = 28, 4
+_ROWS_PER_TERM = 2
+_MONTHS_FOR_HARMONICS = 10
+_REGULAR = 0.8  # an optional input is used where it is present on this share of recent days
+_MOST_NEAR_POLE = 0.01
+
+
+class Unfit(Exception):
+    """Why a model cannot be fitted to these rows."""
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """The rows that train a model, their folds, and how many of them are only a prior."""
+
+    rows: Mask
+    folds: Folds
+    prior: int
+
+
+@dataclass(frozen=True, eq=False)
+class Training:
+    """A table, and the rules for learning from it. By default every row trains alike."""
+
+    table: Table
+    allowed: Mask | None = None
+    """The rows inside the period that no drift event rules out."""
+    windows: Windows | None = None
+    """The windows to choose from, for a station's days; None fits all the allowed rows."""
+    levels: Floats | None = None
+    """After a new normal: on earlier rows, the factor to today's level; NaN on later ones.
+
+    Classic models start at the new normal. Extended ones have too many terms for a short record,
+    so they keep the earlier days, rescaled and at half weight, as a prior on their shape.
+    """
+    member_weights: Floats | None = None
+    """For a pooled table, each station's weight. Stations are then held out in turn."""
+    lacking: frozenset[str] = frozenset()
+    """Variables that will not be there when the fits are used."""
+    seldom: frozenset[str] = frozenset()
+    """Those that will be there too seldom to be worth using where they are optional."""
+    _by_needs: dict[object, Plan] = field(default_factory=dict, init=False, repr=False)
+    _by_rows: dict[object, Plan] = field(default_factory=dict, init=False, repr=False)
+
+    @cached_property
+    def usable(self) -> Mask:
+        rows = self.table.has([RADIATION]) & (self.table["h0"] >= LEAST_H0)
+        return rows if self.allowed is None else rows & self.allowed
+
+    @cached_property
+    def target(self) -> Floats:
+        if self.levels is None:
+            return self.table[RADIATION]
+        return self.table[RADIATION] * np.nan_to_num(self.levels, nan=1)
+
+    def adapted(self, model: Model) -> Model:
+        """The model less the optional inputs that the station does not record regularly."""
+        if not model.optional:
+            return model
+        base = self.table.has(model.required)
+        recent = np.flatnonzero(base if self.windows else base & self.usable)
+        recent = recent[-YEAR:] if self.windows else recent
+        training = base & self.usable
+        enough = min(_REGULAR * np.count_nonzero(training), 2 * YEAR)
+
+        def regular(name: str) -> bool:
+            known = self.table.has([name])
+            return bool(
+                np.count_nonzero(known[recent]) >= max(_REGULAR * len(recent), 1)
+                and np.count_nonzero(known & training) >= enough
+            )
+
+        return model.without([n for n in model.optional if n in self.seldom or not regular(n)])
+
+    def plan(self, model: Model) -> Plan:
+        """How the model trains. Models that get the same rows get the very same plan."""
+        needs = model.inputs, "theta" in model.columns, bool(model.ridge)
+        if needs not in self._by_needs:
+            self._by_needs[needs] = self._plan(model)
+        if model.ridge:
+            self._require_a_year(model, self._by_needs[needs].rows)
+        return self._by_needs[needs]
+
+    def _plan(self, model: Model) -> Plan:
+        rows = self._rows(model)
+        prior = 0
+        if self.levels is not None:
+            earlier = rows & ~np.isnan(self.levels)
+            prior = int(np.count_nonzero(earlier)) if model.ridge else 0
+            rows = rows if model.ridge else rows & ~earlier
+        key = rows.tobytes(), prior
+        if key not in self._by_rows:
+            count = int(np.count_nonzero(rows)) - prior
+            self.require_rows(count)
+            split = self._folds(rows, count)
+            self._by_rows[key] = Plan(rows, split.after(prior) if prior else split, prior)
+        return self._by_rows[key]
+
+    def require_rows(self, count: int, season: Season = "year") -> None:
+        least = _LEAST_MONTHS if self.table.resolution == "monthly" else LEAST_DAYS
+        if count < least:
+            where = "" if season == "year" else f" in {season}"
+            raise Unfit(
+                f"too few rows{where}: {count} with radiation and inputs, of {least} needed"
+            )
+
+    def _rows(self, model: Model) -> Mask:
+        rows = self.usable & self.table.has(model.inputs)
+        if missing := [name for name in model.inputs if self._lacks(name, rows)]:
+            raise Unfit(f"missing input: {', '.join(missing)}")
+        if "theta" in model.columns:
+            near_pole = rows & np.isnan(self.table["theta"])
+            if near_pole.sum() > _MOST_NEAR_POLE * rows.sum():
+                raise Unfit(
+                    f"θ is near its pole: Tmax is below {THETA_LOWEST_MAXIMUM:g} °C on "
+                    f"{near_pole.sum() / rows.sum():.0%} of the rows"
+                )
+            rows &= ~near_pole
+        if self.windows:
+            rows[np.flatnonzero(rows)[: -round(self.windows.long * 365.25) - 1]] = False
+        return rows
+
+    def _lacks(self, name: str, rows: Mask) -> bool:
+        return name in self.lacking or not (rows.any() or self.table.has([name]).any())
+
+    def _require_a_year(self, model: Model, rows: Mask) -> None:
+        if self.table.resolution != "daily":
+            raise Unfit("it is a model of single days")
+        count = np.count_nonzero(rows)
+        if count < _ROWS_PER_TERM * len(model.terms):
+            raise Unfit(f"too few rows: {count} for {len(model.terms)} coefficients")
+        if not self.covers_the_year(rows):
+            raise Unfit(f"too few rows: its annual terms need {_MONTHS_FOR_HARMONICS} months")
+
+    def covers_the_year(self, rows: Mask) -> bool:
+        """Whether these days come from nearly every month that has daylight."""
+        months, dark = self._months
+        covered = np.count_nonzero(np.bincount(months[rows]) >= 10)
+        return bool(covered + dark >= _MONTHS_FOR_HARMONICS)
+
+    @cached_property
+    def _months(self) -> tuple[NDArray[np.intp], int]:
+        """Each row's month, and how many months are too dark to train."""
+        months = self.table["month"].astype(np.intp)
+        dark = np.bincount(months[self.table["h0"] < LEAST_H0]) >= 20
+        return months, int(np.count_nonzero(dark))
+
+    def _folds(self, rows: Mask, count: int) -> Folds:
+        if self.member_weights is not None:
+            members = self.table["member"][rows].astype(np.intp)
+            sizes = np.bincount(members, minlength=len(self.member_weights))
+            if np.count_nonzero(sizes) > 1:
+                return folds.by_station(sizes, self.member_weights)
+        return folds.forward(count, self.windows) if self.windows else folds.blocked(count)

@@ -1,0 +1,1 @@
+"""Splits a day's radiation into hours."""

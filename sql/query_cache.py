@@ -1,0 +1,80 @@
+"""Remembers the results of small queries until the database next changes.
+
+Most of a prediction's queries (the register, a station's champions, their coefficients) give the
+same answer from one commit to the next, and planning them costs more than the rest of a request.
+"""
+
+import re
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from datetime import date
+
+import polars as pl
+
+_MOST_BYTES = 128_000_000
+_LARGEST_RESULT = 16_000_000
+_OVERHEAD = 2_000  # bytes that a column takes even when it is empty
+_VOLATILE = re.compile(r"\b(now|today|random|uuid)\(|\bcurrent_(date|time)|\bsample\b", re.I)
+
+
+def _is_plain(value: object) -> bool:
+    """Whether the value's repr tells it from every other."""
+    if isinstance(value, list | tuple):
+        return all(map(_is_plain, value))
+    return value is None or isinstance(value, str | int | float | date)
+
+
+class QueryCache:
+    """A result belongs to an edition: a span of time in which nothing was written."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._results: OrderedDict[str, tuple[pl.DataFrame, int]] = OrderedDict()
+        self._bytes = self._writes = self._writing = 0
+
+    @property
+    def edition(self) -> int | None:
+        """None while a write is under way, since a reader cannot tell whether it sees it."""
+        with self._lock:
+            return None if self._writing else self._writes
+
+    @contextmanager
+    def changing(self) -> Iterator[None]:
+        """Every commit happens in this block."""
+        with self._lock:
+            self._writing += 1
+            self._writes += 1
+            self._results.clear()
+            self._bytes = 0
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._writing -= 1
+
+    def result(
+        self,
+        edition: int,
+        sql: str,
+        arguments: Mapping[str, object],
+        read: Callable[[], pl.DataFrame],
+    ) -> pl.DataFrame:
+        """What `read` gives to a reader who is fixed on this edition."""
+        if _VOLATILE.search(sql) or not all(map(_is_plain, arguments.values())):
+            return read()
+        key = f"{edition} {sql} {arguments!r}"
+        with self._lock:
+            if key in self._results:
+                self._results.move_to_end(key)
+                return self._results[key][0].clone()
+        rows = read()
+        size = int(rows.estimated_size()) + _OVERHEAD * rows.width + len(key)
+        with self._lock:
+            if edition == self._writes and size < _LARGEST_RESULT and key not in self._results:
+                self._results[key] = (rows.clone(), size)
+                self._bytes += size
+                while self._bytes > _MOST_BYTES:
+                    self._bytes -= self._results.popitem(last=False)[1][1]
+        return rows

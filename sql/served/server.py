@@ -1,0 +1,125 @@
+"""Lends the service's database to other processes, one connection and thread for each."""
+
+import hmac
+import os
+import secrets
+import socket
+import socketserver
+import stat
+import threading
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from ...solar.errors import StoreError
+from ..atomic_files import write_private
+from ..settings import SqlSettings
+from ..store import Store, layout
+from . import protocol
+
+_GREETING_PATIENCE = 5.0  # seconds
+
+
+class _Abandoned(Exception):
+    """The caller's block ended in an error, or the caller has gone."""
+
+
+class _Server(socketserver.ThreadingTCPServer):
+    daemon_threads = True
+    request_queue_size = 128
+
+    def __init__(self, database: Path) -> None:
+        super().__init__((protocol.LOOPBACK, 0), _Caller)
+        self.database = database
+        password, reply = secrets.token_hex(32), secrets.token_hex(32)
+        self.address = protocol.Address(
+            os.getpid(), self.server_address[1], password, reply, layout()
+        )
+        self.peers: set[socket.socket] = set()
+
+
+class _Caller(socketserver.BaseRequestHandler):
+    server: _Server
+
+    def handle(self) -> None:
+        self._blocks: list[AbstractContextManager[object]] = []
+        self.server.peers.add(self.request)
+        try:
+            with suppress(OSError, StoreError):
+                if self._is_known():
+                    self._serve()
+        finally:
+            self.server.peers.discard(self.request)
+
+    def _is_known(self) -> bool:
+        password = self.server.address.password.encode()
+        self.request.settimeout(_GREETING_PATIENCE)
+        self.request.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        return hmac.compare_digest(protocol.exactly(self.request, len(password)), password)
+
+    def _serve(self) -> None:
+        with Store.open(self.server.database, write=True) as store:
+            self.request.sendall(self.server.address.reply.encode())
+            self.request.settimeout(None)
+            try:
+                while True:
+                    protocol.send(self.request, self._answer(store, protocol.receive(self.request)))
+            finally:
+                while self._blocks:
+                    self._abandon()
+
+    def _answer(self, store: Store, message: dict[str, Any]) -> dict[str, object]:
+        try:
+            return {"result": self._do(store, message)}
+        except Exception as error:
+            return {"error": type(error).__name__, "message": str(error)}
+
+    def _do(self, store: Store, message: dict[str, Any]) -> object:
+        match message:
+            case {"action": "read", "sql": sql, "arguments": arguments}:
+                return store.read(sql, **arguments)
+            case {"action": "sandboxed", "sql": sql, "limits": limits}:
+                return store.sandboxed(sql, SqlSettings(**limits))
+            case {"action": "wait", "patience": patience}:
+                return store.writer_is_free(patience)
+            case {"action": "execute", "sql": sql, "arguments": arguments}:
+                store.execute(sql, **arguments)
+            case {"action": "enter", "name": "writer" | "transaction" | "frozen" as name}:
+                block = store.writer if name == "writer" else getattr(store, name)()
+                block.__enter__()
+                self._blocks.append(block)
+            case {"action": "leave"}:
+                self._blocks.pop().__exit__(None, None, None)
+            case _:
+                self._abandon()
+        return None
+
+    def _abandon(self) -> None:
+        self._blocks.pop().__exit__(_Abandoned, _Abandoned(), None)
+
+
+@contextmanager
+def lending(database: Path) -> Iterator[None]:
+    """Answer other processes until the block ends. This process must hold the database."""
+    file = protocol.Address.file(database)
+    with _Server(database) as server:
+        threading.Thread(target=server.serve_forever, args=(0.1,), daemon=True).start()
+        try:
+            write_private(file, server.address.text())
+            _share_with_writers(file, database.stat())
+            yield
+        finally:
+            file.unlink(missing_ok=True)
+            server.shutdown()
+            for peer in list(server.peers):
+                with suppress(OSError):
+                    peer.shutdown(socket.SHUT_RDWR)
+
+
+def _share_with_writers(file: Path, database: os.stat_result) -> None:
+    """A group that may write the database keeps the use of it while it is served."""
+    if os.name == "posix" and database.st_mode & stat.S_IWGRP:
+        with suppress(PermissionError):
+            os.chown(file, -1, database.st_gid)
+            file.chmod(0o640)

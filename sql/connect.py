@@ -17,6 +17,10 @@ CONFIG: dict[str, Any] = {
 }
 
 
+class ServiceStoppedError(StoreError):
+    """The service through which a call went ended before it answered."""
+
+
 class HeldError(LockedError):
     """A lock, with the id of the process that has it where DuckDB tells."""
 

@@ -7,7 +7,8 @@ import polars as pl
 
 from ..solar.errors import StoreError
 from .connect import CONFIG
-from .store import DISK_ERRORS, Store
+from .file_connection import DISK_ERRORS, explaining_disk_errors
+from .store import Store
 
 _CHUNK = 500_000  # rows
 _OLDEST_CLIENT = "v1.0.0"
@@ -63,7 +64,7 @@ def write_copy(source: Store, path: Path) -> int:
     with Store.open(path, write=True) as target:
         with target.transaction():
             rows = copy_tables(source, target)
-        with target.explaining_disk_errors():
+        with explaining_disk_errors(target.path):
             target.execute("checkpoint")  # closing would do so too, but keep quiet if it failed
     return rows
 

@@ -27,7 +27,7 @@ def _is_plain(value: object) -> bool:
 
 
 class QueryCache:
-    """A result belongs to an edition: a span of time in which nothing was written."""
+    """Caches results by generation, which is a span of time in which nothing was written."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
@@ -35,14 +35,14 @@ class QueryCache:
         self._bytes = self._writes = self._writing = 0
 
     @property
-    def edition(self) -> int | None:
-        """None while a write is under way, since a reader cannot tell whether it sees it."""
+    def generation(self) -> int | None:
+        """The current generation, or None during a write, which a reader may or may not see."""
         with self._lock:
             return None if self._writing else self._writes
 
     @contextmanager
     def changing(self) -> Iterator[None]:
-        """Every commit happens in this block."""
+        """Empty the cache and start a new generation. Make every commit in this block."""
         with self._lock:
             self._writing += 1
             self._writes += 1
@@ -56,15 +56,15 @@ class QueryCache:
 
     def result(
         self,
-        edition: int,
+        generation: int,
         sql: str,
         arguments: Mapping[str, object],
         read: Callable[[], pl.DataFrame],
     ) -> pl.DataFrame:
-        """What `read` gives to a reader who is fixed on this edition."""
+        """Return this generation's cached result of a query, or else call `read` and cache that."""
         if _VOLATILE.search(sql) or not all(map(_is_plain, arguments.values())):
             return read()
-        key = f"{edition} {sql} {arguments!r}"
+        key = f"{generation} {sql} {arguments!r}"
         with self._lock:
             if key in self._results:
                 self._results.move_to_end(key)
@@ -72,7 +72,7 @@ class QueryCache:
         rows = read()
         size = int(rows.estimated_size()) + _OVERHEAD * rows.width + len(key)
         with self._lock:
-            if edition == self._writes and size < _LARGEST_RESULT and key not in self._results:
+            if generation == self._writes and size < _LARGEST_RESULT and key not in self._results:
                 self._results[key] = (rows.clone(), size)
                 self._bytes += size
                 while self._bytes > _MOST_BYTES:

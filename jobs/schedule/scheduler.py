@@ -49,30 +49,30 @@ class Scheduler:
         self._triggers |= cron.triggers(settings.schedule)
         self._scheduler = BackgroundScheduler(
             timezone=UTC,
-            executors={"default": ThreadPoolExecutor(1), "chores": ThreadPoolExecutor(2)},
+            executors={"default": ThreadPoolExecutor(1), "pollers": ThreadPoolExecutor(2)},
             job_defaults={"coalesce": True, "misfire_grace_time": None},
         )
         self._planning = threading.Lock()
         self._heartbeat = time.monotonic()
         self._deadline: float | None = None
-        self.slots = {job: ScheduleEntry(job, "", "", datetime.now(UTC)) for job in polled}
+        self.entries = {job: ScheduleEntry(job, "", "", datetime.now(UTC)) for job in polled}
         self.running: str | None = None
 
-    def start(self, chore: Callable[[], None]) -> None:
-        """Start the jobs, and `chore`, which is polled too but waits for none of them."""
+    def start(self, poller: Callable[[], None]) -> None:
+        """Start the jobs, and `poller`, which is polled too but waits for none of them."""
         with Store.open(self._database, write=True) as store:
-            self.slots |= {s.job: s for s in timetable.read(store, self._settings.schedule)}
+            self.entries |= {s.job: s for s in timetable.read(store, self._settings.schedule)}
             with suppress(StoreError), store.transaction():  # on a full disk, still serve reads
                 mark_interrupted(store)
         self._save()
         now = datetime.now(UTC)
-        for place, (job, slot) in enumerate(self.slots.items()):
+        for place, (job, entry) in enumerate(self.entries.items()):
             # However many runs were missed, one is made now, in the jobs' order.
-            due = max(slot.next_run, now + timedelta(microseconds=place))
+            due = max(entry.next_run, now + timedelta(microseconds=place))
             trigger = self._triggers[job]
             self._scheduler.add_job(self._attempt, trigger, [job], id=job, next_run_time=due)
-        for task in (self._beat, chore):
-            self._scheduler.add_job(task, self._poll, executor="chores")
+        for task in (self._beat, poller):
+            self._scheduler.add_job(task, self._poll, executor="pollers")
         # It would warn of every poll that it skips while a long job runs.
         logging.getLogger("apscheduler").setLevel(logging.ERROR)
         self._scheduler.start()
@@ -104,11 +104,11 @@ class Scheduler:
 
     def _beat(self) -> None:
         self._heartbeat = time.monotonic()
-        holder.mend(self._database)
+        holder.reopen_if_broken(self._database)
 
     def _attempt(self, job: str) -> None:
-        slot = self.slots[job]
-        if (slot.cron or slot.failures) and datetime.now(UTC) < slot.next_run:
+        entry = self.entries[job]
+        if (entry.cron or entry.failures) and datetime.now(UTC) < entry.next_run:
             return  # it is backing off, or a retry has just done the work
         self.running = job
         try:
@@ -121,8 +121,8 @@ class Scheduler:
 
     def _run(self, job: str) -> str | None:
         """Do the work, and return the reason if it fails."""
-        slot = self.slots[job]
-        trigger = "retry" if slot.failures else "schedule" if slot.cron else job
+        entry = self.entries[job]
+        trigger = "retry" if entry.failures else "schedule" if entry.cron else job
         try:
             with Store.open(self._database, write=True) as store:
                 runs = self._work[job](Context(store, self._settings, self.progress, trigger))
@@ -137,26 +137,26 @@ class Scheduler:
 
     def _note(self, job: str, error: str | None) -> None:
         due = timetable.next_time(self._triggers[job])
-        slot = self.slots[job] = self.slots[job].after_run(error, due, self._settings.schedule)
-        if slot.failures == 1:
-            self._on_failure(slot)
-        if slot.cron:
+        entry = self.entries[job] = self.entries[job].after_run(error, due, self._settings.schedule)
+        if entry.failures == 1:
+            self._on_failure(entry)
+        if entry.cron:
             self._save()
-        if slot.failures:
-            self._plan_retry(slot)
+        if entry.failures:
+            self._plan_retry(entry)
 
-    def _plan_retry(self, slot: ScheduleEntry) -> None:
+    def _plan_retry(self, entry: ScheduleEntry) -> None:
         """As a job of its own, for APScheduler would skip another run of one that is still on.
 
         A listener could not do this: APScheduler may call it while holding the lock on its jobs.
         """
         with self._planning:  # shutdown waits for this thread with the lock that it would need
             if not self.stopping:
-                self._scheduler.add_job(self._attempt, "date", [slot.job], run_date=slot.next_run)
+                self._scheduler.add_job(self._attempt, "date", [entry.job], run_date=entry.next_run)
 
     def _save(self) -> None:
         try:
             with Store.open(self._database, write=True) as store:
-                timetable.write(store, [slot for slot in self.slots.values() if slot.cron])
+                timetable.write(store, [entry for entry in self.entries.values() if entry.cron])
         except Exception as error:  # the timetable in memory goes on, and is saved next time
             _log.error("Could not save the timetable: %s", describe(error))

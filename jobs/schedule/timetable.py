@@ -28,7 +28,7 @@ class ScheduleEntry:
     last_error: str | None = None
 
     def after_run(self, error: str | None, due: datetime, schedule: ScheduleSettings) -> Self:
-        """The slot after a run, given when the next one would be due in the ordinary way."""
+        """The entry after a run, given when the next one would be due in the ordinary way."""
         now = datetime.now(UTC)
         failures = self.failures + 1 if error else 0
         if error:
@@ -44,28 +44,28 @@ def next_time(trigger: BaseTrigger) -> datetime:
 
 
 def read(store: Store, schedule: ScheduleSettings) -> list[ScheduleEntry]:
-    """A slot for each cron line. One that is overdue stays so, even if its line has changed."""
+    """A entry for each cron line. One that is overdue stays so, even if its line has changed."""
     rows = store.read("from kept.schedule").iter_rows(named=True)
     stored = {row["job"]: ScheduleEntry(**row) for row in rows}
-    slots = []
+    entries = []
     for job, trigger in cron.triggers(schedule).items():
-        slot = ScheduleEntry(job, getattr(schedule, job), schedule.time_zone, next_time(trigger))
+        entry = ScheduleEntry(job, getattr(schedule, job), schedule.time_zone, next_time(trigger))
         if old := stored.get(job):
             owed = old.failures > 0 or old.next_run <= datetime.now(UTC)
-            due = min(old.next_run, slot.next_run) if owed else slot.next_run
-            slot = replace(old, cron=slot.cron, time_zone=slot.time_zone, next_run=due)
+            due = min(old.next_run, entry.next_run) if owed else entry.next_run
+            entry = replace(old, cron=entry.cron, time_zone=entry.time_zone, next_run=due)
         elif job == "snapshot":  # from the first start on, it is other tools' only way in
-            slot = replace(slot, next_run=datetime.now(UTC))
-        slots.append(slot)
-    return slots
+            entry = replace(entry, next_run=datetime.now(UTC))
+        entries.append(entry)
+    return entries
 
 
-def table(slots: list[ScheduleEntry]) -> pl.DataFrame:
+def table(entries: list[ScheduleEntry]) -> pl.DataFrame:
     schema = dict(zip((field.name for field in fields(ScheduleEntry)), _TYPES, strict=True))
-    return pl.DataFrame([astuple(slot) for slot in slots], schema=schema, orient="row")
+    return pl.DataFrame([astuple(entry) for entry in entries], schema=schema, orient="row")
 
 
-def write(store: Store, slots: list[ScheduleEntry]) -> None:
+def write(store: Store, entries: list[ScheduleEntry]) -> None:
     with store.transaction():
         store.execute("delete from kept.schedule")
-        store.insert("kept.schedule", table(slots))
+        store.insert("kept.schedule", table(entries))

@@ -14,7 +14,8 @@ import polars as pl
 from ...jobs.runs import Context, Progress, no_progress
 from ...jobs.settings import Settings
 from ...solar.errors import HeliofitError
-from ...sql.store import ServiceStoppedError, Store
+from ...sql.connect import ServiceStoppedError
+from ...sql.store import Store
 from ..config import read_settings
 
 Day = date | str

@@ -10,15 +10,15 @@ from ...solar.variables import Resolution
 from .base import Api, Day, Names, as_date, as_names, as_period, reads
 
 if TYPE_CHECKING:
-    from ..queries.predictions import Source
+    from ..queries.predictions import FitChoice
 
 
-def _source(
+def _choice(
     model: str | None, fit: int | None, as_of: Day | None, resolution: str | None
-) -> tuple["Source", str | None]:
+) -> tuple["FitChoice", str | None]:
     """Which daily or monthly fits serve, and which hourly shape."""
     from ...solar.hourly.hourly_shapes import SHAPES
-    from ..queries.predictions import Source
+    from ..queries.predictions import FitChoice
 
     if resolution not in (None, "daily", "hourly", "monthly"):
         raise HeliofitError(f"The resolution is daily, hourly or monthly, not {resolution!r}.")
@@ -28,8 +28,8 @@ def _source(
     if any(model in (shape.name, *shape.aliases) for shape in SHAPES.values()):
         if resolution != "hourly":
             raise HeliofitError(f"{model} splits days into hours: add --resolution hourly.")
-        return Source(None, fit, day), model
-    return Source(model, fit, day), None
+        return FitChoice(None, fit, day), model
+    return FitChoice(model, fit, day), None
 
 
 class PredictingApi(Api):
@@ -56,16 +56,16 @@ class PredictingApi(Api):
         from ..queries import predictions
 
         context = self._context
-        source, shape = _source(model, fit, as_of, resolution)
-        stations = predictions.placed(context, as_names(station), source)
+        choice, shape = _choice(model, fit, as_of, resolution)
+        stations = predictions.placed(context, as_names(station), choice)
         if resolution == "monthly":
-            return predictions.monthly(context, stations, *as_period(start, end), source)
-        days = predictions.daily(context, stations, *as_period(start, end), source)
+            return predictions.monthly(context, stations, *as_period(start, end), choice)
+        days = predictions.daily(context, stations, *as_period(start, end), choice)
         if resolution == "daily":
             return days
         from ..queries import hourly
 
-        return hourly.split_days(context, days, model=shape, as_of=source.as_of)
+        return hourly.split_days(context, days, model=shape, as_of=choice.as_of)
 
     @reads
     def predict_rows(
@@ -92,13 +92,13 @@ class PredictingApi(Api):
 
         rows = read_rows(rows, limits=self.settings.load)
         given = dict(zip(input_rows.PLACE, (station, latitude, longitude, altitude), strict=True))
-        source, shape = _source(model, fit, as_of, resolution)
+        choice, shape = _choice(model, fit, as_of, resolution)
         if resolution and (resolution == "monthly") == ("date" in rows.columns):
             needed = "a `month` and no `date`" if resolution == "monthly" else "a `date`"
             raise HeliofitError(f"For {resolution} estimates the rows need {needed}.")
-        places = input_rows.by_place(self._context, rows, given, source)
+        places = input_rows.by_place(self._context, rows, given, choice)
         if resolution != "hourly":
             return pl.concat(place.estimates for place in places).sort("row").drop("row")
         return pl.concat(
-            input_rows.in_hours(self._context, place, shape, source) for place in places
+            input_rows.in_hours(self._context, place, shape, choice) for place in places
         )

@@ -10,6 +10,7 @@ from ...jobs.settings.compute import ComputeSettings
 from ...solar.errors import HeliofitError, LockedError, StoreError
 from ...sql import atomic_files
 from ...sql.connect import connect
+from ...sql.file_connection import FileConnection
 from ...sql.store import Store
 from ..api import Heliofit
 from ..papers import printed
@@ -70,7 +71,7 @@ def _holds_only_the_demo(database: Path) -> bool:
     """Whether the demo began the database, and nobody has loaded anything into it since."""
     # Store.open would upgrade an older database, which may not be ours to touch.
     try:
-        store = Store(connect(database, write=False), database)
+        store = Store(FileConnection(connect(database, write=False), database))
     except LockedError:
         raise
     except StoreError:

@@ -18,7 +18,7 @@ DRIFTING, DRIFT_ONSET, DRIFT_FACTOR = "SIM2", date(2024, 7, 10), 0.88
 
 
 @dataclass(frozen=True)
-class Station:
+class SimulatedStation:
     station: str
     name: str
     latitude: float
@@ -27,11 +27,11 @@ class Station:
 
 
 STATIONS = (
-    Station(SOUND, "Simulated valley", 47.2, 8.0, 420.0),
-    Station(DRIFTING, "Simulated lakeside", 46.7, 7.1, 530.0),
-    Station("SIM3", "Simulated hills", 47.6, 9.1, 780.0),
-    Station("SIM4", "Simulated farm", 46.9, 8.8, 610.0),
-    Station("SIM5", "Simulated airfield", 47.9, 7.5, 260.0),
+    SimulatedStation(SOUND, "Simulated valley", 47.2, 8.0, 420.0),
+    SimulatedStation(DRIFTING, "Simulated lakeside", 46.7, 7.1, 530.0),
+    SimulatedStation("SIM3", "Simulated hills", 47.6, 9.1, 780.0),
+    SimulatedStation("SIM4", "Simulated farm", 46.9, 8.8, 610.0),
+    SimulatedStation("SIM5", "Simulated airfield", 47.9, 7.5, 260.0),
 )
 
 

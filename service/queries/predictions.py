@@ -21,7 +21,7 @@ _SHARED_ERROR = {"station": 0.05, "pooled": 0.08, "published": 0.4}
 
 
 @dataclass(frozen=True)
-class Source:
+class FitChoice:
     """Which fits serve: the champions, unless a model or one fit is named."""
 
     model: str | None = None
@@ -67,10 +67,13 @@ class Source:
         )
 
 
-def placed(context: Context, stations: Sequence[str], source: Source) -> list[str]:
+Source = FitChoice  # the name that input_rows imports
+
+
+def placed(context: Context, stations: Sequence[str], choice: FitChoice) -> list[str]:
     """The stations to predict for. A named one must be registered with a latitude."""
-    if source.fit is not None and not stations:
-        stations = [champions.family_of(context.store, source.fit)[0]]
+    if choice.fit is not None and not stations:
+        stations = [champions.family_of(context.store, choice.fit)[0]]
     sites = register.sites(context.store, stations or None)
     if missing := [name for name in stations if name not in sites]:
         register.require(context.store, missing)
@@ -81,33 +84,33 @@ def placed(context: Context, stations: Sequence[str], source: Source) -> list[st
 
 
 def daily(
-    context: Context, stations: Sequence[str], first: date, last: date, source: Source
+    context: Context, stations: Sequence[str], first: date, last: date, choice: FitChoice
 ) -> pl.DataFrame:
     """One row for each stored day. With a named model, stations that have no fit are left out."""
     parts = []
     groups = workers.batches(context, stations)
     for done, group in enumerate(groups, 1):
-        if found := source.for_days(context, group):
+        if found := choice.for_days(context, group):
             parts.append(estimates.daily_from(context, found, first, last))
         if len(groups) > 1:
             context.progress("Predicting", done, len(groups))
     if stations and not parts:
-        raise source.not_fitted("daily")
+        raise choice.not_fitted("daily")
     return pl.concat(parts) if parts else estimates.as_frame({}, {}, "daily")
 
 
 def monthly(
-    context: Context, stations: Sequence[str], first: date, last: date, source: Source
+    context: Context, stations: Sequence[str], first: date, last: date, choice: FitChoice
 ) -> pl.DataFrame:
     """Monthly means: from a monthly fit where there is one, else from the daily estimates."""
     first = first.replace(day=1)
     parts = [
         part
         for group in workers.batches(context, stations)
-        for part in _monthly_parts(context, group, first, last, source)
+        for part in _monthly_parts(context, group, first, last, choice)
     ]
     if stations and not parts:
-        raise source.not_fitted("monthly")
+        raise choice.not_fitted("monthly")
     rows = pl.concat(parts) if parts else estimates.as_frame({}, {}, "monthly")
     best = rows.sort(pl.col("estimate").is_null(), maintain_order=True)
     rows = best.unique(["station", "date"], keep="first").sort("station", "date")
@@ -116,7 +119,7 @@ def monthly(
 
 
 def _monthly_parts(
-    context: Context, stations: Sequence[str], first: date, last: date, source: Source
+    context: Context, stations: Sequence[str], first: date, last: date, choice: FitChoice
 ) -> list[pl.DataFrame]:
     """Estimates for the months from each source in turn, the preferred one first."""
     store, sites = context.store, register.sites(context.store, stations)
@@ -134,11 +137,11 @@ def _monthly_parts(
         chosen = {name: months[name] for name in found}
         return [estimates.as_frame(chosen, found, "monthly")] if found else []
 
-    parts = from_equations(source.at(context, stations, "monthly"))
-    if source.fit is None and source.model not in PRESETS:
-        if found := source.for_days(context, stations):
+    parts = from_equations(choice.at(context, stations, "monthly"))
+    if choice.fit is None and choice.model not in PRESETS:
+        if found := choice.for_days(context, stations):
             parts.append(_means_of_days(estimates.daily_from(context, found, first, last)))
-        parts += from_equations(source.for_means(context, stations))
+        parts += from_equations(choice.for_means(context, stations))
     return parts
 
 

@@ -17,7 +17,7 @@ _DESCRIPTION = (
 )
 
 
-def build(duties: BackgroundJobs, token: str) -> FastAPI:
+def build(background: BackgroundJobs, token: str) -> FastAPI:
     app = FastAPIOffline(
         title="heliofit",
         version=version(),
@@ -27,15 +27,15 @@ def build(duties: BackgroundJobs, token: str) -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
     )
     registry = CollectorRegistry()
-    heliofit = duties.api("http")
+    heliofit = background.api("http")
     # The gate checks the token. This only tells the OpenAPI document about it.
     documented = Depends(HTTPBearer(auto_error=False))
     common = [documented, Depends(parameters.refuse_unknown)]
     for routes in (routes_read.station_routes, routes_read.network_routes, routes_write.routes):
         app.include_router(routes(heliofit), prefix="/api/v1", dependencies=common)
-    app.include_router(monitor.routes(duties, registry))
+    app.include_router(monitor.routes(background, registry))
     dashboard.mount(app, heliofit)
     errors.install(app)
-    app.add_middleware(Gate, settings=duties.settings.server, token=token)
+    app.add_middleware(Gate, settings=background.settings.server, token=token)
     app.add_middleware(monitor.Stopwatch, registry=registry)
     return app

@@ -56,7 +56,7 @@ class BackgroundJobs:
         return Heliofit(self.database, settings=self.settings, progress=progress, trigger=trigger)
 
     def start(self) -> None:
-        self.scheduler.start(chore=self._send_alerts)
+        self.scheduler.start(poller=self._send_alerts)
 
     def _empty_inbox(self, _: Context) -> list[Run]:
         for file in self.inbox.settled():
@@ -88,8 +88,8 @@ class BackgroundJobs:
             self._updated_to = changes.revision(context.store)
         return runs
 
-    def _report_failure(self, slot: ScheduleEntry) -> None:
-        self._raise("job_failed", f"{slot.job} failed, and will be retried: {slot.last_error}")
+    def _report_failure(self, entry: ScheduleEntry) -> None:
+        self._raise("job_failed", f"{entry.job} failed, and will be retried: {entry.last_error}")
 
     def _raise(self, kind: Kind, message: str) -> None:
         self.outbox.add(Alert(f"{kind}:{datetime.now(UTC).isoformat()}", kind, None, message))

@@ -38,9 +38,9 @@ def names_an_option(message: str) -> bool:
     return bool(re.search(r"(?<![\w-])--[a-z]", message))
 
 
-def _fault(fault: Mapping[str, Any]) -> str:
-    reason = "Write a date as YYYY-MM-DD" if fault["type"].startswith("date_") else fault["msg"]
-    return f"{fault['loc'][-1]}: {reason}."
+def _complaint(invalid: Mapping[str, Any]) -> str:
+    reason = "Write a date as YYYY-MM-DD" if invalid["type"].startswith("date_") else invalid["msg"]
+    return f"{invalid['loc'][-1]}: {reason}."
 
 
 def refusal(error: BaseException) -> Response:
@@ -50,7 +50,9 @@ def refusal(error: BaseException) -> Response:
             hint = ". /docs lists the routes." if error.detail == "Not Found" else ""
             return failure(error.status_code, f"{error.detail}{hint}", error.headers)
         case RequestValidationError():
-            return failure(HTTPStatus.UNPROCESSABLE_ENTITY, " ".join(map(_fault, error.errors())))
+            return failure(
+                HTTPStatus.UNPROCESSABLE_ENTITY, " ".join(map(_complaint, error.errors()))
+            )
         case ClientDisconnect():
             return failure(HTTPStatus.BAD_REQUEST, "The request was cut short.")
         case NotFoundError():

@@ -15,8 +15,9 @@ from pydantic import BaseModel, Field
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from ...jobs.runs import version
+from ...sql.file_connection import shared
 from ...sql.served import holder
-from ...sql.store import Store, query, shared
+from ...sql.store import Store, query
 from .background import BackgroundJobs
 
 
@@ -31,10 +32,10 @@ class Health(BaseModel):
     version: str
 
 
-def health(duties: BackgroundJobs) -> Health:
-    path, scheduler = duties.database, duties.scheduler
-    unreadable, unwritable = holder.fault(path), shared(path).write_error
-    failing = [job for job, slot in scheduler.slots.items() if slot.failures]
+def health(background: BackgroundJobs) -> Health:
+    path, scheduler = background.database, background.scheduler
+    unreadable, unwritable = holder.health_error(path), shared(path).write_error
+    failing = [job for job, entry in scheduler.entries.items() if entry.failures]
     down = unreadable or unwritable or not scheduler.alive
     return Health(
         status="down" if down else "degraded" if failing else "ok",
@@ -51,24 +52,24 @@ def _gauge(name: str, meaning: str, value: float) -> Metric:
 
 
 class _State(Collector):
-    def __init__(self, duties: BackgroundJobs) -> None:
-        self._duties = duties
+    def __init__(self, background: BackgroundJobs) -> None:
+        self._duties = background
 
     def collect(self) -> Iterator[Metric]:
-        duties = self._duties
-        state = health(duties)
+        background = self._duties
+        state = health(background)
         yield _gauge("healthy", "1 unless /health says down.", state.status != "down")
-        yield _gauge("inbox_files", "Files waiting in the inbox.", duties.inbox.waiting)
-        yield _gauge("alerts_waiting", "Alerts not yet delivered.", duties.outbox.waiting)
-        free = shutil.disk_usage(duties.database.parent).free
+        yield _gauge("inbox_files", "Files waiting in the inbox.", background.inbox.waiting)
+        yield _gauge("alerts_waiting", "Alerts not yet delivered.", background.outbox.waiting)
+        free = shutil.disk_usage(background.database.parent).free
         yield _gauge("disk_free_bytes", "Room on the database's disk.", free)
         failures = GaugeMetricFamily("heliofit_job_failures", "Failures in a row.", labels=["task"])
-        for job, slot in duties.scheduler.slots.items():
-            failures.add_metric([job], slot.failures)
+        for job, entry in background.scheduler.entries.items():
+            failures.add_metric([job], entry.failures)
         yield failures
         if state.store != "unreadable":
-            yield _gauge("database_bytes", "Size of the file.", duties.database.stat().st_size)
-            with Store.open(duties.database, write=False) as store:
+            yield _gauge("database_bytes", "Size of the file.", background.database.stat().st_size)
+            with Store.open(background.database, write=False) as store:
                 yield from _stored(store)
 
 
@@ -118,15 +119,15 @@ class Stopwatch:
             self._seconds.labels(route, status).observe(time.perf_counter() - started)
 
 
-def routes(duties: BackgroundJobs, registry: CollectorRegistry) -> APIRouter:
+def routes(background: BackgroundJobs, registry: CollectorRegistry) -> APIRouter:
     router = APIRouter(tags=["monitoring"])
-    registry.register(_State(duties))
+    registry.register(_State(background))
     ProcessCollector(registry=registry)
 
     @router.get("/health", responses={503: {"model": Health}})
     def get_health(response: Response) -> Health:
         """503 if the store cannot be read or written, or the scheduler has stopped."""
-        state = health(duties)
+        state = health(background)
         response.status_code = 503 if state.status == "down" else 200
         return state
 

@@ -21,7 +21,7 @@ _MEDIA_TYPES: dict[tables.FileFormat, str] = {
 }
 
 
-class Table(BaseModel):
+class JsonPage(BaseModel):
     """One page of a result."""
 
     total: int = Field(description="Rows in the whole result.")
@@ -30,7 +30,7 @@ class Table(BaseModel):
 
 
 RESPONSES: dict[int | str, dict[str, Any]] = {
-    200: {"model": Table, "content": {_MEDIA_TYPES["csv"]: {}, _MEDIA_TYPES["parquet"]: {}}},
+    200: {"model": JsonPage, "content": {_MEDIA_TYPES["csv"]: {}, _MEDIA_TYPES["parquet"]: {}}},
     "4XX": {"model": Failure},
     "5XX": {"model": Failure},
 }

@@ -17,7 +17,7 @@ import uvicorn
 from ...jobs.settings import Settings
 from ...jobs.settings.service import ServerSettings
 from ...solar.errors import HeliofitError, StoreError
-from ...sql.served.holder import holding
+from ...sql.served.holder import hold_open
 from ...sql.store import Store
 from . import access, app
 from .background import BackgroundJobs
@@ -32,7 +32,7 @@ class Service:
 
     url: str
     token: str
-    duties: BackgroundJobs
+    background: BackgroundJobs
     thread: threading.Thread
 
 
@@ -40,23 +40,23 @@ class Service:
 def running(database: Path, settings: Settings) -> Iterator[Service]:
     """Serve from background threads until the block ends."""
     database = database.resolve()
-    with _listen(settings.server) as listener, holding(database):
-        duties, token = BackgroundJobs(database, settings), access.read_token(database)
-        server = _http_server(duties, token)
+    with _listen(settings.server) as listener, hold_open(database):
+        background, token = BackgroundJobs(database, settings), access.read_token(database)
+        server = _http_server(background, token)
         thread = threading.Thread(target=server.run, args=([listener],), daemon=True)
         host, port = listener.getsockname()[:2]
         url = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
-        duties.start()
+        background.start()
         thread.start()
         try:
-            yield Service(url, token, duties, thread)
+            yield Service(url, token, background, thread)
         finally:
             server.should_exit = True
-            duties.scheduler.stop()
+            background.scheduler.stop()
             thread.join()
             # A command that is writing through the service gets its time to finish too.
             with suppress(StoreError), Store.open(database, write=True) as store:
-                store.writer_is_free(duties.scheduler.time_left)
+                store.writer_is_free(background.scheduler.time_left)
 
 
 def serve(database: Path, settings: Settings) -> None:
@@ -67,7 +67,7 @@ def serve(database: Path, settings: Settings) -> None:
         for kind in (signal.SIGTERM, signal.SIGINT):
             signal.signal(kind, lambda number, _: signals.append(number))
         _log.info("Serving %s at %s", database, service.url)
-        _log.info("The inbox is %s", service.duties.inbox.folder)
+        _log.info("The inbox is %s", service.background.inbox.folder)
         _log.info("The token is in %s", access.token_file(database))
         while not signals and service.thread.is_alive():
             time.sleep(0.1)
@@ -81,15 +81,15 @@ def serve(database: Path, settings: Settings) -> None:
     _log.info("Stopped")
 
 
-def _http_server(duties: BackgroundJobs, token: str) -> uvicorn.Server:
+def _http_server(background: BackgroundJobs, token: str) -> uvicorn.Server:
     config = uvicorn.Config(
-        app.build(duties, token),
+        app.build(background, token),
         lifespan="off",
         ws="none",
         log_config=None,
         access_log=False,
         server_header=False,
-        timeout_graceful_shutdown=math.ceil(duties.settings.server.shutdown_seconds) + 1,
+        timeout_graceful_shutdown=math.ceil(background.settings.server.shutdown_seconds) + 1,
     )
     return uvicorn.Server(config)
 

@@ -38,7 +38,7 @@ class LoadOptions:
     dry_run: bool = False
 
 
-class Ruling(BaseModel, extra="forbid"):
+class EventResolution(BaseModel, extra="forbid"):
     """The options of `heliofit drift resolve`."""
 
     verdict: Literal["fault", "new_normal", "false_alarm"]
@@ -83,9 +83,9 @@ def routes(heliofit: Heliofit) -> APIRouter:
         return page(heliofit.import_stations(file), "stations")
 
     @router.post("/drift/{event_id}/resolve", dependencies=write)
-    def resolve_drift(event_id: int, ruling: Ruling, page: Page) -> Response:
+    def resolve_drift(event_id: int, resolution: EventResolution, page: Page) -> Response:
         """Rule on a drift event."""
-        return page(heliofit.resolve_drift(event_id, **ruling.model_dump()), "ruling")
+        return page(heliofit.resolve_drift(event_id, **resolution.model_dump()), "resolution")
 
     @router.post("/jobs/{job}/run", dependencies=write)
     def run_job(job: Task, page: Page) -> Response:

@@ -1,4 +1,4 @@
-"""A store whose statements run in the service that holds the database."""
+"""Runs a store's statements in the service that holds the database."""
 
 import socket
 from collections.abc import Iterator
@@ -12,15 +12,16 @@ import polars as pl
 
 from ...solar import errors
 from .. import schema
+from ..connect import ServiceStoppedError
+from ..file_connection import explaining_disk_errors
 from ..settings import SqlSettings
-from ..store import ServiceStoppedError, Store, layout, shared
 from . import protocol
 
 _GREETING_PATIENCE = 10.0  # seconds
 
 
-def join(path: Path, holder: int | None = None) -> Store | None:
-    """A store linked to the service that holds `path`, or None if none answers."""
+def join(path: Path, holder: int | None = None) -> "LinkedConnection | None":
+    """Return a connection to the service that holds `path`, or None if none answers."""
     try:
         address = protocol.Address.read(path)
     except PermissionError:
@@ -31,7 +32,7 @@ def join(path: Path, holder: int | None = None) -> Store | None:
     # A killed service leaves its file behind. Seen from another container, a holder has no id.
     if address is None or (holder and holder != address.pid):
         return None
-    if address.layout != layout():
+    if address.layout != protocol.layout():
         raise errors.StoreError(
             f"{path} is served by another version of heliofit than this one, which has format "
             f"{schema.FORMAT_VERSION}. Restart `heliofit serve` with the same version."
@@ -44,18 +45,21 @@ def join(path: Path, holder: int | None = None) -> Store | None:
         peer.sendall(address.password.encode())
         if protocol.exactly(peer, len(address.reply)) == address.reply.encode():
             peer.settimeout(None)
-            return LinkedStore(peer, path)
+            return LinkedConnection(peer, path)
     peer.close()
     return None
 
 
-class LinkedStore(Store):
-    """If this process ends, or is interrupted in mid-call, the service rolls its work back."""
+class LinkedConnection:
+    """Has the methods of `FileConnection`, and runs each of them in the service.
+
+    If this process ends, or is interrupted during a call, the service rolls its work back.
+    """
+
+    caching = False
 
     def __init__(self, peer: socket.socket, path: Path) -> None:
-        self._peer = peer
-        self.path = path
-        self._shared = shared(path)
+        self._peer, self.path = peer, path
 
     @property
     def writer(self) -> AbstractContextManager[object]:
@@ -65,10 +69,7 @@ class LinkedStore(Store):
         return bool(self._call("wait", patience=patience))
 
     def release_cache(self) -> None:
-        """The cache is the service's."""
-
-    def another(self) -> Store:
-        return Store.open(self.path, write=True)
+        """Do nothing, since the service keeps its cache for its readers."""
 
     def close(self) -> None:
         self._peer.close()
@@ -85,14 +86,12 @@ class LinkedStore(Store):
         return rows
 
     @contextmanager
-    def _atomic(self) -> Iterator[None]:
-        with self._block("transaction"):
+    def transaction(self) -> Iterator[None]:
+        with explaining_disk_errors(self.path), self._block("transaction"):
             yield
 
-    @contextmanager
-    def frozen(self) -> Iterator[None]:
-        with self._block("frozen"):
-            yield
+    def frozen(self) -> AbstractContextManager[None]:
+        return self._block("frozen")
 
     @contextmanager
     def _block(self, name: str) -> Iterator[None]:

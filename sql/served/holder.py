@@ -10,44 +10,44 @@ import duckdb
 
 from ...solar.errors import LockedError, StoreError
 from ..connect import HeldError
-from ..store import Shared, Store, shared
+from ..file_connection import FileConnection, SharedState, shared
 from .client import join
-from .server import lending
+from .server import serve_connections
 
 _PATIENCE = 60.0  # seconds for a command that has the database to finish
 _log = logging.getLogger(__name__)
 
 
 @contextmanager
-def holding(path: Path) -> Iterator[None]:
-    """Have the database, and lend it to other processes, until the block ends.
+def hold_open(path: Path) -> Iterator[None]:
+    """Keep the database open, and let other processes use it, until the block ends.
 
     Nothing in this process may open the file itself meanwhile: closing any descriptor of it
     would release DuckDB's lock.
     """
     state = shared(path)
-    with state.memo.changing():  # others may have written since this process last held it
-        state.held = _take(path).connection
+    with state.cache.changing():  # others may have written since this process last held it
+        state.held = _take(path).duckdb
     try:
-        with lending(path):
+        with serve_connections(path):
             yield
     finally:
         _close(state)
         state.held = None
 
 
-def _close(state: Shared) -> None:
+def _close(state: SharedState) -> None:
     if state.held:
         with suppress(duckdb.Error):
             state.held.close()
 
 
-def _take(path: Path) -> Store:
+def _take(path: Path) -> FileConnection:
     deadline = time.monotonic() + _PATIENCE
     told = False
     while True:
         try:
-            return Store.open_file(path, write=True)
+            return FileConnection.open_file(path, write=True)
         except HeldError as error:
             if other := join(path, error.holder):
                 other.close()
@@ -62,8 +62,8 @@ def _take(path: Path) -> Store:
         time.sleep(0.02)
 
 
-def fault(path: Path) -> str | None:
-    """Why the held database cannot be read, or None if it can."""
+def health_error(path: Path) -> str | None:
+    """Return why the held database cannot be read, or None if it can."""
     held = shared(path).held
     if held is None:
         return "The database is not open."
@@ -77,24 +77,30 @@ def fault(path: Path) -> str | None:
     return None
 
 
-def mend(path: Path) -> None:
-    """Recover from a full disk, as far as there is room again."""
-    if fault(path) and path.exists():
+def reopen_if_broken(path: Path) -> None:
+    """Reopen a database that a full disk broke, and test whether it can be written again."""
+    if health_error(path) and path.exists():
         _reopen(path)
     state = shared(path)
     if state.held and state.write_error and state.writer.acquire(blocking=False):
         try:  # only a write that succeeds clears the error
-            with suppress(StoreError), Store.open(path, write=True) as store, store.transaction():
-                store.execute("update kept.format set version = version")
+            with (
+                suppress(StoreError),
+                closing(FileConnection.open(path, write=True)) as probe,
+                probe.transaction(),
+            ):
+                probe.execute("update kept.format set version = version")
         finally:
             state.writer.release()
 
 
 def _reopen(path: Path) -> None:
-    """DuckDB gives a database up when a checkpoint fails."""
+    """Open the file afresh, since DuckDB gives a database up when a checkpoint fails."""
     state = shared(path)
-    with state.writer, state.memo.changing():
+    with state.writer, state.cache.changing():
         _close(state)
-        with suppress(StoreError):  # `fault` goes on saying so, and the next call tries again
-            state.held = Store.open_file(path, write=True).connection
-            _log.warning("Reopened %s after a fault", path)
+        with suppress(
+            StoreError
+        ):  # `health_error` goes on saying so, and the next call tries again
+            state.held = FileConnection.open_file(path, write=True).duckdb
+            _log.warning("Reopened %s after an error", path)

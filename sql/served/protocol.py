@@ -4,16 +4,27 @@ import io
 import json
 import socket
 import struct
+import zlib
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from datetime import date, datetime, timedelta
+from functools import cache
 from pathlib import Path
 from typing import Any, Self
 
 import polars as pl
 
+from .. import schema
+
 LOOPBACK = "127.0.0.1"
 _LENGTH = struct.Struct("!Q")
+
+
+@cache
+def layout() -> str:
+    """Return a checksum that differs between installations whose tables or views differ."""
+    files = (*schema.MIGRATIONS, *schema.VIEWS)
+    return f"{zlib.crc32(b''.join(file.read_bytes() for file in files)):08x}"
 
 
 @dataclass(frozen=True)
@@ -39,9 +50,6 @@ class Address:
             return cls(**json.loads(cls.file(database).read_bytes()))
         except (FileNotFoundError, ValueError, TypeError):
             return None
-
-    def text(self) -> str:
-        return json.dumps(asdict(self))
 
 
 def exactly(peer: socket.socket, size: int) -> bytes:

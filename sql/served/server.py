@@ -1,6 +1,7 @@
-"""Lends the service's database to other processes, one connection and thread for each."""
+"""Runs the statements of other processes, with one connection and thread for each."""
 
 import hmac
+import json
 import os
 import secrets
 import socket
@@ -8,14 +9,14 @@ import socketserver
 import stat
 import threading
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, suppress
+from contextlib import AbstractContextManager, closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from ...solar.errors import StoreError
 from ..atomic_files import write_private
+from ..file_connection import FileConnection
 from ..settings import SqlSettings
-from ..store import Store, layout
 from . import protocol
 
 _GREETING_PATIENCE = 5.0  # seconds
@@ -34,7 +35,7 @@ class _Server(socketserver.ThreadingTCPServer):
         self.database = database
         password, reply = secrets.token_hex(32), secrets.token_hex(32)
         self.address = protocol.Address(
-            os.getpid(), self.server_address[1], password, reply, layout()
+            os.getpid(), self.server_address[1], password, reply, protocol.layout()
         )
         self.peers: set[socket.socket] = set()
 
@@ -59,34 +60,36 @@ class _Caller(socketserver.BaseRequestHandler):
         return hmac.compare_digest(protocol.exactly(self.request, len(password)), password)
 
     def _serve(self) -> None:
-        with Store.open(self.server.database, write=True) as store:
+        with closing(FileConnection.open(self.server.database, write=True)) as connection:
             self.request.sendall(self.server.address.reply.encode())
             self.request.settimeout(None)
             try:
                 while True:
-                    protocol.send(self.request, self._answer(store, protocol.receive(self.request)))
+                    protocol.send(
+                        self.request, self._answer(connection, protocol.receive(self.request))
+                    )
             finally:
                 while self._blocks:
                     self._abandon()
 
-    def _answer(self, store: Store, message: dict[str, Any]) -> dict[str, object]:
+    def _answer(self, connection: FileConnection, message: dict[str, Any]) -> dict[str, object]:
         try:
-            return {"result": self._do(store, message)}
+            return {"result": self._do(connection, message)}
         except Exception as error:
             return {"error": type(error).__name__, "message": str(error)}
 
-    def _do(self, store: Store, message: dict[str, Any]) -> object:
+    def _do(self, connection: FileConnection, message: dict[str, Any]) -> object:
         match message:
             case {"action": "read", "sql": sql, "arguments": arguments}:
-                return store.read(sql, **arguments)
+                return connection.read(sql, **arguments)
             case {"action": "sandboxed", "sql": sql, "limits": limits}:
-                return store.sandboxed(sql, SqlSettings(**limits))
+                return connection.sandboxed(sql, SqlSettings(**limits))
             case {"action": "wait", "patience": patience}:
-                return store.writer_is_free(patience)
+                return connection.writer_is_free(patience)
             case {"action": "execute", "sql": sql, "arguments": arguments}:
-                store.execute(sql, **arguments)
+                connection.execute(sql, **arguments)
             case {"action": "enter", "name": "writer" | "transaction" | "frozen" as name}:
-                block = store.writer if name == "writer" else getattr(store, name)()
+                block = connection.writer if name == "writer" else getattr(connection, name)()
                 block.__enter__()
                 self._blocks.append(block)
             case {"action": "leave"}:
@@ -100,13 +103,13 @@ class _Caller(socketserver.BaseRequestHandler):
 
 
 @contextmanager
-def lending(database: Path) -> Iterator[None]:
+def serve_connections(database: Path) -> Iterator[None]:
     """Answer other processes until the block ends. This process must hold the database."""
     file = protocol.Address.file(database)
     with _Server(database) as server:
         threading.Thread(target=server.serve_forever, args=(0.1,), daemon=True).start()
         try:
-            write_private(file, server.address.text())
+            write_private(file, json.dumps(vars(server.address)))
             _share_with_writers(file, database.stat())
             yield
         finally:
@@ -118,7 +121,7 @@ def lending(database: Path) -> Iterator[None]:
 
 
 def _share_with_writers(file: Path, database: os.stat_result) -> None:
-    """A group that may write the database keeps the use of it while it is served."""
+    """Let a group that may write the database read the address file, and so use the service."""
     if os.name == "posix" and database.st_mode & stat.S_IWGRP:
         with suppress(PermissionError):
             os.chown(file, -1, database.st_gid)

@@ -2,8 +2,9 @@
 
 import pytest
 
-from heliofit.sql.served.holder import fault, holding, mend
-from heliofit.sql.store import Store, shared
+from heliofit.sql.file_connection import shared
+from heliofit.sql.served.holder import health_error, hold_open, reopen_if_broken
+from heliofit.sql.store import Store
 
 COUNT = "select count(*) from kept.stations"
 ADD = "insert into kept.stations (station) values ('A')"
@@ -11,7 +12,7 @@ ADD = "insert into kept.stations (station) values ('A')"
 
 @pytest.fixture
 def writer(db):
-    with holding(db), Store.open(db, write=True) as store:
+    with hold_open(db), Store.open(db, write=True) as store:
         yield store
 
 
@@ -44,12 +45,12 @@ def test_changing_a_result_changes_no_other(db, writer):
     assert seen(db, "select now()").item() < seen(db, "select now()").item()
 
 
-def test_lost_connection_is_noticed_and_mended(db, writer):
+def test_lost_connection_is_noticed_and_reopened(db, writer):
     writer.execute(ADD)
     shared(db).held.close()
-    assert fault(db)
-    mend(db)
-    assert (fault(db), seen(db).item()) == (None, 1)
+    assert health_error(db)
+    reopen_if_broken(db)
+    assert (health_error(db), seen(db).item()) == (None, 1)
 
 
 @pytest.mark.parametrize("count", [3, 100_001])

@@ -4,7 +4,7 @@ import pytest
 
 from heliofit.jobs.settings import Settings
 from heliofit.service import Heliofit, HeliofitError
-from heliofit.sql.served.holder import holding
+from heliofit.sql.served.holder import hold_open
 from heliofit.sql.settings import SqlSettings
 from heliofit.sql.store import Store
 
@@ -14,7 +14,7 @@ def held(tmp_path_factory):
     """A database that is open to write, as in the service, where only the sandbox protects it."""
     path = tmp_path_factory.mktemp("sandbox") / "held.duckdb"
     path.with_name("private.csv").write_text("secret\n42\n")
-    with holding(path):
+    with hold_open(path):
         with Store.open(path, write=True) as store:
             store.execute("insert into kept.stations (station, latitude) values ('A', 1), ('B', 2)")
         yield path

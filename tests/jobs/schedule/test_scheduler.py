@@ -11,19 +11,19 @@ from serving import eventually, quick_settings
 
 from heliofit.jobs.runs import recorded
 from heliofit.jobs.schedule.scheduler import Scheduler
-from heliofit.sql.served.holder import holding
+from heliofit.sql.served.holder import hold_open
 from heliofit.sql.store import Store
 
 YEARLY = "0 0 1 1 *"
 
 
 @contextmanager
-def scheduled(db, timed, on_failure=lambda slot: None, **changes):
+def scheduled(db, timed, on_failure=lambda entry: None, **changes):
     schedule = dict.fromkeys(timed, YEARLY) | changes.pop("schedule", {})
     settings = quick_settings(schedule=schedule, **changes)
     scheduler = Scheduler(db, settings, timed=timed, polled={}, on_failure=on_failure)
-    with holding(db):
-        scheduler.start(chore=lambda: None)
+    with hold_open(db):
+        scheduler.start(poller=lambda: None)
         try:
             yield scheduler
         finally:
@@ -72,10 +72,10 @@ def test_failure_is_recorded_reported_once_and_retried_with_back_off(db, heliofi
 
     after_downtime(db, "backup")
     with scheduled(db, {"backup": flaky}, reports.append) as scheduler:
-        eventually(lambda: len(tries) == 4 and not scheduler.slots["backup"].failures)
+        eventually(lambda: len(tries) == 4 and not scheduler.entries["backup"].failures)
     waits = [later - earlier for earlier, later in pairwise(tries)]
     assert all(wait >= least for wait, least in zip(waits, (0.2, 0.4, 0.8), strict=True))
-    assert [slot.last_error for slot in reports] == ["OSError: not mounted"]
+    assert [entry.last_error for entry in reports] == ["OSError: not mounted"]
     assert heliofit.job_history().select("trigger", "status").rows()[::-1] == [
         ("schedule", "failed"),
         ("retry", "failed"),
@@ -95,13 +95,13 @@ def test_a_failing_poll_backs_off_and_then_polls_again(db):
 
     settings = quick_settings(inbox={"poll_seconds": 0.02})
     scheduler = Scheduler(db, settings, timed={}, polled={"inbox": flaky}, on_failure=print)
-    with holding(db):
-        scheduler.start(chore=lambda: None)
+    with hold_open(db):
+        scheduler.start(poller=lambda: None)
         eventually(lambda: len(tries) > 6)
         scheduler.stop()
     assert tries[1] - tries[0] >= 0.2
     assert tries[2] - tries[1] >= 0.4
-    assert not scheduler.slots["inbox"].failures
+    assert not scheduler.entries["inbox"].failures
 
 
 @pytest.mark.parametrize(("grace", "status", "rows"), [(60, "succeeded", 1), (0, "interrupted", 0)])

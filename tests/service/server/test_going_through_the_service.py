@@ -14,10 +14,11 @@ from serving import eventually, launch, spawned
 from heliofit.jobs.runs import Context, recorded
 from heliofit.service import Heliofit, HeliofitError
 from heliofit.solar.errors import NotFoundError
+from heliofit.sql.connect import ServiceStoppedError
 from heliofit.sql.served import protocol
-from heliofit.sql.served.client import LinkedStore
-from heliofit.sql.served.holder import holding
-from heliofit.sql.store import ServiceStoppedError, Store
+from heliofit.sql.served.client import LinkedConnection
+from heliofit.sql.served.holder import hold_open
+from heliofit.sql.store import Store
 from support import cli, simulated
 
 ADD = "insert into kept.stations (station) values ($name)"
@@ -47,7 +48,7 @@ def test_values_and_frames_cross_unchanged(path):
     }
     frame = pl.DataFrame({name: [value] for name, value in values.items() if value})
     with Store.open(path, write=False) as store:
-        assert isinstance(store, LinkedStore)
+        assert isinstance(store.connection, LinkedConnection)
         select = f"select {', '.join(f'${name}' for name in values)}"
         assert store.read(select, **values).row(0) == tuple(values.values())
         assert store.read("from given", given=frame).equals(frame)
@@ -142,7 +143,7 @@ def test_link_needs_the_password_from_a_private_file(path):
 def test_group_that_may_write_the_database_may_use_the_link(db):
     Store.open(db, write=True).close()
     db.chmod(0o660)
-    with holding(db):
+    with hold_open(db):
         assert stat.S_IMODE(protocol.Address.file(db).stat().st_mode) == 0o640
 
 
@@ -158,7 +159,7 @@ def test_calls_race_the_start_and_outlive_a_kill(db, heliofit):
         with Store.open(db, write=True) as store, store.transaction():
             store.execute(ADD, name=f"N{len(names)}")
             names.append(f"N{len(names)}")
-        return isinstance(store, LinkedStore)
+        return isinstance(store.connection, LinkedConnection)
 
     try:
         eventually(add)

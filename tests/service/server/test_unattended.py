@@ -15,7 +15,7 @@ REFITS = "select distinct period_end::text as day from refits where resolution =
 
 
 def arrive(service, http, name, days):
-    days.write_csv(service.duties.inbox.folder / name)
+    days.write_csv(service.background.inbox.folder / name)
     done = [{"day": str(days["date"].max()), "last_run": "fill succeeded"}]
     eventually(lambda: ask(http, STATE) == done)
 
@@ -71,7 +71,7 @@ def test_drift_silence_and_failures_are_alerted_once(db, heliofit):
         hook.answer = lambda alert: 200 if hook.refused else 503
         changes = {"alerts": {"webhook": hook.url}, "schedule": {"backup": "0 0 1 1 *"}}
         with served(db, **changes) as (service, http):
-            (service.duties.inbox.folder / "noise.csv").write_bytes(b"\0\1 no table")
+            (service.background.inbox.folder / "noise.csv").write_bytes(b"\0\1 no table")
             eventually(lambda: len(ask(http, "from alerts where delivered_at is not null")) >= 4)
             health = http.get("/health").json()
             assert (health["status"], health["failing"]) == ("degraded", ["backup"])
@@ -93,7 +93,7 @@ def test_inbox_reads_an_agencys_own_layout_by_its_profile(db):
     profile = 'station_pattern = "^([A-Z]+)_"\n[columns]\nTag = "date"\nWert = "sunshine:min"\n'
     db.with_name("ours.toml").write_text(profile)
     with served(db, inbox={"profile": "ours.toml"}) as (service, http):
-        (service.duties.inbox.folder / "ABC_june.csv").write_text("Tag,Wert\n2020-06-01,90\n")
+        (service.background.inbox.folder / "ABC_june.csv").write_text("Tag,Wert\n2020-06-01,90\n")
         found = eventually(lambda: ask(http, "select station, sunshine from daily_observations"))
         assert found == [{"station": "ABC", "sunshine": 1.5}]
         assert rows(http.get("/api/v1/loads"))[0]["file"] == "ABC_june.csv"

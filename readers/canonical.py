@@ -6,13 +6,12 @@ from typing import Any
 import polars as pl
 
 from ..solar.errors import HeliofitError
-from ..solar.variables import LONG_TERM_YEAR
+from ..solar.variables import LONG_TERM_YEAR, MEASURES
 from .detect import sniff
+from .detect.headers import POSITION
 from .formats import tables
 from .formats.grid import Grid
 from .options import HOUR, NoTableError, Options, Profile
-from .parse.rows import POSITION
-from .parse.units import MEASURES
 from .reading import Reading
 from .settings import LoadSettings
 

@@ -1,7 +1,7 @@
 """One table on its way in: from a grid to canonical frames, with an account of what was done."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -9,14 +9,14 @@ import polars as pl
 
 from ..solar.errors import HeliofitError
 from ..solar.site import Site
-from ..solar.variables import VARIABLES, Resolution
+from ..solar.variables import FRACTION, MEASURES, Resolution
 from .detect import generic
-from .detect.layout import Layout
+from .detect.headers import POSITION
+from .detect.layout import Layout, as_frame
 from .formats.grid import Grid
 from .options import DAY, HOUR, Options
 from .parse import mistyped_years, ordering, plausibility
-from .parse.rows import PLACES, POSITION, RowReader
-from .parse.units import FRACTION
+from .parse.rows import RowReader
 
 Progress = Callable[[str, int, int], None]
 
@@ -65,12 +65,15 @@ class Reading:
             stated = [replace(stated[0], station=self._station)]
         elif self._given:
             stated = []
-        frames = [pl.DataFrame(map(asdict, stated), PLACES), *self._rows.places]
+        frames = [as_frame(stated), *self._rows.places]
         held = self._shelf.stations if self._shelf else []
         places = pl.concat([*frames, *held], how="diagonal").drop_nulls("station")
         north, east = pl.col("latitude").abs(), pl.col("longitude").abs().fill_null(0)
         on_earth = (north <= 90) & (east <= 180)
         places = places.with_columns(pl.when(on_earth).then(pl.col(POSITION)).name.keep())
+        if self.layout.column("wind_speed"):
+            height = pl.lit(self.layout.wind_height, pl.Float64)
+            places = places.with_columns(wind_height=pl.coalesce("wind_height", height))
         return places.group_by("station").agg(pl.all().drop_nulls().last()).sort("station")
 
     def scan(self, progress: Progress) -> int:
@@ -90,7 +93,7 @@ class Reading:
     def batches(
         self, sites: Mapping[str, Site], stored: mistyped_years.Extents
     ) -> Iterator[pl.DataFrame]:
-        """Whole stations at a time, sorted: `station, period`, the variables and any `marks`.
+        """Yield whole stations, sorted, as `station, period`, variables and any `agency_flags`.
 
         Rows that are timed also have the `seconds` that they cover.
         """
@@ -136,7 +139,7 @@ class Reading:
         return rows
 
     def _holding_values(self, rows: pl.DataFrame, keep: pl.Expr | bool = False) -> pl.DataFrame:
-        names = [name for name in (*VARIABLES, FRACTION) if name in rows.columns]
+        names = [name for name in MEASURES if name in rows.columns]
         held = rows.filter(pl.any_horizontal(pl.col(names).is_not_null()) | keep)
         self.counts["empty"] += rows.height - held.height
         return held
@@ -162,6 +165,11 @@ class Reading:
             plain = not (
                 column.unit.monthly_total or column.unit.rate or generic.is_canonical(column)
             )
+            if monthly and column.unit.rate < 0:
+                raise HeliofitError(
+                    f"Column {column.header!r} may hold a month's run or a day's. Give daily means "
+                    f"with --map '{column.header}={column.role}:{column.unit.label}/day'."
+                )
             if monthly and plain and column.role == "precipitation":
                 raise HeliofitError(
                     f"Column {column.header!r} may hold monthly totals or daily means. Settle it "

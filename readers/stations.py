@@ -1,24 +1,23 @@
 """Reads a list of stations."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import get_args
 
 import polars as pl
 
 from ..solar.errors import HeliofitError
 from ..solar.site import Climate
-from .agencies import dwd
-from .detect import generic, sniff
+from ..solar.variables import MEASURES
+from . import agencies
+from .detect import generic, preamble
 from .detect.headers import PERIOD_ROLES, PLACE_ROLES
-from .detect.layout import Layout
-from .detect.preamble import POSITION_RANGES
+from .detect.layout import Layout, as_frame
 from .formats.grid import Grid
 from .options import Options
 from .parse.numbers import NumberReader
-from .parse.rows import PLACES, TOTAL, id_problem, ids, number_problem
-from .parse.units import MEASURES
+from .parse.rows import TOTAL, id_problem, ids, number_problem
 
-_RANGES = POSITION_RANGES | {"longitude": (-180, 360), "utc_offset": (-12, 14)}
+_RANGES = preamble.RANGES | {"longitude": (-180, 360), "utc_offset": (-12, 14)}
 _MISSING = (-999.0, -999.9, -9999.0)
 _SHOWN = 5
 
@@ -37,21 +36,22 @@ def is_list(grid: Grid, options: Options) -> bool:
     def fits(roles: set[str]) -> bool:
         return "latitude" in roles and not roles & {*PERIOD_ROLES, *MEASURES}
 
-    return bool(generic.find_header(grid, options, fits) or dwd.listed_places(grid))
+    return bool(generic.find_header(grid, options, fits))
 
 
 def read(grid: Grid, options: Options) -> StationList:
     """A list is taken whole or not at all, since a wrong position spoils every estimate."""
-    known = dwd.detect(grid)
-    if places := dwd.listed_places(grid) or (known.places if known else ()):
-        rows = pl.DataFrame(map(asdict, places), PLACES).with_columns(network=pl.lit("DWD"))
-        return StationList(rows, Layout("DWD station list"))
+    known = agencies.detect(grid)
+    if known and known.places and not known.columns:
+        return StationList(
+            as_frame(known.places).with_columns(network=pl.lit(known.network)), known
+        )
     header = generic.find_header(grid, options, _names_stations)
     if header is None:
         raise generic.no_table(grid, options, "a station and its latitude")
-    columns = generic.columns_of(header, options, ("station", *PLACE_ROLES))
+    columns, _ = generic.columns_of(header, options, ("station", *PLACE_ROLES))
     layout = Layout(
-        "station list", header.names, header.last_line, [*map(sniff.with_unit, columns)]
+        "station list", header.names, header.last_line, [*map(generic.with_unit, columns)]
     )
     blocks = list(grid.body(layout.after, layout.header, [column.index for column in columns]))
     rows = (

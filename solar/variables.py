@@ -1,13 +1,20 @@
-"""The registry of measured variables, on which readers, checks, the API and the docs draw."""
+"""The registry of measured variables, on which readers, checks, filling and the views draw.
 
-from dataclasses import dataclass
+A new variable needs an entry here, and a migration that adds its column to the measurement tables.
+"""
+
+from dataclasses import KW_ONLY, dataclass
 from datetime import date
 from typing import Literal
 
 Resolution = Literal["daily", "hourly", "monthly"]
+Limits = tuple[float, float, str]
+"""The lowest and the highest value that the checks accept, and the source of those figures."""
 
 LONG_TERM_YEAR = date.min.year
 """The year under which monthly means of no particular year are stored."""
+RADIATION, FRACTION = "global_radiation", "sunshine_fraction"
+PHYSICS, _RECORDS = "physical limit", "just beyond the world records"
 
 
 @dataclass(frozen=True)
@@ -15,36 +22,118 @@ class Variable:
     """A measured quantity, in the unit in which it is stored."""
 
     name: str
+    bit: int
+    """The position of its bit in stored masks. It never changes, and is never used again."""
     unit: str
+    family: str
+    """The key, in `readers.parse.units`, of the units that it can be read from."""
     label: str
-    cf_name: str
     over_hours: Literal["sum", "mean", "min", "max"]
     """How a day's value follows from its hours."""
+    limits: Limits
+    cf_name: str
+    aliases: str
+    """The headers that name it, parted by commas. Of two columns, the earlier alias wins."""
+    _: KW_ONLY
+    hourly_limits: Limits | None = None
+    monthly_limits: Limits | None = None
+    plausible: tuple[float, float] | None = None
+    """Where `limits` will not do: the range that tells a wrong unit or a missing-value code."""
+    extreme_of: str | None = None
+    """The mean that stands in for this extreme in readings and hours that lack it."""
+    interpolated: bool = True
+    """Whether short gaps are filled from the days on either side."""
+    modelled: bool = True
+    """Whether any model uses it. If none does, a doubtful column of it refuses no file."""
+    unit_needed: bool = False
+    """Whether so many units are in use that only a canonical header may omit the unit."""
 
 
-VARIABLES = {
-    variable.name: variable
-    for variable in (
-        Variable(
-            "global_radiation",
-            "MJ/m²",
-            "global radiation",
-            "integral_wrt_time_of_surface_downwelling_shortwave_flux_in_air",
-            "sum",
-        ),
-        Variable("sunshine", "h", "sunshine duration", "duration_of_sunshine", "sum"),
-        Variable("temp_min", "°C", "minimum temperature", "air_temperature", "min"),
-        Variable("temp_max", "°C", "maximum temperature", "air_temperature", "max"),
-        Variable("temp_mean", "°C", "mean temperature", "air_temperature", "mean"),
-        Variable("humidity", "%", "relative humidity", "relative_humidity", "mean"),
-        Variable("dew_point", "°C", "mean dew point", "dew_point_temperature", "mean"),
-        Variable("dew_point_max", "°C", "maximum dew point", "dew_point_temperature", "max"),
-        Variable("pressure", "hPa", "air pressure", "air_pressure", "mean"),
-        Variable("cloud_cover", "oktas", "cloud cover", "cloud_area_fraction", "mean"),
-        Variable(
-            "precipitation", "mm", "precipitation", "lwe_thickness_of_precipitation_amount", "sum"
-        ),
-    )
-}
-RADIATION = "global_radiation"
-INPUTS = tuple(name for name in VARIABLES if name != RADIATION)
+_AIR: Limits = (-90, 60, _RECORDS)
+_DEW: Limits = (-95, 38, _RECORDS)
+_ENTRIES = (
+    Variable(
+        RADIATION, 0, "MJ/m²", "irradiation", "global radiation", "sum", (0, 50, PHYSICS),
+        "integral_wrt_time_of_surface_downwelling_shortwave_flux_in_air",
+        "global radiation, global solar radiation, solar radiation, radiation, global, ghi, rs, "
+        "srad, gsr, solar, globalradiation, solarradiation, global horizontal, "
+        "global horizontal radiation, shortwave radiation, glorad, globalstrahlung, "
+        "radiation globale, allsky sfc sw dwn, solar exposure, global solar exposure, sw in",
+        hourly_limits=(-0.0144, 8, "BSRN physically possible, from −4 W/m²"),
+        interpolated=False, unit_needed=True,
+    ),
+    Variable(
+        "sunshine", 1, "h", "duration", "sunshine duration", "sum", (0, 24, PHYSICS),
+        "duration_of_sunshine",
+        "sunshine, sun, bright sunshine, ssd, sunhours, sunshinehours, tsun, sonnenscheindauer, "
+        "sonnenschein, insolacao, ensoleillement, heliofania",
+        hourly_limits=(0, 1.02, PHYSICS),
+    ),
+    Variable(
+        "temp_min", 2, "°C", "temperature", "minimum temperature", "min", _AIR, "air_temperature",
+        "temp min, tmin, t min, tn, mintemp, tempmin, t2m min, tasmin, low temp, mint",
+        extreme_of="temp_mean",
+    ),
+    Variable(
+        "temp_max", 3, "°C", "temperature", "maximum temperature", "max", _AIR, "air_temperature",
+        "temp max, tmax, t max, tx, maxtemp, tempmax, t2m max, tasmax, high temp, maxt",
+        extreme_of="temp_mean",
+    ),
+    Variable(
+        "temp_mean", 4, "°C", "temperature", "mean temperature", "mean", _AIR, "air_temperature",
+        "temp, t, tmean, tavg, tave, tmed, tg, tm, tair, ta, t2m, meantemp, tempmean, tas",
+    ),
+    Variable(
+        "humidity", 5, "%", "humidity", "relative humidity", "mean",
+        (1, 103, "physical limit, with 3% for a saturated sensor"), "relative_humidity",
+        "humidity, relative humidity, rh, rhum, rh2m, rhmean, relhum", plausible=(1.01, 110),
+    ),
+    Variable(
+        "dew_point", 6, "°C", "temperature", "mean dew point", "mean", _DEW,
+        "dew_point_temperature",
+        "dew point, dew point temp, dewpoint, dewpoint temp, tdew, td, t2mdew, taupunkt",
+    ),
+    Variable(
+        "dew_point_max", 7, "°C", "temperature", "maximum dew point", "max", _DEW,
+        "dew_point_temperature", "dew point max, dew point temp max, dewpoint max, tdew max",
+        extreme_of="dew_point",
+    ),
+    Variable(
+        "pressure", 8, "hPa", "pressure", "air pressure", "mean", (300, 1090, _RECORDS),
+        "air_pressure",
+        "pressure, station pressure, surface pressure, barometric pressure, "
+        "atmospheric pressure, pres, press, sea level pressure",
+    ),
+    Variable(
+        "cloud_cover", 9, "oktas", "cloud", "cloud cover", "mean", (0, 8, PHYSICS),
+        "cloud_area_fraction",
+        "cloud cover, cloud, clouds, cloudiness, cloudcover, cloud amount, bewolkung",
+        plausible=(0, 9),
+    ),
+    Variable(
+        "precipitation", 10, "mm", "depth", "precipitation", "sum", (0, 1830, _RECORDS),
+        "lwe_thickness_of_precipitation_amount",
+        "precipitation, rain, rainfall, precip, prcp, prec, rr, ppt, prectotcorr",
+        hourly_limits=(0, 410, _RECORDS), monthly_limits=(0, 310, _RECORDS), plausible=(0, 900),
+        interpolated=False,
+    ),
+    Variable(
+        FRACTION, 11, "fraction", "fraction", "relative sunshine", "mean", (0, 1.5, PHYSICS), "",
+        "sunshine fraction, relative sunshine, sunshine ratio",
+    ),
+    Variable(
+        "wind_speed", 12, "m/s", "speed", "mean wind speed", "mean", (0, 60, _RECORDS),
+        "wind_speed",
+        "wind speed, windspeed, wind speed 10m, windspeed 10m, wind velocity, wind, ws, wspd, "
+        "wdsp, awnd, ws2m, ws10m, sfcwind, windgeschwindigkeit, velocidad viento, "
+        "velocidade vento, vel vento, vitesse vent, wind run, windrun",
+        hourly_limits=(0, 90, _RECORDS), modelled=False, unit_needed=True,
+    ),
+)  # fmt: skip
+
+MEASURES = {variable.name: variable for variable in _ENTRIES}
+"""Everything that a stored row can hold."""
+VARIABLES = {name: variable for name, variable in MEASURES.items() if name != FRACTION}
+"""What is checked and exported. A sunshine fraction is only a source of `sunshine`."""
+INPUTS = tuple(name for name, v in VARIABLES.items() if v.modelled and name != RADIATION)
+BITS = {name: 1 << variable.bit for name, variable in MEASURES.items()}

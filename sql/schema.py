@@ -6,6 +6,7 @@ from pathlib import Path
 import duckdb
 
 from ..solar.errors import StoreError
+from ..solar.variables import BITS, FRACTION
 
 _HERE = Path(__file__).parent
 MIGRATIONS = sorted((_HERE / "migrations").glob("*.sql"))
@@ -24,7 +25,11 @@ def not_ours(path: Path) -> str:
 
 
 def _views() -> str:
-    return "\n".join(path.read_text(encoding="utf-8") for path in VIEWS)
+    """Return the views' SQL. Variables newer than format 7 come last, so no column moves."""
+    sql = "\n".join(path.read_text(encoding="utf-8") for path in VIEWS)
+    names = ", ".join(f"if(bits & {bit} > 0, '{name}', null)" for name, bit in BITS.items())
+    added = ", ".join(name for name, bit in BITS.items() if bit > BITS[FRACTION])
+    return sql.replace("{names_of_set_bits}", names).replace("{added_variables}", added)
 
 
 def _stored_format(connection: duckdb.DuckDBPyConnection) -> tuple[int, int] | None:

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from ...readers.parse.rows import bit
-from ...solar.variables import Resolution
+from ...solar.variables import BITS, Resolution
 from ...sql.store import Store, query
 from ..data.record import period_column
 from . import stored_rows
@@ -23,7 +22,7 @@ def note(
             time=stored_rows.instant(),
             variable=pl.lit(name),
             value=name,
-            marked=(pl.col("marks") & bit(name)) != 0,
+            marked=(pl.col("agency_flags") & BITS[name]) != 0,
         )
         for name in names
     ).drop_nulls("value")

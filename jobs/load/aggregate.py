@@ -16,7 +16,7 @@ _ENOUGH_OF_AN_HOUR = 0.9
 _ENOUGH_OF_THE_SUN = 0.99  # of a day's H0; what is left is the minutes around sunrise and sunset
 _ENOUGH_HOURS = 22
 _NIGHT_OFFSET = -0.1  # MJ/m² in an hour; a pyranometer's thermal offset stays well within this
-_STANDS_IN = {"temp_min": "temp_mean", "temp_max": "temp_mean", "dew_point_max": "dew_point"}
+_STANDS_IN = {name: v.extreme_of for name, v in VARIABLES.items() if v.extreme_of}
 
 
 def _sun_share(rows: pl.DataFrame, day: pl.Expr, seconds: pl.Expr | int) -> pl.Series:
@@ -65,8 +65,8 @@ def from_readings(readings: pl.DataFrame, places: pl.DataFrame) -> pl.DataFrame:
         result = value.sum() / share.clip(upper_bound=1) if how == "sum" else getattr(value, how)()
         return pl.when(share >= least - 1e-6).then(result.round(9)).alias(name)
 
-    marks = [pl.col("marks").bitwise_or()] if "marks" in rows.columns else []
-    hours = rows.group_by("station", period="hour").agg(*map(hourly, names), *marks)
+    flags = pl.col("^agency_flags$").bitwise_or()
+    hours = rows.group_by("station", period="hour").agg(*map(hourly, names), flags)
     return hours.filter(pl.any_horizontal(pl.col(names).is_not_null())).sort(KEY)
 
 

@@ -4,9 +4,8 @@ from datetime import date
 
 import polars as pl
 
-from ...readers.parse.units import FRACTION
 from ...solar import geometry
-from ...solar.variables import VARIABLES, Resolution
+from ...solar.variables import FRACTION, MEASURES, VARIABLES, Resolution
 from ...sql.store import Store
 from ..data import changes, record
 from . import aggregate, stored_rows
@@ -122,7 +121,7 @@ def _write(
         .with_columns(*value.values(), derived=(pl.col("derived").fill_null(0) & ~ours) | derived)
         .sort(KEY)
     )
-    empty = pl.all_horizontal(pl.col(*VARIABLES, FRACTION).is_null())
+    empty = pl.all_horizontal(pl.col(*MEASURES).is_null())
     columns = (*KEY, *names, "derived")
     stored_rows.delete(store, resolution, rows.filter(empty))
     stored_rows.update(store, resolution, rows.filter(pl.col("kept"), ~empty).select(columns))

@@ -9,11 +9,10 @@ import polars as pl
 
 from ...readers import stations
 from ...readers.detect import sniff
-from ...readers.detect.layout import Layout, Place
+from ...readers.detect.layout import Layout, StatedPlace
 from ...readers.formats import files, sources, tables
 from ...readers.formats.grid import Grid
 from ...readers.options import NoTableError, Options, Profile
-from ...readers.parse.rows import PLACES
 from ...readers.reading import Reading
 from ...solar.errors import HeliofitError, StoreError
 from ..runs import Context, counted, recorded
@@ -143,11 +142,11 @@ def _layout(grid: Grid, options: Options) -> Layout:
         if not stations.is_list(grid, options):
             raise
     listed = stations.read(grid, options)
-    places = listed.rows.select(name for name in PLACES if name in listed.rows.columns)
+    places = listed.rows.select(pl.exclude("climate", "network", "utc_offset"))
     note = (
         "It is a station list, so it brings no rows of measurements. Here it only fills the "
         "register's gaps; `heliofit stations import` also changes stations."
     )
     return Layout(
-        listed.layout.format, places=[Place(**p) for p in places.to_dicts()], notes=(note,)
+        listed.layout.format, places=[StatedPlace(**p) for p in places.to_dicts()], notes=(note,)
     )

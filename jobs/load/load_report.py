@@ -9,9 +9,8 @@ from typing import Literal
 import polars as pl
 
 from ...readers.parse.rows import MOST_KEPT_REJECTIONS
-from ...readers.parse.units import MEASURES
 from ...readers.reading import Reading
-from ...solar.variables import LONG_TERM_YEAR
+from ...solar.variables import LONG_TERM_YEAR, MEASURES
 from ...sql.store import Store
 from ..runs import counted
 

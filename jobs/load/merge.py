@@ -8,9 +8,7 @@ import polars as pl
 
 from ...readers.options import DAY, HOUR, MONTH
 from ...readers.parse.ordering import SLACK, same_station
-from ...readers.parse.rows import bit
-from ...readers.parse.units import MEASURES
-from ...solar.variables import Resolution
+from ...solar.variables import BITS, MEASURES, Resolution
 from ...sql.store import Store
 from . import stored_rows
 from .stored_rows import KEY
@@ -84,7 +82,7 @@ class Merge:
 
     def _write(self, rows: pl.DataFrame, names: list[str]) -> None:
         def is_written(name: str) -> pl.Expr:
-            return (pl.col("written") & bit(name)) != 0
+            return (pl.col("written") & BITS[name]) != 0
 
         # A row that held only derived values becomes this load's own.
         adopted = pl.col("load_id").is_null() & pl.col("revised_by").is_null()

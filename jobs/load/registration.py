@@ -5,8 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import polars as pl
 
-from ...readers.detect.headers import PLACE_ROLES, squeezed
-from ...readers.parse.rows import POSITION
+from ...readers.detect.headers import PLACE_ROLES, POSITION, squeezed
 from ...readers.stations import StationList
 from ...solar.errors import HeliofitError
 from ...sql.store import Store, query
@@ -51,7 +50,8 @@ def import_list(context: Context, listed: StationList, name: str) -> pl.DataFram
             new, revised = ((rows["status"] == status).sum() for status in ("new", "changed"))
             run.summary = f"{name}: {counted(int(new), 'new station')}, {revised:,} changed."
     ignored = pl.lit(", ".join(listed.layout.ignored) or None, pl.String)
-    return rows.select("station", *PLACE_ROLES, "status", "message", columns_ignored=ignored)
+    rows = rows.select("station", *PLACE_ROLES, "status", "message", columns_ignored=ignored)
+    return rows.select(pl.exclude("wind_height"), "wind_height")
 
 
 def _is_far(latitude: str = "latitude", longitude: str = "longitude") -> pl.Expr:

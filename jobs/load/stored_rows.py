@@ -8,8 +8,7 @@ from collections.abc import Iterable, Sequence
 import polars as pl
 
 from ...readers.parse.ordering import same_station
-from ...readers.parse.rows import bit
-from ...solar.variables import LONG_TERM_YEAR, Resolution
+from ...solar.variables import BITS, LONG_TERM_YEAR, Resolution
 from ...sql.store import Store, query
 from ..data.record import period_column
 
@@ -70,7 +69,7 @@ def _same(resolution: Resolution) -> str:
 
 
 def is_derived(variable: str) -> pl.Expr:
-    return (pl.col("derived") & bit(variable)).fill_null(0) != 0
+    return (pl.col("derived") & BITS[variable]).fill_null(0) != 0
 
 
 def loaded(variable: str) -> pl.Expr:
@@ -80,8 +79,8 @@ def loaded(variable: str) -> pl.Expr:
 
 def mask(conditions: Iterable[tuple[str, pl.Expr]]) -> pl.Expr:
     """The bits of the variables whose conditions hold."""
-    bits = (holds.cast(pl.Int16) * bit(name) for name, holds in conditions)
-    return pl.sum_horizontal(bits).cast(pl.Int16)
+    bits = (holds.cast(pl.Int32) * BITS[name] for name, holds in conditions)
+    return pl.sum_horizontal(bits).cast(pl.Int32)
 
 
 def differ(one: pl.Expr, other: pl.Expr) -> pl.Expr:

@@ -6,10 +6,9 @@ from functools import partial
 import polars as pl
 
 from ...readers.formats.grid import Grid
-from ...readers.parse.units import MEASURES
 from ...readers.reading import Reading
 from ...solar.errors import HeliofitError
-from ...solar.variables import LONG_TERM_YEAR
+from ...solar.variables import LONG_TERM_YEAR, MEASURES
 from ..data import changes, register
 from ..runs import Context, Progress, counted, no_progress
 from . import agency_flags, derive, load_report, part_hours, registration, stored_rows
@@ -68,9 +67,9 @@ class TableLoad:
         self._extents.append(stored_rows.extents(rows))
         if resolution == "hourly":
             rows = part_hours.as_hours(self._store, self._id, rows, self._hours)
-        if "marks" in rows.columns:
-            marked = [c.role for c in self._reading.layout.measures if c.mark]
-            agency_flags.note(self._store, self._id, resolution, rows, marked)
+        if "agency_flags" in rows.columns:
+            flagged = [c.role for c in self._reading.layout.measures if c.flag]
+            agency_flags.note(self._store, self._id, resolution, rows, flagged)
         self._merge.add(rows.select(*stored_rows.KEY, *(n for n in MEASURES if n in rows.columns)))
 
     def _report(self, *, changed: bool) -> Report:

@@ -4,10 +4,8 @@ from typing import cast
 
 import polars as pl
 
-from ...readers.parse.rows import bit
-from ...readers.parse.units import MEASURES
 from ...solar.errors import HeliofitError, NotFoundError
-from ...solar.variables import Resolution
+from ...solar.variables import BITS, MEASURES, Resolution
 from ...sql.store import Store, query
 from ..data import changes
 from ..data.record import period_column
@@ -155,9 +153,7 @@ def _own_values(rows: pl.DataFrame, log: pl.DataFrame, load_id: int) -> pl.DataF
         )
         .drop_nulls("new_value")
     )
-    bits = pl.col("variable").replace_strict(
-        {name: bit(name) for name in MEASURES}, return_dtype=pl.Int16
-    )
+    bits = pl.col("variable").replace_strict(BITS, return_dtype=pl.Int32)
     own = pl.concat([entries, brought]).with_columns(bit=bits)
     return own.join(later.drop("found"), on=_CELL, how="left")
 
@@ -174,9 +170,9 @@ def _restore(
         rows = rows.with_columns(value.alias(name)).drop("old_value", "bit")
     # Derived sunshine goes too, since its fraction may have; it is derived afresh afterwards.
     rows = rows.with_columns(
-        sunshine=stored_rows.loaded("sunshine"), derived=pl.col("derived") & ~bit("sunshine")
+        sunshine=stored_rows.loaded("sunshine"), derived=pl.col("derived") & ~BITS["sunshine"]
     )
-    empty = pl.all_horizontal(pl.col(MEASURES).is_null())
+    empty = pl.all_horizontal(pl.col(*MEASURES).is_null())
     stored_rows.delete(store, resolution, rows.filter(empty))
     stored_rows.update(store, resolution, rows.filter(~empty).select(*KEY, *MEASURES, "derived"))
     return rows.select(KEY)

@@ -157,7 +157,7 @@ def _run(check: Check, values: pl.Series) -> dict[str, Any]:
     frame = pd.DataFrame({check.column: values.cast(pl.Float64).to_numpy()}, copy=False)
     validator = gx.validator.validator.Validator(
         gx.execution_engine.PandasExecutionEngine(),
-        batches=[gx.core.batch.CheckBatch(data=frame)],
+        batches=[gx.core.batch.Batch(data=frame)],
         data_context=_validating_context(),
     )
     (outcome,) = validator.graph_validate(

@@ -43,7 +43,6 @@ def column(name: str, variable: str) -> str:
 
 _TEMPERATURES = ("temp_min", "temp_max", "temp_mean")
 _PHYSICS = "physical limit"
-_RECORDS = "just beyond the world records"
 _OWN = "heliofit; set on European, Korean and US records"
 
 STUCK_DAYS = {RADIATION: 3, "sunshine": 4, "humidity": 6, "pressure": 4, "precipitation": 4} | (
@@ -55,23 +54,14 @@ SHARED = (RADIATION, "temp_min", "temp_max")
 COUNTED = (RADIATION, "sunshine", "temp_min", "temp_max")
 """The variables whose completeness is checked."""
 
-RANGES: dict[str, tuple[float, float, str]] = {
-    RADIATION: (0, 50, _PHYSICS),
-    "sunshine": (0, 24, _PHYSICS),
-    **dict.fromkeys(_TEMPERATURES, (-90, 60, _RECORDS)),
-    "humidity": (1, 103, "physical limit, with 3% for a saturated sensor"),
-    **dict.fromkeys(("dew_point", "dew_point_max"), (-95, 38, _RECORDS)),
-    "pressure": (300, 1090, _RECORDS),
-    "cloud_cover": (0, 8, _PHYSICS),
-    "precipitation": (0, 1830, _RECORDS),
-}
 
-
-def _ranges(**instead: tuple[float, float, str]) -> list[Check]:
-    return [
-        Check("range", name, low, high, "rejected", f"the value [{VARIABLES[name].unit}]", source)
-        for name, (low, high, source) in (RANGES | instead).items()
-    ]
+def _ranges(suite: Suite) -> list[Check]:
+    checks = []
+    for name, v in VARIABLES.items():
+        special = {"hourly": v.hourly_limits, "monthly": v.monthly_limits}
+        low, high, source = special.get(suite) or v.limits
+        checks.append(Check("range", name, low, high, "rejected", f"the value [{v.unit}]", source))
+    return checks
 
 
 _ASTRONOMY = [
@@ -210,16 +200,8 @@ _HOURLY = [
 ]  # fmt: skip
 
 SUITES: dict[Suite, tuple[Check, ...]] = {
-    "daily": (*_ranges(), *_ASTRONOMY, *_AIR, *_DAILY),
+    "daily": (*_ranges("daily"), *_ASTRONOMY, *_AIR, *_DAILY),
     "daily_record": tuple(_DAILY_RECORD),
-    "hourly": (
-        *_ranges(
-            global_radiation=(-0.0144, 8, "BSRN physically possible, from −4 W/m²"),
-            sunshine=(0, 1.02, _PHYSICS),
-            precipitation=(0, 410, _RECORDS),
-        ),
-        *_AIR,
-        *_HOURLY,
-    ),
-    "monthly": (*_ranges(precipitation=(0, 310, _RECORDS)), *_ASTRONOMY, *_AIR),
+    "hourly": (*_ranges("hourly"), *_AIR, *_HOURLY),
+    "monthly": (*_ranges("monthly"), *_ASTRONOMY, *_AIR),
 }

@@ -6,19 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from ...solar.variables import RADIATION
-from ..checks.suites import RANGES
+from ...solar.variables import RADIATION, VARIABLES
 from ..day_grid import Cells, DayGrid, Mask, Nearby, ratio
 from . import neighbours
 from .interpolation import Guess, bridge, climatology
 
 WINDOW = 30
 """The days either side of a gap that show what is usual."""
-INTERPOLATED = (
-    "sunshine", "temp_min", "temp_max", "temp_mean", "humidity", "dew_point", "dew_point_max",
-    "pressure", "cloud_cover",
-)  # fmt: skip
-"""Rain is left out: one day's says too little about the next."""
+INTERPOLATED = tuple(name for name, variable in VARIABLES.items() if variable.interpolated)
 TEMPERATURES = ("temp_min", "temp_mean", "temp_max")
 
 _DARK = 0.05  # MJ/m² of H0
@@ -59,7 +54,7 @@ def inputs(grid: DayGrid, name: str, values: Cells, wanted: Mask, longest: int) 
     """Fills for the short gaps in a variable other than radiation."""
     scale = grid.day_length if name == "sunshine" else 1.0
     guess = bridge(values / np.maximum(scale, 1e-3), np.isnan(values), longest, WINDOW)
-    low, high = (0, 1) if name == "sunshine" else RANGES[name][:2]
+    low, high = (0, 1) if name == "sunshine" else VARIABLES[name].limits[:2]
     found = _frame(grid, guess, wanted, scale, low, 100 if name == "humidity" else high)
     return found.with_columns(variable=pl.lit(name), source=pl.lit("interpolation"))
 

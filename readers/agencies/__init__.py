@@ -1,11 +1,29 @@
-"""One module for each agency's format. Its `detect` gives the layout of a grid, or None."""
+"""One module for each agency's format. Every module in this folder is tried, in order of name.
+
+A module's `detect` takes a grid, and returns its layout or None. If the agency's files are neither
+UTF-8 nor Western, its `SIGNATURE` gives their encoding and a word by which to know them.
+"""
+
+from functools import cache
+from importlib import import_module
+from pkgutil import iter_modules
+from types import ModuleType
 
 from ..detect.layout import Layout
 from ..formats.grid import Grid
-from . import dwd, inmet, kma, knmi, meteireann, meteoswiss, toa5, uscrn
 
-_FORMATS = (toa5, knmi, dwd, meteoswiss, meteireann, kma, inmet, uscrn)
+
+@cache
+def _modules() -> list[ModuleType]:
+    return [import_module(f"{__name__}.{found.name}") for found in iter_modules(__path__)]
 
 
 def detect(grid: Grid) -> Layout | None:
-    return next(filter(None, (module.detect(grid) for module in _FORMATS)), None)
+    """Return the layout of a grid that is in some agency's format, or None."""
+    return next(filter(None, (module.detect(grid) for module in _modules())), None)
+
+
+def encoding(start: bytes) -> str | None:
+    """Return the encoding of the agency whose word occurs in a file's first bytes, or None."""
+    signatures = (module.SIGNATURE for module in _modules() if hasattr(module, "SIGNATURE"))
+    return next((name for name, word in signatures if word.encode(name) in start), None)

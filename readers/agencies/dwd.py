@@ -1,8 +1,9 @@
 """The Deutscher Wetterdienst's product files, and the station metadata that comes with them."""
 
 import re
+from dataclasses import replace
 
-from ..detect.layout import Layout, Place, changed, coded, first_below, header_row
+from ..detect.layout import Layout, StatedPlace, changed, coded, first_below, header_row
 from ..formats.grid import Grid, Row
 from ..options import DAY, HOUR, MONTH
 
@@ -17,6 +18,7 @@ _COMMON = {
     "PM|LUFTDRUCK_STATIONSHOEHE|P0|PP_10": "pressure",
     "NM|BEDECKUNGSGRAD|V_N|MO_N": "cloud_cover",
     "RSK|RS|NIEDERSCHLAGSHOEHE|R1|RWS_10": "precipitation",
+    "FM|WINDGESCHWINDIGKEIT|F|FF_10": "wind_speed",
     "MO_RR": "precipitation:mm/month",
     "MO_SD_S": "sunshine:h/month",
     "SDK|SD_STRAHL|SD_10": "sunshine:h",
@@ -26,6 +28,8 @@ _LISTED = re.compile(r"(\d+) +\d{8} +\d{8} +(-?\d+) +(\d+\.\d+) +(\d+\.\d+) +(.+
 
 
 def detect(grid: Grid) -> Layout | None:
+    if places := _listed_places(grid):
+        return Layout("DWD station list", network="DWD", places=places)
     if row := header_row(grid, *_KEYS):
         return _product(grid, row)
     if row := header_row(grid, "Stations_id", "Geogr.Breite", "Geogr.Laenge", "von_datum"):
@@ -49,23 +53,22 @@ def _product(grid: Grid, row: Row) -> Layout:
         columns = changed(columns, "sunshine", yields_to="temp_mean")
     # Ten-minute files from before 2000 are not in UTC, so the user has to name their zone.
     zone = None if seconds == 600 and stamp < "2000" else "UTC"
-    return Layout(
-        "DWD", row.cells, row.line, columns, "DWD", (), zone, seconds, (-999,), numeric_ids=True
-    )
+    layout = Layout("DWD", row.cells, row.line, columns, "DWD", (), zone, seconds, (-999,))
+    return replace(layout, numeric_ids=True, wind_height=10)
 
 
-def _latest_places(grid: Grid, header: Row) -> list[Place]:
+def _latest_places(grid: Grid, header: Row) -> list[StatedPlace]:
     keys = ("stations_id", "stationsname", "geogr.breite", "geogr.laenge", "stationshoehe")
     places = {}
     for row in grid.head:
         cells = dict(zip(map(str.lower, header.cells), row.cells, strict=False))
         station, name, *position = (cells.get(key, "").replace(",", ".") for key in keys)
         if station.isdigit() and all(re.fullmatch(r"-?\d+\.?\d*", part) for part in position):
-            places[station] = Place(station.lstrip("0"), name, *map(float, position))
+            places[station] = StatedPlace(station.lstrip("0"), name, *map(float, position))
     return list(places.values())
 
 
-def listed_places(grid: Grid) -> list[Place]:
+def _listed_places(grid: Grid) -> list[StatedPlace]:
     """The stations in a `Beschreibung_Stationen` file, whose columns are set off by blanks."""
     if not grid.head or not grid.head[0].text.startswith(
         "Stations_id von_datum bis_datum Stationshoehe geoBreite"
@@ -73,4 +76,6 @@ def listed_places(grid: Grid) -> list[Place]:
         return []
     lines = (line.strip() for block in grid.body(1, ("line",), (0,)) for line in block["content"])
     rows = filter(None, map(_LISTED.match, lines))
-    return [Place(r[1].lstrip("0"), r[5], float(r[3]), float(r[4]), float(r[2])) for r in rows]
+    return [
+        StatedPlace(r[1].lstrip("0"), r[5], float(r[3]), float(r[4]), float(r[2])) for r in rows
+    ]

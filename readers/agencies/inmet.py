@@ -27,6 +27,8 @@ _COLUMNS = {
     "PRESSAO ATMOSFERICA MEDIA DIARIA (AUT) (mB)": "pressure",
     "PRECIPITACAO TOTAL, HORARIO (mm)|Chuva (mm)": "precipitation",
     "PRECIPITACAO TOTAL, DIARIO (mm)|PRECIPITACAO TOTAL, DIARIO (AUT) (mm)": "precipitation",
+    "VENTO, VELOCIDADE HORARIA (m/s)|Vel. Vento (m/s)": "wind_speed",
+    "VENTO, VELOCIDADE MEDIA DIARIA (m/s)|VENTO, VELOCIDADE MEDIA DIARIA (AUT) (m/s)": "wind_speed",
 }
 
 

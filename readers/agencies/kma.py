@@ -1,12 +1,10 @@
 """The Korea Meteorological Administration's ASOS and AWS files, in either spelling."""
 
-from dataclasses import replace
-
-from ..detect.headers import squeezed
-from ..detect.layout import Column, Layout, changed, coded, first_below, header_row
+from ..detect.layout import Layout, changed, coded, first_below, header_row
 from ..formats.grid import Grid
 from ..options import DAY, HOUR
 
+SIGNATURE = "cp949", "지점"
 _COLUMNS = {
     "지점": "station",
     "지점명": "name",
@@ -21,6 +19,7 @@ _COLUMNS = {
     "평균 현지기압(hPa)|현지기압(hPa)": "pressure",
     "평균 전운량(1/10)|전운량(10분위)": "cloud_cover:tenths",
     "일강수량(mm)|강수량(mm)": "precipitation",
+    "평균 풍속(m/s)|풍속(m/s)": "wind_speed",
 }
 _ERROR = "1"
 
@@ -29,17 +28,14 @@ def detect(grid: Grid) -> Layout | None:
     row = header_row(grid, "지점", "일시")
     if row is None:
         return None
-    columns = changed(coded(row.cells, _COLUMNS), "precipitation", codes=((None, 0),))
+    flags = {cell: cell.split("(")[0] + "QC플래그" for cell in row.cells}
+    columns = changed(
+        coded(row.cells, _COLUMNS, flags, _ERROR), "precipitation", codes=((None, 0),)
+    )
     date = next(column for column in columns if column.role == "date")
     stamp = first_below(grid, row).cell(date.index)
     if len(stamp) < 8 or any(cell.startswith(("누적", "1분")) for cell in row.cells):
         # Monthly and minute files reuse these headers for extremes and running totals.
         return None
-    flags = {squeezed(cell): index for index, cell in enumerate(row.cells)}
-
-    def marked(column: Column) -> Column:
-        index = flags.get(squeezed(column.header.split("(")[0] + "QC플래그"))
-        return column if index is None else replace(column, mark=(index, _ERROR))
-
     seconds = HOUR if ":" in stamp else DAY
-    return Layout("KMA", row.cells, row.line, [*map(marked, columns)], "KMA", (), "+09:00", seconds)
+    return Layout("KMA", row.cells, row.line, columns, "KMA", (), "+09:00", seconds)

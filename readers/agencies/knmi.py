@@ -2,7 +2,7 @@
 
 import re
 
-from ..detect.layout import Layout, Place, changed, coded, header_row
+from ..detect.layout import Layout, StatedPlace, changed, coded, header_row
 from ..formats.grid import Grid
 from ..options import DAY, HOUR
 
@@ -20,6 +20,7 @@ _COLUMNS = {
     "PG|P": "pressure:0.1 hPa",
     "NG|N": "cloud_cover",
     "RH|RD": "precipitation:0.1 mm",
+    "FG|FH": "wind_speed:0.1 m/s",
 }
 _TRACE, _SKY_INVISIBLE = ((-1, 0),), ((9, None),)
 _STATION = re.compile(r"[#\s]*(\d+):?\s+(-?\d+\.\d+)\s+(-?\d+\.\d+)\s+(-?\d+\.\d+)\s+(.*)")
@@ -35,9 +36,11 @@ def detect(grid: Grid) -> Layout | None:
         columns = changed(columns, role, codes=_TRACE)
     listed = (_STATION.match(above.text) for above in grid.head if above.line < row.line)
     places = [
-        Place(found[1], found[5].strip(" ,;"), float(found[3]), float(found[2]), float(found[4]))
+        StatedPlace(
+            found[1], found[5].strip(" ,;"), float(found[3]), float(found[2]), float(found[4])
+        )
         for found in listed
         if found
     ]
     seconds = HOUR if any(column.role == "hour" for column in columns) else DAY
-    return Layout("KNMI", header, row.line, columns, "KNMI", places, "UTC", seconds)
+    return Layout("KNMI", header, row.line, columns, "KNMI", places, "UTC", seconds, wind_height=10)

@@ -21,6 +21,7 @@ _DAYS_AND_HOURS = {
     "cbl|msl": "pressure",
     "clamt": "cloud_cover",
     "rain": "precipitation",
+    "wdsp": "wind_speed:knots",
 }
 _MONTHS = {
     "year": "year",
@@ -30,6 +31,7 @@ _MONTHS = {
     "mnmax": "temp_max",
     "meant": "temp_mean",
     "rain": "precipitation:mm/month",
+    "wdsp": "wind_speed:knots",
 }
 
 

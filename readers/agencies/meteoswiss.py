@@ -8,7 +8,9 @@ from ..options import DAY, HOUR, MONTH
 
 _KEYS = {"station/location|station_abbr|stn": "station", "date|reference_timestamp|time": "date"}
 _SECONDS = {"d": DAY, "h": HOUR, "m": MONTH, "z": 600, "s": 600}
-_CODE = re.compile(r"(?:gre000|sre000|tre200|ure200|tde200|presta|nto000|rre150)([dhmzs])[0nx]")
+_CODE = re.compile(
+    r"(?:[gs]re000|[tu]re200|tde200|presta|nto000|rre150|fkl010|fu3010)([dhmzs])[0nx]"
+)
 
 
 def detect(grid: Grid) -> Layout | None:
@@ -35,6 +37,8 @@ def detect(grid: Grid) -> Layout | None:
         f"presta{state}0": "pressure",
         f"nto000{x}0": "cloud_cover:%",
         f"rre150{x}0": f"precipitation:mm{total}",
+        f"fkl010{x}0": "wind_speed",
+        f"fu3010{x}0": "wind_speed:km/h",
     }
     columns = coded(row.cells, _KEYS | meanings)
     return Layout("MeteoSwiss", row.cells, row.line, columns, "MeteoSwiss", (), "UTC", seconds)

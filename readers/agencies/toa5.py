@@ -3,8 +3,9 @@
 import re
 from collections.abc import Iterator
 
+from ...solar.variables import MEASURES
 from ..detect import headers
-from ..detect.layout import Column, Layout, Place
+from ..detect.layout import Column, Layout, StatedPlace
 from ..formats.grid import Grid
 from ..options import DAY
 from ..parse import units
@@ -17,13 +18,10 @@ _STEMS = {
     "pressure": r"bp(_\w+)?|baro(m(etric)?)?_?(press?(ure)?)?",
     "precipitation": r"rain(_mm|_in)?",
     "sunshine": r"sun_?hrs",
+    "wind_speed": r"(ws|wspd|wind_?sp(ee)?d)(_(ms|mph|kph|kmh|knots))?(_s)?",
 }
-_EXTREMES = {
-    ("temp_mean", "min"): "temp_min",
-    ("temp_mean", "max"): "temp_max",
-    ("dew_point", "max"): "dew_point_max",
-}
-_SUMS = ("global_radiation", "sunshine", "precipitation")
+_EXTREMES = {(v.extreme_of, str(v.over_hours)): name for name, v in MEASURES.items()}
+_SUMS = [name for name, variable in MEASURES.items() if variable.over_hours == "sum"]
 
 
 def detect(grid: Grid) -> Layout | None:
@@ -42,17 +40,18 @@ def detect(grid: Grid) -> Layout | None:
         for rank, role in _roles(name, how, daily=daily, frequent=frequent):
             unit = units.parse(role, stated.cell(index))
             # A total of a flux, or a mean of totals, depends on how often the logger scans.
-            if unit and (role not in _SUMS or unit.rate != (how == "tot")):
+            if unit and (role not in _SUMS or bool(unit.rate) != (how == "tot")):
                 found.setdefault(role, []).append((rank, Column(index, labels[index], role, unit)))
-    best = [
-        c for rivals in found.values() for rank, c in rivals if rank == min(r for r, _ in rivals)
-    ]
+    best = []
+    for role, ranked in found.items():
+        tied = [column for rank, column in ranked if rank == min(r for r, _ in ranked)]
+        best += tied if MEASURES[role].modelled else tied[:1]
     return Layout(
         "TOA5",
         labels,
         processing.line,
         [Column(0, labels[0], "time"), *best],
-        places=[Place(logger.cell(1) or None)],
+        places=[StatedPlace(logger.cell(1) or None)],
         seconds=DAY if daily else None,
         missing=(-7999, 7999, -6999, 6999),
         stamps="end",
@@ -61,9 +60,9 @@ def detect(grid: Grid) -> Layout | None:
 
 def _roles(name: str, how: str, *, daily: bool, frequent: bool) -> Iterator[tuple[int, str]]:
     """The role that a field can play, ranked: a total beats a mean, and a mean beats a sample."""
-    stem = re.sub(rf"_{re.escape(how)}$", "", name.lower())
+    stem = re.sub(rf"_({re.escape(how)}|wvt)$", "", name.lower())
     role = next((role for role, pattern in _STEMS.items() if re.fullmatch(pattern, stem)), None)
-    if role is None and (meaning := headers.recognise(stem)) and meaning.role in units.MEASURES:
+    if role is None and (meaning := headers.recognise(stem)) and meaning.role in MEASURES:
         role = meaning.role
     if role is None:
         return
@@ -71,5 +70,7 @@ def _roles(name: str, how: str, *, daily: bool, frequent: bool) -> Iterator[tupl
         yield 0, extreme
     elif how == "avg" or (how == "tot" and role in _SUMS):
         yield int(how == "avg"), role
+    elif how == "wvc" and stem.endswith("_s"):  # the scalar mean among a wind vector's fields
+        yield 1, role
     elif how == "smp" and not daily and (frequent or role not in _SUMS):
         yield 2, role

@@ -2,9 +2,8 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 
-from ..detect.layout import Column, Layout, coded, first_below, header_row
+from ..detect.layout import Layout, coded, first_below, header_row
 from ..formats.grid import Grid
 from ..options import DAY, HOUR
 
@@ -37,12 +36,14 @@ _COLUMNS = {
     "T_DAILY_AVG|T_HR_AVG|AIR_TEMPERATURE": "temp_mean",
     "RH_DAILY_AVG|RH_HR_AVG|RELATIVE_HUMIDITY": "humidity",
     "P_DAILY_CALC|P_CALC|PRECIPITATION": "precipitation",
+    "WIND_1_5": "wind_speed",
 }
 _FLAGS = {
     "SOLARAD": "SOLARAD_FLAG",
     "SOLAR_RADIATION": "SR_FLAG",
     "RH_HR_AVG": "RH_HR_AVG_FLAG",
     "RELATIVE_HUMIDITY": "RH_FLAG",
+    "WIND_1_5": "WIND_FLAG",
 }
 _ERRONEOUS = "3"
 _ROW = re.compile(r"\d{4,5} \d{8} (\d{1,4} \d{8} \d{1,4} )?\S+ -?\d+\.\d+ -?\d+\.\d+ .* [RCU] ")
@@ -58,14 +59,9 @@ def detect(grid: Grid) -> Layout | None:
         header, after = _BY_WIDTH.get(len(row.cells), ()), 0
     if not row or not header:
         return None
-
-    def marked(column: Column) -> Column:
-        flag = _FLAGS.get(column.header, "")
-        if flag and flag in header:
-            return replace(column, mark=(header.index(flag), _ERRONEOUS))
-        return column
-
-    columns = [*map(marked, coded(header, _COLUMNS))]
+    columns = coded(header, _COLUMNS, _FLAGS, _ERRONEOUS)
     seconds = 300 if "SR_FLAG" in header else HOUR if "UTC_TIME" in header else DAY
     missing = (-99, -9999, -99999)
-    return Layout("USCRN", header, after, columns, "USCRN", (), "UTC", seconds, missing)
+    return Layout(
+        "USCRN", header, after, columns, "USCRN", (), "UTC", seconds, missing, wind_height=1.5
+    )

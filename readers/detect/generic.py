@@ -6,16 +6,17 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from ...solar.errors import HeliofitError
+from ...solar.variables import MEASURES
 from ..formats.decoding import ENCODING_ADVICE, UNDECODED
 from ..formats.grid import NUMERIC, Grid, Row
 from ..options import NoTableError, Options
 from ..parse import numbers, units
-from ..parse.units import MEASURES
 from . import headers, layout, preamble
-from .headers import PERIOD_ROLES, Meaning
+from .headers import PERIOD_ROLES, POSITION, Meaning
 from .layout import Column, Layout
 
 _SCALES = ("0.1", "0,1", "1/10", "1/8", "1", "0-1", "0-8")
+_HEIGHT = re.compile(r"(?<![\d.,])(2|10)m(?![a-z/])", re.I)
 
 
 @dataclass(frozen=True)
@@ -64,7 +65,7 @@ def _headers(grid: Grid) -> Iterator[Header]:
         below = rows[index + 1] if index + 1 < len(rows) else None
         for cells, first in spellings:
             if below and _states_units(cells, below):
-                stated = [_with_unit(name, below.cell(i)) for i, name in enumerate(cells)]
+                stated = [_titled(name, below.cell(i)) for i, name in enumerate(cells)]
                 yield Header(stated, first, below.last_line)
             else:
                 yield Header(cells, first, row.last_line)
@@ -102,13 +103,15 @@ def _states_units(cells: Sequence[str], row: Row) -> bool:
     return False
 
 
-def _with_unit(name: str, unit: str) -> str:
+def _titled(name: str, unit: str) -> str:
     unit = unit.strip("()[]-– ")
     return f"{name} ({unit})" if name and unit else name
 
 
-def columns_of(header: Header, options: Options, roles: Collection[str]) -> list[Column]:
-    """One column for each of these roles that the header names, or that the user maps."""
+def columns_of(
+    header: Header, options: Options, roles: Collection[str]
+) -> tuple[list[Column], list[str]]:
+    """Return a column for each of these roles that the header or the user names, and any notes."""
     targets = layout.mapped(header.names, options.columns)
     wished = {layout.target_of(target)[0] for target in targets.values()}
     candidates: dict[str, list[tuple[Column, Meaning]]] = {}
@@ -117,7 +120,14 @@ def columns_of(header: Header, options: Options, roles: Collection[str]) -> list
         if meaning and meaning.role in {*roles} - wished and index not in targets:
             column = Column(index, name, meaning.role, meaning.unit)
             candidates.setdefault(meaning.role, []).append((column, meaning))
-    columns = [_chosen(rivals) for rivals in candidates.values()]
+    columns, notes = [], []
+    for role, found in candidates.items():
+        try:
+            columns.append(_chosen(found))
+        except HeliofitError as doubt:
+            if role not in MEASURES or MEASURES[role].modelled:
+                raise
+            notes.append(f"Left out {role}. {doubt}")
     if "name" in roles and "name" not in {*candidates, *wished}:
         # Beside a "Station ID", a "Station" is the name.
         others = (c for c, _ in candidates.get("station", ()) if c not in columns)
@@ -125,7 +135,7 @@ def columns_of(header: Header, options: Options, roles: Collection[str]) -> list
     columns = layout.with_wishes(header.names, columns, options.columns)
     if not any(column.role == "station" for column in columns) and not options.station:
         columns = layout.changed(columns, "name", role="station")
-    return [column for column in columns if column.role in roles]
+    return [column for column in columns if column.role in roles], notes
 
 
 def is_canonical(column: Column) -> bool:
@@ -148,7 +158,21 @@ def _chosen(rivals: list[tuple[Column, Meaning]]) -> Column:
         )
     if others and order(others[0]) == order((column, meaning)):
         raise rivalry(column, others[0][0])
-    return column
+    return with_unit(column)
+
+
+def with_unit(column: Column) -> Column:
+    """Return the column with the stored unit if it states none, unless that would be a guess."""
+    choices = units.choices(column.role)
+    if column.unit or not choices:
+        return column
+    if not (units.default(column.role) or is_canonical(column)):
+        raise HeliofitError(
+            f"Column {column.header!r} states no unit. Give it with "
+            f"--map '{column.header}={column.role}:UNIT', where UNIT is one of "
+            f"{', '.join(unit.label for unit in choices)}."
+        )
+    return replace(column, unit=choices[0])
 
 
 def rivalry(one: Column, other: Column) -> HeliofitError:
@@ -168,12 +192,14 @@ def detect(grid: Grid, options: Options, *, values_needed: bool = True) -> Layou
     header = find_header(grid, options, fits)
     if header is None:
         raise no_table(grid, options, "a date or time and a measured variable")
-    roles = ("station", "name", "latitude", "longitude", "altitude", *PERIOD_ROLES, *MEASURES)
+    roles = ("station", "name", *POSITION, *PERIOD_ROLES, *MEASURES)
     rows = [row for row in grid.head if row.line > header.last_line]
-    columns = _without_spare_periods(columns_of(header, options, roles), rows)
+    columns, notes = columns_of(header, options, roles)
+    columns = _without_spare_periods(columns, rows)
     columns = [column for column in columns if not _counts_rows(column, rows, options)]
     periods = " ".join(column.header for column in columns if column.role in PERIOD_ROLES)
     canonical = all(is_canonical(column) for column in columns if column.role in MEASURES)
+    height = _HEIGHT.search(" ".join(c.header for c in columns if c.role == "wind_speed"))
     return Layout(
         f"{'canonical' if canonical else 'table'} ({grid.kind})",
         header.names,
@@ -182,6 +208,8 @@ def detect(grid: Grid, options: Options, *, values_needed: bool = True) -> Layou
         places=[preamble.place(grid, header.first_line)],
         zone=headers.zone_in(periods) or preamble.zone(grid, header.first_line),
         stamps="start" if "start" in periods.lower() else None,
+        notes=tuple(notes),
+        wind_height=float(height[1]) if height else None,
     )
 
 

@@ -5,11 +5,13 @@ import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
 
+from ...solar.variables import FRACTION, MEASURES
 from ..parse import units
-from ..parse.units import FRACTION, Unit
+from ..parse.units import Unit
 
 PERIOD_ROLES = ("date", "time", "year", "month", "day", "day_of_year", "hour", "minute")
-PLACE_ROLES = ("name", "latitude", "longitude", "altitude", "climate", "network", "utc_offset")
+POSITION = ("latitude", "longitude", "altitude")
+PLACE_ROLES = ("name", *POSITION, "climate", "network", "utc_offset", "wind_height")
 
 # Where several columns could play a part, the one with the earlier alias does.
 _ALIASES = {
@@ -25,6 +27,7 @@ _ALIASES = {
     "climate": "climate, climate type",
     "network": "network",
     "utc_offset": "utc offset",
+    "wind_height": "wind height, anemometer height, wind sensor height, wndht",
     "date": "date, datum, fecha, data, yyyymmdd, observation date, obs date, local date",
     "time": "time, timestamp, datetime, date time, time stamp, zeit, uhrzeit, zeitstempel, "
     "local time, observation time, valid time, period end, end time, time end, "
@@ -35,24 +38,7 @@ _ALIASES = {
     "day_of_year": "day year, doy, yday, jday, julian day, day number, dayofyear, julian",
     "hour": "hour, hr, hh, hhmm, hour ending, stunde, hora, heure",
     "minute": "minute",
-    "global_radiation": "global radiation, global solar radiation, solar radiation, radiation, "
-    "global, ghi, rs, srad, gsr, solar, globalradiation, solarradiation, global horizontal, "
-    "global horizontal radiation, shortwave radiation, glorad, globalstrahlung, radiation globale, "
-    "allsky sfc sw dwn, solar exposure, global solar exposure, sw in",
-    "sunshine": "sunshine, sun, bright sunshine, ssd, sunhours, sunshinehours, tsun, "
-    "sonnenscheindauer, sonnenschein, insolacao, ensoleillement, heliofania",
-    FRACTION: "sunshine fraction, relative sunshine, sunshine ratio",
-    "temp_min": "temp min, tmin, t min, tn, mintemp, tempmin, t2m min, tasmin, low temp, mint",
-    "temp_max": "temp max, tmax, t max, tx, maxtemp, tempmax, t2m max, tasmax, high temp, maxt",
-    "temp_mean": "temp, t, tmean, tavg, tave, tmed, tg, tm, tair, ta, t2m, meantemp, tempmean, tas",
-    "humidity": "humidity, relative humidity, rh, rhum, rh2m, rhmean, relhum",
-    "dew_point": "dew point, dew point temp, dewpoint, dewpoint temp, tdew, td, t2mdew, taupunkt",
-    "dew_point_max": "dew point max, dew point temp max, dewpoint max, tdew max",
-    "pressure": "pressure, station pressure, surface pressure, barometric pressure, "
-    "atmospheric pressure, pres, press, sea level pressure",
-    "cloud_cover": "cloud cover, cloud, clouds, cloudiness, cloudcover, cloud amount, bewolkung",
-    "precipitation": "precipitation, rain, rainfall, precip, prcp, prec, rr, ppt, prectotcorr",
-}
+} | {name: variable.aliases for name, variable in MEASURES.items()}
 ROLES = tuple(_ALIASES)
 _SYNONYMS = {
     word: meaning
@@ -128,7 +114,7 @@ def _recognise(header: str) -> Meaning | None:
     if (known := _KNOWN.get(_words(_ZONE.sub("", header)))) and known[0] in PERIOD_ROLES:
         return Meaning(*known)
     if re.fullmatch(r"hours of (bright )?sun(shine)?", folded(header).replace("_", " ")):
-        return Meaning("sunshine", 1, units.named("sunshine", "h"))
+        return Meaning("sunshine", 1, units.default("sunshine"))
     name, *bracketed = re.split(r"[(\[]", header, maxsplit=1)
     if bracketed and (known := _KNOWN.get(_words(name))):
         return with_unit(Meaning(*known), bracketed[0].strip(")] "))

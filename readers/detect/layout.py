@@ -1,12 +1,15 @@
 """A layout: what each column of a grid holds, and what is known about the file as a whole."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
+
+import polars as pl
 
 from ...solar.errors import HeliofitError, did_you_mean
+from ...solar.variables import MEASURES
 from ..formats.grid import Grid, Row
 from ..parse import units
-from ..parse.units import MEASURES, Unit
+from ..parse.units import Unit
 from . import headers
 
 IGNORE = "ignore"
@@ -22,8 +25,8 @@ class Column:
     unit: Unit | None = None
     codes: tuple[tuple[float | None, float | None], ...] = ()
     """Written values that stand for others; None is a blank or missing one."""
-    mark: tuple[int, str] | None = None
-    """The column in which the agency marks this one's bad values, and the mark."""
+    flag: tuple[int, str] | None = None
+    """The column in which the agency flags this one's bad values, and the text of that flag."""
     yields_to: str | None = None
     """A stored variable which shows that the row holds this one from a better source."""
 
@@ -33,7 +36,7 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Place:
+class StatedPlace:
     """What a file says about a station."""
 
     station: str | None = None
@@ -41,6 +44,13 @@ class Place:
     latitude: float | None = None
     longitude: float | None = None
     altitude: float | None = None
+    wind_height: float | None = None
+
+
+def as_frame(places: Iterable[StatedPlace]) -> pl.DataFrame:
+    """Return a row for each place, with a column for each of its fields."""
+    numbers = dict.fromkeys((*headers.POSITION, "wind_height"), pl.Float64)
+    return pl.DataFrame(map(asdict, places), {"station": pl.String, "name": pl.String} | numbers)
 
 
 @dataclass(frozen=True)
@@ -54,7 +64,7 @@ class Layout:
     columns: Sequence[Column] = ()
     network: str | None = None
     """The agency whose format this is. Its units are never doubted."""
-    places: Sequence[Place] = ()
+    places: Sequence[StatedPlace] = ()
     zone: str | None = None
     seconds: int | None = None
     """The time that a row covers, where the format fixes it."""
@@ -63,6 +73,8 @@ class Layout:
     """Whether a stamp is the start or the end of its interval, where the file says."""
     numeric_ids: bool = False
     notes: tuple[str, ...] = ()
+    wind_height: float | None = None
+    """The height of the wind [m], where the agency's standard or the header gives it."""
 
     def column(self, role: str) -> Column | None:
         return next((column for column in self.columns if column.role == role), None)
@@ -73,8 +85,8 @@ class Layout:
 
     @property
     def used(self) -> set[int]:
-        """The indices of the columns that are read, and of those that hold their marks."""
-        return {c.index for c in self.columns} | {c.mark[0] for c in self.columns if c.mark}
+        """The indices of the columns that are read, and of those that hold their flags."""
+        return {c.index for c in self.columns} | {c.flag[0] for c in self.columns if c.flag}
 
     @property
     def ignored(self) -> list[str]:
@@ -94,19 +106,24 @@ def first_below(grid: Grid, row: Row) -> Row:
     return next((r for r in grid.head if r.line > row.line), Row(row.line + 1, (), "", row.line))
 
 
-def coded(header: Sequence[str], meanings: Mapping[str, str]) -> list[Column]:
-    """The columns of a format whose headers are fixed.
+def coded(
+    header: Sequence[str], meanings: Mapping[str, str], flags: Mapping[str, str] = {}, bad: str = ""
+) -> list[Column]:
+    """Return the columns of a format whose headers are fixed.
 
     `meanings` maps headers, parted by `|`, to `role` or `role:unit`. A role's first header wins.
+    `flags` maps a header to that of the column in which `bad` flags its bad values.
     """
     index = {headers.squeezed(name): i for i, name in reversed(list(enumerate(header)))}
     columns: dict[str, Column] = {}
     for spellings, target in meanings.items():
-        role, _, unit = target.partition(":")
-        for key in map(headers.squeezed, spellings.split("|")):
-            if key in index and role not in columns:
-                stated = units.named(role, unit) if unit else next(iter(units.choices(role)), None)
-                columns[role] = Column(index[key], header[index[key]], role, stated)
+        role, unit = target_of(target)
+        for at in (index.get(headers.squeezed(name)) for name in spellings.split("|")):
+            if at is not None and role not in columns:
+                flagged = index.get(headers.squeezed(flags.get(header[at], "")) or "?")
+                flag = None if flagged is None else (flagged, bad)
+                stated = unit or next(iter(units.choices(role)), None)
+                columns[role] = Column(at, header[at], role, stated, flag=flag)
     return list(columns.values())
 
 

@@ -8,9 +8,10 @@ from ..formats.grid import Grid
 from ..parse import numbers, units
 from . import headers
 from .headers import Meaning
-from .layout import Column, Place
+from .layout import Column, StatedPlace
 
 POSITION_RANGES = {"latitude": (-90, 90), "longitude": (-180, 180), "altitude": (-500, 9000)}
+RANGES: dict[str, tuple[float, float]] = {**POSITION_RANGES, "wind_height": (0.1, 300)}
 _OTHER_KEYS = {"codigowmo": "station", "codigoestacao": "station", "nome": "name"}
 _TOO_GENERAL = ("id", "code", "location", "name", "height")
 
@@ -24,7 +25,7 @@ def pairs(grid: Grid, before: int) -> Iterator[tuple[str, str]]:
         yield from pairwise(filter(None, (part.strip("# \t") for part in parts)))
 
 
-def place(grid: Grid, before: int, name_key: str = "") -> Place:
+def place(grid: Grid, before: int, name_key: str = "") -> StatedPlace:
     """The place in a preamble. `name_key` is a key that, in this format, gives the name."""
     found: dict[str, str | float] = {}
     for key, value in pairs(grid, before):
@@ -33,18 +34,18 @@ def place(grid: Grid, before: int, name_key: str = "") -> Place:
         meaning = Meaning(role, 0) if role else headers.recognise(key)
         if not meaning or short in _TOO_GENERAL or meaning.unknown_unit:
             continue
-        if meaning.role in POSITION_RANGES and (number := _coordinate(meaning, value)) is not None:
+        if meaning.role in RANGES and (number := _coordinate(meaning, value)) is not None:
             found.setdefault(meaning.role, number)
         elif meaning.role in ("station", "name") and not headers.recognise(value):
             found.setdefault(meaning.role, value)
-    return Place(**found)  # type: ignore[arg-type]
+    return StatedPlace(**found)  # type: ignore[arg-type]
 
 
 def _coordinate(meaning: Meaning, text: str) -> float | None:
     role = meaning.role
     unit = meaning.unit or units.choices(role)[0]
     number = numbers.parse(text, "," if "." not in text else ".", Column(0, role, role, unit))
-    low, high = POSITION_RANGES[role]
+    low, high = RANGES[role]
     return number * unit.factor if number is not None and low <= number <= high else None
 
 

@@ -2,12 +2,10 @@
 
 from dataclasses import replace
 
-from ...solar.errors import HeliofitError, did_you_mean
-from ...solar.variables import RADIATION
+from ...solar.errors import did_you_mean
 from .. import agencies
 from ..formats.grid import Grid
 from ..options import NoTableError, Options
-from ..parse import units
 from . import generic
 from .layout import IGNORE, Column, Layout, mapped, with_wishes
 
@@ -25,6 +23,7 @@ def layout_of(grid: Grid, options: Options, *, values_needed: bool = True) -> La
         raise NoTableError(
             f"It is a {layout.format} file with none of the variables that heliofit stores. "
             f"Its other columns are {', '.join(layout.ignored[:20])}; --map COLUMN=NAME reads one."
+            + "".join(f" {note}" for note in layout.notes)
         )
     by_role: dict[str, Column] = {}
     for column in layout.columns:
@@ -41,20 +40,6 @@ def layout_of(grid: Grid, options: Options, *, values_needed: bool = True) -> La
     return replace(
         layout,
         zone=layout.zone or options.timezone,
-        columns=[*map(with_unit, layout.columns)],
-        notes=(*(() if layout.network else grid.notes), *notes),
+        columns=[*map(generic.with_unit, layout.columns)],
+        notes=(*(() if layout.network else grid.notes), *layout.notes, *notes),
     )
-
-
-def with_unit(column: Column) -> Column:
-    """The column, in the stored unit if it states none. Radiation has too many to assume one."""
-    choices = units.choices(column.role)
-    if column.unit or not choices:
-        return column
-    if column.role == RADIATION and not generic.is_canonical(column):
-        raise HeliofitError(
-            f"Column {column.header!r} states no unit. Give it with "
-            f"--map '{column.header}={RADIATION}:UNIT', where UNIT is one of "
-            f"{', '.join(unit.label for unit in choices)}."
-        )
-    return replace(column, unit=choices[0])

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ...solar.errors import HeliofitError
+from .. import agencies
 from ..options import NoTableError
 
 UNDECODED = "\N{REPLACEMENT CHARACTER}"
@@ -16,7 +17,7 @@ ENCODING_ADVICE = (
 LONGEST_RECORD = 20  # lines that one quoted cell may span
 
 _LONGEST_LINE = 1_000_000
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -27,7 +28,8 @@ _MARKS = (
 _AS_WESTERN = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 _AS_UNKNOWN = dict.fromkeys(_AS_WESTERN, UNDECODED)
 _STRAY = re.compile("[\udc80-\udcff]")
-# Other scripts give runs of such bytes, and Central European letters fall on symbols in a word.
+# Such bytes are no Western text if they come four in a row, make a word by themselves, are unused
+# or rare in Windows-1252, pair up as in East Asian code pages, or put a symbol before a letter.
 _NOT_WESTERN = re.compile(
     "[\udc80-\udcff]{4}"
     "|(?<![A-Za-z\udc80-\udcff])[\udcc0-\udcff]{2,3}(?![A-Za-z])"
@@ -41,7 +43,7 @@ def encoding_of(path: Path, given: str | None) -> str:
     """The encoding that the file marks or the user names; else UTF-8, mended as it is read."""
     with path.open("rb") as file:
         start = file.read(4096)
-    for mark, encoding in _MARKS:
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if start.startswith(mark):
             return encoding
     if given:
@@ -51,7 +53,7 @@ def encoding_of(path: Path, given: str | None) -> str:
             return encoding
     if len(re.findall(rb"[\x00-\x08\x0e-\x19]", start)) > 0.05 * len(start):
         raise NoTableError("It is not text, a workbook, Parquet or JSON. Save it as one of those.")
-    return "cp949" if "지점".encode("cp949") in start else "utf-8"
+    return agencies.encoding(start) or "utf-8"
 
 
 def mended(text: str) -> tuple[str, bool]:

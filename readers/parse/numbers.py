@@ -18,7 +18,7 @@ GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 """Could have three decimals, or a mark between thousands."""
 
 _MISSING = re.compile(r"[-–—*/?._x]*|#?n[/.]?a\.?|nan|null|none|nil|nd|n/d|m|missing|no ?data")
-_TRACE = ("t", "tr", "trace")
+_ZERO = {"precipitation": ("t", "tr", "trace"), "wind_speed": ("calm",)}
 _NUMBER = re.compile(r"([-+]?[\d.,' ]*\d\.?(?:e[-+]?\d+)?) ?(.*)", re.S)
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d+)?")
 _ANGLE = re.compile(
@@ -53,7 +53,7 @@ def parse(text: str, decimal: str, column: Column) -> float | None:
     text = _tidy(text)
     if _MISSING.fullmatch(text):
         return None
-    if column.role == "precipitation" and text in _TRACE:
+    if text in _ZERO.get(column.role, ()):
         return 0.0
     if column.role in _SIGNS and not re.fullmatch(r"[-+\d.,e]+\d", text):
         return _angle(text, _SIGNS[column.role])

@@ -8,12 +8,11 @@ import polars as pl
 from ...solar import geometry
 from ...solar.errors import HeliofitError
 from ...solar.site import Site
-from ...solar.variables import RADIATION, Resolution
+from ...solar.variables import MEASURES, RADIATION, Resolution
 from ..detect import generic
 from ..detect.layout import Column
 from ..options import HOUR
 from . import units
-from .units import FRACTION
 
 _SAMPLE = 20_000
 _GREATEST_H0 = 48.5  # MJ/m² in a day, at the South Pole
@@ -21,14 +20,6 @@ _GREATEST_HOURLY_H0 = 5.1
 # Six weeks hold a bright day in any climate; kWh/m² taken for MJ/m² never passes 0.24 of H0.
 _DAYS_WITH_A_BRIGHT_ONE, _DULLEST_BRIGHT_DAY = 45, 0.25
 _DULLEST_DAY = 0.01
-_TEMPERATURES = (-90, 60)
-_ORDINARY = {
-    "humidity": (1.01, 110),
-    "pressure": (300, 1100),
-    "cloud_cover": (0, 9),
-    "precipitation": (0, np.inf),
-    FRACTION: (0, 1.5),
-}
 
 
 def check(
@@ -52,11 +43,10 @@ def check(
         if _quantile(values / hours, usual) > 1.05:
             _refuse(column, "its sunshine lasts longer than the time that a row covers", resolution)
     else:
-        typical = _quantile(values, usual)
-        low, high = _ORDINARY.get(column.role, _TEMPERATURES)
+        typical, variable = _quantile(values, usual), MEASURES[column.role]
+        low, high = variable.plausible or variable.limits[:2]
         if not low <= typical <= high:
-            stored = units.choices(column.role)[0].label
-            _refuse(column, f"a usual value is {typical:.4g} {stored}", resolution)
+            _refuse(column, f"a usual value is {typical:.4g} {variable.unit}", resolution)
 
 
 def _quantile(values: np.ndarray, share: float) -> float:
@@ -95,11 +85,11 @@ def _check_radiation(
     if known.all() and spanned > 2:
         least = _DULLEST_BRIGHT_DAY if spanned >= _DAYS_WITH_A_BRIGHT_ONE else _DULLEST_DAY
         if (bright := np.quantile(share, 0.98)) < least:
-            finding = f"its highest values are {bright:.1%} of the extraterrestrial H0"
-            _refuse(column, finding, resolution)
+            cause = f"its highest values are {bright:.1%} of the extraterrestrial H0"
+            _refuse(column, cause, resolution)
 
 
-def _refuse(column: Column, finding: str, resolution: Resolution) -> None:
+def _refuse(column: Column, cause: str, resolution: Resolution) -> None:
     assert column.unit
     others = [unit.label for unit in units.choices(column.role) if unit != column.unit]
     others.append(f"0.1 {column.unit.label}")
@@ -107,6 +97,6 @@ def _refuse(column: Column, finding: str, resolution: Resolution) -> None:
         others.insert(0, f"{column.unit.label}/month")
     raise HeliofitError(
         f"The values of {column.header!r} contradict its unit: read as {column.unit.label}, "
-        f"{finding}. State the right unit with --map '{column.header}={column.role}:UNIT' "
+        f"{cause}. State the right unit with --map '{column.header}={column.role}:UNIT' "
         f"({', '.join(others)}), or load it as it is with --trust-units."
     )

@@ -6,23 +6,18 @@ from collections.abc import Iterator
 import polars as pl
 
 from ...solar.errors import HeliofitError
-from ...solar.variables import VARIABLES, Resolution
+from ...solar.variables import BITS, MEASURES, Resolution
+from ..detect.headers import POSITION
 from ..detect.layout import Column, Layout
 from ..formats.decoding import ENCODING_ADVICE, UNDECODED
 from ..formats.grid import Grid
 from ..options import DAY, HOUR, Options
 from .numbers import NumberReader
 from .periods import PeriodReader, as_text
-from .units import MEASURES
 
 REJECTED = pl.Schema(
     {"line": pl.Int64, "station": pl.String, "reason": pl.String, "content": pl.String}
 )
-PLACES = pl.Schema(
-    {"station": pl.String, "name": pl.String}
-    | dict.fromkeys(("latitude", "longitude", "altitude"), pl.Float64)
-)
-POSITION = ("latitude", "longitude", "altitude")
 MOST_KEPT_REJECTIONS = 100_000
 TOTAL = r"(?i)^\W*(grand )?(totals?|means?|averages?|summe|mittel(wert)?|m[eé]dia)\b"
 _SUMMARY = TOTAL + r"|^\W*(sum|avg|max(imum)?|min(imum)?|annual|year|monthly)\b"
@@ -30,15 +25,6 @@ _SUMMARY = TOTAL + r"|^\W*(sum|avg|max(imum)?|min(imum)?|annual|year|monthly)\b"
 _LONGEST_ID, _LONGEST_CONTENT = 100, 1000
 _MISSING_CODES = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -99999, -32768)
 _HIGH_CODES = (999.9, 9999, 9999.9, 99999, 32767)
-# In stored units, per day. A code that lies within these could be a measurement.
-_POSSIBLE = {"pressure": (300, 1100), "precipitation": (0, 900), "humidity": (0, 110)} | {
-    name: (-90, 60) for name, variable in VARIABLES.items() if variable.unit == "°C"
-}
-
-
-def bit(variable: str) -> int:
-    """The bit that stands for a variable in a mask."""
-    return 1 << MEASURES.index(variable)
 
 
 def ids(cells: pl.Series, *, numeric: bool = False) -> pl.Series:
@@ -75,7 +61,7 @@ def number_problem(column: Column) -> pl.Expr:
 
 
 class RowReader:
-    """Yields `line, station, period`, the variables in their written units, and any `marks`."""
+    """Reads a grid as rows of `line, station, period`, written numbers and any `agency_flags`."""
 
     def __init__(self, grid: Grid, layout: Layout, options: Options, station: str | None) -> None:
         self._grid, self._layout, self._station = grid, layout, station
@@ -236,17 +222,21 @@ class RowReader:
             self.places.append(places.agg(pl.all().drop_nulls().last()))
 
     def _values(self, rows: pl.DataFrame) -> pl.DataFrame:
-        marks = [
-            (pl.lit(as_text(rows[str(c.mark[0])])) == c.mark[1]).fill_null(False) * bit(c.role)
+        agency_flags = [
+            (pl.lit(as_text(rows[str(c.flag[0])])) == c.flag[1]).fill_null(False) * BITS[c.role]
             for c in self._layout.measures
-            if c.mark
+            if c.flag
         ]
         return rows.select(
             "line",
             "station",
             "period",
             *(self._without_codes(rows[c.role], c) for c in self._numeric),
-            *([pl.sum_horizontal(marks).cast(pl.Int16).alias("marks")] if marks else []),
+            *(
+                [pl.sum_horizontal(agency_flags).cast(pl.Int32).alias("agency_flags")]
+                if agency_flags
+                else []
+            ),
         )
 
     def _without_codes(self, values: pl.Series, column: Column) -> pl.Series:
@@ -274,7 +264,8 @@ def _impossible_codes(column: Column, resolution: Resolution | None) -> list[flo
     unit = column.unit
     if unit is None or column.role in POSITION:
         return [-999, -999.9, -9999]
-    low, high = _POSSIBLE.get(column.role, (0, 60))
+    variable = MEASURES[column.role]
+    low, high = variable.plausible or variable.limits[:2]
     scale = unit.factor * (DAY if resolution != "hourly" else HOUR) ** unit.rate
     scale /= 31 if unit.monthly_total else 1
     return [

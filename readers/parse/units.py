@@ -6,28 +6,25 @@ from dataclasses import dataclass, replace
 
 import polars as pl
 
-from ...solar.variables import RADIATION, VARIABLES
+from ...solar.variables import MEASURES
 from ..options import DAY, HOUR
-
-FRACTION = "sunshine_fraction"
-MEASURES = (*VARIABLES, FRACTION)
-"""What a row can store, in the order of the bits that stand for them."""
 
 
 @dataclass(frozen=True)
 class Unit:
-    """Stored = written × factor + offset; for a rate, times the seconds that the row covers."""
+    """Stored = written × factor + offset; the factor of a rate also depends on the row's time."""
 
     label: str
     factor: float = 1.0
     offset: float = 0.0
-    rate: bool = False
+    rate: int = 0
+    """The power of the row's seconds in the factor: 1 for a flux, and −1 for a run of wind."""
     monthly_total: bool = False
 
     def stored(self, value: pl.Expr, seconds: pl.Expr | int) -> pl.Expr:
-        if (self.factor, self.offset, self.rate) == (1, 0, False):
+        if (self.factor, self.offset, self.rate) == (1, 0, 0):
             return value
-        exact = value * self.factor * (seconds if self.rate else 1) + self.offset
+        exact = value * self.factor * (seconds * 1.0) ** self.rate + self.offset
         return exact.round(9)  # so that 253 J/cm² equals a typed 2.53
 
 
@@ -36,13 +33,17 @@ def _spelt(*units: tuple[Unit, str]) -> dict[str, Unit]:
 
 
 _PERCENT = "% percent pct percentage"
-_TEMPERATURE = _spelt(
-    (Unit("°C"), "c celsius centigrade"),
-    (Unit("°F", 5 / 9, -160 / 9), "f fahrenheit"),
-    (Unit("K", 1, -273.15), "k kelvin"),
+_LENGTH = _spelt(
+    (Unit("m"), "m metres meters masl mamsl mmsl müm"), (Unit("ft", 0.3048), "ft feet")
 )
-_UNITS = {
-    RADIATION: _spelt(
+_MILE = 1609.344  # m
+FAMILIES = {
+    "temperature": _spelt(
+        (Unit("°C"), "c celsius centigrade"),
+        (Unit("°F", 5 / 9, -160 / 9), "f fahrenheit"),
+        (Unit("K", 1, -273.15), "k kelvin"),
+    ),
+    "irradiation": _spelt(
         (Unit("MJ/m²"), "mjm2 mj"),
         (Unit("kWh/m²", 3.6), "kwhm2 kwh kwhrm2"),
         (Unit("Wh/m²", 0.0036), "whm2 wh whrm2"),
@@ -50,15 +51,15 @@ _UNITS = {
         (Unit("kJ/m²", 0.001), "kjm2 kj"),
         (Unit("J/m²", 1e-6), "jm2"),
         (Unit("cal/cm²", 0.04184), "calcm2 ly langley langleys"),
-        (Unit("W/m²", 1e-6, rate=True), "wm2 wattm2 wattsm2"),
-        (Unit("kW/m²", 1e-3, rate=True), "kwm2"),
+        (Unit("W/m²", 1e-6, rate=1), "wm2 wattm2 wattsm2"),
+        (Unit("kW/m²", 1e-3, rate=1), "kwm2"),
     ),
-    "sunshine": _spelt(
+    "duration": _spelt(
         (Unit("h"), "h hr hrs hour hours std stunden horas heures"),
         (Unit("min", 1 / 60), "min mins minute minutes minuten"),
         (Unit("s", 1 / HOUR), "s sec second seconds"),
     ),
-    FRACTION: _spelt((Unit("fraction"), "fraction 1 01 ratio"), (Unit("%", 0.01), _PERCENT)),
+    "fraction": _spelt((Unit("fraction"), "fraction 1 01 ratio"), (Unit("%", 0.01), _PERCENT)),
     "humidity": _spelt((Unit("%"), f"{_PERCENT} %rh"), (Unit("fraction", 100), "fraction 1 01")),
     "pressure": _spelt(
         (Unit("hPa"), "hpa mb mbar millibar millibars"),
@@ -67,24 +68,36 @@ _UNITS = {
         (Unit("mmHg", 1.333224), "mmhg torr"),
         (Unit("inHg", 33.86389), "inhg"),
     ),
-    "cloud_cover": _spelt(
+    "cloud": _spelt(
         (Unit("oktas"), "okta oktas octa octas eighths 18 08"),
         (Unit("tenths", 0.8), "tenths 110 010"),
         (Unit("%", 0.08), _PERCENT),
         (Unit("fraction", 8), "fraction 01"),
     ),
-    "precipitation": _spelt(
+    "depth": _spelt(
         (Unit("mm"), "mm lm2 kgm2 millimetres millimeters"),
         (Unit("cm", 10), "cm"),
         (Unit("in", 25.4), "in inch inches"),
     ),
+    "speed": _spelt(
+        (Unit("m/s"), "ms ms1 mps msec metressecond meterssecond"),
+        (Unit("km/h", 1000 / HOUR), "kmh kmh1 kmhr kmhour kph kmph"),
+        (Unit("knots", 1852 / HOUR), "kn kt kts knot knots"),
+        (Unit("mph", _MILE / HOUR), "mph mih mileshour"),
+        (Unit("km/day", 1000 / DAY), "kmd kmd1 kmday kmday1"),
+        (Unit("mi/day", _MILE / DAY), "miday milesday"),
+        (Unit("km", 1000, rate=-1), "km"),
+        (Unit("mi", _MILE, rate=-1), "mi miles"),
+    ),
+}
+"""Each family's units by their squeezed spellings. The stored unit comes first."""
+_UNITS = {name: FAMILIES[variable.family] for name, variable in MEASURES.items()} | {
     "latitude": _spelt((Unit("°N"), "n north dd decimal wgs84"), (Unit("°S", -1), "s south")),
     "longitude": _spelt((Unit("°E"), "e east dd decimal wgs84"), (Unit("°W", -1), "w west")),
-    "altitude": _spelt(
-        (Unit("m"), "m metres meters masl mamsl mmsl müm"), (Unit("ft", 0.3048), "ft feet")
-    ),
+    "altitude": _LENGTH,
+    "wind_height": _LENGTH,
     "utc_offset": _spelt((Unit("h"), "h hours")),
-} | {name: _TEMPERATURE for name, variable in VARIABLES.items() if variable.unit == "°C"}
+}
 
 _SCALE = re.compile(
     r"^(?:x ?)?(?:(0[.,]1|1/10|tenths?)|0[.,]01|1/100|hundredths?)(?!\d)( of)?( an?\b)?"
@@ -95,6 +108,12 @@ _PERIOD = re.compile(r"(?<=.)[ /.*·]+(?:(d|day|dia)|(h|hr|hour)|(month|mo))(?:\
 def choices(role: str) -> list[Unit]:
     """The units known for a role; the stored one comes first."""
     return list(dict.fromkeys(_UNITS.get(role, {}).values()))
+
+
+def default(role: str) -> Unit | None:
+    """Return the unit of a column that states none, or None if no unit is safe to assume."""
+    doubtful = role in MEASURES and MEASURES[role].unit_needed
+    return None if doubtful else next(iter(choices(role)), None)
 
 
 def parse(role: str, text: str) -> Unit | None:
@@ -111,7 +130,7 @@ def parse(role: str, text: str) -> Unit | None:
         return unit
     if scale := _SCALE.match(text):
         rest, factor = text[scale.end() :].strip(), 0.1 if scale[1] else 0.01
-        base = parse(role, rest) if rest else None if role == RADIATION else choices(role)[0]
+        base = parse(role, rest) if rest else default(role)
         return base and replace(base, label=f"{factor} {base.label}", factor=base.factor * factor)
     if re.fullmatch(r"°|deg(rees?)?", text) and choices(role)[0].label.startswith("°"):
         return choices(role)[0]
@@ -127,7 +146,7 @@ def _squeezed(text: str) -> str:
 def _over_period(role: str, text: str) -> Unit | None:
     """An amount for each day, hour or month."""
     period = _PERIOD.search(text)
-    if not period or role not in VARIABLES or VARIABLES[role].over_hours != "sum":
+    if not period or role not in MEASURES or MEASURES[role].over_hours != "sum":
         return None
     base = _UNITS[role].get(_squeezed(text[: period.start()]))
     if base is None or base.rate:
@@ -135,11 +154,4 @@ def _over_period(role: str, text: str) -> Unit | None:
     if period[3]:
         return replace(base, label=f"{base.label}/month", monthly_total=True)
     name, seconds = ("day", DAY) if period[1] else ("h", HOUR)
-    return Unit(f"{base.label}/{name}", base.factor / seconds, rate=True)
-
-
-def named(role: str, text: str) -> Unit:
-    """A unit that the code itself names."""
-    unit = parse(role, text)
-    assert unit, f"{text} is no unit of {role}"
-    return unit
+    return Unit(f"{base.label}/{name}", base.factor / seconds, rate=1)

@@ -1,38 +1,36 @@
+-- sql/schema.py fills in the names in braces from the registry of variables.
+
 create or replace view stations as
-select station, name, latitude, longitude, altitude, climate, network, utc_offset
+select station, name, latitude, longitude, altitude, climate, network, utc_offset, wind_height
 from kept.stations;
 comment on view stations is 'The station register.';
 
-create or replace macro kept.variables_in(bits) as nullif(concat_ws(', ',
-    if(bits & 1 > 0, 'global_radiation', null), if(bits & 2 > 0, 'sunshine', null),
-    if(bits & 4 > 0, 'temp_min', null), if(bits & 8 > 0, 'temp_max', null),
-    if(bits & 16 > 0, 'temp_mean', null), if(bits & 32 > 0, 'humidity', null),
-    if(bits & 64 > 0, 'dew_point', null), if(bits & 128 > 0, 'dew_point_max', null),
-    if(bits & 256 > 0, 'pressure', null), if(bits & 512 > 0, 'cloud_cover', null),
-    if(bits & 1024 > 0, 'precipitation', null)
-), '');
+create or replace macro kept.variables_in(bits) as nullif(concat_ws(', ', {names_of_set_bits}), '');
 
 create or replace view daily_observations as
 select
-    * exclude (derived, load_id, revised_by),
+    * exclude (derived, load_id, revised_by, {added_variables}),
     kept.variables_in(derived) as derived,
-    coalesce(revised_by, load_id) as load_id
+    coalesce(revised_by, load_id) as load_id,
+    {added_variables}
 from kept.daily;
 comment on view daily_observations is 'Daily values in their newest revision; derived names those that were worked out, not loaded.';
 
 create or replace view hourly_observations as
 select
-    * exclude (sunshine_fraction, derived, load_id, revised_by),
-    coalesce(revised_by, load_id) as load_id
+    * exclude (sunshine_fraction, derived, load_id, revised_by, {added_variables}),
+    coalesce(revised_by, load_id) as load_id,
+    {added_variables}
 from kept.hourly;
 comment on view hourly_observations is 'Hourly values as loaded; time ends the hour, in UTC.';
 
 create or replace view monthly_observations as
 select
     station, nullif(year(date), 1) as year, month(date) as month,
-    * exclude (station, date, derived, load_id, revised_by),
+    * exclude (station, date, derived, load_id, revised_by, {added_variables}),
     kept.variables_in(derived) as derived,
-    coalesce(revised_by, load_id) as load_id
+    coalesce(revised_by, load_id) as load_id,
+    {added_variables}
 from kept.monthly;
 comment on view monthly_observations is 'Monthly means as loaded; long-term means have no year.';
 

@@ -204,7 +204,7 @@ def test_coordinates_in_a_file_register_its_station(heliofit, tmp_path):
         "99; 90.00; 49.1; 8.1;19500101;19991231;Feld\n99; 95.50; 49.2; 8.2;20000101; ;Feld\n"
     )
     assert not heliofit.load(folder)["message"].str.contains("No latitude").any()
-    assert heliofit.stations().drop("climate", "utc_offset").rows() == [
+    assert heliofit.stations().drop("climate", "utc_offset", "wind_height").rows() == [
         ("99", "Feld", 49.2, 8.2, 95.5, "DWD"),
         ("998", "CAPE", 55.372, -7.339, 20, "Met Éireann"),
         ("999", "De Test", 52.928, 4.781, 1.2, "KNMI"),

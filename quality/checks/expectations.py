@@ -12,6 +12,7 @@ from typing import Any
 import polars as pl
 
 from ..settings import Limit, in_force
+from .flags import blamed
 from .suites import Check, Suite
 
 EXAMPLES = 5
@@ -21,20 +22,15 @@ _ROW_LEVEL = {
     "return_unexpected_index_query": False,
 }
 _GX_SEVERITY = {"rejected": "critical", "suspect": "warning", None: "info"}
-_FAILURES = pl.Schema(
-    {
-        "row": pl.UInt32,
-        "variable": pl.String,
-        "check_name": pl.String,
-        "severity": pl.String,
-        "evidence": pl.Float64,
-    }
+_NO_FLAGS = pl.DataFrame(
+    schema={"row": pl.UInt32, "evidence": pl.Float64}
+    | dict.fromkeys(("variable", "check_name", "severity"), pl.String)
 )
 
 
 @dataclass(frozen=True)
 class CheckResult:
-    """How one expectation fared."""
+    """How many values one expectation judged and failed, with some that failed."""
 
     suite: Suite
     check: Check
@@ -57,7 +53,7 @@ def _collector_paused() -> Iterator[None]:
 
 @cache
 def library() -> Any:
-    """Great Expectations, which takes seconds to import."""
+    """Import and return Great Expectations, which takes seconds."""
     with _collector_paused():
         import great_expectations
 
@@ -65,7 +61,7 @@ def library() -> Any:
 
 
 def data_context() -> Any:
-    """A GX context that lives in memory, sends no analytics and draws no progress bars."""
+    """Return a GX context that lives in memory, sends no analytics and draws no progress bars."""
     gx = library()
     types = gx.data_context.types.base
     config = types.DataContextConfig(
@@ -81,7 +77,7 @@ _validating_context = cache(data_context)
 
 @cache
 def _between_for_runs() -> Any:
-    """GX's own expectation, less its 170 rebuilds of its configuration: a third of a short run."""
+    """Return GX's expectation with a cached configuration, which saves a third of a short run."""
     from great_expectations.compatibility.pydantic import PrivateAttr
 
     stock = library().expectations.ExpectColumnValuesToBeBetween
@@ -99,17 +95,15 @@ def _between_for_runs() -> Any:
 
 
 def expectation(check: Check, kind: Any = None) -> Any:
-    """The check as Great Expectations runs and shows it."""
+    """Return the check as Great Expectations runs and shows it."""
     # Data Docs read a note as a template and as HTML, and the scope holds a user's text.
     scope = re.sub(r"[^\w .,/()-]", "?", check.scope)
-    ends = {"at least": check.low, "at most": check.high}
-    bounds = [f"{word} {limit:g}" for word, limit in ends.items() if limit is not None]
     return (kind or library().expectations.ExpectColumnValuesToBeBetween)(
         column=check.column,
         min_value=check.low,
         max_value=check.high,
         severity=_GX_SEVERITY[check.severity],
-        description=f"{check.name}: {check.measures} is {' and '.join(bounds)}, for {scope}.",
+        description=f"{check.name}: {check.measures} is {check.bounds}, for {scope}.",
         notes=f"Source: {check.source}.",
     )
 
@@ -119,7 +113,7 @@ def validate(
 ) -> tuple[pl.DataFrame, list[CheckResult]]:
     """Judge rows that have `station` and the suite's columns, under each station's limits.
 
-    The failures are `row, variable, check_name, severity, evidence`.
+    Return the flags as `row, evidence, variable, check_name, severity`, and each check's result.
     """
     alike: dict[tuple[Limit, ...], list[str]] = defaultdict(list)
     for station, own in limits.items():
@@ -129,7 +123,7 @@ def validate(
         for check in in_force(suite, own):
             if check.column in rows.columns:
                 users[check] += stations
-    failed, tallies = {}, []
+    failed, results = {}, []
     with _collector_paused():
         for check, stations in users.items():
             applies = rows[check.column].is_not_null()
@@ -140,12 +134,18 @@ def validate(
                 failed[check] = applies.arg_true().gather(result["unexpected_index_list"])
                 examples = tuple(result["unexpected_list"][:EXAMPLES])
                 counts = result["element_count"], result["unexpected_count"]
-                tallies.append(CheckResult(suite, check, *counts, examples))
-    return _failures(rows, failed), tallies
+                results.append(CheckResult(suite, check, *counts, examples))
+    flags = (
+        pl.DataFrame({"row": at, "evidence": rows[c.column].gather(at)}).with_columns(
+            variable=pl.lit(c.variable), check_name=pl.lit(c.name), severity=pl.lit(c.severity)
+        )
+        for c, at in blamed(failed).items()
+    )
+    return pl.concat([_NO_FLAGS, *flags], how="vertical_relaxed"), results
 
 
 def _run(check: Check, values: pl.Series) -> dict[str, Any]:
-    """One expectation's result.
+    """Run one check on its evidence, and return GX's result.
 
     Each gets a batch of its own column, for GX copies all of a batch to skip one column's nulls.
     It is handed over ready made, which spares GX hashing it, and as float64, which alone GX
@@ -166,21 +166,3 @@ def _run(check: Check, values: pl.Series) -> dict[str, Any]:
     if not outcome.result:
         raise RuntimeError(f"the expectation on {check.column} broke: {outcome.exception_info}")
     return dict(outcome.result)
-
-
-def _failures(rows: pl.DataFrame, failed: dict[Check, pl.Series]) -> pl.DataFrame:
-    impossible: dict[str, list[int]] = defaultdict(list)
-    for check, at in failed.items():
-        if check.severity == "rejected" and not check.against:
-            impossible[check.variable] += at.to_list()
-    frames = [_FAILURES.to_frame()]
-    for check, at in failed.items():
-        blamed = at.filter(~at.is_in([row for name in check.against for row in impossible[name]]))
-        found = pl.DataFrame({"row": blamed, "evidence": rows[check.column].gather(blamed)})
-        named = found.with_columns(
-            variable=pl.lit(check.variable),
-            check_name=pl.lit(check.name),
-            severity=pl.lit(check.severity),
-        )
-        frames.append(named.select(*_FAILURES).cast(_FAILURES))
-    return pl.concat(frames)

@@ -1,4 +1,4 @@
-"""One batch of checking: records in, flags and tallies out."""
+"""Runs the suites on one batch of records, and returns their flags and results."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -12,9 +12,9 @@ from ..day_grid import DayGrid
 from ..settings import Limit
 from .evidence import daily, hourly, months, physical
 from .expectations import CheckResult, validate
-from .suites import Suite
+from .suites import Suite, with_evidence
 
-_LEAP_YEAR = date(2000, 1, 1), date(2000, 12, 31)
+_NO_TIME = pl.lit(None, pl.Datetime("us", "UTC")).alias("time")
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class CheckInput:
     """The rows of those years that `rows` lacks."""
 
     def of(self, stations: Sequence[str]) -> "CheckInput":
-        """The part that judges these stations. The others stay on as neighbours."""
+        """Return the part that judges these stations. The others stay on as neighbours."""
         own = pl.col("station").is_in(list(stations))
         part = replace(self, windows=self.windows.filter(own), rows=self.rows.filter(own))
         if self.around is None or self.years is None or self.rest_of_years is None:
@@ -57,7 +57,7 @@ class CheckBatch:
     limits: Mapping[str, tuple[Limit, ...]]
 
     def of(self, stations: Sequence[str]) -> "CheckBatch":
-        """The part that judges these stations."""
+        """Return the part that judges these stations."""
         parts = (sample.of(stations) for sample in self.samples)
         return replace(
             self,
@@ -80,10 +80,10 @@ class Findings:
 
 
 def inspect(batch: CheckBatch) -> list[Findings]:
-    """Run the suites of the batch's resolution."""
+    """Run the suites of the batch's resolution, and return what each found."""
     rows = pl.concat((part for s in batch.samples for part in _evidence(batch, s)), how="diagonal")
-    failures, tallies = validate(batch.resolution, rows, batch.limits)
-    failed = rows.select("station", "date", "time", *VARIABLES)[failures["row"]].hstack(failures)
+    flagged, tallies = validate(batch.resolution, rows, batch.limits)
+    failed = rows.select("station", "date", "time", *VARIABLES)[flagged["row"]].hstack(flagged)
     value = pl.coalesce(pl.when(pl.col("variable") == name).then(name) for name in VARIABLES)
     flags = failed.with_columns(value=value).drop("row", *VARIABLES).drop_nulls("value")
     windows = pl.concat(sample.windows for sample in batch.samples)
@@ -95,29 +95,25 @@ def _stations(sample: CheckInput) -> list[str]:
     return sample.windows["station"].unique(maintain_order=True).to_list()
 
 
-def _no_time() -> pl.Expr:
-    return pl.lit(None, pl.Datetime("us", "UTC")).alias("time")
-
-
 def _evidence(batch: CheckBatch, sample: CheckInput) -> Iterator[pl.DataFrame]:
-    stations = _stations(sample)
-    grid = DayGrid(stations, batch.sites, sample.first, sample.last)
+    """Yield the rows within the sample's windows, with the evidence of every check."""
     if sample.around:
+        grid = DayGrid(_stations(sample), batch.sites, sample.first, sample.last)
         rows = daily.evidence(grid, sample.rows, sample.windows, sample.around)
-        yield rows.with_columns(_no_time())
+        yield with_evidence("daily", rows).with_columns(_NO_TIME)
     elif batch.resolution == "monthly":
-        rows = inside(sample.rows, sample.windows)
-        year = DayGrid(stations, batch.sites, *_LEAP_YEAR)
-        yield physical.monthly(rows, year).with_columns(_no_time())
+        rows = physical.with_place(inside(sample.rows, sample.windows), batch.sites, monthly=True)
+        yield with_evidence("monthly", rows).with_columns(_NO_TIME)
     else:
         hours = sample.rows.with_columns(date=pl.col("time").dt.date())
         yield hours.clear()
         for (station,), rows in hours.group_by("station"):
-            yield inside(hourly.evidence(rows, batch.sites.get(str(station))), sample.windows)
+            rows = hourly.with_place(rows, batch.sites.get(str(station)))
+            yield inside(with_evidence("hourly", rows), sample.windows)
 
 
 def inside(rows: pl.DataFrame, windows: pl.DataFrame) -> pl.DataFrame:
-    """The rows whose `station` and `date` lie in one of some windows that do not overlap."""
+    """Return the rows whose `station` and `date` lie in one of some windows that do not overlap."""
     bounds = windows.select("station", "first_date", "last_date")
     joined = rows.join(bounds, on="station", maintain_order="left")
     return joined.filter(pl.col("date").is_between("first_date", "last_date")).select(rows.columns)
@@ -136,9 +132,9 @@ def _inspect_months(batch: CheckBatch) -> Findings:
         summaries.append(months.evidence(grid, rows, grid.within(sample.years)))
         radiation.append(rows.select("station", day="date", value=RADIATION))
         windows.append(sample.years)
-    summary = pl.concat(summaries)
-    failures, tallies = validate("daily_record", summary, batch.limits)
-    failed = summary.select("station", "date")[failures["row"]].hstack(failures.drop("row"))
+    summary = with_evidence("daily_record", pl.concat(summaries))
+    flagged, tallies = validate("daily_record", summary, batch.limits)
+    failed = summary.select("station", "date")[flagged["row"]].hstack(flagged.drop("row"))
     flagging = pl.col("severity").is_not_null()
     days = (
         pl.concat(radiation)
@@ -150,5 +146,5 @@ def _inspect_months(batch: CheckBatch) -> Findings:
         .drop("date")
         .rename({"day": "date"})
     )
-    flags = pl.concat([days, failed.filter(~flagging)], how="diagonal").with_columns(_no_time())
+    flags = pl.concat([days, failed.filter(~flagging)], how="diagonal").with_columns(_NO_TIME)
     return Findings("daily_record", pl.concat(windows), flags, summary.height, tallies)

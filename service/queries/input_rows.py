@@ -12,10 +12,7 @@ from ...jobs.data.series import LONG_TERM_END
 from ...jobs.refit import pooling, tasks
 from ...jobs.refit.station import CONTENDERS
 from ...jobs.runs import Context
-from ...quality.checks.evidence import physical
-from ...quality.checks.suites import Check
-from ...quality.day_grid import DayGrid
-from ...quality.settings import in_force
+from ...quality.checks.flags import screened
 from ...readers.detect.preamble import POSITION_RANGES
 from ...solar.daily import catalogue
 from ...solar.daily.prediction import Predictor, Series, published
@@ -28,11 +25,10 @@ from . import hourly
 from .predictions import LINEAR, Source, placed
 
 PLACE = ("station", "latitude", "longitude", "altitude")
-_LEAP_YEAR = date(2000, 1, 1), date(2000, 12, 31)
 
 
 @dataclass(frozen=True)
-class Place:
+class PlaceEstimates:
     """A site's rows, with its estimates in the same order."""
 
     station: str | None
@@ -72,61 +68,23 @@ def _series(site: Site, rows: pl.DataFrame, resolution: FitResolution) -> Series
     return one
 
 
-def _evidence(one: Series, resolution: FitResolution) -> pl.DataFrame:
-    """The rows, with the evidence for those checks that need no stored record."""
-    values = {name: one.values.get(name, np.full(len(one.dates), np.nan)) for name in VARIABLES}
-    rows = pl.DataFrame({"station": "", "date": one.dates, **values}, nan_to_null=True)
-    year = DayGrid([""], {"": one.site}, *_LEAP_YEAR)
-    if resolution == "monthly":
-        return physical.monthly(rows, year)
-    day = rows["date"].dt.ordinal_day().to_numpy() - 1
-    return rows.with_columns(
-        h0=year.extraterrestrial[0, day],
-        in_sight=physical.sun_in_sight(year.of_sites("latitude"))[0, day],
-        altitude=pl.lit(one.site.altitude, pl.Float64),
-    ).with_columns(**physical.astronomy(), **physical.air())
-
-
-def _objection(check: Check) -> pl.Expr:
-    """Why a row's value fails the check, or null."""
-    evidence = pl.col(check.column)
-    too_low = pl.lit(False) if check.low is None else evidence < check.low
-    too_high = pl.lit(False) if check.high is None else evidence > check.high
-    ends = {"at least": check.low, "at most": check.high}
-    bounds = " and ".join(f"{word} {limit:g}" for word, limit in ends.items() if limit is not None)
-    words = f"Left out {check.variable} {{}}: {check.measures} must be {bounds}."
-    return pl.when(too_low | too_high).then(pl.format(words, pl.col(check.variable).round(2)))
-
-
 def _screened(
     context: Context, station: str | None, one: Series, resolution: FitResolution
 ) -> tuple[Series, pl.Series]:
-    """The rows without the values that the checks would reject, and each row's note on those."""
+    """Return the rows without the values that the checks reject, and each row's note on those."""
     network = context.store.value(
-        "select max(network) from kept.stations where station = $station", station=station
+        "select max(network) from stations where station = $station", station=station
     )
     limits = context.settings.quality.limits_for(station or "", network)
-    rows = _evidence(one, resolution)
-    suite = in_force("monthly" if resolution == "monthly" else "daily", limits)
-    checks = [c for c in suite if c.severity == "rejected" and c.column in rows.columns]
-    found = {name: pl.lit(None, pl.String) for name in VARIABLES}
-    for check in (c for c in checks if not c.against):
-        found[check.variable] = found[check.variable].fill_null(_objection(check))
-    alone = dict(found)
-    for check in (c for c in checks if c.against):
-        blameless = pl.all_horizontal(alone[name].is_null() for name in check.against)
-        objection = pl.when(blameless).then(_objection(check))
-        found[check.variable] = found[check.variable].fill_null(objection)
-    objections = rows.with_columns(**found).select(*found)
-    values = {n: np.where(objections[n].is_null(), v, np.nan) for n, v in one.values.items()}
-    note = pl.concat_str(pl.all(), separator=" ", ignore_nulls=True).replace("", None)
-    return replace(one, values=values), objections.select(note=note).to_series()
+    rows = pl.DataFrame({"date": one.dates, **one.values}, nan_to_null=True)
+    rows = screened(rows, one.site, limits, monthly=resolution == "monthly")
+    return replace(one, values={name: rows[name].to_numpy() for name in one.values}), rows["note"]
 
 
 def _from_neighbours(
     context: Context, rows: Series, resolution: FitResolution, source: Source
 ) -> tuple[list[Predictor], str]:
-    """Equations pooled on the spot, and the stations that they were pooled from."""
+    """Return equations pooled on the spot, and the stations that they were pooled from."""
     store, settings = context.store, context.settings.refit
     sunny = () if "sunshine" in pooling.irregular(rows)[0] else ("",)
     pool = pooling.find_pools(store, {"": rows.site}, sunny, settings).get("", ())
@@ -152,7 +110,7 @@ def _from_neighbours(
     return found, ", ".join(names)
 
 
-def _servers(
+def _predictors(
     context: Context, station: str | None, rows: Series, resolution: FitResolution, source: Source
 ) -> tuple[Sequence[Predictor], str]:
     if source.model in PRESETS:
@@ -173,8 +131,8 @@ def _servers(
 
 def by_place(
     context: Context, rows: pl.DataFrame, given: Mapping[str, object], source: Source
-) -> list[Place]:
-    """Estimates for each place in the rows; `given` overrides their own columns of `PLACE`.
+) -> list[PlaceEstimates]:
+    """Return estimates for each place in the rows. `given` overrides their columns of `PLACE`.
 
     Coordinates count before a station, unless that station is in the register.
     """
@@ -189,7 +147,7 @@ def by_place(
         station = None if bare or name is None else placed(context, [name], source)[0]
         site = _site(*where) if station is None else sites[station]
         one, notes = _screened(context, station, _series(site, group, resolution), resolution)
-        found, pool = _servers(context, station, one, resolution, source)
+        found, pool = _predictors(context, station, one, resolution, source)
         result = estimates.as_frame({"": one}, {"": found}, resolution).with_columns(
             group["row"],
             station=pl.lit(name, pl.String),
@@ -198,12 +156,14 @@ def by_place(
         if resolution == "monthly":
             dated = pl.when(pl.col("date") > LONG_TERM_END).then("date")
             result = result.with_columns(date=dated, month=pl.col("date").dt.month())
-        places.append(Place(station, site, result.with_columns(notes)))
+        places.append(PlaceEstimates(station, site, result.with_columns(notes)))
     return places
 
 
-def in_hours(context: Context, place: Place, shape: str | None, source: Source) -> pl.DataFrame:
-    """A place's days, split into hours."""
+def in_hours(
+    context: Context, place: PlaceEstimates, shape: str | None, source: Source
+) -> pl.DataFrame:
+    """Return a place's daily estimates, split into hours."""
     days = place.estimates.drop("row", "pooled_from", "note")
     hours = hourly.split_at(
         place.site, days, model=shape, context=context, station=place.station, as_of=source.as_of

@@ -1,4 +1,4 @@
-"""Evidence on days: against the days around them, the day's sunshine and the neighbours.
+"""Checks on days: against the days around them, the day's sunshine and the neighbours.
 
 What is usual comes from the weeks before a day, so it follows the season and the climate, and a
 day is judged alike whether it came in an archive or on a live feed.
@@ -23,13 +23,51 @@ from ...day_grid import (
     window_mean,
     with_blank_row,
 )
-from ..suites import SHARED, SPIKY, STUCK_DAYS, column
-from . import physical
+from . import OWN, Check, column, physical
 
 _USUAL = 40  # days
 _LONGEST_RUN = 21  # days; a longer run counts as this long
 CONTEXT = (2 * _USUAL, _LONGEST_RUN)
 """How many days before and after a day bear on its evidence."""
+
+SHARED = (RADIATION, "temp_min", "temp_max")
+"""The variables that are compared with the neighbours'."""
+_SPIKY = ("temp_min", "temp_max", "temp_mean", "dew_point", "pressure")
+_STUCK_DAYS = {RADIATION: 3, "humidity": 6} | dict.fromkeys(
+    ("sunshine", "precipitation", *_SPIKY), 4
+)
+
+CHECKS = [
+    *(
+        Check(
+            "stuck", name, None, days, "suspect",
+            "days in a row with one value; in steady weather a day counts a third or a sixth", OWN,
+        )
+        for name, days in _STUCK_DAYS.items()
+    ),
+    *(
+        Check(
+            "spike", name, -7, 7, "suspect",
+            "the jump from both adjacent days, in usual day-to-day changes", OWN,
+        )
+        for name in _SPIKY
+    ),
+    Check(
+        "against_sunshine", RADIATION, -0.22, 0.22, "suspect",
+        "H/H0 less what the day's sunshine implies at this station", OWN, ("sunshine",),
+    ),
+    Check(
+        "against_radiation", "sunshine", -0.22, 0.22, "suspect",
+        "the H/H0 that the day's sunshine implies less the measured one", OWN, (RADIATION,),
+    ),
+    *(
+        Check(
+            "against_neighbours", name, -5, 5, "suspect",
+            "how far the anomaly lies outside all the neighbours', in usual differences", OWN,
+        )
+        for name in SHARED
+    ),
+]  # fmt: skip
 
 # The values that may truly repeat for weeks: no sun, no rain, and fog.
 _MAY_STICK = {
@@ -55,29 +93,24 @@ class Surroundings:
 def evidence(
     grid: DayGrid, rows: pl.DataFrame, windows: pl.DataFrame, around: Surroundings
 ) -> pl.DataFrame:
-    """Those of `rows` that lie within the windows, with the columns of the daily suite."""
+    """Return those of `rows` that lie within the windows, with their place and this evidence."""
     at = grid.locate(rows)
     cells = {name: grid.spread(at, rows[name]) for name in VARIABLES if rows[name].count()}
     wanted = grid.within(windows).ravel()[at]
     rows, at = rows.filter(wanted), at[wanted]
-    place = {
-        "h0": grid.extraterrestrial,
-        "in_sight": grid.each_day(physical.sun_in_sight(grid.of_sites("latitude"))),
-        "altitude": np.broadcast_to(grid.of_sites("altitude"), grid.shape),
-    }
     with np.errstate(all="ignore"):  # the values are as loaded, and may be anything
         columns = [
             pl.Series(name, values.ravel()[at], nan_to_null=True)
-            for source in (place.items(), _in_time(cells), _compared(grid, cells, around))
+            for source in (_in_time(cells), _compared(grid, cells, around))
             for name, values in source
         ]
-    return rows.hstack(columns).with_columns(**physical.astronomy(), **physical.air())
+    return physical.with_place(rows.hstack(columns), grid.sites, monthly=False)
 
 
 def _in_time(cells: dict[str, Cells]) -> Iterator[tuple[str, Cells]]:
-    for name in cells.keys() & STUCK_DAYS.keys():
+    for name in cells.keys() & _STUCK_DAYS.keys():
         yield column("stuck", name), _run_lengths(cells[name], name)
-    for name in cells.keys() & SPIKY:
+    for name in cells.keys() & _SPIKY:
         yield column("spike", name), _spikes(cells[name], *_CHANGE.get(name, _TEMPERATURE_CHANGE))
 
 

@@ -1,13 +1,12 @@
-"""Evidence on hours: the BSRN limits, light at night, and the clock."""
+"""Checks on hours: the BSRN limits, light at night, and the clock."""
 
 import numpy as np
 import polars as pl
 
 from ....solar import geometry
 from ....solar.site import Site
-from ....solar.variables import RADIATION
-from ..suites import column
-from . import physical
+from ....solar.variables import PHYSICS, RADIATION
+from . import OWN, Check
 
 _CLOCK_DAYS = 10  # on either side; a week of afternoon storms can pass for half an hour
 CONTEXT = (_CLOCK_DAYS + 2, _CLOCK_DAYS + 2)
@@ -19,17 +18,54 @@ _NIGHT = np.sin(np.radians(-4.25))  # the outer samples miss 5 minutes, in which
 _DAWN = 30 / _WATTS
 _HIGH_SUN = 2.0  # MJ/m² an hour above the atmosphere
 
+_RADIATION, _AT_NIGHT = pl.col(RADIATION), pl.col("highest_sun") < _NIGHT
+_RUN = pl.len().over(_RADIATION.rle_id(), (pl.col("time").diff().dt.total_hours() > 1).cum_sum())
 
-def evidence(rows: pl.DataFrame, site: Site | None) -> pl.DataFrame:
-    """One station's hours, in order, with the columns of the hourly suite."""
-    radiation = pl.col(RADIATION)
-    run = pl.len().over(radiation.rle_id(), (pl.col("time").diff().dt.total_hours() > 1).cum_sum())
-    rows = rows.with_columns(altitude=pl.lit(site and site.altitude, pl.Float64)).with_columns(
-        pl.when(radiation > 0.2).then(run.cast(pl.Float64)).alias(column("stuck", RADIATION)),
-        **physical.air(),
-    )
+CHECKS = [
+    Check(
+        "bsrn_possible", RADIATION, None, 1, "rejected",
+        "radiation over the hour's mean of 1.5 S μ^1.2 + 100 W/m²", "BSRN physically possible",
+        evidence=_RADIATION * _WATTS / (1.5 * pl.col("sun") + 100),
+    ),
+    Check(
+        "bsrn_rare", RADIATION, None, 1, "suspect",
+        "radiation over the hour's mean of 1.2 S μ^1.2 + 50 W/m²", "BSRN extremely rare",
+        evidence=_RADIATION * _WATTS / (1.2 * pl.col("sun") + 50),
+    ),
+    Check(
+        "at_night", RADIATION, None, 10, "suspect",
+        "irradiance while the sun stays 3° or more below the horizon [W/m²]", OWN,
+        evidence=pl.when(_AT_NIGHT).then(_RADIATION * _WATTS),
+    ),
+    Check(
+        "clock", RADIATION, -0.55, 0.55, "suspect",
+        "the middle of the measured day less solar noon, as a median of 21 days [h]", OWN,
+        evidence=pl.when(_RADIATION > 0).then("offset"),
+    ),
+    Check(
+        "stuck", RADIATION, None, 4, "suspect",
+        "hours in a row with one value above 0.2 MJ/m²", OWN,
+        evidence=pl.when(_RADIATION > 0.2).then(_RUN.cast(pl.Float64)),
+    ),
+    Check(
+        "dark_days", RADIATION, 0.2, None, "suspect",
+        "radiation over extraterrestrial in the clearest high-sun hour of 21 days", OWN,
+        evidence=pl.when(~_AT_NIGHT).then("clearest"),
+    ),
+    Check(
+        "at_night", "sunshine", None, 0.1, "suspect",
+        "sunshine while the sun stays 3° or more below the horizon [h]", PHYSICS,
+        evidence=pl.when(_AT_NIGHT).then("sunshine"),
+    ),
+]  # fmt: skip
+
+
+def with_place(rows: pl.DataFrame, site: Site | None) -> pl.DataFrame:
+    """Add the columns that the formulas use to one station's sorted hours."""
+    rows = rows.with_columns(altitude=pl.lit(site and site.altitude, pl.Float64))
     if site is None or site.longitude is None:
-        return rows
+        unknown = pl.lit(None, pl.Float64)
+        return rows.with_columns(sun=unknown, highest_sun=unknown, offset=unknown, clearest=unknown)
     middle = rows["time"].dt.replace_time_zone(None).to_numpy() - np.timedelta64(30, "m")
     dates, hour = geometry.true_solar_time(middle, site.longitude)
     day = geometry.day_of_year(dates)
@@ -38,19 +74,10 @@ def evidence(rows: pl.DataFrame, site: Site | None) -> pl.DataFrame:
         site.latitude, day[:, None], angle[:, None] + _SAMPLES * np.pi / 12
     )
     sun = geometry.normal_irradiance(day) * (np.maximum(cosine, 0) ** 1.2).mean(axis=1)
-    night = pl.Series(cosine.max(axis=1) < _NIGHT)
-    watts = radiation * _WATTS
     length = geometry.day_length(site.latitude, day)
     top = geometry.extraterrestrial_between(site.latitude, day, hour - 0.5, hour + 0.5)
     around = _days_around(rows.select(RADIATION, day=dates, angle=angle, length=length, top=top))
-    return rows.with_columns(
-        (watts / pl.Series(1.5 * sun + 100)).alias(column("bsrn_possible", RADIATION)),
-        (watts / pl.Series(1.2 * sun + 50)).alias(column("bsrn_rare", RADIATION)),
-        pl.when(night).then(watts).alias(column("at_night", RADIATION)),
-        pl.when(night).then("sunshine").alias(column("at_night", "sunshine")),
-        pl.when(radiation > 0).then(around["offset"]).alias(column("clock", RADIATION)),
-        pl.when(~night).then(around["clearest"]).alias(column("dark_days", RADIATION)),
-    )
+    return rows.with_columns(*around["offset", "clearest"], sun=sun, highest_sun=cosine.max(axis=1))
 
 
 def _days_around(hours: pl.DataFrame) -> pl.DataFrame:

@@ -1,14 +1,36 @@
-"""Evidence on whole months of a daily record: how complete they are, and how bright."""
+"""Checks on whole months of a daily record: how complete they are, and how bright."""
 
 import numpy as np
 import polars as pl
 
 from ....solar.variables import RADIATION
 from ...day_grid import Cells, DayGrid, Mask, ratio
-from ..suites import COUNTED, column
+from . import OWN, Check, Severity, column
 
-_PERIODS = {"dark_month": (1, 10), "dim_quarter": (3, 60), "dim_year": (12, 200)}
-"""For each check, the months in its period and the days that it takes to judge one."""
+COUNTED = (RADIATION, "sunshine", "temp_min", "temp_max")
+"""The variables whose completeness is checked."""
+_DIM: dict[str, tuple[str, int, int, float, Severity]] = {
+    # The period, its months, the days that it takes to judge one, the lowest H/H0 and the severity.
+    "dark_month": ("month", 1, 10, 0.13, "rejected"),
+    "dim_quarter": ("quarter", 3, 60, 0.35, "suspect"),
+    "dim_year": ("year", 12, 200, 0.58, "suspect"),
+}
+CHECKS = (
+    *(
+        Check(
+            name, RADIATION, low, None, severity,
+            f"H/H0 on the second brightest day of a {period} with {least} days or more", OWN,
+        )
+        for name, (period, _, least, low, severity) in _DIM.items()
+    ),
+    *(
+        Check(
+            "completeness", name, None, 10, None,
+            "days missing from a month", "WMO: no monthly mean with 11 days missing",
+        )
+        for name in COUNTED
+    ),
+)  # fmt: skip
 _HIGH_SUN = 6.0  # MJ/m² of H0; under a lower sun, a hill can shade a station for a whole month
 
 
@@ -39,7 +61,7 @@ def evidence(grid: DayGrid, rows: pl.DataFrame, open_days: Mask) -> pl.DataFrame
     in_month = starts[:, None] + np.arange(31) < np.append(starts[1:], grid.shape[1])[:, None]
     usable = np.where(clearness <= 1, clearness, -1)
     top_two = np.sort(np.where(in_month, usable[:, index], -1), axis=2)[:, :, -2:]
-    for check, (months, least) in _PERIODS.items():
+    for check, (_, months, least, _, _) in _DIM.items():
         # One stray value is no proof that the pyranometer works, hence the second brightest.
         second = np.sort(top_two.reshape(len(top_two), -1, 2 * months), axis=2)[:, :, -2]
         judged = (_over(counts, months).sum(axis=2) >= least) & (second >= 0)

@@ -1,21 +1,93 @@
-"""Evidence that needs only a row and its place: the sun's limits, and those of the air."""
+"""Checks that need only a row and its place: the sun's limits, and those of the air."""
+
+from collections.abc import Mapping
+from datetime import date
 
 import numpy as np
 import polars as pl
 
 from ....solar import geometry
-from ....solar.variables import RADIATION
+from ....solar.site import Site
+from ....solar.variables import PHYSICS, RADIATION
 from ...day_grid import LOW_SUN, YEAR, Cells, DayGrid
-from ..suites import column
+from . import OWN, Check
 
 _SEA_LEVEL = 1013.25  # hPa
 _UNKNOWN_ALTITUDE = 2500.0  # m; high, so that a station is not flagged for lack of one
 _HORIZON = np.radians(-1.0)  # the sun's upper edge, refracted
 _ROUNDING = 0.03  # MJ/m²
 
+_RADIATION, _H0, _PRESSURE = pl.col(RADIATION), pl.col("h0"), pl.col("pressure")
+_LOW, _HIGH, _MEAN = pl.col("temp_min"), pl.col("temp_max"), pl.col("temp_mean")
+_CLEAR_SKY = (0.75 + 2e-5 * pl.col("altitude").fill_null(_UNKNOWN_ALTITUDE)) * _H0
+_HERE = _PRESSURE / (_SEA_LEVEL * (1 - 2.25577e-5 * pl.col("altitude")) ** 5.25588)
+_REDUCED = _PRESSURE / _SEA_LEVEL
+_IS_REDUCED = (_REDUCED - 1).abs() < (_HERE - 1).abs()
 
-def sun_in_sight(latitude: Cells) -> Cells:
-    """The hours for which any of the sun can be seen, on each day of the year."""
+SUN = [
+    Check(
+        "above_extraterrestrial", RADIATION, None, 1, "rejected",
+        "radiation over H0, to which twilight is added near the polar night", PHYSICS,
+        evidence=pl.when(_H0 >= 0).then(_RADIATION / pl.max_horizontal(_H0, 0.6 + 0.8 * _H0)),
+    ),
+    Check(
+        "above_clear_sky", RADIATION, None, 1.15, "suspect",
+        "radiation over (0.75 + 0.00002 × altitude) H0", "FAO-56 eq. 37, with 15% for snow",
+        evidence=pl.when(_H0 >= LOW_SUN).then(_RADIATION / _CLEAR_SKY),
+    ),
+    Check(
+        "too_dark", RADIATION, 0.01, None, "rejected",
+        "radiation over H0, where H0 is at least 3 MJ/m²", OWN,
+        evidence=pl.when(_H0 >= LOW_SUN).then((_RADIATION + (_H0 < 2 * LOW_SUN) * _ROUNDING) / _H0),
+    ),
+    Check(
+        "above_day_length", "sunshine", None, 0.3, "rejected",
+        "sunshine less the time that the sun is in sight, refraction included [h]", PHYSICS,
+        evidence=pl.col("sunshine") - pl.col("in_sight"),
+    ),
+]  # fmt: skip
+
+AIR = [
+    Check(
+        "temperature_order", "temp_min", None, 0, "rejected",
+        "minimum less maximum temperature [°C]", PHYSICS, ("temp_max",),
+        evidence=_LOW - _HIGH,
+    ),
+    Check(
+        "temperature_order", "temp_max", 0, None, "rejected",
+        "maximum less minimum temperature [°C]", PHYSICS, ("temp_min",),
+        evidence=_HIGH - _LOW,
+    ),
+    Check(
+        "temperature_order", "temp_mean", None, 0.5, "suspect",
+        "how far the mean lies outside the minimum and maximum [°C]",
+        "physical limit, with 0.5 °C for unlike observing days", ("temp_min", "temp_max"),
+        evidence=pl.when((_LOW <= _HIGH).fill_null(True))
+        .then(pl.max_horizontal(_LOW - _MEAN, _MEAN - _HIGH)),
+    ),
+    Check(
+        "above_temperature", "dew_point", None, 1, "suspect",
+        "dew point less the lowest of mean and maximum temperature and maximum dew point [°C]",
+        "physical limit, with 1 °C for the sensors", ("temp_mean", "temp_max", "dew_point_max"),
+        evidence=pl.col("dew_point") - pl.min_horizontal(_MEAN, _HIGH, "dew_point_max"),
+    ),
+    Check(
+        "above_temperature", "dew_point_max", None, 1, "suspect",
+        "maximum dew point less maximum temperature [°C]",
+        "physical limit, with 1 °C for the sensors", ("temp_max",),
+        evidence=pl.col("dew_point_max") - _HIGH,
+    ),
+    Check(
+        "for_altitude", "pressure", 0.91, 1.06, "suspect",
+        "pressure over the standard one at the station or at sea level, whichever is nearer",
+        "ICAO standard atmosphere; 922 to 1074 hPa at sea level",
+        evidence=pl.when(_IS_REDUCED).then(_REDUCED).otherwise(_HERE),
+    ),
+]  # fmt: skip
+
+
+def _sun_in_sight(latitude: Cells) -> Cells:
+    """Return the hours for which any of the sun can be seen, on each day of the year."""
     phi, delta = np.radians(latitude), geometry.declination(YEAR)
     cosine = (np.sin(_HORIZON) - np.sin(phi) * np.sin(delta)) / (np.cos(phi) * np.cos(delta))
     hours = 24 / np.pi * np.arccos(np.clip(cosine, -1, 1))
@@ -23,51 +95,15 @@ def sun_in_sight(latitude: Cells) -> Cells:
     return np.asarray(np.max([np.roll(hours, days, axis=1) for days in (-1, 0, 1)], axis=0))
 
 
-def astronomy() -> dict[str, pl.Expr]:
-    """Evidence from rows that also have `h0`, `in_sight` and `altitude`."""
-    radiation, h0 = pl.col(RADIATION), pl.col("h0")
-    clear = (0.75 + 2e-5 * pl.col("altitude").fill_null(_UNKNOWN_ALTITUDE)) * h0
-    with_twilight = pl.when(h0.is_not_null()).then(pl.max_horizontal(h0, 0.6 + 0.8 * h0))
-    return {
-        column("above_extraterrestrial", RADIATION): radiation / with_twilight,
-        column("above_clear_sky", RADIATION): pl.when(h0 >= LOW_SUN).then(radiation / clear),
-        column("too_dark", RADIATION): pl.when(h0 >= LOW_SUN).then(
-            (radiation + (h0 < 2 * LOW_SUN) * _ROUNDING) / h0
-        ),
-        column("above_day_length", "sunshine"): pl.col("sunshine") - pl.col("in_sight"),
-    }
-
-
-def air() -> dict[str, pl.Expr]:
-    """Evidence from rows that also have `altitude`."""
-    low, high, mean = pl.col("temp_min"), pl.col("temp_max"), pl.col("temp_mean")
-    in_order = (low <= high).fill_null(True)
-    standard = _SEA_LEVEL * (1 - 2.25577e-5 * pl.col("altitude")) ** 5.25588
-    here, reduced = pl.col("pressure") / standard, pl.col("pressure") / _SEA_LEVEL
-    return {
-        column("temperature_order", "temp_min"): low - high,
-        column("temperature_order", "temp_max"): high - low,
-        column("temperature_order", "temp_mean"): pl.when(in_order).then(
-            pl.max_horizontal(low - mean, mean - high)
-        ),
-        column("above_temperature", "dew_point"): pl.col("dew_point")
-        - pl.min_horizontal(mean, high, "dew_point_max"),
-        column("above_temperature", "dew_point_max"): pl.col("dew_point_max") - high,
-        column("for_altitude", "pressure"): pl.when((reduced - 1).abs() < (here - 1).abs())
-        .then(reduced)
-        .otherwise(here),
-    }
-
-
-def monthly(rows: pl.DataFrame, grid: DayGrid) -> pl.DataFrame:
-    """Monthly means with their evidence. `grid` spans one leap year."""
-    month = grid.dates.astype("datetime64[M]").astype(np.int64) % 12
-    means = np.eye(12)[month] / np.bincount(month)
-    station = rows["station"].replace_strict(grid.row_of, return_dtype=pl.Int64).to_numpy()
-    at = station, rows["date"].dt.month().to_numpy() - 1
-    place = {
-        "h0": (grid.extraterrestrial @ means)[at],
-        "in_sight": (sun_in_sight(grid.of_sites("latitude")) @ means)[at],
-        "altitude": grid.of_sites("altitude")[station, 0],
-    }
-    return rows.hstack(pl.DataFrame(place, nan_to_null=True)).with_columns(**astronomy(), **air())
+def with_place(rows: pl.DataFrame, sites: Mapping[str, Site], *, monthly: bool) -> pl.DataFrame:
+    """Add `altitude`, and the day's or the month's mean `h0` and `in_sight` [h], to dated rows."""
+    year = DayGrid(rows["station"].unique().to_list(), sites, date(2000, 1, 1), date(2000, 12, 31))
+    sun = {"h0": year.extraterrestrial, "in_sight": _sun_in_sight(year.of_sites("latitude"))}
+    if monthly:
+        month = year.dates.astype("datetime64[M]").astype(np.int64) % 12
+        sun = {name: days @ (np.eye(12)[month] / np.bincount(month)) for name, days in sun.items()}
+    station = rows["station"].cast(pl.Enum(year.stations)).to_physical().to_numpy()
+    when = (rows["date"].dt.month() if monthly else rows["date"].dt.ordinal_day()).to_numpy() - 1
+    place = {name: values[station, when] for name, values in sun.items()}
+    place["altitude"] = year.of_sites("altitude")[station, 0]
+    return rows.hstack(pl.DataFrame(place, nan_to_null=True))

@@ -1,4 +1,7 @@
-"""Reads stations' records: as loaded, cleaned, or fit to train a model."""
+"""Reads stations' records: as loaded, cleaned, or fit to train a model.
+
+The rule that says what flags and faults do to a value is in `sql/views/60_series.sql`.
+"""
 
 from collections.abc import Sequence
 from datetime import date
@@ -7,17 +10,11 @@ from typing import Literal
 import polars as pl
 
 from ...solar.variables import VARIABLES, Resolution
-from ...sql.store import Store
+from ...sql.store import Store, query
 from .register import in_order
 
 QualityLevel = Literal["loaded", "cleaned", "trusted"]
 """`cleaned` leaves out rejected values; `trusted` leaves out suspect ones too."""
-
-_LEFT_OUT: dict[QualityLevel, list[str]] = {
-    "cleaned": ["rejected"],
-    "trusted": ["rejected", "suspect"],
-}
-_CORRECTED = {("cleaned", "daily"), ("trusted", "daily"), ("trusted", "hourly")}
 
 
 def period_column(resolution: Resolution) -> str:
@@ -35,7 +32,7 @@ def read(
     variables: Sequence[str] = tuple(VARIABLES),
     corrected: bool = True,
 ) -> pl.DataFrame:
-    """`station`, `date` (or `time`, for hours that end on these UTC dates) and the variables.
+    """Return `station`, `date` (or `time`, for hours ending on these UTC dates) and the variables.
 
     Rows are sorted by station and period. Monthly rows are dated on the first of the month.
     Unless `corrected` is off, the days of a confirmed sensor fault are left out or rescaled.
@@ -49,47 +46,50 @@ def read(
         last=last,
     )
     if level != "loaded":
-        flags = store.read_among(
+        treatments = store.read_among(
             stations,
-            f"select distinct station, {period}, variable from kept.flags_in_force"
-            " where resolution = $resolution and severity in $severities",
+            f"select station, {period}, variable, {level} as factor from kept.treatments($faults)"
+            f" where resolution = $resolution and {level} is distinct from 1",
             resolution=resolution,
-            severities=_LEFT_OUT[level],
+            # Cleaned hours are summed into days, which would then be rescaled a second time.
+            faults=corrected and (level, resolution) != ("cleaned", "hourly"),
         )
-        rows = _without(rows, flags, period)
-    # Cleaned hours are summed into days, which would then be rescaled a second time.
-    if corrected and (level, resolution) in _CORRECTED:
-        rows = with_verdicts(store, rows, stations, period, rescale=level == "cleaned")
+        rows = _multiplied(rows, treatments, period) if treatments.height else rows
     return in_order(rows, period)
 
 
-def with_verdicts(
-    store: Store, rows: pl.DataFrame, stations: Sequence[str], period: str, *, rescale: bool
-) -> pl.DataFrame:
-    """Apply the operator's verdicts on sensor faults. A rescaled value is not trusted."""
-    # Read whole, this short list is the same query for every station, so a service keeps it.
-    spans = store.read(
-        "select station, variable, first_date, last_date, factor from kept.corrections"
-        " order by event_id"
-    )
-    wanted = set(stations)
-    for station, variable, first, last, factor in spans.iter_rows():
-        if station in wanted and variable in rows.columns:
-            inside = (pl.col("station") == station) & pl.col(period).dt.date().is_between(
-                first, last
-            )
-            scale = pl.lit(factor if rescale else None, pl.Float64)
-            rows = rows.with_columns(pl.col(variable) * pl.when(inside).then(scale).otherwise(1))
-    return rows
-
-
-def _without(rows: pl.DataFrame, flags: pl.DataFrame, period: str) -> pl.DataFrame:
-    if flags.is_empty():
-        return rows
+def _multiplied(rows: pl.DataFrame, treatments: pl.DataFrame, period: str) -> pl.DataFrame:
+    """Return the rows with each treated value times its `factor`, which may be null."""
     key = ["station", period]
-    hits = flags.join(rows.select(key).with_row_index(), on=key)
+    hits = treatments.join(rows.select(key).with_row_index(), on=key).sort("index")
     return rows.with_columns(
-        rows[str(variable)].clone().scatter(group["index"].sort(), None)
-        for (variable,), group in hits.group_by("variable")
-        if variable in rows.columns
+        rows[name].clone().scatter(own["index"], rows[name][own["index"]] * own["factor"])
+        for name in rows.columns
+        if (own := hits.filter(variable=name)).height
     )
+
+
+def with_fills(
+    store: Store,
+    resolution: Resolution,
+    stations: Sequence[str],
+    period: tuple[date, date],
+    variable: str,
+    columns: str,
+) -> pl.DataFrame:
+    """Return one variable's cleaned, filled record, sorted by station and period.
+
+    `columns` is a select list on `kept.cleaned`, which follows the station and the period.
+    """
+    key = period_column(resolution)
+    rows = store.read(
+        f"select station, {key}, {columns} {query('service/cleaned_record')}",
+        resolution=resolution,
+        variable=variable,
+        stations=list(stations),
+        lowest=min(stations, default=""),
+        highest=max(stations, default=""),
+        first=period[0],
+        last=period[1],
+    )
+    return in_order(rows, key)

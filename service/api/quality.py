@@ -36,7 +36,7 @@ class QualityApi(Api):
     def _chosen(self, station: Names, *, else_all: bool = True) -> list[str]:
         names = self._registered(station)
         if not names and else_all:
-            names = self._context.store.read("from kept.stations")["station"].to_list()
+            names = self._context.store.read("from stations")["station"].to_list()
         return sorted(names)
 
     @writes
@@ -67,7 +67,7 @@ class QualityApi(Api):
         """The checks, with their sources and the limits that hold in general or at a station."""
         self._registered(station)
         network = self._context.store.value(
-            "select network from kept.stations where station = $station", station=station
+            "select network from stations where station = $station", station=station
         )
         limits = self.settings.quality.limits_for(station or "", network)
         rows = [
@@ -210,21 +210,17 @@ class QualityApi(Api):
         start: Day | None = None,
         end: Day | None = None,
         *,
-        resolution: Literal["daily", "hourly"] = "daily",
+        resolution: Resolution = "daily",
     ) -> pl.DataFrame:
-        """The cleaned, gap-filled radiation, as in the views `daily_series` and `hourly_series`."""
-        _require("resolution", resolution, ("daily", "hourly"))
-        first, last = as_period(start, end)
-        period = "date" if resolution == "daily" else "time"
-        # DuckDB carries a range into the view's joins, but not a list.
-        return self._context.store.read(
-            f"from {resolution}_series where station in $stations"
-            " and station between list_min($stations::text[]) and list_max($stations::text[])"
-            f" and {period}::date between $first and $last order by station, {period}",
-            stations=self._chosen(station),
-            first=first,
-            last=last,
-        )
+        """Return the cleaned, gap-filled radiation, as in `daily_series` and `hourly_series`.
+
+        Months are those of `export`, with `year, month, global_radiation, source, filled_days`.
+        """
+        from ..queries import export
+
+        _require("resolution", resolution, get_args(Resolution))
+        period = as_period(start, end)
+        return export.series(self._context.store, resolution, self._chosen(station), period)
 
     @reads
     def export(

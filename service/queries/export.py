@@ -6,22 +6,24 @@ from datetime import date, timedelta
 import numpy as np
 import polars as pl
 
-from ...jobs.data import record, spans
+from ...jobs.data import record
 from ...solar import means
 from ...solar.variables import LONG_TERM_YEAR, RADIATION, VARIABLES, Resolution
 from ...sql.store import Store
 
 _STATIONS_AT_ONCE = 100
 _MEASURED = ("measured", "corrected")
+_ORIGIN = {"daily": ", lower, upper, fit_id, model", "hourly": ", lower, upper", "monthly": ""}
 _MAY_DRIFT = {RADIATION, "sunshine"}
 
 
 def variables_held(store: Store, resolution: Resolution, stations: Sequence[str]) -> list[str]:
-    """Radiation, and whatever else these stations have ever reported."""
+    """Return radiation, and whatever else these stations have ever reported."""
     tables = ("daily", "monthly") if resolution == "monthly" else (resolution,)
+    ids = list(stations)
     counts = ", ".join(f"count({name}) as {name}" for name in VARIABLES)
     found = pl.concat(
-        store.read(f"select {counts} from kept.{table} where station in $ids", ids=list(stations))
+        store.read(f"select {counts} from {table}_observations where station in $ids", ids=ids)
         for table in tables
     )
     return [name for name in VARIABLES if name == RADIATION or found[name].sum()]
@@ -34,17 +36,27 @@ def cleaned(
     period: tuple[date, date],
     variables: Sequence[str],
 ) -> pl.DataFrame:
-    """The record, with `_source` and `_flag` columns beside each variable, and `drift_event_id`."""
-    extents = spans.extents(store, "daily")
+    """Return the record, with each variable's `_source` and `_flag`, and `drift_event_id`."""
     parts = []
     for start in range(0, max(len(stations), 1), _STATIONS_AT_ONCE):
         some = stations[start : start + _STATIONS_AT_ONCE]
         if resolution == "monthly":
-            parts.append(_months(store, some, period, variables, extents))
+            parts.append(_months(store, some, period, variables))
         else:
-            parts.append(_rows(store, resolution, some, period, variables, extents))
+            parts.append(_rows(store, resolution, some, period, variables))
     rows = pl.concat(parts)
     return rows if _MAY_DRIFT.intersection(variables) else rows.drop("drift_event_id")
+
+
+def series(
+    store: Store, resolution: Resolution, stations: Sequence[str], period: tuple[date, date]
+) -> pl.DataFrame:
+    """Return the cleaned, filled radiation, with short names for its `source` and `flag`."""
+    if resolution == "monthly":
+        rows = cleaned(store, resolution, stations, period, [RADIATION])
+        return rows.rename(lambda name: name.removeprefix(f"{RADIATION}_"))
+    columns = f"value as {RADIATION}, source{_ORIGIN[resolution]}, measured, flag, drift_event_id"
+    return record.with_fills(store, resolution, stations, period, RADIATION, columns)
 
 
 def _rows(
@@ -53,77 +65,15 @@ def _rows(
     stations: Sequence[str],
     period: tuple[date, date],
     variables: Sequence[str],
-    extents: pl.DataFrame,
 ) -> pl.DataFrame:
-    key = ["station", record.period_column(resolution)]
-    loaded, rows = (
-        record.read(store, resolution, stations, *period, level=level, variables=variables)
-        for level in ("loaded", "cleaned")
-    )
-    if resolution == "hourly":
-        rows = record.with_verdicts(store, rows, stations, "time", rescale=True)
-    rows = rows.hstack(loaded.select(pl.col(variables).name.suffix("_loaded")))
-    where = (
-        "where resolution = $resolution and station in $stations and date between $first and $last"
-    )
-    first, last = period
-    chosen = {"resolution": resolution, "stations": list(stations), "first": first, "last": last}
-    fills = store.read(f"from kept.fills {where}", **chosen)
-    flags = store.read(
-        f"select {', '.join(key)}, variable, min(severity) as flag,"
-        f" string_agg(distinct check_name, ' ' order by check_name) as checks"
-        f" from kept.flags_in_force {where} group by all",
-        **chosen,
-    )
-    if resolution == "daily":
-        keys = _every_day(extents.filter(pl.col("station").is_in(list(stations))), period)
-    else:
-        keys = pl.concat([rows.select(key), fills.select(key)]).unique()
-    rows = keys.sort(key).join(rows, on=key, how="left", maintain_order="left")
-    rows = _with_drift_events(store, rows, stations, key[1])
-    columns = [_variable(rows, key, name, fills, flags) for name in variables]
-    rows = rows.select(*key, *(column for frame in columns for column in frame), "drift_event_id")
-    return rows if resolution == "daily" else rows.drop("fit_id", "model", strict=False)
-
-
-def _with_drift_events(
-    store: Store, rows: pl.DataFrame, stations: Sequence[str], period: str
-) -> pl.DataFrame:
-    days = store.read_among(stations, "select station, date, drift_event_id from kept.drift_days")
-    rows = rows.with_columns(date=pl.col(period).dt.date())
-    return rows.join(days, on=["station", "date"], how="left", maintain_order="left")
-
-
-def _every_day(extents: pl.DataFrame, period: tuple[date, date]) -> pl.DataFrame:
-    first, last = pl.col("first_date").clip(period[0]), pl.col("last_date").clip(None, period[1])
-    days = extents.filter(first <= last).select("station", date=pl.date_ranges(first, last))
-    return days.explode("date")
-
-
-def _variable(
-    rows: pl.DataFrame, key: list[str], name: str, fills: pl.DataFrame, flags: pl.DataFrame
-) -> pl.DataFrame:
-    joined = rows.select(*key, kept=name, loaded=f"{name}_loaded")
-    for extra in (
-        fills.select(*key, "variable", "value", "lower", "upper", "source", "fit_id", "model"),
-        flags,
-    ):
-        own = extra.filter(variable=name).drop("variable")
-        joined = joined.join(own, on=key, how="left", maintain_order="left")
-    kept, gap = pl.col("kept"), pl.col("kept").is_null()
-    source = (
-        pl.when(gap)
-        .then(pl.col("source").fill_null("missing"))
-        .when(kept == pl.col("loaded"))
-        .then(pl.lit("measured"))
-        .otherwise(pl.lit("corrected"))
-    )
-    flag = pl.when(gap & pl.col("loaded").is_not_null()).then(pl.lit("rejected")).otherwise("flag")
-    columns = {name: pl.coalesce(kept, "value"), f"{name}_source": source, f"{name}_flag": flag}
-    if name == RADIATION:
-        columns[f"{name}_checks"] = pl.col("checks")
-        columns |= {part: pl.when(gap).then(part) for part in ("lower", "upper", "fit_id", "model")}
-    return joined.select(**columns)
+    """Set the variables' records side by side. All of them have the same rows."""
+    columns: dict[str, pl.Series] = {}
+    for name in variables:
+        wanted = f"value as {name}, source as {name}_source, flag as {name}_flag"
+        wanted += f", checks as {name}_checks{_ORIGIN[resolution]}" if name == RADIATION else ""
+        wanted += ", drift_event_id" if name == variables[-1] else ""
+        columns |= record.with_fills(store, resolution, stations, period, name, wanted).to_dict()
+    return pl.DataFrame(columns)
 
 
 def _months(
@@ -131,14 +81,13 @@ def _months(
     stations: Sequence[str],
     period: tuple[date, date],
     variables: Sequence[str],
-    extents: pl.DataFrame,
 ) -> pl.DataFrame:
-    """Monthly values as loaded, and elsewhere the means of the cleaned, filled days."""
+    """Return the months that were loaded, and elsewhere the means of the cleaned, filled days."""
     first = period[0].replace(day=1)
     last = min(period[1], date(9999, 11, 1)).replace(day=28) + timedelta(4)
     whole = first, last - timedelta(last.day)
-    days = _rows(store, "daily", stations, whole, variables, extents)
-    loaded = _rows(store, "monthly", stations, whole, variables, extents)
+    days = _rows(store, "daily", stations, whole, variables)
+    loaded = _rows(store, "monthly", stations, whole, variables)
     key = ["station", "date"]
     both = loaded.join(_means(days, variables), on=key, how="full", coalesce=True, suffix="_days")
     columns = []

@@ -135,12 +135,7 @@ def _shapes(
 
 def _clocks(store: Store, stations: Sequence[str]) -> dict[str, Dates]:
     """A stamp from each month of the stations' records, which shows the clock that they keep."""
-    rows = store.read(
-        "select station, max(time) as time from kept.hourly"
-        " where station in $stations and global_radiation is not null"
-        " group by station, epoch(time)::bigint // (30 * 86400)",
-        stations=list(stations),
-    )
+    rows = store.read(query("service/hourly_clocks"), stations=list(stations))
     return {str(name): part["time"].to_numpy() for (name,), part in rows.group_by("station")}
 
 

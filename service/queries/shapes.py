@@ -21,7 +21,7 @@ _STATISTICS = ("nmbe", "nrmse", "r", "t")
 
 def compare(context: Context, stations: Sequence[str], first: date, last: date) -> pl.DataFrame:
     """The hourly shapes, month by month, at these stations or at all that have hourly radiation."""
-    measured = "select distinct station from kept.hourly where global_radiation is not null"
+    measured = "select distinct station from hourly_observations where global_radiation is not null"
     names = stations or context.store.read(measured)["station"].to_list()
     if not names:
         raise HeliofitError("No hourly radiation is stored. Add some with `heliofit load`.")

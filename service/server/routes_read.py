@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from datetime import date
-from typing import Annotated, Literal
+from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
 
@@ -63,7 +63,7 @@ def station_routes(heliofit: Heliofit) -> APIRouter:
         page: Page,
         start: From = None,
         end: To = None,
-        resolution: Literal["daily", "hourly"] = "daily",
+        resolution: Resolution = "daily",
     ) -> Response:
         """The cleaned, gap-filled record, with the source of each value."""
         rows = heliofit.series(station, start, end, resolution=resolution)

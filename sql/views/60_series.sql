@@ -1,76 +1,122 @@
-create or replace view kept.radiation_flags as
-select station, resolution, date, time, min(severity) as flag -- rejected sorts before suspect
-from kept.flags_in_force where variable = 'global_radiation' group by all;
+-- The rule of the cleaned record. The public views, the exports and the jobs' reads all come from
+-- this file: kept.adjustments lists what bears on a value, kept.treatments decides what that does
+-- to it, and kept.cleaned lays out the result with the fills.
 
--- Each day of a drift event, and what a verdict does to its radiation. An operator's dates can make
--- events overlap; the one that changes the value is then named.
+drop view if exists kept.radiation_flags;
+
+-- Each flag, and each confirmed sensor fault, on a stored value. A fault with no factor rejects.
+create or replace view kept.adjustments as
+select
+    station, resolution, date, time, variable,
+    false as is_fault, check_name, severity, null::double as factor
+from kept.flags_in_force
+union all
+select
+    station, resolution, date, time, variable,
+    true, null, if(factor is null, 'rejected', null), factor
+from (
+    select station, 'daily' as resolution, date, null::timestamptz as time from kept.daily
+    union all
+    select station, 'hourly', time::date, time from kept.hourly
+)
+join kept.corrections using (station)
+where date between first_date and last_date;
+
+-- One row for each value that has an adjustment. `cleaned` and `trusted` multiply the value at
+-- those quality levels, so that null leaves it out: a rejected value is not in the cleaned record,
+-- and only a value with no adjustment at all is trusted.
+create or replace macro kept.treatments(with_faults) as table
+select
+    station, resolution, date, time, variable,
+    min(severity) as flag, -- rejected sorts before suspect
+    string_agg(distinct check_name, ' ' order by check_name) as checks,
+    count(factor) > 0 as rescaled,
+    if(flag = 'rejected', null, coalesce(product(factor), 1)) as cleaned,
+    null::double as trusted
+from kept.adjustments
+where with_faults or not is_fault
+group by station, resolution, date, time, variable;
+
+-- The drift event that each day lies in. An operator's dates can make events overlap; the one that
+-- changes the radiation is then named.
 create or replace view kept.drift_days as
 with newest as (
     select greatest((select max(date) from kept.daily), (select max(time)::date from kept.hourly))
 ), days as (
     select
-        station, event_id, factor, status = 'fault' and suspect <> 'sunshine_recorder' as faulty,
+        station, event_id, status = 'fault' and suspect <> 'sunshine_recorder' as changes_radiation,
         unnest(generate_series(onset, least(ended_on, (from newest)), interval 1 day))::date as date
     from kept.drift_events where status in ('open', 'ended', 'fault')
 )
 select
     station, date,
-    coalesce(max(event_id) filter (faulty), max(event_id)) as drift_event_id,
-    bool_or(faulty and factor is null) as rejected,
-    product(factor) filter (faulty) as factor
+    coalesce(max(event_id) filter (changes_radiation), max(event_id)) as drift_event_id
 from days
 group by all;
 
-create or replace view daily_series as
-with days as (
+-- The rows of the record: every day from a station's first to its last, the hours that are stored
+-- or filled, and the stored months.
+create or replace view kept.daily_rows as
+select *, null::timestamptz as time
+from (
     select station, unnest(generate_series(min(date), max(date), interval 1 day))::date as date
     from kept.daily group by station
-), judged as (
+)
+left join kept.daily using (station, date);
+
+create or replace view kept.hourly_rows as
+select *, time::date as date from kept.hourly
+union all by name
+select distinct station, time, date
+from kept.fills anti join kept.hourly using (station, time)
+where resolution = 'hourly';
+
+create or replace view kept.monthly_rows as select *, null::timestamptz as time from kept.monthly;
+
+-- One variable's cleaned, filled record at one resolution, with the origin of each value.
+create or replace macro kept.cleaned(of_resolution, of_variable) as table
+with stored (station, date, time, measured) as (
+    select station, date, time, columns(lambda name: name = of_variable)
+    from query_table('kept.' || of_resolution || '_rows')
+), treated as (
     select
-        station, date, global_radiation as measured, factor, drift_event_id,
-        if(rejected and measured is not null, 'rejected', flags.flag) as flag
-    from days
-    left join kept.daily using (station, date)
-    left join (from kept.radiation_flags where resolution = 'daily') as flags using (station, date)
-    left join kept.drift_days using (station, date)
-), cleaned as (
-    select *, measured is null or flag is not distinct from 'rejected' as gap from judged
+        s.*, rescaled, checks,
+        if(measured is null, null, t.flag) as flag,
+        measured * if(t.station is null, 1, t.cleaned) as kept_value
+    from stored as s
+    left join (
+        from kept.treatments(true) where resolution = of_resolution and variable = of_variable
+    ) as t
+        on t.station = s.station and t.date = s.date
+        and (of_resolution != 'hourly' or t.time = s.time)
 )
 select
-    station, date,
-    if(gap, value, measured * coalesce(factor, 1)) as global_radiation,
-    if(gap, coalesce(fills.source, 'missing'), if(factor is null, 'measured', 'corrected')) as source,
-    if(gap, lower, null) as lower,
-    if(gap, upper, null) as upper,
-    if(gap, fit_id, null) as fit_id,
-    if(gap, model, null) as model,
-    measured, flag, drift_event_id
-from cleaned
-left join (
-    from kept.fills where resolution = 'daily' and variable = 'global_radiation'
-) as fills using (station, date);
+    s.station, s.date, s.time,
+    coalesce(kept_value, f.value) as value,
+    case
+        when kept_value is null then coalesce(f.source, 'missing')
+        when rescaled then 'corrected'
+        else 'measured'
+    end as source,
+    if(kept_value is null, f.lower, null) as lower,
+    if(kept_value is null, f.upper, null) as upper,
+    if(kept_value is null, f.fit_id, null) as fit_id,
+    if(kept_value is null, f.model, null) as model,
+    measured, flag, checks, drift_event_id
+from treated as s
+left join (from kept.fills where resolution = of_resolution and variable = of_variable) as f
+    on f.station = s.station and f.date = s.date
+    and (of_resolution != 'hourly' or f.time = s.time)
+left join kept.drift_days as d on d.station = s.station and d.date = s.date;
+
+create or replace view daily_series as
+select * exclude (time, checks) rename (value as global_radiation)
+from kept.cleaned('daily', 'global_radiation');
 comment on view daily_series is 'The cleaned, gap-filled daily radiation, with each day''s source.';
 
 create or replace view hourly_series as
-with judged as (
-    select
-        station, time, global_radiation as measured, factor, drift_event_id,
-        if(rejected and measured is not null, 'rejected', flags.flag) as flag
-    from (select station, time, time::date as date, global_radiation from kept.hourly)
-    left join kept.drift_days using (station, date)
-    left join kept.radiation_flags as flags using (station, time)
-), joined as (
-    select *, measured is null or flag is not distinct from 'rejected' as gap
-    from judged full join (from kept.fills where resolution = 'hourly') using (station, time)
-)
-select
-    station, time,
-    if(gap, value, measured * coalesce(factor, 1)) as global_radiation,
-    if(gap, coalesce(joined.source, 'missing'), if(factor is null, 'measured', 'corrected')) as source,
-    if(gap, lower, null) as lower,
-    if(gap, upper, null) as upper,
-    measured, flag, drift_event_id
-from joined;
+select * exclude (date, fit_id, model, checks) rename (value as global_radiation)
+from kept.cleaned('hourly', 'global_radiation');
 comment on view hourly_series is 'The cleaned hourly radiation, with short gaps filled.';
 
 create or replace view filled_values as from kept.fills;

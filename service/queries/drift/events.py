@@ -6,6 +6,7 @@ from datetime import UTC, date, datetime
 import polars as pl
 
 from ....jobs.runs import Context
+from ....sql.store import query
 from .findings import either, figure
 
 _CRITICAL_SHIFT = 10  # %
@@ -92,7 +93,7 @@ def _reference_day(context: Context, newest: date | None) -> tuple[date, str]:
 
     It is the network's newest day; or today if the feed was live, so that a total outage shows too.
     """
-    loaded = context.store.value("select max(started_at) from kept.job_runs where job = 'load'")
+    loaded = context.store.value("select max(started_at) from job_runs where job = 'load'")
     limit = context.settings.drift.silent_days
     if newest is None or (loaded is not None and (loaded.date() - newest).days <= limit):
         return datetime.now(UTC).date(), "ago"
@@ -101,9 +102,7 @@ def _reference_day(context: Context, newest: date | None) -> tuple[date, str]:
 
 def silent(context: Context, stations: Sequence[str]) -> pl.DataFrame:
     """Stations, and pyranometers, that have stopped reporting; `value` is the days since."""
-    rows = context.store.read(
-        "select station, last_day, last_measured from kept.record_ends where last_day is not null"
-    )
+    rows = context.store.read(query("service/record_ends"))
     day, ago = _reference_day(context, rows.select(pl.col("last_day").max()).item())
     now, limit = pl.lit(day), context.settings.drift.silent_days
     whole = (now - pl.col("last_day")).dt.total_days() > limit

@@ -42,10 +42,7 @@ def _recent(
 ) -> Iterator[pl.DataFrame]:
     """Trusted days in batches, with `age` counting whole years back from each station's last."""
     store = context.store
-    last = store.read(
-        "select station, last_day, last_measured from kept.record_ends where last_day is not null"
-    )
-    ends = dict(last.select("station", "last_day").iter_rows())
+    ends = dict(store.read(query("service/record_ends"))["station", "last_day"].rows())
     names = [name for name in register.sites(store, stations or None) if name in ends]
     for group in workers.batches(context, names, 4):
         first = min(ends[name] for name in group) - timedelta(days=years * _YEAR)

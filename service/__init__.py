@@ -3,5 +3,6 @@
 from ..jobs.settings import Settings
 from ..solar.errors import HeliofitError
 from .api import Heliofit
+from .formats import write
 
-__all__ = ["Heliofit", "HeliofitError", "Settings"]
+__all__ = ["Heliofit", "HeliofitError", "Settings", "write"]

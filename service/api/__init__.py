@@ -3,14 +3,11 @@
 from .admin import AdminApi
 from .drift import DriftApi
 from .fitting import FittingApi
-from .loading import LoadingApi
 from .papers import PapersApi
 from .predicting import PredictingApi
 from .quality import QualityApi
 from .reporting import ReportingApi
 
 
-class Heliofit(
-    ReportingApi, LoadingApi, QualityApi, DriftApi, FittingApi, PredictingApi, PapersApi, AdminApi
-):
+class Heliofit(QualityApi, DriftApi, FittingApi, PredictingApi, PapersApi, ReportingApi, AdminApi):
     """A heliofit database. Every method returns a polars frame."""

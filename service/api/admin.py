@@ -7,7 +7,7 @@ import polars as pl
 from ...jobs import runs
 from ...solar.errors import HeliofitError, LockedError, StoreError
 from ...sql.store import Store
-from .base import Api, reads
+from .base import Api, reads, writes
 
 
 class AdminApi(Api):
@@ -40,14 +40,14 @@ class AdminApi(Api):
             most=limit,
         )
 
+    @writes
     def run_job(self, job: str) -> pl.DataFrame:
         """Run `update`, `drift`, `refit`, `snapshot` or `backup` now, as the schedule would."""
         from ...jobs.schedule import named_jobs
 
-        self._require_database()
-        with self._opened(write=True):
-            return runs.table(*named_jobs.run(self._context, job))
+        return runs.table(*named_jobs.run(self._context, job))
 
+    @writes
     def backup(self, target: str | Path | None = None) -> pl.DataFrame:
         """Write a checked copy to a new file or a folder; `file` says where it went.
 
@@ -55,9 +55,7 @@ class AdminApi(Api):
         """
         from ...jobs.backup import backup
 
-        self._require_database()
-        with self._opened(write=True):
-            run, file = backup(self._context, Path(target).absolute() if target else None)
+        run, file = backup(self._context, Path(target).absolute() if target else None)
         return runs.table(run).with_columns(file=pl.lit(str(file)))
 
     def restore(self, backup: str | Path, *, replace: bool = False) -> pl.DataFrame:
@@ -76,5 +74,5 @@ class AdminApi(Api):
                 raise StoreError(
                     f"{error}\nTo restore in its place, first move it and its .wal file aside."
                 ) from error
-            with self._opened(write=True):
-                return runs.table(restore(self._context, saved, str(file), replace=replace))
+            with self._opened(write=True) as context:
+                return runs.table(restore(context, saved, str(file), replace=replace))

@@ -1,39 +1,38 @@
-"""What every method of the API rests on: finding the database and opening it for one call."""
+"""Finds the database, and opens it for one call of the API."""
 
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
-from datetime import date, datetime
 from functools import wraps
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, Literal, TypeVar, cast
 
 import polars as pl
 
 from ...jobs.runs import Context, Progress, no_progress
 from ...jobs.settings import Settings
-from ...solar.errors import HeliofitError
+from ...solar.errors import NotFoundError
 from ...sql.connect import ServiceStoppedError
+from ...sql.file_connection import FileConnection
 from ...sql.store import Store
+from ..arguments import Names, as_names
 from ..config import read_settings
 
-Day = date | str
-"""A date, or its ISO 8601 text."""
-Names = str | Sequence[str] | None
-"""One name, several, or None for all."""
+IfMissing = Literal["refuse", "create", "pretend"]
+"""What a call does where there is no database. To `pretend` is to use an empty one in memory."""
 Method = TypeVar("Method", bound=Callable[..., pl.DataFrame])
 
 _context: ContextVar[Context] = ContextVar("context")
 
 
 def database_path(db: str | os.PathLike[str] | None) -> Path:
-    """The database that is named, else HELIOFIT_DB, else heliofit.duckdb."""
+    """Return the database that is named, else HELIOFIT_DB, else heliofit.duckdb."""
     return Path(db or os.environ.get("HELIOFIT_DB") or "heliofit.duckdb").resolve()
 
 
 class Api:
-    """Holds no lock between calls, so any number of these can stay around.
+    """The base of `Heliofit`. It holds no lock between calls, so any number of them can exist.
 
     While `heliofit serve` has the database, a call's SQL goes through it. The call itself still
     runs in this process, with this process's files, settings and progress.
@@ -64,80 +63,66 @@ class Api:
         return _context.get()
 
     def _registered(self, station: Names) -> list[str]:
-        """The ids as a list, once each is known to be in the register."""
+        """Return the ids as a list, and refuse any that is not in the register."""
         from ...jobs.data import register
 
         names = as_names(station)
         register.require(self._context.store, names)
         return names
 
-    def _require_database(self) -> None:
-        """A mistyped path must not end in work on a new, empty database."""
-        if not self.path.exists():
-            Store.open(self.path, write=False).close()
+    def _view(self, view: str, order: str | None, **wanted: Any) -> pl.DataFrame:
+        """Read a view's rows whose columns have the wanted values. An empty list means any."""
+        filters = {column: values for column, values in wanted.items() if values}
+        where = " and ".join(f"{column} in ${column}" for column in filters) or "true"
+        ordering = f"order by {order}" if order else ""
+        return self._context.store.read(f"from {view} where {where} {ordering}", **filters)
 
     @contextmanager
-    def _opened(self, *, write: bool) -> Iterator[None]:
-        with Store.open(self.path, write=write) as store:
+    def _opened(self, *, write: bool, missing: IfMissing = "refuse") -> Iterator[Context]:
+        """Open the database for the block. Calls that are made inside it share its store."""
+        if (outer := _context.get(None)) and outer.store.path == self.path:
+            yield outer
+            return
+        absent = not self.path.exists()
+        if absent and missing == "pretend":
+            store = Store(FileConnection.in_memory(self.path))
+        else:  # opening to read refuses a missing file, so a mistyped path makes no database
+            store = Store.open(self.path, write=write and (missing == "create" or not absent))
+        with store:
             while write and not store.writer_is_free(patience=1.0):
                 self._progress("Waiting for another job to finish", 0, 1)
             with store.writer if write else store.frozen():
                 token = _context.set(Context(store, self.settings, self._progress, self._trigger))
                 try:
-                    yield
+                    yield self._context
+                except NotFoundError as error:
+                    if absent and missing == "pretend":
+                        raise NotFoundError(
+                            f"There is no database at {self.path}. {error}"
+                        ) from None
+                    raise
                 finally:
                     _context.reset(token)
 
 
-def _operation(method: Method, *, write: bool, create: bool = False) -> Method:
-    @wraps(method)
-    def call(self: Api, *args: Any, **kwargs: Any) -> pl.DataFrame:
-        outer = _context.get(None)
-        if outer and outer.store.path == self.path:
-            return method(self, *args, **kwargs)
-        if not write:  # a read that the service's end cut short is simply made again
-            with suppress(ServiceStoppedError), self._opened(write=False):
+def opens(*, write: bool, missing: IfMissing = "refuse") -> Callable[[Method], Method]:
+    """Return a decorator that opens the database for each call of a method."""
+
+    def decorate(method: Method) -> Method:
+        @wraps(method)
+        def call(self: Api, *args: Any, **kwargs: Any) -> pl.DataFrame:
+            if not write:  # a read that the service's end cut short is simply made again
+                with suppress(ServiceStoppedError), self._opened(write=False, missing=missing):
+                    return method(self, *args, **kwargs)
+            with self._opened(write=write, missing=missing):
                 return method(self, *args, **kwargs)
-        elif not create:
-            self._require_database()
-        with self._opened(write=write):
-            return method(self, *args, **kwargs)
 
-    return cast(Method, call)
+        return cast(Method, call)
+
+    return decorate
 
 
-def reads(method: Method) -> Method:
-    """Mark a method that sees one consistent state of the database and changes nothing."""
-    return _operation(method, write=False)
-
-
-def writes(method: Method) -> Method:
-    """Mark a method that changes a database, which must exist."""
-    return _operation(method, write=True)
-
-
-def creates(method: Method) -> Method:
-    """Mark a method that changes the database, and makes one if there is none."""
-    return _operation(method, write=True, create=True)
-
-
-def as_date(value: Day) -> date:
-    if isinstance(value, date):
-        return value.date() if isinstance(value, datetime) else value
-    try:
-        return date.fromisoformat(value)
-    except ValueError:
-        raise HeliofitError(f"{value!r} is not a date. Write it as YYYY-MM-DD.") from None
-
-
-def as_period(start: Day | None, end: Day | None) -> tuple[date, date]:
-    """Both ends as dates; an end that is not given is left open."""
-    first = date.min if start is None else as_date(start)
-    last = date.max if end is None else as_date(end)
-    if first > last:
-        raise HeliofitError(f"The period starts on {first}, after its end on {last}.")
-    return first, last
-
-
-def as_names(names: Names) -> list[str]:
-    return [names] if isinstance(names, str) else list(dict.fromkeys(names or ()))
+reads = opens(write=False)
+"""Marks a method that sees one consistent state of the database and changes nothing."""
+writes = opens(write=True)
+"""Marks a method that changes a database, which must exist."""

@@ -1,9 +1,15 @@
-"""Drift: finding it, reporting it, and ruling on it."""
+"""Drift: finding events, reporting them, and resolving them."""
 
 import polars as pl
 
 from ...jobs import runs
-from .base import Api, Day, Names, as_date, as_names, reads, writes
+from ..arguments import (
+    Day,
+    Names,
+    as_date,
+    as_names,
+)
+from .base import Api, reads, writes
 
 
 class DriftApi(Api):
@@ -37,9 +43,7 @@ class DriftApi(Api):
     @reads
     def drift_events(self, station: Names = None) -> pl.DataFrame:
         """The drift events, in order of station and onset."""
-        stations = self._registered(station)
-        rows = self._context.store.read("from drift_events order by station, onset")
-        return rows.filter(pl.col("station").is_in(stations)) if stations else rows
+        return self._view("drift_events", "station, onset", station=self._registered(station))
 
     @writes
     def resolve_drift(
@@ -53,7 +57,7 @@ class DriftApi(Api):
         until: Day | None = None,
         reason: str = "",
     ) -> pl.DataFrame:
-        """Rule that an event is a `fault`, a `new_normal` or a `false_alarm`.
+        """Resolve an event as a `fault`, a `new_normal` or a `false_alarm`.
 
         A fault's days are rejected from the cleaned record or, with `rescale`, multiplied by
         `factor` (by default the one that undoes the shift). `onset` and `until` correct its dates.

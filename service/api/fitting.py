@@ -6,7 +6,15 @@ import polars as pl
 
 from ...jobs import runs
 from ...solar.errors import HeliofitError
-from .base import Api, Day, Names, as_names, as_period, reads, writes
+from ..arguments import (
+    Day,
+    Names,
+    StationId,
+    as_id,
+    as_names,
+    as_period,
+)
+from .base import Api, reads, writes
 
 RefitResolution = Literal["daily", "monthly", "day_of_year", "hourly"]
 ChampionResolution = Literal["daily", "monthly"]
@@ -45,7 +53,7 @@ class FittingApi(Api):
 
         Named stations, or all with `force`, are refitted as the schedule would. Fits of a named
         `model`, of exactly `start` to `end`, or `pool`ed over the stations are stored beside the
-        champions, and serve by default only where there are none. `backfill` replays the schedule.
+        champions, and are the default only where there are none. `backfill` replays the schedule.
         """
         from ...jobs import pipeline
         from ...jobs.refit.requests import Request
@@ -78,8 +86,8 @@ class FittingApi(Api):
         from ..queries import comparison
 
         period = None if start is None and end is None else as_period(start, end)
-        with self._opened(write=False):
-            unchecked = changes.pending(self._context.store, "check", ("load", "station")).height
+        with self._opened(write=False) as context:
+            unchecked = changes.pending(context.store, "check", ("load", "station")).height
         if unchecked:
             with self._opened(write=True):
                 check(self._context)
@@ -98,7 +106,7 @@ class FittingApi(Api):
     @writes
     def pin(
         self,
-        station: str,
+        station: StationId,
         model: str | None = None,
         *,
         fit: int | None = None,
@@ -108,54 +116,51 @@ class FittingApi(Api):
         """Put a model, which goes on being refitted, or exactly one `fit` before the champions."""
         from ...jobs.refit import pins
 
-        if model is not None and fit is None:
-            return runs.table(pins.pin_model(self._context, station, model, resolution, reason))
-        if fit is not None and model is None:
-            return runs.table(pins.pin_fit(self._context, station, fit, reason))
-        raise HeliofitError("Name either a model or a --fit to pin.")
+        if (model is None) == (fit is None):
+            raise HeliofitError("Name either a model or a --fit to pin.")
+        context, name = self._context, as_id(station)
+        if fit is not None:
+            return runs.table(pins.pin_fit(context, name, fit, reason))
+        return runs.table(pins.pin_model(context, name, str(model), resolution, reason))
 
     @writes
     def unpin(
-        self, station: str, *, resolution: ChampionResolution = "daily", reason: str = ""
+        self, station: StationId, *, resolution: ChampionResolution = "daily", reason: str = ""
     ) -> pl.DataFrame:
         """Hand a station back to its champions."""
         from ...jobs.refit import pins
 
-        return runs.table(pins.unpin(self._context, station, resolution, reason))
+        return runs.table(pins.unpin(self._context, as_id(station), resolution, reason))
 
     @writes
     def rollback(
-        self, station: str, *, resolution: ChampionResolution = "daily", reason: str = ""
+        self, station: StationId, *, resolution: ChampionResolution = "daily", reason: str = ""
     ) -> pl.DataFrame:
         """Bring back the champions of the refit before the one in use, until the next is due."""
         from ...jobs.refit import pins
 
-        return runs.table(pins.roll_back(self._context, station, resolution, reason))
+        return runs.table(pins.roll_back(self._context, as_id(station), resolution, reason))
 
     @reads
     def current_models(self, station: Names = None) -> pl.DataFrame:
         """The champions in use, in the order in which a day tries them."""
-        return self._view("current_models", station).sort("station", "resolution", "priority")
+        order = "station, resolution, priority"
+        return self._view("current_models", order, station=self._registered(station))
 
     @reads
     def coefficients(self, station: Names = None, *, model: Names = None) -> pl.DataFrame:
         """The coefficient history, oldest period first."""
-        rows = self._view("coefficient_history", station, model)
-        return rows.sort("station", "period_end", "fit_id", maintain_order=True)
+        return self._history("coefficient_history", station, model)
 
     @reads
     def metrics(self, station: Names = None, *, model: Names = None) -> pl.DataFrame:
         """The history of training and held-out statistics, oldest period first."""
-        rows = self._view("metric_history", station, model)
-        return rows.sort("station", "period_end", "fit_id", "split", "metric")
+        return self._history("metric_history", station, model, "split", "metric")
 
-    def _view(self, view: str, station: Names, model: Names = None) -> pl.DataFrame:
+    def _history(self, view: str, station: Names, model: Names, *order: str) -> pl.DataFrame:
         from ...solar.daily import catalogue
         from ...solar.hourly.hourly_shapes import SHAPES
 
-        store, stations = self._context.store, self._registered(station)
         models = [n if n in SHAPES else catalogue.find_variant(n)[0].name for n in as_names(model)]
-        wanted = {"station": stations, "model": models}
-        filters = {column: values for column, values in wanted.items() if values}
-        where = " and ".join(f"{column} in ${column}" for column in filters) or "true"
-        return store.read(f"from {view} where {where}", **filters)
+        rows = self._view(view, None, station=self._registered(station), model=models)
+        return rows.sort("station", "period_end", "fit_id", *order, maintain_order=True)

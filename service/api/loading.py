@@ -3,12 +3,20 @@
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import polars as pl
 
 from ...solar.errors import HeliofitError
-from .base import Api, creates, reads, writes
+from ..arguments import (
+    StationId,
+    as_id,
+    from_pandas,
+)
+from .base import Api, opens, reads, writes
+
+if TYPE_CHECKING:
+    from pandas import DataFrame as PandasFrame
 
 File = str | os.PathLike[str]
 
@@ -16,10 +24,10 @@ File = str | os.PathLike[str]
 class LoadingApi(Api):
     """Stations and loads."""
 
-    @creates
+    @opens(write=True, missing="create")
     def import_stations(
         self,
-        source: File | pl.DataFrame,
+        source: "File | pl.DataFrame | PandasFrame",
         *,
         columns: Mapping[str, str] | None = None,
         decimal: Literal["point", "comma"] | None = None,
@@ -35,7 +43,7 @@ class LoadingApi(Api):
         from ...readers import Profile, stations
         from ...readers.formats import tables
 
-        given = source if isinstance(source, pl.DataFrame) else Path(source)
+        given = Path(source) if isinstance(source, str | os.PathLike) else from_pandas(source)
         name = str(given) if isinstance(given, Path) else tables.FRAME
         profile = Profile.of(columns=columns, decimal=decimal, encoding=encoding, sheet=sheet)
         options, limits = profile.options(name), self.settings.load
@@ -43,24 +51,23 @@ class LoadingApi(Api):
         return registration.import_list(self._context, listed, name)
 
     @writes
-    def remove_station(self, station: str) -> pl.DataFrame:
+    def remove_station(self, station: StationId) -> pl.DataFrame:
         """Take a station out of the register. One that has stored measurements is refused."""
         from ...jobs import runs
         from ...jobs.load import undo
 
-        return runs.table(undo.remove_station(self._context, station))
+        return runs.table(undo.remove_station(self._context, as_id(station)))
 
     @reads
     def stations(self) -> pl.DataFrame:
         """The station register."""
         return self._context.store.read("from stations order by station")
 
-    @creates
     def load(
         self,
-        source: File | Sequence[File] | pl.DataFrame,
+        source: "File | Sequence[File] | pl.DataFrame | PandasFrame",
         *,
-        station: str | None = None,
+        station: StationId | None = None,
         columns: Mapping[str, str] | None = None,
         timezone: str | None = None,
         date_format: str | None = None,
@@ -88,7 +95,7 @@ class LoadingApi(Api):
 
         chosen = Profile.of(
             Path(profile) if profile else None,
-            station=station,
+            station=None if station is None else as_id(station),
             columns=columns,
             timezone=timezone,
             date_format=date_format,
@@ -101,13 +108,15 @@ class LoadingApi(Api):
             network=network,
             trust_units=trust_units,
         )
-        loader = job.Loader(self._context, chosen, dry_run)
-        if isinstance(source, pl.DataFrame):
-            return load_report.as_frame(loader.frame(source, name))
-        if not isinstance(source, str | os.PathLike) and hasattr(source, "columns"):
-            raise HeliofitError("Give paths or a polars frame; polars.from_pandas makes one.")
-        paths = [Path(source)] if isinstance(source, str | os.PathLike) else [*map(Path, source)]
-        return load_report.as_frame(loader.paths(paths, name if len(paths) == 1 else None))
+        given = [source] if isinstance(source, str | os.PathLike) else from_pandas(source)
+        with self._opened(write=True, missing="pretend" if dry_run else "create") as context:
+            loader = job.Loader(context, chosen, dry_run)
+            if isinstance(given, pl.DataFrame):
+                return load_report.as_frame(loader.frame(given, name))
+            if hasattr(given, "columns"):
+                raise HeliofitError("Give paths, or a polars or pandas frame.")
+            paths = [*map(Path, given)]
+            return load_report.as_frame(loader.paths(paths, name if len(paths) == 1 else None))
 
     @reads
     def loads(self, limit: int | None = None) -> pl.DataFrame:

@@ -2,7 +2,15 @@
 
 import polars as pl
 
-from .base import Api, Day, Names, as_names, as_period, reads
+from ..arguments import (
+    Day,
+    Names,
+    StationId,
+    as_id,
+    as_names,
+    as_period,
+)
+from .base import Api, reads
 
 
 class PapersApi(Api):
@@ -11,7 +19,7 @@ class PapersApi(Api):
     @reads
     def subsets(
         self,
-        station: str,
+        station: StationId,
         start: Day | None = None,
         end: Day | None = None,
         *,
@@ -27,13 +35,13 @@ class PapersApi(Api):
         from ..queries import subsets
 
         period = as_period(start, end)
-        rows = subsets.sample(self._context, station, *period, basis, as_names(variables))
+        rows = subsets.sample(self._context, as_id(station), *period, basis, as_names(variables))
         return subsets.search(rows, best)
 
     @reads
     def subsets_by_period(
         self,
-        station: str,
+        station: StationId,
         start: Day | None = None,
         end: Day | None = None,
         *,
@@ -46,7 +54,7 @@ class PapersApi(Api):
         from ..queries import subsets
 
         period = as_period(start, end)
-        rows = subsets.sample(self._context, station, *period, basis, as_names(variables))
+        rows = subsets.sample(self._context, as_id(station), *period, basis, as_names(variables))
         return subsets.side_by_side(rows, best, short_years)
 
     def reproduce(self, paper: str | None = None, *, summary: bool = False) -> pl.DataFrame:

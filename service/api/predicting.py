@@ -1,27 +1,39 @@
 """Estimates of global radiation."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, get_args
 
 import polars as pl
 
 from ...solar.errors import HeliofitError
 from ...solar.variables import Resolution
-from .base import Api, Day, Names, as_date, as_names, as_period, reads
+from ..arguments import (
+    Day,
+    Names,
+    StationId,
+    as_date,
+    as_id,
+    as_names,
+    as_period,
+    from_pandas,
+    require_choice,
+)
+from .base import Api, opens, reads
 
 if TYPE_CHECKING:
+    from pandas import DataFrame as PandasFrame
+
     from ..queries.predictions import FitChoice
 
 
 def _choice(
     model: str | None, fit: int | None, as_of: Day | None, resolution: str | None
 ) -> tuple["FitChoice", str | None]:
-    """Which daily or monthly fits serve, and which hourly shape."""
+    """Return the choice of daily or monthly fits, and the hourly shape if one is named."""
     from ...solar.hourly.hourly_shapes import SHAPES
     from ..queries.predictions import FitChoice
 
-    if resolution not in (None, "daily", "hourly", "monthly"):
-        raise HeliofitError(f"The resolution is daily, hourly or monthly, not {resolution!r}.")
+    require_choice("resolution", resolution, get_args(Resolution))
     if fit is not None and (model is not None or as_of is not None):
         raise HeliofitError("--fit names one fit: leave out --model and --as-of.")
     day = None if as_of is None else as_date(as_of)
@@ -49,9 +61,9 @@ class PredictingApi(Api):
     ) -> pl.DataFrame:
         """Estimates [MJ/m²] with 90% intervals for the stored days, each naming its model and fit.
 
-        The champions serve: today's, or those of the date `as_of`. `model` names a model or a
-        preset to use instead, and `fit` one stored fit. `basis` says whether the coefficients are
-        the `station`'s own, `pooled` from its neighbours, or `published`.
+        They come from the champions: today's, or those of the date `as_of`. `model` names a
+        model or a preset to use instead, and `fit` one stored fit. `basis` says whether the
+        coefficients are the `station`'s own, `pooled` from its neighbours, or `published`.
         """
         from ..queries import predictions
 
@@ -67,12 +79,12 @@ class PredictingApi(Api):
 
         return hourly.split_days(context, days, model=shape, as_of=choice.as_of)
 
-    @reads
+    @opens(write=False, missing="pretend")
     def predict_rows(
         self,
-        rows: pl.DataFrame | Path | str,
+        rows: "pl.DataFrame | PandasFrame | Path | str",
         *,
-        station: str | None = None,
+        station: StationId | None = None,
         latitude: float | None = None,
         longitude: float | None = None,
         altitude: float | None = None,
@@ -85,12 +97,14 @@ class PredictingApi(Api):
 
         The rows, a frame or a file, are from a station or from bare coordinates. Those get a model
         pooled on the spot from the stations in `pooled_from`, or else a published default.
-        An impossible value counts as missing, and the row's `note` says why.
+        An impossible value counts as missing, and the row's `note` says why. Published
+        coefficients need no database, and none is created.
         """
         from ...readers.canonical import read_rows
         from ..queries import input_rows
 
-        rows = read_rows(rows, limits=self.settings.load)
+        rows = read_rows(from_pandas(rows), limits=self.settings.load)
+        station = None if station is None else as_id(station)
         given = dict(zip(input_rows.PLACE, (station, latitude, longitude, altitude), strict=True))
         choice, shape = _choice(model, fit, as_of, resolution)
         if resolution and (resolution == "monthly") == ("date" in rows.columns):

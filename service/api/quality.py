@@ -1,6 +1,5 @@
 """Checks, operators' verdicts, gap filling and the cleaned record."""
 
-from collections.abc import Sequence
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Literal, get_args
@@ -12,14 +11,12 @@ from ...quality.checks.suites import SUITES, Severity
 from ...quality.settings import in_force
 from ...solar.errors import HeliofitError
 from ...solar.variables import RADIATION, Resolution
-from .base import Api, Day, Names, as_date, as_names, as_period, reads, writes
+from .. import formats
+from ..arguments import Day, Names, StationId, as_date, as_id, as_names, as_period, require_choice
+from .base import reads, writes
+from .loading import LoadingApi
 
 _RUNS_IN_DOCS = 10
-
-
-def _require(name: str, value: str | None, choices: Sequence[str]) -> None:
-    if value is not None and value not in choices:
-        raise HeliofitError(f"The {name} is one of {', '.join(choices)}, not {value!r}.")
 
 
 def _as_instant(value: datetime | str) -> datetime:
@@ -30,7 +27,7 @@ def _as_instant(value: datetime | str) -> datetime:
     return time.astimezone(UTC) if time.tzinfo else time.replace(tzinfo=UTC)
 
 
-class QualityApi(Api):
+class QualityApi(LoadingApi):
     """Quality control and the cleaned record."""
 
     def _chosen(self, station: Names, *, else_all: bool = True) -> list[str]:
@@ -63,13 +60,13 @@ class QualityApi(Api):
         return runs.table(run)
 
     @reads
-    def checks(self, station: str | None = None) -> pl.DataFrame:
+    def checks(self, station: StationId | None = None) -> pl.DataFrame:
         """The checks, with their sources and the limits that hold in general or at a station."""
-        self._registered(station)
+        name = "" if station is None else self._registered(as_id(station))[0]
         network = self._context.store.value(
-            "select network from stations where station = $station", station=station
+            "select network from stations where station = $station", station=name
         )
-        limits = self.settings.quality.limits_for(station or "", network)
+        limits = self.settings.quality.limits_for(name, network)
         rows = [
             (suite, c.name, c.variable, c.low, c.high, c.severity, c.scope, c.measures, c.source)
             for suite in SUITES
@@ -95,26 +92,23 @@ class QualityApi(Api):
         """The flags in force, as in the view `quality_flags`."""
         from ...jobs.check.verdicts import require_variables
 
-        _require("severity", severity, get_args(Severity))
-        _require("resolution", resolution, get_args(Resolution))
+        require_choice("severity", severity, get_args(Severity))
+        require_choice("resolution", resolution, get_args(Resolution))
         require_variables(as_names(variable))
         first, last = as_period(start, end)
-        rows = self._context.store.read(
-            "from quality_flags where station in $stations and date between $first and $last"
-            " and severity = coalesce($severity, severity)"
-            " and resolution = coalesce($resolution, resolution) order by all",
-            stations=self._chosen(station),
-            first=first,
-            last=last,
-            severity=severity,
-            resolution=resolution,
+        return self._view(
+            f"(from quality_flags where date between '{first}' and '{last}')",
+            "all",
+            station=self._registered(station),
+            variable=as_names(variable),
+            severity=as_names(severity),
+            resolution=as_names(resolution),
         )
-        return rows.filter(pl.col("variable").is_in(as_names(variable))) if variable else rows
 
     @writes
     def accept(
         self,
-        station: str,
+        station: StationId,
         start: Day,
         end: Day | None = None,
         *,
@@ -126,12 +120,12 @@ class QualityApi(Api):
 
         At hourly resolution, a `start` with a time of day names the one hour that ends then.
         """
-        return self._decide("accepted", station, (start, end), reason, variable, resolution)
+        return self._decide("accepted", as_id(station), start, end, reason, variable, resolution)
 
     @writes
     def reject(
         self,
-        station: str,
+        station: StationId,
         start: Day,
         end: Day | None = None,
         *,
@@ -143,21 +137,21 @@ class QualityApi(Api):
 
         At hourly resolution, a `start` with a time of day names the one hour that ends then.
         """
-        return self._decide("rejected", station, (start, end), reason, variable, resolution)
+        return self._decide("rejected", as_id(station), start, end, reason, variable, resolution)
 
     def _decide(
         self,
         verdict: Literal["accepted", "rejected"],
         station: str,
-        period: tuple[Day, Day | None],
+        start: Day,
+        end: Day | None,
         reason: str,
         variable: Names,
         resolution: Resolution,
     ) -> pl.DataFrame:
         from ...jobs.check import verdicts
 
-        _require("resolution", resolution, get_args(Resolution))
-        start, end = period
+        require_choice("resolution", resolution, get_args(Resolution))
         if isinstance(start, datetime | str) and ":" in str(start) and resolution == "hourly":
             if end is not None:
                 raise HeliofitError("A time names one hour. For a span, give two dates.")
@@ -182,10 +176,7 @@ class QualityApi(Api):
     @reads
     def verdicts(self, station: Names = None) -> pl.DataFrame:
         """What operators accepted or rejected, oldest first."""
-        return self._context.store.read(
-            "from quality_verdicts where station in $stations order by verdict_id",
-            stations=self._chosen(station),
-        )
+        return self._view("quality_verdicts", "verdict_id", station=self._registered(station))
 
     @writes
     def fill(
@@ -218,7 +209,7 @@ class QualityApi(Api):
         """
         from ..queries import export
 
-        _require("resolution", resolution, get_args(Resolution))
+        require_choice("resolution", resolution, get_args(Resolution))
         period = as_period(start, end)
         return export.series(self._context.store, resolution, self._chosen(station), period)
 
@@ -231,13 +222,24 @@ class QualityApi(Api):
         *,
         resolution: Resolution = "daily",
         variable: Names = None,
+        output: str | Path | None = None,
+        format: str | None = None,
     ) -> pl.DataFrame:
-        """The cleaned, gap-filled record, with each value's source, flag and drift event."""
+        """Return the cleaned, gap-filled record, with each value's source, flag and drift event.
+
+        With `output` it is also written to that file, in `format` or else by the file's ending.
+        """
         from ...jobs.check.verdicts import require_variables
         from ..queries import export
 
-        _require("resolution", resolution, get_args(Resolution))
+        require_choice("resolution", resolution, get_args(Resolution))
         require_variables(as_names(variable))
         store, stations = self._context.store, self._chosen(station)
         names = as_names(variable) or export.variables_held(store, resolution, stations)
-        return export.cleaned(store, resolution, stations, as_period(start, end), names)
+        rows = export.cleaned(store, resolution, stations, as_period(start, end), names)
+        if output is not None:
+            form = formats.choose(format, Path(output), export=True)
+            Path(output).write_bytes(
+                form.encode(formats.Content(rows, resolution, self.stations()))
+            )
+        return rows

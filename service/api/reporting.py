@@ -1,22 +1,16 @@
 """The network at a glance, and the HTML report."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 import polars as pl
 
-from ...jobs.runs import Context
 from ...solar.errors import HeliofitError
-from .admin import AdminApi
-from .base import Names, as_names, reads
-from .drift import DriftApi
-from .fitting import FittingApi
-from .predicting import PredictingApi
+from ..arguments import Names, as_names
+from .base import Api, reads
 
 
-class ReportingApi(DriftApi, FittingApi, PredictingApi, AdminApi):
-    """Summaries that draw on the other areas."""
+class ReportingApi(Api):
+    """Summaries of the whole network."""
 
     @reads
     def overview(self, station: Names = None) -> pl.DataFrame:
@@ -47,14 +41,7 @@ class ReportingApi(DriftApi, FittingApi, PredictingApi, AdminApi):
         named = as_names(station)
         rows = self.overview(named)
         chosen = named or rows["station"].head(pages).to_list()
-        html = report.render(self, self._context, rows, chosen, whole_network=not named).encode()
+        html = report.render(self._context, rows, chosen, whole_network=not named).encode()
         with atomic_files.replacing(file) as draft:
             draft.write_bytes(html)
         return pl.DataFrame({"file": str(file), "stations": len(chosen), "bytes": len(html)})
-
-
-@contextmanager
-def one_state(api: ReportingApi) -> Iterator[Context]:
-    """Let all the calls in the block see the same state of the database, as a page's must."""
-    with api._opened(write=False):
-        yield api._context

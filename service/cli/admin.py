@@ -5,16 +5,16 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
-import polars as pl
 import typer
 
 from ...solar.errors import HeliofitError
 from ..api import Heliofit
 from ..api.base import database_path
 from ..config import FILE_NAME, read_settings
+from ..formats import Content
 from . import options
-from .output import format_of, note, show
-from .tabular import tabular
+from .output import note
+from .tabular import Session, calls, tabular
 
 commands = typer.Typer()
 jobs = typer.Typer()
@@ -22,16 +22,14 @@ commands.add_typer(jobs, name="jobs")
 
 
 @commands.command()
+@tabular
 def sql(
+    session: Session,
     query: Annotated[str, typer.Argument(help="One read-only query, or - to read it from stdin.")],
-    db: options.Database = None,
-    form: options.Format = None,
-    output: options.Output = None,
 ) -> None:
     """Run read-only SQL on the database's views."""
-    with options.session(db) as heliofit:
-        rows = heliofit.sql(sys.stdin.read() if query == "-" else query)
-    show(rows, form, output, tidy=False)
+    rows = session.heliofit.sql(sys.stdin.read() if query == "-" else query)
+    session.show(Content(rows, tidy=False))
 
 
 @commands.command()
@@ -52,13 +50,13 @@ def init(
 
 
 @commands.command()
+@tabular
 def config(
-    db: options.Database = None, form: options.Format = None, output: options.Output = None
+    session: Session,
 ) -> None:
     """Check the settings, and show those in force."""
-    with options.session(db) as heliofit:
-        rows = heliofit.config()
-    show(rows.drop("meaning") if format_of(form, output) == "table" else rows, form, output)
+    rows = session.heliofit.config()
+    session.show(rows, rows.drop("meaning"))
 
 
 @commands.command()
@@ -87,68 +85,54 @@ def serve(
 
 
 @jobs.callback(invoke_without_command=True)
+@tabular
 def schedule(
-    context: typer.Context,
-    db: options.Database = None,
-    form: options.Format = None,
-    output: options.Output = None,
+    session: Session,
 ) -> None:
     """Show the schedule and the history of jobs, or run one."""
-    if context.invoked_subcommand:
-        options.choose_database(db)
-        return
-    with options.session(db) as heliofit:
-        rows, latest = heliofit.jobs(), heliofit.job_history(limit=10)
-    show(rows, form, output)
-    if form is None and output is None and latest.height:
+    rows, latest = session.heliofit.jobs(), session.heliofit.job_history(limit=10)
+    session.show(rows)
+    if session.form is None and session.output is None and latest.height:
         print("\nLatest runs (`heliofit jobs history` has more):")
-        show(latest.select("run_id", "job", "status", "started_at", "summary"), form, output)
+        session.show(latest.select("run_id", "job", "status", "started_at", "summary"))
 
 
 @jobs.command()
-@tabular
+@calls(Heliofit.job_history)
 def history(
-    heliofit: Heliofit,
     job: Annotated[str | None, typer.Argument(help="Only this job.")] = None,
     limit: Annotated[int, typer.Option(min=1, max=10**9, help="At most this many.")] = 100,
-) -> pl.DataFrame:
+) -> None:
     """Show recorded runs, newest first."""
-    return heliofit.job_history(job, limit=limit)
 
 
 @jobs.command("run")
-@tabular
+@calls(Heliofit.run_job)
 def run_job(
-    heliofit: Heliofit,
     job: Annotated[str, typer.Argument(help="update, drift, refit, snapshot or backup.")],
-) -> pl.DataFrame:
+) -> None:
     """Run a scheduled job now."""
-    return heliofit.run_job(job)
 
 
 @commands.command()
+@tabular
 def backup(
+    session: Session,
     target: Annotated[
         Path | None, typer.Argument(help="A new file, or a folder. Default: the backup folder.")
     ] = None,
-    db: options.Database = None,
-    form: options.Format = None,
-    output: options.Output = None,
 ) -> None:
     """Write a checked copy of the database, also while it is served."""
-    with options.session(db) as heliofit:
-        rows = heliofit.backup(target)
-    show(rows.drop("file") if format_of(form, output) == "table" else rows, form, output)
+    rows = session.heliofit.backup(target)
+    session.show(rows, rows.drop("file"))
 
 
 @commands.command()
-@tabular
+@calls(Heliofit.restore)
 def restore(
-    heliofit: Heliofit,
     backup: Annotated[Path, typer.Argument(help="A file that `heliofit backup` wrote.")],
-    over: Annotated[
+    replace: Annotated[
         bool, typer.Option("--replace", help="Restore over stored data, after backing it up.")
     ] = False,
-) -> pl.DataFrame:
+) -> None:
     """Make the database equal to a backup."""
-    return heliofit.restore(backup, replace=over)

@@ -1,4 +1,4 @@
-"""The `drift` command: the report, the events, and verdicts on them."""
+"""The `drift` command: the report, the events, and their resolution."""
 
 import shutil
 import sys
@@ -10,9 +10,10 @@ import typer
 
 from ...jobs.runs import counted
 from ..api import Heliofit
+from ..text_table import printable
 from . import options
-from .output import note, printable, show
-from .tabular import tabular
+from .output import note
+from .tabular import Session, calls, tabular
 
 commands = typer.Typer()
 drift = typer.Typer()
@@ -24,8 +25,9 @@ _FOUND_STATUS = 3  # 1 is an error, and 2 a mistyped command
 
 
 @drift.callback(invoke_without_command=True)
+@tabular
 def report(
-    context: typer.Context,
+    session: Session,
     station: options.Stations = None,
     kind: Annotated[
         list[str] | None,
@@ -41,28 +43,22 @@ def report(
         Literal["critical", "warning"] | None,
         typer.Option(help="Exit with status 3 if anything is this bad."),
     ] = None,
-    db: options.Database = None,
-    form: options.Format = None,
-    output: options.Output = None,
 ) -> None:
     """Look for drift in whatever is new, and print the network's report, worst first."""
-    if context.invoked_subcommand:
-        options.choose_database(db)
-        return
-    with options.session(db) as heliofit:
-        heliofit.drift_events(station)  # refuses a missing database before the job would make one
-        heliofit.drift(force=force)
-        rows = heliofit.drift_report(station, kind=kind, include_ok=include_ok)
-    if form in (None, "table") and output is None:
+    session.heliofit.drift_events(station)  # refuses an unknown station before the work
+    session.heliofit.drift(force=force)
+    rows = session.heliofit.drift_report(station, kind=kind, include_ok=include_ok)
+    if session.as_table and session.output is None:
+        session.close()
         _print_sentences(rows, fold=not (include_ok or station or kind))
     else:
-        show(rows, form, output)
+        session.show(rows)
     if fail_on and rows["severity"].is_in(_FAILING[fail_on]).any():
         raise typer.Exit(_FOUND_STATUS)
 
 
 def _print_sentences(rows: pl.DataFrame, *, fold: bool) -> None:
-    """With `fold`, what is past is only counted, since an archive's events would bury the news."""
+    """Print the report as sentences. With `fold`, past events are only counted."""
     folded = (pl.col("severity") == "info") & fold
     rows, past = rows.remove(folded), rows.filter(folded)
     width = min(shutil.get_terminal_size().columns, 110)
@@ -81,17 +77,15 @@ def _print_sentences(rows: pl.DataFrame, *, fold: bool) -> None:
 
 
 @drift.command()
-@tabular
-def events(heliofit: Heliofit, station: options.Stations = None) -> pl.DataFrame:
+@calls(Heliofit.drift_events)
+def events(station: options.Stations = None) -> None:
     """List the drift events."""
-    return heliofit.drift_events(station)
 
 
 @drift.command()
-@tabular
+@calls(Heliofit.resolve_drift)
 def resolve(
-    heliofit: Heliofit,
-    event: Annotated[int, typer.Argument(help="The event's id.")],
+    event_id: Annotated[int, typer.Argument(metavar="EVENT", help="The event's id.")],
     verdict: Annotated[str, typer.Argument(help="fault, new-normal or false-alarm.")],
     rescale: Annotated[
         bool, typer.Option("--rescale", help="Undo a fault's shift, instead of rejecting its days.")
@@ -101,9 +95,6 @@ def resolve(
     until: Annotated[
         str | None, typer.Option(metavar="DATE", help="A fault's last day, if it is known.")
     ] = None,
-    reason: Annotated[str, typer.Option(help="Why; it is kept with the verdict.")] = "",
-) -> pl.DataFrame:
-    """Rule on an event. The next `run` refits and fills accordingly."""
-    return heliofit.resolve_drift(
-        event, verdict, rescale=rescale, factor=factor, onset=onset, until=until, reason=reason
-    )
+    reason: Annotated[str, typer.Option(help="Why; it is kept with the resolution.")] = "",
+) -> None:
+    """Resolve an event. The next `run` refits and fills accordingly."""

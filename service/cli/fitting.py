@@ -8,8 +8,8 @@ import typer
 from ..api import Heliofit
 from ..api.fitting import ChampionResolution, RefitResolution
 from . import options
-from .output import format_of, note, show
-from .tabular import tabular
+from .output import note
+from .tabular import Session, calls, tabular
 
 commands = typer.Typer()
 
@@ -31,16 +31,14 @@ Champions = Annotated[ChampionResolution, typer.Option(help="Which champions.")]
 
 
 @commands.command()
-@tabular
-def run(heliofit: Heliofit) -> pl.DataFrame:
+@calls(Heliofit.run)
+def run() -> None:
     """Check, look for drift, refit and fill, for whatever is new."""
-    return heliofit.run()
 
 
 @commands.command()
-@tabular
+@calls(Heliofit.refit)
 def refit(
-    heliofit: Heliofit,
     station: options.Stations = None,
     model: Models = None,
     resolution: Resolution = None,
@@ -53,26 +51,18 @@ def refit(
     force: Annotated[
         bool, typer.Option("--force", help="Refit every station, due or not.")
     ] = False,
-) -> pl.DataFrame:
+) -> None:
     """Refit the stations that are due, or exactly what is asked for.
 
     Fits of a named --model or period are stored beside the champions: `predict --model` uses
     them, and `pin` puts them first.
     """
-    return heliofit.refit(
-        station,
-        model=model,
-        resolution=resolution,
-        start=start,
-        end=end,
-        backfill=backfill,
-        pool=pool,
-        force=force,
-    )
 
 
 @commands.command()
+@tabular
 def compare(
+    session: Session,
     station: options.Stations = None,
     model: Models = None,
     resolution: Resolution = None,
@@ -85,26 +75,13 @@ def compare(
     by_month: Annotated[
         bool, typer.Option("--by-month", help="Show each calendar month's relative error [%].")
     ] = False,
-    db: options.Database = None,
-    form: options.Format = None,
-    output: options.Output = None,
 ) -> None:
     """Rank a station's models on the same held-out days."""
-    with options.session(db) as heliofit:
-        rows = heliofit.compare(
-            station,
-            model=model,
-            resolution=resolution,
-            start=start,
-            end=end,
-            pool=pool,
-            in_sample=in_sample,
-            by_month=by_month,
-        )
-    if format_of(form, output) != "table" or "note" not in rows.columns:
-        show(rows, form, output)
+    rows = session.heliofit.compare(**session.options)
+    if not session.as_table or "note" not in rows.columns:
+        session.show(rows)
         return
-    show(rows.drop_nulls("rank"), form, output)
+    session.show(rows.drop_nulls("rank"))
     skipped = rows.filter(pl.col("rank").is_null()).group_by("station", "note", maintain_order=True)
     for name, why, names in skipped.agg("model").rows():
         which = ", ".join(names) if len(names) <= _MOST_NAMED else f"{len(names)} models"
@@ -112,72 +89,61 @@ def compare(
 
 
 @commands.command()
+@tabular
 def models(
+    session: Session,
     factors: Annotated[
         bool, typer.Option("--factors", help="Explain the names in the models' terms instead.")
     ] = False,
-    form: options.Format = None,
-    output: options.Output = None,
 ) -> None:
     """List the models, presets and hourly shapes. Inputs in brackets are optional."""
-    with options.session(None) as heliofit:
-        rows = heliofit.models(factors=factors)
-    if factors or format_of(form, output) != "table":
-        show(rows, form, output)
-    else:
-        show(rows.drop("aliases", "source"), form, output)
+    rows = session.heliofit.models(factors=factors)
+    session.show(rows, None if factors else rows.drop("aliases", "source"))
+    if session.as_table and not factors:
         note("--format csv adds each model's aliases and source.")
 
 
 @commands.command()
+@tabular
 def champions(
+    session: Session,
     station: options.Stations = None,
-    db: options.Database = None,
-    form: options.Format = None,
-    output: options.Output = None,
 ) -> None:
     """Show the models in use, in the order in which a day tries them, and why each was chosen."""
-    with options.session(db) as heliofit:
-        rows = heliofit.current_models(station)
-    if rows.height or form or output:
-        show(rows.drop("priority") if format_of(form, output) == "table" else rows, form, output)
+    rows = session.heliofit.current_models(station)
+    if rows.height or session.form or session.output:
+        session.show(rows, rows.drop("priority"))
     if rows.is_empty():
         note("No champion yet. `heliofit run` chooses them, from 28 days of radiation on.")
 
 
 @commands.command()
-@tabular
+@calls(Heliofit.pin)
 def pin(
-    heliofit: Heliofit,
     station: options.Station,
     model: Annotated[str | None, typer.Argument(help="A fitted model, or a preset.")] = None,
     fit: Annotated[int | None, typer.Option(help="Pin exactly this fit instead.")] = None,
     resolution: Champions = "daily",
     reason: Reason = "",
-) -> pl.DataFrame:
+) -> None:
     """Put a model before a station's champions. It goes on being refitted."""
-    return heliofit.pin(station, model, fit=fit, resolution=resolution, reason=reason)
 
 
 @commands.command()
-@tabular
+@calls(Heliofit.unpin)
 def unpin(
-    heliofit: Heliofit,
     station: options.Station,
     resolution: Champions = "daily",
     reason: Reason = "",
-) -> pl.DataFrame:
+) -> None:
     """Hand a station back to its champions."""
-    return heliofit.unpin(station, resolution=resolution, reason=reason)
 
 
 @commands.command()
-@tabular
+@calls(Heliofit.rollback)
 def rollback(
-    heliofit: Heliofit,
     station: options.Station,
     resolution: Champions = "daily",
     reason: Reason = "",
-) -> pl.DataFrame:
+) -> None:
     """Bring back a station's previous champions, until its next refit."""
-    return heliofit.rollback(station, resolution=resolution, reason=reason)

@@ -1,9 +1,7 @@
 """Commands for the station register and for loads."""
 
 import os
-from contextlib import ExitStack
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Annotated, Literal
 
 import polars as pl
@@ -11,10 +9,9 @@ import typer
 
 from ...solar.errors import HeliofitError
 from ..api import Heliofit
-from ..api.base import database_path
 from . import options
-from .output import format_of, note, show
-from .tabular import tabular
+from .output import note
+from .tabular import Session, calls, tabular
 
 commands = typer.Typer()
 stations = typer.Typer(no_args_is_help=True, help="The station register.")
@@ -41,38 +38,34 @@ _MOST_LISTED = 12
 _OWN_FORMATS = ("canonical", "table", "TOA5")
 
 
-def _columns(wishes: list[str] | None) -> dict[str, str]:
-    parts = [wish.rpartition("=") for wish in wishes or ()]
+def _column_map(pairs: list[str] | None) -> dict[str, str]:
+    parts = [pair.rpartition("=") for pair in pairs or ()]
     for column, _, target in parts:
         if not column:
             raise HeliofitError(f"Write --map as COLUMN=NAME or COLUMN=NAME:UNIT, not {target!r}.")
     return {column.strip(): target for column, _, target in parts}
 
 
-def _show_loads(rows: pl.DataFrame, form: options.TableFormat | None, output: Path | None) -> None:
-    """As a table only the columns that fit; every other format has them all."""
-    if format_of(form, output) == "table":
-        rows = rows.select(*_BRIEF, **{name: f"rows_{name}" for name in _COUNTS})
-    show(rows, form, output)
+def _brief(rows: pl.DataFrame) -> pl.DataFrame:
+    """Return the columns of loads that fit in a printed table."""
+    return rows.select(*_BRIEF, **{name: f"rows_{name}" for name in _COUNTS})
 
 
 @stations.command("import")
+@tabular
 def import_stations(
+    session: Session,
     file: Annotated[Path, typer.Argument(help="A table with a station and a latitude column.")],
-    wishes: Map = None,
+    columns: Map = None,
     decimal: Decimal = None,
     encoding: Encoding = None,
     sheet: Sheet = None,
-    db: options.Database = None,
-    form: options.Format = None,
-    output: options.Output = None,
 ) -> None:
     """Add stations to the register, or update them."""
-    with options.session(db) as heliofit:
-        rows = heliofit.import_stations(
-            file, columns=_columns(wishes), decimal=decimal, encoding=encoding, sheet=sheet
-        )
-    show(rows.drop("message", "columns_ignored"), form, output)
+    rows = session.heliofit.import_stations(
+        file, columns=_column_map(columns), decimal=decimal, encoding=encoding, sheet=sheet
+    )
+    session.show(rows.drop("message", "columns_ignored"))
     for station, message in rows.drop_nulls("message")["station", "message"].rows():
         note(f"{station}: {message}")
     if ignored := rows["columns_ignored"][0]:
@@ -82,26 +75,26 @@ def import_stations(
 
 
 @stations.command("remove")
-@tabular
-def remove_station(heliofit: Heliofit, station: options.Station) -> pl.DataFrame:
+@calls(Heliofit.remove_station)
+def remove_station(station: options.Station) -> None:
     """Take a station that has no stored measurements out of the register."""
-    return heliofit.remove_station(station)
 
 
 @stations.command("list")
-@tabular
-def list_stations(heliofit: Heliofit) -> pl.DataFrame:
+@calls(Heliofit.stations)
+def list_stations() -> None:
     """Show the register."""
-    return heliofit.stations()
 
 
 @commands.command()
+@tabular
 def load(
+    session: Session,
     files: Annotated[list[Path], typer.Argument(help="Files, folders, zip or gzip archives.")],
     station: Annotated[
         str | None, typer.Option("--station", "-s", help="The station that the rows belong to.")
     ] = None,
-    wishes: Map = None,
+    columns: Map = None,
     timezone: Annotated[
         str | None, typer.Option(help="For times that state none: UTC, +01:00 or Europe/Zurich.")
     ] = None,
@@ -132,34 +125,13 @@ def load(
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Show what was understood, and store nothing.")
     ] = False,
-    db: options.Database = None,
-    form: options.Format = None,
-    output: options.Output = None,
 ) -> None:
     """Detect each file's format and store its measurements."""
-    with ExitStack() as stack:
-        heliofit = stack.enter_context(options.session(db))
-        if dry_run and not database_path(db).exists():
-            heliofit.path = Path(stack.enter_context(TemporaryDirectory()), "dry-run.duckdb")
-        rows = heliofit.load(
-            files,
-            station=station,
-            columns=_columns(wishes),
-            timezone=timezone,
-            date_format=date_format,
-            stamps=stamps,
-            interval=interval,
-            decimal=decimal,
-            missing=missing or (),
-            encoding=encoding,
-            sheet=sheet,
-            network=network,
-            trust_units=trust_units,
-            profile=profile,
-            dry_run=dry_run,
-        )
+    given = session.options
+    given.update(columns=_column_map(columns), missing=missing or ())
+    rows = session.heliofit.load(given.pop("files"), **given)
     brief = _without_shared_folder(rows)
-    _show_loads(brief if format_of(form, output) == "table" else rows, form, output)
+    session.show(rows, _brief(brief))
     _explain(brief, fully=dry_run)
     if "failed" in rows["status"]:
         raise typer.Exit(1)
@@ -191,27 +163,19 @@ def _explain(rows: pl.DataFrame, *, fully: bool) -> None:
 
 
 @loads.callback(invoke_without_command=True)
+@tabular
 def list_loads(
-    context: typer.Context,
+    session: Session,
     limit: Annotated[int | None, typer.Option(min=1, help="Show only the newest.")] = None,
-    db: options.Database = None,
-    form: options.Format = None,
-    output: options.Output = None,
 ) -> None:
     """List what came in, or undo a load."""
-    if context.invoked_subcommand:
-        options.choose_database(db)
-        return
-    with options.session(db) as heliofit:
-        rows = heliofit.loads(limit)
-    _show_loads(rows, form, output)
+    rows = session.heliofit.loads(limit)
+    session.show(rows, _brief(rows))
 
 
 @loads.command()
-@tabular
+@calls(Heliofit.undo_load)
 def undo(
-    heliofit: Heliofit,
     load_id: Annotated[int, typer.Argument(metavar="ID", help="As `heliofit loads` shows it.")],
-) -> pl.DataFrame:
+) -> None:
     """Reverse a load. Values that later loads revised or brought again stay."""
-    return heliofit.undo_load(load_id)

@@ -1,22 +1,19 @@
-"""The options that commands share, and the API session behind them."""
+"""The options that commands share, and the display of progress."""
 
 import os
 import sys
 import time
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from ...solar.errors import HeliofitError
-from ..api import Heliofit
+from ..formats import FormatName
 
 if TYPE_CHECKING:
     from rich.progress import Progress, TaskID
-
-TableFormat = Literal["table", "csv", "json", "parquet", "xlsx"]
 
 
 def _in_a_folder(file: Path | None) -> Path | None:
@@ -33,7 +30,7 @@ Database = Annotated[
     typer.Option("--db", help="The database. Default: HELIOFIT_DB, else heliofit.duckdb."),
 ]
 Format = Annotated[
-    TableFormat | None,
+    FormatName | None,
     typer.Option("--format", help="Default: by the ending of --output, else table."),
 ]
 Output = Annotated[
@@ -74,7 +71,7 @@ class Display:
         print(line, file=sys.stderr)
 
     def _close_log(self, failure: type[BaseException] | None, *_: object) -> None:
-        """A log that ended at `11 of 13` would read as work broken off."""
+        """Say that the work is done, since a log that ends at `11 of 13` reads as broken off."""
         if failure is None:
             print("Done.", file=sys.stderr)
 
@@ -95,10 +92,3 @@ def choose_database(db: Path | None) -> None:
     """Let a --db that stands before a command hold for that command."""
     if db:
         os.environ["HELIOFIT_DB"] = str(db)
-
-
-@contextmanager
-def session(db: Path | None) -> Iterator[Heliofit]:
-    """The API on the chosen database, with progress on stderr until the block ends."""
-    with ExitStack() as stack:
-        yield Heliofit(db, progress=Display(stack))

@@ -1,13 +1,13 @@
 """Commands for the subset search and the papers' tables."""
 
+from functools import partial
 from typing import Annotated, Literal
 
-import polars as pl
 import typer
 
 from ..api import Heliofit
 from . import options
-from .tabular import tabular
+from .tabular import Session, calls, tabular
 
 commands = typer.Typer()
 
@@ -15,7 +15,7 @@ commands = typer.Typer()
 @commands.command()
 @tabular
 def subsets(
-    heliofit: Heliofit,
+    session: Session,
     station: Annotated[str, typer.Option("--station", "-s", help="A station id.")],
     start: options.From = None,
     end: options.To = None,
@@ -34,27 +34,24 @@ def subsets(
         int | None,
         typer.Option(help="Set the coefficients beside those of this many last years."),
     ] = None,
-) -> pl.DataFrame:
+) -> None:
     """Find the variables that best explain a station's radiation.
 
     The variables are h0, sin_declination, s, humidity, temp_max, dew_point_max and pressure.
     """
-    if short_years is None:
-        return heliofit.subsets(station, start, end, basis=basis, variables=variable, best=best)
-    return heliofit.subsets_by_period(
-        station, start, end, short_years=short_years, basis=basis, variables=variable, best=best
-    )
+    heliofit = session.heliofit
+    by_period = partial(heliofit.subsets_by_period, short_years=short_years or 0)
+    search = heliofit.subsets if short_years is None else by_period
+    session.show(search(station, start, end, basis=basis, variables=variable, best=best))
 
 
 @commands.command()
-@tabular
+@calls(Heliofit.reproduce)
 def reproduce(
-    heliofit: Heliofit,
     paper: Annotated[
         str | None,
         typer.Argument(help="khan, khalil, hamza, saffaripour or muzathik. Default: all five."),
     ] = None,
     summary: Annotated[bool, typer.Option("--summary", help="One row for each table.")] = False,
-) -> pl.DataFrame:
+) -> None:
     """Recompute the five papers' tables, beside what they print. Needs no database."""
-    return heliofit.reproduce(paper, summary=summary)

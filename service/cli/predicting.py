@@ -1,7 +1,7 @@
 """The `predict` command."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import polars as pl
 import typer
@@ -10,7 +10,8 @@ from ...solar.errors import HeliofitError
 from ...solar.variables import Resolution
 from ..api import Heliofit
 from . import options
-from .output import note, show
+from .output import note
+from .tabular import Session, tabular
 
 commands = typer.Typer()
 
@@ -18,7 +19,9 @@ _MOST_NOTES = 5
 
 
 @commands.command()
+@tabular
 def predict(
+    session: Session,
     start: options.From = None,
     end: options.To = None,
     station: options.Stations = None,
@@ -39,39 +42,23 @@ def predict(
     latitude: Annotated[float | None, typer.Option(help="Of --input's rows [° north].")] = None,
     longitude: Annotated[float | None, typer.Option(help="Of --input's rows [° east].")] = None,
     altitude: Annotated[float | None, typer.Option(help="Of --input's rows [m].")] = None,
-    db: options.Database = None,
-    form: options.Format = None,
-    output: options.Output = None,
 ) -> None:
     """Estimate global radiation in MJ/m², with 90% intervals, naming each value's model and fit."""
     if rows is None and (latitude, longitude, altitude) != (None, None, None):
         raise HeliofitError("Coordinates go with --input, a file of the weather at that place.")
     if rows is not None and (start or end or len(station or ()) > 1):
         raise HeliofitError("--input estimates every row of its file, for at most one --station.")
-    with options.session(db) as heliofit:
-        if rows is None:
-            result = heliofit.predict(
-                start,
-                end,
-                station=station,
-                resolution=resolution or "daily",
-                model=model,
-                as_of=as_of,
-                fit=fit,
-            )
-        else:
-            result = heliofit.predict_rows(
-                rows,
-                station=station[0] if station else None,
-                latitude=latitude,
-                longitude=longitude,
-                altitude=altitude,
-                resolution=resolution,
-                model=model,
-                as_of=as_of,
-                fit=fit,
-            )
-    show(result, form, output)
+    heliofit = session.heliofit
+    choice: dict[str, Any] = {"model": model, "as_of": as_of, "fit": fit}
+    if rows is None:
+        result = heliofit.predict(
+            start, end, station=station, resolution=resolution or "daily", **choice
+        )
+    else:
+        choice |= {"latitude": latitude, "longitude": longitude, "altitude": altitude}
+        one = station[0] if station else None
+        result = heliofit.predict_rows(rows, station=one, resolution=resolution, **choice)
+    session.show(result)
     if result.is_empty():
         note(_why_empty(heliofit, station))
     if "note" in result.columns:

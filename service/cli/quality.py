@@ -8,12 +8,12 @@ import typer
 
 from ...jobs.runs import counted
 from ...quality.checks.suites import Severity
-from ...solar.errors import HeliofitError
 from ...solar.variables import Resolution
 from ..api import Heliofit
+from ..formats import Content, ExportFormatName
 from . import options
-from .output import note, show
-from .tabular import tabular
+from .output import note
+from .tabular import Session, calls, tabular
 
 commands = typer.Typer()
 
@@ -32,72 +32,57 @@ _NEXT = "The next `heliofit run` refits and fills accordingly."
 
 
 @commands.command()
+@tabular
 def check(
+    session: Session,
     station: options.Stations = None,
     force: Force = False,
     docs: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Write Great Expectations Data Docs here.")
     ] = None,
-    db: options.Database = None,
-    form: options.Format = None,
-    output: options.Output = None,
 ) -> None:
     """Check new and revised values, and the whole record of any station named."""
-    with options.session(db) as heliofit:
-        rows = heliofit.check(station, force=force, docs=docs)
-    show(rows, form, output)
+    session.show(session.heliofit.check(station, force=force, docs=docs))
     if docs:
         note(f"The Data Docs start at {docs / 'index.html'}.")
 
 
 @commands.command()
-@tabular
+@calls(Heliofit.checks)
 def checks(
-    heliofit: Heliofit,
     station: Annotated[
         str | None, typer.Option("--station", "-s", help="Show this station's limits.")
     ] = None,
-) -> pl.DataFrame:
+) -> None:
     """List the checks, their limits and where these come from."""
-    return heliofit.checks(station)
 
 
 @commands.command()
-@tabular
+@calls(Heliofit.flags)
 def flags(
-    heliofit: Heliofit,
     station: options.Stations = None,
     start: options.From = None,
     end: options.To = None,
     variable: Variables = None,
     severity: Annotated[Severity | None, typer.Option(help="Only these flags.")] = None,
     resolution: Annotated[Resolution | None, typer.Option(help="Only these rows.")] = None,
-) -> pl.DataFrame:
+) -> None:
     """List the values that are suspect or rejected, and why."""
-    return heliofit.flags(
-        station, start, end, variable=variable, severity=severity, resolution=resolution
-    )
 
 
 def _add_verdict_command(name: Literal["accept", "reject"], summary: str) -> None:
     @commands.command(name, help=f"{summary} Without --variable it is radiation.")
+    @tabular
     def decide(
+        session: Session,
         station: options.Station,
-        first: First,
+        start: First,
         reason: Reason,
-        last: Last = None,
+        end: Last = None,
         variable: Variables = None,
         resolution: Rows = "daily",
-        db: options.Database = None,
-        form: options.Format = None,
-        output: options.Output = None,
     ) -> None:
-        with options.session(db) as heliofit:
-            method = heliofit.accept if name == "accept" else heliofit.reject
-            rows = method(
-                station, first, last, reason=reason, variable=variable, resolution=resolution
-            )
-        show(rows, form, output)
+        session.show(getattr(session.heliofit, name)(**session.options))
         note(_NEXT)
 
 
@@ -106,38 +91,32 @@ _add_verdict_command("reject", "Take a value or a span out of the cleaned record
 
 
 @commands.command()
-@tabular
-def verdicts(heliofit: Heliofit, station: options.Stations = None) -> pl.DataFrame:
+@calls(Heliofit.verdicts)
+def verdicts(station: options.Stations = None) -> None:
     """List what operators accepted or rejected."""
-    return heliofit.verdicts(station)
 
 
 @commands.command()
+@tabular
 def withdraw(
+    session: Session,
     verdict: Annotated[int, typer.Argument(help="An id from `heliofit verdicts`.")],
-    db: options.Database = None,
-    form: options.Format = None,
-    output: options.Output = None,
 ) -> None:
     """Take back an `accept` or a `reject`."""
-    with options.session(db) as heliofit:
-        rows = heliofit.withdraw(verdict)
-    show(rows, form, output)
+    session.show(session.heliofit.withdraw(verdict))
     note(_NEXT)
 
 
 @commands.command()
-@tabular
+@calls(Heliofit.fill)
 def fill(
-    heliofit: Heliofit,
     station: options.Stations = None,
     force: Force = False,
     climatology: Annotated[
         bool, typer.Option("--climatology", help="Give the gaps that are left the seasonal mean.")
     ] = False,
-) -> pl.DataFrame:
+) -> None:
     """Fill the gaps near new data, and all the gaps of any station named."""
-    return heliofit.fill(station, force=force, climatology=climatology)
 
 
 @commands.command()
@@ -149,26 +128,17 @@ def export(
     variable: Variables = None,
     db: options.Database = None,
     form: Annotated[
-        Literal["table", "csv", "json", "parquet", "xlsx"] | None,
+        ExportFormatName | None,
         typer.Option("--format", help="Default: by the ending of --output, else csv."),
     ] = None,
     output: options.Output = None,
 ) -> None:
     """Write the cleaned, gap-filled record, with each value's source and flag."""
-    if form is None and output and output.suffix.lower() == ".xlsx":
-        form = "xlsx"
-    if form == "xlsx" and output is None:
-        raise HeliofitError("A workbook needs a file. Name one with --output.")
-    with options.session(db) as heliofit:
+    with Session(db, form, output, export=True) as session:
+        heliofit = session.heliofit
         rows = heliofit.export(station, start, end, resolution=resolution, variable=variable)
-        events = heliofit.drift_events(station)
-    if form != "xlsx":
-        show(rows, form or (None if output else "csv"), output)
-    elif output:
-        from ..spreadsheet import workbook
-
-        output.write_bytes(workbook(rows, resolution))
-    _note_unresolved_drift(rows, events)
+        session.show(Content(rows, resolution, heliofit.stations()))
+    _note_unresolved_drift(rows, heliofit.drift_events(station))
 
 
 def _note_unresolved_drift(rows: pl.DataFrame, events: pl.DataFrame) -> None:

@@ -10,6 +10,7 @@ import typer
 
 from . import options
 from .output import note, show
+from .tabular import Session
 
 commands = typer.Typer()
 
@@ -26,8 +27,8 @@ def report(
     db: options.Database = None,
 ) -> None:
     """Write the dashboard, for the network or some stations, as one file to mail or print."""
-    with options.session(db) as heliofit:
-        file, _, size = heliofit.report(output, station=station, pages=pages).row(0)
+    with Session(db, None, None) as session:
+        file, _, size = session.heliofit.report(output, station=station, pages=pages).row(0)
     note(f"Wrote {file} ({size / 1e6:.1f} MB).")
 
 
@@ -56,8 +57,8 @@ def demo(
     print("\nEstimates for SIM1, with 90% intervals (MJ/m²)\n")
     show(estimates, "table", None)
     print("\nWhat needs attention\n")
-    findings = heliofit.drift_report(kind=["event", "silent"])
-    for station, message in findings["station", "message"].rows():
+    reported = heliofit.drift_report(kind=["event", "silent"])
+    for station, message in reported["station", "message"].rows():
         print(f"{station}: {message}")
     print(f"\nOpen the report:  {(folder / REPORT).resolve().as_uri()}")
     print(f"Or the dashboard: heliofit serve --db {shlex.quote(str(folder / DATABASE))}")

@@ -7,7 +7,7 @@ from typing import ClassVar
 import polars as pl
 
 from ...jobs.runs import Context
-from ..api.reporting import ReportingApi
+from ...jobs.schedule import timetable
 from ..queries import overview
 from . import equation
 from .charts import history, network, papers, record, sensor
@@ -47,7 +47,7 @@ class StationPage:
     charts: dict[str, Chart | None]
     equations: list[equation.Written]
     troubles: pl.DataFrame
-    """What needs attention besides the drift report's findings."""
+    """What needs attention besides what the drift report lists."""
 
     @property
     def title(self) -> str:
@@ -94,9 +94,11 @@ JOB_TABLES = {
 }
 
 
-def of_jobs(api: ReportingApi, context: Context) -> JobsPage:
+def of_jobs(context: Context) -> JobsPage:
     newest = {
         name: context.store.read(f"{select} limit {JobsPage.most_rows}")
         for name, select in JOB_TABLES.items()
     }
-    return JobsPage(api.jobs(), **newest)
+    return JobsPage(
+        timetable.table(timetable.read(context.store, context.settings.schedule)), **newest
+    )

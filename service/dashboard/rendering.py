@@ -16,8 +16,8 @@ import polars.selectors as cs
 from markupsafe import Markup, escape
 
 from ...jobs.runs import counted, version
-from .. import tables
-from .states import LOOKS
+from ..formats import FORMATS, Content
+from .palette import LOOKS
 
 _FOLDER = Path(__file__).parent
 _MOST_EMBEDDED_ROWS = 2000  # of a station's download, so that a report can be mailed
@@ -43,7 +43,7 @@ def policy(scripts: str) -> str:
 
 
 def csv(rows: pl.DataFrame) -> bytes:
-    return tables.encode(rows.with_columns(cs.float().round_sig_figs(7)), "csv")
+    return FORMATS["csv"].encode(Content(rows.with_columns(cs.float().round_sig_figs(7))))
 
 
 @dataclass(frozen=True)

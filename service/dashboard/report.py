@@ -8,7 +8,6 @@ import polars as pl
 from markupsafe import Markup
 
 from ...jobs.runs import Context
-from ..api.reporting import ReportingApi
 from . import pages, rendering
 from .station import Station
 
@@ -16,29 +15,25 @@ _MOST_DAYS_DRAWN = 1826  # five years; a century of days would add megabytes
 
 
 def render(
-    api: ReportingApi,
-    context: Context,
-    overview: pl.DataFrame,
-    stations: Sequence[str],
-    *,
-    whole_network: bool,
+    context: Context, overview: pl.DataFrame, stations: Sequence[str], *, whole_network: bool
 ) -> str:
+    """Return the HTML of these stations' pages and, with `whole_network`, of the other pages."""
     anchors = {station: f"station-{number}" for number, station in enumerate(stations, 1)}
     content: dict[str, pages.Page] = {}
     if whole_network:
         content["network"] = pages.of_network(context, overview)
     for done, (station, anchor) in enumerate(anchors.items(), 1):
         summary = overview.filter(station=station).row(0, named=True)
-        content[anchor] = pages.of_station(Station(api, context, summary, _MOST_DAYS_DRAWN))
+        content[anchor] = pages.of_station(Station(context, summary, _MOST_DAYS_DRAWN))
         context.progress("Drawing stations", done, len(anchors))
     if whole_network:
-        content["jobs"] = pages.of_jobs(api, context)
+        content["jobs"] = pages.of_jobs(context)
     style, *scripts = (file.read_text(encoding="utf-8") for file in rendering.assets().values())
     return rendering.render(
         "report",
         pages=content,
         links=rendering.Links(anchors),
-        database=api.path.name,
+        database=context.store.path.name,
         style=Markup(style),
         scripts=[Markup(script) for script in scripts],
         policy=rendering.policy(" ".join(map(_digest, scripts))),

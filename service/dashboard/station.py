@@ -12,13 +12,13 @@ from ...jobs.runs import Context
 from ...solar.daily import table
 from ...solar.errors import HeliofitError
 from ...sql.store import query
-from ..api.reporting import ReportingApi
-from ..queries import comparison
+from ..queries import comparison, drift, predictions
 
 
 @dataclass(frozen=True)
 class Station:
-    api: ReportingApi
+    """One station as the dashboard shows it."""
+
     context: Context
     summary: dict[str, Any]
     """Its row of `overview`."""
@@ -43,15 +43,15 @@ class Station:
 
     @cached_property
     def events(self) -> pl.DataFrame:
-        return self.api.drift_events(self.id)
+        return self.read("from drift_events").sort("onset")
 
     @cached_property
-    def findings(self) -> pl.DataFrame:
-        return self.api.drift_report(self.id)
+    def concerns(self) -> pl.DataFrame:
+        return drift.report(self.context, [self.id], ()).remove(severity="ok")
 
     @cached_property
     def champions(self) -> pl.DataFrame:
-        return self.api.current_models(self.id).filter(resolution=self.resolution)
+        return self.read("from current_models", resolution=self.resolution).sort("priority")
 
     @property
     def fitted_since(self) -> date | None:
@@ -85,7 +85,8 @@ class Station:
     def estimates(self) -> pl.DataFrame:
         if self.summary["latitude"] is None:
             return pl.DataFrame()
-        return self.api.predict(station=self.id, resolution=self.resolution)
+        predict = predictions.monthly if self.resolution == "monthly" else predictions.daily
+        return predict(self.context, [self.id], date.min, date.max, predictions.FitChoice())
 
     @cached_property
     def days(self) -> pl.DataFrame:

@@ -27,7 +27,7 @@ _UNPLACED = "It has no latitude, so nothing is estimated. Add one with `heliofit
 
 def _concerns(context: Context, stations: Sequence[str]) -> pl.DataFrame:
     kind, pressing = pl.col("kind"), pl.col("severity").is_in(["critical", "warning"])
-    findings = drift.report(context, stations, ["event", "silent"]).select(
+    reported = drift.report(context, stations, ["event", "silent"]).select(
         "station",
         "message",
         state=pl.when(pressing)
@@ -52,7 +52,7 @@ def _concerns(context: Context, stations: Sequence[str]) -> pl.DataFrame:
         state=pl.lit("implausible")
     )
     rows = pl.concat(
-        [findings.drop_nulls("state"), implausible, failures, unplaced], how="diagonal"
+        [reported.drop_nulls("state"), implausible, failures, unplaced], how="diagonal"
     )
     return rows.sort(pl.col("state").cast(pl.Enum(STATES)), maintain_order=True)
 

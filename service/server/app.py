@@ -6,8 +6,7 @@ from fastapi_offline import FastAPIOffline
 from prometheus_client import CollectorRegistry
 
 from ...jobs.runs import version
-from .. import dashboard
-from . import errors, monitor, parameters, routes_read, routes_write
+from . import errors, monitor, parameters, routes_dashboard, routes_read, routes_write
 from .access import Gate
 from .background import BackgroundJobs
 
@@ -34,7 +33,7 @@ def build(background: BackgroundJobs, token: str) -> FastAPI:
     for routes in (routes_read.station_routes, routes_read.network_routes, routes_write.routes):
         app.include_router(routes(heliofit), prefix="/api/v1", dependencies=common)
     app.include_router(monitor.routes(background, registry))
-    dashboard.mount(app, heliofit)
+    app.include_router(routes_dashboard.routes(heliofit), include_in_schema=False)
     errors.install(app)
     app.add_middleware(Gate, settings=background.settings.server, token=token)
     app.add_middleware(monitor.Stopwatch, registry=registry)

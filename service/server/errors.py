@@ -3,7 +3,6 @@
 import json
 import re
 from collections.abc import Mapping
-from http import HTTPStatus
 from typing import Any
 
 from fastapi import FastAPI, Request, Response
@@ -28,11 +27,6 @@ class Failure(BaseModel):
     error: Problem
 
 
-def failure(status: int, message: str, headers: Mapping[str, str] | None = None) -> Response:
-    body = json.dumps({"error": {"status": status, "message": message}})
-    return Response(body, status, headers, "application/json")
-
-
 def names_an_option(message: str) -> bool:
     """Whether an error's advice is worded for the command line."""
     return bool(re.search(r"(?<![\w-])--[a-z]", message))
@@ -43,27 +37,30 @@ def _complaint(invalid: Mapping[str, Any]) -> str:
     return f"{invalid['loc'][-1]}: {reason}."
 
 
-def refusal(error: BaseException) -> Response:
-    """The response that tells a caller about an error."""
+def explain(error: BaseException) -> tuple[int, str, Mapping[str, str] | None]:
+    """Return the status, the message and the headers that tell a caller about an error."""
     match error:
         case HTTPException():
             hint = ". /docs lists the routes." if error.detail == "Not Found" else ""
-            return failure(error.status_code, f"{error.detail}{hint}", error.headers)
+            return error.status_code, f"{error.detail}{hint}", error.headers
         case RequestValidationError():
-            return failure(
-                HTTPStatus.UNPROCESSABLE_ENTITY, " ".join(map(_complaint, error.errors()))
-            )
+            return 422, " ".join(map(_complaint, error.errors())), None
         case ClientDisconnect():
-            return failure(HTTPStatus.BAD_REQUEST, "The request was cut short.")
+            return 400, "The request was cut short.", None
         case NotFoundError():
-            return failure(HTTPStatus.NOT_FOUND, str(error))
+            return 404, str(error), None
         case StoreError() | OSError():
-            return failure(HTTPStatus.SERVICE_UNAVAILABLE, str(error), {"Retry-After": "30"})
+            return 503, str(error), {"Retry-After": "30"}
         case HeliofitError():
-            hint = _OPTIONS if names_an_option(str(error)) else ""
-            return failure(HTTPStatus.UNPROCESSABLE_ENTITY, f"{error}{hint}")
-    message = "An internal error. The service's log has it."
-    return failure(HTTPStatus.INTERNAL_SERVER_ERROR, message, {"Connection": "close"})
+            return 422, f"{error}{_OPTIONS if names_an_option(str(error)) else ''}", None
+    return 500, "An internal error. The service's log has it.", {"Connection": "close"}
+
+
+def refusal(error: BaseException) -> Response:
+    """Return the JSON response for an error."""
+    status, message, headers = explain(error)
+    body = json.dumps({"error": {"status": status, "message": message}})
+    return Response(body, status, headers, "application/json")
 
 
 def install(app: FastAPI) -> None:

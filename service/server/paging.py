@@ -1,6 +1,7 @@
-"""Answers with a frame: one page of it, as JSON, CSV or Parquet."""
+"""Answers with a frame: one page of it, in the format that the caller asks for."""
 
 import json
+from dataclasses import dataclass, replace
 from typing import Annotated, Any
 from urllib.parse import quote, urlencode
 
@@ -8,17 +9,13 @@ import polars as pl
 from fastapi import Depends, Query, Request, Response
 from pydantic import BaseModel, Field
 
-from .. import tables
+from .. import formats
+from ..formats import FORMATS, Content
 from .errors import Failure
 from .uploads import plain_name
 
 _JSON_ROWS = 10_000
 _MOST = 10**9
-_MEDIA_TYPES: dict[tables.FileFormat, str] = {
-    "json": "application/json",
-    "csv": "text/csv",
-    "parquet": "application/vnd.apache.parquet",
-}
 
 
 class JsonPage(BaseModel):
@@ -30,58 +27,61 @@ class JsonPage(BaseModel):
 
 
 RESPONSES: dict[int | str, dict[str, Any]] = {
-    200: {"model": JsonPage, "content": {_MEDIA_TYPES["csv"]: {}, _MEDIA_TYPES["parquet"]: {}}},
+    200: {"model": JsonPage, "content": {form.media_type: {} for form in FORMATS.values()}},
     "4XX": {"model": Failure},
     "5XX": {"model": Failure},
 }
 """How the OpenAPI document describes a route that answers with a page."""
 
 
+_FORMAT = Query(alias="format", description="Default: by the Accept header, else json.")
+
+
+def attachment(name: str, ending: str) -> dict[str, str]:
+    """Return the header that makes a browser save a response under this name."""
+    file = quote(plain_name(name) + ending)
+    return {"Content-Disposition": f"attachment; filename*=UTF-8''{file}"}
+
+
+@dataclass(frozen=True)
 class Pager:
-    """Called with a frame, and optionally a file name for it, gives the requested page."""
+    """A request's choice of format and page. Calling it with a result gives the response."""
 
-    def __init__(
-        self, request: Request, form: tables.FileFormat | None, limit: int | None, offset: int
-    ) -> None:
-        accepted = request.headers.get("accept", "")
-        fitting = (name for name, media in _MEDIA_TYPES.items() if media in accepted)
-        self._form: tables.FileFormat = form or next(fitting, "json")
-        # A file has no room to say that it is incomplete, so it is cut only on request.
-        self._limit = limit or (_JSON_ROWS if self._form == "json" else _MOST)
-        self._offset = offset
-        self._request = request
-
-    def __call__(self, frame: pl.DataFrame, name: str = "heliofit") -> Response:
-        body = tables.encode(frame.slice(self._offset, self._limit), self._form)
-        headers = {"X-Total-Count": str(frame.height), "Vary": "Accept"}
-        following = None
-        if (offset := self._offset + self._limit) < frame.height:
-            kept = [
-                pair for pair in self._request.query_params.multi_items() if pair[0] != "offset"
-            ]
-            following = f"?{urlencode([*kept, ('offset', offset)])}"
-            headers["Link"] = f'<{following}>; rel="next"'
-        if self._form == "json":
-            head = json.dumps({"total": frame.height, "next": following})
-            body = b'%s, "rows": %s}\n' % (head[:-1].encode(), body.rstrip())
-        else:
-            file = quote(f"{plain_name(name)}.{self._form}")
-            headers["Content-Disposition"] = f"attachment; filename*=UTF-8''{file}"
-        return Response(body, headers=headers, media_type=_MEDIA_TYPES[self._form])
-
-
-async def _pager(
-    request: Request,
-    form: Annotated[
-        tables.FileFormat | None,
-        Query(alias="format", description="Default: by the Accept header, else json."),
-    ] = None,
+    request: Request
+    form: Annotated[formats.FormatName | None, _FORMAT] = None
     limit: Annotated[
         int | None, Query(ge=1, le=_MOST, description="Default: 10,000 in JSON, else all.")
-    ] = None,
-    offset: Annotated[int, Query(ge=0, le=_MOST, description="Rows to skip.")] = 0,
-) -> Pager:
-    return Pager(request, form, limit, offset)
+    ] = None
+    offset: Annotated[int, Query(ge=0, le=_MOST, description="Rows to skip.")] = 0
+
+    def __call__(self, result: pl.DataFrame | Content, name: str) -> Response:
+        content = result if isinstance(result, Content) else Content(result, tidy=False)
+        accepted, total = self.request.headers.get("accept", ""), content.rows.height
+        offered = formats.offered(export=content.stations is not None)
+        fitting = (name for name in offered if FORMATS[name].media_type in accepted)
+        form = FORMATS[self.form or next(fitting, "json")]
+        # A file has no room to say that it is incomplete, so it is cut only on request.
+        limit = self.limit or (_JSON_ROWS if form.name == "json" else _MOST)
+        body = form.encode(replace(content, rows=content.rows.slice(self.offset, limit)))
+        headers = {"X-Total-Count": str(total), "Vary": "Accept"}
+        following = None
+        if self.offset + limit < total:
+            others = [p for p in self.request.query_params.multi_items() if p[0] != "offset"]
+            following = f"?{urlencode([*others, ('offset', self.offset + limit)])}"
+            headers["Link"] = f'<{following}>; rel="next"'
+        if form.name == "json":
+            head = json.dumps({"total": total, "next": following})
+            body = b'%s, "rows": %s}\n' % (head[:-1].encode(), body.rstrip())
+        else:
+            headers |= attachment(name, form.ending)
+        return Response(body, headers=headers, media_type=form.media_type)
 
 
-Page = Annotated[Pager, Depends(_pager)]
+@dataclass(frozen=True)
+class ExportPager(Pager):
+    """A pager that also offers the formats which only an export can have."""
+
+    form: Annotated[formats.ExportFormatName | None, _FORMAT] = None
+
+
+Page = Annotated[Pager, Depends()]

@@ -4,12 +4,13 @@ from collections.abc import Callable
 from datetime import date
 from typing import Annotated
 
-from fastapi import APIRouter, Query, Response
+from fastapi import APIRouter, Depends, Query, Response
 
 from ...solar.variables import Resolution
 from ..api import Heliofit
+from ..formats import Content
 from . import uploads
-from .paging import RESPONSES, Page
+from .paging import RESPONSES, ExportPager, Page
 from .uploads import Upload
 
 From = Annotated[date | None, Query(alias="from", description="First day.")]
@@ -68,6 +69,19 @@ def station_routes(heliofit: Heliofit) -> APIRouter:
         """The cleaned, gap-filled record, with the source of each value."""
         rows = heliofit.series(station, start, end, resolution=resolution)
         return page(rows, f"series-{station}")
+
+    @of_station
+    def export(
+        station: str,
+        page: Annotated[ExportPager, Depends()],
+        start: From = None,
+        end: To = None,
+        resolution: Resolution = "daily",
+        variable: Several = None,
+    ) -> Response:
+        """The cleaned, gap-filled record of every variable, with sources and flags."""
+        rows = heliofit.export(station, start, end, resolution=resolution, variable=variable)
+        return page(Content(rows, resolution, heliofit.stations()), f"export-{station}")
 
     @of_station
     def flags(station: str, page: Page, start: From = None, end: To = None) -> Response:

@@ -84,7 +84,7 @@ def routes(heliofit: Heliofit) -> APIRouter:
 
     @router.post("/drift/{event_id}/resolve", dependencies=write)
     def resolve_drift(event_id: int, resolution: EventResolution, page: Page) -> Response:
-        """Rule on a drift event."""
+        """Resolve a drift event."""
         return page(heliofit.resolve_drift(event_id, **resolution.model_dump()), "resolution")
 
     @router.post("/jobs/{job}/run", dependencies=write)

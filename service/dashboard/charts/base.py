@@ -8,11 +8,6 @@ from typing import Any
 
 import polars as pl
 
-# After Okabe and Ito's palette for colour-blind readers.
-BLUE, SKY, GREEN = "#0072b2", "#56b4e9", "#009e73"
-ORANGE, RED, PURPLE = "#e69f00", "#c4460b", "#aa5a8c"
-INK, GREY, PALE = "#22272b", "#79818a", "#c9ced3"
-
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
 _SPAN_DAYS = {"3 months": 91, "1 year": 365, "2 years": 730, "5 years": 1826, "10 years": 3652}

@@ -5,8 +5,9 @@ from datetime import timedelta
 import polars as pl
 
 from ....solar.daily import catalogue
+from ..palette import BLUE, INK, ORANGE
 from ..station import Station
-from .base import BLUE, INK, ORANGE, Chart, Spec, axis, band, dots, line, plain, values
+from .base import Chart, Spec, axis, band, dots, line, plain, values
 
 _CLASSICS = ("angstrom_prescott", "hargreaves")
 _Z95 = 1.96

@@ -7,7 +7,7 @@ import polars as pl
 
 from ....jobs.runs import counted
 from ...queries.overview import TROUBLED
-from ..states import LOOKS
+from ..palette import LOOKS
 from .base import Chart, Spec, dots, plain, tint
 
 _APART = 6.0  # degrees; stations with an empty cell of this size between them are in two regions

@@ -8,23 +8,10 @@ import polars as pl
 
 from ....solar import geometry
 from ....solar.daily.presets import PRESETS
+from ...queries import hourly, predictions
+from ..palette import BLUE, GREEN, GREY, INK, ORANGE, RED
 from ..station import Station
-from .base import (
-    BLUE,
-    GREEN,
-    GREY,
-    INK,
-    MONTHS,
-    ORANGE,
-    RED,
-    Chart,
-    Spec,
-    axis,
-    dots,
-    drawn,
-    line,
-    tint,
-)
+from .base import MONTHS, Chart, Spec, axis, dots, drawn, line, tint
 
 _MOST_DAYS = 3653
 _CURVES = {
@@ -161,10 +148,7 @@ def _hours(station: Station) -> pl.DataFrame:
         "select max(time) filter (global_radiation is not null)::date from hourly_observations"
     ).item()
     last = measured or station.summary["last_date"]
-    hours = station.api.predict(
-        last - timedelta(_PROFILE_DAYS if measured else 365),
-        last,
-        station=station.id,
-        resolution="hourly",
-    ).drop_nulls("estimate")
+    first = last - timedelta(_PROFILE_DAYS if measured else 365)
+    days = predictions.daily(station.context, [station.id], first, last, predictions.FitChoice())
+    hours = hourly.split_days(station.context, days).drop_nulls("estimate")
     return hours.drop_nulls("measured") if hours["measured"].count() else hours

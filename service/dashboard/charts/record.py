@@ -4,25 +4,9 @@ from datetime import date
 
 import polars as pl
 
+from ..palette import BLUE, INK, ORANGE, PALE, PURPLE, RED, SKY
 from ..station import Station
-from .base import (
-    BLUE,
-    INK,
-    ORANGE,
-    PALE,
-    PURPLE,
-    RED,
-    SKY,
-    Chart,
-    Spec,
-    axis,
-    band,
-    dots,
-    drawn,
-    line,
-    spans,
-    values,
-)
+from .base import Chart, Spec, axis, band, dots, drawn, line, spans, values
 
 _QUALITIES = {
     "measured": "#c5dcec",

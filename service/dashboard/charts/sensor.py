@@ -6,8 +6,9 @@ from datetime import date
 
 import polars as pl
 
+from ..palette import GREY, INK, RED
 from ..station import Station
-from .base import GREY, INK, RED, Chart, Spec, axis, line, spans, tint
+from .base import Chart, Spec, axis, line, spans, tint
 
 _WINDOW_DAYS, _LEAST_DAYS = 31, 15
 _LARGE_SHIFT = 10  # %

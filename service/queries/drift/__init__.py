@@ -7,7 +7,7 @@ import polars as pl
 from ....jobs.runs import Context
 from ....solar.errors import HeliofitError
 from . import events, stability
-from .findings import SEVERITIES, as_findings
+from .report_rows import SEVERITIES, as_report_rows
 
 SECTIONS: dict[str, Callable[[Context, Sequence[str]], pl.DataFrame]] = {
     "event": events.events,
@@ -27,7 +27,7 @@ def report(context: Context, stations: Sequence[str], kinds: Sequence[str]) -> p
         SECTIONS[kind](context, stations).with_columns(kind=pl.lit(kind))
         for kind in kinds or SECTIONS
     ]
-    return pl.concat(map(as_findings, parts)).sort(
+    return pl.concat(map(as_report_rows, parts)).sort(
         pl.col("severity").cast(pl.Enum(SEVERITIES)),
         pl.col("kind").cast(pl.Enum(list(SECTIONS))),
         -pl.col("value").abs(),

@@ -7,7 +7,7 @@ import polars as pl
 
 from ....jobs.runs import Context
 from ....sql.store import query
-from .findings import either, figure
+from .report_rows import either, figure
 
 _CRITICAL_SHIFT = 10  # %
 _CLOSED_AFTER = 365  # days of silence, after which a station has probably closed

@@ -18,7 +18,7 @@ from ....solar.drift.stability import chow
 from ....solar.fitting.training import LEAST_H0
 from ....solar.variables import RADIATION, VARIABLES
 from ....sql.store import query
-from .findings import as_findings, either, figure
+from .report_rows import as_report_rows, either, figure
 
 _YEAR = 365
 _EARLIER_YEARS = 3
@@ -129,7 +129,7 @@ def error_trend(context: Context, stations: Sequence[str]) -> pl.DataFrame:
 
 def coverage(context: Context, stations: Sequence[str]) -> pl.DataFrame:
     """How often the intervals held on the last year's days after their fits; `value` is in %."""
-    store, parts = context.store, [as_findings(pl.DataFrame()).clear()]
+    store, parts = context.store, [as_report_rows(pl.DataFrame()).clear()]
     unseen = store.read(
         query("drift/unseen_days"), stations=list(stations), least=_LEAST_UNSEEN_DAYS
     )
@@ -153,14 +153,14 @@ def coverage(context: Context, stations: Sequence[str]) -> pl.DataFrame:
             either(share < _LEAST_COVERAGE, ": estimates are less certain than they say.", "."),
         )
         severity = either(share < _LEAST_COVERAGE, "warning", "ok")
-        parts.append(as_findings(held.with_columns(message=message, severity=severity)))
+        parts.append(as_report_rows(held.with_columns(message=message, severity=severity)))
     return pl.concat(parts)
 
 
 def inputs(context: Context, stations: Sequence[str]) -> pl.DataFrame:
     """Each input's mean over the last year against earlier years'; `value` is in their scatter."""
     variables = ("sunshine", "temp_min", "temp_max", "humidity", "cloud_cover", "pressure")
-    parts = [as_findings(pl.DataFrame()).clear()]
+    parts = [as_report_rows(pl.DataFrame()).clear()]
     name, mean, earlier = pl.col("variable"), pl.col("mean"), pl.col("age") > 0
     units = {n: VARIABLES.get(n, VARIABLES["temp_max"]).unit for n in _INPUTS}
     for rows in _recent(context, stations, _INPUT_YEARS + 1, variables):
@@ -199,5 +199,7 @@ def inputs(context: Context, stations: Sequence[str]) -> pl.DataFrame:
         )
         shifts = shifts.filter(pl.col("years") >= _LEAST_INPUT_YEARS).drop_nulls("now")
         severity = either(odd, "warning", "ok")
-        parts.append(as_findings(shifts.with_columns(value=z, severity=severity, message=message)))
+        parts.append(
+            as_report_rows(shifts.with_columns(value=z, severity=severity, message=message))
+        )
     return pl.concat(parts)

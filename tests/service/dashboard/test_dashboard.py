@@ -127,8 +127,8 @@ def test_mistakes_get_a_page_that_names_them(site):
     assert http.get("/assets/routes.py").status_code == 404
     assert http.post("/resolve", data={"event": 1, "verdict": "maybe"}).status_code == 422
     with client(service.url) as stranger:
-        ruling = {"event": 1, "verdict": "false_alarm"}
-        assert stranger.post("/resolve", data=ruling).status_code == 401
+        resolution = {"event": 1, "verdict": "false_alarm"}
+        assert stranger.post("/resolve", data=resolution).status_code == 401
         assert stranger.post("/upload", files={"file": b"x"}).status_code == 401
 
 

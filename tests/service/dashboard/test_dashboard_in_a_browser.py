@@ -43,7 +43,7 @@ def test_the_network_is_searched_sorted_and_left_by_keyboard(site):
     page, _ = site
     page.goto("/")
     assert drawn(page) == ["stations"]
-    assert MARKUP in page.locator(".findings li").first.inner_text()
+    assert MARKUP in page.locator(".concerns li").first.inner_text()
     assert listed(page) == ["S0", "S1", ODD_ID]
 
     page.get_by_role("button", name="Measured").press("Enter")

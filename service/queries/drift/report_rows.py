@@ -14,7 +14,7 @@ _SCHEMA = {
 }
 
 
-def as_findings(rows: pl.DataFrame) -> pl.DataFrame:
+def as_report_rows(rows: pl.DataFrame) -> pl.DataFrame:
     """The report's columns, null where a section has nothing to put in one."""
     return rows.with_columns(
         (pl.col(name) if name in rows.columns else pl.lit(None)).cast(dtype).alias(name)

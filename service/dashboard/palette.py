@@ -1,12 +1,17 @@
-"""How a station's state looks. Each has a shape and a word, so that colour is never needed."""
+"""The dashboard's colours, and the look of each state of a station."""
 
 from dataclasses import dataclass
 
-from .charts.base import BLUE, GREY, INK, ORANGE, PURPLE, RED
+# After Okabe and Ito's palette for colour-blind readers.
+BLUE, SKY, GREEN = "#0072b2", "#56b4e9", "#009e73"
+ORANGE, RED, PURPLE = "#e69f00", "#c4460b", "#aa5a8c"
+INK, GREY, PALE = "#22272b", "#79818a", "#c9ced3"
 
 
 @dataclass(frozen=True)
 class Look:
+    """A state has a shape and a word as well as a colour, so that colour is never needed."""
+
     label: str
     colour: str
     glyph: str

@@ -5,7 +5,6 @@ from collections.abc import Callable, Coroutine
 from datetime import date
 from functools import cache
 from typing import Annotated, Any, Literal
-from urllib.parse import quote
 
 import polars as pl
 from fastapi import APIRouter, Form, Query, Request, Response, UploadFile
@@ -16,14 +15,13 @@ from fastapi.routing import APIRoute
 from ...jobs.runs import Context
 from ...solar.errors import HeliofitError, NotFoundError
 from ..api import Heliofit
-from ..api.reporting import one_state
-from ..server import errors, uploads
-from . import pages, rendering
-from .station import Station
+from ..dashboard import pages, rendering
+from ..dashboard.station import Station
+from . import errors, paging, uploads
 
 _LINKS = rendering.Links()
 _HEADERS = {"Content-Security-Policy": rendering.policy("'self'"), "Cache-Control": "no-store"}
-StationId = Annotated[str, Query(alias="id")]
+Id = Annotated[str, Query(alias="id")]
 
 
 def _html(template: str, status: int = 200, **values: object) -> HTMLResponse:
@@ -42,10 +40,9 @@ class _PageRoute(APIRoute):
             try:
                 return await handle(request)
             except (HeliofitError, RequestValidationError) as error:
-                refusal = errors.refusal(error)
-                problem = errors.Failure.model_validate_json(bytes(refusal.body)).error
+                status, message, _ = errors.explain(error)
                 root = "../" * (self.path.count("/") - 1) or "./"
-                return _html("problem", problem.status, message=problem.message, root=root)
+                return _html("problem", status, message=message, root=root)
 
         return explained
 
@@ -66,7 +63,7 @@ def _asset(name: str, request: Request) -> Response:
 
 
 def _station(heliofit: Heliofit, context: Context, station: str) -> Station:
-    return Station(heliofit, context, heliofit.overview(station).row(0, named=True))
+    return Station(context, heliofit.overview(station).row(0, named=True))
 
 
 def _rows(heliofit: Heliofit, context: Context, name: str, station: str | None) -> pl.DataFrame:
@@ -85,14 +82,9 @@ def _rows(heliofit: Heliofit, context: Context, name: str, station: str | None) 
 def routes(heliofit: Heliofit) -> APIRouter:
     router = APIRouter(route_class=_PageRoute)
     router.get("/assets/{name}")(_asset)
-    _add_pages(router, heliofit)
-    _add_forms(router, heliofit)
-    return router
 
-
-def _add_pages(router: APIRouter, heliofit: Heliofit) -> None:
     def shown(gather: Callable[[Context], pages.Page]) -> Response:
-        with one_state(heliofit) as context:
+        with heliofit._opened(write=False) as context:
             return _html("served", page=gather(context), database=heliofit.path.name)
 
     @router.get("/")
@@ -100,23 +92,20 @@ def _add_pages(router: APIRouter, heliofit: Heliofit) -> None:
         return shown(lambda context: pages.of_network(context, heliofit.overview()))
 
     @router.get("/station")
-    def station_page(station: StationId) -> Response:
+    def station_page(station: Id) -> Response:
         return shown(lambda context: pages.of_station(_station(heliofit, context, station)))
 
     @router.get("/jobs")
     def jobs_page() -> Response:
-        return shown(lambda context: pages.of_jobs(heliofit, context))
+        return shown(pages.of_jobs)
 
     @router.get("/data/{name}.csv")
     def download(name: str, station: Annotated[str | None, Query(alias="id")] = None) -> Response:
-        with one_state(heliofit) as context:
+        with heliofit._opened(write=False) as context:
             rows = _rows(heliofit, context, name, station)
-        file = quote(uploads.plain_name(f"{station or ''}-{name}.csv"))
-        headers = {"Content-Disposition": f"attachment; filename*=UTF-8''{file}"}
+        headers = paging.attachment(f"{station or ''}-{name}", ".csv")
         return Response(rendering.csv(rows), 200, headers, "text/csv")
 
-
-def _add_forms(router: APIRouter, heliofit: Heliofit) -> None:
     @router.post("/upload")
     def upload(
         file: UploadFile,
@@ -138,9 +127,11 @@ def _add_forms(router: APIRouter, heliofit: Heliofit) -> None:
         until: Annotated[date | None, Form()] = None,
         reason: Annotated[str, Form(max_length=10_000)] = "",
     ) -> Response:
-        ruling = "fault" if verdict in ("reject", "rescale") else verdict
+        status = "fault" if verdict in ("reject", "rescale") else verdict
         heliofit.resolve_drift(
-            event, ruling, rescale=verdict == "rescale", until=until, reason=reason
+            event, status, rescale=verdict == "rescale", until=until, reason=reason
         )
         station = heliofit.drift_events().filter(event_id=event)["station"].item()
         return RedirectResponse(_LINKS.station(station) or "./", 303)
+
+    return router

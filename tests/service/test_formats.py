@@ -1,0 +1,81 @@
+"""Every entry in the table of formats works from the commands, from Python and over HTTP."""
+
+import io
+import re
+from dataclasses import replace
+
+import polars as pl
+import pytest
+from serving import served
+from typer.testing import CliRunner
+
+from heliofit.service import HeliofitError, formats, write
+from heliofit.service.cli import app
+from heliofit.service.formats import FORMATS
+from support import ROOT, loaded, simulated
+
+STATIONS, DAYS = simulated(1, "2019-01-01", "2019-01-03")
+READERS = {
+    "csv": lambda file: pl.read_csv(file)["global_radiation"],
+    "json": lambda file: pl.read_json(file)["global_radiation"],
+    "parquet": lambda file: pl.read_parquet(file)["global_radiation"],
+    "xlsx": lambda file: pl.read_excel(file)["global_radiation"],
+    "table": lambda file: [float(line.split()[2]) for line in file.readlines()[2:]],
+}
+"""For each format, an independent way to get an export's radiation back."""
+
+
+@pytest.fixture(scope="module")
+def service(tmp_path_factory):
+    heliofit = loaded(tmp_path_factory.mktemp("formats") / "test.duckdb", STATIONS, DAYS)
+    with served(heliofit.path, inbox={"poll_seconds": 3600}) as (_, http):
+        yield heliofit, http
+
+
+@pytest.mark.parametrize("name", FORMATS)
+def test_a_format_is_whole(service, tmp_path, name):
+    (heliofit, http), form = service, FORMATS[name]
+    assert re.fullmatch(r"\.\w+", form.ending)
+    assert re.match(r"\w+/[\w.+-]+", form.media_type)
+    assert f"| `{name}` | `{form.ending}` |" in (ROOT / "docs/api.md").read_text()
+
+    files = [tmp_path / f"python{form.ending}", tmp_path / f"command{form.ending}"]
+    heliofit.export(output=files[0])
+    command = ["export", "--db", str(heliofit.path), "--format", name, "--output", str(files[1])]
+    assert CliRunner().invoke(app, command).exit_code == 0
+    answer = http.get("/api/v1/stations/S0/export", params={"format": name})
+    assert answer.headers["content-type"].startswith(form.media_type)
+    body = (
+        pl.DataFrame(answer.json()["rows"]).write_json().encode()
+        if name == "json"
+        else answer.content
+    )
+    for content in (*(file.read_bytes() for file in files), body):
+        radiation = list(READERS[name](io.BytesIO(content)))
+        assert radiation == pytest.approx(DAYS["global_radiation"].to_list(), abs=0.01)
+
+    other = http.get("/api/v1/stations", params={"format": name})
+    assert other.status_code == (422 if form.exports_only else 200)
+
+
+def test_no_two_formats_share_an_ending():
+    assert len({form.ending.lower() for form in FORMATS.values()}) == len(FORMATS)
+
+
+def test_a_format_for_exports_gets_the_stations_and_takes_nothing_else(
+    service, tmp_path, monkeypatch
+):
+    def latitude(content):
+        return str(content.stations["latitude"].item()).encode()
+
+    entry = replace(FORMATS["csv"], name="site", ending=".LAT", writer=latitude, exports_only=True)
+    monkeypatch.setitem(formats.FORMATS, "site", entry)
+    rows = service[0].export(output=tmp_path / "a.lat")
+    assert (tmp_path / "a.lat").read_text() == "47.0"
+    with pytest.raises(HeliofitError, match="not 'site'"):
+        write(rows, tmp_path / "b.lat")
+
+
+def test_any_result_can_be_written_from_python(tmp_path):
+    write(pl.DataFrame({"station": ["=1+1"]}), tmp_path / "a.dat")
+    assert (tmp_path / "a.dat").read_text() == "station\n'=1+1\n"

@@ -1,0 +1,43 @@
+"""The shape of the source, where no behaviour would show a slip."""
+
+import os
+from collections import defaultdict
+from graphlib import TopologicalSorter
+
+import grimp
+import pytest
+
+from support import ROOT
+
+FOLDERS = ("solar", "readers", "sql", "quality", "jobs", "service")
+
+
+@pytest.fixture(scope="module")
+def imports():
+    """Every pair of a module and one that it imports, inside functions and for types too."""
+    graph = grimp.build_graph(*(f"heliofit.{folder}" for folder in FOLDERS), cache_dir=None)
+    return [(a, b) for a in graph.modules for b in graph.find_modules_directly_imported_by(a)]
+
+
+def require_no_circle(pairs):
+    needs = defaultdict(set)
+    for importer, imported in pairs:
+        needs[importer].add(imported)
+    assert needs
+    TopologicalSorter(needs).prepare()  # raises CycleError, which names the circle
+
+
+def test_no_modules_import_each_other_in_a_circle(imports):
+    require_no_circle(imports)
+
+
+@pytest.mark.parametrize("folder", ["sql", "service"])
+def test_no_parts_of_a_folder_import_each_other_in_a_circle(imports, folder):
+    """Two packages can need each other even where no two of their modules do."""
+    pairs = []
+    for modules in imports:
+        a, b = (module.split(".") for module in modules)
+        depth = len(os.path.commonprefix([a, b]))
+        if a[1] == folder and depth < min(len(a), len(b)):
+            pairs.append((".".join(a[: depth + 1]), ".".join(b[: depth + 1])))
+    require_no_circle(pairs)

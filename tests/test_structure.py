@@ -1,6 +1,6 @@
 """The shape of the source, where no behaviour would show a slip."""
 
-import os
+import re
 from collections import defaultdict
 from graphlib import TopologicalSorter
 
@@ -37,7 +37,13 @@ def test_no_parts_of_a_folder_import_each_other_in_a_circle(imports, folder):
     pairs = []
     for modules in imports:
         a, b = (module.split(".") for module in modules)
-        depth = len(os.path.commonprefix([a, b]))
-        if a[1] == folder and depth < min(len(a), len(b)):
-            pairs.append((".".join(a[: depth + 1]), ".".join(b[: depth + 1])))
+        parting = [n for n, (x, y) in enumerate(zip(a, b, strict=False), 1) if x != y]
+        if a[1] == folder and parting:
+            pairs.append((".".join(a[: parting[0]]), ".".join(b[: parting[0]])))
     require_no_circle(pairs)
+
+
+def test_the_service_names_no_private_table():
+    files = sorted((ROOT / "service").rglob("*.py"))
+    assert files
+    assert [f.name for f in files if re.search(r"\bkept\.[\w{]", f.read_text("utf-8"))] == []

@@ -210,7 +210,7 @@ def test_each_station_is_plotted_once(places):
 
 def test_a_band_is_not_drawn_across_a_gap():
     lower, upper = pl.Series([1.0, 2.0, None, 4.0]), pl.Series([2.0, 3.0, None, 5.0])
-    outline = base.band(pl.Series([1, 2, 3, 4]), lower, upper, "band", base.BLUE)
+    outline = base.band(pl.Series([1, 2, 3, 4]), lower, upper, "band", "#0072b2")
     assert outline["x"] == [1, 2, 2, 1, None, 4, 4, None]
     assert outline["y"] == [2, 3, 2, 1, None, 5, 4, None]
 

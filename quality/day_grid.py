@@ -27,7 +27,7 @@ LOW_SUN = 3.0
 
 @dataclass(frozen=True)
 class DayGrid:
-    """The axes: some stations, and every day from `first` to `last`."""
+    """The axes of the arrays: some stations, and every day from `first` to `last`."""
 
     stations: Sequence[str]
     sites: Mapping[str, Site]
@@ -51,7 +51,7 @@ class DayGrid:
         return {station: row for row, station in enumerate(self.stations)}
 
     def of_sites(self, field: str) -> NDArray[np.float64]:
-        """A column of each station's latitude, longitude or altitude; NaN where it is unknown."""
+        """Return a column of each station's latitude, longitude or altitude, or NaN."""
         values = [getattr(self.sites.get(station), field, None) for station in self.stations]
         return np.array(values, dtype=float).reshape(-1, 1)
 
@@ -68,19 +68,19 @@ class DayGrid:
         return self.each_day(geometry.day_length(self.of_sites("latitude"), YEAR))
 
     def locate(self, rows: pl.DataFrame) -> Indices:
-        """Where rows with `station, date` lie in the flattened grid."""
+        """Return where rows with `station, date` lie in the flattened grid."""
         row = pl.col("station").cast(pl.Enum(self.stations)).to_physical().cast(pl.Int64)
         day = (pl.col("date") - pl.lit(self.first)).dt.total_days()
         return rows.select(row * self.shape[1] + day).to_series().to_numpy()
 
     def spread(self, at: Indices, values: pl.Series) -> Cells:
-        """Values, put in the places that `locate` gave."""
+        """Return a grid of cells with the values in the places that `locate` gave."""
         cells = np.full(self.shape, np.nan, dtype=np.float32)
         cells.ravel()[at] = values.cast(pl.Float32).to_numpy()
         return cells
 
     def within(self, windows: pl.DataFrame) -> Mask:
-        """The cells inside `station, first_date, last_date` windows."""
+        """Return the cells inside `station, first_date, last_date` windows."""
         mask = np.zeros(self.shape, dtype=bool)
         for station, first, last in windows.select("station", "first_date", "last_date").rows():
             start, stop = (first - self.first).days, (last - self.first).days + 1
@@ -88,31 +88,31 @@ class DayGrid:
         return mask
 
     def keys(self, mask: Mask) -> pl.DataFrame:
-        """`station, date` of the marked cells, in the order in which the mask selects them."""
+        """Return `station, date` of the cells that a mask selects, in its order."""
         rows, days = np.nonzero(mask)
         names = pl.Series(self.stations, dtype=pl.String)
         return pl.DataFrame({"station": names.gather(rows), "date": self.dates[days]})
 
     def neighbour_rows(self, stations: Sequence[str], nearby: Nearby) -> Indices:
-        """For each station the rows of its neighbours, padded with −1."""
+        """Return for each station the rows of its neighbours, padded with −1."""
         found = [[self.row_of[name] for name, _ in nearby.get(one, ())] for one in stations]
         width = max(1, *map(len, found))
         return np.array([rows + [-1] * (width - len(rows)) for rows in found], dtype=np.intp)
 
 
 def neighbours_of(own: Sequence[str], *nearby: Nearby) -> list[str]:
-    """The stations' neighbours, other than themselves."""
+    """Return the stations' neighbours, other than themselves."""
     found = {name for near in nearby for one in own for name, _ in near.get(one, ())}
     return sorted(found - set(own))
 
 
 def ratio(top: Cells, bottom: Cells, least: float) -> Cells:
-    """`top / bottom` where the bottom is at least `least`."""
+    """Return `top / bottom` where the bottom is at least `least`."""
     return top / np.where(bottom >= least, bottom, np.nan)
 
 
 def shifted(cells: Cells, days: int) -> Cells:
-    """What each cell held this many days before; a negative number looks ahead."""
+    """Return what each cell held this many days before; a negative number looks ahead."""
     moved = np.full_like(cells, np.nan)
     if days > 0:
         moved[:, days:] = cells[:, :-days]
@@ -122,7 +122,7 @@ def shifted(cells: Cells, days: int) -> Cells:
 
 
 def window_sum(cells: Cells | Mask, before: int, after: int) -> Cells:
-    """The sum from `before` days before each cell to `after` days after. Takes no NaN."""
+    """Sum cells that hold no NaN, from `before` days before each to `after` days after."""
     padded = np.pad(cells, ((0, 0), (before + 1, max(after, 0))))
     running = padded.cumsum(axis=1, dtype=np.int32 if cells.dtype == bool else np.float64)
     days, width = cells.shape[1], before + after + 1
@@ -132,12 +132,12 @@ def window_sum(cells: Cells | Mask, before: int, after: int) -> Cells:
 def window_mean(
     cells: Cells, before: int, after: int = -1, prior: float = 0.0, weight: float = 0.0
 ) -> Cells:
-    """The mean over a window, by default of past days, as if `weight` more days held `prior`."""
+    """Return the mean over a window of days, as if `weight` more days held `prior`."""
     known = ~np.isnan(cells)
     total = window_sum(np.where(known, cells, 0), before, after) + prior * weight
     return ratio(total, window_sum(known, before, after) + weight, 0.5)
 
 
 def with_blank_row(cells: Cells) -> Cells:
-    """The cells with a last row of NaN, which is what a neighbour of −1 picks."""
+    """Return the cells with a last row of NaN, which is what a neighbour of −1 picks."""
     return np.pad(cells, ((0, 1), (0, 0)), constant_values=np.nan)

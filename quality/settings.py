@@ -47,7 +47,7 @@ class Limit:
             raise ValueError(f"the min of the check {self.check!r} would lie above its max")
 
     def targets(self, suite: Suite) -> list[Check]:
-        """The checks of a suite that this changes."""
+        """Return the checks of a suite that this changes."""
         found = {
             name: [c for c in checks if c.name == self.check and self.variable in ("", c.variable)]
             for name, checks in SUITES.items()
@@ -56,7 +56,7 @@ class Limit:
         return found[suite] if suite == chosen else []
 
     def applied(self, check: Check) -> Check:
-        """The check as this changes it."""
+        """Return the check as this changes it."""
         scope = f"station {self.station}" if self.station else f"network {self.network}"
         return replace(
             check,
@@ -83,7 +83,7 @@ class QualitySettings:
             raise ValueError("neighbours must be 1 or more, and neighbour_km above 0")
 
     def limits_for(self, station: str, network: str | None) -> tuple[Limit, ...]:
-        """The limits that bear on a station, from the general to the particular."""
+        """Return the limits that bear on a station, from the general to the particular."""
         bearing = (
             limit
             for limit in self.limits
@@ -93,7 +93,7 @@ class QualitySettings:
 
 
 def in_force(suite: Suite, limits: tuple[Limit, ...]) -> list[Check]:
-    """A suite's checks after these limits, the later of which win."""
+    """Return a suite's checks after these limits, the later of which win."""
     checks = {check: check for check in SUITES[suite]}
     enabled = dict.fromkeys(checks, True)
     for limit in limits:

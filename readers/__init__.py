@@ -1,7 +1,7 @@
-"""Bytes to a canonical polars frame.
+"""Turns files into canonical polars frames.
 
-A source (`sources`) opens as grids of cells (`files`). A grid's layout comes from an agency's
-module or from its header (`sniff`), and a `Reading` converts its rows.
+`formats` opens a file as grids of cells. `detect` takes a grid's layout from one of the `agencies`
+or from its header, and a `Reading` converts its rows with the help of `parse`.
 
 Every command imports this package for its settings, so it imports nothing heavy.
 """

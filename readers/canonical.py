@@ -23,7 +23,7 @@ def read_rows(
     limits: LoadSettings | None = None,
     **options: Any,
 ) -> pl.DataFrame:
-    """The rows of a file or frame in canonical form and in their order. A bad row is an error.
+    """Return the rows of a file or frame in canonical form and file order, or refuse a bad row.
 
     The columns are `station` if one is named; `date`, `time`, or `month` with any `year`; and
     those of the variables, `sunshine_fraction`, `latitude`, `longitude` and `altitude` that the
@@ -41,7 +41,7 @@ def _rows(grid: Grid, options: Options) -> pl.DataFrame:
     if not layout.columns:
         raise NoTableError(f"It holds no rows, only {layout.format}.")
     reading = Reading(grid, layout, options, named=False)
-    rows = reading.in_file_order({})
+    rows = reading.in_file_order()
     for line, _, reason, _ in reading.rejected.head(1).rows():
         raise HeliofitError(f"line {line}: {reason}. Mend or remove that row.")
     if rows.is_empty():

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields
 from fnmatch import fnmatch
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -21,7 +21,7 @@ class NoTableError(HeliofitError):
 
 @dataclass(frozen=True)
 class Options:
-    """Answers to what a file leaves open."""
+    """The user's answers to what a file leaves open."""
 
     station: str | None = None
     station_pattern: str | None = None
@@ -62,12 +62,12 @@ class Options:
 
     @property
     def seconds(self) -> int | None:
-        """The length of `interval`."""
+        """Return the length of `interval`."""
         found = re.fullmatch(r"(\d+) ?(s|min|h|d|mo)", self.interval or "")
         return int(found[1]) * _SPANS[found[2]] if found else None
 
     def station_for(self, file: str) -> str | None:
-        """The station that the user has named for a file, if any."""
+        """Return the station that the user has named for a file, if any."""
         if self.station or not self.station_pattern:
             return self.station and self.station.strip()
         found = re.search(self.station_pattern, base_name(file))
@@ -84,32 +84,28 @@ def base_name(file: str) -> str:
 class Profile:
     """Options for all files, further ones for files whose names match, and the user's last word."""
 
-    general: Mapping[str, Any] = field(default_factory=dict)
-    by_name: tuple[tuple[str, Mapping[str, Any]], ...] = ()
-    given: Mapping[str, Any] = field(default_factory=dict)
+    layers: tuple[tuple[str, Mapping[str, Any]], ...] = ()
+    """Patterns of file names, each with its options. Later ones win."""
 
     @classmethod
     def of(cls, path: str | Path | None = None, **given: Any) -> "Profile":
-        """The profile in a TOML file, overruled by those of the `given` options that are set."""
+        """Return the profile in a TOML file, overruled by the `given` options that are set."""
         given = {key: value for key, value in given.items() if value or value == ""}
-        profile = cls(given=given) if path is None else replace(_read(Path(path)), given=given)
+        profile = cls((*(() if path is None else _read(Path(path))), ("*", given)))
         profile.options("")
         return profile
 
     def options(self, file: str) -> Options:
         name = base_name(file).lower()
-        matching = (entry for pattern, entry in self.by_name if fnmatch(name, pattern.lower()))
-        merged: dict[str, Any] = {}
-        for layer in (self.general, *matching, self.given):
-            merged |= {
-                **layer,
-                "columns": {**merged.get("columns", {}), **layer.get("columns", {})},
-            }
+        merged: dict[str, Any] = {"columns": {}}
+        for pattern, layer in self.layers:
+            if fnmatch(name, pattern.lower()):
+                merged |= {**layer, "columns": {**merged["columns"], **layer.get("columns", {})}}
         merged["missing"] = tuple(map(str, merged.get("missing", ())))
         return Options(**merged)
 
 
-def _read(path: Path) -> Profile:
+def _read(path: Path) -> list[tuple[str, Mapping[str, Any]]]:
     import tomllib
 
     try:
@@ -123,7 +119,7 @@ def _read(path: Path) -> Profile:
         raise HeliofitError(f"Cannot read the profile {path}: {error.strerror}.") from None
     except (tomllib.TOMLDecodeError, UnicodeDecodeError, HeliofitError) as error:
         raise HeliofitError(f"The profile {path} is not valid: {error}") from None
-    return Profile(general, tuple(sections.items()))
+    return [("*", general), *sections.items()]
 
 
 def _validate(section: object) -> None:

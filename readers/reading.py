@@ -1,15 +1,14 @@
-"""One table on its way in: from a grid to canonical frames, with an account of what was done."""
+"""Converts one grid to canonical frames, and counts the rows that it sets aside."""
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import polars as pl
 
 from ..solar.errors import HeliofitError
 from ..solar.site import Site
-from ..solar.variables import FRACTION, MEASURES, Resolution
+from ..solar.variables import FRACTION, MEASURES
 from .detect import generic
 from .detect.headers import POSITION
 from .detect.layout import Layout, as_frame
@@ -21,53 +20,32 @@ from .parse.rows import RowReader
 Progress = Callable[[str, int, int], None]
 
 
-class Reading:
-    """Call `scan`, then `batches`; the account is complete when they are exhausted."""
+class Reading(RowReader):
+    """Reads one table. Call `scan`, then `batches`; the counts are complete when those run out."""
 
     def __init__(self, grid: Grid, layout: Layout, options: Options, *, named: bool = True) -> None:
-        """Without `named`, rows need no station."""
-        self.grid, self.layout, self.options = grid, layout, options
-        self._given = options.station_for(grid.name)
-        self._station = self._given
-        if not self._given and not layout.column("station"):
-            self._station = next((place.station for place in layout.places), None)
-            if named and not self._station and layout.columns:
+        """If `named` is off, rows need no station."""
+        station = self._given = options.station_for(grid.name)
+        if not station and not layout.column("station"):
+            station = next((place.station for place in layout.places), None)
+            if named and not station and layout.columns:
                 raise HeliofitError(
                     "It has no station column. Name the station with --station, or the column "
                     "with --map COLUMN=station."
                 )
-        self._rows = RowReader(grid, layout, options, self._station)
-        self._shelf: ordering.Shelf | None = None
-        self._folder: TemporaryDirectory[str] | None = None
-        self.counts = self._rows.counts
-        """Rows that were `rejected`, `empty`, `repeated` or `footer`, and `coded` cells."""
-
-    def __enter__(self) -> "Reading":
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        if self._folder:
-            self._folder.cleanup()
-
-    @property
-    def resolution(self) -> Resolution:
-        return self._rows.resolution or "daily"
-
-    @property
-    def rejected(self) -> pl.DataFrame:
-        return self._rows.rejected
+        super().__init__(grid, layout, options, station)
+        self.options, self.buffer = options, ordering.SpillBuffer()
 
     @property
     def places(self) -> pl.DataFrame:
-        """The file's stations, with what it says about each."""
+        """Return the file's stations, with what it says about each."""
         stated = list(self.layout.places)
         if self._station and len(stated) == 1:
             stated = [replace(stated[0], station=self._station)]
         elif self._given:
             stated = []
-        frames = [as_frame(stated), *self._rows.places]
-        held = self._shelf.stations if self._shelf else []
-        places = pl.concat([*frames, *held], how="diagonal").drop_nulls("station")
+        frames = [as_frame(stated), *self._places, *self.buffer.stations]
+        places = pl.concat(frames, how="diagonal").drop_nulls("station")
         north, east = pl.col("latitude").abs(), pl.col("longitude").abs().fill_null(0)
         on_earth = (north <= 90) & (east <= 180)
         places = places.with_columns(pl.when(on_earth).then(pl.col(POSITION)).name.keep())
@@ -76,19 +54,15 @@ class Reading:
             places = places.with_columns(wind_height=pl.coalesce("wind_height", height))
         return places.group_by("station").agg(pl.all().drop_nulls().last()).sort("station")
 
-    def scan(self, progress: Progress) -> int:
-        """Read the file to its end, and count the rows that hold values."""
-        self._folder = TemporaryDirectory(prefix="heliofit-")
-        self._shelf = ordering.Shelf(Path(self._folder.name))
-        names = [column.role for column in self.layout.measures]
-        for rows in self._rows.blocks() if names else ():
+    def scan(self, folder: Path, progress: Progress) -> None:
+        """Read the file to its end into `buffer`, which spills into `folder` if it grows large."""
+        for rows in self.blocks() if self.layout.measures else ():
             rows = rows.drop(POSITION, strict=False)
             if self.resolution != "hourly":  # an empty row still shows how far apart rows are
                 rows = self._holding_values(rows)
-            self._shelf.add(rows)
-            progress("Reading", min(self._shelf.rows, self.grid.lines), self.grid.lines)
+            self.buffer.add(rows, folder)
+            progress("Reading", min(self.buffer.rows, self.grid.lines), self.grid.lines)
         progress("Reading", self.grid.lines, self.grid.lines)
-        return self._shelf.rows
 
     def batches(
         self, sites: Mapping[str, Site], stored: mistyped_years.Extents
@@ -97,15 +71,14 @@ class Reading:
 
         Rows that are timed also have the `seconds` that they cover.
         """
-        assert self._shelf
         names = [column.role for column in self.layout.measures]
         checked = False
-        for batch in self._shelf.batches():
+        for batch in self.buffer.batches():
             rows, conflicts = ordering.without_duplicates(batch, names)
-            self._rows.reject(conflicts)
+            self.reject(conflicts)
             self.counts["repeated"] += batch.height - rows.height - conflicts.height
             if (misdated := mistyped_years.find(rows, self.resolution, stored)).height:
-                self._rows.reject(misdated)
+                self.reject(misdated)
                 rows = rows.join(misdated, on="line", how="anti", maintain_order="left")
             if rows.is_empty():
                 continue
@@ -116,11 +89,11 @@ class Reading:
             if self.resolution == "hourly":
                 rows = self._holding_values(_with_sunshine(rows), keep=pl.col("seconds") < HOUR)
             yield rows.drop("line")
-        self._rows.recover_contents()
+        self.recover_contents()
 
-    def in_file_order(self, sites: Mapping[str, Site]) -> pl.DataFrame:
-        """Every row, duplicates and empty ones too, with its line and any position."""
-        blocks = list(self._rows.blocks())
+    def in_file_order(self) -> pl.DataFrame:
+        """Return every row, duplicates and empty ones too, with its line and any position."""
+        blocks = list(self.blocks())
         if not blocks:
             return pl.DataFrame()
         rows = pl.concat(blocks)
@@ -135,7 +108,7 @@ class Reading:
             rows = rows.with_columns(period="end").drop("end")
         places = [c for c in self.layout.columns if c.role in POSITION]
         rows = ordering.in_stored_units(self._in_units(rows), places, 1)
-        self._check_units(rows, sites)
+        self._check_units(rows, {})
         return rows
 
     def _holding_values(self, rows: pl.DataFrame, keep: pl.Expr | bool = False) -> pl.DataFrame:
@@ -155,26 +128,18 @@ class Reading:
         return ordering.with_seconds(rows, layout.seconds, at_start=layout.stamps == "start")
 
     def _in_units(self, rows: pl.DataFrame) -> pl.DataFrame:
-        monthly = self.resolution == "monthly"
         for column in self.layout.measures:
             assert column.unit
-            if column.unit.monthly_total and not monthly:
+            unit, monthly = column.unit, self.resolution == "monthly"
+            if unit.monthly_total and not monthly:
                 raise HeliofitError(
                     f"Column {column.header!r} has monthly totals, but no monthly rows."
                 )
-            plain = not (
-                column.unit.monthly_total or column.unit.rate or generic.is_canonical(column)
-            )
-            if monthly and column.unit.rate < 0:
-                raise HeliofitError(
-                    f"Column {column.header!r} may hold a month's run or a day's. Give daily means "
-                    f"with --map '{column.header}={column.role}:{column.unit.label}/day'."
-                )
-            if monthly and plain and column.role == "precipitation":
+            plain = not (unit.monthly_total or unit.rate or generic.is_canonical(column))
+            if monthly and (unit.rate < 0 or (plain and column.role == "precipitation")):
                 raise HeliofitError(
                     f"Column {column.header!r} may hold monthly totals or daily means. Settle it "
-                    f"with --map '{column.header}=precipitation:{column.unit.label}/month' "
-                    "or /day."
+                    f"with --map '{column.header}={column.role}:{unit.label}/month' or /day."
                 )
         seconds = pl.col("seconds") if self.resolution == "hourly" else DAY
         return ordering.in_stored_units(rows, self.layout.measures, seconds)
@@ -186,7 +151,7 @@ class Reading:
 
 
 def _with_sunshine(rows: pl.DataFrame) -> pl.DataFrame:
-    """Within a day, a fraction of sunshine is one of the row's own time."""
+    """Return timed rows with any `sunshine_fraction` turned into hours of the row's own time."""
     if FRACTION not in rows.columns:
         return rows
     stated = ["sunshine"] if "sunshine" in rows.columns else []

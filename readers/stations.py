@@ -31,7 +31,7 @@ class StationList:
 
 
 def is_list(grid: Grid, options: Options) -> bool:
-    """Whether a grid, which is no table of measurements, gives the positions of stations."""
+    """Return whether a grid, which is no table of measurements, gives the positions of stations."""
 
     def fits(roles: set[str]) -> bool:
         return "latitude" in roles and not roles & {*PERIOD_ROLES, *MEASURES}
@@ -40,7 +40,7 @@ def is_list(grid: Grid, options: Options) -> bool:
 
 
 def read(grid: Grid, options: Options) -> StationList:
-    """A list is taken whole or not at all, since a wrong position spoils every estimate."""
+    """Return the stations in a grid. One bad row refuses them all, as positions must be right."""
     known = agencies.detect(grid)
     if known and known.places and not known.columns:
         return StationList(

@@ -41,7 +41,7 @@ def _stored_format(connection: duckdb.DuckDBPyConnection) -> tuple[int, int] | N
 
 
 def is_current(connection: duckdb.DuckDBPyConnection, path: Path) -> bool:
-    """Whether the database needs no upgrade. Refuses one that is foreign or too new."""
+    """Return whether the database needs no upgrade. Refuse one that is foreign or too new."""
     stored = _stored_format(connection)
     if stored is None:
         if connection.execute("from information_schema.tables limit 1").fetchall():

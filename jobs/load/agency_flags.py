@@ -1,4 +1,4 @@
-"""Keeps agencies' marks on bad values as flags, for as long as the marked value stands."""
+"""Keeps an agency's flag on a bad value for as long as that value is the stored one."""
 
 from collections.abc import Sequence
 
@@ -6,7 +6,6 @@ import polars as pl
 
 from ...solar.variables import BITS, Resolution
 from ...sql.store import Store, query
-from ..data.record import period_column
 from . import stored_rows
 
 _CELL = ("station", "time", "variable")
@@ -15,7 +14,7 @@ _CELL = ("station", "time", "variable")
 def note(
     store: Store, load_id: int, resolution: Resolution, rows: pl.DataFrame, names: Sequence[str]
 ) -> None:
-    """Log a batch's marks, and its unmarked values where an earlier load had marked them."""
+    """Log the values that an agency flags, and unflagged ones that an earlier load had flagged."""
     given = pl.concat(
         rows.select(
             "station",
@@ -39,23 +38,18 @@ def note(
 
 def update_flags(store: Store, resolution: Resolution, run_id: int | None) -> pl.DataFrame:
     """Bring the `agency_mark` flags in line with the log, and return the spans that changed."""
-    ours = "kept.flags as flags where check_name = 'agency_mark' and resolution = $resolution"
+    ours = "kept.flags where check_name = 'agency_mark' and resolution = $resolution"
     cell = "station, coalesce(time, date::timestamptz) as time, variable, value"
     standing = store.read(f"select {cell} from {ours}", resolution=resolution)
     if standing.is_empty() and not store.value("select count(*) from kept.marks"):
-        return stored_rows.joined([])
-    sql = query("load/standing_marks").format(table=resolution, period=period_column(resolution))
-    wanted = store.read(sql, resolution=resolution)
+        return stored_rows.concat()
+    wanted = store.read(
+        stored_rows.table_query("standing_marks", resolution), resolution=resolution
+    )
     gone = standing.join(wanted, on=wanted.columns, how="anti")
     new = wanted.join(standing, on=wanted.columns, how="anti")
     if gone.height:
-        store.execute(
-            f"delete from {ours} and exists (from gone where gone.station = flags.station"
-            " and gone.time = coalesce(flags.time, flags.date::timestamptz)"
-            " and gone.variable = flags.variable)",
-            resolution=resolution,
-            gone=gone,
-        )
+        store.execute(query("load/drop_agency_flags"), resolution=resolution, gone=gone)
     flags = new.with_columns(
         date=stored_rows.period_of("daily"),
         time=pl.when(resolution == "hourly").then("time"),
@@ -66,4 +60,4 @@ def update_flags(store: Store, resolution: Resolution, run_id: int | None) -> pl
     )
     store.insert("kept.flags", flags)
     changed = pl.concat([gone, new]).select("station", period=stored_rows.period_of(resolution))
-    return stored_rows.runs(changed.sort(stored_rows.KEY), resolution)
+    return stored_rows.spans_of(changed, resolution)

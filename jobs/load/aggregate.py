@@ -20,7 +20,7 @@ _STANDS_IN = {name: v.extreme_of for name, v in VARIABLES.items() if v.extreme_o
 
 
 def _sun_share(rows: pl.DataFrame, day: pl.Expr, seconds: pl.Expr | int) -> pl.Series:
-    """The share of a day's H0 that falls in each row; null where the position is unknown."""
+    """Return the share of a day's H0 that falls in each row, or null with no position."""
     since = (
         pl.col("period").dt.replace_time_zone(None) - day.cast(pl.Datetime("us"))
     ).dt.total_seconds()
@@ -38,12 +38,12 @@ def _sun_share(rows: pl.DataFrame, day: pl.Expr, seconds: pl.Expr | int) -> pl.S
 
 
 def end_of_hour() -> pl.Expr:
-    """The end of the hour in which a reading ends."""
+    """Return the end of the hour in which a reading ends."""
     return (pl.col("period") - pl.duration(seconds=1)).dt.truncate("1h") + pl.duration(hours=1)
 
 
 def from_readings(readings: pl.DataFrame, places: pl.DataFrame) -> pl.DataFrame:
-    """Hours from readings with `seconds`. A value needs nine tenths of its hour, or of its sun."""
+    """Return hours from readings. A value needs nine tenths of its hour, or of its sun."""
     given = readings.columns
     extremes = {name: of for name, of in _STANDS_IN.items() if of in given and name not in given}
     readings = readings.with_columns(**extremes)
@@ -71,13 +71,13 @@ def from_readings(readings: pl.DataFrame, places: pl.DataFrame) -> pl.DataFrame:
 
 
 def local_day() -> pl.Expr:
-    """The day, at `utc_offset`, in which the middle of an hour falls."""
+    """Return the day, at `utc_offset`, in which the middle of an hour falls."""
     lead = pl.duration(seconds=(pl.col("utc_offset") * HOUR - HOUR / 2).round().cast(pl.Int64))
     return (pl.col("period") + lead).dt.date()
 
 
 def to_days(hours: pl.DataFrame) -> pl.DataFrame:
-    """Days from sorted hours that carry their station's position and `utc_offset`."""
+    """Return days from sorted hours that carry their station's position and `utc_offset`."""
     hours = hours.with_columns(day=local_day())
     hours = hours.with_columns(sun=_sun_share(hours, pl.col("day"), HOUR))
     radiation = pl.col(RADIATION)

@@ -2,16 +2,17 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import polars as pl
 
 from ...readers import stations
 from ...readers.detect import sniff
 from ...readers.detect.layout import Layout, StatedPlace
-from ...readers.formats import files, sources, tables
-from ...readers.formats.grid import Grid
+from ...readers.formats import sources, tables
+from ...readers.formats.grid import Grid, of_frame
 from ...readers.options import NoTableError, Options, Profile
 from ...readers.reading import Reading
 from ...solar.errors import HeliofitError, StoreError
@@ -35,9 +36,7 @@ class Loader:
 
     def frame(self, rows: pl.DataFrame, name: str | None) -> list[Report]:
         name, limits = name or tables.FRAME, self.context.settings.load
-        reports = self._tables(
-            name, grids=lambda _: [tables.of_frame(rows, limits, name)], sha256=lambda: None
-        )
+        reports = self._tables(name, lambda _: [of_frame(name, "frame", rows.lazy(), limits)])
         return [*map(self._with_gaps, reports)]
 
     def paths(self, paths: list[Path], name: str | None) -> list[Report]:
@@ -51,23 +50,23 @@ class Loader:
         return [*map(self._with_gaps, reports)]
 
     def _with_gaps(self, report: Report) -> Report:
-        """Add what the register lacks. It comes last, as a later file may have supplied it."""
+        """Return the report with what the register still lacks once every file is in."""
         if not report.station_ids:
             return report
         hourly = report.resolution == "hourly"
         gaps = registration.gaps(self.context.store, report.station_ids, hourly=hourly)
         return replace(report, message=" ".join([report.message, *gaps]).strip(), station_ids=())
 
-    def _source(self, source: sources.Source) -> Iterable[Report]:
+    def _source(self, source: sources.SourceFile) -> Iterable[Report]:
         if source.problem:
             return [self._failed(source.name, source.problem, None)]
         if source.path is None:
             return [Report(source.name, "skipped", message="By its name it is no table.")]
-        grids = partial(files.grids, source.name, source.path, limits=self.context.settings.load)
-        return self._tables(source.name, grids, cache(source.sha256))
+        grids = partial(tables.grids, source.name, source.path, limits=self.context.settings.load)
+        return self._tables(source.name, grids, source.sha256())
 
     def _tables(
-        self, name: str, grids: Callable[[Options], list[Grid]], sha256: Callable[[], str | None]
+        self, name: str, grids: Callable[[Options], list[Grid]], sha256: str | None = None
     ) -> Iterator[Report]:
         try:
             with tables.readable():
@@ -80,19 +79,19 @@ class Loader:
         for sheet in sheets:
             try:
                 with tables.readable():
-                    report = self._table(sheet, _layout(sheet, options), options, sha256())
+                    report = self._table(sheet, _layout(sheet, options), options, sha256)
             except StoreError:
                 raise
             except NoTableError as error:
                 lacks.append((len(sheet.head), str(error), sheet.name))
             except (HeliofitError, OSError) as error:
-                yield self._failed(sheet.name, str(error), sha256())
+                yield self._failed(sheet.name, str(error), sha256)
             else:
                 yield report
         if len(lacks) == len(sheets):
             # The sheet with the most rows is the one that was meant.
             why = max(lacks)[1] if lacks else "It has no visible sheet."
-            yield self._failed(name, why, sha256())
+            yield self._failed(name, why, sha256)
         else:
             yield from (Report(sheet, "skipped", message=why) for _, why, sheet in lacks)
 
@@ -102,12 +101,13 @@ class Loader:
                 grid.name, "skipped", format=layout.format, message="It holds no measurements."
             )
         store = self.context.store
-        with Reading(grid, layout, options) as reading:
-            rows = reading.scan(progress_for(self.context, grid))
+        reading = Reading(grid, layout, options)
+        with TemporaryDirectory(prefix="heliofit-") as folder:
+            reading.scan(Path(folder), progress_for(self.context, grid))
             if self.dry_run:
-                return self._rehearsed(reading, rows)
+                return self._rehearsed(reading)
             with recorded(self.context, "load") as run:
-                report = TableLoad(self.context, reading, rows, run.run_id).store()
+                report = TableLoad(self.context, reading, run.run_id).store()
                 load_report.keep(store, report, run.run_id, sha256)
                 run.summary = (
                     f"{report.file}: {counted(report.rows_new, 'row')} new, "
@@ -116,11 +116,11 @@ class Loader:
                 )
             return report
 
-    def _rehearsed(self, reading: Reading, rows: int) -> Report:
-        """Only the real load can tell new rows from revised ones, so do it and roll it back."""
+    def _rehearsed(self, reading: Reading) -> Report:
+        """Return the report of a dry run, which loads the table and rolls the load back."""
         try:
             with self.context.store.transaction():
-                report = self._with_gaps(TableLoad(self.context, reading, rows, 0).store(show=True))
+                report = self._with_gaps(TableLoad(self.context, reading, 0).store(show=True))
                 raise _RollBack
         except _RollBack:
             return replace(report, status="dry run", load_id=None)

@@ -1,4 +1,4 @@
-"""The account of one load, as users see it and as `loads` keeps it."""
+"""Builds the report of one load, which users see and `loads` keeps."""
 
 import shlex
 from collections.abc import Iterator, Sequence
@@ -35,7 +35,7 @@ class Report:
     columns_ignored: str = ""
     message: str = ""
     station_ids: Sequence[str] = ()
-    """Not a column."""
+    """The stations in the file. The report's frame has no such column."""
 
 
 _TYPES = {"first_date": pl.Date, "last_date": pl.Date} | dict.fromkeys(
@@ -59,14 +59,11 @@ def keep(store: Store, report: Report, run_id: int | None, sha256: str | None) -
 
 
 def remarks(reading: Reading, last_date: date | None) -> Iterator[str]:
-    """What a user should know about how a file was read."""
+    """Yield what a user should know about how a file was read."""
     counts = reading.counts
     for line, _, reason, _ in reading.rejected.head(1).rows():
-        kept = (
-            f"the first {MOST_KEPT_REJECTIONS:,}"
-            if counts["rejected"] > MOST_KEPT_REJECTIONS
-            else "them"
-        )
+        capped = counts["rejected"] > MOST_KEPT_REJECTIONS
+        kept = f"the first {MOST_KEPT_REJECTIONS:,}" if capped else "them"
         yield (
             f"Set aside {counted(counts['rejected'], 'row')}, first line {line}: {reason}. "
             f"The view rejected_rows shows {kept}."
@@ -89,7 +86,7 @@ def remarks(reading: Reading, last_date: date | None) -> Iterator[str]:
 
 
 def first_row(rows: pl.DataFrame) -> str:
-    """The fullest of the first rows, in stored units, for a dry run to show."""
+    """Return the fullest of the first rows, in stored units, for a dry run to show."""
     names = [name for name in MEASURES if name in rows.columns]
     fullest = rows.head(10_000).select(pl.sum_horizontal(pl.col(names).fill_null(0) != 0).arg_max())
     row = rows.row(fullest.item(), named=True)

@@ -18,39 +18,39 @@ _STEP: dict[Resolution, int] = {"hourly": HOUR + SLACK, "daily": DAY, "monthly":
 
 @dataclass
 class Merge:
-    """One load's writes to one table, with their tally."""
+    """Writes one load's rows to one table, and counts them."""
 
     store: Store
     load_id: int
     resolution: Resolution
     yields_to: Mapping[str, str] = field(default_factory=dict)
     counts: Counter[str] = field(default_factory=Counter)
-    """Rows that were `new`, `unchanged` or `revised`, and values that `yielded`."""
+    """Rows that were `new`, `unchanged` or `revised`, and the figures of the report's remarks."""
     spans: list[pl.DataFrame] = field(default_factory=list)
-    """Where rows changed."""
+    """The spans in which rows changed."""
 
     def add(self, rows: pl.DataFrame) -> None:
         """Merge sorted rows with `station`, `period` and variables."""
         if rows.is_empty():
             return
-        old = stored_rows.stored(self.store, self.resolution, stored_rows.extents(rows))
-        fresh, changed = rows, rows.select(KEY)
+        fresh, changed = rows, stored_rows.spans_of(rows, self.resolution)
+        old = stored_rows.stored(self.store, self.resolution, stored_rows.per_station(changed))
         if old.height:
             fresh = rows.join(old, on=KEY, how="anti", maintain_order="left")
             altered = self._merge_into(old, rows)
-            changed = pl.concat([fresh.select(KEY), altered]).sort(KEY)
+            changed = stored_rows.spans_of(pl.concat([fresh.select(KEY), altered]), self.resolution)
         stored_rows.insert(self.store, self.resolution, fresh.with_columns(load_id=self.load_id))
         self.counts["new"] += fresh.height
-        self.spans.append(stored_rows.runs(changed, self.resolution))
+        self.spans.append(changed)
 
     def _merge_into(self, old: pl.DataFrame, rows: pl.DataFrame) -> pl.DataFrame:
         names = [name for name in MEASURES if name in rows.columns]
         both = old.join(
             rows.rename({name: f"new_{name}" for name in names}), on=KEY, maintain_order="right"
         )
-        for name, witness in self.yields_to.items():
+        for name, better in self.yields_to.items():
             yields = (
-                stored_rows.loaded(witness).is_not_null() & stored_rows.loaded(name).is_not_null()
+                stored_rows.loaded(better).is_not_null() & stored_rows.loaded(name).is_not_null()
             )
             given = pl.col(f"new_{name}")
             self.counts["yielded"] += both.filter(

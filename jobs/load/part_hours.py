@@ -1,6 +1,6 @@
 """Keeps the readings of hours that a file covers only in part, until another brings the rest."""
 
-from dataclasses import dataclass
+from collections import Counter
 
 import polars as pl
 
@@ -11,18 +11,8 @@ from . import aggregate, stored_rows
 from .stored_rows import KEY
 
 
-@dataclass
-class HourCounts:
-    """A load's readings, the hours that were made or fell short, and the readings put by."""
-
-    readings: int = 0
-    made: int = 0
-    short: int = 0
-    put_by: int = 0
-
-
-def as_hours(store: Store, load_id: int, rows: pl.DataFrame, tally: HourCounts) -> pl.DataFrame:
-    """Timed rows as hours."""
+def as_hours(store: Store, load_id: int, rows: pl.DataFrame, counts: Counter[str]) -> pl.DataFrame:
+    """Return timed rows as hours, and add what became of their readings to `counts`."""
     short = pl.col("seconds") < HOUR
     readings = rows.filter(short).with_columns(hour=aggregate.end_of_hour())
     whole = rows.filter(~short).drop("seconds")
@@ -40,10 +30,8 @@ def as_hours(store: Store, load_id: int, rows: pl.DataFrame, tally: HourCounts) 
     earlier = earlier.select(*KEY, "seconds", *names).join(readings, on=KEY, how="anti")
     places = store.read("select station, latitude, longitude from kept.stations")
     made = aggregate.from_readings(pl.concat([readings, earlier], how="diagonal"), places)
-    tally.readings += readings.height
-    tally.made += made.height
-    tally.short += readings.n_unique(["station", "hour"]) - made.height
-    tally.put_by += new.height
+    counts.update(readings=readings.height, deferred=new.height, hours=made.height)
+    counts["short"] += readings.n_unique(["station", "hour"]) - made.height
     # Where a logger changed its step, an hour's last reading can look like a whole hour.
     whole = whole.join(made, on=KEY, how="anti")
     return pl.concat([whole, made], how="diagonal").sort(KEY)

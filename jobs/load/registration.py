@@ -9,9 +9,8 @@ from ...readers.detect.headers import PLACE_ROLES, POSITION, squeezed
 from ...readers.stations import StationList
 from ...solar.errors import HeliofitError
 from ...sql.store import Store, query
-from ..data import changes
 from ..runs import Context, counted, recorded
-from . import derive, stored_rows
+from . import derive
 
 _SHAPES_RESULTS = (*POSITION, "climate", "utc_offset")
 _FAR = 0.05  # degrees, about 5 km
@@ -29,13 +28,12 @@ def import_list(context: Context, listed: StationList, name: str) -> pl.DataFram
         )
     value = {role: pl.coalesce(f"new_{role}", role).alias(role) for role in PLACE_ROLES}
     differs = {role: value[role].ne_missing(pl.col(role)) for role in PLACE_ROLES}
-    changed = pl.when(pl.any_horizontal(differs.values())).then(pl.lit("changed"))
+    new, changed = pl.col("known").is_null(), pl.any_horizontal(differs.values())
+    status = pl.when(new).then(pl.lit("new")).when(changed).then(pl.lit("changed"))
     rows = both.select(
         "station",
         *value.values(),
-        status=pl.when(pl.col("known").is_null())
-        .then(pl.lit("new"))
-        .otherwise(changed.otherwise(pl.lit("unchanged"))),
+        status=status.otherwise(pl.lit("unchanged")),
         load_id=pl.when(pl.col("new_latitude").is_null()).then("load_id"),
         listed=True,
         moved=pl.any_horizontal(differs[role] for role in _SHAPES_RESULTS),
@@ -47,21 +45,21 @@ def import_list(context: Context, listed: StationList, name: str) -> pl.DataFram
         with recorded(context, "stations") as run:
             _put(store, altered.drop("status", "moved", "adopted", "message"))
             note_moves(store, altered.filter("moved")["station"].to_list())
-            new, revised = ((rows["status"] == status).sum() for status in ("new", "changed"))
-            run.summary = f"{name}: {counted(int(new), 'new station')}, {revised:,} changed."
+            added, revised = (rows.filter(status=word).height for word in ("new", "changed"))
+            run.summary = f"{name}: {counted(added, 'new station')}, {revised:,} changed."
     ignored = pl.lit(", ".join(listed.layout.ignored) or None, pl.String)
     rows = rows.select("station", *PLACE_ROLES, "status", "message", columns_ignored=ignored)
     return rows.select(pl.exclude("wind_height"), "wind_height")
 
 
 def _is_far(latitude: str = "latitude", longitude: str = "longitude") -> pl.Expr:
-    """Whether the new position lies far from the one in these columns."""
+    """Return whether the new position lies far from the one in these columns."""
     gaps = pl.col("new_latitude") - pl.col(latitude), pl.col("new_longitude") - pl.col(longitude)
     return pl.any_horizontal(gap.abs() > _FAR for gap in gaps)
 
 
 def _move() -> pl.Expr:
-    """A warning where a list moves a station far, which is more often a slip than a move."""
+    """Return a warning where a list moves a station far, which is usually a slip."""
     roles = ("latitude", "longitude")
     old = pl.concat_str(roles, separator=", ", ignore_nulls=True)
     given = (pl.coalesce(f"new_{role}", role) for role in roles)
@@ -95,10 +93,10 @@ def _put(store: Store, rows: pl.DataFrame) -> None:
 
 
 def note_moves(store: Store, stations: Sequence[str]) -> None:
-    """A new position changes the sun for a station's whole record."""
+    """Log these stations' whole records as changed, since a new position changes their sun."""
     if stations:
         whole = store.read(query("load/whole_records"), stations=list(stations))
-        changes.record(store, stored_rows.joined([whole, derive.follow(store, whole)]), "station")
+        derive.log_changes(store, [whole], "station")
 
 
 def enter(
@@ -144,7 +142,7 @@ def forget(store: Store, load_id: int, stations: Sequence[str]) -> None:
 
 
 def gaps(store: Store, stations: Sequence[str], *, hourly: bool) -> Iterator[str]:
-    """What the register lacks for work on these stations."""
+    """Yield what the register lacks for work on these stations."""
     register = store.read("from kept.stations order by station")
     ours = register.filter(pl.col("station").is_in(stations))
     advice = "`heliofit stations import FILE` adds it."
@@ -160,7 +158,7 @@ def gaps(store: Store, stations: Sequence[str], *, hourly: bool) -> Iterator[str
 
 
 def _lookalikes(unplaced: pl.Series, known: pl.Series) -> Iterator[str]:
-    """Ids are exact text, so a slip in case, punctuation or leading zeros makes a new station."""
+    """Yield a remark if a new id differs from a known one only in case, punctuation or zeros."""
     spellings = defaultdict(list)
     for station in known:
         spellings[squeezed(station).lstrip("0")].append(station)

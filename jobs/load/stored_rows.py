@@ -1,44 +1,42 @@
-"""What loading, undoing and deriving share: reading and rewriting rows of the measurement tables.
+"""Reads and rewrites rows of the measurement tables, for loading, undoing and deriving.
 
 Here a row's date or time is always called `period`.
 """
 
 from collections.abc import Iterable, Sequence
+from datetime import date
 
 import polars as pl
 
-from ...readers.parse.ordering import same_station
 from ...solar.variables import BITS, LONG_TERM_YEAR, Resolution
 from ...sql.store import Store, query
 from ..data.record import period_column
+from ..data.spans import COLUMNS, merged, span
 
 KEY = ("station", "period")
-SPAN = ("station", "first_date", "last_date")
 SAME = 1e-9
 """Values that differ by no more than this are the same."""
 
-_LONGEST_GAP = 31  # days without a change that one logged span may bridge
+_LONGEST_GAP = 30  # days without a change that one logged span may bridge
+_LOGGED = pl.DataFrame(schema={**COLUMNS, "resolution": pl.String})
+
+
+def table_query(name: str, resolution: Resolution) -> str:
+    """Return a query of the load job, for the table of one resolution."""
+    return query(f"load/{name}").format(table=resolution, period=period_column(resolution))
 
 
 def stored(store: Store, resolution: Resolution, spans: pl.DataFrame) -> pl.DataFrame:
-    """The stored rows within spans, of which each station has one."""
-    period = period_column(resolution)
-    rows = store.read(
-        f"select rows.* rename ({period} as period) from kept.{resolution} as rows"
-        f" join spans using (station) where {period}::date between first_date and last_date"
-        f" and {period} >= $first and {period} < $last::date + 1",
-        spans=spans.select(SPAN),
-        first=spans["first_date"].min(),
-        last=spans["last_date"].max(),
-    )
-    return in_utc(rows, "period")
+    """Return the stored rows within spans. Each station may have only one span."""
+    sql = table_query("rows_within", resolution)
+    first, last = span(spans)
+    return in_utc(store.read(sql, spans=spans.select(*COLUMNS), first=first, last=last), "period")
 
 
 def stored_extents(store: Store, stations: Sequence[str]) -> pl.DataFrame:
-    """One span for each of these stations, over its dated rows of every resolution."""
+    """Return one span for each of these stations, over its dated rows of every resolution."""
     spans = store.read(query("load/whole_records"), stations=list(stations))
-    dated = spans.filter(pl.col("first_date").dt.year() != LONG_TERM_YEAR)
-    return dated.group_by("station").agg(pl.min("first_date"), pl.max("last_date"))
+    return per_station(spans.filter(pl.col("first_date").dt.year() != LONG_TERM_YEAR))
 
 
 def in_utc(rows: pl.DataFrame, *names: str) -> pl.DataFrame:
@@ -73,22 +71,18 @@ def is_derived(variable: str) -> pl.Expr:
 
 
 def loaded(variable: str) -> pl.Expr:
-    """A stored value, unless it was derived."""
+    """Return a variable's stored value, or null where it was derived."""
     return pl.when(~is_derived(variable)).then(pl.col(variable))
 
 
 def mask(conditions: Iterable[tuple[str, pl.Expr]]) -> pl.Expr:
-    """The bits of the variables whose conditions hold."""
+    """Return the bits of the variables whose conditions hold."""
     bits = (holds.cast(pl.Int32) * BITS[name] for name, holds in conditions)
     return pl.sum_horizontal(bits).cast(pl.Int32)
 
 
-def differ(one: pl.Expr, other: pl.Expr) -> pl.Expr:
-    return ((one - other).abs() > SAME).fill_null(one.is_null() != other.is_null())
-
-
 def instant(name: str = "period") -> pl.Expr:
-    """A period as the logs hold it: a day or month is its first midnight in UTC."""
+    """Return a period as the logs hold it, where a day or month is its first midnight in UTC."""
     return pl.col(name).cast(pl.Datetime("us", "UTC"))
 
 
@@ -97,28 +91,21 @@ def period_of(resolution: Resolution, name: str = "time") -> pl.Expr:
     return time if resolution == "hourly" else time.dt.date()
 
 
-def extents(rows: pl.DataFrame) -> pl.DataFrame:
-    """One span for each station, from its first row to its last."""
-    period = pl.col("period")
-    return rows.group_by("station").agg(
-        first_date=period.min().dt.date(), last_date=period.max().dt.date()
-    )
+def per_station(spans: pl.DataFrame) -> pl.DataFrame:
+    """Return one span for each station, which covers all of its spans."""
+    return merged(spans, gap=date.max.toordinal())
 
 
-def runs(rows: pl.DataFrame, resolution: Resolution) -> pl.DataFrame:
-    """Sorted rows as spans for the change log."""
-    day = pl.col("period").dt.date()
-    starts = ~same_station() | (day.to_physical().diff() > _LONGEST_GAP)
-    days = rows.select("station", day, starts=starts.fill_null(True))
-    firsts = days.filter("starts").select("station", first_date="period")
-    lasts = days.filter(pl.col("starts").shift(-1, fill_value=True))["period"]
-    return firsts.with_columns(last_date=lasts, resolution=pl.lit(resolution))
+def spans_of(rows: pl.DataFrame, resolution: Resolution) -> pl.DataFrame:
+    """Return the spans that cover rows with `station, period`, as the change log takes them."""
+    # Days this close always join, and joining them first leaves little to sort.
+    days = rows.select("station", day=pl.col("period").dt.date())
+    close = days.group_by("station", pl.col("day").to_physical().alias("block") // _LONGEST_GAP)
+    found = merged(close.agg(first_date=pl.min("day"), last_date=pl.max("day")), _LONGEST_GAP)
+    return found.with_columns(resolution=pl.lit(resolution))
 
 
-def joined(spans: Sequence[pl.DataFrame]) -> pl.DataFrame:
-    """Several frames of logged spans as one."""
-    types = (pl.String, pl.Date, pl.Date, pl.String)
-    empty = pl.DataFrame(schema=dict(zip((*SPAN, "resolution"), types, strict=True)))
-    return pl.concat([empty, *(frame.select(empty.columns) for frame in spans)]).unique(
-        maintain_order=True
-    )
+def concat(*spans: pl.DataFrame) -> pl.DataFrame:
+    """Return frames of spans with a `resolution`, or none, as one frame without duplicates."""
+    frames = (frame.select(_LOGGED.columns) for frame in (_LOGGED, *spans))
+    return pl.concat(frames).unique(maintain_order=True)

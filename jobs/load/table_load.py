@@ -9,7 +9,8 @@ from ...readers.formats.grid import Grid
 from ...readers.reading import Reading
 from ...solar.errors import HeliofitError
 from ...solar.variables import LONG_TERM_YEAR, MEASURES
-from ..data import changes, register
+from ..data import register
+from ..data.spans import span
 from ..runs import Context, Progress, counted, no_progress
 from . import agency_flags, derive, load_report, part_hours, registration, stored_rows
 from .load_report import Report
@@ -23,40 +24,36 @@ def progress_for(context: Context, grid: Grid) -> Progress:
 
 
 class TableLoad:
-    """The caller holds the transaction."""
+    """Merges one parsed table into the store and builds its report. Use it inside a transaction."""
 
-    def __init__(self, context: Context, reading: Reading, rows: int, run_id: int | None) -> None:
-        self._context, self._reading, self._rows, self._run_id = context, reading, rows, run_id
+    def __init__(self, context: Context, reading: Reading, run_id: int | None) -> None:
+        self._context, self._reading, self._run_id = context, reading, run_id
         self._store = context.store
         self._id = self._store.next_id("kept.loads", "load_id")
         yields_to = {c.role: c.yields_to for c in reading.layout.measures if c.yields_to}
         self._merge = Merge(self._store, self._id, reading.resolution, yields_to)
         self._extents: list[pl.DataFrame] = []
         self._remarks: list[str] = []
-        self._hours = part_hours.HourCounts()
 
     def store(self, *, show: bool = False) -> Report:
         store, reading = self._store, self._reading
         network = reading.options.network or reading.layout.network
         entered, self._remarks = registration.enter(store, self._id, reading.places, network)
-        done = 0
-        for rows in reading.batches(
-            register.sites(store), partial(stored_rows.stored_extents, store)
-        ):
+        done, extents = 0, partial(stored_rows.stored_extents, store)
+        for rows in reading.batches(register.sites(store), extents):
             if show and not done and rows.height:
                 self._remarks.insert(0, load_report.first_row(rows))
             done += rows.height
             self._add(rows)
-            progress_for(self._context, reading.grid)("Storing", done, self._rows)
+            progress_for(self._context, reading.grid)("Storing", done, reading.buffer.rows)
         if not done and reading.counts["rejected"]:
             line, _, reason, _ = reading.rejected.row(0)
             raise HeliofitError(f"None of its rows can be read; line {line}: {reason}.")
         flagged = agency_flags.update_flags(store, reading.resolution, self._run_id)
-        spans = stored_rows.joined([*self._merge.spans, flagged])
-        derived = derive.follow(store, spans)
-        changes.record(store, stored_rows.joined([spans, derived]), "load")
+        spans = stored_rows.concat(*self._merge.spans, flagged)
+        derive.log_changes(store, [spans], "load")
         store.insert("kept.rejected_rows", reading.rejected.with_columns(load_id=self._id))
-        changed = bool(spans.height or entered or self._hours.put_by)
+        changed = bool(spans.height or entered or self._merge.counts["deferred"])
         if not changed:
             for table in ("repeats", "marks", "places"):
                 store.execute(f"delete from kept.{table} where load_id = $id", id=self._id)
@@ -64,9 +61,9 @@ class TableLoad:
 
     def _add(self, rows: pl.DataFrame) -> None:
         resolution = self._reading.resolution
-        self._extents.append(stored_rows.extents(rows))
+        self._extents.append(stored_rows.spans_of(rows, resolution))
         if resolution == "hourly":
-            rows = part_hours.as_hours(self._store, self._id, rows, self._hours)
+            rows = part_hours.as_hours(self._store, self._id, rows, self._merge.counts)
         if "agency_flags" in rows.columns:
             flagged = [c.role for c in self._reading.layout.measures if c.flag]
             agency_flags.note(self._store, self._id, resolution, rows, flagged)
@@ -74,8 +71,8 @@ class TableLoad:
 
     def _report(self, *, changed: bool) -> Report:
         reading, layout, counts = self._reading, self._reading.layout, self._merge.counts
-        extents = pl.concat([stored_rows.joined([]).select(stored_rows.SPAN), *self._extents])
-        first, last = extents.select(pl.min("first_date"), pl.max("last_date")).row(0)
+        extents = stored_rows.per_station(stored_rows.concat(*self._extents))
+        first, last = span(extents)
         remarks = [*self._remarks, *self._about_rows(), *load_report.remarks(reading, last)]
         dated = first is not None and first.year != LONG_TERM_YEAR
         return Report(
@@ -99,14 +96,13 @@ class TableLoad:
 
     def _about_rows(self) -> Iterator[str]:
         counts = self._merge.counts
-        if self._reading.layout.columns and not self._rows:
+        if self._reading.layout.columns and not self._reading.buffer.rows:
             yield "It has a header but no values."
-        hours = self._hours
-        if hours.readings:
-            yield f"Made {counted(hours.made, 'hour')} of {counted(hours.readings, 'reading')}."
-        if hours.short:
-            yield f"Too few readings fall in {counted(hours.short, 'further hour')}."
-        if hours.put_by:
-            yield f"Kept {counted(hours.put_by, 'reading')} until the rest of their hour comes."
+        if readings := counts["readings"]:
+            yield f"Made {counted(counts['hours'], 'hour')} of {counted(readings, 'reading')}."
+        if counts["short"]:
+            yield f"Too few readings fall in {counted(counts['short'], 'further hour')}."
+        if deferred := counts["deferred"]:
+            yield f"Kept {counted(deferred, 'reading')} until the rest of their hour comes."
         if counts["yielded"]:
             yield f"Left {counted(counts['yielded'], 'value')} as the climate file has them."

@@ -7,8 +7,6 @@ import polars as pl
 from ...solar.errors import HeliofitError, NotFoundError
 from ...solar.variables import BITS, MEASURES, Resolution
 from ...sql.store import Store, query
-from ..data import changes
-from ..data.record import period_column
 from ..data.register import require
 from ..runs import Context, Run, counted, recorded
 from . import agency_flags, derive, registration, retraction, stored_rows
@@ -22,24 +20,19 @@ def undo(context: Context, load_id: int) -> str:
     """Take a load's values back, and say what that did. Later loads keep theirs."""
     store = context.store
     resolution = _resolution_of(store, load_id)
-    names = {"table": resolution, "period": period_column(resolution)}
     with recorded(context, "undo") as run:
-        extents = store.read(query("load/load_extents").format(**names), id=load_id)
+        extents = store.read(stored_rows.table_query("load_extents", resolution), id=load_id)
         changed, rows, inherited = [], 0, 0
         for number, spans in enumerate(extents.iter_slices(_BATCH_STATIONS)):
             context.progress("Undoing", number * _BATCH_STATIONS, extents.height)
             altered, passed_on = _undo_batch(store, load_id, resolution, spans)
-            changed.append(stored_rows.runs(altered.sort(KEY), resolution))
+            changed.append(stored_rows.spans_of(altered, resolution))
             rows, inherited = rows + altered.height, inherited + passed_on
         store.execute("update kept.revisions set undone = true where load_id = $id", id=load_id)
         for table in ("repeats", "marks", "part_hours"):
             store.execute(f"delete from kept.{table} where load_id = $id", id=load_id)
-        spans = stored_rows.joined(
-            [*changed, agency_flags.update_flags(store, resolution, run.run_id)]
-        )
-        changes.record(
-            store, stored_rows.joined([spans, derive.follow(store, spans, removed=True)]), "undo"
-        )
+        flagged = agency_flags.update_flags(store, resolution, run.run_id)
+        derive.log_changes(store, [*changed, flagged], "undo")
         stations = extents["station"].to_list()
         registration.forget(store, load_id, stations)
         store.execute(
@@ -97,9 +90,7 @@ def _undo_batch(
     """Return the rows that changed, and the number of values that passed to later loads."""
     scope = {"id": load_id, "resolution": resolution}
     rows = stored_rows.stored(store, resolution, spans).with_columns(time=stored_rows.instant())
-    log = stored_rows.in_utc(
-        store.read(query("load/revisions_within"), spans=spans, **scope), "time"
-    )
+    log = store.read(query("load/revisions_within"), spans=spans, **scope)
     repeated = store.read(
         "select distinct station from kept.repeats where load_id > $id", id=load_id
     )
@@ -108,14 +99,14 @@ def _undo_batch(
     simple, rows = rows.filter(untouched), rows.filter(~untouched.fill_null(False))
     stored_rows.delete(store, resolution, simple)
 
-    own = _own_values(rows, log, load_id)
-    heirs = store.read(query("load/later_repeats"), own=own, **scope)
-    own = own.join(stored_rows.in_utc(heirs, "time"), on=_CELL, how="left")
-    inherited = own.drop_nulls("heir").select(
-        *_CELL, "old_value", "new_value", load_id="heir", resolution=pl.lit(resolution)
+    own = _own_values(rows, stored_rows.in_utc(log, "time"), load_id)
+    later = store.read(query("load/later_repeats"), own=own, **scope)
+    own = own.join(stored_rows.in_utc(later, "time"), on=_CELL, how="left")
+    inherited = own.drop_nulls("later_load").select(
+        *_CELL, "old_value", "new_value", load_id="later_load", resolution=pl.lit(resolution)
     )
     store.insert("kept.revisions", inherited)
-    own = own.filter(pl.col("heir").is_null())
+    own = own.filter(pl.col("later_load").is_null())
     store.execute(
         query("load/pass_on_old_values"), passed=own.drop_nulls("next_load"), resolution=resolution
     )
@@ -125,15 +116,13 @@ def _undo_batch(
     stored_rows.update(
         store, resolution, rows.filter(load_id=load_id).select(*KEY, load_id=pl.lit(None, pl.Int32))
     )
-    sql = query("load/restore_revised_by").format(
-        table=resolution, period=period_column(resolution)
-    )
+    sql = stored_rows.table_query("restore_revised_by", resolution)
     store.execute(sql, touched=touched.select(KEY), **scope)
     return pl.concat([simple.select(KEY), restored]), inherited.height
 
 
 def _own_values(rows: pl.DataFrame, log: pl.DataFrame, load_id: int) -> pl.DataFrame:
-    """Each value that the load wrote, with what it replaced and the load that next replaced it."""
+    """Return each value that the load wrote, what it replaced, and the next load to replace it."""
     entries = log.filter(load_id=load_id).drop("load_id")
     later = (
         log.filter(pl.col("load_id") > load_id)

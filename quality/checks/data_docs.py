@@ -1,15 +1,18 @@
 """Writes Great Expectations' Data Docs from stored results."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import jinja2
 import polars as pl
 
 from ...solar.errors import HeliofitError
-from . import data_docs_pages
 from .expectations import data_context, expectation, library
 from .suites import SUITES, Check
+
+_UNWANTED = re.compile(r'<(script|footer)\b.*?</\1>|<img\b[^>]*>| onclick="[^"]*"', re.S)
 
 
 def require_free(folder: Path) -> None:
@@ -26,7 +29,7 @@ def require_free(folder: Path) -> None:
 
 
 def write(results: pl.DataFrame, suites: dict[str, list[Check]], folder: Path) -> None:
-    """A site with a page for each suite, and one for each suite and run in `check_results` rows."""
+    """Write a site with a page for each suite, and for each of its runs in `check_results` rows."""
     gx = library()
     context = data_context()
     # GX finds its stores through this, and would otherwise look for a project on disk.
@@ -52,18 +55,16 @@ def write(results: pl.DataFrame, suites: dict[str, list[Check]], folder: Path) -
         run = gx.core.RunIdentifier(f"run {run_id}", when)
         key = keys.ValidationResultIdentifier(keys.ExpectationSuiteIdentifier(suite), run, "batch")
         context.validation_results_store.set(key, _suite_result(str(suite), run, rows))
-        page, passed = f"validations/{'/'.join(key.to_tuple())}.html", int(rows["success"].sum())
-        time = f"{run.run_time:%Y-%m-%d %H:%M}"
-        index.append(
-            data_docs_pages.index_row(page, run.run_name, time, suite, passed, rows.height)
-        )
+        index.append(("/".join(key.to_tuple()), run, suite, rows["success"].sum(), rows.height))
     context.build_data_docs()
-    for part in ("expectations", "validations"):
-        for file in (folder / part).rglob("*.html"):
-            data_docs_pages.make_standalone(
-                file, file.relative_to(folder / part).with_suffix("").parts[0]
-            )
-    data_docs_pages.write_index(folder, index, list(suites))
+    # GX links its pages to scripts on public servers, and draws its index with one of them.
+    template = Path(__file__).with_suffix(".html").read_text(encoding="utf-8")
+    page = jinja2.Template(template, autoescape=True).render
+    for file in (*folder.glob("expectations/**/*.html"), *folder.glob("validations/**/*.html")):
+        body = _UNWANTED.sub("", file.read_text(encoding="utf-8").partition("</head>")[2])
+        title = file.relative_to(folder).with_suffix("").parts[1]
+        file.write_text(page(title=title, body=body), encoding="utf-8")
+    (folder / "index.html").write_text(page(title="heliofit", index=index, suites=suites), "utf-8")
 
 
 def _suite_result(suite: str, run: Any, rows: pl.DataFrame) -> Any:

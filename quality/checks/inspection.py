@@ -82,12 +82,12 @@ class Findings:
 def inspect(batch: CheckBatch) -> list[Findings]:
     """Run the suites of the batch's resolution, and return what each found."""
     rows = pl.concat((part for s in batch.samples for part in _evidence(batch, s)), how="diagonal")
-    flagged, tallies = validate(batch.resolution, rows, batch.limits)
+    flagged, results = validate(batch.resolution, rows, batch.limits)
     failed = rows.select("station", "date", "time", *VARIABLES)[flagged["row"]].hstack(flagged)
     value = pl.coalesce(pl.when(pl.col("variable") == name).then(name) for name in VARIABLES)
     flags = failed.with_columns(value=value).drop("row", *VARIABLES).drop_nulls("value")
     windows = pl.concat(sample.windows for sample in batch.samples)
-    found = [Findings(batch.resolution, windows, flags, rows.height, tallies)]
+    found = [Findings(batch.resolution, windows, flags, rows.height, results)]
     return [*found, _inspect_months(batch)] if batch.resolution == "daily" else found
 
 
@@ -133,18 +133,12 @@ def _inspect_months(batch: CheckBatch) -> Findings:
         radiation.append(rows.select("station", day="date", value=RADIATION))
         windows.append(sample.years)
     summary = with_evidence("daily_record", pl.concat(summaries))
-    flagged, tallies = validate("daily_record", summary, batch.limits)
+    flagged, results = validate("daily_record", summary, batch.limits)
     failed = summary.select("station", "date")[flagged["row"]].hstack(flagged.drop("row"))
-    flagging = pl.col("severity").is_not_null()
-    days = (
-        pl.concat(radiation)
-        .filter(pl.col("station").is_in(failed.filter(flagging)["station"].unique().to_list()))
-        .drop_nulls()
-        .unique()
-        .with_columns(date=pl.col("day").dt.month_start())
-        .join(failed.filter(flagging), on=["station", "date"])
-        .drop("date")
-        .rename({"day": "date"})
-    )
-    flags = pl.concat([days, failed.filter(~flagging)], how="diagonal").with_columns(_NO_TIME)
-    return Findings("daily_record", pl.concat(windows), flags, summary.height, tallies)
+    # A month that fails a check with a severity flags each of its measured days.
+    dim, incomplete = failed.drop_nulls("severity"), failed.filter(pl.col("severity").is_null())
+    days = pl.concat(radiation).join(dim, on="station", how="semi").drop_nulls().unique()
+    days = days.with_columns(date=pl.col("day").dt.month_start()).join(dim, on=["station", "date"])
+    days = days.drop("date").rename({"day": "date"})
+    flags = pl.concat([days, incomplete], how="diagonal").with_columns(_NO_TIME)
+    return Findings("daily_record", pl.concat(windows), flags, summary.height, results)

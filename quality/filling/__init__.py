@@ -1,1 +1,1 @@
-"""Estimates for gaps. Each comes with the half-width of its 90% interval."""
+"""Estimates the values in gaps. Each estimate comes with the half-width of its 90% interval."""

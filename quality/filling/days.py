@@ -51,7 +51,7 @@ def _frame(
 
 
 def inputs(grid: DayGrid, name: str, values: Cells, wanted: Mask, longest: int) -> pl.DataFrame:
-    """Fills for the short gaps in a variable other than radiation."""
+    """Return fills for the short gaps in a variable other than radiation."""
     scale = grid.day_length if name == "sunshine" else 1.0
     guess = bridge(values / np.maximum(scale, 1e-3), np.isnan(values), longest, WINDOW)
     low, high = (0, 1) if name == "sunshine" else VARIABLES[name].limits[:2]
@@ -60,7 +60,7 @@ def inputs(grid: DayGrid, name: str, values: Cells, wanted: Mask, longest: int) 
 
 
 def in_order(fills: pl.DataFrame, temperatures: pl.DataFrame) -> pl.DataFrame:
-    """The fills of temperature, held on the right side of the same day's other temperatures."""
+    """Return the fills, clipped so that each day's minimum, mean and maximum are in order."""
     key = ["station", "date"]
     for place, name in enumerate(TEMPERATURES):
         below, above = TEMPERATURES[:place], TEMPERATURES[place + 1 :]
@@ -74,7 +74,7 @@ def in_order(fills: pl.DataFrame, temperatures: pl.DataFrame) -> pl.DataFrame:
 
 
 def modelled(grid: DayGrid, estimates: pl.DataFrame, witnesses: Witnesses) -> tuple[Guess, Mask]:
-    """The models' clearness at the grid's stations, and where the neighbours corrected it."""
+    """Return the models' clearness on the grid, and where the neighbours corrected it."""
     wide, count = witnesses.grid, len(grid.stations)
     half = (estimates["upper"] - estimates["lower"]) / 2
     value, margin = (_clearness(wide, estimates, v) for v in (estimates["estimate"], half))
@@ -96,7 +96,7 @@ def _either(first: Mask, one: Guess, other: Guess) -> Guess:
 def from_history(
     grid: DayGrid, gaps: Mask, history: Witnesses, seasonal: Container[str]
 ) -> tuple[Guess, Guess]:
-    """The regression on neighbours and the climatology, for the stations that lead `history`."""
+    """Return the regression on neighbours and the climatology, for the stations in `history`."""
     long = history.grid
     own = [station for station in long.stations if station in history.nearby]
     rows = [grid.row_of[station] for station in own]
@@ -128,7 +128,7 @@ class Candidates:
 def radiation(
     grid: DayGrid, rows: pl.DataFrame, gaps: Mask, offers: Candidates, longest: int
 ) -> Iterator[pl.DataFrame]:
-    """Fills for the marked gaps in the cleaned radiation of `rows`."""
+    """Yield each source's fills for the `gaps` in the cleaned radiation of `rows`."""
     both = neighbours.combined(offers.model, offers.regression)
     blended = ~np.isnan(both.value)
     model = _either(blended, both, offers.model)

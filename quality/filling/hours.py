@@ -18,7 +18,7 @@ _LONGEST_HOLE = 24  # hours with no rows; in a longer hole not even the nights a
 
 
 def fill(rows: pl.DataFrame, site: Site, longest: int) -> pl.DataFrame:
-    """`time, value, lower, upper, source` for gaps in one station's cleaned hours, in order."""
+    """Return `time, value, lower, upper, source` for gaps in one station's sorted hours."""
     assert site.longitude is not None
     times, values, fillable = _every_hour(rows)
     dates, hour = geometry.true_solar_time(times - np.timedelta64(30, "m"), site.longitude)
@@ -44,7 +44,7 @@ def fill(rows: pl.DataFrame, site: Site, longest: int) -> pl.DataFrame:
 
 
 def _every_hour(rows: pl.DataFrame) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The times and values with absent hours put in. Stamps need not fall on the full hour."""
+    """Return the times and values with absent hours put in, and which of them may be filled."""
     stamps = rows["time"].dt.replace_time_zone(None).to_numpy()
     hour = np.timedelta64(1, "h")
     steps = np.maximum(np.rint(np.diff(stamps, append=stamps[-1] + hour) / hour), 1).astype(int)

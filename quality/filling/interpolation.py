@@ -57,7 +57,7 @@ def bridge(values: Cells, gaps: Mask, longest: int, window: int) -> Guess:
 
 
 def _autoregression(near: Cells, window: int) -> tuple[Cells, Cells, Cells]:
-    """The mean, standard deviation and lag-one correlation of each row."""
+    """Return the mean, standard deviation and lag-one correlation of each row."""
     count = (~np.isnan(near)).sum(axis=1)
     mean = np.nanmean(near, axis=1)
     variance = np.nansum((near - mean[:, None]) ** 2, axis=1) / np.maximum(count - 3, 1)
@@ -69,7 +69,7 @@ def _autoregression(near: Cells, window: int) -> tuple[Cells, Cells, Cells]:
 
 
 def climatology(grid: DayGrid, clearness: Cells, gaps: Mask) -> Guess:
-    """The mean of all years within 15 days of each gap's day of the year."""
+    """Return the mean of all years within 15 days of each gap's day of the year."""
     guess = Guess.blank(clearness)
     apart = np.abs(np.arange(366)[:, None] - np.arange(366))
     season = (np.minimum(apart, 366 - apart) <= _SEASON).astype(float)

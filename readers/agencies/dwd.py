@@ -69,7 +69,7 @@ def _latest_places(grid: Grid, header: Row) -> list[StatedPlace]:
 
 
 def _listed_places(grid: Grid) -> list[StatedPlace]:
-    """The stations in a `Beschreibung_Stationen` file, whose columns are set off by blanks."""
+    """Return the stations in a `Beschreibung_Stationen` file, which has no separators."""
     if not grid.head or not grid.head[0].text.startswith(
         "Stations_id von_datum bis_datum Stationshoehe geoBreite"
     ):

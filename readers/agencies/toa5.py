@@ -59,7 +59,7 @@ def detect(grid: Grid) -> Layout | None:
 
 
 def _roles(name: str, how: str, *, daily: bool, frequent: bool) -> Iterator[tuple[int, str]]:
-    """The role that a field can play, ranked: a total beats a mean, and a mean beats a sample."""
+    """Yield a field's role and rank. A total beats a mean, and a mean beats a sample."""
     stem = re.sub(rf"_({re.escape(how)}|wvt)$", "", name.lower())
     role = next((role for role, pattern in _STEMS.items() if re.fullmatch(pattern, stem)), None)
     if role is None and (meaning := headers.recognise(stem)) and meaning.role in MEASURES:

@@ -27,15 +27,15 @@ class Header:
     first_line: int
     last_line: int
 
-    def roles(self, wishes: Mapping[str, str]) -> set[str]:
-        targets = layout.mapped(self.names, wishes)
+    def roles(self, column_map: Mapping[str, str]) -> set[str]:
+        targets = layout.mapped(self.names, column_map)
         known = (headers.recognise(n) for i, n in enumerate(self.names) if i not in targets)
-        wished = {layout.target_of(target)[0] for target in targets.values()}
-        return {meaning.role for meaning in known if meaning} | wished - {layout.IGNORE}
+        mapped_roles = {layout.target_of(target)[0] for target in targets.values()}
+        return {meaning.role for meaning in known if meaning} | mapped_roles - {layout.IGNORE}
 
 
 def find_header(grid: Grid, options: Options, fits: Callable[[set[str]], bool]) -> Header | None:
-    """The first of the headers that name the most columns, among those whose roles fit."""
+    """Return the first of the headers that name the most columns, among those whose roles fit."""
 
     def merit(header: Header) -> tuple[int, int, int, int]:
         doubts = sum(bool(m and m.unknown_unit) for m in map(headers.recognise, header.names))
@@ -72,7 +72,7 @@ def _headers(grid: Grid) -> Iterator[Header]:
 
 
 def _under_groups(cells: Sequence[str], upper: Row) -> list[str]:
-    """Names such as `Max` and `Min`, completed by the `Temperature` that spans them."""
+    """Return names such as `Max`, completed by the `Temperature` that spans them."""
     joined, group = [], ""
     for index, cell in enumerate(cells):
         group = upper.cell(index) or group
@@ -83,7 +83,7 @@ def _under_groups(cells: Sequence[str], upper: Row) -> list[str]:
 
 
 def _states_units(cells: Sequence[str], row: Row) -> bool:
-    """Whether a row gives units: known ones, or any words where a row of data would have a date."""
+    """Return whether a row gives units: known ones, or words where data would have a date."""
     if _holds_values(row):
         return False
     under = [(headers.recognise(name), row.cell(i)) for i, name in enumerate(cells)]
@@ -113,11 +113,11 @@ def columns_of(
 ) -> tuple[list[Column], list[str]]:
     """Return a column for each of these roles that the header or the user names, and any notes."""
     targets = layout.mapped(header.names, options.columns)
-    wished = {layout.target_of(target)[0] for target in targets.values()}
+    mapped_roles = {layout.target_of(target)[0] for target in targets.values()}
     candidates: dict[str, list[tuple[Column, Meaning]]] = {}
     for index, name in enumerate(header.names):
         meaning = headers.recognise(name)
-        if meaning and meaning.role in {*roles} - wished and index not in targets:
+        if meaning and meaning.role in {*roles} - mapped_roles and index not in targets:
             column = Column(index, name, meaning.role, meaning.unit)
             candidates.setdefault(meaning.role, []).append((column, meaning))
     columns, notes = [], []
@@ -128,11 +128,11 @@ def columns_of(
             if role not in MEASURES or MEASURES[role].modelled:
                 raise
             notes.append(f"Left out {role}. {doubt}")
-    if "name" in roles and "name" not in {*candidates, *wished}:
+    if "name" in roles and "name" not in {*candidates, *mapped_roles}:
         # Beside a "Station ID", a "Station" is the name.
         others = (c for c, _ in candidates.get("station", ()) if c not in columns)
         columns += [replace(c, role="name") for c in others if is_canonical(c)][:1]
-    columns = layout.with_wishes(header.names, columns, options.columns)
+    columns = layout.with_column_map(header.names, columns, options.columns)
     if not any(column.role == "station" for column in columns) and not options.station:
         columns = layout.changed(columns, "name", role="station")
     return [column for column in columns if column.role in roles], notes
@@ -142,13 +142,13 @@ def is_canonical(column: Column) -> bool:
     return headers.squeezed(column.header) == headers.squeezed(column.role)
 
 
-def _chosen(rivals: list[tuple[Column, Meaning]]) -> Column:
-    def order(rival: tuple[Column, Meaning]) -> tuple[bool, int]:
-        column, meaning = rival
+def _chosen(candidates: list[tuple[Column, Meaning]]) -> Column:
+    def order(candidate: tuple[Column, Meaning]) -> tuple[bool, int]:
+        column, meaning = candidate
         exact = column.role in MEASURES
         return bool(meaning.unknown_unit), not is_canonical(column) if exact else meaning.rank
 
-    (column, meaning), *others = sorted(rivals, key=order)
+    (column, meaning), *others = sorted(candidates, key=order)
     if meaning.unknown_unit:
         known = ", ".join(unit.label for unit in units.choices(column.role))
         raise HeliofitError(
@@ -157,7 +157,7 @@ def _chosen(rivals: list[tuple[Column, Meaning]]) -> Column:
             f"with --map '{column.header}=ignore'."
         )
     if others and order(others[0]) == order((column, meaning)):
-        raise rivalry(column, others[0][0])
+        raise duplicate_role_error(column, others[0][0])
     return with_unit(column)
 
 
@@ -175,7 +175,7 @@ def with_unit(column: Column) -> Column:
     return replace(column, unit=choices[0])
 
 
-def rivalry(one: Column, other: Column) -> HeliofitError:
+def duplicate_role_error(one: Column, other: Column) -> HeliofitError:
     key = one.header if one.header != other.header else one.index + 1
     return HeliofitError(
         f"Columns {one.header!r} and {other.header!r} could both be {one.role}. "
@@ -184,7 +184,7 @@ def rivalry(one: Column, other: Column) -> HeliofitError:
 
 
 def detect(grid: Grid, options: Options, *, values_needed: bool = True) -> Layout:
-    """The layout of a table of measurements."""
+    """Return the layout of a table of measurements."""
 
     def fits(roles: set[str]) -> bool:
         return bool(roles & {*PERIOD_ROLES}) and (not values_needed or bool(roles & {*MEASURES}))
@@ -214,7 +214,7 @@ def detect(grid: Grid, options: Options, *, values_needed: bool = True) -> Layou
 
 
 def _counts_rows(column: Column, rows: Sequence[Row], options: Options) -> bool:
-    """Whether a column called `id` merely numbers the rows."""
+    """Return whether a column called `id` merely numbers the rows."""
     if column.header.lower() != "id" or "station" in options.columns.values():
         return False
     ids = [int(cell) for row in rows[:20] if (cell := row.cell(column.index)).isdecimal()]
@@ -247,7 +247,7 @@ def _without_spare_periods(columns: list[Column], rows: Sequence[Row]) -> list[C
 
 
 def no_table(grid: Grid, options: Options, needs: str) -> NoTableError:
-    """The error for a grid with no fitting header, which shows the likeliest one."""
+    """Return the error for a grid with no fitting header, which shows the likeliest one."""
     headers = list(_headers(grid))
     best = max(headers, key=lambda header: len(header.roles(options.columns)), default=None)
     if best is None:

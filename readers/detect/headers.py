@@ -63,14 +63,14 @@ _ZONE = re.compile(r"(?<![a-z])(?:utc|gmt)(?![a-z]) ?([+-]\d\d?(?::?\d\d)?)?", r
 
 
 def folded(text: str) -> str:
-    """The text in lower case, without accents."""
+    """Return the text in lower case, without accents."""
     parts = unicodedata.normalize("NFKD", text.casefold())
     return unicodedata.normalize("NFC", "".join(c for c in parts if not unicodedata.combining(c)))
 
 
 @lru_cache(maxsize=4096)
 def squeezed(text: str) -> str:
-    """Only the letters and digits of a header."""
+    """Return only the letters and digits of a header."""
     return re.sub(r"[\W_]", "", folded(text))
 
 
@@ -122,7 +122,7 @@ def _recognise(header: str) -> Meaning | None:
 
 
 def with_unit(meaning: Meaning, text: str) -> Meaning:
-    """The meaning once a unit is stated. Sunshine in percent is relative sunshine."""
+    """Return the meaning once a unit is stated. Sunshine in percent is relative sunshine."""
     if not units.choices(meaning.role) or not text.strip("-–()[] "):
         return meaning
     for role in (meaning.role, FRACTION) if meaning.role == "sunshine" else (meaning.role,):
@@ -132,6 +132,6 @@ def with_unit(meaning: Meaning, text: str) -> Meaning:
 
 
 def zone_in(header: str) -> str | None:
-    """The time zone that a header states, as in `time (UTC+1)`."""
+    """Return the time zone that a header states, as in `time (UTC+1)`."""
     found = _ZONE.search(header)
     return found and (found[1] or "UTC")

@@ -85,7 +85,7 @@ class Layout:
 
     @property
     def used(self) -> set[int]:
-        """The indices of the columns that are read, and of those that hold their flags."""
+        """Return the indices of the columns that are read, and of those that hold their flags."""
         return {c.index for c in self.columns} | {c.flag[0] for c in self.columns if c.flag}
 
     @property
@@ -96,13 +96,13 @@ class Layout:
 
 
 def header_row(grid: Grid, *required: str) -> Row | None:
-    """The first row with all of these headers. Alternatives are parted by `|`."""
+    """Return the first row with all of these headers. Alternatives are parted by `|`."""
     wanted = [set(map(headers.squeezed, spellings.split("|"))) for spellings in required]
     return next((row for row, cells in grid.worded_rows if all(cells & w for w in wanted)), None)
 
 
 def first_below(grid: Grid, row: Row) -> Row:
-    """The row under a header; an empty one if there is none."""
+    """Return the row under a header, or an empty row if there is none."""
     return next((r for r in grid.head if r.line > row.line), Row(row.line + 1, (), "", row.line))
 
 
@@ -128,12 +128,12 @@ def coded(
 
 
 def changed(columns: Iterable[Column], role: str, /, **changes: object) -> list[Column]:
-    """The columns, with one of them altered if it is there."""
+    """Return the columns, with these changes made to the one that has this role."""
     return [replace(c, **changes) if c.role == role else c for c in columns]  # type: ignore[arg-type]
 
 
 def target_of(target: str) -> tuple[str, Unit | None]:
-    """The role and unit in the right-hand side of a `--map`."""
+    """Return the role and unit in the right-hand side of a `--map`."""
     role, _, unit = (part.strip() for part in target.partition(":"))
     if role not in (*headers.ROLES, IGNORE):
         raise HeliofitError(
@@ -147,10 +147,10 @@ def target_of(target: str) -> tuple[str, Unit | None]:
     return role, parsed
 
 
-def mapped(header: Sequence[str], wishes: Mapping[str, str]) -> dict[int, str]:
-    """The user's target for each column that a `--map` names, by header or by number from 1."""
+def mapped(header: Sequence[str], column_map: Mapping[str, str]) -> dict[int, str]:
+    """Return the target of each column that a `--map` names, by header or by number from 1."""
     found = {}
-    for key, target in wishes.items():
+    for key, target in column_map.items():
         tests = (
             [name == key for name in header],
             [headers.squeezed(name) == headers.squeezed(key) != "" for name in header],
@@ -165,26 +165,26 @@ def mapped(header: Sequence[str], wishes: Mapping[str, str]) -> dict[int, str]:
     return found
 
 
-def with_wishes(
-    header: Sequence[str], columns: Sequence[Column], wishes: Mapping[str, str]
+def with_column_map(
+    header: Sequence[str], columns: Sequence[Column], column_map: Mapping[str, str]
 ) -> list[Column]:
-    """The columns once the user's `--map` has overruled what was recognised."""
-    targets, wished = mapped(header, wishes), dict[str, Column]()
+    """Return the columns once the user's `--map` has overruled what was recognised."""
+    targets, mapped_roles = mapped(header, column_map), dict[str, Column]()
     for index, target in targets.items():
         role, unit = target_of(target)
-        if role in wished:
+        if role in mapped_roles:
             raise HeliofitError(f"--map names two columns as {role}. Keep one of them.")
         same = (c for c in columns if (c.index, c.role) == (index, role))
         column = next(same, None) or Column(
             index, header[index], role, _unit_in(header[index], role)
         )
         if role != IGNORE:
-            wished[role] = replace(column, unit=unit or column.unit)
-    kept = [c for c in columns if c.index not in targets and c.role not in wished]
-    return sorted([*kept, *wished.values()], key=lambda column: column.index)
+            mapped_roles[role] = replace(column, unit=unit or column.unit)
+    kept = [c for c in columns if c.index not in targets and c.role not in mapped_roles]
+    return sorted([*kept, *mapped_roles.values()], key=lambda column: column.index)
 
 
 def _unit_in(header: str, role: str) -> Unit | None:
-    """The unit at the end of a header that is otherwise unknown."""
+    """Return the unit at the end of a header that is otherwise unknown."""
     ends = (header[i + 1 :] for i, character in enumerate(header) if character in " _([,")
     return next(filter(None, (units.parse(role, end) for end in ends)), None)

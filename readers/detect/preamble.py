@@ -17,7 +17,7 @@ _TOO_GENERAL = ("id", "code", "location", "name", "height")
 
 
 def pairs(grid: Grid, before: int) -> Iterator[tuple[str, str]]:
-    """Each `key: value`, or key with a value in the next cell, above a line."""
+    """Yield each `key: value`, or key with a value in the next cell, above a line."""
     for row in grid.head:
         if row.line >= before:
             return
@@ -26,7 +26,7 @@ def pairs(grid: Grid, before: int) -> Iterator[tuple[str, str]]:
 
 
 def place(grid: Grid, before: int, name_key: str = "") -> StatedPlace:
-    """The place in a preamble. `name_key` is a key that, in this format, gives the name."""
+    """Return the place in a preamble. `name_key` is a key that, in this format, gives the name."""
     found: dict[str, str | float] = {}
     for key, value in pairs(grid, before):
         short = headers.squeezed(key)
@@ -50,6 +50,6 @@ def _coordinate(meaning: Meaning, text: str) -> float | None:
 
 
 def zone(grid: Grid, before: int) -> str | None:
-    """The zone in a line such as `Time zone: UTC+1`."""
+    """Return the zone in a line such as `Time zone: UTC+1`."""
     stated = (value for key, value in pairs(grid, before) if headers.squeezed(key) == "timezone")
     return next((headers.zone_in(v) or v for v in stated if "/" in v or headers.zone_in(v)), None)

@@ -7,7 +7,7 @@ from .. import agencies
 from ..formats.grid import Grid
 from ..options import NoTableError, Options
 from . import generic
-from .layout import IGNORE, Column, Layout, mapped, with_wishes
+from .layout import IGNORE, Column, Layout, mapped, with_column_map
 
 
 def layout_of(grid: Grid, options: Options, *, values_needed: bool = True) -> Layout:
@@ -15,7 +15,7 @@ def layout_of(grid: Grid, options: Options, *, values_needed: bool = True) -> La
         if not layout.columns:
             return layout
         layout = replace(
-            layout, columns=with_wishes(layout.header, layout.columns, options.columns)
+            layout, columns=with_column_map(layout.header, layout.columns, options.columns)
         )
     else:
         layout = generic.detect(grid, options, values_needed=values_needed)
@@ -28,7 +28,7 @@ def layout_of(grid: Grid, options: Options, *, values_needed: bool = True) -> La
     by_role: dict[str, Column] = {}
     for column in layout.columns:
         if by_role.setdefault(column.role, column) is not column:
-            raise generic.rivalry(by_role[column.role], column)
+            raise generic.duplicate_role_error(by_role[column.role], column)
     notes = [
         f"No column matches --map {key}.{did_you_mean(key, layout.header)}"
         for key, target in options.columns.items()

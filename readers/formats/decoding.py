@@ -40,7 +40,7 @@ _NOT_WESTERN = re.compile(
 
 
 def encoding_of(path: Path, given: str | None) -> str:
-    """The encoding that the file marks or the user names; else UTF-8, mended as it is read."""
+    """Return the encoding that a file shows or the user names, or else UTF-8."""
     with path.open("rb") as file:
         start = file.read(4096)
     for mark, encoding in _BYTE_ORDER_MARKS:
@@ -57,7 +57,7 @@ def encoding_of(path: Path, given: str | None) -> str:
 
 
 def mended(text: str) -> tuple[str, bool]:
-    """The text with stray bytes read as Windows-1252, if they look it; and whether they did."""
+    """Return the text with stray bytes read as Windows-1252 if they fit it, and whether they do."""
     if text.isascii() or not _STRAY.search(text):
         return text, False
     western = not any(_NOT_WESTERN.match(text, stray.start()) for stray in _STRAY.finditer(text))
@@ -66,7 +66,7 @@ def mended(text: str) -> tuple[str, bool]:
 
 
 def blocks(path: Path, encoding: str, size: int) -> Iterator[str]:
-    """About `size` characters at a time, with every kind of line end as a line feed."""
+    """Yield about `size` characters at a time, with every kind of line end as a line feed."""
     errors = "surrogateescape" if encoding.startswith("utf-8") else "replace"
     with path.open(encoding=encoding, errors=errors) as file:
         while block := file.read(size):

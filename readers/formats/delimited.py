@@ -9,7 +9,7 @@ from pathlib import Path
 
 import polars as pl
 
-from ..options import NoTableError, Options
+from ..options import NoTableError
 from ..settings import LoadSettings
 from . import decoding
 from .grid import HEAD_ROWS, NUMERIC, Grid, Row, check_width
@@ -22,8 +22,7 @@ _VALUE = re.compile(NUMERIC.pattern + r"|\d\d?[- ][A-Za-z]{3}[- ]\d{4}")
 _QUOTED = r'"(?:[^"]|"")*"'
 
 
-def read(name: str, path: Path, options: Options, limits: LoadSettings) -> Grid:
-    encoding = decoding.encoding_of(path, options.encoding)
+def read(name: str, path: Path, encoding: str, limits: LoadSettings) -> Grid:
     top, western = decoding.mended(next(decoding.blocks(path, encoding, 200_000), ""))
     if not top.strip():
         raise NoTableError("The file is empty. Export it again.")
@@ -41,7 +40,7 @@ def read(name: str, path: Path, options: Options, limits: LoadSettings) -> Grid:
 
 
 def separator_of(lines: Sequence[str]) -> str:
-    """The separator that sets the most numbers and dates free."""
+    """Return the separator that sets the most numbers and dates free."""
 
     def values(separator: str) -> tuple[int, int]:
         rows = [cells for line in lines if len(cells := split(line[:5000], separator)) > 1]
@@ -66,7 +65,7 @@ def _cell(separator: str) -> re.Pattern[str]:
 
 
 def split(record: str, separator: str) -> tuple[str, ...]:
-    """A record's cells, trimmed. A quote that does not enclose a whole cell is plain text."""
+    """Return a record's trimmed cells. A quote that encloses no whole cell is plain text."""
     if separator == _BLANKS:
         return tuple(cell.strip('"') for cell in re.findall(r'"[^"]*"|\S+', record.lstrip("# ")))
     if '"' not in record:
@@ -82,7 +81,7 @@ def _well_quoted(separator: str) -> str:
 
 
 def _records(lines: Sequence[str], separator: str) -> Iterator[tuple[int, str]]:
-    """Each record with the index of its first line. A quoted cell may span a few lines."""
+    """Yield each record with the index of its first line. A quoted cell may span a few lines."""
     whole, index = re.compile(_well_quoted(separator)), 0
     while index < len(lines):
         end = index + 1

@@ -9,6 +9,7 @@ import polars as pl
 
 from ...solar.errors import HeliofitError
 from ..detect.headers import squeezed
+from ..options import MEGABYTE
 from ..settings import LoadSettings
 
 NUMERIC = re.compile(r"[-+]?[.,]?\d[\d.,:/TZ+\- ]*")
@@ -46,12 +47,12 @@ class Grid:
     head: Sequence[Row]
     body: Body
     lines: int
-    """Roughly how many there are."""
+    """The approximate number of lines."""
     notes: tuple[str, ...] = ()
 
     @cached_property
     def worded_rows(self) -> list[tuple[Row, set[str]]]:
-        """The rows that could be a header, each with its cells' letters and digits."""
+        """Return the rows that could be a header, each with its cells' letters and digits."""
         found = []
         for row in self.head:
             filled = [cell for cell in row.cells if cell]
@@ -68,6 +69,14 @@ def check_width(columns: int, limits: LoadSettings) -> None:
         )
 
 
+def check_size(size: int, limits: LoadSettings) -> None:
+    if size > limits.max_document_mb * MEGABYTE:
+        raise HeliofitError(
+            "A JSON file or unpacked workbook is read whole, and this one passes the limit of "
+            f"{limits.max_document_mb:,} MB. Save it as CSV, or raise max_document_mb under [load]."
+        )
+
+
 def _row(line: int, cells: Sequence[str | None]) -> Row:
     trimmed = tuple((cell or "").strip() for cell in cells)
     return Row(line, trimmed, " ".join(filter(None, trimmed)), line)
@@ -80,7 +89,7 @@ def of_rows(
     first_line: int = 1,
     notes: tuple[str, ...] = (),
 ) -> Grid:
-    """The grid of rows that are held as text."""
+    """Return the grid of rows that are held as text."""
 
     def body(after: int, header: Sequence[str], wanted: Sequence[int]) -> Iterator[pl.DataFrame]:
         for start in range(after + 1 - first_line, len(rows), _BLOCK_ROWS):
@@ -94,7 +103,7 @@ def of_rows(
 
 
 def of_frame(name: str, kind: str, frame: pl.LazyFrame, limits: LoadSettings) -> Grid:
-    """The grid of a table whose columns have names and types. Its rows count from 1."""
+    """Return the grid of a table whose columns have names and types. Its rows count from 1."""
     schema = frame.collect_schema()
     check_width(len(schema), limits)
     height = int(frame.select(pl.len()).collect().item())

@@ -19,7 +19,7 @@ _SURROGATE = re.compile("[\ud800-\udfff]")
 
 
 def read(name: str, text: str, limits: LoadSettings) -> Grid:
-    """Records count from 1. Plain values beside the table are offered as its preamble."""
+    """Return a document's longest table as a grid, with plain values beside it as a preamble."""
     try:
         document = _parsed(text)
         found = list(_tables(document, limits))
@@ -38,7 +38,7 @@ def read(name: str, text: str, limits: LoadSettings) -> Grid:
 
 
 def _cell(value: object) -> str:
-    """JSON can spell half a surrogate pair, which no frame or message could hold."""
+    """Return a value as text, without the half surrogate pairs that JSON can spell."""
     text = as_text(value)
     return text if text.isascii() else _SURROGATE.sub(UNDECODED, text)
 
@@ -53,7 +53,7 @@ def _parsed(text: str) -> Any:
 
 
 def _tables(node: Any, limits: LoadSettings, units: Any = None) -> Iterator[Rows]:
-    """Every table in a document, as a header and rows."""
+    """Yield every table in a document, as a header and rows."""
     if isinstance(node, list) and node and all(isinstance(item, list) for item in node):
         yield node
     elif isinstance(node, list) and node and all(isinstance(item, dict) for item in node):

@@ -27,7 +27,7 @@ _DAMAGE = (OSError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error)
 
 
 @dataclass(frozen=True)
-class Source:
+class SourceFile:
     """A file under the name that the user knows, or the reason why it cannot be read."""
 
     name: str
@@ -35,28 +35,27 @@ class Source:
     problem: str = ""
     """With neither path nor problem, the file is by its name no table, and is passed over."""
 
-    def sha256(self) -> str | None:
-        if self.path is None:
-            return None
+    def sha256(self) -> str:
+        assert self.path
         with self.path.open("rb") as file:
             return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def expand(path: Path, limits: LoadSettings, name: str | None = None) -> Iterator[Source]:
-    """The files in or at a path. An unpacked one lasts until the next is asked for."""
+def expand(path: Path, limits: LoadSettings, name: str | None = None) -> Iterator[SourceFile]:
+    """Yield the files in or at a path. An unpacked one lasts until the next is asked for."""
     name = name or str(path).encode(errors="surrogateescape").decode(errors="replace")
     if not path.is_dir():
         yield from _opened(name, path, limits, _Allowance(limits), 0)
         return
     files = files_in(path)
     if not files:
-        yield Source(name, problem="The folder holds no files.")
+        yield SourceFile(name, problem="The folder holds no files.")
     for file in files:
-        yield from [Source(str(file))] if _NO_TABLE.search(file.name) else expand(file, limits)
+        yield from [SourceFile(str(file))] if _NO_TABLE.search(file.name) else expand(file, limits)
 
 
 def files_in(folder: Path) -> list[Path]:
-    """The files in a folder and below it, but for hidden ones."""
+    """Return the files in a folder and below it, but for hidden ones."""
     return [p for p in sorted(folder.rglob("*")) if p.is_file() and _shown(p.relative_to(folder))]
 
 
@@ -91,7 +90,7 @@ class _Allowance:
 
 def _opened(
     name: str, path: Path, limits: LoadSettings, allowance: _Allowance, depth: int
-) -> Iterator[Source]:
+) -> Iterator[SourceFile]:
     try:
         size = path.stat().st_size
         allowance.packed = allowance.packed or size
@@ -106,7 +105,7 @@ def _opened(
             magic = file.read(4)
         zipped = magic in (b"PK\x03\x04", b"PK\x05\x06") and not _is_workbook(path)
         if not zipped and magic[:2] != b"\x1f\x8b":
-            yield Source(name, path)
+            yield SourceFile(name, path)
             return
         if depth == _DEEPEST:
             raise HeliofitError(f"It lies inside {depth} archives. Unpack the outer one first.")
@@ -118,11 +117,11 @@ def _opened(
                 else:
                     yield from _opened(inner.name, inner.path, limits, allowance, depth + 1)
     except HeliofitError as error:
-        yield Source(name, problem=str(error))
+        yield SourceFile(name, problem=str(error))
     except FileNotFoundError:
-        yield Source(name, problem="There is no such file. Check the path.")
+        yield SourceFile(name, problem="There is no such file. Check the path.")
     except _DAMAGE as error:
-        yield Source(name, problem=_damaged(error))
+        yield SourceFile(name, problem=_damaged(error))
 
 
 def _damaged(error: Exception) -> str:
@@ -136,13 +135,13 @@ def _is_workbook(path: Path) -> bool:
         return bool({"xl/workbook.xml", "xl/workbook.bin", "content.xml"} & {*archive.namelist()})
 
 
-def _gunzipped(name: str, path: Path, target: Path, allowance: _Allowance) -> Iterator[Source]:
+def _gunzipped(name: str, path: Path, target: Path, allowance: _Allowance) -> Iterator[SourceFile]:
     with gzip.open(path) as packed:
         allowance.copy(packed, target)
-    yield Source(name, target)
+    yield SourceFile(name, target)
 
 
-def _unzipped(name: str, path: Path, target: Path, allowance: _Allowance) -> Iterator[Source]:
+def _unzipped(name: str, path: Path, target: Path, allowance: _Allowance) -> Iterator[SourceFile]:
     with zipfile.ZipFile(path) as archive:
         members = [m for m in archive.infolist() if not m.is_dir() and _shown(Path(m.filename))]
         if not 0 < len(members) <= _MOST_MEMBERS:
@@ -151,12 +150,12 @@ def _unzipped(name: str, path: Path, target: Path, allowance: _Allowance) -> Ite
         for member in sorted(members, key=lambda member: member.filename):
             inner = f"{name}/{member.filename}"
             if _NO_TABLE.search(base_name(inner)):
-                yield Source(inner)
+                yield SourceFile(inner)
                 continue
             try:
                 with archive.open(member) as packed:
                     allowance.copy(packed, target)
             except _DAMAGE as error:
-                yield Source(inner, problem=_damaged(error))
+                yield SourceFile(inner, problem=_damaged(error))
             else:
-                yield Source(inner, target)
+                yield SourceFile(inner, target)

@@ -1,7 +1,9 @@
-"""Finds the tables in files and frames, and says which file an error is about."""
+"""Opens files and frames as grids, and says which file an error is about."""
 
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar
 
@@ -10,16 +12,33 @@ import polars as pl
 from ...solar.errors import HeliofitError, StoreError
 from ..options import NoTableError, Options
 from ..settings import LoadSettings
-from . import files, grid, sources
+from . import decoding, delimited, grid, json_records, sources, workbook
 from .grid import Grid
 
 Found = TypeVar("Found")
 FRAME = "frame"
 """The name under which rows given as a frame are recorded."""
+_JSON = re.compile(r'\s*(\{\s*["}]|\[\s*[\[{\]])')
 
 
-def of_frame(frame: pl.DataFrame, limits: LoadSettings, name: str | None = None) -> Grid:
-    return grid.of_frame(name or FRAME, "frame", frame.lazy(), limits)
+def grids(name: str, path: Path, options: Options, limits: LoadSettings) -> list[Grid]:
+    """Open a file by its first bytes, and return one grid, or one for each sheet of a workbook."""
+    with path.open("rb") as file:
+        magic = file.read(4)
+    if magic == b"PAR1":
+        return [grid.of_frame(name, "Parquet", pl.scan_parquet(path.resolve(), glob=False), limits)]
+    if magic in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):
+        grid.check_size(path.stat().st_size, limits)
+        sheets = list(workbook.read(name, path, options, limits))
+        return [replace(sheets[0], name=name)] if len(sheets) == 1 else sheets
+    encoding = decoding.encoding_of(path, options.encoding)
+    with path.open(encoding=encoding, errors="replace") as text:
+        is_json = _JSON.match(text.read(1000))
+    if not is_json:
+        return [delimited.read(name, path, encoding, limits)]
+    grid.check_size(path.stat().st_size, limits)
+    whole = "".join(decoding.blocks(path, encoding, path.stat().st_size))
+    return [json_records.read(name, decoding.mended(whole)[0], limits)]
 
 
 @contextmanager
@@ -38,7 +57,7 @@ def only_table(
     limits: LoadSettings,
     read: Callable[[Grid], Found],
 ) -> Found:
-    """What `read` makes of the one table in a file or frame."""
+    """Return what `read` makes of the one table in a file or frame."""
     found: list[Found] = []
     lacks: list[NoTableError] = []
     try:
@@ -66,10 +85,10 @@ def _grids(
     source: str | Path | pl.DataFrame, options: Options, limits: LoadSettings
 ) -> Iterator[Grid]:
     if isinstance(source, pl.DataFrame):
-        yield of_frame(source, limits)
+        yield grid.of_frame(FRAME, FRAME, source.lazy(), limits)
         return
     for file in sources.expand(Path(source), limits):
         if file.problem:
             raise HeliofitError(file.problem)
         if file.path:
-            yield from files.grids(file.name, file.path, options, limits)
+            yield from grids(file.name, file.path, options, limits)

@@ -7,7 +7,7 @@ from datetime import timedelta
 from pathlib import Path
 
 from ...solar.errors import HeliofitError, did_you_mean
-from ..options import MEGABYTE, Options
+from ..options import Options
 from ..parse.numbers import GROUPED
 from ..settings import LoadSettings
 from . import grid
@@ -18,7 +18,7 @@ _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,7})(\d+)"[^>/]*>')
 
 
 def read(name: str, path: Path, options: Options, limits: LoadSettings) -> Iterator[Grid]:
-    """The sheet that the user names, else every visible one."""
+    """Yield a grid for the sheet that the user names, or else for every visible one."""
     import python_calamine as calamine
 
     if zipfile.is_zipfile(path):
@@ -54,7 +54,7 @@ def read(name: str, path: Path, options: Options, limits: LoadSettings) -> Itera
 
 
 def as_text(cell: object) -> str:
-    """A typed cell as text that reads back as the same value, whatever the decimal mark."""
+    """Return a typed cell as text that reads back as the same value, whatever the decimal mark."""
     if isinstance(cell, float):
         text = repr(cell).removesuffix(".0")
         return f"{text}0" if GROUPED.fullmatch(text) else text
@@ -64,16 +64,9 @@ def as_text(cell: object) -> str:
 
 
 def _check_size(path: Path, limits: LoadSettings) -> None:
-    """A sheet is held whole, out to its farthest cell, so a small file can need much memory."""
+    """Refuse a workbook that would need too much memory. A sheet is held to its farthest cell."""
     with zipfile.ZipFile(path) as archive:
-        if (
-            sum(member.file_size for member in archive.infolist())
-            > limits.max_document_mb * MEGABYTE
-        ):
-            raise HeliofitError(
-                f"The workbook unpacks to more than the limit of {limits.max_document_mb:,} MB. "
-                "Export it as CSV, or raise max_document_mb under [load]."
-            )
+        grid.check_size(sum(member.file_size for member in archive.infolist()), limits)
         for member in archive.namelist():
             if not member.startswith("xl/worksheets/"):
                 continue
@@ -91,5 +84,5 @@ def _check_size(path: Path, limits: LoadSettings) -> None:
 
 
 def _column_number(letters: bytes) -> int:
-    """A is 1, and AA is 27."""
+    """Return the number of a column's letters, where A is 1 and AA is 27."""
     return sum(26**place * (code - ord("A") + 1) for place, code in enumerate(reversed(letters)))

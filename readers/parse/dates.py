@@ -50,7 +50,7 @@ def _date(year: pl.Expr, month: pl.Expr, day: pl.Expr) -> pl.Expr:
 
 
 def months(text: pl.Series) -> pl.Series:
-    """Months of no particular year, by number or name."""
+    """Read months' numbers or names, and return their first days in `LONG_TERM_YEAR`."""
     name = pl.lit(text).str.strip_chars().str.to_lowercase()
     return pl.select(_date(pl.lit(f"{LONG_TERM_YEAR:04}"), name, pl.lit("1"))).to_series()
 
@@ -67,7 +67,7 @@ class DateReader:
         self._format = date_format
 
     def read(self, text: pl.Series) -> pl.DataFrame:
-        """For each text: `day`, `clock` and `offset` [s], and whether it is a `whole_month`."""
+        """Return each text's `day`, `clock` and `offset` [s], and whether it is a `whole_month`."""
         text = text.str.normalize("NFKC").str.strip_chars()
         if not self._format and text.str.contains(_PLAIN_DAY).all():
             day, none = text.str.to_date("%Y-%m-%d", strict=False), pl.lit(None, pl.Int64)

@@ -25,7 +25,7 @@ _APART = (
 
 
 def find(rows: pl.DataFrame, resolution: Resolution, stored: Extents) -> pl.DataFrame:
-    """`line, station, reason` of the strays among rows that are sorted by station and period."""
+    """Return `line, station, reason` of the misdated rows among some that are sorted."""
     horizon, day = date.today() + _MONTH, pl.col("day")
     days = rows.select("line", "station", day=pl.col("period").dt.date())
     days = days.filter(day.dt.year() != LONG_TERM_YEAR)
@@ -42,7 +42,7 @@ def find(rows: pl.DataFrame, resolution: Resolution, stored: Extents) -> pl.Data
 
 
 def _outlying(days: pl.DataFrame, horizon: date, few: int, *, together: bool) -> pl.DataFrame:
-    """The rows in islands of `few` days or in the future: each station's, or all together."""
+    """Return the rows in islands that last `few` days or lie in the future."""
     day, size = pl.col("day"), pl.col("size")
     keyed = days.with_columns(group=pl.lit("") if together else "station")
     counts = (

@@ -39,7 +39,7 @@ def is_missing(text: str) -> bool:
 
 
 def decimal_mark(text: str) -> str | None:
-    """The decimal mark that a number proves, if it proves one."""
+    """Return the decimal mark that a number proves, if it proves one."""
     found = _NUMBER.fullmatch(_tidy(text))
     if not found or GROUPED.fullmatch(found[1]):
         return None
@@ -49,7 +49,7 @@ def decimal_mark(text: str) -> str | None:
 
 
 def parse(text: str, decimal: str, column: Column) -> float | None:
-    """A cell's number, None if it is missing, or `UNREADABLE`."""
+    """Return a cell's number, None if it is missing, or `UNREADABLE`."""
     text = _tidy(text)
     if _MISSING.fullmatch(text):
         return None
@@ -71,7 +71,7 @@ def parse(text: str, decimal: str, column: Column) -> float | None:
 
 
 def _angle(text: str, signs: Mapping[str, int]) -> float:
-    """Degrees, perhaps with minutes, seconds and a hemisphere."""
+    """Return the degrees in a text that may also have minutes, seconds and a hemisphere."""
     found = _ANGLE.fullmatch(text)
     if not found:
         return UNREADABLE
@@ -92,7 +92,7 @@ class NumberReader:
         self._proofs: dict[int, Counter[str]] = {}
 
     def read(self, cells: pl.DataFrame, columns: Collection[Column]) -> list[pl.Series]:
-        """Each column's numbers as written, under its role."""
+        """Return each column's numbers as written, under its role."""
         written = {c: cells[str(c.index)].alias(c.role) for c in columns}
         plain = pl.DataFrame(list(written.values())).cast(pl.Float64, strict=False)
         plain = plain.with_columns(
@@ -120,7 +120,7 @@ class NumberReader:
         return plain.fill_nan(None)
 
     def _decimal(self, column: Column, cells: Iterable[str]) -> str:
-        """The user's word, else the column's own proof, else that of the other columns."""
+        """Return the decimal mark that the user, else this column, else the others give."""
         proofs = self._proofs.get(column.index) or sum(self._proofs.values(), Counter[str]())
         if self._given or proofs:
             return self._given or proofs.most_common(1)[0][0]
@@ -136,7 +136,7 @@ class NumberReader:
 
 
 def _odd_cells(text: pl.Series, plain: pl.Series) -> list[str]:
-    """The distinct cells that are not plain numbers."""
+    """Return the distinct cells that are not plain numbers."""
     if text.null_count() == plain.null_count():
         return []
     return text.filter(plain.is_null()).drop_nulls().unique().cast(pl.String).to_list()

@@ -18,15 +18,14 @@ _BATCH_ROWS = 500_000
 _ENOUGH_GAPS = 24
 
 
-class Shelf:
+class SpillBuffer:
     """Holds rows until a file has been read to its end: in memory at first, then in a folder."""
 
-    def __init__(self, folder: Path) -> None:
-        self._folder, self._size = folder, 0.0
+    def __init__(self) -> None:
+        self.rows, self._size = 0, 0.0
         self._parts: list[tuple[pl.LazyFrame, pl.DataFrame]] = []
-        self.rows = 0
 
-    def add(self, rows: pl.DataFrame) -> None:
+    def add(self, rows: pl.DataFrame, folder: Path) -> None:
         if rows.is_empty():
             return
         self.rows += rows.height
@@ -34,30 +33,27 @@ class Shelf:
         rows = rows.sort("station", maintain_order=True)
         part = rows.lazy()
         if self._size > _IN_MEMORY:
-            path = self._folder / f"{len(self._parts)}.parquet"
+            path = folder / f"{len(self._parts)}.parquet"
             rows.write_parquet(path, compression="lz4", statistics=False, row_group_size=20_000)
             part = pl.scan_parquet(path, glob=False)
         self._parts.append((part, rows["station"].rle().struct.unnest()))
 
     @property
     def stations(self) -> list[pl.DataFrame]:
-        """Frames that together name every `station`."""
+        """Return frames that together name every `station`."""
         return [runs.select(station="value") for _, runs in self._parts]
 
     def batches(self) -> Iterator[pl.DataFrame]:
-        """Runs of stations in order of id, each station's rows in the order of the file."""
+        """Yield batches of whole stations in order of id, with their rows in file order."""
         if not self._parts:
             return
         sizes = pl.concat(runs for _, runs in self._parts).group_by("value").sum().sort("value")
-        batches = sizes.group_by(
-            pl.col("len").cum_sum().alias("at") // _BATCH_ROWS, maintain_order=True
-        )
-        for _, batch in batches:
-            first, last = batch["value"][0], batch["value"][-1]
+        number = pl.col("len").cum_sum().alias("batch") // _BATCH_ROWS
+        for _, batch in sizes.group_by(number, maintain_order=True):
             slices = []
             for part, runs in self._parts:
-                before = int(runs["len"].filter(runs["value"] < first).sum())
-                upto = int(runs["len"].filter(runs["value"] <= last).sum())
+                before = int(runs["len"].filter(runs["value"] < batch["value"][0]).sum())
+                upto = int(runs["len"].filter(runs["value"] <= batch["value"][-1]).sum())
                 if upto > before:
                     slices.append(part.slice(before, upto - before))
             yield pl.concat(slices).collect().sort("station", maintain_order=True)
@@ -70,7 +66,7 @@ def same_station() -> pl.Expr:
 def without_duplicates(
     rows: pl.DataFrame, names: Sequence[str]
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """Sorted rows with each period once, and the later rows that contradict an earlier one."""
+    """Return sorted rows with each period once, and later rows that contradict an earlier one."""
     step = pl.col("period").to_physical().diff()
     conflicts = rows.clear().with_columns(reason=pl.lit(""))
     if not rows.select((same_station() & (step <= 0)).any()).item():

@@ -21,7 +21,7 @@ DATE_ADVICE = (
 
 
 def zone_of(text: str) -> int | str:
-    """A fixed offset from UTC [s], or the name of a zone."""
+    """Return a fixed offset from UTC [s], or the name of a zone."""
     if (found := _OFFSET.fullmatch(text.strip())) and int(found[2] or 0) <= 14:
         seconds = int(found[2] or 0) * HOUR + int(found[3] or 0) * 60
         return -seconds if found[1] == "-" else seconds
@@ -35,7 +35,7 @@ def zone_of(text: str) -> int | str:
 
 
 def as_text(cells: pl.Series) -> pl.Series:
-    """Cells as trimmed text, with whole numbers written as such."""
+    """Return cells as trimmed text, with whole numbers written as such."""
     text = cells.fill_nan(None) if cells.dtype.is_float() else cells
     return text.cast(pl.String).str.strip_chars().str.replace(r"^(\d+)\.0+$", "$1")
 
@@ -52,7 +52,7 @@ class PeriodReader:
         self.resolution: Resolution | None = None
 
     def written(self, cells: pl.DataFrame) -> pl.Series:
-        """Each row's period as one text."""
+        """Return each row's period as one text."""
         part = {c.role: cells[str(c.index)] for c in self._layout.columns}
         clock = part.get("time", part.get("hour"))
         if "date" in part:
@@ -78,7 +78,7 @@ class PeriodReader:
         return as_text(day).str.replace(midnight, "") + " " + _clock(clock, part.get("minute"))
 
     def read(self, written: pl.Series, stations: pl.Series) -> pl.DataFrame:
-        """Each row's `period`, and the `trouble` with one that is readable but names no instant."""
+        """Return each row's `period`, and the `trouble` with a time that names no instant."""
         distinct = written.drop_nulls().unique()
         stamps = self._dates.read(as_text(distinct)).with_columns(written=distinct)
         if self._layout.column("month") and not self._layout.column("day"):
@@ -119,7 +119,7 @@ class PeriodReader:
         return "daily"
 
     def _are_hours(self, stamps: pl.DataFrame, clocks: pl.Series) -> bool:
-        """Whether rows of which there is one a day are hours all the same."""
+        """Return whether rows of which there is one a day are hours all the same."""
         if 2 * stamps["clock"].count() <= stamps.height:
             return False
         at_midnight, zoned = (clocks % DAY == 0).all(), stamps["offset"].count() > 0
@@ -184,7 +184,7 @@ class PeriodReader:
 
 
 def _with_repeated_hours(rows: pl.DataFrame) -> pl.DataFrame:
-    """When the clocks go back a time comes twice; the order of the rows tells which is which."""
+    """Return the periods, telling by row order which of two equal local times each one is."""
     period, key = pl.col("period"), ("station", "period")
     twice = period != pl.col("later")
     rising = (period.diff().over("station").dt.total_seconds().sign().sum()) >= 0
@@ -199,7 +199,7 @@ def _with_repeated_hours(rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def _clock(hours: pl.Series, minutes: pl.Series | None) -> pl.Series:
-    """Times of day as `h:mm`, from `7`, `700`, `0700 UTC` or `07:00`."""
+    """Return times of day as `h:mm`, from `7`, `700`, `0700 UTC` or `07:00`."""
     text = as_text(hours)
     if minutes is not None and not text.str.contains(":").any():
         return text + ":" + as_text(minutes).str.zfill(2)

@@ -34,32 +34,25 @@ def check(
     if rows.height < (10 if canonical else 2):
         return
     values, usual = rows[column.role].to_numpy(), 0.5 if canonical else 0.8
-    hours = (
-        rows["seconds"].to_numpy() / HOUR if resolution == "hourly" else np.full(len(values), 24)
-    )
+    hours = rows["seconds"].to_numpy() / HOUR if resolution == "hourly" else 24
+    variable, typical = MEASURES[column.role], _quantile(values, usual)
+    low, high = variable.plausible or variable.limits[:2]
     if column.role == RADIATION:
-        _check_radiation(rows, column, resolution, sites, hours)
+        _check_radiation(rows, column, resolution, sites)
     elif column.role == "sunshine":
         if _quantile(values / hours, usual) > 1.05:
             _refuse(column, "its sunshine lasts longer than the time that a row covers", resolution)
-    else:
-        typical, variable = _quantile(values, usual), MEASURES[column.role]
-        low, high = variable.plausible or variable.limits[:2]
-        if not low <= typical <= high:
-            _refuse(column, f"a usual value is {typical:.4g} {variable.unit}", resolution)
+    elif not low <= typical <= high:
+        _refuse(column, f"a usual value is {typical:.4g} {variable.unit}", resolution)
 
 
 def _quantile(values: np.ndarray, share: float) -> float:
-    """Rounded down to a value that occurs, so that in a short file one spike decides nothing."""
+    """Return a quantile, rounded down so that one spike in a short file decides nothing."""
     return float(np.quantile(values, share, method="lower"))
 
 
 def _check_radiation(
-    rows: pl.DataFrame,
-    column: Column,
-    resolution: Resolution,
-    sites: Mapping[str, Site],
-    hours: np.ndarray,
+    rows: pl.DataFrame, column: Column, resolution: Resolution, sites: Mapping[str, Site]
 ) -> None:
     latitudes = {name: site.latitude for name, site in sites.items()}
     latitude = (
@@ -71,7 +64,7 @@ def _check_radiation(
     if hourly:
         # The noon hour is a bound that needs neither the longitude nor a correct clock.
         h0, most = geometry.extraterrestrial_between(latitude, day, 11.5, 12.5), _GREATEST_HOURLY_H0
-        values = values / hours
+        values = values * HOUR / rows["seconds"].to_numpy()
     else:
         h0, most = geometry.extraterrestrial(latitude, day), _GREATEST_H0
     known = np.isfinite(latitude)

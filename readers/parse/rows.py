@@ -22,13 +22,13 @@ MOST_KEPT_REJECTIONS = 100_000
 TOTAL = r"(?i)^\W*(grand )?(totals?|means?|averages?|summe|mittel(wert)?|m[eé]dia)\b"
 _SUMMARY = TOTAL + r"|^\W*(sum|avg|max(imum)?|min(imum)?|annual|year|monthly)\b"
 
-_LONGEST_ID, _LONGEST_CONTENT = 100, 1000
+_LONGEST_ID, _SHORTENED = 100, pl.col("content").str.head(1000)
 _MISSING_CODES = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -99999, -32768)
 _HIGH_CODES = (999.9, 9999, 9999.9, 99999, 32767)
 
 
 def ids(cells: pl.Series, *, numeric: bool = False) -> pl.Series:
-    """Station ids or names as trimmed text, with an accent always spelt the same way."""
+    """Return station ids or names as trimmed text, with an accent always spelt the same way."""
     distinct = cells.drop_nulls().unique()
     text = (
         as_text(distinct) if cells.dtype != pl.String else distinct.str.strip_chars()
@@ -64,19 +64,19 @@ class RowReader:
     """Reads a grid as rows of `line, station, period`, written numbers and any `agency_flags`."""
 
     def __init__(self, grid: Grid, layout: Layout, options: Options, station: str | None) -> None:
-        self._grid, self._layout, self._station = grid, layout, station
+        self.grid, self.layout, self._station = grid, layout, station
         self._codes = _numbers_among(options.missing)
         self._periods = PeriodReader(layout, options)
         self._numbers = NumberReader(options.decimal, options.missing)
         self._numeric = [c for c in layout.columns if c.role in (*MEASURES, *POSITION)]
         self._replaced_ids: set[str] = set()
         self._rejected = [REJECTED.to_frame()]
-        self.places: list[pl.DataFrame] = []
+        self._places: list[pl.DataFrame] = []
         self.counts = Counter[str]()
 
     @property
-    def resolution(self) -> Resolution | None:
-        return self._periods.resolution
+    def resolution(self) -> Resolution:
+        return self._periods.resolution or "daily"
 
     @property
     def rejected(self) -> pl.DataFrame:
@@ -92,41 +92,32 @@ class RowReader:
         """Set rows aside; they have `line`, `station`, `reason` and perhaps `content`."""
         room = max(MOST_KEPT_REJECTIONS - self.counts["rejected"], 0)
         self.counts["rejected"] += rows.height
-        content = (
-            pl.col("content").str.head(_LONGEST_CONTENT) if "content" in rows.columns else None
-        )
-        self._rejected.append(
-            rows.head(room).with_columns(content=content).select(*REJECTED).cast(REJECTED)
-        )
+        kept = pl.concat([REJECTED.to_frame(), rows.head(room)], how="diagonal_relaxed")
+        self._rejected.append(kept.select(*REJECTED).with_columns(_SHORTENED))
 
     def recover_contents(self) -> None:
         """Go back to the file for the text of rows that were set aside after it was read."""
-        rejected = self.rejected
-        lines = rejected.filter(pl.col("content").is_null())["line"].implode()
-        if rejected["content"].has_nulls():
-            found = pl.concat(
-                self._with_content(cells.filter(pl.col("line").cast(pl.Int64).is_in(lines))).select(
-                    pl.col("line").cast(pl.Int64), pl.col("content").str.head(_LONGEST_CONTENT)
-                )
-                for cells in self._cells()
-            )
+        rejected, line = self.rejected, pl.col("line").cast(pl.Int64)
+        if len(lines := rejected.filter(pl.col("content").is_null())["line"]):
+            blocks = (cells.filter(line.is_in(lines.implode())) for cells in self._cells())
+            found = pl.concat(map(self._with_content, blocks)).select(line, _SHORTENED)
             self._rejected = [rejected.update(found, on="line")]
 
     def _cells(self) -> Iterator[pl.DataFrame]:
-        layout = self._layout
-        return self._grid.body(layout.after, layout.header, sorted(layout.used))
+        layout = self.layout
+        return self.grid.body(layout.after, layout.header, sorted(layout.used))
 
     def _with_content(self, rows: pl.DataFrame) -> pl.DataFrame:
-        """A frame's rows have no text of their own, so theirs is made of the cells."""
+        """Return the rows with a `content`, which for a frame is made of the cells."""
         if "content" in rows.columns:
             return rows
-        cells = [pl.col(str(c.index)).cast(pl.String) for c in self._layout.columns]
+        cells = [pl.col(str(c.index)).cast(pl.String) for c in self.layout.columns]
         return rows.with_columns(content=pl.concat_str(cells, separator=",", ignore_nulls=True))
 
     def _parsed(self, cells: pl.DataFrame) -> pl.DataFrame:
-        column = self._layout.column("station")
+        column = self.layout.column("station")
         if column:
-            station = ids(cells[str(column.index)], numeric=self._layout.numeric_ids)
+            station = ids(cells[str(column.index)], numeric=self.layout.numeric_ids)
         else:
             station = pl.repeat(self._station or "", cells.height, eager=True)
         written = self._periods.written(cells)
@@ -152,7 +143,7 @@ class RowReader:
             last_dated = rows.filter(pl.col("period").is_not_null())["line"].max()
             self._set_aside(rows.filter(flagged), last_dated)
             rows = rows.filter(~flagged)
-        if self._station and self._layout.column("station"):
+        if self._station and self.layout.column("station"):
             self._replaced_ids.update(rows["station"].unique())
             if len(self._replaced_ids) > 1:
                 raise HeliofitError(
@@ -188,9 +179,9 @@ class RowReader:
         self.reject(rows.filter(~footer).with_columns(reason=reason))
 
     def _is_header(self, rows: pl.DataFrame) -> pl.Series:
-        """Which rows repeat the header, as in files that were joined end to end."""
-        layout = self._layout
-        own = [r.text for r in self._grid.head if r.line <= layout.after][-3:]
+        """Return which rows repeat the header, as in files that were joined end to end."""
+        layout = self.layout
+        own = [r.text for r in self.grid.head if r.line <= layout.after][-3:]
         text = rows["content"].str.replace_all(r"[\W_]", "")
         same = text.is_in(pl.Series(own, dtype=pl.String).str.replace_all(r"[\W_]", "").implode())
         names = [c.header for c in layout.columns]
@@ -215,16 +206,16 @@ class RowReader:
             for c in self._numeric
             if c.role in POSITION
         ]
-        if name := self._layout.column("name"):
+        if name := self.layout.column("name"):
             given.append(pl.lit(ids(rows[str(name.index)])).alias("name"))
         if given:
             places = rows.select("station", *given).group_by("station")
-            self.places.append(places.agg(pl.all().drop_nulls().last()))
+            self._places.append(places.agg(pl.all().drop_nulls().last()))
 
     def _values(self, rows: pl.DataFrame) -> pl.DataFrame:
         agency_flags = [
             (pl.lit(as_text(rows[str(c.flag[0])])) == c.flag[1]).fill_null(False) * BITS[c.role]
-            for c in self._layout.measures
+            for c in self.layout.measures
             if c.flag
         ]
         return rows.select(
@@ -240,14 +231,14 @@ class RowReader:
         )
 
     def _without_codes(self, values: pl.Series, column: Column) -> pl.Series:
-        codes = [*self._layout.missing, *self._codes]
-        if not self._layout.network:
+        codes = [*self.layout.missing, *self._codes]
+        if not self.layout.network:
             codes += _impossible_codes(column, self.resolution)
         low, high = values.min(), values.max()
         if isinstance(low, float) and isinstance(high, float):
             codes = [float(code) for code in codes if low <= code <= high]
             if codes and (found := values.is_in(codes)).any():
-                self.counts["coded"] += 0 if self._layout.network else int(found.sum())
+                self.counts["coded"] += 0 if self.layout.network else int(found.sum())
                 values = values.set(found.fill_null(False), None)
         for written, meant in column.codes:
             values = values.set(values.eq_missing(written), meant)
@@ -259,8 +250,8 @@ def _numbers_among(codes: tuple[str, ...]) -> list[float]:
     return text.cast(pl.Float64, strict=False).drop_nulls().to_list()
 
 
-def _impossible_codes(column: Column, resolution: Resolution | None) -> list[float]:
-    """The usual codes for a missing value, but for any that this column could really hold."""
+def _impossible_codes(column: Column, resolution: Resolution) -> list[float]:
+    """Return the usual codes for a missing value, except those that the column could hold."""
     unit = column.unit
     if unit is None or column.role in POSITION:
         return [-999, -999.9, -9999]

@@ -81,11 +81,9 @@ FAMILIES = {
     ),
     "speed": _spelt(
         (Unit("m/s"), "ms ms1 mps msec metressecond meterssecond"),
-        (Unit("km/h", 1000 / HOUR), "kmh kmh1 kmhr kmhour kph kmph"),
+        (Unit("km/h", 1000 / HOUR), "kmh kmh1 kmhr kph kmph"),
         (Unit("knots", 1852 / HOUR), "kn kt kts knot knots"),
-        (Unit("mph", _MILE / HOUR), "mph mih mileshour"),
-        (Unit("km/day", 1000 / DAY), "kmd kmd1 kmday kmday1"),
-        (Unit("mi/day", _MILE / DAY), "miday milesday"),
+        (Unit("mph", _MILE / HOUR), "mph"),
         (Unit("km", 1000, rate=-1), "km"),
         (Unit("mi", _MILE, rate=-1), "mi miles"),
     ),
@@ -106,7 +104,7 @@ _PERIOD = re.compile(r"(?<=.)[ /.*·]+(?:(d|day|dia)|(h|hr|hour)|(month|mo))(?:\
 
 
 def choices(role: str) -> list[Unit]:
-    """The units known for a role; the stored one comes first."""
+    """Return the units known for a role, with the stored one first."""
     return list(dict.fromkeys(_UNITS.get(role, {}).values()))
 
 
@@ -117,7 +115,7 @@ def default(role: str) -> Unit | None:
 
 
 def parse(role: str, text: str) -> Unit | None:
-    """The unit that a text names, if it is one that the role can have."""
+    """Return the unit that a text names, if it is one that the role can have."""
     known = _UNITS.get(role)
     if known is None:
         return None
@@ -144,14 +142,16 @@ def _squeezed(text: str) -> str:
 
 
 def _over_period(role: str, text: str) -> Unit | None:
-    """An amount for each day, hour or month."""
+    """Return the unit in a text that gives an amount for each day, hour or month."""
     period = _PERIOD.search(text)
-    if not period or role not in MEASURES or MEASURES[role].over_hours != "sum":
+    base = period and _UNITS[role].get(_squeezed(text[: period.start()]))
+    if not (period and base and role in MEASURES):
         return None
-    base = _UNITS[role].get(_squeezed(text[: period.start()]))
-    if base is None or base.rate:
+    if base.rate > 0:
         return base if period[1] else None  # "W/m²/day" is a common way to say a daily mean
+    if not base.rate and MEASURES[role].over_hours != "sum":
+        return None
+    name, seconds = ("h", HOUR) if period[2] else ("day" if period[1] else "month", DAY)
     if period[3]:
-        return replace(base, label=f"{base.label}/month", monthly_total=True)
-    name, seconds = ("day", DAY) if period[1] else ("h", HOUR)
-    return Unit(f"{base.label}/{name}", base.factor / seconds, rate=1)
+        return Unit(f"{base.label}/{name}", base.factor * DAY**base.rate, monthly_total=True)
+    return Unit(f"{base.label}/{name}", base.factor / seconds, rate=base.rate + 1)

@@ -7,6 +7,7 @@ import pytest
 
 from heliofit.readers.canonical import read_rows
 from heliofit.solar.errors import HeliofitError
+from support import loaded, narrowed, simulated
 
 FIVE_MINUTES = "".join(
     f"53000 20210601 {end} 20210601 {end} 3 -100.00 40.00 20.0 0.0 500 0 25.0 C 0 50 0"
@@ -59,8 +60,10 @@ def test_the_mean_is_read_and_gusts_are_not(file, text, speed):
 
 
 def test_a_monthly_run_is_not_guessed(file):
-    with pytest.raises(HeliofitError, match="km/day"):
-        read_rows(file("year,month,Wind run (km)\n2021,6,2000\n"))
+    with pytest.raises(HeliofitError, match="km/month"):
+        read_rows(file("year,month,Wind run (km)\n2021,6,6480\n"))
+    rows = read_rows(file("year,month,Wind run (km/month)\n2021,6,6480\n"))
+    assert rows["wind_speed"].to_list() == pytest.approx([2.5])
 
 
 @pytest.mark.parametrize("columns", ["Wind,x", "Wind (Bft),x", "Wind (m/s),Wind (km/h)"])
@@ -97,3 +100,17 @@ def test_hours_make_days_that_are_checked_exported_and_undone(heliofit):
     assert heliofit.export()["wind_speed"].to_list() == [3]
     heliofit.undo_load(load_id)
     assert heliofit.sql("from daily_observations").is_empty()
+
+
+def test_wind_changes_no_estimate(tmp_path):
+    stations, days = narrowed(simulated(1, "2019-01-01", "2019-06-30"))
+    day = pl.col("date").dt.ordinal_day()
+    wind = pl.when(day % 20 > 0).then(pl.col("global_radiation") * 2.5)  # telling, some impossible
+    estimates = []
+    for name, rows in (("calm", days), ("windy", days.with_columns(wind_speed=wind))):
+        heliofit = loaded(tmp_path / name, stations, rows)
+        heliofit.run()
+        estimates.append(heliofit.predict("2019-01-01", "2019-06-30"))
+    assert estimates[0].equals(estimates[1])
+    assert estimates[0]["fit_id"].count() == days.height
+    assert heliofit.sql("from filled_values where variable = 'wind_speed'").height

@@ -38,7 +38,7 @@ class Check:
 
     @property
     def bounds(self) -> str:
-        """The limits in words, such as `at least 0 and at most 24`."""
+        """Return the limits in words, such as `at least 0 and at most 24`."""
         ends = {"at least": self.low, "at most": self.high}
         return " and ".join(f"{word} {end:g}" for word, end in ends.items() if end is not None)
 

@@ -115,7 +115,7 @@ def _in_time(cells: dict[str, Cells]) -> Iterator[tuple[str, Cells]]:
 
 
 def _run_lengths(values: Cells, name: str) -> Cells:
-    """The length of the run of equal values that a day is in. Runs of two count as one day."""
+    """Return the length of the run of equal values that each day is in. Two count as one."""
     lengths = values * 0 + 1
     low, high = _MAY_STICK.get(name, (-np.inf, np.inf))
     repeats = (values == shifted(values, 1)) & (values > low) & (values < high)
@@ -184,7 +184,7 @@ def _typical_clearness(fraction: Cells) -> Cells:
 
 
 def _against_sunshine(clearness: Cells, sunshine: Cells, grid: DayGrid) -> tuple[Cells, Cells]:
-    """The excess of H/H0 over what the sunshine implies, and that implied H/H0."""
+    """Return the excess of H/H0 over what the sunshine implies, and that implied H/H0."""
     fraction = np.clip(sunshine / grid.day_length, 0, 1)
     typical = _typical_clearness(fraction)
     # Snow and altitude brighten dull days and haze dims sunny ones, so each has its own offset.
@@ -202,7 +202,7 @@ def _against_sunshine(clearness: Cells, sunshine: Cells, grid: DayGrid) -> tuple
 def _against_neighbours(
     values: Cells, neighbours: Indices, typical: float, least: float
 ) -> tuple[Cells, Cells]:
-    """How far each station lies outside its neighbours' range, and the value that they suggest.
+    """Return how far each station lies outside its neighbours' range, and what they suggest.
 
     Anomalies are compared, which leaves out altitude and calibration. It takes two neighbours to
     outvote a station, and one that is itself wrong only widens the range.

@@ -81,7 +81,7 @@ def with_place(rows: pl.DataFrame, site: Site | None) -> pl.DataFrame:
 
 
 def _days_around(hours: pl.DataFrame) -> pl.DataFrame:
-    """For each hour, the `clearest` hour of the days around it and their `offset` from noon [h].
+    """Add the `clearest` hour of the days around each hour, and their `offset` from noon [h].
 
     Hills and afternoon cloud move the centre of the radiation itself by up to an hour. They hardly
     move dawn and dusk, so the weight of an hour levels off once it is light.

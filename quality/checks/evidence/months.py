@@ -35,7 +35,7 @@ _HIGH_SUN = 6.0  # MJ/m² of H0; under a lower sun, a hill can shade a station f
 
 
 def evidence(grid: DayGrid, rows: pl.DataFrame, open_days: Mask) -> pl.DataFrame:
-    """A row for each month with a day in `open_days`, dated on its first, with the evidence.
+    """Return the evidence of each month that has a day in `open_days`, dated on its first.
 
     The grid spans whole calendar years. A variable is expected throughout a year in which the
     station reported it at all.

@@ -1,0 +1,5 @@
+-- The stations that have hours or days made of hours, with the offset of their day from UTC.
+select station, latitude, longitude, coalesce(utc_offset, longitude / 15) as utc_offset
+from kept.stations
+where station in (select station from kept.hourly)
+    or station in (select station from kept.daily where derived != 0)

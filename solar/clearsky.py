@@ -25,7 +25,7 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
 
 
 def climate_type(latitude: float, summer: bool) -> Climate:
-    """Hottel's climate for a latitude and season. He gives no subarctic winter."""
+    """Hottel's climate type for a latitude and season. His types have no subarctic winter."""
     if abs(latitude) <= _TROPIC:
         return "tropical"
     if not summer:
@@ -44,11 +44,6 @@ def hottel(cos_zenith: ArrayLike, altitude: float, climate: Climate) -> Floats:
     return np.where(cosine > 0, a0 + a1 * np.exp(-k / np.maximum(cosine, 1e-3)), 0.0)
 
 
-def liu_jordan(beam: Floats) -> Floats:
-    """Diffuse transmittance of a clear sky, from its beam transmittance."""
-    return 0.271 - 0.294 * beam
-
-
 def irradiance(site: Site, day: ArrayLike, hour_angle: ArrayLike) -> Floats:
     """Clear-sky global irradiance on a horizontal plane [W/m²] at an hour angle [rad].
 
@@ -62,7 +57,8 @@ def irradiance(site: Site, day: ArrayLike, hour_angle: ArrayLike) -> Floats:
         for season in (True, False)
     )
     beam = np.where(summer, in_summer, in_winter)
-    return geometry.normal_irradiance(day) * cosine * (beam + liu_jordan(beam))
+    diffuse = 0.271 - 0.294 * beam  # Liu and Jordan's transmittance
+    return geometry.normal_irradiance(day) * cosine * (beam + diffuse)
 
 
 def daily(site: Site, day: ArrayLike) -> Floats:

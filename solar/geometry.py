@@ -33,29 +33,22 @@ def declination(day: ArrayLike, formula: DeclinationFormula = "cooper") -> Float
     day = _floats(day)
     if formula == "cooper":
         return _floats(np.radians(23.45) * np.sin(2 * np.pi * (284 + day) / 365))
-    angle = 2 * np.pi * (day - 1) / 365
-    return _floats(
-        0.006918
-        - 0.399912 * np.cos(angle)
-        + 0.070257 * np.sin(angle)
-        - 0.006758 * np.cos(2 * angle)
-        + 0.000907 * np.sin(2 * angle)
-        - 0.002697 * np.cos(3 * angle)
-        + 0.00148 * np.sin(3 * angle)
-    )
+    waves = (-0.399912, 0.070257), (-0.006758, 0.000907), (-0.002697, 0.00148)
+    return _spencer(day, 0.006918, *waves)
 
 
 def equation_of_time(day: ArrayLike) -> Floats:
     """True minus mean solar time [minutes], after Spencer (1971)."""
-    angle = 2 * np.pi * (_floats(day) - 1) / 365
-    series = (
-        0.0000075
-        + 0.001868 * np.cos(angle)
-        - 0.032077 * np.sin(angle)
-        - 0.014615 * np.cos(2 * angle)
-        - 0.040849 * np.sin(2 * angle)
-    )
-    return _floats(series * 1440 / (2 * np.pi))
+    radians = _spencer(day, 0.0000075, (0.001868, -0.032077), (-0.014615, -0.040849))
+    return radians * 1440 / (2 * np.pi)
+
+
+def _spencer(day: ArrayLike, constant: float, *waves: tuple[float, float]) -> Floats:
+    """A Fourier series over the year, from the cosine and sine coefficients of each harmonic."""
+    angle, series = 2 * np.pi * (_floats(day) - 1) / 365, _floats(constant)
+    for k, (cosine, sine) in enumerate(waves, 1):
+        series = series + cosine * np.cos(k * angle) + sine * np.sin(k * angle)
+    return _floats(series)
 
 
 def normal_irradiance(day: ArrayLike) -> Floats:
@@ -114,18 +107,12 @@ def extraterrestrial_between(
 ) -> Floats:
     """Extraterrestrial radiation [MJ/m²] between two true solar times [h], within −24 to 48."""
     sunset = sunset_angle(latitude, day)
-    first, last = (np.pi * (_floats(hour) - 12) / 12 for hour in (start, end))
-    parts = (
-        _radiation_between(
-            latitude,
-            day,
-            np.clip(first + turn, -sunset, sunset),
-            np.clip(last + turn, -sunset, sunset),
-            "cooper",
-        )
-        for turn in (-2 * np.pi, 0, 2 * np.pi)
-    )
-    return _floats(sum(parts))
+    total = np.zeros(())
+    for turn in (-2 * np.pi, 0, 2 * np.pi):
+        angles = (np.pi * (_floats(hour) - 12) / 12 + turn for hour in (start, end))
+        first, last = (np.clip(angle, -sunset, sunset) for angle in angles)
+        total = total + _radiation_between(latitude, day, first, last, "cooper")
+    return _floats(total)
 
 
 def true_solar_time(utc: Dates, longitude: ArrayLike) -> tuple[Dates, Floats]:

@@ -1,5 +1,6 @@
 """Writes a fit out so that it can be read, and applied by hand."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass
 from datetime import date
@@ -31,12 +32,14 @@ _BUILT_ON = {
     "log_s_horizon": "s_horizon",
     "sqrt_range": "temp_range",
 }
-"""Factors whose symbol explains itself, once this other one is known."""
+"""For a factor such as √s, the simpler factor that the glossary explains in its place."""
 _POWERS = {1: "", 2: "²", 3: "³", 4: "⁴"}
 
 
 @dataclass(frozen=True)
 class Term:
+    """A coefficient, and the factors that it multiplies."""
+
     name: str
     value: float
     std_error: float | None
@@ -50,12 +53,14 @@ class Term:
 
 @dataclass(frozen=True)
 class Written:
+    """One fit's equation, in the parts that the page shows."""
+
     fit_id: int
     season: str
     period: tuple[date | None, date | None]
     left: str
     pieces: list[tuple[str, str]]
-    """The right side, as numbers and what they multiply, between which a line may break."""
+    """The right side, as pairs of a number and what it multiplies. Lines break between pairs."""
     terms: list[Term]
     folded: int
     """How many terms the pieces leave out."""
@@ -79,23 +84,22 @@ def of_champion(station: Station) -> list[Written]:
 def _written(station: Station, fit_id: int) -> Written:
     rows = station.coefficients(fit_id).fill_nan(None)
     model = catalogue.find_variant(rows["model"][0])[0].with_terms(rows["term"].to_list())
-    columns = model.columns
-    if model.form == "bristow_campbell":  # its three coefficients share one column
-        columns = ("temp_range",) * rows.height
+    # Each coefficient of a curve bears on all of its columns.
+    columns = ["*".join(model.columns)] * rows.height if model.curve else model.columns
     terms = [
         Term(name, value, error, tuple(f for f in column.split("*") if f != "1"))
         for (name, value, error), column in zip(
             rows["term", "value", "std_error"].iter_rows(), columns, strict=True
         )
     ]
-    if folded := max(len(terms) - _LEADING, 0):
+    if folded := 0 if model.curve else max(len(terms) - _LEADING, 0):
         terms = _by_weight(terms, model, station.table)
     return Written(
         fit_id,
         rows["season"][0],
         (rows["period_start"][0], rows["period_end"][0]),
         _LEFT[model.scale],
-        _pieces(model, terms[:_LEADING]),
+        _pieces(model, terms[: len(terms) - folded]),
         terms,
         folded,
     )
@@ -115,9 +119,17 @@ def _number(value: float) -> str:
 
 
 def _pieces(model: Model, terms: list[Term]) -> list[tuple[str, str]]:
+    """The right side of the equation. A curve's is its formula, with the numbers put in."""
+    if model.curve:
+        numbers = {
+            t.name: f"({_number(t.value)})" if t.value < 0 else _number(t.value) for t in terms
+        }
+        right = re.sub(
+            r"\w+", lambda word: numbers.get(word[0], word[0]), model.formula.partition(" = ")[2]
+        )
+        first, _, rest = right.partition(" ")
+        return [(first, rest)]
     a, *others = (_number(term.value) for term in terms)
-    if model.form == "bristow_campbell":
-        return [(a, f"(1 − exp({_number(-terms[1].value)} ΔT^{others[1]}))")]
     if model.form == "exponential":
         return [(a, f"exp({others[0]} {terms[1].symbols})")]
     signed = [(f"{'−' if t.value < 0 else '+'} {_number(abs(t.value))}", t.symbols) for t in terms]

@@ -18,7 +18,7 @@ MONTHS = tuple("Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split())  # noq
 
 @dataclass(frozen=True)
 class Figure:
-    """One number of a paper."""
+    """A number as a paper prints it, and as heliofit recomputes it."""
 
     table: str
     item: str
@@ -28,7 +28,7 @@ class Figure:
     tolerance: float
     """The difference that the rounding of the printed figures explains."""
     reason: str | None = None
-    """What is known to be wrong with the print, should the two disagree."""
+    """The known misprint that explains a disagreement between the two."""
 
     @property
     def agrees(self) -> bool:
@@ -43,7 +43,7 @@ def by_month(
     tolerance: float,
     reason: str | None = None,
 ) -> Iterator[Figure]:
-    """Twelve figures, January first."""
+    """A figure for each month, from twelve printed and twelve recomputed values."""
     for month, old, new in zip(MONTHS, np.asarray(values), np.asarray(recomputed), strict=True):
         yield Figure(table, item, month, float(old), float(new), tolerance, reason)
 
@@ -58,6 +58,6 @@ def twelve_months(
 
 
 def refit(model: Model, table: Table, *, seasonal: bool = False) -> Sequence[Equation]:
-    """The model's equation for the year, or its pair for summer and winter; none if it has none."""
+    """Fit a model, and return its equation or seasonal pair; nothing if the fit fails."""
     candidates = fit_models([model], Training(table), seasons=seasonal).candidates.values()
     return [fit.equation for c in candidates for fit in c.fits if (len(c.fits) > 1) == seasonal]

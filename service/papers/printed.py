@@ -12,7 +12,7 @@ _FOLDER = Path(__file__).parent / "tables"
 
 
 def table(name: str) -> pl.DataFrame:
-    """One of the files in `tables/`."""
+    """Read the printed table of this name from `tables/`."""
     return pl.read_csv(_FOLDER / f"{name}.csv", infer_schema_length=None)
 
 
@@ -28,7 +28,7 @@ def stations() -> pl.DataFrame:
 
 
 def monthly_means() -> pl.DataFrame:
-    """Their long-term monthly means, in canonical names and units.
+    """Those stations' long-term monthly means, in canonical names and units.
 
     Gusau's temperatures and humidity are not printed, so it has neither.
     """

@@ -49,7 +49,7 @@ def figures(paper: str | None = None) -> pl.DataFrame:
 
 
 def summary(rows: pl.DataFrame) -> pl.DataFrame:
-    """A row for each table: how many of its figures agree, and why the most different does not."""
+    """A row for each table, with its count of agreeing figures and its worst one's reason."""
     size = pl.col("difference").abs()
     return rows.group_by("paper", "table", maintain_order=True).agg(
         figures=pl.len().cast(pl.Int64),

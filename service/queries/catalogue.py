@@ -16,7 +16,7 @@ def _printed(equation: Equation) -> str:
 
 
 def models() -> pl.DataFrame:
-    """`model, kind, formula, inputs, aliases, source`."""
+    """A row for each model, preset and hourly shape, with its formula, inputs and source."""
     fitted = [
         (
             model.name,
@@ -48,6 +48,6 @@ def models() -> pl.DataFrame:
 
 
 def factors() -> pl.DataFrame:
-    """`factor, meaning, inputs`."""
+    """A row for each factor, with its meaning and the variables that it needs."""
     rows = [(name, factor.meaning, ", ".join(factor.inputs)) for name, factor in FACTORS.items()]
     return pl.DataFrame(rows, ["factor", "meaning", "inputs"], orient="row")

@@ -1,14 +1,18 @@
-"""Every model that can be fitted. Adding a model is one entry in `MODELS`."""
+"""Every model that can be fitted. A new model is one entry in the call of `add` below."""
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from functools import cache
-from typing import Any, Literal
+from itertools import product
+from string import ascii_lowercase
+from typing import Any
+
+import numpy as np
 
 from ..errors import NotFoundError, did_you_mean
+from ..geometry import Floats
 from .extended import EXTENDED
-from .model import Form, Model, column_of
+from .model import Curve, Model, columns_of
 
 KHAN = "Khan and Ahmad 2012"
 KHALIL = "Khalil et al. 2018"
@@ -17,53 +21,73 @@ SAFFARIPOUR = "Saffaripour et al. 2013"
 SEASONAL = ":seasonal"
 """The ending that names a model's pair of summer and winter fits."""
 
-SAFFARIPOUR_VARIABLES = (
-    "h0",
-    "sin_declination",
-    "s",
-    "humidity",
-    "temp_max",
-    "dew_point_max",
-    "pressure",
+_SAFFARIPOUR_OPTIONAL = ("humidity", "temp_max", "dew_point_max", "pressure")
+SAFFARIPOUR_VARIABLES = ("h0", "sin_declination", "s", *_SAFFARIPOUR_OPTIONAL)
+
+MODELS: dict[str, Model] = {}
+_BY_ANY_NAME: dict[str, Model] = {}
+
+
+def add(*models: Model) -> None:
+    """Enter models in the catalogue. A name or an alias must be new, and in lower case."""
+    for model in models:
+        for name in (model.name, *model.aliases):
+            if name in _BY_ANY_NAME or not re.fullmatch(r"[a-z][a-z0-9_]*", name):
+                raise ValueError(f"The model name {name!r} is taken, or is no lower-case name.")
+            _BY_ANY_NAME[name] = model
+        MODELS[model.name] = model
+
+
+def define(names: str, formula: str, source: str, columns: str, **options: Any) -> Model:
+    """A model from its name and aliases, and its columns, each separated by spaces.
+
+    The coefficients a, b, … multiply the columns in order, unless a `curve` names its own.
+    """
+    (name, *aliases), parts = names.split(), tuple(columns.split())
+    terms = options["curve"].bounds if "curve" in options else ascii_lowercase[: len(parts)]
+    return Model(name, formula, source, tuple(terms), parts, aliases=tuple(aliases), **options)
+
+
+_KHAN_FORMS = (
+    ("linear", "a + b {s}", "1 {x}", "linear"),
+    ("quadratic", "a + b {s} + c {s}²", "1 {x} {x}*{x}", "linear"),
+    ("cubic", "a + b {s} + c {s}² + d {s}³", "1 {x} {x}*{x} {x}*{x}*{x}", "linear"),
+    ("power", "a {s}^b", "1 log_{x}", "exponential"),
+    ("logarithmic", "a + b ln {s}", "1 log_{x}", "linear"),
+    ("exponential", "a e^(b {s})", "1 {x}", "exponential"),
 )
+_OLDER_THAN_KHAN = {
+    "sunshine_linear": (
+        "angstrom_prescott sunshine_linear louche page khalil_1 khalil_11 khalil_12 hamza_21",
+        f"Ångström 1924, Prescott 1940; {KHAN}; {KHALIL}; {HAMZA}",
+    ),
+    "sunshine_quadratic": (
+        "sunshine_quadratic akinoglu_ecevit bahel zabara khalil_8 khalil_13 khalil_14 khalil",
+        f"{KHAN}; {KHALIL}",
+    ),
+    "sunshine_logarithmic": ("sunshine_logarithmic ampratwum_dorvlo khalil_2", f"{KHAN}; {KHALIL}"),
+}
+"""The names and sources of those of Khan and Ahmad's forms that other papers have too."""
 
 
-def _model(name: str, formula: str, source: str, columns: str, **options: Any) -> Model:
-    """A model whose coefficients a, b, … multiply these space-separated columns."""
-    parts = tuple(columns.split())
-    return Model(name, formula, source, tuple("abcd"[: len(parts)]), parts, **options)
+def _khan_models() -> Iterator[Model]:
+    """Khan and Ahmad's six forms, on H0 and on Hc, by day length and by natural horizon."""
+    scales = (("h0", "sunshine", "H0"), ("clear_sky", "clear_sky", "Hc"))
+    days = (("", "s"), ("_horizon", "sₕ"))
+    for (scale, family, symbol), (ending, s) in product(scales, days):
+        for shape, right, columns, form in _KHAN_FORMS:
+            name, formula = f"{family}_{shape}{ending}", f"H/{symbol} = {right.format(s=s)}"
+            names, source = _OLDER_THAN_KHAN.get(name, (name, KHAN))
+            columns = columns.format(x=f"s{ending}")
+            yield define(names, formula, source, columns, scale=scale, form=form, seasonal=True)
 
 
-def _khan_forms() -> Iterator[Model]:
-    """Six forms, on day length and natural horizon, on H0 and on Hc."""
-    forms: tuple[tuple[str, str, str, Form], ...] = (
-        ("linear", "a + b {s}", "1 {x}", "linear"),
-        ("quadratic", "a + b {s} + c {s}²", "1 {x} {x}*{x}", "linear"),
-        ("cubic", "a + b {s} + c {s}² + d {s}³", "1 {x} {x}*{x} {x}*{x}*{x}", "linear"),
-        ("power", "a {s}^b", "1 log_{x}", "exponential"),
-        ("logarithmic", "a + b ln {s}", "1 log_{x}", "linear"),
-        ("exponential", "a e^(b {s})", "1 {x}", "exponential"),
-    )
-    scales: tuple[tuple[Literal["h0", "clear_sky"], str, str], ...] = (
-        ("h0", "sunshine", "H0"),
-        ("clear_sky", "clear_sky", "Hc"),
-    )
-    for scale, family, symbol in scales:
-        for x, ending, s in (("s", "", "s"), ("s_horizon", "_horizon", "sₕ")):
-            for name, formula, columns, form in forms:
-                yield _model(
-                    f"{family}_{name}{ending}",
-                    f"H/{symbol} = {formula.format(s=s)}",
-                    KHAN,
-                    columns.format(x=x),
-                    scale=scale,
-                    form=form,
-                    seasonal=True,
-                )
-
-
-def _khalil(*numbers: int) -> tuple[str, ...]:
-    return tuple(f"khalil_{number}" for number in numbers)
+def _bristow_campbell_derivatives(x: Floats, a: Floats, b: Floats, c: Floats) -> list[Floats]:
+    log_x = np.log(np.maximum(x, 1e-300))
+    power = np.exp(c * log_x)
+    fading = np.exp(-b * power)
+    by_b = a * power * fading
+    return [1 - fading, by_b, by_b * b * log_x]
 
 
 @cache
@@ -75,14 +99,14 @@ def _saffaripour(variables: tuple[str, ...]) -> Model:
         f"H = intercept + Σ coefficient × ({', '.join(variables)})",
         SAFFARIPOUR,
         terms,
-        tuple(map(column_of, terms)),
+        columns_of(terms),
         scale="1",
-        optional=("humidity", "temp_max", "dew_point_max", "pressure") if whole else (),
+        optional=_SAFFARIPOUR_OPTIONAL if whole else (),
     )
 
 
 def saffaripour(variables: Sequence[str]) -> Model:
-    """H regressed on a subset of `SAFFARIPOUR_VARIABLES`; on all, less those a station lacks."""
+    """The model that regresses H on these of the `SAFFARIPOUR_VARIABLES`."""
     if not variables or set(variables) - set(SAFFARIPOUR_VARIABLES):
         raise NotFoundError(
             f"saffaripour(...) takes some of {'+'.join(SAFFARIPOUR_VARIABLES)}, "
@@ -91,101 +115,62 @@ def saffaripour(variables: Sequence[str]) -> Model:
     return _saffaripour(tuple(name for name in SAFFARIPOUR_VARIABLES if name in variables))
 
 
-_KHAN = {model.name: model for model in _khan_forms()}
-_ALSO_KHALIL = f"{KHAN}; {KHALIL}"
-
-MODELS: dict[str, Model] = {
-    model.name: model
-    for model in (
-        replace(
-            _KHAN.pop("sunshine_linear"),
-            name="angstrom_prescott",
-            source=f"Ångström 1924, Prescott 1940; {_ALSO_KHALIL}; {HAMZA}",
-            aliases=("sunshine_linear", "louche", "page", *_khalil(1, 11, 12), "hamza_21"),
+add(
+    # Of models with equal scores, the earlier one becomes champion.
+    *sorted(_khan_models(), key=lambda model: not model.aliases),
+    define("almorox khalil_3", "H/H0 = a + b e^s", KHALIL, "1 exp_s"),
+    define(
+        "humidity_linear agbo khalil_4 hamza_23",
+        "H/H0 = a + b RH/100",
+        f"{KHALIL}; {HAMZA}",
+        "1 humidity_fraction",
+    ),
+    define("garcia khalil_5", "H/H0 = a + b ΔT/N", KHALIL, "1 range_per_hour"),
+    define(
+        "theta_linear okonkwo_nwokoye khalil_6 hamza_22",
+        "H/H0 = a + b θ",
+        f"{KHALIL}; {HAMZA}",
+        "1 theta",
+    ),
+    define("theta_quadratic khalil_7", "H/H0 = a + b θ + c θ²", KHALIL, "1 theta theta*theta"),
+    define(
+        "swartman_ogunlade khalil_9", "H/H0 = a + b s + c RH/100", KHALIL, "1 s humidity_fraction"
+    ),
+    define("olomiyesan_oyedum khalil_10", "H/H0 = a + b s + c ΔT/N", KHALIL, "1 s range_per_hour"),
+    define(
+        "bristow_campbell khalil_15",
+        "H/H0 = a (1 − exp(−b ΔT^c))",
+        f"Bristow and Campbell 1984; {KHALIL}",
+        "temp_range",
+        curve=Curve(
+            lambda x, a, b, c: a * -np.expm1(-b * x**c),
+            bounds={"a": (0.05, 1), "b": (1e-6, 10), "c": (0.1, 6)},
+            start=lambda x: (0.8, np.exp(-0.2) * np.maximum(x, 0.1) ** -1.3, 1.3),
+            derivatives=_bristow_campbell_derivatives,
         ),
-        replace(
-            _KHAN.pop("sunshine_quadratic"),
-            source=_ALSO_KHALIL,
-            aliases=("akinoglu_ecevit", "bahel", "zabara", *_khalil(8, 13, 14), "khalil"),
-        ),
-        replace(
-            _KHAN.pop("sunshine_logarithmic"),
-            source=_ALSO_KHALIL,
-            aliases=("ampratwum_dorvlo", *_khalil(2)),
-        ),
-        *_KHAN.values(),
-        _model("almorox", "H/H0 = a + b e^s", KHALIL, "1 exp_s", aliases=_khalil(3)),
-        _model(
-            "humidity_linear",
-            "H/H0 = a + b RH/100",
-            f"{KHALIL}; {HAMZA}",
-            "1 humidity_fraction",
-            aliases=("agbo", *_khalil(4), "hamza_23"),
-        ),
-        _model("garcia", "H/H0 = a + b ΔT/N", KHALIL, "1 range_per_hour", aliases=_khalil(5)),
-        _model(
-            "theta_linear",
-            "H/H0 = a + b θ",
-            f"{KHALIL}; {HAMZA}",
-            "1 theta",
-            aliases=("okonkwo_nwokoye", *_khalil(6), "hamza_22"),
-        ),
-        _model(
-            "theta_quadratic",
-            "H/H0 = a + b θ + c θ²",
-            KHALIL,
-            "1 theta theta*theta",
-            aliases=_khalil(7),
-        ),
-        _model(
-            "swartman_ogunlade",
-            "H/H0 = a + b s + c RH/100",
-            KHALIL,
-            "1 s humidity_fraction",
-            aliases=_khalil(9),
-        ),
-        _model(
-            "olomiyesan_oyedum",
-            "H/H0 = a + b s + c ΔT/N",
-            KHALIL,
-            "1 s range_per_hour",
-            aliases=_khalil(10),
-        ),
-        Model(
-            "bristow_campbell",
-            "H/H0 = a (1 − exp(−b ΔT^c))",
-            f"Bristow and Campbell 1984; {KHALIL}",
-            ("a", "b", "c"),
-            ("temp_range",),
-            form="bristow_campbell",
-            aliases=_khalil(15),
-        ),
-        _model(
-            "hamza_abdulmuminu",
-            "H/H0 = a + b s + c θ + d RH/100",
-            HAMZA,
-            "1 s theta humidity_fraction",
-            aliases=("hamza_24",),
-        ),
-        saffaripour(SAFFARIPOUR_VARIABLES),
-        _model(
-            "hargreaves",
-            "H = a H0 √ΔT + b",
-            "Hargreaves et al. 1985, as in the R package sirad",
-            "h0*sqrt_range 1",
-            scale="1",
-        ),
-        _model(
-            "supit_van_kappel",
-            "H = H0 (a √ΔT + b √(1 − cloud/8)) + c",
-            "Supit and van Kappel 1998, as in the R package sirad",
-            "sqrt_range sqrt_clear inverse_h0",
-            aliases=("supit",),
-        ),
-        *EXTENDED,
-    )
-}
-_BY_ANY_NAME = {name: m for m in MODELS.values() for name in (m.name, *m.aliases)}
+    ),
+    define(
+        "hamza_abdulmuminu hamza_24",
+        "H/H0 = a + b s + c θ + d RH/100",
+        HAMZA,
+        "1 s theta humidity_fraction",
+    ),
+    saffaripour(SAFFARIPOUR_VARIABLES),
+    define(
+        "hargreaves",
+        "H = a H0 √ΔT + b",
+        "Hargreaves et al. 1985, as in the R package sirad",
+        "h0*sqrt_range 1",
+        scale="1",
+    ),
+    define(
+        "supit_van_kappel supit",
+        "H = H0 (a √ΔT + b √(1 − cloud/8)) + c",
+        "Supit and van Kappel 1998, as in the R package sirad",
+        "sqrt_range sqrt_clear inverse_h0",
+    ),
+    *EXTENDED,
+)
 
 
 def find(name: str) -> Model:

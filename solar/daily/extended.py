@@ -2,7 +2,12 @@
 
 from itertools import combinations_with_replacement, product
 
-from .model import Model, column_of
+from .model import Model, columns_of
+
+
+def _around(*factors: str) -> tuple[str, ...]:
+    return tuple(f"{factor}_{side}" for factor in factors for side in ("before", "after"))
+
 
 _RIDGE = 1.0
 _YEAR = ("cos_year", "sin_year")
@@ -11,23 +16,10 @@ _SEASON = (*_YEAR, "cos_half_year", "sin_half_year")
 # A day's own weather enters with curvature and interactions, and the days around it linearly.
 _TEMPERATURE = ("morning_rise", "evening_fall", "warmth")
 _WEATHER = (*_TEMPERATURE, "mean_excess", "dampness", "rain")
-_AROUND_TEMPERATURE = (
-    "morning_rise_before",
-    "morning_rise_after",
-    "warming_before",
-    "warming_after",
-)
-_AROUND_WEATHER = (
-    *_AROUND_TEMPERATURE,
-    "moistening_before",
-    "moistening_after",
-    "rain_before",
-    "rain_after",
-    "wet",
-    "dew_gap",
-)
-_AROUND_CLOUD = ("cloudiness_before", "cloudiness_after")
-_PRESSURE = ("pressure_rise_before", "pressure_rise_after")
+_AROUND_TEMPERATURE = _around("morning_rise", "warming")
+_AROUND_WEATHER = (*_AROUND_TEMPERATURE, *_around("moistening", "rain"), "wet", "dew_gap")
+_AROUND_CLOUD = _around("cloudiness")
+_PRESSURE = _around("pressure_rise")
 _MOISTURE = ("temp_mean", "humidity", "dew_point", "precipitation")
 
 
@@ -36,7 +28,7 @@ def _products(*groups: tuple[str, ...]) -> tuple[str, ...]:
 
 
 def _with_sunshine(today: tuple[str, ...], around: tuple[str, ...]) -> tuple[str, ...]:
-    around = ("s_before", "s_after", *around)
+    around = (*_around("s"), *around)
     squares = tuple(f"{factor}*{factor}" for factor in today)
     return (
         *("sqrt_s", "s", "s*s", "s*s*s", "sunless"),
@@ -67,7 +59,7 @@ def _extended(inputs: str, terms: tuple[str, ...], optional: tuple[str, ...] = (
         f"H/H0 = Σ coefficient × term, over up to {len(names)} terms",
         "heliofit",
         names,
-        tuple(map(column_of, names)),
+        columns_of(names),
         ridge=_RIDGE,
         optional=optional,
     )

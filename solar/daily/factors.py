@@ -36,7 +36,7 @@ class Factor:
 
 
 def _ratio(top: Floats, bottom: Floats) -> Floats:
-    """The quotient; 0 in polar night, where the divisor is."""
+    """The quotient, or 0 where the divisor is 0, as it is in polar night."""
     return np.divide(top, bottom, out=top * 0, where=bottom > 0)
 
 
@@ -64,18 +64,13 @@ def _around(name: str, inputs: tuple[str, ...]) -> dict[str, Factor]:
 
 
 def _change(name: str, of: str, scale: float, inputs: tuple[str, ...]) -> dict[str, Factor]:
-    unit = f", in {scale:g} {VARIABLES[of].unit}"
+    def rise(when: str, days: int) -> Factor:
+        meaning = f"rise of {of} {when}, in {scale:g} {VARIABLES[of].unit}"
+        return Factor(meaning, inputs, lambda t: (_shifted(t, of, days) - t[of]) / (days * scale))
+
     return {
-        f"{name}_before": Factor(
-            f"rise of {of} since the day before{unit}",
-            inputs,
-            lambda t: (t[of] - _shifted(t, of, -1)) / scale,
-        ),
-        f"{name}_after": Factor(
-            f"rise of {of} to the day after{unit}",
-            inputs,
-            lambda t: (_shifted(t, of, 1) - t[of]) / scale,
-        ),
+        f"{name}_before": rise("since the day before", -1),
+        f"{name}_after": rise("to the day after", 1),
     }
 
 

@@ -1,6 +1,7 @@
 """What a model is, and how its coefficients turn a table's rows into radiation."""
 
-from collections.abc import Collection, Sequence
+import re
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from typing import Literal
@@ -9,12 +10,26 @@ import numpy as np
 
 from ..geometry import Floats
 from ..variables import VARIABLES
-from .factors import inputs_of
-from .table import Table
+from .factors import FACTORS, inputs_of
+from .table import Mask, Table
 
 Season = Literal["year", "summer", "winter"]
-Form = Literal["linear", "exponential", "bristow_campbell"]
-"""Σ coefficient × column; a·exp(b × column), fitted on logarithms; a(1 − exp(−b ΔT^c))."""
+Form = Literal["linear", "exponential"]
+"""Σ coefficient × column; or a·exp(b × column), which is fitted on logarithms."""
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """A non-linear formula, which is fitted by bounded least squares."""
+
+    function: Callable[..., Floats]
+    """Takes the model's columns and then its coefficients, and returns H over the scale."""
+    bounds: Mapping[str, tuple[float, float]]
+    """Each coefficient's name, with its lowest and highest value."""
+    start: Callable[..., Sequence[float | Floats]]
+    """Takes each column's mean, and returns the coefficients from which the search starts."""
+    derivatives: Callable[..., Sequence[Floats]] | None = None
+    """Takes what `function` takes. Without it, the search uses slower finite differences."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,20 +42,48 @@ class Model:
     terms: tuple[str, ...]
     """The names of the coefficients."""
     columns: tuple[str, ...]
-    """What each coefficient multiplies, as products of `terms.FACTORS`."""
+    """What each coefficient multiplies, or what the curve takes, as products of `FACTORS`."""
     scale: Literal["h0", "clear_sky", "1"] = "h0"
     form: Form = "linear"
+    curve: Curve | None = None
     aliases: tuple[str, ...] = ()
     seasonal: bool = False
-    """Whether it is also fitted to summer and winter apart."""
+    """Whether the model is also fitted to summer and winter apart."""
     ridge: float = 0.0
     """Above 0, the penalty of a ridge regression whose rows are weighted by H0²."""
     optional: tuple[str, ...] = ()
     """Variables whose terms are left out at a station that lacks them."""
 
+    def __post_init__(self) -> None:
+        written = set(re.findall(r"\b[a-z]\b", self.formula)) - {"e", "s"}
+        curve, first = self.curve, self.columns[0]
+        rules = {
+            "use only known factors": self.factors <= FACTORS.keys(),
+            "name each coefficient once": len(set(self.terms))
+            == len(curve.bounds if curve else self.columns),
+            "show each of its coefficients, and no other, in its formula": self.terms_are_columns
+            or (written <= set(self.terms) <= set(re.findall(r"\w+", self.formula))),
+            "name its terms after its columns, to have optional inputs": self.terms_are_columns
+            or not self.optional,
+            "be an intercept and one column, to be exponential": self.form == "linear"
+            or (first, len(self.columns), curve) == ("1", 2, None),
+            "be linear in H/H0 with an intercept first, to have a ridge": not self.ridge
+            or (first, self.scale, self.form, curve) == ("1", "h0", "linear", None),
+        }
+        if broken := [rule for rule, holds in rules.items() if not holds]:
+            raise ValueError(f"The model {self.name} must {', and '.join(broken)}.")
+
+    @cached_property
+    def terms_are_columns(self) -> bool:
+        return self.columns == columns_of(self.terms)
+
+    @cached_property
+    def factors(self) -> frozenset[str]:
+        return frozenset("*".join([self.scale, *self.columns]).split("*"))
+
     @cached_property
     def inputs(self) -> tuple[str, ...]:
-        needed = frozenset().union(*map(inputs_of, self.columns))
+        needed = frozenset().union(*map(inputs_of, self.factors))
         return tuple(name for name in VARIABLES if name in needed)
 
     @cached_property
@@ -53,17 +96,16 @@ class Model:
         return _without(self, dropped) if dropped else self
 
     def with_terms(self, terms: Sequence[str]) -> "Model":
-        """The model as a stored fit had it. An extended model's terms name their own columns."""
+        """The model with the terms of a stored fit, which may have left optional ones out."""
         names = tuple(terms)
-        if names == self.terms:
-            return self
-        return replace(self, terms=names, columns=tuple(column_of(name) for name in names))
+        return (
+            self if names == self.terms else replace(self, terms=names, columns=columns_of(names))
+        )
 
     def ratio(self, coefficients: Floats, table: Table) -> Floats:
         """H over `scale`, unclipped; NaN where an input is missing."""
-        if self.form == "bristow_campbell":
-            a, b, c = coefficients
-            return np.asarray(a * -np.expm1(-b * table["temp_range"] ** c))
+        if self.curve:
+            return self.curve.function(*(table[name] for name in self.columns), *coefficients)
         if self.form == "exponential":
             return np.asarray(coefficients[0] * np.exp(coefficients[1] * table[self.columns[1]]))
         return np.asarray(np.einsum("i,ij->j", coefficients, table.design(self.columns)))
@@ -73,8 +115,9 @@ class Model:
         return np.clip(self.ratio(coefficients, table) * table[self.scale], 0, table["h0"])
 
 
-def column_of(term: str) -> str:
-    return "1" if term == "intercept" else term
+def columns_of(terms: Sequence[str]) -> tuple[str, ...]:
+    """The columns of terms that are named after them."""
+    return tuple("1" if term == "intercept" else term for term in terms)
 
 
 @cache
@@ -91,10 +134,10 @@ class Equation:
     coefficients: Floats
     season: Season = "year"
     interval: Floats | None = None
-    """What `intervals.bounds` needs."""
+    """The eight numbers from which `intervals.bounds` computes the 90% interval."""
 
 
-def in_season(table: Table, season: Season) -> np.ndarray:
+def in_season(table: Table, season: Season) -> Mask:
     """Which rows belong to a season."""
     if season == "year":
         return np.ones(table.size, dtype=bool)

@@ -1,4 +1,4 @@
-"""Gives each row an estimate from the first model, in order, that it has the inputs for."""
+"""Estimates each row with the first of several equations whose inputs the row has."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -20,7 +20,7 @@ Basis = Literal["station", "pooled", "published"]
 
 @dataclass(frozen=True, eq=False)
 class Predictor:
-    """An equation that may serve the days from `first` to `last`, and where it came from."""
+    """An equation that may estimate the days from `first` to `last`, and where it came from."""
 
     equation: Equation
     model: str
@@ -75,12 +75,12 @@ def predict(
     resolution: FitResolution = "daily",
     wanted: NDArray[np.bool_] | None = None,
 ) -> Estimates:
-    """Estimates for the `wanted` rows. The others are there as their neighbouring days."""
+    """Estimate the `wanted` rows. The other rows only supply the days before and after."""
     size = len(series.dates)
     estimate, lower, upper = np.full((3, size), np.nan)
     used = np.full(size, -1)
     waiting = np.ones(size, dtype=bool) if wanted is None else wanted.copy()
-    tables = {name: series.table(resolution, name) for name in {s.declination for s in predictors}}
+    tables = {name: series.table(resolution, name) for name in {p.declination for p in predictors}}
     for position, predictor in enumerate(predictors):
         rows = waiting & (series.dates >= np.datetime64(predictor.first))
         rows &= series.dates <= np.datetime64(predictor.last)

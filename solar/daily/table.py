@@ -19,16 +19,10 @@ Rows = NDArray[np.intp] | Mask | slice
 
 _YEAR = np.arange(1, 367)
 _ANGLE = 2 * np.pi * _YEAR / 365.25
-_HARMONICS = {
-    "cos_year": np.cos(_ANGLE),
-    "sin_year": np.sin(_ANGLE),
-    "cos_half_year": np.cos(2 * _ANGLE),
-    "sin_half_year": np.sin(2 * _ANGLE),
-}
 
 
 class Table:
-    """Columns by name: the variables, the factors in `terms.FACTORS`, and products like `s*s`.
+    """Columns by name: the variables, the factors in `FACTORS`, and products like `s*s`.
 
     A missing value is NaN. `day_number` counts days from 1970, `month` runs from 1, and `summer`
     is 1 or 0. In a pooled table, `member` numbers the stations.
@@ -38,15 +32,15 @@ class Table:
         self, source: "Callable[[Table, str], Floats]", size: int, resolution: FitResolution
     ):
         self._source = source
-        self._columns: dict[str, Floats] = {}
+        self.computed: dict[str, Floats] = {}
         self._known: dict[str, Mask] = {}
         self.size = size
         self.resolution = resolution
 
     def __getitem__(self, name: str) -> Floats:
-        if name not in self._columns:
-            self._columns[name] = self._source(self, name)
-        return self._columns[name]
+        if name not in self.computed:
+            self.computed[name] = self._source(self, name)
+        return self.computed[name]
 
     @property
     def dates(self) -> Dates:
@@ -74,7 +68,7 @@ class Table:
         return matrix
 
     def take(self, rows: Rows) -> "Table":
-        """Some of the rows. They still know the days before and after them."""
+        """A table of some of the rows, whose factors still draw on the days around them."""
         if isinstance(rows, np.ndarray) and rows.dtype == bool:
             index = np.flatnonzero(rows)
             unbroken = len(index) and index[-1] - index[0] + 1 == len(index)
@@ -92,7 +86,7 @@ def of_station(
     """A table of one station's rows, in order of date.
 
     Monthly rows take the sun of their month's mean day. An entry in `values` that is named like
-    a factor (`s`, `h0`, `clear_sky`) stands in for the computed one.
+    a factor (`s`, `h0`, `clear_sky`) replaces the computed one.
     """
     dates = dates.astype("datetime64[D]")
     by_day_of_year: dict[str, Callable[[], Floats]] = {
@@ -100,6 +94,10 @@ def of_station(
         "day_length": lambda: geometry.day_length(site.latitude, _YEAR, declination),
         "clear_sky": lambda: clearsky.daily(site, _YEAR),
         "sin_declination": lambda: np.sin(geometry.declination(_YEAR, declination)),
+        "cos_year": lambda: np.cos(_ANGLE),
+        "sin_year": lambda: np.sin(_ANGLE),
+        "cos_half_year": lambda: np.cos(2 * _ANGLE),
+        "sin_half_year": lambda: np.sin(2 * _ANGLE),
     }
     month, day = _calendar(dates)
     if resolution == "monthly":
@@ -120,8 +118,6 @@ def of_station(
             return np.full(len(dates), np.nan)
         if name in own:
             return own[name]().astype(np.float64)
-        if name in _HARMONICS:
-            return np.asarray(_HARMONICS[name][day - 1])
         if name in by_day_of_year:
             return np.asarray(by_day_of_year[name]()[day - 1])
         if "*" in name:
@@ -134,7 +130,7 @@ def of_station(
 
 
 def _calendar(dates: Dates) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-    """Month and day of the year, by a search: NumPy's own date arithmetic is slow."""
+    """Each date's month and day of the year. A search is faster than NumPy's date arithmetic."""
     if not len(dates):
         return np.zeros(0, dtype=np.int64), np.zeros(0, dtype=np.int64)
     first, last = (end.astype("datetime64[Y]") for end in (dates.min(), dates.max()))

@@ -16,7 +16,7 @@ from . import solvers
 from .folds import Scheme, Window
 from .plausibility import objections
 from .training import Plan, Training, Unfit
-from .trials import Settled, Trial, served
+from .validation import ChosenFits, Validation, clip_to_h0
 
 _EPOCH = date(1970, 1, 1)
 
@@ -35,9 +35,9 @@ class Fit:
     prior_rows: int
     training_scores: Floats
     held_out_scores: Floats
-    """Both in the order of `metrics.NAMES`, NaN where undefined."""
+    """Both sets of scores are in the order of `metrics.NAMES`, with NaN where undefined."""
     objection: str | None
-    """Why it is not physically plausible, if it is not."""
+    """Why the fit is not physically plausible, or None if it is."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +60,7 @@ class Candidate:
 
 @dataclass(frozen=True)
 class FittedModels:
-    """The candidates, and for each name that has none the reason."""
+    """The models that were fitted, and the reason why each of the others was skipped."""
 
     candidates: dict[str, Candidate] = field(default_factory=dict)
     skipped: dict[str, str] = field(default_factory=dict)
@@ -73,20 +73,20 @@ def fit_models(
 
     `seasons` may be False, or name the models that get the pair.
     """
-    outcome = FittedModels()
+    fitted = FittedModels()
     groups: dict[Plan, list[Model]] = {}
     for model in map(training.adapted, models):
         try:
             groups.setdefault(training.plan(model), []).append(model)
         except Unfit as reason:
-            outcome.skipped[model.name] = str(reason)
+            fitted.skipped[model.name] = str(reason)
             if _wants_seasons(model, seasons):
-                outcome.skipped[model.name + SEASONAL] = str(reason)
+                fitted.skipped[model.name + SEASONAL] = str(reason)
     for plan, group in groups.items():
-        _fit_group(group, training, plan, ("year",), outcome)
+        _fit_group(group, training, plan, ("year",), fitted)
         if seasonal := [model for model in group if _wants_seasons(model, seasons)]:
-            _fit_group(seasonal, training, plan, ("summer", "winter"), outcome)
-    return outcome
+            _fit_group(seasonal, training, plan, ("summer", "winter"), fitted)
+    return fitted
 
 
 def _wants_seasons(model: Model, seasons: bool | Collection[str]) -> bool:
@@ -98,7 +98,7 @@ def _fit_group(
     training: Training,
     plan: Plan,
     seasons: tuple[Season, ...],
-    outcome: FittedModels,
+    fitted: FittedModels,
 ) -> None:
     """Fit models that train on the very same rows, and so share most of the work."""
     families = solvers.families(tuple(models))
@@ -112,10 +112,10 @@ def _fit_group(
         name, row = model.name + (SEASONAL if len(seasons) > 1 else ""), ordered.index(model)
         results = [part[row] for part in parts]
         if reasons := [result for result in results if isinstance(result, str)]:
-            outcome.skipped[name] = reasons[0]
+            fitted.skipped[name] = reasons[0]
         else:
             fits = tuple(result for result in results if isinstance(result, Fit))
-            outcome.candidates[name] = Candidate(name, fits, held_out[row])
+            fitted.candidates[name] = Candidate(name, fits, held_out[row])
 
 
 def _fit_season(
@@ -125,49 +125,51 @@ def _fit_season(
     season: Season,
     held_out: Floats,
 ) -> list[Fit | str]:
-    """Each model's fit, or why it has none. Writes the held-out estimates into `held_out`."""
+    """Return each model's fit or why it has none, and write its estimates into `held_out`."""
     rows, folds, windows = plan.rows, plan.folds, training.windows
     if season != "year":
         inside = in_season(training.table, season)
         rows, folds = rows & inside, folds.keeping(inside[rows])
     table, measured = training.table.take(rows), training.target[rows]
     training.require_rows(table.size - plan.prior, season)
-    trial = Trial(table, measured, folds, plan.prior, windows.margin if windows else 0)
-    settled = Settled.joined(
-        [trial.settle(solvers.solve(one, table, measured, folds, windows)) for one in families]
-    )
-    held_out[:, np.flatnonzero(rows)[trial.tested]] = settled.held_out
-    return list(_assess([model for one in families for model in one], season, trial, settled))
+    validation = Validation(table, measured, folds, plan.prior, windows.margin if windows else 0)
+    solutions = (solvers.solve(family, table, measured, folds, windows) for family in families)
+    chosen = validation.choose_window(solutions)
+    held_out[:, np.flatnonzero(rows)[validation.tested]] = chosen.held_out
+    return list(_assess([model for one in families for model in one], season, validation, chosen))
 
 
 def _assess(
-    models: Sequence[Model], season: Season, trial: Trial, settled: Settled
+    models: Sequence[Model], season: Season, validation: Validation, chosen: ChosenFits
 ) -> Iterator[Fit | str]:
-    table, tested = trial.table, trial.measured[trial.tested]
-    faults = objections(models, settled.fitted, table)
-    training_scores = _scores_from(served(settled.fitted, table), trial.measured, settled.starts)
-    held_out_scores = metrics.score_rows(settled.held_out, tested)
-    spreads = intervals.calibrate(settled.held_out, tested, trial.test_table)
-    starts = settled.starts.tolist()
+    table, tested = validation.table, validation.measured[validation.tested]
+    objected = objections(models, chosen.fitted, table)
+    training_scores = _scores_from(
+        clip_to_h0(chosen.fitted, table), validation.measured, chosen.starts
+    )
+    held_out_scores = metrics.score_rows(chosen.held_out, tested)
+    spreads = intervals.calibrate(chosen.held_out, tested, validation.test_table)
+    starts = chosen.starts.tolist()
     first_days = {s: _EPOCH + timedelta(days=table["day_number"][s:].min()) for s in set(starts)}
-    for i, (model, final, start) in enumerate(zip(models, settled.finals, starts, strict=True)):
+    for i, model in enumerate(models):
+        final, start = chosen.coefficients[i], starts[i]
         if table.size - start < len(model.terms) + 2:
             yield f"too few rows: {table.size - start} for {len(model.terms)} coefficients"
         elif isinstance(final, str):
             yield final
         else:
             yield Fit(
-                Equation(model, final.coefficients, season, spreads[i]),
+                Equation(model, final.values, season, spreads[i]),
                 final.std_errors,
                 final.condition_number,
-                settled.windows[i],
-                trial.folds.scheme,
+                chosen.windows[i],
+                validation.folds.scheme,
                 first_days[start],
                 table.size - start,
-                trial.prior,
+                validation.prior,
                 training_scores[i],
                 held_out_scores[i],
-                faults[i],
+                objected[i],
             )
 
 

@@ -4,7 +4,7 @@ Rows are never shuffled. Because a block's Gram matrix is computed once, every w
 just a weighted sum of those matrices.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Literal
 
@@ -46,7 +46,7 @@ class Folds:
     """The block that each fold holds out. They are the last blocks, in order."""
     windows: tuple[Window, ...]
     weights: Floats
-    """By window, fold and block. After the folds comes the final fit, which holds nothing out."""
+    """The weights by window, fold and block. The last fold is the final fit, on all blocks."""
 
     @cached_property
     def rows(self) -> Floats:
@@ -55,19 +55,13 @@ class Folds:
 
     def keeping(self, rows: NDArray[np.bool_]) -> "Folds":
         """The same folds over some of the rows."""
-        edges = np.concatenate([[0], np.cumsum(rows)])[self.edges]
-        return Folds(self.scheme, edges, self.tested, self.windows, self.weights)
+        return replace(self, edges=np.concatenate([[0], np.cumsum(rows)])[self.edges])
 
     def after(self, rows: int) -> "Folds":
         """The same folds behind a block of earlier rows that trains lightly and is never tested."""
         prior = np.full((*self.weights.shape[:2], 1), _PRIOR_WEIGHT)
-        return Folds(
-            self.scheme,
-            np.concatenate([[0], self.edges + rows]),
-            self.tested + 1,
-            self.windows[:1],
-            np.concatenate([prior, self.weights], axis=2)[:1],
-        )
+        edges, weights = np.append(0, self.edges + rows), np.dstack([prior, self.weights])
+        return Folds(self.scheme, edges, self.tested + 1, self.windows[:1], weights[:1])
 
 
 def _leaving_out(scheme: Scheme, edges: NDArray[np.intp], weights: Floats) -> Folds:

@@ -31,8 +31,8 @@ class Systems:
         self.members = np.array(members)
         self.sizes = {member: len(own) for member, own in zip(members, places, strict=True)}
         self.spare = np.array([size - len(own) for own in places])
-        """How many unknowns of each are padding."""
-        which = [layout.target_of(member) for member in members]
+        """How many of each member's unknowns are padding."""
+        which = [layout.target_of[member] for member in members]
         self.targets = len(layout.columns) + np.array(which)
         self.logs = np.flatnonzero([layout.targets[target].logarithmic for target in which])
 
@@ -68,21 +68,17 @@ class GramLayout:
         self.columns = list(dict.fromkeys(column for model in models for column in model.columns))
         self.places = [[self.columns.index(column) for column in m.columns] for m in models]
         self.targets: list[Target] = []
-        start = 0
+        self.target_of: list[int] = []
         for (scale, form), run in groupby(models, lambda model: (model.scale, model.form)):
-            stop = start + len(list(run))
-            self.targets.append(Target(scale, form == "exponential", slice(start, stop)))
-            start = stop
+            start = len(self.target_of)
+            self.target_of += [len(self.targets) for _ in run]
+            own = slice(start, len(self.target_of))
+            self.targets.append(Target(scale, form == "exponential", own))
         by_size: dict[int, list[int]] = defaultdict(list)
         for member, model in enumerate(models):
             by_size[max(len(model.columns), _LEAST_SIZE)].append(member)
         self.systems = [Systems(self, members, size) for size, members in by_size.items()]
 
-    def target_of(self, member: int) -> int:
-        return next(i for i, target in enumerate(self.targets) if member < target.models.stop)
 
-    @staticmethod
-    @lru_cache(maxsize=256)
-    def of(models: tuple[Model, ...]) -> "GramLayout":
-        """Most stations of a network fit the same families, so their layouts are kept."""
-        return GramLayout(models)
+layout_of = lru_cache(maxsize=256)(GramLayout)
+"""A family's layout, cached because most stations of a network fit the same families."""

@@ -3,14 +3,13 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from ..daily.model import Curve
 from ..geometry import Floats
 
 WORST_CONDITION = 1e6
 """A design whose columns, scaled to unit length, have a larger condition number is singular."""
 _JITTER = 1e-13  # lets a fold that happens to be singular be solved along with the others
-
-_LOWER, _UPPER = np.array([0.05, np.log(1e-6), 0.1]), np.array([1.0, np.log(10.0), 6.0])
-BRISTOW_CAMPBELL_BOUNDS = (np.array([0.05, 1e-6, 0.1]), np.array([1.0, 10.0, 6.0]))
+_WIDE_BOUNDS = 1000  # a coefficient whose bounds differ by this factor is searched as its logarithm
 
 
 def block_grams(columns: Floats, edges: NDArray[np.intp]) -> Floats:
@@ -27,7 +26,7 @@ def _diagonal(matrices: Floats) -> Floats:
 
 
 def penalised(normal: Floats, rows: Floats, ridge: float) -> Floats:
-    """X'X plus a ridge penalty on the standardised columns. The first is a free intercept."""
+    """X'X plus a ridge penalty on the standardised columns. The intercept, first, is free."""
     matrices = normal.copy()
     diagonal = _diagonal(matrices)
     penalty = _JITTER * diagonal + (diagonal == 0)
@@ -61,54 +60,59 @@ def standard_errors(normal: Floats, solved: Floats, squares: Floats, rows: Float
     return np.asarray(np.sqrt(np.maximum(spread, 0) * variance[..., None]))
 
 
-def _bristow_campbell_terms(theta: Floats, log_range: Floats) -> tuple[Floats, Floats]:
-    """The curve and its derivatives by a, ln b and c."""
-    a, log_b, c = theta.T[..., None]
-    depth = np.exp(np.minimum(log_b + c * log_range, 6))
-    fading = np.exp(-depth)
-    slope = a * depth * fading
-    return a * (1 - fading), np.stack([1 - fading, slope, slope * log_range], axis=1)
+def _derivatives(curve: Curve, columns: Floats, values: Floats) -> Floats:
+    """The curve's derivatives, by fit, coefficient and row, at `values` (coefficient, fit, 1)."""
+    if curve.derivatives:
+        return np.stack(curve.derivatives(*columns, *values), axis=1)
+    sizes = 1e-6 * np.maximum(np.abs(values), 1e-4)
+    steps = sizes[:, None] * np.eye(len(values))[..., None, None]
+    above, below = (curve.function(*columns, *values[:, None] + s) for s in (steps, -steps))
+    return np.asarray((above - below) / (2 * sizes)).swapaxes(0, 1)
 
 
-def bristow_campbell(
-    temp_range: Floats, weights: Floats, targets: Floats
+def fit_curve(
+    curve: Curve, columns: Floats, weights: Floats, targets: Floats
 ) -> tuple[Floats, Floats, NDArray[np.bool_]]:
-    """Bounded Levenberg-Marquardt fits of a(1 − exp(−b ΔT^c)), one for each row of `weights`.
+    """Bounded Levenberg-Marquardt fits of a curve, one for each row of `weights` and `targets`.
 
-    Days of equal ΔT come merged: `weights` sums their weights and `targets` is their mean H/H0.
-    Returns (a, b, c), J'WJ at the solution, and whether each fit converged.
+    Returns each fit's coefficients, its J'WJ at the solution, and whether it converged.
     """
-    log_range = np.log(np.maximum(temp_range, 1e-9))
-    typical = np.log(np.maximum(weights @ temp_range / np.maximum(weights.sum(axis=1), 1e-9), 0.1))
-    theta = np.clip(
-        np.column_stack(np.broadcast_arrays(0.8, -1.3 * typical - 0.2, 1.3)), _LOWER, _UPPER
-    )
+    bounds = np.array(list(curve.bounds.values()), dtype=np.float64).T
+    wide = (bounds[0] > 0) & (bounds[1] > _WIDE_BOUNDS * bounds[0])
+    means = columns @ weights.T / np.maximum(weights.sum(axis=1), 1e-9)
+    start = np.column_stack([np.broadcast_to(v, len(weights)) for v in curve.start(*means)])
+    theta, lower, upper = (np.log(v, out=v, where=wide) for v in (start.clip(*bounds), *bounds))
+
+    def evaluate(theta: Floats) -> tuple[Floats, Floats, Floats]:
+        values = np.exp(theta, out=theta.copy(), where=wide)
+        residuals = targets - curve.function(*columns, *values.T[..., None])
+        return values, residuals, np.vecdot(weights, residuals * residuals)
+
     damping = np.full(len(theta), 1e-5)
-    curve, jacobian = _bristow_campbell_terms(theta, log_range)
-    cost = np.einsum("ij,ij->i", weights, (targets - curve) ** 2)
+    values, residuals, cost = evaluate(theta)
     converged = np.zeros(len(theta), dtype=bool)
     for _ in range(100):
-        weighted = jacobian * weights[:, None]
-        descent = np.einsum("kij,kj->ki", weighted, targets - curve)
-        free = ~((theta <= _LOWER) & (descent < 0) | (theta >= _UPPER) & (descent > 0))
-        normal = weighted @ jacobian.transpose(0, 2, 1) * free[:, None] * free[..., None]
+        jacobian = _derivatives(curve, columns, values.T[..., None])
+        weighted, stretch = jacobian * weights[:, None], np.where(wide, values, 1)
+        information = weighted @ jacobian.transpose(0, 2, 1)
+        descent = np.matvec(weighted, residuals) * stretch
+        free = ~((theta <= lower) & (descent < 0) | (theta >= upper) & (descent > 0))
+        stretch *= free
+        normal = information * stretch[:, None] * stretch[..., None]
         diagonal = _diagonal(normal)
         diagonal += damping[:, None] * diagonal + 1e-14 + ~free
         step = np.linalg.solve(normal, (descent * free)[..., None])[..., 0]
-        converged |= np.einsum("ij,ij->i", step, descent) * (1 + damping) <= 1e-9 * cost + 1e-20
+        converged |= np.vecdot(step, descent) * (1 + damping) <= 1e-9 * cost + 1e-20
         if converged.all():
             break
         # A step stops at the first bound in its way: clipping one parameter would leave the valley.
-        room = np.where(step > 0, _UPPER, _LOWER) - theta
-        share = np.divide(room, step, out=np.ones_like(step), where=room * step > 0)
+        distance = np.where(step > 0, upper, lower) - theta
+        share = np.divide(distance, step, out=np.ones_like(step), where=distance * step > 0)
         step *= np.minimum(share.min(axis=1, keepdims=True) * (1 + 1e-9), 1)
-        trial = np.minimum(np.maximum(theta + step, _LOWER), _UPPER)
-        new_curve, new_jacobian = _bristow_campbell_terms(trial, log_range)
-        new_cost = np.einsum("ij,ij->i", weights, (targets - new_curve) ** 2)
-        better = new_cost <= cost
-        theta[better], cost[better] = trial[better], new_cost[better]
-        curve[better], jacobian[better] = new_curve[better], new_jacobian[better]
+        moved = np.minimum(np.maximum(theta + step, lower), upper)
+        tried = evaluate(moved)
+        better = tried[-1] <= cost
+        for kept, new in zip((theta, values, residuals, cost), (moved, *tried), strict=True):
+            kept[better] = new[better]
         damping = np.where(better, damping / 10, damping * 10)
-    theta[:, 1] = np.exp(theta[:, 1])
-    jacobian[:, 1] /= theta[:, 1:2]
-    return theta, (jacobian * weights[:, None]) @ jacobian.transpose(0, 2, 1), converged
+    return values, information, converged

@@ -19,10 +19,9 @@ _DRIVERS = (
 def objections(models: Sequence[Model], estimates: Floats, table: Table) -> list[str | None]:
     """For each model, given its row of unclipped estimates, what is wrong with it, or None."""
     h0 = table["h0"]
-    outside = (estimates < 0) | (estimates > h0)
     anomalies: dict[str, Floats] = {}
 
-    def fault(model: Model, values: Floats, strays: int) -> str | None:
+    def objection(model: Model, values: Floats) -> str | None:
         driver = next((entry for entry in _DRIVERS if entry[0] in model.inputs), None)
         # In means over months or years the season outweighs the sky, so either sign can be real.
         if driver and table.resolution == "daily":
@@ -31,8 +30,8 @@ def objections(models: Sequence[Model], estimates: Floats, table: Table) -> list
                 anomalies[column] = (table[column] - table[column].sum() / table.size) / h0
             if values @ anomalies[column] <= 0:
                 return f"its clearness does not rise with {cause}"
-        if (share := strays / table.size) > _MOST_OUTSIDE:
+        if (share := np.count_nonzero((values < 0) | (values > h0)) / table.size) > _MOST_OUTSIDE:
             return f"its estimates leave the range from 0 to H0 on {share:.0%} of the rows"
         return None
 
-    return list(map(fault, models, estimates, (int(np.count_nonzero(row)) for row in outside)))
+    return list(map(objection, models, estimates))

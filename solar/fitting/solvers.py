@@ -8,12 +8,12 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from ..daily.model import Model
+from ..daily.model import Curve, Model
 from ..daily.table import Table
 from ..geometry import Floats
 from . import leastsquares
 from .folds import YEAR, Folds, Window, Windows
-from .gram import GramLayout, Systems
+from .gram import GramLayout, Systems, layout_of
 
 _LEAST_RATIO = 0.005  # stands in for a day of no radiation under a logarithm
 _LEVEL_PRIOR_DAYS = 10  # pulls a level that rests on few days back towards 1
@@ -22,67 +22,67 @@ Family = tuple[Model, ...]
 
 
 @dataclass(frozen=True, eq=False)
-class Solution:
-    """Parameters by window, fold (the final fit last), model and position."""
+class Coefficients:
+    """One model's coefficients from the final fit, which holds no rows out."""
 
-    windows: tuple[Window, ...]
-    parameters: Floats
-    estimates: Callable[[Floats, slice], Floats]
-    """Unclipped radiation [MJ/m²] from parameters (…, model, position), on some of the rows."""
-    finish: Callable[[NDArray[np.intp]], "list[Final | str]"]
-    """Each model's final fit in the window chosen for it, or why it has none."""
-
-
-@dataclass(frozen=True, eq=False)
-class Final:
-    coefficients: Floats
+    values: Floats
     std_errors: Floats
     condition_number: float | None
 
 
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """A family's fits. `parameters` runs by window, fold (the final fit last), model and column."""
+
+    windows: tuple[Window, ...]
+    parameters: Floats
+    estimates: Callable[[Floats, slice], Floats]
+    """Takes parameters (…, model, column) and rows, and returns unclipped radiation [MJ/m²]."""
+    finish: Callable[[NDArray[np.intp]], list[Coefficients | str]]
+    """Takes each model's chosen window, and returns its coefficients or why it has none."""
+
+
 @lru_cache(maxsize=256)
 def families(models: Family) -> list[Family]:
-    """The models in the sets that one design matrix serves.
+    """Sort models into families, each of which shares one design matrix.
 
-    The classic linear ones form a single set. A ridge model joins a wider one that has all its
+    The classic linear models are one family. A ridge model joins a wider one that has all its
     columns, since a Gram matrix of unrelated wide models would cost more than it saves.
     """
-    classic = [model for model in models if not model.ridge and model.form != "bristow_campbell"]
+    classic = [model for model in models if not model.ridge and not model.curve]
     ridge: list[list[Model]] = []
     for model in sorted((m for m in models if m.ridge), key=lambda m: -len(m.columns)):
-        hosts = (f for f in ridge if f[0].ridge == model.ridge and _has_all(f[0], model))
+        own = set(model.columns)
+        hosts = (f for f in ridge if f[0].ridge == model.ridge and own.issubset(f[0].columns))
         if host := next(hosts, None):
             host.append(model)
         else:
             ridge.append([model])
     # Those of one scale and form lie together, and are turned into radiation in one step.
     classic.sort(key=lambda model: (model.scale, model.form))
-    curves = [[model] for model in models if model.form == "bristow_campbell"]
+    curves = [[model] for model in models if model.curve]
     return [tuple(family) for family in (classic, *curves, *ridge) if family]
-
-
-def _has_all(wide: Model, narrow: Model) -> bool:
-    return set(wide.columns).issuperset(narrow.columns)
 
 
 def solve(
     family: Family, table: Table, measured: Floats, folds: Folds, windows: Windows | None
 ) -> Solution:
-    if family[0].form == "bristow_campbell":
-        return _bristow_campbell(table, measured, folds)
-    solver = _Linear(GramLayout.of(family), table, measured, folds)
+    """Fit a family to the `measured` radiation of a table's rows, in every window and fold."""
+    if curve := family[0].curve:
+        return _solve_curve(family[0], curve, table, measured, folds)
+    solver = _Linear(layout_of(family), table, measured, folds)
     solution = Solution(folds.windows, solver.parameters, solver.estimates, solver.finish)
     if family[0].ridge and windows:
         return _with_recent_level(solution, measured, folds, windows.level_half_life)
     return solution
 
 
-def _checked(coefficients: Floats, errors: Floats, condition: float | None) -> Final | str:
+def _checked(coefficients: Floats, errors: Floats, condition: float | None) -> Coefficients | str:
     if condition is not None and not condition < leastsquares.WORST_CONDITION:
         return "singular design: its terms are constant or collinear on these rows"
     if not math.isfinite(coefficients @ errors):
         return "the solution is not finite"
-    return Final(coefficients, errors, condition)
+    return Coefficients(coefficients, errors, condition)
 
 
 class _Linear:
@@ -106,7 +106,7 @@ class _Linear:
         self.finals = [self._solve(systems) for systems in layout.systems]
 
     def _solve(self, systems: Systems) -> tuple[Floats, ...]:
-        """Fills in the parameters. Returns what `finish` needs of the final fits, by window."""
+        """Fill in `parameters`, and return the final fits' equations and solutions by window."""
         normal, right = systems.take(self.grams)
         solved = leastsquares.penalised(normal, self.rows[..., None], self.layout.ridge)
         values = np.asarray(np.linalg.solve(solved, right[..., None])[..., 0], dtype=np.float64)
@@ -125,8 +125,8 @@ class _Linear:
             part *= self.table[target.scale][rows]
         return values
 
-    def finish(self, windows: NDArray[np.intp]) -> list[Final | str]:
-        finals: dict[int, Final | str] = {}
+    def finish(self, windows: NDArray[np.intp]) -> list[Coefficients | str]:
+        finals: dict[int, Coefficients | str] = {}
         for systems, parts in zip(self.layout.systems, self.finals, strict=True):
             window, each = windows[systems.members], np.arange(len(systems.members))
             normal, solved, right, values = (part[window, each] for part in parts)
@@ -161,12 +161,12 @@ def _with_recent_level(
         np.matvec(squares, fading) + prior
     )
 
-    def scaled(final: Final | str, level: float) -> Final | str:
+    def scaled(final: Coefficients | str, level: float) -> Coefficients | str:
         if isinstance(final, str):
             return final
-        return Final(final.coefficients * level, final.std_errors * level, None)
+        return Coefficients(final.values * level, final.std_errors * level, None)
 
-    def finish(windows: NDArray[np.intp]) -> list[Final | str]:
+    def finish(windows: NDArray[np.intp]) -> list[Coefficients | str]:
         factors = np.where(windows == added, levels[-1], 1).tolist()
         return list(map(scaled, solution.finish(windows % added), factors))
 
@@ -178,7 +178,7 @@ def _with_recent_level(
 
 @lru_cache(maxsize=16)
 def _level_weights(ends: tuple[int, ...], half_life: float) -> tuple[int, Floats, Floats]:
-    """From the first row that counts, fading and even weights on the rows before each end."""
+    """The first row that counts, and fading and even weights on the rows before each end."""
     memory = int(6 * half_life * YEAR)
     first = max(min(ends) - memory, 0)
     fading, evenly = np.zeros((2, len(ends), ends[-1] - first))
@@ -190,30 +190,35 @@ def _level_weights(ends: tuple[int, ...], half_life: float) -> tuple[int, Floats
     return first, fading, evenly
 
 
-def _bristow_campbell(table: Table, measured: Floats, folds: Folds) -> Solution:
-    """Bounded non-linear least squares on H/H0."""
-    ranges, group = np.unique(table["temp_range"].round(9), return_inverse=True)
-    blocks = len(folds.edges) - 1
-    cell = np.repeat(np.arange(blocks), np.diff(folds.edges)) * len(ranges) + group
-    ratio = measured / table["h0"]
+def _solve_curve(
+    model: Model, curve: Curve, table: Table, measured: Floats, folds: Folds
+) -> Solution:
+    """Fit a non-linear model. If it has one column, rows of equal value are merged, for speed."""
+    columns, group = table.design(model.columns), np.arange(table.size)
+    if len(columns) == 1:
+        distinct, group = np.unique(columns[0].round(9), return_inverse=True)
+        columns = distinct[None]
+    blocks, size = len(folds.edges) - 1, columns.shape[1]
+    cell = np.repeat(np.arange(blocks), np.diff(folds.edges)) * size + group
+    scale = table[model.scale]
+    ratio = measured / scale
     weights = folds.weights.reshape(-1, blocks)
     counts, sums, squares = (
-        weights @ np.bincount(cell, part, blocks * len(ranges)).reshape(blocks, -1)
+        weights @ np.bincount(cell, part, blocks * size).reshape(blocks, -1)
         for part in (table["1"], ratio, ratio**2)
     )
     means = sums / np.maximum(counts, 1e-300)
-    theta, normal, converged = leastsquares.bristow_campbell(ranges, counts, means)
+    theta, normal, converged = leastsquares.fit_curve(curve, columns, counts, means)
 
     def curves(parameters: Floats) -> Floats:
-        a, b, c = np.moveaxis(parameters, -1, 0)[..., None]
-        return np.asarray(a * -np.expm1(-b * ranges**c))
+        return curve.function(*columns, *np.moveaxis(parameters, -1, 0)[..., None])
 
-    def finish(windows: NDArray[np.intp]) -> list[Final | str]:
+    def finish(windows: NDArray[np.intp]) -> list[Coefficients | str]:
         final = (int(windows[0]) + 1) * folds.weights.shape[1] - 1
         if not converged[final]:
             return ["no convergence in 100 iterations"]
-        curve = curves(theta[final])
-        residual = np.sum(squares[final] - 2 * curve * sums[final] + curve**2 * counts[final])
+        fitted = curves(theta[final])
+        residual = np.sum(squares[final] - 2 * fitted * sums[final] + fitted**2 * counts[final])
         rows = folds.rows[windows[0], -1, ...]
         solved = leastsquares.penalised(normal[final], rows, 0)
         errors = leastsquares.standard_errors(normal[final], solved, np.asarray(residual), rows)
@@ -221,7 +226,7 @@ def _bristow_campbell(table: Table, measured: Floats, folds: Folds) -> Solution:
 
     return Solution(
         folds.windows,
-        theta.reshape(*folds.weights.shape[:2], 1, 3),
-        lambda parameters, rows: curves(parameters).take(group[rows], -1) * table["h0"][rows],
+        theta.reshape(*folds.weights.shape[:2], 1, -1),
+        lambda parameters, rows: curves(parameters).take(group[rows], -1) * scale[rows],
         finish,
     )

@@ -1,6 +1,6 @@
 """The search of Saffaripour et al. (2013): H regressed on every subset of seven variables."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations, compress
 from typing import Literal
@@ -11,7 +11,7 @@ from .. import means, metrics
 from ..daily import catalogue
 from ..daily.model import Model
 from ..daily.table import Table, of_station
-from ..geometry import Dates, Floats
+from ..geometry import Floats
 from ..site import Site
 from ..variables import RADIATION
 from .candidates import Fit, fit_models
@@ -28,7 +28,7 @@ _REGULAR = 0.8  # a variable that is known on fewer of the rows would cost the s
 
 @dataclass(frozen=True)
 class Subset:
-    """One regression."""
+    """The regression of H on one subset of the variables."""
 
     fit: Fit
     inflation: Floats
@@ -48,7 +48,7 @@ class Subset:
 
     @property
     def collinear(self) -> tuple[str, ...]:
-        """The variables that the others all but determine."""
+        """The variables that are nearly a linear function of the others."""
         return tuple(compress(self.variables, self.inflation > COLLINEAR))
 
     def score(self, metric: str, *, held_out: bool = False) -> float:
@@ -72,32 +72,26 @@ def complete(table: Table, variables: Sequence[str]) -> Table:
 
 
 def averaged(site: Site, table: Table, variables: Sequence[str], basis: Basis) -> Table:
-    """Complete days as day-of-year means, or complete months as twelve; otherwise as they are."""
+    """The table's means over the years for each day or month, if `basis` asks for those."""
     values = {name: table[name] for name in (RADIATION, *variables)}
     if basis == "day_of_year":
         return of_station(site, *means.by_day_of_year(table.dates, values), "day_of_year")
     if basis == "calendar_month":
-        return of_station(site, *_by_calendar_month(table["month"], values), "monthly")
+        months, row, count = np.unique(table["month"], return_inverse=True, return_counts=True)
+        values = {name: np.bincount(row, column) / count for name, column in values.items()}
+        return of_station(site, np.datetime64("0000-12") + months.astype(int), values, "monthly")
     return table
-
-
-def _by_calendar_month(
-    month: Floats, values: Mapping[str, Floats]
-) -> tuple[Dates, dict[str, Floats]]:
-    months, row, count = np.unique(month.astype(int), return_inverse=True, return_counts=True)
-    dates = np.datetime64("0001-01") + (months - 1)
-    return dates, {name: np.bincount(row, column) / count for name, column in values.items()}
 
 
 def regress(table: Table, choices: Sequence[Sequence[str]]) -> list[Subset]:
     """A regression on each choice of variables that the rows can support."""
-    outcome = fit_models(map(catalogue.saffaripour, choices), Training(table), seasons=False)
-    if not outcome.candidates:
-        raise Unfit(next(iter(outcome.skipped.values())))
+    fitted = fit_models(map(catalogue.saffaripour, choices), Training(table), seasons=False)
+    if not fitted.candidates:
+        raise Unfit(next(iter(fitted.skipped.values())))
     rows = complete(table, sorted({name for choice in choices for name in choice}))
     return [
         Subset(candidate.fits[0], _inflation(rows.design(candidate.model.terms[1:])))
-        for candidate in outcome.candidates.values()
+        for candidate in fitted.candidates.values()
     ]
 
 

@@ -46,7 +46,7 @@ class Training:
     windows: Windows | None = None
     """The windows to choose from, for a station's days; None fits all the allowed rows."""
     levels: Floats | None = None
-    """After a new normal: on earlier rows, the factor to today's level; NaN on later ones.
+    """The factor that brings each row before a new normal to today's level; NaN after it.
 
     Classic models start at the new normal. Extended ones have too many terms for a short record,
     so they keep the earlier days, rescaled and at half weight, as a prior on their shape.
@@ -56,7 +56,7 @@ class Training:
     lacking: frozenset[str] = frozenset()
     """Variables that will not be there when the fits are used."""
     seldom: frozenset[str] = frozenset()
-    """Those that will be there too seldom to be worth using where they are optional."""
+    """Variables that will be there too seldom to be worth using as optional inputs."""
     _by_needs: dict[object, Plan] = field(default_factory=dict, init=False, repr=False)
     _by_rows: dict[object, Plan] = field(default_factory=dict, init=False, repr=False)
 
@@ -91,8 +91,8 @@ class Training:
         return model.without([n for n in model.optional if n in self.seldom or not regular(n)])
 
     def plan(self, model: Model) -> Plan:
-        """How the model trains. Models that get the same rows get the very same plan."""
-        needs = model.inputs, "theta" in model.columns, bool(model.ridge)
+        """The model's training rows and folds. Models with the same rows share one object."""
+        needs = model.inputs, "theta" in model.factors, bool(model.ridge)
         if needs not in self._by_needs:
             self._by_needs[needs] = self._plan(model)
         if model.ridge:
@@ -126,7 +126,7 @@ class Training:
         rows = self.usable & self.table.has(model.inputs)
         if missing := [name for name in model.inputs if self._lacks(name, rows)]:
             raise Unfit(f"missing input: {', '.join(missing)}")
-        if "theta" in model.columns:
+        if "theta" in model.factors:
             near_pole = rows & np.isnan(self.table["theta"])
             if near_pole.sum() > _MOST_NEAR_POLE * rows.sum():
                 raise Unfit(

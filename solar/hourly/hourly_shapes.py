@@ -1,7 +1,7 @@
 """Hours from days: the six shapes that Muzathik et al. (2010) compare, and how a day is split.
 
 A shape gives r, an hour's share of its day. `Shape.published` is the formula at mid-hour, which
-neither sums to 1 nor stays above 0. `split` makes of any shape hours that can be served.
+neither sums to 1 nor stays above 0. `split` turns any shape into hours that sum to their day.
 """
 
 from collections.abc import Callable
@@ -82,7 +82,7 @@ class Shape:
     aliases: tuple[str, ...]
     source: str
     curve: Callable[[Sun], Floats]
-    """For the fitted shape, the curve that it starts from."""
+    """The formula. The fitted shape has here the curve from which its fit starts."""
     needs_noon: bool = False
 
     def at(self, latitude: float, day: ArrayLike, time: Floats, noon_share: Floats) -> Floats:
@@ -97,64 +97,44 @@ class Shape:
         return self.at(hours.latitude, hours.day_of_year, hours.time, noon_share[hours.day])
 
     def sampled(self, hours: Hours, noon_share: Floats | None = None) -> Floats:
-        """Weights, none negative, at the instants in each hour's sunlit part."""
+        """The curve, clipped at 0, at the instants that sample each hour's sunlit part."""
         times, length = hours.sunlit
         noon = np.array(np.nan) if noon_share is None else noon_share[hours.day, None]
         curve = self.at(hours.latitude, hours.day_of_year[:, None], times, noon)
         return np.where(curve > 0, curve, 0) * length[:, None]
 
 
-_PAPER = "in Muzathik et al. 2010"
-_GAUSSIAN = "r = exp(−(t − 12)²/2σ²) / (σ√2π)"
-SHAPES = {
-    shape.name: shape
-    for shape in (
-        Shape("jain", f"{_GAUSSIAN}, σ = 1/(r(12) √2π)", (), f"Jain, {_PAPER}", jain, True),
-        Shape(
-            "baig",
-            "r = [exp(−(t − 12)²/2σ²) + cos(π(t − 12)/(N − 1))] / (2σ√2π), σ = 1/(r(12) √2π)",
-            (),
-            f"Baig et al., {_PAPER}",
-            baig,
-            True,
-        ),
-        Shape(
-            "kaplanis_sigma_1",
-            f"{_GAUSSIAN}, σ = 0.25 N",
-            ("new_approach_1",),
-            f"Kaplanis, {_PAPER}",
-            lambda sun: _gaussian(sun.time, 0.25 * sun.day_length),
-        ),
-        Shape(
-            "kaplanis_sigma_2",
-            f"{_GAUSSIAN}, σ = 0.246 N",
-            ("new_approach_2",),
-            f"Kaplanis, {_PAPER}",
-            lambda sun: _gaussian(sun.time, 0.246 * sun.day_length),
-        ),
-        Shape(
-            "kaplanis_cosine",
-            "r = (π/24)(cos w − cos ws) / (sin ws − ws cos ws)",
-            ("kaplanis", "liu_jordan"),
-            f"Kaplanis, {_PAPER}",
-            liu_jordan,
-        ),
-        Shape(
-            STANDARD,
-            "r = (x + y cos w)(π/24)(cos w − cos ws) / (sin ws − ws cos ws)",
-            ("cpr",),
-            f"Collares-Pereira and Rabl, {_PAPER}",
-            collares_pereira_rabl,
-        ),
-        Shape(
-            FITTED,
-            "r ∝ collares_pereira_rabl × horizon shading × exp(Σ coefficient × term)",
-            ("fitted",),
-            "heliofit",
-            collares_pereira_rabl,
-        ),
-    )
-}
+def _published(names: str, formula: str, author: str, curve: Callable[[Sun], Floats]) -> Shape:
+    name, *aliases = names.split()
+    source = f"{author}, in Muzathik et al. 2010"
+    return Shape(name, f"r = {formula}", tuple(aliases), source, curve, "r(12)" in formula)
+
+
+def _kaplanis(number: int, width: float) -> Shape:
+    names = f"kaplanis_sigma_{number} new_approach_{number}"
+    formula = f"{_GAUSSIAN}, σ = {width} N"
+    return _published(names, formula, "Kaplanis", lambda s: _gaussian(s.time, width * s.day_length))
+
+
+_GAUSSIAN, _SIGMA = "exp(−(t − 12)²/2σ²) / (σ√2π)", "σ = 1/(r(12) √2π)"
+_BAIG = "[exp(−(t − 12)²/2σ²) + cos(π(t − 12)/(N − 1))] / (2σ√2π)"
+_COSINE = "(π/24)(cos w − cos ws) / (sin ws − ws cos ws)"
+_FITTED = "r ∝ collares_pereira_rabl × horizon shading × exp(Σ coefficient × term)"
+_SHAPES = (
+    _published("jain", f"{_GAUSSIAN}, {_SIGMA}", "Jain", jain),
+    _published("baig", f"{_BAIG}, {_SIGMA}", "Baig et al.", baig),
+    _kaplanis(1, 0.25),
+    _kaplanis(2, 0.246),
+    _published("kaplanis_cosine kaplanis liu_jordan", _COSINE, "Kaplanis", liu_jordan),
+    _published(
+        f"{STANDARD} cpr",
+        f"(x + y cos w){_COSINE}",
+        "Collares-Pereira and Rabl",
+        collares_pereira_rabl,
+    ),
+    Shape(FITTED, _FITTED, ("fitted",), "heliofit", collares_pereira_rabl),
+)
+SHAPES = {shape.name: shape for shape in _SHAPES}
 
 
 def find(name: str) -> Shape:
@@ -203,11 +183,11 @@ class Band:
 
 
 TYPICAL_BAND = Band(-1.1, 1.0)
-"""For a station with no hourly record; docs/papers.md says where it comes from."""
+"""The band of a station with no hourly record. docs/papers.md says where it comes from."""
 
 
 def error_scale(hours: Hours, totals: Floats) -> Floats:
-    """How far each hour strays from a shape [MJ/m²]: most at high sun and in broken cloud."""
+    """Each hour's typical error [MJ/m²], which is largest at high sun and in broken cloud."""
     h0 = hours.extraterrestrial
     level = np.interp(
         hours.clearness(totals), (0, 0.2, 0.45, 0.65, 0.8), (0.01, 0.15, 0.23, 0.16, 0.06)

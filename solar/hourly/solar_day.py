@@ -80,7 +80,7 @@ class Hours:
         return np.clip(totals / np.maximum(h0, 1e-3), 0, 1)
 
     def only(self, keep: Mask) -> Self:
-        """Some of the hours, among the same dates."""
+        """The hours that `keep` selects, with `dates` unchanged."""
         return replace(self, day=self.day[keep], ends=self.ends[keep], time=self.time[keep])
 
     def pick(self, stamps: Dates, values: Floats) -> Floats:
@@ -122,7 +122,7 @@ def _solar_noon(dates: Dates, longitude: float) -> Dates:
 
 
 def _end_near(noon: Dates, stamps: Dates, longitude: float) -> Dates:
-    """The end of the hour at each noon: a true solar hour if the nearest stamp ends one."""
+    """The end of an hour near each noon, in true solar time if the stamps follow the sun."""
     anchor = stamps[_nearest(stamps, noon)]
     _, time = geometry.true_solar_time(anchor, longitude)
     minutes_wander = len(np.unique(stamps.astype(np.int64) % 3600)) > 3

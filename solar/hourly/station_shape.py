@@ -38,7 +38,7 @@ _HOURS_PER_CLOUD = 2.0  # neighbouring hours err alike, and count as fewer
 
 @dataclass(frozen=True)
 class Days:
-    """What is known of the days that are to be split."""
+    """The totals and trends of the days that are to be split."""
 
     totals: Floats
     """Radiation [MJ/m²]."""
@@ -67,7 +67,7 @@ def describe_days(hours: Hours, totals: Floats, dates: geometry.Dates, measured:
 
 
 class _Design:
-    """The sunlit hours of the days with a total, with all that the coefficients do not change."""
+    """The sunlit hours of the days with a total, and their quantities that a fit leaves fixed."""
 
     def __init__(self, hours: Hours, days: Days) -> None:
         self.lit = (hours.sunlit[1] > 0) & np.isfinite(days.totals)[hours.day]
@@ -107,12 +107,6 @@ class _Design:
         estimate = share * self.totals
         return estimate, slopes * estimate[:, None]
 
-    def weights(self, coefficients: Floats) -> Floats:
-        """The weight of every hour, sunlit or not."""
-        weights = np.zeros(len(self.lit))
-        weights[self.lit] = self.evaluate(coefficients)[0]
-        return weights
-
 
 def _sun_position(hours: Hours) -> tuple[Floats, Floats]:
     """Elevation, and azimuth clockwise from north [°], at the instants of each hour."""
@@ -151,8 +145,9 @@ def _prior() -> Floats:
     return precision
 
 
-def _solve(design: _Design, measured: Floats) -> tuple[Floats, Floats]:
-    """Penalised least squares by Gauss-Newton: the coefficients and their standard errors."""
+def fit(hours: Hours, days: Days, measured: Floats) -> tuple[Floats, Floats]:
+    """The coefficients of `TERMS` and their standard errors, by penalised Gauss-Newton."""
+    design = _Design(hours, days.only(usable(hours, days.totals)))
     measured = measured[design.lit]
     known, prior = np.isfinite(measured), _prior()
     coefficients = np.concatenate([np.zeros(_SMOOTH), np.full(_POINTS, _FIRST_HORIZON)])
@@ -167,19 +162,16 @@ def _solve(design: _Design, measured: Floats) -> tuple[Floats, Floats]:
 
 
 def usable(hours: Hours, totals: Floats) -> Mask:
-    """The days that say something about a shape: complete, not dark, and at least 2 h long."""
+    """Which days can train a shape: those that are complete, not dark, and at least 2 h long."""
     length = geometry.day_length(hours.latitude, geometry.day_of_year(hours.dates))
     return (totals > 0) & (length >= 2)
 
 
-def fit(hours: Hours, days: Days, measured: Floats) -> tuple[Floats, Floats]:
-    """The coefficients of `TERMS` and their standard errors, from the usable days."""
-    return _solve(_Design(hours, days.only(usable(hours, days.totals))), measured)
-
-
 def weights(hours: Hours, days: Days, coefficients: Floats) -> Floats:
-    """Each hour's weight under a fitted shape, for `hourly.split`."""
-    return _Design(hours, days).weights(coefficients)
+    """Each hour's weight under a fitted shape, for `hourly_shapes.split`."""
+    design, result = _Design(hours, days), np.zeros(len(hours.day))
+    result[design.lit] = design.evaluate(coefficients)[0]
+    return result
 
 
 def held_out(hours: Hours, days: Days, measured: Floats) -> Floats:

@@ -8,13 +8,13 @@ from scipy.optimize import curve_fit
 
 from heliofit.solar.daily import catalogue, intervals, model
 from heliofit.solar.errors import NotFoundError
-from heliofit.solar.fitting import folds, leastsquares
+from heliofit.solar.fitting import folds
 from heliofit.solar.fitting.candidates import fit_models
 from heliofit.solar.fitting.folds import Windows
 from heliofit.solar.fitting.training import Training
 from support import scaled, simulated, table_of
 
-CLASSIC = [m for m in catalogue.MODELS.values() if not m.ridge and m.form != "bristow_campbell"]
+CLASSIC = [m for m in catalogue.MODELS.values() if not m.ridge and not m.curve]
 
 
 def station(latitude=47.0, start="2012-01-01", end="2019-12-31", seed=1):
@@ -61,7 +61,7 @@ def test_bristow_campbell_agrees_with_scipy(warm):
         rows["temp_range"],
         rows["global_radiation"] / rows["h0"],
         [0.7, 0.01, 2],
-        bounds=leastsquares.BRISTOW_CAMPBELL_BOUNDS,
+        bounds=([0.05, 1e-6, 0.1], [1, 10, 6]),
         ftol=1e-14,
     )
     assert ours.equation.coefficients == pytest.approx(values, rel=1e-3)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 Climate = Literal["tropical", "midlatitude_summer", "midlatitude_winter", "subarctic_summer"]
+POSITION_RANGES = {"latitude": (-90, 90), "longitude": (-180, 180), "altitude": (-500, 9000)}
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,143 @@
+"""Fits and applies the catalogue's models on a caller's own table, with no database."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from . import metrics
+from .arrays import Columns, columns_from
+from .daily import catalogue
+from .daily import model as models
+from .daily.factors import inputs_of
+from .daily.model import Equation, Model, Season
+from .daily.presets import PRESETS
+from .daily.table import Table
+from .errors import HeliofitError
+from .fitting.candidates import fit_models
+from .fitting.training import Training
+from .variables import RADIATION
+
+
+def _names(model: Model, seasonal: bool) -> list[str]:
+    prefixes = ("summer_", "winter_") if seasonal else ("",)
+    return [prefix + term for prefix in prefixes for term in model.terms]
+
+
+def _equations(name: str, coefficients: Mapping[str, float] | None) -> Sequence[Equation]:
+    """The equations of a preset, or those of a model with these coefficients."""
+    if name in PRESETS and coefficients is None:
+        return PRESETS[name].equations
+    if name in PRESETS or coefficients is None:
+        raise HeliofitError(
+            f"Name a model and give its coefficients, or name a preset alone: {', '.join(PRESETS)}."
+        )
+    (model, seasonal), given = catalogue.find_variant(name), dict(coefficients)
+    used = (inputs_of(c) for t, c in zip(model.terms, model.columns, strict=False) if t in given)
+    model = model.without(set(model.optional).difference(*used))
+    names = _names(model, seasonal)
+    if odd := set(names) ^ set(given):
+        raise HeliofitError(f"{name} has these coefficients missing or unknown: {sorted(odd)}.")
+    if odd := {n for n in names if not (isinstance(given[n], Real) and np.isfinite(given[n]))}:
+        raise HeliofitError(f"{name} needs a finite number for each of {sorted(odd)}.")
+    seasons: tuple[Season, ...] = ("summer", "winter") if seasonal else ("year",)
+    values = np.array([given[n] for n in names], dtype=np.float64).reshape(len(seasons), -1)
+    return [Equation(model, *pair) for pair in zip(values, seasons, strict=True)]
+
+
+def _require_distinct(table: Table) -> None:
+    if len(repeats := table.dates[1:][np.diff(table["day_number"]) == 0]):
+        raise HeliofitError(
+            f"{repeats[0]} occurs twice. Give one station, with one row for each date."
+        )
+
+
+def estimate(
+    name: str,
+    table: Any,
+    *,
+    latitude: Any,
+    altitude: Any = 0.0,
+    coefficients: Mapping[str, float] | None = None,
+) -> Any:
+    """Apply a preset such as `fao56`, or a model with `coefficients`, to a table like `fit`'s.
+
+    `latitude` [° north] and `altitude` [m] are numbers or columns. Returns global radiation
+    [MJ/m²] for each row, as a series of the table's kind, missing where an input is missing.
+    """
+    equations = _equations(name, coefficients)
+    model = equations[0].model
+    columns = Columns(
+        columns_from(table, model.inputs) | {"latitude": latitude, "altitude": altitude}
+    )
+    if model.ridge and columns.resolution != "daily":
+        raise HeliofitError(f"{model.name} is a model of single days, and the table holds months.")
+    values = np.full(len(columns.dates), np.nan)
+    for rows, own in columns.tables():
+        values[rows] = models.estimate(equations, own)
+        if "day_number" in own.computed:  # the model looked for the days before and after
+            _require_distinct(own)
+    return columns.like(values)
+
+
+@dataclass(frozen=True)
+class FittedModel:
+    """A model with the coefficients that `fit` found for one place."""
+
+    model: str
+    coefficients: dict[str, float]
+    std_errors: dict[str, float]
+    scores: metrics.Scores
+    """The scores of estimates that were each made without their own block of rows."""
+    training_scores: metrics.Scores
+    objection: str | None
+    """Why the fit is not physically plausible, or None if it is."""
+    latitude: float
+    altitude: float
+
+    def predict(self, table: Any) -> Any:
+        """Global radiation [MJ/m²] for each row of a table from the same place; see `estimate`."""
+        place = {"latitude": self.latitude, "altitude": self.altitude}
+        return estimate(self.model, table, coefficients=self.coefficients, **place)
+
+
+def fit(name: str, table: Any, *, latitude: float, altitude: float = 0.0) -> FittedModel:
+    """Fit a model, by its name or an alias, at a `latitude` [° north] and an `altitude` [m].
+
+    `table` is a pandas or polars frame, or a dict of columns, in any order of rows. It holds
+    `global_radiation` [MJ/m²], the model's inputs, and `date` (which may be a pandas index) or,
+    for monthly means, `month` and perhaps `year`. Rows with a missing value are left out.
+    """
+    model, seasonal = catalogue.find_variant(name)
+    name, given = (
+        catalogue.proper_name(name),
+        columns_from(table, (RADIATION, *model.required), model.optional),
+    )
+    if np.ndim(latitude) or np.ndim(altitude):
+        raise HeliofitError("A fit is for one place: latitude and altitude must be single numbers.")
+    rows = next(
+        (own for _, own in Columns(given | {"latitude": latitude, "altitude": altitude}).tables()),
+        None,
+    )
+    if rows is None:
+        raise HeliofitError("The table has no dated rows.")
+    _require_distinct(rows)
+    training = Training(rows)
+    fitted = fit_models([model], training, seasons=seasonal)
+    if name in fitted.skipped:
+        raise HeliofitError(f"{name} cannot be fitted: {fitted.skipped[name]}.")
+    found = fitted.candidates[name]
+    equations, names = [one.equation for one in found.fits], _names(found.model, seasonal)
+    measured = np.where(training.usable, rows[RADIATION], np.nan)
+    return FittedModel(
+        name,
+        dict(zip(names, (float(v) for e in equations for v in e.coefficients), strict=True)),
+        dict(zip(names, (float(v) for one in found.fits for v in one.std_errors), strict=True)),
+        metrics.score(found.held_out, measured),
+        metrics.score(models.estimate(equations, rows), measured),
+        found.objection,
+        latitude,
+        altitude,
+    )

@@ -1,0 +1,83 @@
+"""Makes a documented function of each model in the catalogue. `__init__.pyi` lists them."""
+
+from collections.abc import Callable
+from inspect import Parameter, Signature
+from typing import Any
+
+from .calibration import FittedModel, estimate, fit
+from .daily import catalogue
+from .daily.factors import FACTORS
+from .daily.model import Model
+from .daily.presets import PRESETS
+from .errors import HeliofitError
+from .metrics import Scores
+
+_DOCSTRING = """Estimate daily global radiation H [MJ/m²] as {model.formula}.
+
+Inputs are numbers, NumPy arrays, or pandas or polars series. The result is of the same kind and
+order. It lies between 0 and the extraterrestrial radiation H0, and is missing where an input is.
+
+{inputs}
+date: ISO text, a date, or a time stamp, which counts on its local date
+latitude: [° north]
+{rest}
+
+Reference: {model.source}
+"""
+
+
+def function_of(model: Model) -> Callable[..., Any]:
+    """The model as a function, whose default coefficients are those of its first preset."""
+    preset = next((p for p in PRESETS.values() if [e.model for e in p.equations] == [model]), None)
+    published = (
+        dict(zip(model.terms, preset.equations[0].coefficients.tolist(), strict=True))
+        if preset
+        else {}
+    )
+    origin = f"by default the preset {preset.name} ({preset.source})" if preset else "as from `fit`"
+    keywords: dict[str, Any] = {name: None for name in model.inputs if name in model.optional}
+    rest = []
+    if "clear_sky" in model.factors:
+        keywords["altitude"] = 0.0
+        rest.append("altitude: [m], for Hottel's clear-sky radiation Hc")
+    if model.terms_are_columns:
+        keywords["coefficients"] = None if preset else Parameter.empty
+        rest.append(f"coefficients: each term's coefficient by name, {origin}")
+    else:
+        keywords |= {term: published.get(term, Parameter.empty) for term in model.terms}
+        rest.append(f"{', '.join(model.terms)}: the coefficients, {origin}")
+    signature = Signature(
+        [
+            Parameter(n, Parameter.POSITIONAL_OR_KEYWORD)
+            for n in (*model.required, "date", "latitude")
+        ]
+        + [Parameter(n, Parameter.KEYWORD_ONLY, default=value) for n, value in keywords.items()]
+    )
+
+    def function(*args: Any, **kwargs: Any) -> Any:
+        try:
+            given = keywords | signature.bind(*args, **kwargs).arguments
+        except TypeError as error:
+            raise TypeError(f"{model.name}{signature}: {error}") from None
+        chosen = (
+            given["coefficients"] if model.terms_are_columns else {t: given[t] for t in model.terms}
+        )
+        table = {n: v for n, v in given.items() if v is not None or n not in model.optional}
+        place = {"latitude": given["latitude"], "altitude": given.get("altitude", 0.0)}
+        return estimate(
+            model.name, table, coefficients=published if chosen is None else chosen, **place
+        )
+
+    inputs = "\n".join(f"{name}: {FACTORS[name].meaning}" for name in model.inputs)
+    function.__doc__ = _DOCSTRING.format(model=model, inputs=inputs, rest="\n".join(rest))
+    function.__name__ = function.__qualname__ = model.name
+    function.__module__ = __package__
+    function.__signature__ = signature  # type: ignore[attr-defined]
+    return function
+
+
+def public_names() -> dict[str, object]:
+    """Everything that `heliofit.solar` offers, by name."""
+    functions = map(function_of, catalogue.MODELS.values())
+    public: list[Any] = [FittedModel, HeliofitError, Scores, estimate, fit, *functions]
+    return {thing.__name__: thing for thing in public}

@@ -12,27 +12,28 @@ from .daily.table import FitResolution, Table, of_station
 from .errors import HeliofitError
 from .geometry import Dates, Floats
 from .site import POSITION_RANGES, Site
-from .variables import FRACTION, LONG_TERM_YEAR, VARIABLES
+from .variables import FRACTION, LONG_TERM_YEAR, MEASURES
 
-_RANGES = {name: v.plausible or v.limits[:2] for name, v in VARIABLES.items()} | POSITION_RANGES
-_RANGES |= {FRACTION: (0, 1.1), "month": (1, 12), "year": (1, 9999)}
+_RANGES = {name: v.plausible or v.limits[:2] for name, v in MEASURES.items()} | POSITION_RANGES
+_RANGES |= {"month": (1, 12), "year": (1, 9999)}
 
 
-def _is(value: object, library: str, kind: str) -> bool:
-    """Whether a value is of a library's class. This does not import the library."""
-    return isinstance(value, getattr(sys.modules.get(library), kind, ()))
+def _is(value: object, kind: str) -> bool:
+    """Whether a value is of a class such as `pandas.Series`. This does not import the library."""
+    library, name = kind.split(".")
+    return isinstance(value, getattr(sys.modules.get(library), name, ()))
 
 
 def _numbers(name: str, values: Any) -> Floats:
     try:
-        if _is(values, "pandas", "Series"):
+        if _is(values, "pandas.Series"):
             values = values.to_numpy(dtype=np.float64, na_value=np.nan)
         numbers: Floats = np.ma.filled(np.ma.asarray(values, dtype=np.float64), np.nan)
     except (TypeError, ValueError) as error:
         raise HeliofitError(f"{name} must hold numbers: {error}.") from None
     low, high = _RANGES[name]
     if len(wrong := np.flatnonzero((numbers < low) | (numbers > high))):
-        unit = f" {VARIABLES[name].unit}" if name in VARIABLES else ""
+        unit = f" {MEASURES[name].unit}" if name in MEASURES else ""
         raise HeliofitError(
             f"{name} is {numbers.flat[wrong[0]]:g} at position {wrong[0]}, and must lie from "
             f"{low:g} to {high:g}{unit}. Check its unit, and write a missing value as NaN."
@@ -40,7 +41,7 @@ def _numbers(name: str, values: Any) -> Floats:
     return numbers
 
 
-def _dates(values: Any) -> Dates:
+def _dates(values: Any) -> NDArray[Any]:
     """Calendar dates, NaT where missing. A stamp with a time zone counts on its local date."""
     zoned = getattr(getattr(values, "dtype", None), "time_zone", None)  # polars would give UTC
     array = np.asarray(values.dt.date() if zoned else values)
@@ -57,85 +58,63 @@ def _dates(values: Any) -> Dates:
 
 def columns_from(table: Any, needed: Sequence[str], optional: Sequence[str] = ()) -> dict[str, Any]:
     """The dates or months of a frame or a mapping, with the columns of these variables."""
-    if not isinstance(table, Mapping) and not any(
-        _is(table, x, "DataFrame") for x in ("pandas", "polars")
-    ):
-        raise HeliofitError(
-            f"The table must be a DataFrame or a dict of columns, not a {type(table).__name__}."
-        )
-    if (
-        "date" not in table
-        and _is(table, "pandas", "DataFrame")
-        and (table.index.dtype.kind == "M" or table.index.name == "date")
-    ):
+    pandas = _is(table, "pandas.DataFrame")
+    if not (pandas or _is(table, "polars.DataFrame") or isinstance(table, Mapping)):
+        raise HeliofitError(f"The table must be a DataFrame or a dict, not {type(table).__name__}.")
+    dated_index = pandas and (table.index.dtype.kind == "M" or table.index.name == "date")
+    if dated_index and "date" not in table:
         table = table.assign(date=table.index)
-    by_month = "month" in table and "date" not in table
-    fraction = FRACTION in table and "sunshine" not in table
-    names = [FRACTION if name == "sunshine" and fraction else name for name in needed]
-    names.append("month" if by_month else "date")
+    period, *year = ["month", "year"] if "month" in table and "date" not in table else ["date"]
+    sunshine = FRACTION if FRACTION in table and "sunshine" not in table else "sunshine"
+    names = [*(sunshine if name == "sunshine" else name for name in needed), period]
     if missing := [name for name in names if name not in table]:
         raise HeliofitError(f"The table has no column {', '.join(missing)}.")
-    return {
-        name: table[name] for name in (*names, *optional, *["year"] * by_month) if name in table
-    }
+    return {name: table[name] for name in (*names, *optional, *year) if name in table}
 
 
 class Columns:
     """A caller's columns, checked, and broadcast against each other into flat arrays."""
 
-    def __init__(self, given: Mapping[str, Any]) -> None:
-        indexes = [v.index for v in given.values() if _is(v, "pandas", "Series")]
-        if not all(index.equals(indexes[0]) for index in indexes):
+    def __init__(self, **given: Any) -> None:
+        self._indexes = [v.index for v in given.values() if _is(v, "pandas.Series")]
+        if not all(index.equals(self._indexes[0]) for index in self._indexes):
             raise HeliofitError("The pandas Series have different indexes. Align them first.")
-        self._index = next(
-            iter(indexes + [v for v in given.values() if _is(v, "pandas", "Index")]), None
-        )
-        self._polars = any(_is(v, "polars", "Series") for v in given.values())
+        self._indexes += [v for v in given.values() if _is(v, "pandas.Index")]
+        self._polars = any(_is(v, "polars.Series") for v in given.values())
         arrays = {n: _dates(v) if n == "date" else _numbers(n, v) for n, v in given.items()}
         try:
             self._shape = np.broadcast_shapes(*(array.shape for array in arrays.values()))
         except ValueError:
             shapes = ", ".join(f"{name} {a.shape}" for name, a in arrays.items() if a.ndim)
             raise HeliofitError(f"The inputs differ in length: {shapes}.") from None
-        values: dict[str, Any] = {
-            n: np.broadcast_to(a, self._shape).ravel() for n, a in arrays.items()
-        }
-        if np.isnan(arrays["latitude"]).all() and arrays["latitude"].size:
+        flat = {name: np.broadcast_to(array, self._shape).ravel() for name, array in arrays.items()}
+        if np.isnan(flat["latitude"]).any():
             raise HeliofitError("The latitude is missing.")
-        if len(
-            swapped := np.flatnonzero(
-                values.get("temp_max", np.inf) < values.get("temp_min", -np.inf)
-            )
-        ):
-            raise HeliofitError(
-                f"temp_max is below temp_min at position {swapped[0]}. Correct them, or write NaN."
-            )
-        self.resolution: FitResolution = "daily" if "date" in values else "monthly"
-        if "date" not in values:
-            year = np.nan_to_num(values.pop("year", np.nan), nan=LONG_TERM_YEAR)
-            values["date"] = (12 * (year - 1970) + values.pop("month") - 1).astype("datetime64[M]")
-        self.dates: Dates = values.pop("date")
-        self._places = (
-            values.pop("latitude"),
-            np.nan_to_num(values.pop("altitude", 0 * self.dates.view(int))),
-        )
-        self._values = {"s" if name == FRACTION else name: v for name, v in values.items()}
+        if len(rows := np.flatnonzero(flat.get("temp_max", 99) < flat.get("temp_min", -99))):
+            raise HeliofitError(f"temp_max is below temp_min at position {rows[0]}. Correct it.")
+        self.resolution: FitResolution = "daily" if "date" in flat else "monthly"
+        if "date" not in flat:
+            year = np.nan_to_num(flat.pop("year", np.nan), nan=LONG_TERM_YEAR)
+            flat["date"] = (12 * (year - 1970) + flat.pop("month") - 1).astype("datetime64[M]")
+        self.dates: Dates = flat.pop("date")
+        self._places = np.array([flat.pop("latitude"), np.nan_to_num(flat.pop("altitude"))])
+        self._values = {"s" if name == FRACTION else name: v for name, v in flat.items()}
 
     def tables(self) -> Iterator[tuple[NDArray[np.intp], Table]]:
         """For each place, the positions of its dated rows in order of date, and their table."""
         rows = np.lexsort((self.dates, *self._places))
-        rows = rows[~np.isnat(self.dates[rows]) & ~np.isnan(self._places[0][rows])]
-        places = np.column_stack(self._places)
-        starts = np.flatnonzero(np.diff(places[rows], axis=0).any(axis=1)) + 1
+        rows = rows[~np.isnat(self.dates[rows])]
+        starts = np.flatnonzero(np.diff(self._places[:, rows]).any(axis=0)) + 1
         for own in filter(len, np.split(rows, starts)):
-            site = Site(places[own[0], 0], altitude=places[own[0], 1])
+            latitude, altitude = self._places[:, own[0]]
             values = {name: column[own] for name, column in self._values.items()}
+            site = Site(latitude, altitude=altitude)
             yield own, of_station(site, self.dates[own], values, self.resolution)
 
     def like(self, values: Floats) -> Any:
         """One value for each row, as the kind of series, array or number that the caller gave."""
-        if self._index is not None and self._shape == (len(self._index),):
-            return sys.modules["pandas"].Series(values, self._index, name="estimate")
+        if self._indexes and self._shape == self._indexes[0].shape:
+            return sys.modules["pandas"].Series(values, self._indexes[0], name="estimate")
         if self._polars and len(self._shape) == 1:
             return sys.modules["polars"].Series("estimate", values, nan_to_null=True)
         return values.reshape(self._shape) if self._shape else float(values[0])

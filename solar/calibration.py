@@ -31,9 +31,7 @@ def _equations(name: str, coefficients: Mapping[str, float] | None) -> Sequence[
     if name in PRESETS and coefficients is None:
         return PRESETS[name].equations
     if name in PRESETS or coefficients is None:
-        raise HeliofitError(
-            f"Name a model and give its coefficients, or name a preset alone: {', '.join(PRESETS)}."
-        )
+        raise HeliofitError(f"Give a model with coefficients, or a preset: {', '.join(PRESETS)}.")
     (model, seasonal), given = catalogue.find_variant(name), dict(coefficients)
     used = (inputs_of(c) for t, c in zip(model.terms, model.columns, strict=False) if t in given)
     model = model.without(set(model.optional).difference(*used))
@@ -49,9 +47,7 @@ def _equations(name: str, coefficients: Mapping[str, float] | None) -> Sequence[
 
 def _require_distinct(table: Table) -> None:
     if len(repeats := table.dates[1:][np.diff(table["day_number"]) == 0]):
-        raise HeliofitError(
-            f"{repeats[0]} occurs twice. Give one station, with one row for each date."
-        )
+        raise HeliofitError(f"{repeats[0]} occurs twice. Give one station's rows, once each.")
 
 
 def estimate(
@@ -69,9 +65,7 @@ def estimate(
     """
     equations = _equations(name, coefficients)
     model = equations[0].model
-    columns = Columns(
-        columns_from(table, model.inputs) | {"latitude": latitude, "altitude": altitude}
-    )
+    columns = Columns(**columns_from(table, model.inputs), latitude=latitude, altitude=altitude)
     if model.ridge and columns.resolution != "daily":
         raise HeliofitError(f"{model.name} is a model of single days, and the table holds months.")
     values = np.full(len(columns.dates), np.nan)
@@ -111,18 +105,13 @@ def fit(name: str, table: Any, *, latitude: float, altitude: float = 0.0) -> Fit
     for monthly means, `month` and perhaps `year`. Rows with a missing value are left out.
     """
     model, seasonal = catalogue.find_variant(name)
-    name, given = (
-        catalogue.proper_name(name),
-        columns_from(table, (RADIATION, *model.required), model.optional),
-    )
+    name = catalogue.proper_name(name)
     if np.ndim(latitude) or np.ndim(altitude):
         raise HeliofitError("A fit is for one place: latitude and altitude must be single numbers.")
-    rows = next(
-        (own for _, own in Columns(given | {"latitude": latitude, "altitude": altitude}).tables()),
-        None,
-    )
-    if rows is None:
+    given = columns_from(table, (RADIATION, *model.required), model.optional)
+    if not (tables := list(Columns(**given, latitude=latitude, altitude=altitude).tables())):
         raise HeliofitError("The table has no dated rows.")
+    ((_, rows),) = tables
     _require_distinct(rows)
     training = Training(rows)
     fitted = fit_models([model], training, seasons=seasonal)

@@ -5,9 +5,9 @@ from inspect import Parameter, Signature
 from typing import Any
 
 from .calibration import FittedModel, estimate, fit
-from .daily import catalogue
+from .daily.catalogue import MODELS
 from .daily.factors import FACTORS
-from .daily.model import Model
+from .daily.model import Model, columns_of
 from .daily.presets import PRESETS
 from .errors import HeliofitError
 from .metrics import Scores
@@ -29,44 +29,32 @@ Reference: {model.source}
 def function_of(model: Model) -> Callable[..., Any]:
     """The model as a function, whose default coefficients are those of its first preset."""
     preset = next((p for p in PRESETS.values() if [e.model for e in p.equations] == [model]), None)
-    published = (
-        dict(zip(model.terms, preset.equations[0].coefficients.tolist(), strict=True))
-        if preset
-        else {}
-    )
+    values = preset.equations[0].coefficients.tolist() if preset else []
+    published = dict(zip(model.terms, values, strict=False))
     origin = f"by default the preset {preset.name} ({preset.source})" if preset else "as from `fit`"
     keywords: dict[str, Any] = {name: None for name in model.inputs if name in model.optional}
-    rest = []
+    rest, by_name = [], model.columns == columns_of(model.terms)
     if "clear_sky" in model.factors:
         keywords["altitude"] = 0.0
         rest.append("altitude: [m], for Hottel's clear-sky radiation Hc")
-    if model.terms_are_columns:
+    if by_name:
         keywords["coefficients"] = None if preset else Parameter.empty
         rest.append(f"coefficients: each term's coefficient by name, {origin}")
     else:
         keywords |= {term: published.get(term, Parameter.empty) for term in model.terms}
         rest.append(f"{', '.join(model.terms)}: the coefficients, {origin}")
-    signature = Signature(
-        [
-            Parameter(n, Parameter.POSITIONAL_OR_KEYWORD)
-            for n in (*model.required, "date", "latitude")
-        ]
-        + [Parameter(n, Parameter.KEYWORD_ONLY, default=value) for n, value in keywords.items()]
-    )
+    leading = (*model.required, "date", "latitude")
+    parameters = [Parameter(name, Parameter.POSITIONAL_OR_KEYWORD) for name in leading]
+    parameters += [Parameter(n, Parameter.KEYWORD_ONLY, default=v) for n, v in keywords.items()]
+    signature = Signature(parameters)
 
     def function(*args: Any, **kwargs: Any) -> Any:
-        try:
-            given = keywords | signature.bind(*args, **kwargs).arguments
-        except TypeError as error:
-            raise TypeError(f"{model.name}{signature}: {error}") from None
-        chosen = (
-            given["coefficients"] if model.terms_are_columns else {t: given[t] for t in model.terms}
-        )
+        given = keywords | signature.bind(*args, **kwargs).arguments
+        chosen = given["coefficients"] if by_name else {t: given[t] for t in model.terms}
         table = {n: v for n, v in given.items() if v is not None or n not in model.optional}
         place = {"latitude": given["latitude"], "altitude": given.get("altitude", 0.0)}
-        return estimate(
-            model.name, table, coefficients=published if chosen is None else chosen, **place
-        )
+        chosen = published if chosen is None else chosen
+        return estimate(model.name, table, coefficients=chosen, **place)
 
     inputs = "\n".join(f"{name}: {FACTORS[name].meaning}" for name in model.inputs)
     function.__doc__ = _DOCSTRING.format(model=model, inputs=inputs, rest="\n".join(rest))
@@ -76,8 +64,5 @@ def function_of(model: Model) -> Callable[..., Any]:
     return function
 
 
-def public_names() -> dict[str, object]:
-    """Everything that `heliofit.solar` offers, by name."""
-    functions = map(function_of, catalogue.MODELS.values())
-    public: list[Any] = [FittedModel, HeliofitError, Scores, estimate, fit, *functions]
-    return {thing.__name__: thing for thing in public}
+PUBLIC = [FittedModel, HeliofitError, Scores, estimate, fit, *map(function_of, MODELS.values())]
+"""Everything that `heliofit.solar` offers."""

@@ -31,7 +31,7 @@ def _design(clearness: Floats, table: Table) -> Floats:
 
 
 def calibrate(estimates: Floats, measured: Floats, table: Table) -> Floats:
-    """An interval for each row of held-out `estimates`, which belong to the table's rows."""
+    """An interval for each model, from its row of held-out `estimates` of the table's days."""
     clearness = estimates / table["h0"]
     errors = measured / table["h0"] - clearness
     n = table.size

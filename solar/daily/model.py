@@ -4,6 +4,8 @@ import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
+from inspect import signature
+from string import ascii_lowercase
 from typing import Literal
 
 import numpy as np
@@ -55,27 +57,25 @@ class Model:
     """Variables whose terms are left out at a station that lacks them."""
 
     def __post_init__(self) -> None:
-        written = set(re.findall(r"\b[a-z]\b", self.formula)) - {"e", "s"}
-        curve, first = self.curve, self.columns[0]
-        rules = {
-            "use only known factors": self.factors <= FACTORS.keys(),
-            "name each coefficient once": len(set(self.terms))
-            == len(curve.bounds if curve else self.columns),
-            "show each of its coefficients, and no other, in its formula": self.terms_are_columns
-            or (written <= set(self.terms) <= set(re.findall(r"\w+", self.formula))),
-            "name its terms after its columns, to have optional inputs": self.terms_are_columns
-            or not self.optional,
-            "be an intercept and one column, to be exponential": self.form == "linear"
-            or (first, len(self.columns), curve) == ("1", 2, None),
-            "be linear in H/H0 with an intercept first, to have a ridge": not self.ridge
-            or (first, self.scale, self.form, curve) == ("1", "h0", "linear", None),
-        }
-        if broken := [rule for rule, holds in rules.items() if not holds]:
-            raise ValueError(f"The model {self.name} must {', and '.join(broken)}.")
+        def require(holds: object, rule: str) -> None:
+            if not holds:
+                raise ValueError(f"The model {self.name} must {rule}.")
 
-    @cached_property
-    def terms_are_columns(self) -> bool:
-        return self.columns == columns_of(self.terms)
+        terms, size, curve = set(self.terms), len(self.columns), self.curve
+        require(self.factors <= FACTORS.keys(), "use only known factors")
+        require(len(terms) == (len(curve.bounds) if curve else size), "name each coefficient once")
+        if self.columns != columns_of(self.terms):
+            words = set(re.findall(r"\w+", self.formula))
+            letters = words & set(ascii_lowercase) - {"e", "s"}
+            require(letters <= terms <= words, "show each of its coefficients, and no other")
+            require(not self.optional, "name its terms after its columns, to have optional inputs")
+        if curve:
+            taken = len(signature(curve.function).parameters)
+            require(taken == size + len(terms), "take its columns and then its coefficients")
+        if self.ridge or self.form == "exponential":
+            require(self.columns[0] == "1" and not curve, "have an intercept first, and no curve")
+        require(self.form == "linear" or size == 2, "have two columns, to be exponential")
+        require(not self.ridge or self.scale == "h0", "be a model of H/H0, to have a ridge")
 
     @cached_property
     def factors(self) -> frozenset[str]:

@@ -15,10 +15,12 @@ from ..geometry import Floats
 from . import solvers
 from .folds import Scheme, Window
 from .plausibility import objections
+from .solvers import Family
 from .training import Plan, Training, Unfit
 from .validation import ChosenFits, Validation, clip_to_h0
 
 _EPOCH = date(1970, 1, 1)
+Seasons = tuple[Season, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,30 +77,25 @@ def fit_models(
     """
     fitted = FittedModels()
     groups: dict[Plan, list[Model]] = {}
+    paired = set()
     for model in map(training.adapted, models):
+        if model.seasonal and (seasons if isinstance(seasons, bool) else model.name in seasons):
+            paired.add(model)
         try:
             groups.setdefault(training.plan(model), []).append(model)
         except Unfit as reason:
             fitted.skipped[model.name] = str(reason)
-            if _wants_seasons(model, seasons):
+            if model in paired:
                 fitted.skipped[model.name + SEASONAL] = str(reason)
     for plan, group in groups.items():
         _fit_group(group, training, plan, ("year",), fitted)
-        if seasonal := [model for model in group if _wants_seasons(model, seasons)]:
+        if seasonal := [model for model in group if model in paired]:
             _fit_group(seasonal, training, plan, ("summer", "winter"), fitted)
     return fitted
 
 
-def _wants_seasons(model: Model, seasons: bool | Collection[str]) -> bool:
-    return model.seasonal and (seasons if isinstance(seasons, bool) else model.name in seasons)
-
-
 def _fit_group(
-    models: list[Model],
-    training: Training,
-    plan: Plan,
-    seasons: tuple[Season, ...],
-    fitted: FittedModels,
+    models: list[Model], training: Training, plan: Plan, seasons: Seasons, fitted: FittedModels
 ) -> None:
     """Fit models that train on the very same rows, and so share most of the work."""
     families = solvers.families(tuple(models))
@@ -119,11 +116,7 @@ def _fit_group(
 
 
 def _fit_season(
-    families: Sequence[solvers.Family],
-    training: Training,
-    plan: Plan,
-    season: Season,
-    held_out: Floats,
+    families: list[Family], training: Training, plan: Plan, season: Season, held_out: Floats
 ) -> list[Fit | str]:
     """Return each model's fit or why it has none, and write its estimates into `held_out`."""
     rows, folds, windows = plan.rows, plan.folds, training.windows

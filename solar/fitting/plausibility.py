@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..daily.model import Model
-from ..daily.table import Table
+from ..daily.table import Mask, Table
 from ..geometry import Floats
 
 _MOST_OUTSIDE = 0.05
@@ -19,9 +19,10 @@ _DRIVERS = (
 def objections(models: Sequence[Model], estimates: Floats, table: Table) -> list[str | None]:
     """For each model, given its row of unclipped estimates, what is wrong with it, or None."""
     h0 = table["h0"]
+    outside = (estimates < 0) | (estimates > h0)
     anomalies: dict[str, Floats] = {}
 
-    def objection(model: Model, values: Floats) -> str | None:
+    def objection(model: Model, values: Floats, impossible: Mask) -> str | None:
         driver = next((entry for entry in _DRIVERS if entry[0] in model.inputs), None)
         # In means over months or years the season outweighs the sky, so either sign can be real.
         if driver and table.resolution == "daily":
@@ -30,8 +31,8 @@ def objections(models: Sequence[Model], estimates: Floats, table: Table) -> list
                 anomalies[column] = (table[column] - table[column].sum() / table.size) / h0
             if values @ anomalies[column] <= 0:
                 return f"its clearness does not rise with {cause}"
-        if (share := np.count_nonzero((values < 0) | (values > h0)) / table.size) > _MOST_OUTSIDE:
+        if (share := np.count_nonzero(impossible) / table.size) > _MOST_OUTSIDE:
             return f"its estimates leave the range from 0 to H0 on {share:.0%} of the rows"
         return None
 
-    return list(map(objection, models, estimates))
+    return list(map(objection, models, estimates, outside))

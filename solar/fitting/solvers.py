@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
@@ -161,19 +161,16 @@ def _with_recent_level(
         np.matvec(squares, fading) + prior
     )
 
-    def scaled(final: Coefficients | str, level: float) -> Coefficients | str:
-        if isinstance(final, str):
-            return final
-        return Coefficients(final.values * level, final.std_errors * level, None)
-
     def finish(windows: NDArray[np.intp]) -> list[Coefficients | str]:
-        factors = np.where(windows == added, levels[-1], 1).tolist()
-        return list(map(scaled, solution.finish(windows % added), factors))
+        finals = solution.finish(windows % added)
+        for i in np.flatnonzero(windows == added):
+            if not isinstance(final := finals[i], str):
+                level = levels[-1, i]
+                finals[i] = Coefficients(final.values * level, final.std_errors * level, None)
+        return finals
 
     parameters = np.concatenate([solution.parameters, [long * levels[..., None]]])
-    return replace(
-        solution, windows=(*solution.windows, "recent_level"), parameters=parameters, finish=finish
-    )
+    return Solution((*solution.windows, "recent_level"), parameters, solution.estimates, finish)
 
 
 @lru_cache(maxsize=16)

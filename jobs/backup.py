@@ -55,7 +55,7 @@ def backup(context: Context, target: Path | None = None) -> tuple[Run, Path]:
 
 @contextmanager
 def opened_backup(file: Path, folder: Path) -> Iterator[Store]:
-    """A private copy of a backup, made in `folder` and upgraded to this version."""
+    """Open a private copy of a backup, which is made in `folder` and upgraded to this version."""
     if not file.is_file():
         raise HeliofitError(f"There is no backup file {file}.")
     with scratch(folder) as place, ExitStack() as stack:
@@ -96,13 +96,10 @@ def restore(context: Context, saved: Store, name: str, *, replace: bool) -> Run:
     return run
 
 
-def snapshot_path(context: Context) -> Path:
-    return beside(context.store.path, context.settings.snapshot.path, "-snapshot.duckdb")
-
-
 def snapshot(context: Context) -> Run:
     """Publish every view as a table of a read-only file. The schedule skips an unchanged one."""
-    store, target = context.store, snapshot_path(context)
+    store = context.store
+    target = beside(store.path, context.settings.snapshot.path, "-snapshot.duckdb")
     if target.exists() and target.samefile(store.path):
         raise HeliofitError("snapshot.path names the database itself. Name another file.")
     if (

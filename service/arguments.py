@@ -5,12 +5,16 @@ import sys
 from collections.abc import Collection, Iterable
 from datetime import date, datetime
 from numbers import Real
-from typing import Any, SupportsFloat
+from typing import TYPE_CHECKING, Any, SupportsFloat, Union
 
 import polars as pl
 
-from ..solar.errors import HeliofitError
+from ..solar.errors import HeliofitError, did_you_mean
 
+if TYPE_CHECKING:
+    import pandas
+
+Frame = Union[pl.DataFrame, "pandas.DataFrame"]
 Day = date | str
 """A date, or its ISO 8601 text."""
 StationId = str | SupportsFloat
@@ -22,7 +26,8 @@ Names = StationId | Iterable[StationId] | None
 def require_choice(what: str, value: str | None, choices: Collection[str]) -> None:
     """Refuse a value that is given and is none of the choices."""
     if value is not None and value not in choices:
-        raise HeliofitError(f"The {what} is one of {', '.join(choices)}, not {value!r}.")
+        hint = did_you_mean(str(value), choices)
+        raise HeliofitError(f"The {what} is one of {', '.join(choices)}, not {value!r}.{hint}")
 
 
 def as_date(value: Day) -> date:
@@ -57,6 +62,15 @@ def as_names(names: Names) -> list[str]:
     if isinstance(names, Iterable) and not isinstance(names, str | bytes):
         return list(dict.fromkeys(map(as_id, names)))
     return [] if names is None else [as_id(names)]
+
+
+def as_column_map(pairs: Iterable[str] | None) -> dict[str, str]:
+    """Return what each column holds, from `--map` texts such as `Rs=global_radiation:W/m2`."""
+    parts = [pair.rpartition("=") for pair in pairs or ()]
+    for column, _, target in parts:
+        if not column:
+            raise HeliofitError(f"Write --map as COLUMN=NAME or COLUMN=NAME:UNIT, not {target!r}.")
+    return {column.strip(): target for column, _, target in parts}
 
 
 def from_pandas(source: Any) -> Any:

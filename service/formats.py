@@ -78,7 +78,7 @@ def _inert(text: pl.Expr) -> pl.Expr:
 
 
 def _csv(content: Content) -> bytes:
-    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    """Write CSV, with an apostrophe before text that a spreadsheet would run as a formula."""
     frame = as_text(content.rows)
     frame = frame.with_columns(cs.enum().cast(pl.String), cs.categorical().cast(pl.String))
     frame = frame.with_columns(_inert(cs.string().as_expr()).name.keep())

@@ -20,7 +20,7 @@ _OPTIONS = {
 
 
 def workbook(frame: pl.DataFrame, name: str, sheet_rows: int = SHEET_ROWS) -> bytes:
-    """The frame as an xlsx file, on as many sheets as it takes. Text stays text; times are UTC."""
+    """Return the frame as an xlsx file of one or more sheets. Text stays text; times are UTC."""
     frame = frame.with_columns(cs.datetime().dt.replace_time_zone(None), cs.time().cast(pl.String))
     for column in frame.select(cs.temporal()):
         if (column.dt.date() if column.dtype == pl.Datetime else column).lt(_EARLIEST).any():

@@ -13,13 +13,13 @@ _STALE = 86400  # seconds; in a container, the same process id comes back at eac
 
 
 def beside(database: Path, configured: str, ending: str) -> Path:
-    """The configured path, taken from the database's folder, or else one named after it."""
+    """Return the configured path from the database's folder, or else one named after the file."""
     return database.parent / Path(configured or database.stem + ending).expanduser()
 
 
 @contextmanager
 def scratch(folder: Path) -> Iterator[Path]:
-    """A private folder for the block. Those that killed processes left behind are cleared."""
+    """Make a private folder for the block, and clear those that killed processes left behind."""
     import psutil
 
     for left in folder.glob(f"{_SCRATCH}*"):
@@ -33,7 +33,7 @@ def scratch(folder: Path) -> Iterator[Path]:
 
 @contextmanager
 def replacing(target: Path) -> Iterator[Path]:
-    """A path to write in the block, which then takes the target's place in one step."""
+    """Give a path to write in the block. That file then replaces the target in one step."""
     with scratch(target.parent) as folder:
         draft = folder / "draft"
         yield draft

@@ -22,7 +22,7 @@ class ServiceStoppedError(StoreError):
 
 
 class HeldError(LockedError):
-    """A lock, with the id of the process that has it where DuckDB tells."""
+    """Another process has the database. `holder` is its id, where DuckDB tells it."""
 
     def __init__(self, path: Path, holder: int | None) -> None:
         super().__init__(
@@ -33,13 +33,16 @@ class HeldError(LockedError):
 
 
 def connect(path: Path, *, write: bool) -> duckdb.DuckDBPyConnection:
-    """A connection that can reach no other file. Raises HeldError at once if it is locked out."""
+    """Return a connection that can reach no other file. Raises HeldError if it is locked out."""
     if path.is_dir() or not path.parent.is_dir():
         cause = "is a folder" if path.is_dir() else "is in a folder that does not exist"
         raise StoreError(f"The database path {path} {cause}. Name a file with --db.")
     try:
-        # Without the prefix, DuckDB would open a CSV or Parquet file as a database in memory.
-        connection = _either_way(f"duckdb:{path}", write=write)
+        target, connection = f"duckdb:{path}", None  # the prefix keeps a CSV file from opening
+        if not write:
+            with suppress(duckdb.ConnectionException):  # this process has it open to write
+                connection = duckdb.connect(target, read_only=True, config=CONFIG)
+        connection = connection or duckdb.connect(target, config=CONFIG)
     except duckdb.Error as error:
         if isinstance(error, duckdb.ConnectionException) or "lock" in str(error).split():
             holder = re.search(r"PID (\d+)", str(error))
@@ -50,10 +53,3 @@ def connect(path: Path, *, write: bool) -> duckdb.DuckDBPyConnection:
     # Data goes in and out as frames, so DuckDB never needs another file or the network.
     connection.execute("set enable_external_access = false; set global TimeZone = 'UTC'")
     return connection
-
-
-def _either_way(target: str, *, write: bool) -> duckdb.DuckDBPyConnection:
-    if not write:
-        with suppress(duckdb.ConnectionException):  # this process has it open to write
-            return duckdb.connect(target, read_only=True, config=CONFIG)
-    return duckdb.connect(target, config=CONFIG)

@@ -96,7 +96,7 @@ def write_snapshot(copy: Path, path: Path) -> int:
 
 
 def _portable_columns(view: duckdb.DuckDBPyRelation) -> str:
-    """Lists become JSON text: DuckDB 1.0 cannot read some list columns that 2.0 writes for it."""
+    """Return a select list that gives lists as JSON, since DuckDB 1.0 cannot read some of them."""
     names = (_quoted(name, '"') for name in view.columns)
     return ", ".join(
         f"to_json({name})::text as {name}" if kind.id in _NESTED else name

@@ -20,7 +20,7 @@ _VOLATILE = re.compile(r"\b(now|today|random|uuid)\(|\bcurrent_(date|time)|\bsam
 
 
 def _is_plain(value: object) -> bool:
-    """Whether the value's repr tells it from every other."""
+    """Return whether the value's repr tells it from every other value."""
     if isinstance(value, list | tuple):
         return all(map(_is_plain, value))
     return value is None or isinstance(value, str | int | float | date)

@@ -40,7 +40,7 @@ _WATCH_EVERY = 0.05  # seconds
 
 
 def run(connection: duckdb.DuckDBPyConnection, text: str, limits: SqlSettings) -> pl.DataFrame:
-    """The result of one query, inside the caller's read-only transaction."""
+    """Return the result of one query, which runs in the caller's read-only transaction."""
     try:
         _inspect(connection, text)
         with _watched(connection, limits):
@@ -56,7 +56,7 @@ def run(connection: duckdb.DuckDBPyConnection, text: str, limits: SqlSettings) -
 
 
 def _fetch(result: duckdb.DuckDBPyRelation) -> pl.DataFrame:
-    """The rows, with the types that polars lacks as text."""
+    """Return the rows, with the types that polars lacks as text."""
     columns = []
     for place, (name, kind) in enumerate(zip(result.columns, result.types, strict=True), 1):
         cast = "::text" if _NOT_IN_POLARS.search(str(kind)) else ""
@@ -95,7 +95,7 @@ def _inspect(connection: duckdb.DuckDBPyConnection, text: str) -> None:
 
 
 def _nodes(tree: Any) -> Iterator[dict[str, Any]]:
-    """Every node but a table function's own call, which its parent stands for."""
+    """Yield each node of a parse tree, but for a table function's call, which its parent covers."""
     waiting = [tree]
     while waiting:
         item = waiting.pop()

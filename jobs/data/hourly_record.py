@@ -49,7 +49,7 @@ class HourlyRecord:
     def whole_days(
         self, first: date, last: date, *, bridge_gaps: bool = False
     ) -> tuple[Hours, station_shape.Days, Floats]:
-        """The hours of the period's days, those days' totals where complete, and the values."""
+        """Return the hours of the period's days, the complete days' totals, and the values."""
         dates = solar_dates(self.hourly.stamps, self.longitude)
         dates = dates[(dates >= np.datetime64(first)) & (dates <= np.datetime64(last))]
         hours = hours_of(self.site.latitude, self.longitude, dates, self.hourly.stamps)
@@ -65,7 +65,7 @@ class HourlyRecord:
 
 
 def require_place(site: Site | None, station: str | None) -> float:
-    """The longitude, without which solar time cannot be turned into UTC."""
+    """Return the site's longitude, or refuse a site that has none, since hours need one."""
     if site and site.longitude is not None:
         return site.longitude
     if not station:
@@ -79,7 +79,7 @@ def require_place(site: Site | None, station: str | None) -> float:
 def read(
     store: Store, sites: dict[str, Site], first: date, last: date, level: record.QualityLevel
 ) -> Iterator[HourlyRecord]:
-    """Each station's record of the solar days in a period, and of the days beside it."""
+    """Yield each station's record of the solar days in a period, and of the days beside it."""
     first, last = max(first, date.min + _MARGIN) - _MARGIN, min(last, date.max - _MARGIN) + _MARGIN
     names = list(sites)
     hourly, daily = (

@@ -6,7 +6,7 @@ import time
 import urllib.error
 import urllib.request
 from collections import deque
-from dataclasses import astuple, dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from http.client import HTTPException
 from typing import Literal
@@ -37,7 +37,7 @@ class Alert:
     last_error: str | None = None
 
     def payload(self) -> bytes:
-        """`text` is what chat services show, so their markup is escaped there."""
+        """Return the JSON to post. Chat services show `text`, so their markup is escaped there."""
         shown = self.message.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
         body = {name: getattr(self, name) for name in ("alert_id", "kind", "station", "message")}
         stamp = self.raised_at.isoformat(timespec="seconds")
@@ -45,7 +45,7 @@ class Alert:
 
 
 class _NoRedirects(urllib.request.HTTPRedirectHandler):
-    """A redirected POST arrives as a GET with no body, and would count as delivered."""
+    """Refuses redirects, which would turn the POST into an empty GET and count as delivered."""
 
     def redirect_request(self, *_: object, **__: object) -> None:
         return None
@@ -59,7 +59,7 @@ def _post(webhook: str, alert: Alert) -> None:
 
 
 class Outbox:
-    """Works from memory and saves when it can, since a full disk is worth an alert too."""
+    """Queues alerts in memory and saves them when it can, since a full disk deserves one too."""
 
     def __init__(self, store: Store, settings: Settings) -> None:
         self._settings = settings
@@ -89,7 +89,7 @@ class Outbox:
                 return
 
     def _try(self, alert: Alert) -> bool:
-        """Returns whether the receiver answered at all."""
+        """Post one alert, and return whether the receiver answered at all."""
         try:
             _post(self._settings.alerts.webhook, alert)
         except (OSError, HTTPException, ValueError) as error:
@@ -107,8 +107,7 @@ class Outbox:
         """Store what has changed. If the store refuses, it is kept for the next time."""
         if not (changed := list(self._unsaved.values())):
             return
-        names = [column.name for column in fields(Alert)]
-        rows = pl.DataFrame(map(astuple, changed), names, orient="row", infer_schema_length=None)
+        rows = pl.DataFrame(map(vars, changed), infer_schema_length=None)
         with store.transaction():
             store.execute(
                 "delete from kept.alerts where alert_id in (select alert_id from changed)",

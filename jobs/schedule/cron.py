@@ -23,7 +23,7 @@ _SHORTHANDS = {
 
 
 def triggers(schedule: ScheduleSettings) -> dict[str, BaseTrigger]:
-    """The trigger of each job that is switched on. Raises ValueError for a bad line or zone."""
+    """Return each enabled job's trigger. Raises ValueError for a bad cron line or time zone."""
     try:
         zone = ZoneInfo(schedule.time_zone)
     except (ZoneInfoNotFoundError, ValueError, OSError):
@@ -41,7 +41,7 @@ def triggers(schedule: ScheduleSettings) -> dict[str, BaseTrigger]:
 
 
 def trigger(line: str, zone: ZoneInfo) -> BaseTrigger:
-    """One cron line as a trigger."""
+    """Return the APScheduler trigger for one cron line."""
     parts = _SHORTHANDS.get(line, line).split()
     if len(parts) != 5:
         raise ValueError("it needs five fields: minute, hour, day, month and weekday")
@@ -58,7 +58,7 @@ def trigger(line: str, zone: ZoneInfo) -> BaseTrigger:
 
 
 def _weekday_names(field: str) -> str:
-    """Names in place of numbers: to cron 0 and 7 are Sunday, but to APScheduler 0 is Monday."""
+    """Return the field with names for numbers, since 0 is Sunday to cron but not to APScheduler."""
     names = []
     for part in field.lower().split(","):
         span, _, step = part.partition("/")

@@ -29,7 +29,7 @@ class FiledAs:
 
 
 def _state(file: Path) -> tuple[int, int, int] | None:
-    """What changes when a file does; None for anything but a regular file."""
+    """Return a regular file's time, size and inode, or None for anything else."""
     try:
         found = file.lstat()
     except FileNotFoundError:
@@ -38,7 +38,7 @@ def _state(file: Path) -> tuple[int, int, int] | None:
 
 
 class Inbox:
-    """Links, folders, hidden files and unfinished downloads are left where they are."""
+    """A watched folder. It leaves links, folders, hidden files and unfinished downloads alone."""
 
     def __init__(self, folder: Path, database: Path, settle_seconds: float) -> None:
         if folder.resolve() == database.parent:
@@ -57,7 +57,7 @@ class Inbox:
         return len(self._seen)
 
     def settled(self) -> list[Path]:
-        """The files that have not changed for a while, oldest first."""
+        """Return the files that have not changed for a while, oldest first."""
         now, before = time.monotonic(), self._seen
         seen = {}
         for file in self.folder.iterdir():
@@ -102,6 +102,6 @@ class Inbox:
         stem = os.fsdecode(os.fsencode(file.stem)[:_LONGEST_STEM])
         ending = file.suffix[:12]
         stamp = f"{datetime.now(UTC):%Y%m%dT%H%M%SZ}"
-        marks = (f".{stamp}-{number}" if number else "" for number in count())
-        places = (folder / f"{stem}{mark}{ending}" for mark in marks)
+        suffixes = (f".{stamp}-{number}" if number else "" for number in count())
+        places = (folder / f"{stem}{suffix}{ending}" for suffix in suffixes)
         return next(place for place in places if not os.path.lexists(place))

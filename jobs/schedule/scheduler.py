@@ -31,7 +31,7 @@ class Stopping(BaseException):
 
 
 class Scheduler:
-    """`timed` jobs run by their cron lines, and `polled` ones every few seconds, in their order."""
+    """Runs `timed` jobs by their cron lines, and `polled` ones in order every few seconds."""
 
     def __init__(
         self,
@@ -98,7 +98,7 @@ class Scheduler:
         return not self.stopping and time.monotonic() - self._heartbeat < patience
 
     def progress(self, task: str, done: int, total: int) -> None:
-        """The progress callback of work in the service, which is where it can be stopped."""
+        """Take a job's report of progress, and stop the job if the service's time is up."""
         if self.stopping and not self.time_left:
             raise Stopping("the service was stopped")
 
@@ -146,7 +146,7 @@ class Scheduler:
             self._plan_retry(entry)
 
     def _plan_retry(self, entry: ScheduleEntry) -> None:
-        """As a job of its own, for APScheduler would skip another run of one that is still on.
+        """Schedule a retry as a job of its own, since APScheduler skips one that is running.
 
         A listener could not do this: APScheduler may call it while holding the lock on its jobs.
         """
@@ -155,8 +155,10 @@ class Scheduler:
                 self._scheduler.add_job(self._attempt, "date", [entry.job], run_date=entry.next_run)
 
     def _save(self) -> None:
+        rows = timetable.table([entry for entry in self.entries.values() if entry.cron])
         try:
-            with Store.open(self._database, write=True) as store:
-                timetable.write(store, [entry for entry in self.entries.values() if entry.cron])
+            with Store.open(self._database, write=True) as store, store.transaction():
+                store.execute("delete from kept.schedule")
+                store.insert("kept.schedule", rows)
         except Exception as error:  # the timetable in memory goes on, and is saved next time
             _log.error("Could not save the timetable: %s", describe(error))

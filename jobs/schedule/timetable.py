@@ -28,7 +28,7 @@ class ScheduleEntry:
     last_error: str | None = None
 
     def after_run(self, error: str | None, due: datetime, schedule: ScheduleSettings) -> Self:
-        """The entry after a run, given when the next one would be due in the ordinary way."""
+        """Return the entry as it stands after a run. `due` is the next run's ordinary time."""
         now = datetime.now(UTC)
         failures = self.failures + 1 if error else 0
         if error:
@@ -38,13 +38,13 @@ class ScheduleEntry:
 
 
 def next_time(trigger: BaseTrigger) -> datetime:
-    """The trigger's first time after now."""
+    """Return the trigger's first time after now, in UTC."""
     time: datetime = trigger.get_next_fire_time(None, datetime.now(UTC))
     return time.astimezone(UTC)
 
 
 def read(store: Store, schedule: ScheduleSettings) -> list[ScheduleEntry]:
-    """A entry for each cron line. One that is overdue stays so, even if its line has changed."""
+    """Return an entry for each cron line. An overdue one stays so, even if its line changed."""
     rows = store.read("from kept.schedule").iter_rows(named=True)
     stored = {row["job"]: ScheduleEntry(**row) for row in rows}
     entries = []
@@ -63,9 +63,3 @@ def read(store: Store, schedule: ScheduleSettings) -> list[ScheduleEntry]:
 def table(entries: list[ScheduleEntry]) -> pl.DataFrame:
     schema = dict(zip((field.name for field in fields(ScheduleEntry)), _TYPES, strict=True))
     return pl.DataFrame([astuple(entry) for entry in entries], schema=schema, orient="row")
-
-
-def write(store: Store, entries: list[ScheduleEntry]) -> None:
-    with store.transaction():
-        store.execute("delete from kept.schedule")
-        store.insert("kept.schedule", table(entries))

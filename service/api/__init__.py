@@ -3,11 +3,9 @@
 from .admin import AdminApi
 from .drift import DriftApi
 from .fitting import FittingApi
-from .papers import PapersApi
 from .predicting import PredictingApi
 from .quality import QualityApi
-from .reporting import ReportingApi
 
 
-class Heliofit(QualityApi, DriftApi, FittingApi, PredictingApi, PapersApi, ReportingApi, AdminApi):
+class Heliofit(QualityApi, DriftApi, FittingApi, PredictingApi, AdminApi):
     """A heliofit database. Every method returns a polars frame."""

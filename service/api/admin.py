@@ -1,4 +1,4 @@
-"""SQL access and the care of the database."""
+"""The methods that concern the database as a whole."""
 
 from pathlib import Path
 
@@ -7,33 +7,34 @@ import polars as pl
 from ...jobs import runs
 from ...solar.errors import HeliofitError, LockedError, StoreError
 from ...sql.store import Store
+from ..arguments import Names, as_names
 from .base import Api, reads, writes
 
 
 class AdminApi(Api):
-    """SQL, settings, jobs, backup and restore."""
+    """SQL, settings, jobs, backup, restore and reports."""
 
     @reads
     def sql(self, query: str) -> pl.DataFrame:
-        """The result of one read-only query, within the limits of the `[sql]` settings."""
+        """Run one read-only query, within the limits of the `[sql]` settings."""
         return self._context.store.sandboxed(query, self.settings.sql)
 
     def config(self) -> pl.DataFrame:
-        """The settings in force: `section, key, value, meaning`."""
+        """Return the settings in force, as `section, key, value, meaning`."""
         from ..config.template import table
 
         return table(self.settings)
 
     @reads
     def jobs(self) -> pl.DataFrame:
-        """The schedule: each job's cron line, next and last run, and failures in a row."""
+        """Return each scheduled job's cron line, next and last run, and failures in a row."""
         from ...jobs.schedule import timetable
 
         return timetable.table(timetable.read(self._context.store, self.settings.schedule))
 
     @reads
     def job_history(self, job: str | None = None, *, limit: int | None = None) -> pl.DataFrame:
-        """Recorded runs, newest first."""
+        """Return the recorded runs of one job or of all, newest first."""
         return self._context.store.read(
             "from job_runs where job = coalesce($job, job) order by run_id desc limit $most",
             job=job,
@@ -76,3 +77,37 @@ class AdminApi(Api):
                 ) from error
             with self._opened(write=True) as context:
                 return runs.table(restore(context, saved, str(file), replace=replace))
+
+    @reads
+    def overview(self, station: Names = None) -> pl.DataFrame:
+        """Return each station's state, record, completeness, champion and error, worst first."""
+        from ..queries import overview
+
+        return overview.stations(self._context, self._registered(station))
+
+    @reads
+    def report(
+        self, output: str | Path = "report.html", *, station: Names = None, pages: int = 10
+    ) -> pl.DataFrame:
+        """Write the dashboard as one self-contained HTML file: `file, stations, bytes`.
+
+        It holds the named stations or else the network, the jobs, and as many stations as `pages`
+        says, worst state first.
+        """
+        from ...sql import atomic_files
+        from ..dashboard import report
+
+        file = Path(output).resolve()
+        if file.suffix.lower() not in (".html", ".htm") or file.is_dir():
+            raise HeliofitError(f"The report is an HTML file, and {output} does not name one.")
+        if not file.parent.is_dir():
+            raise HeliofitError(f"There is no folder {file.parent} to write the report in.")
+        if pages < 0:
+            raise HeliofitError(f"The number of station pages is 0 or more, not {pages}.")
+        named = as_names(station)
+        rows = self.overview(named)
+        chosen = named or rows["station"].head(pages).to_list()
+        html = report.render(self._context, rows, chosen, whole_network=not named).encode()
+        with atomic_files.replacing(file) as draft:
+            draft.write_bytes(html)
+        return pl.DataFrame({"file": str(file), "stations": len(chosen), "bytes": len(html)})

@@ -46,7 +46,7 @@ class Api:
         progress: Progress = no_progress,
         trigger: str = "user",
     ) -> None:
-        """`settings` may name a TOML file; by default heliofit.toml is looked for.
+        """Name the database. `settings` may name a TOML file; the default is heliofit.toml.
 
         `trigger` is what `job_runs` records as the cause of this object's runs.
         """
@@ -70,12 +70,12 @@ class Api:
         register.require(self._context.store, names)
         return names
 
-    def _view(self, view: str, order: str | None, **wanted: Any) -> pl.DataFrame:
+    def _view(self, view: str, order: str, **wanted: Any) -> pl.DataFrame:
         """Read a view's rows whose columns have the wanted values. An empty list means any."""
         filters = {column: values for column, values in wanted.items() if values}
         where = " and ".join(f"{column} in ${column}" for column in filters) or "true"
-        ordering = f"order by {order}" if order else ""
-        return self._context.store.read(f"from {view} where {where} {ordering}", **filters)
+        sql = f"from {view} where {where} {order and 'order by'} {order}"
+        return self._context.store.read(sql, **filters)
 
     @contextmanager
     def _opened(self, *, write: bool, missing: IfMissing = "refuse") -> Iterator[Context]:

@@ -3,12 +3,7 @@
 import polars as pl
 
 from ...jobs import runs
-from ..arguments import (
-    Day,
-    Names,
-    as_date,
-    as_names,
-)
+from ..arguments import Day, Names, as_date, as_names
 from .base import Api, reads, writes
 
 
@@ -29,11 +24,11 @@ class DriftApi(Api):
     def drift_report(
         self, station: Names = None, *, kind: Names = None, include_ok: bool = False
     ) -> pl.DataFrame:
-        """What needs attention, worst first: `station, kind, severity, message, value, since,
-        event_id`.
+        """Return what needs attention, worst first.
 
-        The kinds are event, silent, coefficients, error_trend, coverage and inputs; the first two
-        are quick at any size. The severities are critical, warning, info and ok.
+        The columns are `station, kind, severity, message, value, since, event_id`. The kinds are
+        event, silent, coefficients, error_trend, coverage and inputs; the first two are quick at
+        any size. The severities are critical, warning, info and ok.
         """
         from ..queries import drift
 
@@ -42,7 +37,7 @@ class DriftApi(Api):
 
     @reads
     def drift_events(self, station: Names = None) -> pl.DataFrame:
-        """The drift events, in order of station and onset."""
+        """Return the drift events, in order of station and onset."""
         return self._view("drift_events", "station, onset", station=self._registered(station))
 
     @writes

@@ -6,14 +6,7 @@ import polars as pl
 
 from ...jobs import runs
 from ...solar.errors import HeliofitError
-from ..arguments import (
-    Day,
-    Names,
-    StationId,
-    as_id,
-    as_names,
-    as_period,
-)
+from ..arguments import Day, Names, StationId, as_id, as_names, as_period
 from .base import Api, reads, writes
 
 RefitResolution = Literal["daily", "monthly", "day_of_year", "hourly"]
@@ -21,10 +14,10 @@ ChampionResolution = Literal["daily", "monthly"]
 
 
 class FittingApi(Api):
-    """Models, refits and champions."""
+    """Models, refits, champions, the subset search and the papers' tables."""
 
     def models(self, *, factors: bool = False) -> pl.DataFrame:
-        """The catalogue; with `factors`, what the names in the models' terms stand for."""
+        """Return the catalogue or, with `factors`, what the names in the models' terms mean."""
         from ..queries import catalogue
 
         return catalogue.factors() if factors else catalogue.models()
@@ -143,18 +136,18 @@ class FittingApi(Api):
 
     @reads
     def current_models(self, station: Names = None) -> pl.DataFrame:
-        """The champions in use, in the order in which a day tries them."""
+        """Return the champions in use, in the order in which a day tries them."""
         order = "station, resolution, priority"
         return self._view("current_models", order, station=self._registered(station))
 
     @reads
     def coefficients(self, station: Names = None, *, model: Names = None) -> pl.DataFrame:
-        """The coefficient history, oldest period first."""
+        """Return the history of coefficients, oldest period first."""
         return self._history("coefficient_history", station, model)
 
     @reads
     def metrics(self, station: Names = None, *, model: Names = None) -> pl.DataFrame:
-        """The history of training and held-out statistics, oldest period first."""
+        """Return the history of training and held-out statistics, oldest period first."""
         return self._history("metric_history", station, model, "split", "metric")
 
     def _history(self, view: str, station: Names, model: Names, *order: str) -> pl.DataFrame:
@@ -162,5 +155,56 @@ class FittingApi(Api):
         from ...solar.hourly.hourly_shapes import SHAPES
 
         models = [n if n in SHAPES else catalogue.find_variant(n)[0].name for n in as_names(model)]
-        rows = self._view(view, None, station=self._registered(station), model=models)
+        rows = self._view(view, "", station=self._registered(station), model=models)
         return rows.sort("station", "period_end", "fit_id", *order, maintain_order=True)
+
+    @reads
+    def subsets(
+        self,
+        station: StationId,
+        start: Day | None = None,
+        end: Day | None = None,
+        *,
+        basis: str | None = None,
+        variables: Names = None,
+        best: int = 2,
+    ) -> pl.DataFrame:
+        """Regress radiation on every subset of Saffaripour's variables; keep the best of each size.
+
+        `basis` is `daily`, `day_of_year`, `monthly` or `calendar_month`. Nothing is stored, but
+        `refit` and `compare` take any name in the column `model`.
+        """
+        from ..queries import subsets
+
+        period = as_period(start, end)
+        rows = subsets.sample(self._context, as_id(station), *period, basis, as_names(variables))
+        return subsets.search(rows, best)
+
+    @reads
+    def subsets_by_period(
+        self,
+        station: StationId,
+        start: Day | None = None,
+        end: Day | None = None,
+        *,
+        short_years: int = 3,
+        basis: str | None = None,
+        variables: Names = None,
+        best: int = 2,
+    ) -> pl.DataFrame:
+        """Return the best subsets' coefficients for the whole period and for its last years."""
+        from ..queries import subsets
+
+        period = as_period(start, end)
+        rows = subsets.sample(self._context, as_id(station), *period, basis, as_names(variables))
+        return subsets.side_by_side(rows, best, short_years)
+
+    def reproduce(self, paper: str | None = None, *, summary: bool = False) -> pl.DataFrame:
+        """Return the papers' printed figures beside heliofit's own. This needs no database.
+
+        `paper` is a first author's name. With `summary`, there is one row for each table.
+        """
+        from ..papers import reproduction
+
+        rows = reproduction.figures(paper)
+        return reproduction.summary(rows) if summary else rows

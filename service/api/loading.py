@@ -3,20 +3,13 @@
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import polars as pl
 
 from ...solar.errors import HeliofitError
-from ..arguments import (
-    StationId,
-    as_id,
-    from_pandas,
-)
+from ..arguments import Frame, StationId, as_id, from_pandas
 from .base import Api, opens, reads, writes
-
-if TYPE_CHECKING:
-    from pandas import DataFrame as PandasFrame
 
 File = str | os.PathLike[str]
 
@@ -27,7 +20,7 @@ class LoadingApi(Api):
     @opens(write=True, missing="create")
     def import_stations(
         self,
-        source: "File | pl.DataFrame | PandasFrame",
+        source: File | Frame,
         *,
         columns: Mapping[str, str] | None = None,
         decimal: Literal["point", "comma"] | None = None,
@@ -60,12 +53,12 @@ class LoadingApi(Api):
 
     @reads
     def stations(self) -> pl.DataFrame:
-        """The station register."""
+        """Return the station register."""
         return self._context.store.read("from stations order by station")
 
     def load(
         self,
-        source: "File | Sequence[File] | pl.DataFrame | PandasFrame",
+        source: File | Sequence[File] | Frame,
         *,
         station: StationId | None = None,
         columns: Mapping[str, str] | None = None,
@@ -90,24 +83,15 @@ class LoadingApi(Api):
         `name` is what `loads` calls a single file or a frame. The other options are those of
         `heliofit load`.
         """
+        options = dict(locals())  # before any other name is bound
         from ...jobs.load import job, load_report
         from ...readers import Profile
 
-        chosen = Profile.of(
-            Path(profile) if profile else None,
-            station=None if station is None else as_id(station),
-            columns=columns,
-            timezone=timezone,
-            date_format=date_format,
-            stamps=stamps,
-            interval=interval,
-            decimal=decimal,
-            missing=[missing] if isinstance(missing, str) else missing,
-            encoding=encoding,
-            sheet=sheet,
-            network=network,
-            trust_units=trust_units,
-        )
+        for other in ("self", "source", "profile", "name", "dry_run"):
+            del options[other]
+        options["station"] = None if station is None else as_id(station)
+        options["missing"] = [missing] if isinstance(missing, str) else missing
+        chosen = Profile.of(Path(profile) if profile else None, **options)
         given = [source] if isinstance(source, str | os.PathLike) else from_pandas(source)
         with self._opened(write=True, missing="pretend" if dry_run else "create") as context:
             loader = job.Loader(context, chosen, dry_run)
@@ -120,7 +104,7 @@ class LoadingApi(Api):
 
     @reads
     def loads(self, limit: int | None = None) -> pl.DataFrame:
-        """What came in, oldest first; with `limit`, only that many of the newest."""
+        """Return the loads, oldest first. With `limit`, only that many of the newest are given."""
         loads = self._context.store.read("from loads order by load_id")
         return loads if limit is None else loads.tail(max(limit, 0))
 

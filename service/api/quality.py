@@ -1,5 +1,6 @@
 """Checks, operators' verdicts, gap filling and the cleaned record."""
 
+from collections.abc import Callable
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Literal, get_args
@@ -12,7 +13,7 @@ from ...quality.settings import in_force
 from ...solar.errors import HeliofitError
 from ...solar.variables import RADIATION, Resolution
 from .. import formats
-from ..arguments import Day, Names, StationId, as_date, as_id, as_names, as_period, require_choice
+from ..arguments import Day, Names, StationId, as_id, as_names, as_period, require_choice
 from .base import reads, writes
 from .loading import LoadingApi
 
@@ -25,6 +26,43 @@ def _as_instant(value: datetime | str) -> datetime:
     except ValueError:
         raise HeliofitError(f"{value!r} is not a time. Write it as YYYY-MM-DDTHH:MM.") from None
     return time.astimezone(UTC) if time.tzinfo else time.replace(tzinfo=UTC)
+
+
+def _verdict_method(
+    verdict: Literal["accepted", "rejected"], summary: str
+) -> Callable[..., pl.DataFrame]:
+    def decide(
+        self: "QualityApi",
+        station: StationId,
+        start: Day,
+        end: Day | None = None,
+        *,
+        reason: str,
+        variable: Names = RADIATION,
+        resolution: Resolution = "daily",
+    ) -> pl.DataFrame:
+        """Record a verdict on the values of a day or a span, and return its rows.
+
+        At hourly resolution, a `start` with a time of day names the one hour that ends then.
+        """
+        from ...jobs.check import verdicts
+
+        require_choice("resolution", resolution, get_args(Resolution))
+        if isinstance(start, datetime | str) and ":" in str(start) and resolution == "hourly":
+            if end is not None:
+                raise HeliofitError("A time names one hour. For a span, give two dates.")
+            time = _as_instant(start)
+            span = verdicts.Span(as_id(station), resolution, time.date(), time.date(), time)
+        else:
+            first, last = as_period(start, end or start)
+            first = first.replace(day=1) if resolution == "monthly" else first
+            span = verdicts.Span(as_id(station), resolution, first, last)
+        names = as_names(variable) or [RADIATION]
+        made = verdicts.decide(self._context, verdict, span, names, reason)
+        return self.verdicts(station).filter(pl.col("verdict_id").is_in(made))
+
+    decide.__name__, decide.__doc__ = verdict.removesuffix("ed"), f"{summary} {decide.__doc__}"
+    return writes(decide)
 
 
 class QualityApi(LoadingApi):
@@ -61,7 +99,7 @@ class QualityApi(LoadingApi):
 
     @reads
     def checks(self, station: StationId | None = None) -> pl.DataFrame:
-        """The checks, with their sources and the limits that hold in general or at a station."""
+        """Return the checks, with their sources and their limits in general or at a station."""
         name = "" if station is None else self._registered(as_id(station))[0]
         network = self._context.store.value(
             "select network from stations where station = $station", station=name
@@ -89,7 +127,7 @@ class QualityApi(LoadingApi):
         severity: Severity | None = None,
         resolution: Resolution | None = None,
     ) -> pl.DataFrame:
-        """The flags in force, as in the view `quality_flags`."""
+        """Return the flags in force, as in the view `quality_flags`."""
         from ...jobs.check.verdicts import require_variables
 
         require_choice("severity", severity, get_args(Severity))
@@ -105,65 +143,8 @@ class QualityApi(LoadingApi):
             resolution=as_names(resolution),
         )
 
-    @writes
-    def accept(
-        self,
-        station: StationId,
-        start: Day,
-        end: Day | None = None,
-        *,
-        reason: str,
-        variable: Names = RADIATION,
-        resolution: Resolution = "daily",
-    ) -> pl.DataFrame:
-        """Vouch for the values of a day or a span, whatever the checks say. Returns the verdicts.
-
-        At hourly resolution, a `start` with a time of day names the one hour that ends then.
-        """
-        return self._decide("accepted", as_id(station), start, end, reason, variable, resolution)
-
-    @writes
-    def reject(
-        self,
-        station: StationId,
-        start: Day,
-        end: Day | None = None,
-        *,
-        reason: str,
-        variable: Names = RADIATION,
-        resolution: Resolution = "daily",
-    ) -> pl.DataFrame:
-        """Take the values of a day or a span out of the cleaned record. Returns the verdicts.
-
-        At hourly resolution, a `start` with a time of day names the one hour that ends then.
-        """
-        return self._decide("rejected", as_id(station), start, end, reason, variable, resolution)
-
-    def _decide(
-        self,
-        verdict: Literal["accepted", "rejected"],
-        station: str,
-        start: Day,
-        end: Day | None,
-        reason: str,
-        variable: Names,
-        resolution: Resolution,
-    ) -> pl.DataFrame:
-        from ...jobs.check import verdicts
-
-        require_choice("resolution", resolution, get_args(Resolution))
-        if isinstance(start, datetime | str) and ":" in str(start) and resolution == "hourly":
-            if end is not None:
-                raise HeliofitError("A time names one hour. For a span, give two dates.")
-            time = _as_instant(start)
-            span = verdicts.Span(station, resolution, time.date(), time.date(), time)
-        else:
-            first, last = as_period(start, as_date(end or start))
-            first = first.replace(day=1) if resolution == "monthly" else first
-            span = verdicts.Span(station, resolution, first, last)
-        names = as_names(variable) or [RADIATION]
-        made = verdicts.decide(self._context, verdict, span, names, reason)
-        return self.verdicts(station).filter(pl.col("verdict_id").is_in(made))
+    accept = _verdict_method("accepted", "Vouch for values, whatever the checks say.")
+    reject = _verdict_method("rejected", "Take values out of the cleaned record.")
 
     @writes
     def withdraw(self, verdict_id: int) -> pl.DataFrame:
@@ -175,7 +156,7 @@ class QualityApi(LoadingApi):
 
     @reads
     def verdicts(self, station: Names = None) -> pl.DataFrame:
-        """What operators accepted or rejected, oldest first."""
+        """Return what operators accepted or rejected, oldest first."""
         return self._view("quality_verdicts", "verdict_id", station=self._registered(station))
 
     @writes

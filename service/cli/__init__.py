@@ -11,13 +11,12 @@ import typer
 
 from ...jobs.runs import version
 from ...solar.errors import HeliofitError
-from . import admin, drift, fitting, loading, papers, predicting, quality, reporting
+from . import admin, drift, fitting, loading, predicting, quality, reporting
 from .options import choose_database
 from .output import note
 
 _GROUPS = [
-    module.commands
-    for module in (loading, fitting, predicting, quality, drift, papers, reporting, admin)
+    module.commands for module in (loading, fitting, predicting, quality, drift, reporting, admin)
 ]
 
 
@@ -61,7 +60,7 @@ app = _assembled(_GROUPS)
 
 
 def _app_for(arguments: Sequence[str]) -> typer.Typer:
-    """Only the group that holds the command, since preparing them all would slow every start."""
+    """Return an app with only the command's group, since preparing all would slow the start."""
     for group in _GROUPS:
         names = [c.name or getattr(c.callback, "__name__", "") for c in group.registered_commands]
         if arguments and arguments[0] in names:

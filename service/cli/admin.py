@@ -51,9 +51,7 @@ def init(
 
 @commands.command()
 @tabular
-def config(
-    session: Session,
-) -> None:
+def config(session: Session) -> None:
     """Check the settings, and show those in force."""
     rows = session.heliofit.config()
     session.show(rows, rows.drop("meaning"))
@@ -86,9 +84,7 @@ def serve(
 
 @jobs.callback(invoke_without_command=True)
 @tabular
-def schedule(
-    session: Session,
-) -> None:
+def schedule(session: Session) -> None:
     """Show the schedule and the history of jobs, or run one."""
     rows, latest = session.heliofit.jobs(), session.heliofit.job_history(limit=10)
     session.show(rows)

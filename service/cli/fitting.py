@@ -1,6 +1,7 @@
-"""Commands that run the pipeline, and fit, compare and pin models."""
+"""Commands that run the pipeline, fit, compare and pin models, and reproduce the papers."""
 
-from typing import Annotated
+from functools import partial
+from typing import Annotated, Literal
 
 import polars as pl
 import typer
@@ -105,10 +106,7 @@ def models(
 
 @commands.command()
 @tabular
-def champions(
-    session: Session,
-    station: options.Stations = None,
-) -> None:
+def champions(session: Session, station: options.Stations = None) -> None:
     """Show the models in use, in the order in which a day tries them, and why each was chosen."""
     rows = session.heliofit.current_models(station)
     if rows.height or session.form or session.output:
@@ -131,19 +129,57 @@ def pin(
 
 @commands.command()
 @calls(Heliofit.unpin)
-def unpin(
-    station: options.Station,
-    resolution: Champions = "daily",
-    reason: Reason = "",
-) -> None:
+def unpin(station: options.Station, resolution: Champions = "daily", reason: Reason = "") -> None:
     """Hand a station back to its champions."""
 
 
 @commands.command()
 @calls(Heliofit.rollback)
 def rollback(
-    station: options.Station,
-    resolution: Champions = "daily",
-    reason: Reason = "",
+    station: options.Station, resolution: Champions = "daily", reason: Reason = ""
 ) -> None:
     """Bring back a station's previous champions, until its next refit."""
+
+
+@commands.command()
+@tabular
+def subsets(
+    session: Session,
+    station: Annotated[str, typer.Option("--station", "-s", help="A station id.")],
+    start: options.From = None,
+    end: options.To = None,
+    basis: Annotated[
+        Literal["daily", "day_of_year", "monthly", "calendar_month"] | None,
+        typer.Option(help="What a row is. Default: daily, or monthly at a station with no days."),
+    ] = None,
+    variable: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME", help="A variable to search; may be repeated. Default: all that it has."
+        ),
+    ] = None,
+    best: Annotated[int, typer.Option(help="Subsets to keep of each size.")] = 2,
+    short_years: Annotated[
+        int | None, typer.Option(help="Set the coefficients beside those of this many last years.")
+    ] = None,
+) -> None:
+    """Find the variables that best explain a station's radiation.
+
+    The variables are h0, sin_declination, s, humidity, temp_max, dew_point_max and pressure.
+    """
+    heliofit = session.heliofit
+    by_period = partial(heliofit.subsets_by_period, short_years=short_years or 0)
+    search = heliofit.subsets if short_years is None else by_period
+    session.show(search(station, start, end, basis=basis, variables=variable, best=best))
+
+
+@commands.command()
+@calls(Heliofit.reproduce)
+def reproduce(
+    paper: Annotated[
+        str | None,
+        typer.Argument(help="khan, khalil, hamza, saffaripour or muzathik. Default: all five."),
+    ] = None,
+    summary: Annotated[bool, typer.Option("--summary", help="One row for each table.")] = False,
+) -> None:
+    """Recompute the five papers' tables, beside what they print. Needs no database."""

@@ -7,8 +7,8 @@ from typing import Annotated, Literal
 import polars as pl
 import typer
 
-from ...solar.errors import HeliofitError
 from ..api import Heliofit
+from ..arguments import as_column_map
 from . import options
 from .output import note
 from .tabular import Session, calls, tabular
@@ -38,14 +38,6 @@ _MOST_LISTED = 12
 _OWN_FORMATS = ("canonical", "table", "TOA5")
 
 
-def _column_map(pairs: list[str] | None) -> dict[str, str]:
-    parts = [pair.rpartition("=") for pair in pairs or ()]
-    for column, _, target in parts:
-        if not column:
-            raise HeliofitError(f"Write --map as COLUMN=NAME or COLUMN=NAME:UNIT, not {target!r}.")
-    return {column.strip(): target for column, _, target in parts}
-
-
 def _brief(rows: pl.DataFrame) -> pl.DataFrame:
     """Return the columns of loads that fit in a printed table."""
     return rows.select(*_BRIEF, **{name: f"rows_{name}" for name in _COUNTS})
@@ -63,7 +55,7 @@ def import_stations(
 ) -> None:
     """Add stations to the register, or update them."""
     rows = session.heliofit.import_stations(
-        file, columns=_column_map(columns), decimal=decimal, encoding=encoding, sheet=sheet
+        file, columns=as_column_map(columns), decimal=decimal, encoding=encoding, sheet=sheet
     )
     session.show(rows.drop("message", "columns_ignored"))
     for station, message in rows.drop_nulls("message")["station", "message"].rows():
@@ -128,7 +120,7 @@ def load(
 ) -> None:
     """Detect each file's format and store its measurements."""
     given = session.options
-    given.update(columns=_column_map(columns), missing=missing or ())
+    given.update(columns=as_column_map(columns), missing=missing or ())
     rows = session.heliofit.load(given.pop("files"), **given)
     brief = _without_shared_folder(rows)
     session.show(rows, _brief(brief))

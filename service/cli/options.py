@@ -56,23 +56,18 @@ class Display:
         self._tasks: dict[str, TaskID] = {}
         self._last_line = time.monotonic()
         self._logged = False
+        stack.push(self._close_log)
 
     def __call__(self, task: str, done: int, total: int) -> None:
         if sys.stderr.isatty():
             self._draw(task, done, total)
         elif time.monotonic() - self._last_line > _LOG_EVERY:
-            self._last_line = time.monotonic()
-            self._log(f"{task}: {done:,} of {total:,}" if done else f"{task} ...")
-
-    def _log(self, line: str) -> None:
-        if not self._logged:
-            self._logged = True
-            self._stack.push(self._close_log)
-        print(line, file=sys.stderr)
+            self._last_line, self._logged = time.monotonic(), True
+            print(f"{task}: {done:,} of {total:,}" if done else f"{task} ...", file=sys.stderr)
 
     def _close_log(self, failure: type[BaseException] | None, *_: object) -> None:
         """Say that the work is done, since a log that ends at `11 of 13` reads as broken off."""
-        if failure is None:
+        if self._logged and failure is None:
             print("Done.", file=sys.stderr)
 
     def _draw(self, task: str, done: int, total: int) -> None:

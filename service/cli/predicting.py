@@ -29,8 +29,7 @@ def predict(
         Resolution | None, typer.Option(help="Default: daily, or that of --input.")
     ] = None,
     model: Annotated[
-        str | None,
-        typer.Option("--model", "-m", help="Use this model, preset or hourly shape."),
+        str | None, typer.Option("--model", "-m", help="Use this model, preset or hourly shape.")
     ] = None,
     fit: Annotated[int | None, typer.Option(help="Use exactly this stored fit.")] = None,
     as_of: Annotated[
@@ -43,7 +42,7 @@ def predict(
     longitude: Annotated[float | None, typer.Option(help="Of --input's rows [° east].")] = None,
     altitude: Annotated[float | None, typer.Option(help="Of --input's rows [m].")] = None,
 ) -> None:
-    """Estimate global radiation in MJ/m², with 90% intervals, naming each value's model and fit."""
+    """Estimate the stored days' radiation [MJ/m²], with 90% intervals, model and fit."""
     if rows is None and (latitude, longitude, altitude) != (None, None, None):
         raise HeliofitError("Coordinates go with --input, a file of the weather at that place.")
     if rows is not None and (start or end or len(station or ()) > 1):

@@ -10,18 +10,13 @@ from ...solar.errors import HeliofitError
 FILE_NAME = "heliofit.toml"
 
 
-def find_file(database: Path, named: str | os.PathLike[str] | None = None) -> Path | None:
-    """The file that is named, else the one beside the database, else the one in this folder."""
+def read_settings(database: Path, named: str | os.PathLike[str] | None = None) -> Settings:
+    """Return the settings from the named file, else the one beside the database or here."""
     named = named or os.environ.get("HELIOFIT_CONFIG")
     if named and not Path(named).is_file():
         raise HeliofitError(f"There is no settings file {named}. `heliofit init` writes one.")
     places = [Path(named)] if named else [database.parent / FILE_NAME, Path(FILE_NAME)]
-    return next((place for place in places if place.is_file()), None)
-
-
-def read_settings(database: Path, named: str | os.PathLike[str] | None = None) -> Settings:
-    """The validated settings for a database."""
-    file = find_file(database, named)
+    file = next((place for place in places if place.is_file()), None)
     prefixes = tuple(f"HELIOFIT_{section.name.upper()}_" for section in fields(Settings))
     variables = {name: text for name, text in os.environ.items() if name.startswith(prefixes)}
     if not file and not variables:

@@ -2,8 +2,9 @@
 
 import json
 import tomllib
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import fields
 from pathlib import Path
 from typing import Any, get_origin, get_type_hints
 
@@ -11,25 +12,21 @@ from ...jobs.settings import Settings
 from ...jobs.settings.service import ScheduleSettings
 from ...solar.errors import HeliofitError, did_you_mean
 
-
-@dataclass(frozen=True)
-class _Entry:
-    origin: str
-    section: str
-    key: str
-    value: Any
-    typed: bool
-    """TOML has types; a variable's text has yet to be given one."""
+_SECTIONS: dict[str, Any] = get_type_hints(Settings)
 
 
 def parse(file: Path | None, variables: Mapping[str, str]) -> Settings:
-    """The defaults, overridden by the file and then by the variables."""
-    entries = [*(_from_file(file) if file else ()), *_from_variables(variables)]
-    settings = Settings()
-    for name in dict.fromkeys(entry.section for entry in entries):
-        section = _section(getattr(settings, name), [e for e in entries if e.section == name])
-        settings = replace(settings, **{name: section})
-    return settings
+    """Return the defaults, overridden by the file and then by the environment variables."""
+    values: dict[str, dict[str, Any]] = defaultdict(dict)
+    origins = defaultdict(list)
+    from_variables = ((n, *n.lower().split("_", 2)[1:], text) for n, text in variables.items())
+    for origin, section, key, value in (*(_from_file(file) if file else ()), *from_variables):
+        known = [field.name for field in fields(_SECTIONS[section])]
+        _require(key, known, f"{origin}: [{section}] has no setting")
+        kind, label = get_type_hints(_SECTIONS[section])[key], f"{origin}: {section}.{key}"
+        values[section][key] = _validated(value, kind, label, typed=origin not in variables)
+        origins[section].append(origin)
+    return Settings(**{name: _section(name, values[name], origins[name]) for name in values})
 
 
 def _require(name: str, known: Collection[str], complaint: str) -> None:
@@ -38,7 +35,7 @@ def _require(name: str, known: Collection[str], complaint: str) -> None:
         raise HeliofitError(f"{complaint} {name!r}.{hint}")
 
 
-def _from_file(file: Path) -> Iterator[_Entry]:
+def _from_file(file: Path) -> Iterator[tuple[str, str, str, Any]]:
     try:
         document = tomllib.loads(file.read_text(encoding="utf-8-sig"))
     except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
@@ -46,51 +43,37 @@ def _from_file(file: Path) -> Iterator[_Entry]:
     for section, table in document.items():
         if not isinstance(table, dict):
             raise HeliofitError(f"{file}: {section!r} must stand under a [section] heading.")
-        _require(section, [f.name for f in fields(Settings)], f"{file}: there is no section")
-        for key, value in table.items():
-            yield _Entry(str(file), section, key, value, typed=True)
+        _require(section, _SECTIONS, f"{file}: there is no section")
+        yield from ((str(file), section, key, value) for key, value in table.items())
 
 
-def _from_variables(variables: Mapping[str, str]) -> Iterator[_Entry]:
-    for name, text in variables.items():
-        _, section, key = name.lower().split("_", 2)
-        yield _Entry(name, section, key, text, typed=False)
-
-
-def _section(defaults: Any, entries: list[_Entry]) -> Any:
-    types = get_type_hints(type(defaults))
-    known = [field.name for field in fields(defaults)]
-    values = {}
-    for entry in entries:
-        _require(entry.key, known, f"{entry.origin}: [{entry.section}] has no setting")
-        values[entry.key] = _validated(entry, types[entry.key])
+def _section(name: str, values: Mapping[str, Any], origins: list[str]) -> Any:
     try:
-        section = replace(defaults, **values)
+        section = _SECTIONS[name](**values)
         if isinstance(section, ScheduleSettings):
             from ...jobs.schedule.cron import triggers
 
             triggers(section)
     except (ValueError, HeliofitError) as error:
-        origins = ", ".join(dict.fromkeys(entry.origin for entry in entries))
-        raise HeliofitError(f"{origins}: in [{entries[0].section}], {error}") from None
+        where = ", ".join(dict.fromkeys(origins))
+        raise HeliofitError(f"{where}: in [{name}], {error}") from None
     return section
 
 
-def _validated(entry: _Entry, kind: Any) -> Any:
+def _validated(value: Any, kind: Any, label: str, *, typed: bool) -> Any:
+    """Return the value as a `kind`. TOML values are `typed`, and a variable's text is not."""
     from pydantic import ConfigDict, TypeAdapter, ValidationError
 
     config = ConfigDict(allow_inf_nan=False, extra="forbid")
     adapter = TypeAdapter(tuple[kind], config=config)  # only a container takes a config
     try:
-        if entry.typed:
+        if typed:
             # Strict in JSON's sense: a list may stand for a tuple, but true is not 1.
-            return adapter.validate_json(json.dumps([entry.value], default=str), strict=True)[0]
-        return adapter.validate_python([_untyped(entry.value, kind)])[0]
+            return adapter.validate_json(json.dumps([value], default=str), strict=True)[0]
+        return adapter.validate_python([_untyped(value, kind)])[0]
     except ValidationError as error:
         reason = error.errors()[0]["msg"]
-        raise HeliofitError(
-            f"{entry.origin}: {entry.section}.{entry.key} cannot be {entry.value!r}. {reason}."
-        ) from None
+        raise HeliofitError(f"{label} cannot be {value!r}. {reason}.") from None
 
 
 def _untyped(text: str, kind: Any) -> Any:

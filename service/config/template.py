@@ -1,15 +1,13 @@
 """Describes every setting from its docstring, as a table or as a commented `heliofit.toml`."""
 
-import ast
-import inspect
 import json
 import textwrap
 from collections.abc import Mapping
-from dataclasses import asdict, fields, is_dataclass
-from itertools import pairwise
+from dataclasses import asdict, is_dataclass
 from typing import Any
 
 import polars as pl
+from pydantic import ConfigDict, TypeAdapter
 
 from ...jobs.settings import Settings
 
@@ -18,18 +16,6 @@ _HEADING = """\
 ## An environment variable overrides this file: HELIOFIT_SERVER_PORT for port under [server].
 ## A relative path is taken from the database's folder.
 """
-
-
-def _meanings(section: type) -> dict[str, str]:
-    """Each field's docstring, which Python does not keep."""
-    (definition,) = ast.parse(inspect.getsource(section)).body
-    assert isinstance(definition, ast.ClassDef)
-    meanings = {}
-    for pair in pairwise(definition.body):
-        match pair:
-            case ast.AnnAssign(ast.Name(name)), ast.Expr(ast.Constant(str(text))):
-                meanings[name] = " ".join(text.split())
-    return meanings
 
 
 def _toml(value: Any) -> str:
@@ -44,13 +30,14 @@ def _toml(value: Any) -> str:
 
 
 def table(settings: Settings) -> pl.DataFrame:
-    """`section, key, value, meaning` for every setting, with values as TOML."""
-    rows = []
+    """Return `section, key, value, meaning` for every setting, with the values as TOML."""
+    # Python keeps no docstring of a field, but pydantic reads them into a schema.
+    adapter = TypeAdapter(tuple[Settings], config=ConfigDict(use_attribute_docstrings=True))
+    schemas, rows = adapter.json_schema()["$defs"], []
     for name, section in vars(settings).items():
-        meanings = _meanings(type(section))
-        for key in (field.name for field in fields(section)):
-            value = getattr(section, key)
-            rows.append((name, key, None if value is None else _toml(value), meanings.get(key, "")))
+        for key, schema in schemas[type(section).__name__]["properties"].items():
+            value, meaning = getattr(section, key), " ".join(schema.get("description", "").split())
+            rows.append((name, key, None if value is None else _toml(value), meaning))
     return pl.DataFrame(rows, schema=["section", "key", "value", "meaning"], orient="row")
 
 
@@ -59,7 +46,7 @@ def _comment(text: str) -> list[str]:
 
 
 def commented_file() -> str:
-    """A settings file that changes nothing until a line is uncommented."""
+    """Return the text of a settings file that changes nothing until a line is uncommented."""
     defaults = Settings()
     lines = [_HEADING]
     for (name,), rows in table(defaults).group_by("section", maintain_order=True):

@@ -1,8 +1,6 @@
 """Gathers what each page shows. The dashboard and the report render the same pages."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import ClassVar
 
 import polars as pl
 
@@ -26,66 +24,6 @@ STATION_CHARTS: dict[str, Callable[[Station], Chart | None]] = {
 }
 
 
-@dataclass(frozen=True)
-class NetworkPage:
-    template: ClassVar[str] = "network"
-    title: ClassVar[str] = "Network"
-    stations: pl.DataFrame
-    attention: pl.DataFrame
-    positions: Chart | None
-
-    @property
-    def has_charts(self) -> bool:
-        return self.positions is not None
-
-
-@dataclass(frozen=True)
-class StationPage:
-    template: ClassVar[str] = "station"
-    has_charts: ClassVar[bool] = True
-    station: Station
-    charts: dict[str, Chart | None]
-    equations: list[equation.Written]
-    troubles: pl.DataFrame
-    """What needs attention besides what the drift report lists."""
-
-    @property
-    def title(self) -> str:
-        return self.station.summary["name"] or self.station.id
-
-
-@dataclass(frozen=True)
-class JobsPage:
-    template: ClassVar[str] = "jobs"
-    title: ClassVar[str] = "Jobs and loads"
-    has_charts: ClassVar[bool] = False
-    most_rows: ClassVar[int] = 50
-    schedule: pl.DataFrame
-    runs: pl.DataFrame
-    failures: pl.DataFrame
-    loads: pl.DataFrame
-    rejected: pl.DataFrame
-
-
-Page = NetworkPage | StationPage | JobsPage
-
-
-def of_network(context: Context, stations: pl.DataFrame) -> NetworkPage:
-    names = stations.select("station", "name")
-    attention = overview.attention(context).join(
-        names, on="station", how="left", maintain_order="left"
-    )
-    return NetworkPage(stations, attention, network.positions(stations))
-
-
-def of_station(station: Station) -> StationPage:
-    troubles = overview.attention(station.context, [station.id]).filter(
-        pl.col("state").is_in(["implausible", "failed", "unplaced"]), station=station.id
-    )
-    charts = {name: draw(station) for name, draw in STATION_CHARTS.items()}
-    return StationPage(station, charts, equation.of_champion(station), troubles)
-
-
 JOB_TABLES = {
     "runs": "from job_runs order by run_id desc",
     "failures": "from station_failures order by run_id desc, station",
@@ -94,11 +32,40 @@ JOB_TABLES = {
 }
 
 
-def of_jobs(context: Context) -> JobsPage:
-    newest = {
-        name: context.store.read(f"{select} limit {JobsPage.most_rows}")
-        for name, select in JOB_TABLES.items()
-    }
-    return JobsPage(
-        timetable.table(timetable.read(context.store, context.settings.schedule)), **newest
-    )
+class NetworkPage:
+    template, title = "network", "Network"
+
+    def __init__(self, context: Context, stations: pl.DataFrame) -> None:
+        self.stations = stations
+        self.attention = overview.attention(context).join(
+            stations["station", "name"], on="station", how="left", maintain_order="left"
+        )
+        self.positions = network.positions(stations)
+        self.has_charts = self.positions is not None
+
+
+class StationPage:
+    template, has_charts = "station", True
+
+    def __init__(self, station: Station) -> None:
+        self.station, self.title = station, station.summary["name"] or station.id
+        self.charts = {name: draw(station) for name, draw in STATION_CHARTS.items()}
+        self.equations = equation.of_champion(station)
+        # The page lists drift and silence from the drift report, and these beside them.
+        self.troubles = overview.attention(station.context, [station.id]).filter(
+            pl.col("state").is_in(["implausible", "failed", "unplaced"]), station=station.id
+        )
+
+
+class JobsPage:
+    template, title, has_charts = "jobs", "Jobs and loads", False
+    most_rows = 50
+
+    def __init__(self, context: Context) -> None:
+        self.schedule = timetable.table(timetable.read(context.store, context.settings.schedule))
+        self.runs, self.failures, self.loads, self.rejected = (
+            context.store.read(f"{select} limit {self.most_rows}") for select in JOB_TABLES.values()
+        )
+
+
+Page = NetworkPage | StationPage | JobsPage

@@ -25,7 +25,7 @@ _MOST_EMBEDDED_ROWS = 2000  # of a station's download, so that a report can be m
 
 @cache
 def assets() -> dict[str, Path]:
-    """The style sheet and the scripts. Plotly's comes from its package, which is not imported."""
+    """Return the style sheet's and scripts' paths. Plotly's is found without importing it."""
     plotly = distribution("plotly").locate_file("plotly/package_data/plotly.min.js")
     return {
         "dashboard.css": _FOLDER / "assets" / "dashboard.css",
@@ -35,7 +35,7 @@ def assets() -> dict[str, Path]:
 
 
 def policy(scripts: str) -> str:
-    """A Content-Security-Policy that admits only these scripts. Plotly sets styles inline."""
+    """Return a Content-Security-Policy that admits only these scripts, and inline styles."""
     return (
         f"default-src 'none'; script-src {scripts}; style-src 'self' 'unsafe-inline'; "
         "img-src data:; form-action 'self'; base-uri 'none'"
@@ -80,7 +80,7 @@ def _number(value: float | None, digits: int = 2) -> str:
 
 
 def _percent(value: float | None) -> str:
-    """Never 100% for a record with a gap."""
+    """Format a percentage so that a record with a gap never rounds to 100%."""
     if value is None:
         return "–"
     return "100%" if value == 100 else f"{min(value, 99.9):.1f}%"
@@ -97,7 +97,7 @@ def _degrees(value: float, sides: str) -> str:
 
 
 def _prose(text: str | None) -> Markup:
-    """A message, with what it has between backticks set as code, and its dates unbroken."""
+    """Return a message as HTML, with text in backticks set as code and dates kept unbroken."""
     html = re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(text or "")))
     return Markup(re.sub(r"\d{4}-\d\d-\d\d", r'<span class="date">\g<0></span>', html))
 

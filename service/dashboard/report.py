@@ -21,14 +21,15 @@ def render(
     anchors = {station: f"station-{number}" for number, station in enumerate(stations, 1)}
     content: dict[str, pages.Page] = {}
     if whole_network:
-        content["network"] = pages.of_network(context, overview)
+        content["network"] = pages.NetworkPage(context, overview)
     for done, (station, anchor) in enumerate(anchors.items(), 1):
         summary = overview.filter(station=station).row(0, named=True)
-        content[anchor] = pages.of_station(Station(context, summary, _MOST_DAYS_DRAWN))
+        content[anchor] = pages.StationPage(Station(context, summary, _MOST_DAYS_DRAWN))
         context.progress("Drawing stations", done, len(anchors))
     if whole_network:
-        content["jobs"] = pages.of_jobs(context)
+        content["jobs"] = pages.JobsPage(context)
     style, *scripts = (file.read_text(encoding="utf-8") for file in rendering.assets().values())
+    digests = (base64.b64encode(hashlib.sha256(text.encode()).digest()) for text in scripts)
     return rendering.render(
         "report",
         pages=content,
@@ -36,9 +37,5 @@ def render(
         database=context.store.path.name,
         style=Markup(style),
         scripts=[Markup(script) for script in scripts],
-        policy=rendering.policy(" ".join(map(_digest, scripts))),
+        policy=rendering.policy(" ".join(f"'sha256-{digest.decode()}'" for digest in digests)),
     )
-
-
-def _digest(script: str) -> str:
-    return f"'sha256-{base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()}'"

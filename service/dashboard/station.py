@@ -31,12 +31,12 @@ class Station:
 
     @property
     def resolution(self) -> Literal["daily", "monthly"]:
-        """Monthly at a station that has no days, or too few for a daily fit."""
+        """The resolution that is shown: monthly if the station has too few days for a fit."""
         monthly = self.summary["resolution"] == "monthly" or self.summary["first_date"] is None
         return "monthly" if monthly else "daily"
 
     def read(self, select: str, **equal: str) -> pl.DataFrame:
-        """The rows of a `select ... from view` that are this station's and have these values."""
+        """Return the rows of a `select ... from view` for this station that have these values."""
         wanted = {"station": self.id, **equal}
         where = " and ".join(f"{column} = ${column}" for column in wanted)
         return self.context.store.read(f"{select} where {where}", **wanted)
@@ -55,7 +55,7 @@ class Station:
 
     @property
     def fitted_since(self) -> date | None:
-        """Where the champion's fit begins. It does not speak for an earlier sensor's years."""
+        """The first day of the champion's fit, which says nothing of an earlier sensor's years."""
         own = self.champions.head(1).filter(basis="station").drop_nulls("period_start")
         return own["period_start"].item() if own.height else None
 

@@ -68,7 +68,7 @@ def _require_replaceable(folder: Path) -> None:
 
 
 def _holds_only_the_demo(database: Path) -> bool:
-    """Whether the demo began the database, and nobody has loaded anything into it since."""
+    """Return whether the demo began the database, and nothing was loaded into it since."""
     # Store.open would upgrade an older database, which may not be ours to touch.
     try:
         store = Store(FileConnection(connect(database, write=False), database))

@@ -1,6 +1,5 @@
 """The demo's simulated network. Nothing here is a measurement."""
 
-from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
@@ -17,35 +16,30 @@ SOUND = "SIM1"
 DRIFTING, DRIFT_ONSET, DRIFT_FACTOR = "SIM2", date(2024, 7, 10), 0.88
 
 
-@dataclass(frozen=True)
-class SimulatedStation:
-    station: str
-    name: str
-    latitude: float
-    longitude: float
-    altitude: float
-
-
-STATIONS = (
-    SimulatedStation(SOUND, "Simulated valley", 47.2, 8.0, 420.0),
-    SimulatedStation(DRIFTING, "Simulated lakeside", 46.7, 7.1, 530.0),
-    SimulatedStation("SIM3", "Simulated hills", 47.6, 9.1, 780.0),
-    SimulatedStation("SIM4", "Simulated farm", 46.9, 8.8, 610.0),
-    SimulatedStation("SIM5", "Simulated airfield", 47.9, 7.5, 260.0),
-)
+SITES = {
+    SOUND: Site(47.2, 8.0, 420.0),
+    DRIFTING: Site(46.7, 7.1, 530.0),
+    "SIM3": Site(47.6, 9.1, 780.0),
+    "SIM4": Site(46.9, 8.8, 610.0),
+    "SIM5": Site(47.9, 7.5, 260.0),
+}
 
 
 def stations() -> pl.DataFrame:
-    return pl.DataFrame(STATIONS).with_columns(network=pl.lit("simulated"))
+    names = [f"Simulated {place}" for place in ("valley", "lakeside", "hills", "farm", "airfield")]
+    positions = pl.DataFrame([*SITES.values()]).select("latitude", "longitude", "altitude")
+    return pl.DataFrame({"station": [*SITES], "name": names, "network": "simulated"}).hstack(
+        positions
+    )
 
 
 def true_days() -> pl.DataFrame:
-    """The weather as perfect instruments would have recorded it."""
+    """Return the weather as perfect instruments would have recorded it."""
     dates = np.arange(np.datetime64(FIRST), np.datetime64(LAST) + 1)
-    sites = [Site(s.latitude, s.longitude, s.altitude) for s in STATIONS]
+    weather = simulate.weather([*SITES.values()], dates, SEED)
     return pl.concat(
-        pl.DataFrame({"station": s.station, "date": dates, **columns})
-        for s, columns in zip(STATIONS, simulate.weather(sites, dates, SEED), strict=True)
+        pl.DataFrame({"station": station, "date": dates, **columns})
+        for station, columns in zip(SITES, weather, strict=True)
     )
 
 
@@ -58,7 +52,7 @@ def _on(station: str, day: date) -> pl.Expr:
 
 
 def with_faults(days: pl.DataFrame) -> pl.DataFrame:
-    """SIM2 drifts, SIM3 has gaps and bad values, SIM4 no pyranometer, and SIM5 falls silent."""
+    """Make SIM2 drift, give SIM3 gaps and bad values and SIM4 no pyranometer, and silence SIM5."""
     radiation = pl.col("global_radiation")
     faulty = (
         pl.when(_at(DRIFTING, DRIFT_ONSET))
@@ -79,11 +73,11 @@ def with_faults(days: pl.DataFrame) -> pl.DataFrame:
 
 
 def hours(days: pl.DataFrame) -> pl.DataFrame:
-    """SIM1's last two years hour by hour, with passing clouds and hazier afternoons."""
-    station = STATIONS[0]
+    """Return SIM1's last two years hour by hour, with passing clouds and hazier afternoons."""
+    site = SITES[SOUND]
     days = days.filter(_at(SOUND, date(2023, 1, 1)))
     totals = days["global_radiation"].to_numpy()
-    clock = hours_of(station.latitude, station.longitude, days["date"].to_numpy())
+    clock = hours_of(site.latitude, site.longitude or 0, days["date"].to_numpy())
     clouds = np.random.default_rng(SEED).normal(0, 0.25, len(clock.time))
     broken = np.clip(1 - clock.clearness(totals) / 0.8, 0, 1)[clock.day]
     weights = clock.extraterrestrial**1.15 * np.exp(clouds * broken - 0.015 * (clock.time - 12))

@@ -47,7 +47,7 @@ class Contest:
 
 def _contest(
     station: str,
-    outcome: FittedModels,
+    fitted: FittedModels,
     rules: Training,
     rows: Mask,
     presets: Sequence[str],
@@ -56,14 +56,14 @@ def _contest(
     table = rules.table
     estimates = {
         name: c.held_out if held else model.estimate([fit.equation for fit in c.fits], table)
-        for name, c in outcome.candidates.items()
+        for name, c in fitted.candidates.items()
     }
     notes = {
         name: f"Not plausible: {c.objection}."
-        for name, c in outcome.candidates.items()
+        for name, c in fitted.candidates.items()
         if c.objection
     }
-    notes |= {name: f"Skipped: {reason}." for name, reason in outcome.skipped.items()}
+    notes |= {name: f"Skipped: {reason}." for name, reason in fitted.skipped.items()}
     rows = rows & rules.usable
     if estimates:
         # The rows that most fitted models were tested on.
@@ -80,29 +80,22 @@ def _contest(
     return Contest(station, table.take(common), {k: v[common] for k, v in estimates.items()}, notes)
 
 
-def contests(
-    context: Context,
-    asked: Sequence[RefitTask],
-    presets: Sequence[str],
-    *,
-    pool: bool,
-    held_out: bool,
+def _contests(
+    context: Context, asked: Sequence[RefitTask], presets: Sequence[str], pool: bool, held: bool
 ) -> Iterator[Contest]:
-    """Fit the orders' models, if any, beside the presets. Pooled fits are scored per station."""
+    """Fit the tasks' models, if any, beside the presets. Pooled fits are scored per station."""
     settings = context.settings.refit
     if pool:
-        outcome, rules = pooling.fit_group(asked, requests.group_records(context, asked), settings)
-        for member, order in enumerate(asked):
-            rows = rules.table["member"] == member
-            yield _contest(order.station, outcome, rules, rows, presets, held_out)
-        return
-    for done, order in enumerate(asked):
+        fitted, rules = pooling.fit_group(asked, requests.group_records(context, asked), settings)
+    for done, task in enumerate(asked):
         context.progress("Comparing", done, len(asked))
-        records = tasks.read_records(context.store, {order.station: order.site}, order.resolution)
-        rows = tasks.period_rows(order, *records.split()[order.station])
-        rules = tasks.training(order, rows, settings)
-        outcome = fit_named(order.models, rules)
-        yield _contest(order.station, outcome, rules, rules.usable, presets, held_out)
+        if not pool:
+            records = tasks.read_records(context.store, {task.station: task.site}, task.resolution)
+            table = tasks.period_rows(task, *records.split()[task.station])
+            rules = tasks.training(task, table, settings)
+            fitted = fit_named(task.models, rules)
+        rows = rules.table["member"] == done if pool else rules.usable
+        yield _contest(task.station, fitted, rules, rows, presets, held)
 
 
 def _ranked(contest: Contest) -> list[tuple[str, metrics.Scores]]:
@@ -112,7 +105,7 @@ def _ranked(contest: Contest) -> list[tuple[str, metrics.Scores]]:
 
 
 def ranking(results: Iterator[Contest]) -> pl.DataFrame:
-    """A row for each station and model, best first; those left out come last, with the reason."""
+    """Return a row for each station and model, best first. Skipped models come last."""
     rows: list[dict[str, object]] = []
     for contest in results:
         for rank, (name, scores) in enumerate(_ranked(contest), 1):
@@ -131,7 +124,7 @@ def ranking(results: Iterator[Contest]) -> pl.DataFrame:
 
 
 def monthly_errors(results: Iterator[Contest]) -> pl.DataFrame:
-    """Each calendar month's relative error [%] of the mean, as Khalil et al. tabulate it."""
+    """Return each calendar month's relative error [%] of the mean, as Khalil et al. give it."""
     rows = []
     for contest in results:
         month = contest.table["month"].astype(np.intp) - 1
@@ -156,12 +149,12 @@ def compare(
     in_sample: bool = False,
     by_month: bool = False,
 ) -> pl.DataFrame:
-    """The table that was asked for. No models means the catalogue and the published defaults."""
+    """Rank these models or, if none is named, the catalogue and the published defaults."""
     if resolution == "hourly":
         return shapes.compare(context, stations, *(period or (date.min, date.max)))
     names = models or [*whole_catalogue(), *(preset.name for preset in DEFAULTS)]
     presets = [name for name in names if name in PRESETS]
     fitted = [name for name in names if name not in PRESETS]
     asked = requests.orders(context, requests.Request(stations, fitted, resolution, period))
-    results = contests(context, asked, presets, pool=pool, held_out=not in_sample)
+    results = _contests(context, asked, presets, pool, held=not in_sample)
     return monthly_errors(results) if by_month else ranking(results)

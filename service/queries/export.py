@@ -3,13 +3,12 @@
 from collections.abc import Sequence
 from datetime import date, timedelta
 
-import numpy as np
 import polars as pl
 
 from ...jobs.data import record
-from ...solar import means
 from ...solar.variables import LONG_TERM_YEAR, RADIATION, VARIABLES, Resolution
 from ...sql.store import Store
+from .predictions import monthly_means
 
 _STATIONS_AT_ONCE = 100
 _MEASURED = ("measured", "corrected")
@@ -77,10 +76,7 @@ def _rows(
 
 
 def _months(
-    store: Store,
-    stations: Sequence[str],
-    period: tuple[date, date],
-    variables: Sequence[str],
+    store: Store, stations: Sequence[str], period: tuple[date, date], variables: Sequence[str]
 ) -> pl.DataFrame:
     """Return the months that were loaded, and elsewhere the means of the cleaned, filled days."""
     first = period[0].replace(day=1)
@@ -124,11 +120,5 @@ def _means(days: pl.DataFrame, variables: Sequence[str]) -> pl.DataFrame:
         *(column for name in variables for column in described(name)),
         pl.col("drift_event_id").drop_nulls().mode().min(),
     )
-    found = [
-        means.monthly(one["date"].to_numpy(), {name: one[name].to_numpy() for name in variables})[1]
-        for one in days.partition_by("station")
-    ]
-    return months.with_columns(
-        pl.Series(name, np.concatenate([[], *(one[name] for one in found)])).fill_nan(None).round(3)
-        for name in variables
-    )
+    means = monthly_means(days, variables).with_columns(pl.col(variables).round(3))
+    return months.join(means, on=["station", "date"], how="left")

@@ -40,7 +40,7 @@ _SCHEMA = pl.Schema(
 
 @dataclass(frozen=True)
 class _InUse:
-    """A shape, with what a station's hours have taught about it."""
+    """An hourly shape, with the coefficients and the error band that a station's hours gave."""
 
     shape: hourly_shapes.Shape
     fit_id: int | None = None
@@ -51,7 +51,7 @@ class _InUse:
 def split_days(
     context: Context, days: pl.DataFrame, *, model: str | None = None, as_of: date | None = None
 ) -> pl.DataFrame:
-    """The hours of daily predictions: of each day's measured total, else of its estimate.
+    """Split each predicted day's measured total, or else its estimate, into hours.
 
     `model` and `fit_id` name the shape. `daily_total` says which total was split, and
     `daily_model` and `daily_fit_id` what estimated it. Stations with no longitude are passed over.
@@ -79,7 +79,7 @@ def split_at(
     station: str | None = None,
     as_of: date | None = None,
 ) -> pl.DataFrame:
-    """`split_days` for one place's rows that are not stored.
+    """Split the days of one place into hours, as `split_days` does for stored days.
 
     Given a `context` and a `station`, that station's own shape and clock are used.
     """
@@ -115,8 +115,6 @@ def _shapes(
     store: Store, stations: Sequence[str], shape: hourly_shapes.Shape | None, as_of: date | None
 ) -> dict[str, _InUse]:
     found = dict.fromkeys(stations, _InUse(shape or hourly_shapes.SHAPES[STANDARD]))
-    if not stations:
-        return found
     rows = store.read(
         query("refit/hourly_shapes"),
         stations=list(stations),
@@ -128,13 +126,13 @@ def _shapes(
         stored = _InUse(
             hourly_shapes.SHAPES[model], fit_id, np.array(coefficients), hourly_shapes.Band(*band)
         )
-        borrowed = shape and shape.name != model
-        found[station] = replace(found[station], band=stored.band) if borrowed else stored
+        unstored = shape and shape.name != model
+        found[station] = replace(found[station], band=stored.band) if unstored else stored
     return found
 
 
 def _clocks(store: Store, stations: Sequence[str]) -> dict[str, Dates]:
-    """A stamp from each month of the stations' records, which shows the clock that they keep."""
+    """Return a time stamp from each month of a station's hours, which shows their clock."""
     rows = store.read(query("service/hourly_clocks"), stations=list(stations))
     return {str(name): part["time"].to_numpy() for (name,), part in rows.group_by("station")}
 
@@ -166,13 +164,13 @@ def _split(
     )
     numbers = {"estimate": estimate, "lower": lower, "upper": upper, "measured": measured}
     rows = pl.DataFrame({"time": hours.ends.astype("datetime64[us]"), **numbers}, nan_to_null=True)
-    served = pl.when(pl.col("estimate").is_not_null())
+    known = pl.when(pl.col("estimate").is_not_null())
     rows = rows.hstack(origin[hours.day]).with_columns(
         pl.col("time").dt.replace_time_zone("UTC"),
         station=pl.lit(record.station),
-        model=served.then(pl.lit(in_use.shape.name)),
-        fit_id=served.then(pl.lit(in_use.fit_id, pl.Int64)),
-        daily_total=served.then("daily_total"),
+        model=known.then(pl.lit(in_use.shape.name)),
+        fit_id=known.then(pl.lit(in_use.fit_id, pl.Int64)),
+        daily_total=known.then("daily_total"),
     )
     return rows.select(_SCHEMA.names()).cast(_SCHEMA)
 
@@ -180,7 +178,7 @@ def _split(
 def _estimate(
     hours: Hours, totals: Floats, measured: Floats, daily: Measurements, in_use: _InUse
 ) -> Floats:
-    """The served hours; NaN on days that lack a total, or something that the shape needs."""
+    """Return the hourly estimates. They are NaN on days that lack what the shape needs."""
     shape, noon = in_use.shape, None
     if shape.name == FITTED:
         if in_use.coefficients is None:
@@ -198,7 +196,7 @@ def _estimate(
 def _unless_empty(
     rows: pl.DataFrame, days: pl.DataFrame, shape: hourly_shapes.Shape | None
 ) -> pl.DataFrame:
-    """The rows, unless the shape that was asked for could split none of the totals."""
+    """Return the rows, or raise if the shape that was asked for could split no total."""
     if (
         shape
         and not rows["estimate"].count()

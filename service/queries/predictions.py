@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from typing import get_args
 
 import numpy as np
 import polars as pl
@@ -13,6 +14,9 @@ from ...jobs.runs import Context
 from ...solar import means
 from ...solar.daily.presets import PRESETS
 from ...solar.errors import HeliofitError, NotFoundError
+from ...solar.hourly.hourly_shapes import SHAPES
+from ...solar.variables import Resolution
+from ..arguments import Day, as_date, require_choice
 
 LINEAR = ("angstrom_prescott", "hargreaves")
 """Models straight enough for the mean of their estimates to be their estimate from the mean."""
@@ -22,7 +26,7 @@ _SHARED_ERROR = {"station": 0.05, "pooled": 0.08, "published": 0.4}
 
 @dataclass(frozen=True)
 class FitChoice:
-    """Which fits serve: the champions, unless a model or one fit is named."""
+    """Says which fits to predict with: the champions, unless a model or one fit is named."""
 
     model: str | None = None
     fit: int | None = None
@@ -49,7 +53,7 @@ class FitChoice:
         return found if self.is_named else estimates.with_defaults(found, stations)
 
     def for_means(self, context: Context, stations: Sequence[str]) -> champions.Predictors:
-        """Daily fits that can be applied to a month's mean day."""
+        """Return the daily fits that can be applied to a month's mean day."""
         if self.is_named:
             return self.at(context, stations, "daily")
         fits = [
@@ -70,8 +74,23 @@ class FitChoice:
 Source = FitChoice  # the name that input_rows imports
 
 
+def choose(
+    model: str | None, fit: int | None, as_of: Day | None, resolution: str | None
+) -> tuple[FitChoice, str | None]:
+    """Return the choice of daily or monthly fits, and the hourly shape if one is named."""
+    require_choice("resolution", resolution, get_args(Resolution))
+    if fit is not None and (model is not None or as_of is not None):
+        raise HeliofitError("--fit names one fit: leave out --model and --as-of.")
+    day = None if as_of is None else as_date(as_of)
+    if any(model in (shape.name, *shape.aliases) for shape in SHAPES.values()):
+        if resolution != "hourly":
+            raise HeliofitError(f"{model} splits days into hours: add --resolution hourly.")
+        return FitChoice(None, fit, day), model
+    return FitChoice(model, fit, day), None
+
+
 def placed(context: Context, stations: Sequence[str], choice: FitChoice) -> list[str]:
-    """The stations to predict for. A named one must be registered with a latitude."""
+    """Return the stations to predict for, and refuse a named one that has no latitude."""
     if choice.fit is not None and not stations:
         stations = [champions.family_of(context.store, choice.fit)[0]]
     sites = register.sites(context.store, stations or None)
@@ -86,7 +105,7 @@ def placed(context: Context, stations: Sequence[str], choice: FitChoice) -> list
 def daily(
     context: Context, stations: Sequence[str], first: date, last: date, choice: FitChoice
 ) -> pl.DataFrame:
-    """One row for each stored day. With a named model, stations that have no fit are left out."""
+    """Estimate each stored day. If a model is named, stations with no fit of it are left out."""
     parts = []
     groups = workers.batches(context, stations)
     for done, group in enumerate(groups, 1):
@@ -102,7 +121,7 @@ def daily(
 def monthly(
     context: Context, stations: Sequence[str], first: date, last: date, choice: FitChoice
 ) -> pl.DataFrame:
-    """Monthly means: from a monthly fit where there is one, else from the daily estimates."""
+    """Estimate monthly means from a monthly fit, or else from the daily estimates."""
     first = first.replace(day=1)
     parts = [
         part
@@ -121,7 +140,7 @@ def monthly(
 def _monthly_parts(
     context: Context, stations: Sequence[str], first: date, last: date, choice: FitChoice
 ) -> list[pl.DataFrame]:
-    """Estimates for the months from each source in turn, the preferred one first."""
+    """Return the months' estimates by each method in turn, the preferred one first."""
     store, sites = context.store, register.sites(context.store, stations)
     month_end = (np.datetime64(last, "M") + 1).astype("datetime64[D]") - 1
     last = month_end.item()
@@ -145,20 +164,25 @@ def _monthly_parts(
     return parts
 
 
+def monthly_means(days: pl.DataFrame, columns: Sequence[str]) -> pl.DataFrame:
+    """Return `station, date` and each column's monthly mean by the WMO rule, from sorted days."""
+    frames = [days.select("station", "date", *columns).clear()]
+    for (station,), rows in days.group_by("station"):
+        values = {name: rows[name].to_numpy() for name in columns}
+        dates, mean = means.monthly(rows["date"].to_numpy(), values)
+        frames.append(pl.DataFrame({"station": station, "date": dates, **mean}, nan_to_null=True))
+    return pl.concat(frames)
+
+
 def _means_of_days(days: pl.DataFrame) -> pl.DataFrame:
-    """Means by the WMO rule. A month is named after the model that served most of its days."""
+    """Return monthly means of daily estimates, each named after its most frequent model."""
     origin = pl.struct("model", "fit_id", "basis").drop_nulls().mode().sort().last().alias("origin")
     month = pl.col("date").dt.month_start()
     origins = days.filter(pl.col("estimate").is_not_null()).group_by("station", month).agg(origin)
-    frames = [estimates.as_frame({}, {}, "monthly").drop("model", "fit_id", "basis")]
-    for (station,), rows in days.group_by("station"):
-        values = {name: rows[name].to_numpy() for name in estimates.COLUMNS[2:6]}
-        dates, mean = means.monthly(rows["date"].to_numpy(), values)
-        frames.append(pl.DataFrame({"station": station, "date": dates, **mean}, nan_to_null=True))
     shared = pl.col("basis").replace_strict(_SHARED_ERROR, return_dtype=pl.Float64)
     estimate, narrowing = pl.col("estimate"), (shared + (1 - shared) / 30).sqrt()
     return (
-        pl.concat(frames)
+        monthly_means(days, estimates.COLUMNS[2:6])
         .join(origins, on=["station", "date"], how="left")
         .with_columns(origin=pl.when(estimate.is_not_null()).then("origin"))
         .unnest("origin")

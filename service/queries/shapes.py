@@ -20,7 +20,7 @@ _STATISTICS = ("nmbe", "nrmse", "r", "t")
 
 
 def compare(context: Context, stations: Sequence[str], first: date, last: date) -> pl.DataFrame:
-    """The hourly shapes, month by month, at these stations or at all that have hourly radiation."""
+    """Rank the hourly shapes by month, at these stations or at all that have hourly radiation."""
     measured = "select distinct station from hourly_observations where global_radiation is not null"
     names = stations or context.store.read(measured)["station"].to_list()
     if not names:
@@ -37,11 +37,10 @@ def compare(context: Context, stations: Sequence[str], first: date, last: date) 
 
 
 def _at_station(context: Context, station: str, first: date, last: date) -> pl.DataFrame:
-    """The shapes ranked on the same measured hours, for the whole period and each calendar month.
+    """Rank the shapes on the same measured hours, for the whole period and for each month.
 
     The six published ones are evaluated as published, and the station's own on held-out weeks.
     """
-    register.require(context.store, [station])
     sites = register.sites(context.store, [station])
     hourly_record.require_place(sites.get(station), station)
     (record,) = hourly_record.read(context.store, sites, first, last, "trusted")

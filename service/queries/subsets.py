@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date, timedelta
-from typing import get_args
+from typing import cast, get_args
 
 import numpy as np
 import polars as pl
@@ -15,11 +15,12 @@ from ...jobs.runs import Context
 from ...solar.daily import catalogue
 from ...solar.daily.prediction import Series
 from ...solar.daily.table import FitResolution, Table
-from ...solar.errors import HeliofitError, did_you_mean
+from ...solar.errors import HeliofitError
 from ...solar.fitting import subsets
 from ...solar.fitting.subsets import Basis, Subset
 from ...solar.fitting.training import Unfit
 from ...solar.variables import LONG_TERM_YEAR
+from ..arguments import require_choice
 
 _STATISTICS = ("r", "t", "rmse")
 
@@ -36,7 +37,7 @@ class SubsetRows:
 
     @property
     def period(self) -> tuple[date | None, date | None]:
-        """Its first and last day; none for means of no particular year."""
+        """The first and last day of the rows, or None twice for means of no particular year."""
         first, last = self.rows.dates[[0, -1]]
         if self.rows.resolution == "monthly":
             last = last.astype("datetime64[M]") + 1 - np.timedelta64(1, "D")
@@ -55,11 +56,12 @@ def sample(
     basis: str | None,
     variables: Sequence[str],
 ) -> SubsetRows:
-    """The rows to search. With no basis, days; or months at a station that has no days."""
+    """Return the rows to search. The default basis is days, or months where there are no days."""
     store, sites = context.store, requests.chosen_sites(context, [station])
     days, months = tasks.read_records(store, sites, "monthly").split()[station]
     days = tasks.without_drifted(days, tasks.drift_spans(store).get(station, ()))
-    chosen = _basis(basis or ("daily" if len(days.dates) else "monthly"))
+    require_choice("basis", basis, get_args(Basis))
+    chosen = cast(Basis, basis or ("daily" if len(days.dates) else "monthly"))
     resolution: FitResolution = "monthly" if "month" in chosen else "daily"
     record = (series.monthly(days, months) if "month" in chosen else days).between(first, last)
     table = record.table(resolution, context.settings.refit.declination)
@@ -72,16 +74,6 @@ def sample(
             "Widen --from and --to, or change --basis or --variable."
         )
     return SubsetRows(station, chosen, names, record, rows)
-
-
-def _basis(name: str) -> Basis:
-    known: tuple[Basis, ...] = get_args(Basis)
-    for basis in known:
-        if basis == name:
-            return basis
-    raise HeliofitError(
-        f"There is no basis {name!r}.{did_you_mean(name, known)} Use one of {', '.join(known)}."
-    )
 
 
 @contextmanager
@@ -103,7 +95,7 @@ def _best(rows: SubsetRows, best: int) -> list[tuple[int, Subset]]:
 
 
 def search(rows: SubsetRows, best: int) -> pl.DataFrame:
-    """The best subsets of each size: their statistics, conditioning and coefficients."""
+    """Return the best subsets of each size, with statistics, conditioning and coefficients."""
     start, end = rows.period
     found = pl.DataFrame(
         [
@@ -135,7 +127,7 @@ def search(rows: SubsetRows, best: int) -> pl.DataFrame:
 
 
 def side_by_side(rows: SubsetRows, best: int, short_years: int) -> pl.DataFrame:
-    """The whole period's best subsets, beside the same ones fitted to its last years."""
+    """Return the whole period's best subsets, beside the same ones fitted to its last years."""
     start, end = rows.period
     if start is None or end is None or not 0 < short_years < (end - start).days / 366:
         held = f"runs from {start} to {end}" if start else "is of no particular years"
@@ -165,7 +157,7 @@ def side_by_side(rows: SubsetRows, best: int, short_years: int) -> pl.DataFrame:
 
 
 def _terms(found: Sequence[Subset], period: str) -> pl.DataFrame:
-    """A row for each coefficient of each subset, followed by its n, r and RMSE."""
+    """Return a row for each coefficient of each subset, followed by its n, r and RMSE."""
     rows: list[tuple[str, str, float, float | None]] = []
     for subset in found:
         name, errors = subset.model.name, subset.fit.std_errors.tolist()

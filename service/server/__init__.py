@@ -1,1 +1,1 @@
-"""`heliofit serve`: the HTTP API, and the background that keep a database current."""
+"""`heliofit serve`: the HTTP API, and the background jobs that keep a database current."""

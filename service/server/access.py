@@ -27,7 +27,7 @@ def token_file(database: Path) -> Path:
 
 
 def read_token(database: Path) -> str:
-    """The service's token, which is made at the first start."""
+    """Return the service's token, and make one at the first start."""
     file = token_file(database)
     if not file.exists():
         write_private(file, f"{secrets.token_urlsafe(32)}\n")
@@ -62,7 +62,7 @@ def _host_name(authority: str) -> str:
 
 
 def _offered_token(headers: Headers) -> bytes:
-    """A bearer token, or the password of basic authentication, for which a browser can ask."""
+    """Return the bearer token, or the basic authentication password that a browser asks for."""
     scheme, _, value = headers.get("authorization", "").partition(" ")
     if scheme.lower() != "basic":
         return value.strip().encode() if scheme.lower() == "bearer" else b""
@@ -73,7 +73,7 @@ def _offered_token(headers: Headers) -> bytes:
 
 
 def _is_cross_site(headers: Headers) -> bool:
-    """A browser repeats a password that it knows, even for a form on another site's page."""
+    """Return whether another site's page sent this. A browser would add the password to it."""
     if site := headers.get("sec-fetch-site"):
         return site not in ("same-origin", "none")
     origin = headers.get("origin")
@@ -131,7 +131,7 @@ class Gate:
             self._check_size(int(length))
 
     def _reads_freely(self, host: str, headers: Headers) -> bool:
-        """Behind a proxy the service is on loopback, but its callers are not."""
+        """Return whether a read needs no token. A caller behind a proxy does not count as local."""
         proxied = any(name in headers for name in _PROXY_HEADERS)
         local = _is_loopback(self._settings.host) and _is_loopback(host) and not proxied
         return local or self._settings.public_reads
@@ -145,7 +145,7 @@ class Gate:
             )
 
     def _counting(self, receive: Receive) -> Receive:
-        """A chunked body states no length beforehand."""
+        """Wrap `receive` to limit the size of a chunked body, which states no length beforehand."""
         size = 0
 
         async def counted() -> Message:

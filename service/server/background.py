@@ -17,9 +17,9 @@ from ...jobs.settings import Settings
 from ...readers.options import Profile
 from ...solar.errors import HeliofitError, StoreError
 from ...sql.atomic_files import beside
-from ...sql.store import Store
+from ...sql.store import Store, query
 from ..api import Heliofit
-from . import alerting
+from ..queries.drift.events import silent
 from .errors import names_an_option
 from .uploads import require_loaded
 
@@ -28,7 +28,7 @@ _log = logging.getLogger(__name__)
 
 
 class BackgroundJobs:
-    """This process must hold the database."""
+    """Runs the inbox, the schedule and the alerts, in a process that holds the database."""
 
     def __init__(self, database: Path, settings: Settings) -> None:
         self.database, self.settings = database, settings
@@ -51,7 +51,7 @@ class BackgroundJobs:
         self._searched_at: tuple[int, date] | None = None
 
     def api(self, trigger: str) -> Heliofit:
-        """The API for work in this process, which stops when the service does."""
+        """Return an API for work in this process, which stops when the service does."""
         progress = self.scheduler.progress
         return Heliofit(self.database, settings=self.settings, progress=progress, trigger=trigger)
 
@@ -62,9 +62,9 @@ class BackgroundJobs:
         for file in self.inbox.settled():
             if self.scheduler.stopping:
                 break
-            outcome = self.inbox.take(file, self._load)
-            if outcome and outcome.reason:
-                message = _as_text(f"{outcome.name} was moved to failed. {outcome.reason}")
+            filed = self.inbox.take(file, self._load)
+            if filed and filed.reason:
+                message = _as_text(f"{filed.name} was moved to failed. {filed.reason}")
                 _log.warning("%s", message)
                 self._raise("file_failed", message)
         return []
@@ -113,12 +113,22 @@ class BackgroundJobs:
             state = (store.value(drift_runs), date.today())
             if state == self._searched_at or self.inbox.waiting:
                 return
-            events = list(alerting.drift_events(store))
-        for alert in (*events, *alerting.silent_stations(self.api("alerts"))):
-            self.outbox.add(alert)
+            events = store.read(query("drift/events_to_alert"))
+            silences = list(silent(Context(store, self.settings), ()))
+        for number, station, onset, shift, suspect in events.iter_rows():
+            message = (
+                f"{station}: radiation has been {shift:+.1f}% off what was expected from {onset}. "
+                f"Drift event {number}; suspect: {suspect.replace('_', ' ')}."
+            )
+            self.outbox.add(Alert(f"drift:{number}:{station}", "drift", station, message))
+        for station, severity, message, _, since, _ in silences:
+            if severity != "info":  # a station that closed long ago is only noted in the report
+                self.outbox.add(
+                    Alert(f"silent:{since}:{station}", "silent", station, f"{station}: {message}")
+                )
         self._searched_at = state
 
 
 def _as_text(name: str) -> str:
-    """A file's name need not be UTF-8."""
+    """Return text in which the bytes of a file name that are not UTF-8 have been replaced."""
     return name.encode(errors="surrogateescape").decode(errors="replace")

@@ -1,11 +1,12 @@
-"""Gives every failure the same shape."""
+"""Refuses unknown parameters, and gives every failure the same shape."""
 
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from fastapi import FastAPI, Request, Response
+from fastapi.dependencies.models import Dependant
 from fastapi.exceptions import RequestValidationError
 from pydantic import BaseModel
 from starlette.exceptions import HTTPException
@@ -28,7 +29,7 @@ class Failure(BaseModel):
 
 
 def names_an_option(message: str) -> bool:
-    """Whether an error's advice is worded for the command line."""
+    """Return whether an error's advice is worded for the command line."""
     return bool(re.search(r"(?<![\w-])--[a-z]", message))
 
 
@@ -70,3 +71,16 @@ def install(app: FastAPI) -> None:
     expected = (HTTPException, RequestValidationError, ClientDisconnect, HeliofitError, OSError)
     for kind in (*expected, Exception):  # only the last is also logged
         app.add_exception_handler(kind, handle)
+
+
+def _declared(dependant: Dependant) -> Iterator[str]:
+    yield from (field.alias for field in dependant.query_params)
+    for inner in dependant.dependencies:
+        yield from _declared(inner)
+
+
+async def refuse_unknown(request: Request) -> None:
+    """Refuse a parameter that the route lacks, which FastAPI would ignore, misspelt or not."""
+    known = list(_declared(request.scope["route"].dependant))
+    if unknown := [name for name in request.query_params if name not in known]:
+        raise HeliofitError(f"There is no parameter {unknown[0]!r} here, only {', '.join(known)}.")

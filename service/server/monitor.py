@@ -22,7 +22,7 @@ from .background import BackgroundJobs
 
 
 class Health(BaseModel):
-    """Anyone may ask for this, so it names no path and no station."""
+    """The service's health. Anyone may ask for it, so it names no path and no station."""
 
     status: Literal["ok", "degraded", "down"]
     store: Literal["ok", "unwritable", "unreadable"]
@@ -126,7 +126,7 @@ def routes(background: BackgroundJobs, registry: CollectorRegistry) -> APIRouter
 
     @router.get("/health", responses={503: {"model": Health}})
     def get_health(response: Response) -> Health:
-        """503 if the store cannot be read or written, or the scheduler has stopped."""
+        """Answers 503 if the store cannot be read or written, or the scheduler has stopped."""
         state = health(background)
         response.status_code = 503 if state.status == "down" else 200
         return state

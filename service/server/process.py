@@ -42,7 +42,16 @@ def running(database: Path, settings: Settings) -> Iterator[Service]:
     database = database.resolve()
     with _listen(settings.server) as listener, hold_open(database):
         background, token = BackgroundJobs(database, settings), access.read_token(database)
-        server = _http_server(background, token)
+        config = uvicorn.Config(
+            app.build(background, token),
+            lifespan="off",
+            ws="none",
+            log_config=None,
+            access_log=False,
+            server_header=False,
+            timeout_graceful_shutdown=math.ceil(settings.server.shutdown_seconds) + 1,
+        )
+        server = uvicorn.Server(config)
         thread = threading.Thread(target=server.run, args=([listener],), daemon=True)
         host, port = listener.getsockname()[:2]
         url = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
@@ -81,19 +90,6 @@ def serve(database: Path, settings: Settings) -> None:
     _log.info("Stopped")
 
 
-def _http_server(background: BackgroundJobs, token: str) -> uvicorn.Server:
-    config = uvicorn.Config(
-        app.build(background, token),
-        lifespan="off",
-        ws="none",
-        log_config=None,
-        access_log=False,
-        server_header=False,
-        timeout_graceful_shutdown=math.ceil(background.settings.server.shutdown_seconds) + 1,
-    )
-    return uvicorn.Server(config)
-
-
 def _give_up() -> None:
     _log.warning("Stopping at once. Work that was not committed is rolled back.")
     os._exit(1)
@@ -115,7 +111,7 @@ def _listen(settings: ServerSettings) -> socket.socket:
 
 
 class _OneLine(logging.Formatter):
-    """A file name or a station id cannot forge a line of the log."""
+    """Keeps each record on one line, so that a file name or a station id cannot forge another."""
 
     converter = staticmethod(time.gmtime)
 

@@ -89,15 +89,15 @@ def routes(heliofit: Heliofit) -> APIRouter:
 
     @router.get("/")
     def network_page() -> Response:
-        return shown(lambda context: pages.of_network(context, heliofit.overview()))
+        return shown(lambda context: pages.NetworkPage(context, heliofit.overview()))
 
     @router.get("/station")
     def station_page(station: Id) -> Response:
-        return shown(lambda context: pages.of_station(_station(heliofit, context, station)))
+        return shown(lambda context: pages.StationPage(_station(heliofit, context, station)))
 
     @router.get("/jobs")
     def jobs_page() -> Response:
-        return shown(pages.of_jobs)
+        return shown(pages.JobsPage)
 
     @router.get("/data/{name}.csv")
     def download(name: str, station: Annotated[str | None, Query(alias="id")] = None) -> Response:

@@ -18,24 +18,16 @@ To = Annotated[date | None, Query(alias="to", description="Last day.")]
 Model = Annotated[str | None, Query(description="A model or preset, in place of the champions.")]
 AsOf = Annotated[date | None, Query(description="Use the champions of this date.")]
 Several = Annotated[list[str] | None, Query(description="May be repeated.")]
-Route = Callable[..., Response]
-
-
-def _of_station(router: APIRouter) -> Callable[[Route], Route]:
-    """Route `/stations/ID/NAME`, and `/NAME?station=ID` for ids such as `..` that clients alter."""
-
-    def add(route: Route) -> Route:
-        name = route.__name__
-        router.get(f"/stations/{{station:path}}/{name}", name=f"station_{name}")(route)
-        router.get(f"/{name}")(route)
-        return route
-
-    return add
 
 
 def station_routes(heliofit: Heliofit) -> APIRouter:
     router = APIRouter(tags=["stations"], responses=RESPONSES)
-    of_station = _of_station(router)
+
+    def of_station(route: Callable[..., Response]) -> None:
+        """Add `/stations/ID/NAME`, and `/NAME?station=ID` for ids that clients alter, like `..`."""
+        name = route.__name__
+        router.get(f"/stations/{{station:path}}/{name}", name=f"station_{name}")(route)
+        router.get(f"/{name}")(route)
 
     @router.get("/stations")
     def stations(page: Page) -> Response:

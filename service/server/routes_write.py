@@ -10,6 +10,7 @@ from fastapi import APIRouter, Body, Depends, Query, Response
 from pydantic import BaseModel, Field
 
 from ..api import Heliofit
+from ..arguments import as_column_map
 from . import uploads
 from .paging import RESPONSES, Page
 from .uploads import Upload
@@ -19,7 +20,7 @@ Task = Literal["update", "drift", "refit", "snapshot", "backup"]
 
 @dataclass(frozen=True)
 class LoadOptions:
-    """All but `profile`, which would name a file on the service's machine."""
+    """The options of `load`, but for `profile`, which would name a file on this machine."""
 
     station: str | None = None
     columns: Annotated[
@@ -50,7 +51,7 @@ class EventResolution(BaseModel, extra="forbid"):
 
 
 def _at_most(count: int) -> Any:
-    """Requests beyond `count` wait without a thread, which leaves the threads to readers."""
+    """Return a dependency that admits `count` requests. Others wait without taking a thread."""
     places = asyncio.Semaphore(count)
 
     async def turn() -> AsyncIterator[None]:
@@ -70,11 +71,8 @@ def routes(heliofit: Heliofit) -> APIRouter:
 
         The options are those of `heliofit load`.
         """
-        pairs = (pair.rpartition("=") for pair in options.columns or ())
-        given: dict[str, Any] = asdict(options) | {
-            "columns": {header: role for header, _, role in pairs}
-        }
-        given = {name: value for name, value in given.items() if value}
+        given = {name: value for name, value in asdict(options).items() if value}
+        given["columns"] = as_column_map(options.columns)
         return page(uploads.require_loaded(heliofit.load(file, name=file.name, **given)), "load")
 
     @router.post("/stations", dependencies=write, openapi_extra=uploads.BODY)

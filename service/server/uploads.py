@@ -34,13 +34,13 @@ BODY: dict[str, Any] = {
 
 
 def plain_name(text: str) -> str:
-    """A user's text as a file name that leads to no other folder and hides nothing."""
+    """Turn a user's text into a file name that is not hidden and leads to no other folder."""
     name = re.sub(r"[^\w.-]+", "_", text).lstrip(".-_")
     return name.encode()[-150:].decode(errors="ignore") or "upload"
 
 
 def _place(folder: str, name: str | None) -> Path:
-    """The caller's own name is kept, since some agencies put the station id in it."""
+    """Return a path with the caller's file name, in which some agencies put the station id."""
     return Path(folder, plain_name(re.split(r"[/\\]", name or "")[-1]))
 
 
@@ -51,7 +51,7 @@ def _save(content: IO[bytes], file: Path) -> None:
 
 @contextmanager
 def _private_folder() -> Iterator[str]:
-    """A temporary folder, whose path stays out of the errors raised in the block."""
+    """Make a temporary folder, and keep its path out of the errors raised in the block."""
     with TemporaryDirectory(prefix="heliofit-upload-") as folder:
         try:
             yield folder
@@ -62,14 +62,14 @@ def _private_folder() -> Iterator[str]:
 
 @contextmanager
 def saved(part: UploadFile) -> Iterator[Path]:
-    """A form's file as a private one, which lasts as long as the block."""
+    """Save a form's file as a private one, which lasts as long as the block."""
     with _private_folder() as folder:
         _save(part.file, file := _place(folder, part.filename))
         yield file
 
 
 def require_loaded(results: pl.DataFrame) -> pl.DataFrame:
-    """The results of a load, or as an error what failed in it, or why nothing in it counted."""
+    """Return the results of a load, or raise if a table failed or all were skipped."""
     failed = results.filter(status="failed")
     if failed.is_empty() and set(results["status"]) == {"skipped"}:
         failed = results

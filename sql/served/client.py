@@ -3,9 +3,8 @@
 import socket
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
-from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import duckdb
 import polars as pl
@@ -75,15 +74,13 @@ class LinkedConnection:
         self._peer.close()
 
     def read(self, sql: str, /, **arguments: object) -> pl.DataFrame:
-        rows: pl.DataFrame = self._call("read", sql=sql, arguments=arguments)
-        return rows
+        return cast(pl.DataFrame, self._call("read", sql=sql, arguments=arguments))
 
     def execute(self, sql: str, /, **arguments: object) -> None:
         self._call("execute", sql=sql, arguments=arguments)
 
     def sandboxed(self, sql: str, limits: SqlSettings) -> pl.DataFrame:
-        rows: pl.DataFrame = self._call("sandboxed", sql=sql, limits=asdict(limits))
-        return rows
+        return cast(pl.DataFrame, self._call("sandboxed", sql=sql, limits=vars(limits)))
 
     @contextmanager
     def transaction(self) -> Iterator[None]:

@@ -53,16 +53,12 @@ class Address:
 
 
 def exactly(peer: socket.socket, size: int) -> bytes:
-    """The next `size` bytes. Raises ConnectionError if the other end has gone."""
+    """Return the next `size` bytes. Raises ConnectionError if the other end has gone."""
     parts = io.BytesIO()
     while missing := size - parts.tell():
         if not parts.write(peer.recv(min(missing, 1 << 20))):
             raise ConnectionError("the connection was closed")
     return parts.getvalue()
-
-
-def _send_part(peer: socket.socket, part: bytes) -> None:
-    peer.sendall(_LENGTH.pack(len(part)) + part)
 
 
 def _receive_part(peer: socket.socket) -> bytes:
@@ -87,7 +83,7 @@ def send(peer: socket.socket, message: Mapping[str, Any]) -> None:
         return value.to_list() if isinstance(value, pl.Series) else value.tolist()  # NumPy
 
     for part in (json.dumps(message, default=tagged).encode(), *attached):
-        _send_part(peer, part)
+        peer.sendall(_LENGTH.pack(len(part)) + part)
 
 
 def receive(peer: socket.socket) -> Any:

@@ -80,14 +80,12 @@ class _Caller(socketserver.BaseRequestHandler):
 
     def _do(self, connection: FileConnection, message: dict[str, Any]) -> object:
         match message:
-            case {"action": "read", "sql": sql, "arguments": arguments}:
-                return connection.read(sql, **arguments)
+            case {"action": "read" | "execute" as name, "sql": sql, "arguments": arguments}:
+                return getattr(connection, name)(sql, **arguments)
             case {"action": "sandboxed", "sql": sql, "limits": limits}:
                 return connection.sandboxed(sql, SqlSettings(**limits))
             case {"action": "wait", "patience": patience}:
                 return connection.writer_is_free(patience)
-            case {"action": "execute", "sql": sql, "arguments": arguments}:
-                connection.execute(sql, **arguments)
             case {"action": "enter", "name": "writer" | "transaction" | "frozen" as name}:
                 block = connection.writer if name == "writer" else getattr(connection, name)()
                 block.__enter__()

@@ -37,18 +37,14 @@ class Chart:
     height: int = 300
     views: Sequence[View] = ()
 
-    @property
-    def figure(self) -> Spec:
-        return {"data": list(self.traces), "layout": self.layout}
-
 
 def plain(text: str) -> str:
-    """A user's text for a label, in which Plotly would otherwise obey tags and links."""
+    """Escape a user's text for a label, in which Plotly would otherwise obey tags and links."""
     return html.escape(text, quote=False)
 
 
 def values(column: pl.Series) -> list[Any]:
-    """A column as JSON values, with no more digits than a chart can show."""
+    """Return a column as JSON values, with no more digits than a chart can show."""
     if column.dtype.is_float():
         return column.round_sig_figs(5).set(~column.is_finite().fill_null(False), None).to_list()
     return (column.cast(pl.String) if column.dtype.is_temporal() else column).to_list()
@@ -79,7 +75,7 @@ def dots(
 
 
 def band(x: pl.Series, lower: pl.Series, upper: pl.Series, name: str, colour: str) -> Spec:
-    """A shaded interval, as one closed outline for each unbroken run so that gaps stay empty."""
+    """Return a shaded interval, with one outline for each unbroken run so that gaps stay empty."""
     rows = pl.DataFrame({"x": x, "lower": lower, "upper": upper})
     runs = rows.with_columns(run=lower.is_null().cum_sum()).drop_nulls().group_by("run")
     outline = (
@@ -99,12 +95,12 @@ def axis(title: str, **more: Any) -> Spec:
 
 
 def drawn(*traces: Spec) -> list[Spec]:
-    """The traces that have something to show."""
+    """Return the traces that have something to show."""
     return [trace for trace in traces if any(y is not None for y in trace["y"])]
 
 
 def spans(dates: pl.Series, *labels: str, at_first: str = "All") -> list[View]:
-    """Views of the record's last days, as far as it is longer than they, and of all of it."""
+    """Return a button for each labelled span that is shorter than the record, and one for all."""
     first, last = dates[0], dates[-1]
     starts = {label: last - timedelta(_SPAN_DAYS[label]) for label in labels}
     starts = {label: day for label, day in starts.items() if (day - first).days > 30}

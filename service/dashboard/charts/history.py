@@ -15,7 +15,7 @@ _FEW = 4  # refits, below which a line would suggest more than is known
 
 
 def coefficients(station: Station) -> Chart | None:
-    """The classic model's, since an extended model's many terms trade off against each other."""
+    """Chart a classic model's coefficients, which unlike an extended model's can be read alone."""
     fits = station.fits.filter(season="year").drop_nulls("period_end")
     names = [*_CLASSICS, *fits.filter(pl.col("terms") <= 4)["model"]]
     model = next((name for name in names if name in fits["model"]), None)
@@ -43,7 +43,9 @@ def coefficients(station: Station) -> Chart | None:
         layout[f"yaxis{end}"] = axis(term["term"][0], nticks=5, hoverformat=".4f")
         traces += [trace | {"yaxis": f"y{end}"} for trace in _with_confidence(term)]
     formula = catalogue.find_variant(model)[0].formula
-    caption = f"{formula} ({model}) at each refit, with 95% confidence limits.{_hint(terms[0])}"
+    caption = f"{formula} ({model}) at each refit, with 95% confidence limits."
+    if terms[0].height < _FEW:
+        caption += " `heliofit refit --backfill` adds the earlier history."
     return Chart("Coefficient history", caption, rows, traces, layout, 320)
 
 
@@ -88,7 +90,7 @@ def errors(station: Station) -> Chart | None:
 
 
 def _time_axis(ends: pl.Series) -> Spec:
-    """Left to itself, the axis would spread one refit over a millisecond."""
+    """Return an axis for a few refits, which Plotly would otherwise spread over a millisecond."""
     if ends.n_unique() >= _FEW:
         return {}
     ends, margin = ends.unique().sort(), timedelta(45)
@@ -97,7 +99,3 @@ def _time_axis(ends: pl.Series) -> Spec:
         "tickvals": values(ends),
         "tickformat": "%e %b %Y",
     }
-
-
-def _hint(term: pl.DataFrame) -> str:
-    return " `heliofit refit --backfill` adds the earlier history." if term.height < _FEW else ""

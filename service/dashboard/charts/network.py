@@ -44,7 +44,7 @@ def positions(stations: pl.DataFrame) -> Chart | None:
 
 
 def _regions(rows: pl.DataFrame) -> list[pl.DataFrame]:
-    """The largest groups of stations that lie far apart, and then the rest together."""
+    """Split the stations into the largest groups that lie far apart, and the rest."""
     from scipy import ndimage
 
     north, east = ((rows["latitude", "longitude"].to_numpy().T + 180) // _APART).astype(int)
@@ -58,7 +58,7 @@ def _regions(rows: pl.DataFrame) -> list[pl.DataFrame]:
 
 
 def _with_labels(region: pl.DataFrame) -> pl.DataFrame:
-    """Ids for the stations that have room for one, in the order of the rows."""
+    """Add a `label`, which is the id where there is room for it. Earlier rows get room first."""
     places = region["longitude", "latitude"].to_numpy()
     room = np.array(_LABEL_ROOM) * max(*np.ptp(places, axis=0), _LEAST_SPAN) * 1.25
     taken: list[int] = []

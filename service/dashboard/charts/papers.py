@@ -125,9 +125,9 @@ def hourly_profiles(station: Station) -> Chart | None:
     for month, (colour, symbol, dash) in zip(months, _PROFILES.values(), strict=False):
         own, name = rows.filter(month=month), MONTHS[month - 1]
         curve = line(own["solar_time"], own["estimate"], name, colour, dash=dash)
-        marks = dots(own["solar_time"], own["measured"], name, colour, 5.5, symbol)
+        points = dots(own["solar_time"], own["measured"], name, colour, 5.5, symbol)
         traces += drawn(
-            curve | {"legendgroup": name}, marks | {"legendgroup": name, "showlegend": False}
+            curve | {"legendgroup": name}, points | {"legendgroup": name, "showlegend": False}
         )
     layout = {
         "xaxis": axis("true solar time, h", range=[0, 24], dtick=6, hoverformat=".1f"),
@@ -140,7 +140,7 @@ def hourly_profiles(station: Station) -> Chart | None:
 
 
 def _hours(station: Station) -> pl.DataFrame:
-    """The last years of measured hours beside their estimates, or else of estimates alone."""
+    """Return the last years of hourly estimates, beside the measured hours if there are any."""
     position = station.summary["latitude"], station.summary["longitude"]
     if station.days.is_empty() or None in position:
         return pl.DataFrame()

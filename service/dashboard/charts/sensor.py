@@ -101,7 +101,7 @@ def _shapes(event: _Event) -> Iterator[Spec]:
 
 
 def _label(event: _Event, dates: pl.Series, *, dated: bool) -> Spec:
-    """The event's size, beyond its line; with its onset if it matters most or there is room."""
+    """Return a label with the event's size, and with its onset if `dated` or if there is room."""
     start, record = dates[0], dates[-1] - dates[0]
     large = abs(event.shift_percent) >= _LARGE_SHIFT
     text = f"<b>{event.shift_percent:+.0f}%</b>".replace("-", "−")

@@ -1,15 +1,16 @@
 """The drift report: what is wrong where, worst first, in sentences."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from typing import get_args
 
 import polars as pl
 
 from ....jobs.runs import Context
-from ....solar.errors import HeliofitError
+from ...arguments import require_choice
 from . import events, stability
-from .report_rows import SEVERITIES, as_report_rows
+from .report_rows import ReportRow, Severity
 
-SECTIONS: dict[str, Callable[[Context, Sequence[str]], pl.DataFrame]] = {
+SECTIONS: dict[str, Callable[[Context, Sequence[str]], Iterable[ReportRow]]] = {
     "event": events.events,
     "silent": events.silent,
     "coefficients": stability.coefficients,
@@ -19,16 +20,22 @@ SECTIONS: dict[str, Callable[[Context, Sequence[str]], pl.DataFrame]] = {
 }
 
 
+_SCHEMA = {
+    **dict.fromkeys(("station", "kind", "severity", "message"), pl.String),
+    "value": pl.Float64,
+    "since": pl.Date,
+    "event_id": pl.Int64,
+}
+
+
 def report(context: Context, stations: Sequence[str], kinds: Sequence[str]) -> pl.DataFrame:
-    """`station, kind, severity, message, value, since, event_id`, for these kinds or all."""
-    if unknown := [kind for kind in kinds if kind not in SECTIONS]:
-        raise HeliofitError(f"The report has {', '.join(SECTIONS)}, but no {unknown[0]!r}.")
-    parts = [
-        SECTIONS[kind](context, stations).with_columns(kind=pl.lit(kind))
-        for kind in kinds or SECTIONS
-    ]
-    return pl.concat(map(as_report_rows, parts)).sort(
-        pl.col("severity").cast(pl.Enum(SEVERITIES)),
+    """Return the rows of these kinds, or of all, for these stations, or for all, worst first."""
+    rows = []
+    for kind in kinds or SECTIONS:
+        require_choice("kind", kind, SECTIONS)
+        rows += [(station, kind, *rest) for station, *rest in SECTIONS[kind](context, stations)]
+    return pl.DataFrame(rows, _SCHEMA, orient="row").sort(
+        pl.col("severity").cast(pl.Enum(get_args(Severity))),
         pl.col("kind").cast(pl.Enum(list(SECTIONS))),
         -pl.col("value").abs(),
         "station",

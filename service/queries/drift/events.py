@@ -1,13 +1,12 @@
 """The report's sections on drift events and silent stations."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import UTC, date, datetime
-
-import polars as pl
+from typing import Any
 
 from ....jobs.runs import Context
 from ....sql.store import query
-from .report_rows import either, figure
+from .report_rows import ReportRow, Severity
 
 _CRITICAL_SHIFT = 10  # %
 _CLOSED_AFTER = 365  # days of silence, after which a station has probably closed
@@ -22,109 +21,86 @@ _TOO_LOW = "Suspect the pyranometer: clean its dome, and check its level, shadin
 _TOO_HIGH = "Suspect the pyranometer: check its calibration factor, and for new reflections."
 
 
-def _of(rows: pl.DataFrame, stations: Sequence[str]) -> pl.DataFrame:
-    return rows.filter(pl.col("station").is_in(list(stations))) if stations else rows
-
-
-def events(context: Context, stations: Sequence[str]) -> pl.DataFrame:
-    """A row for each drift event; `value` is its shift [%]."""
-    rows = _of(context.store.read("from drift_events order by onset"), stations)
-    shift, status = pl.col("shift_percent"), pl.col("status")
-    ongoing = status.is_in(["open", "fault"]) & pl.col("ended_on").is_null()
-    size = pl.format(
-        "{}% {} (± {}%)",
-        figure(shift.abs()),
-        either(shift < 0, "low", "high"),
-        figure(pl.col("shift_error")),
-    )
-    what = (
-        pl.when(pl.col("ended_on").is_not_null())
-        .then(pl.format("read {} from {} to {}", size, "onset", "ended_on"))
-        .when(pl.col("shape") == "ramp")
-        .then(pl.format("has crept to {} since about {}", size, "onset"))
-        .otherwise(pl.format("has read {} since {}", size, "onset"))
-    )
-    normal = pl.when(status == "new_normal").then("onset").shift().forward_fill().over("station")
-    baseline = pl.format(", on top of the new normal of {}", normal).fill_null("")
-    cleaning = pl.format("`heliofit drift resolve {} fault` would clean the record.", "event_id")
-    advice = pl.col("suspect").replace_strict(
-        _ADVICE, default=either(shift < 0, _TOO_LOW, _TOO_HIGH)
-    )
-    outcome = (
-        pl.when(status == "open")
-        .then(
-            pl.format(
-                "{} {} The models are held until you resolve it; {}", advice, "evidence", cleaning
+def events(context: Context, stations: Sequence[str]) -> Iterator[ReportRow]:
+    """Yield a row for each drift event. Its `value` is the shift [%]."""
+    baselines: dict[str, str] = {}
+    for event in context.store.read("from drift_events order by onset").iter_rows(named=True):
+        station, status, onset = event["station"], event["status"], event["onset"]
+        if stations and station not in stations:
+            continue
+        shift, number = event["shift_percent"], event["event_id"]
+        severity: Severity = "ok" if status == "false_alarm" else "info"
+        if status in ("open", "fault") and not event["ended_on"]:
+            severity = (
+                "critical" if status == "open" and abs(shift) >= _CRITICAL_SHIFT else "warning"
             )
-        )
-        .when(status == "ended")
-        .then(
-            pl.format("{} Those days do not train, but stay as measured; {}", "evidence", cleaning)
-        )
-        .when(status == "fault")
-        .then(
-            pl.format(
-                "A confirmed fault, {} in the cleaned record{}.",
-                either(pl.col("treatment") == "rescale", "rescaled", "rejected"),
-                either(ongoing, ", and not yet repaired", ""),
+        what = _reading(event) + baselines.get(station, "")
+        message = f"Radiation {what} (event {number}). {_outcome(event)}"
+        yield ReportRow(station, severity, message, shift, onset, number)
+        if status == "new_normal":
+            baselines[station] = f", on top of the new normal of {onset}"
+
+
+def _reading(event: dict[str, Any]) -> str:
+    shift, onset = event["shift_percent"], event["onset"]
+    size = f"{abs(shift):.1f}% {'low' if shift < 0 else 'high'} (± {event['shift_error']:.1f}%)"
+    if event["ended_on"]:
+        return f"read {size} from {onset} to {event['ended_on']}"
+    ramp = event["shape"] == "ramp"
+    return f"has crept to {size} since about {onset}" if ramp else f"has read {size} since {onset}"
+
+
+def _outcome(event: dict[str, Any]) -> str:
+    """Return the sentences that say what became of an event, and what to do about it."""
+    remedy = f"`heliofit drift resolve {event['event_id']} fault` would clean the record."
+    match event["status"]:
+        case "open":
+            advice = _ADVICE.get(
+                event["suspect"], _TOO_LOW if event["shift_percent"] < 0 else _TOO_HIGH
             )
-        )
-        .when(status == "new_normal")
-        .then(
-            either(
-                pl.col("decided_by") == "operator",
-                "An operator accepted this as the new normal.",
-                "It lasted so long that it counts as the new normal.",
+            return (
+                f"{advice} {event['evidence']} The models are held until you resolve it; {remedy}"
             )
-        )
-        .otherwise(pl.lit("A false alarm."))
-    )
-    severity = (
-        pl.when(ongoing)
-        .then(either((status == "open") & (shift.abs() >= _CRITICAL_SHIFT), "critical", "warning"))
-        .otherwise(either(status == "false_alarm", "ok", "info"))
-    )
-    message = pl.format("Radiation {}{} (event {}). {}", what, baseline, "event_id", outcome)
-    return rows.with_columns(severity=severity, message=message, value=shift, since="onset")
+        case "ended":
+            return f"{event['evidence']} Those days do not train, but stay as measured; {remedy}"
+        case "fault":
+            done = "rescaled" if event["treatment"] == "rescale" else "rejected"
+            lasting = "" if event["ended_on"] else ", and not yet repaired"
+            return f"A confirmed fault, {done} in the cleaned record{lasting}."
+        case "new_normal" if event["decided_by"] == "operator":
+            return "An operator accepted this as the new normal."
+        case "new_normal":
+            return "It lasted so long that it counts as the new normal."
+    return "A false alarm."
 
 
-def _reference_day(context: Context, newest: date | None) -> tuple[date, str]:
-    """The day to which silence is counted, and the words for that.
+def silent(context: Context, stations: Sequence[str]) -> Iterator[ReportRow]:
+    """Yield the stations and pyranometers that have stopped reporting. `value` is in days.
 
-    It is the network's newest day; or today if the feed was live, so that a total outage shows too.
+    Silence is counted to the network's newest day, or to today if the feed was live, so that an
+    outage of the whole network shows too.
     """
+    ends, limit = (
+        context.store.read(query("service/record_ends")),
+        context.settings.drift.silent_days,
+    )
     loaded = context.store.value("select max(started_at) from job_runs where job = 'load'")
-    limit = context.settings.drift.silent_days
-    if newest is None or (loaded is not None and (loaded.date() - newest).days <= limit):
-        return datetime.now(UTC).date(), "ago"
-    return newest, f"before the network's newest day ({newest})"
-
-
-def silent(context: Context, stations: Sequence[str]) -> pl.DataFrame:
-    """Stations, and pyranometers, that have stopped reporting; `value` is the days since."""
-    rows = context.store.read(query("service/record_ends"))
-    day, ago = _reference_day(context, rows.select(pl.col("last_day").max()).item())
-    now, limit = pl.lit(day), context.settings.drift.silent_days
-    whole = (now - pl.col("last_day")).dt.total_days() > limit
-    since = pl.when(whole).then("last_day").otherwise("last_measured")
-    days = (now - since).dt.total_days()
-    closed = days > _CLOSED_AFTER
-    ended = pl.format("The {} ends on {}.", either(whole, "record", "radiation record"), since)
-    stopped = pl.format(
-        "{} has arrived since {}, {} days {}. {}",
-        either(whole, "Nothing", "No radiation"),
-        since,
-        days,
-        pl.lit(ago),
-        either(whole, "Check the logger and the link.", "Check the pyranometer's wiring."),
-    )
-    return (
-        _of(rows, stations)
-        .filter(days > limit)
-        .with_columns(
-            severity=either(closed, "info", "warning"),
-            value=days,
-            since=since,
-            message=pl.when(closed).then(ended).otherwise(stopped),
+    now = max(ends["last_day"], default=date.max)
+    ago = f"before the network's newest day ({now})"
+    if loaded and (loaded.date() - now).days <= limit:
+        now, ago = datetime.now(UTC).date(), "ago"
+    for station, last_day, last_measured in ends.iter_rows():
+        whole = (now - last_day).days > limit
+        since = last_day if whole else last_measured
+        days = (now - since).days if since else 0
+        if days <= limit or (stations and station not in stations):
+            continue
+        if days > _CLOSED_AFTER:
+            message = f"The {'record' if whole else 'radiation record'} ends on {since}."
+        else:
+            what = "Nothing" if whole else "No radiation"
+            suspect = "the logger and the link" if whole else "the pyranometer's wiring"
+            message = f"{what} has arrived since {since}, {days} days {ago}. Check {suspect}."
+        yield ReportRow(
+            station, "info" if days > _CLOSED_AFTER else "warning", message, days, since
         )
-    )

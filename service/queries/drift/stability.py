@@ -18,7 +18,7 @@ from ....solar.drift.stability import chow
 from ....solar.fitting.training import LEAST_H0
 from ....solar.variables import RADIATION, VARIABLES
 from ....sql.store import query
-from .report_rows import as_report_rows, either, figure
+from .report_rows import ReportRow
 
 _YEAR = 365
 _EARLIER_YEARS = 3
@@ -37,10 +37,16 @@ _INPUTS = {
 """Each watched input's label, and the least shift of its annual mean that matters."""
 
 
+def _row(station: str, fact: str, value: float, since: date, warning: str | None) -> ReportRow:
+    """Return a row that states a fact, which is in order unless it comes with a warning."""
+    message = f"{fact}: {warning}." if warning else f"{fact}."
+    return ReportRow(station, "warning" if warning else "ok", message, value, since)
+
+
 def _recent(
     context: Context, stations: Sequence[str], years: int, variables: Sequence[str]
 ) -> Iterator[pl.DataFrame]:
-    """Trusted days in batches, with `age` counting whole years back from each station's last."""
+    """Yield batches of trusted days, whose `age` counts whole years back from the record's end."""
     store = context.store
     ends = dict(store.read(query("service/record_ends"))["station", "last_day"].rows())
     names = [name for name in register.sites(store, stations or None) if name in ends]
@@ -52,8 +58,8 @@ def _recent(
         yield rows.with_columns(age=age).filter(pl.col("age").is_between(0, years - 1))
 
 
-def _moved(days: Series) -> tuple[str, date, float, float, str] | None:
-    """Ångström-Prescott, or without sunshine Hargreaves' form, in the last year and before it."""
+def _moved(station: str, days: Series) -> Iterator[ReportRow]:
+    """Test Ångström-Prescott, or else Hargreaves' form, for a change in the last year."""
     table = days.table()
     for name, column in (("Ångström-Prescott", "s"), ("temperature", "sqrt_range")):
         rows = ~np.isnan(table[column] + table[RADIATION]) & (table["h0"] >= LEAST_H0)
@@ -67,38 +73,30 @@ def _moved(days: Series) -> tuple[str, date, float, float, str] | None:
         change = 100 * float(test.after @ totals / (test.before @ totals) - 1)
         pairs = zip("ab", test.before, test.after, strict=True)
         values = ", ".join(f"{term} {old:.3f} → {new:.3f}" for term, old, new in pairs)
-        return name, part.dates[split].item(), change, test.p_value, values
-    return None
+        moved = test.p_value < _SIGNIFICANCE and abs(change) >= _NOTABLE_CHANGE
+        p = "< 0.001" if test.p_value < 0.001 else f"= {test.p_value:.3f}"
+        message = (
+            f"The last year's {name} coefficients {'have moved' if moved else 'are steady'} "
+            f"({values}; Chow test p {p}), which {'lowers' if change < 0 else 'raises'} the "
+            f"estimated radiation by {abs(change):.1f}%."
+        )
+        since = part.dates[split].item()
+        yield ReportRow(station, "warning" if moved else "ok", message, change, since)
+        return
 
 
-def coefficients(context: Context, stations: Sequence[str]) -> pl.DataFrame:
-    """A Chow test of the last year against the three before; `value` is the effect [%]."""
-    sites, found = register.sites(context.store), []
+def coefficients(context: Context, stations: Sequence[str]) -> Iterator[ReportRow]:
+    """Yield a Chow test of the last year against the three before. `value` is the effect [%]."""
+    sites = register.sites(context.store)
     variables = (RADIATION, "sunshine", "temp_min", "temp_max")
     for rows in _recent(context, stations, _EARLIER_YEARS + 1, variables):
         records = series.split(rows, {name: sites[name] for name in rows["station"].unique()})
-        found += [(name, *moved) for name, days in records.items() if (moved := _moved(days))]
-    schema = {"station": pl.String, "model": pl.String, "since": pl.Date, "value": pl.Float64}
-    tests = pl.DataFrame(found, schema | {"p": pl.Float64, "values": pl.String}, orient="row")
-    notable = (pl.col("p") < _SIGNIFICANCE) & (pl.col("value").abs() >= _NOTABLE_CHANGE)
-    p_value = pl.when(pl.col("p") < 0.001).then(pl.lit("< 0.001"))
-    return tests.with_columns(
-        severity=either(notable, "warning", "ok"),
-        message=pl.format(
-            "The last year's {} coefficients {} ({}; Chow test p {}), which {} the estimated "
-            "radiation by {}%.",
-            "model",
-            either(notable, "have moved", "are steady"),
-            "values",
-            p_value.otherwise(pl.format("= {}", figure(pl.col("p"), 3))),
-            either(pl.col("value") < 0, "lowers", "raises"),
-            figure(pl.col("value").abs()),
-        ),
-    )
+        for name, days in records.items():
+            yield from _moved(name, days)
 
 
-def error_trend(context: Context, stations: Sequence[str]) -> pl.DataFrame:
-    """The first champion's held-out RMSE over three years of refits; `value` is its growth [%]."""
+def error_trend(context: Context, stations: Sequence[str]) -> Iterator[ReportRow]:
+    """Yield the trend of the champion's held-out RMSE over three years. `value` is in %."""
     rows = context.store.read(query("drift/error_history"), stations=list(stations))
     years = (pl.col("as_of") - pl.col("as_of").min()).dt.total_days() / _YEAR
     slope = pl.cov(years, pl.col("rmse")) / years.var()
@@ -113,28 +111,18 @@ def error_trend(context: Context, stations: Sequence[str]) -> pl.DataFrame:
         )
         .filter(pl.col("span") >= 0.4, pl.col("start") > 0)
     )
-    growth = 100 * (pl.col("end") / pl.col("start") - 1)
-    return trend.with_columns(
-        value=growth,
-        severity=either(growth >= _ERROR_GROWTH, "warning", "ok"),
-        message=pl.format(
-            "Held-out RMSE went from {} to {} MJ/m² since {}{}",
-            figure(pl.col("start"), 2),
-            figure(pl.col("end"), 2),
-            "since",
-            either(growth >= _ERROR_GROWTH, ": an instrument may have become erratic.", "."),
-        ),
-    )
+    for station, since, _, start, end in trend.iter_rows():
+        growth = 100 * (end / start - 1)
+        message = f"Held-out RMSE went from {start:.2f} to {end:.2f} MJ/m² since {since}"
+        cause = "an instrument may have become erratic"
+        yield _row(station, message, growth, since, cause if growth >= _ERROR_GROWTH else None)
 
 
-def coverage(context: Context, stations: Sequence[str]) -> pl.DataFrame:
-    """How often the intervals held on the last year's days after their fits; `value` is in %."""
-    store, parts = context.store, [as_report_rows(pl.DataFrame()).clear()]
-    unseen = store.read(
-        query("drift/unseen_days"), stations=list(stations), least=_LEAST_UNSEEN_DAYS
-    )
+def coverage(context: Context, stations: Sequence[str]) -> Iterator[ReportRow]:
+    """Yield how often the last year's intervals held on days after their fits. `value` is in %."""
+    arguments = {"stations": list(stations), "least": _LEAST_UNSEEN_DAYS}
+    unseen = context.store.read(query("drift/unseen_days"), **arguments)
     starts = dict(unseen.iter_rows())
-    share = pl.col("value") / 100
     for group in workers.batches(context, sorted(starts)):
         days = estimates.as_predicted_then(context, group, min(starts[name] for name in group))
         held = (
@@ -145,24 +133,19 @@ def coverage(context: Context, stations: Sequence[str]) -> pl.DataFrame:
             .agg(days=pl.len(), value=100 * pl.col("measured").is_between("lower", "upper").mean())
             .filter(pl.col("days") >= _LEAST_UNSEEN_DAYS)
         )
-        message = pl.format(
-            f"The {COVERAGE:.0%} intervals held on {{}}% of {{}} days since {{}}{{}}",
-            figure(pl.col("value"), 0),
-            "days",
-            "since",
-            either(share < _LEAST_COVERAGE, ": estimates are less certain than they say.", "."),
-        )
-        severity = either(share < _LEAST_COVERAGE, "warning", "ok")
-        parts.append(as_report_rows(held.with_columns(message=message, severity=severity)))
-    return pl.concat(parts)
+        for station, since, count, percent in held.iter_rows():
+            fact = (
+                f"The {COVERAGE:.0%} intervals held on {percent:.0f}% of {count} days since {since}"
+            )
+            narrow = percent < 100 * _LEAST_COVERAGE
+            warning = "estimates are less certain than they say" if narrow else None
+            yield _row(station, fact, percent, since, warning)
 
 
-def inputs(context: Context, stations: Sequence[str]) -> pl.DataFrame:
-    """Each input's mean over the last year against earlier years'; `value` is in their scatter."""
+def inputs(context: Context, stations: Sequence[str]) -> Iterator[ReportRow]:
+    """Yield how far each input's last annual mean lies from earlier ones, in their scatters."""
     variables = ("sunshine", "temp_min", "temp_max", "humidity", "cloud_cover", "pressure")
-    parts = [as_report_rows(pl.DataFrame()).clear()]
-    name, mean, earlier = pl.col("variable"), pl.col("mean"), pl.col("age") > 0
-    units = {n: VARIABLES.get(n, VARIABLES["temp_max"]).unit for n in _INPUTS}
+    mean, earlier = pl.col("mean"), pl.col("age") > 0
     for rows in _recent(context, stations, _INPUT_YEARS + 1, variables):
         annual = (
             rows.with_columns(temp_range=pl.col("temp_max") - pl.col("temp_min"))
@@ -184,22 +167,11 @@ def inputs(context: Context, stations: Sequence[str]) -> pl.DataFrame:
             scatter=mean.filter(earlier).std(),
             years=earlier.sum(),
         )
-        least = name.replace_strict({n: step for n, (_, step) in _INPUTS.items()})
-        z = (pl.col("now") - pl.col("usual")) / pl.max_horizontal("scatter", least / _INPUT_SIGMAS)
-        odd = z.abs() >= _INPUT_SIGMAS
-        message = pl.format(
-            "Mean {} was {} {} over the last year, against {} ± {} in the {} years before{}",
-            name.replace_strict({n: label for n, (label, _) in _INPUTS.items()}),
-            figure(pl.col("now")),
-            name.replace_strict(units),
-            figure(pl.col("usual")),
-            figure(pl.col("scatter")),
-            "years",
-            either(odd, ": check the sensor and its surroundings.", "."),
-        )
         shifts = shifts.filter(pl.col("years") >= _LEAST_INPUT_YEARS).drop_nulls("now")
-        severity = either(odd, "warning", "ok")
-        parts.append(
-            as_report_rows(shifts.with_columns(value=z, severity=severity, message=message))
-        )
-    return pl.concat(parts)
+        for station, name, since, now, usual, scatter, years in shifts.iter_rows():
+            (label, least), unit = _INPUTS[name], VARIABLES.get(name, VARIABLES["temp_max"]).unit
+            z = (now - usual) / max(scatter, least / _INPUT_SIGMAS)
+            fact = f"Mean {label} was {now:.1f} {unit} over the last year, against {usual:.1f}"
+            fact += f" ± {scatter:.1f} in the {years} years before"
+            warning = "check the sensor and its surroundings" if abs(z) >= _INPUT_SIGMAS else None
+            yield _row(station, fact, z, since, warning)

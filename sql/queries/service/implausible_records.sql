@@ -15,7 +15,8 @@ select
             clock,
             'Check the time zone, and that each stamp ends its hour.',
             'Those days train no model: check the pyranometer and the unit.'
-        ) as message
+        ) as message,
+    'implausible' as state
 from faults left join newest using (station)
 where last_date > coalesce(newest.date, last_date) - 365
 order by all

@@ -94,9 +94,9 @@ def test_an_event_is_resolved_from_its_page(site):
     page, http = site
     page.goto("/station?id=S0")
     page.get_by_text("Resolve event").click()
-    page.get_by_label("Verdict").select_option("rescale")
+    page.get_by_label("Resolution").select_option("rescale")
     page.get_by_label("Reason").fill("dirty dome")
-    page.get_by_role("button", name="Record the verdict").click()
+    page.get_by_role("button", name="Record the resolution").click()
     page.get_by_text("A confirmed fault, rescaled").wait_for()
     (event,) = ask(http, "from drift_events")
     assert event["factor"] == pytest.approx(1 / 0.8, rel=0.03)

@@ -7,7 +7,9 @@ import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
+from heliofit.jobs.data import record
 from heliofit.service import Heliofit
+from heliofit.sql.store import Store
 from support import between, cli, loaded, narrowed, scaled, simulated
 
 RADIATION = "global_radiation"
@@ -73,6 +75,32 @@ def test_the_series_and_the_export_follow_a_verdict(archive, resolution, verdict
     exported = archive.export(*MAY, resolution=resolution).rename({f"{RADIATION}_source": "source"})
     assert series.row(0)[1:] == expected
     assert_frame_equal(exported.select(columns), series)
+
+
+def test_the_jobs_read_the_same_cleaned_record_as_the_views(archive):
+    archive.resolve_drift(1, "fault", factor=1.25)
+    archive.resolve_drift(3, "fault")
+    archive.reject("S0", "2018-05-12", reason="dust")
+    shown = archive.series("S0")
+    with Store.open(archive.path, write=False) as store:
+        cleaned, trusted = (
+            record.read(store, "daily", ["S0"], level=level)[RADIATION]
+            for level in ("cleaned", "trusted")
+        )
+    assert set(shown["source"]) == {"measured", "corrected", "missing"}
+    assert cleaned.equals(shown[RADIATION])
+    assert trusted.is_not_null().equals((shown["source"] == "measured") & shown["flag"].is_null())
+
+
+def test_a_rescaled_zero_counts_as_corrected_in_the_export_too(archive):
+    night = datetime(2018, 5, 10, 1, tzinfo=UTC)
+    archive.load(pl.DataFrame({"station": "S0", "time": night, RADIATION: 0.0}))
+    archive.resolve_drift(1, "fault", factor=1.25)
+    hours = archive.export(*MAY, resolution="hourly")
+    assert hours[RADIATION, f"{RADIATION}_source"].rows() == [
+        (0, "corrected"),
+        (1.875, "corrected"),
+    ]
 
 
 def test_where_events_overlap_a_day_names_the_one_that_corrected_it(archive):

@@ -162,7 +162,7 @@ def test_history_holds_both_splits_and_no_nan(fitted):
         ({"start": "2019-02-01", "end": "2019-01-01"}, "after its end"),
         ({"model": "theta_linear"}, "No daily fit of theta_linear"),
         ({"model": "jain"}, "add --resolution hourly"),
-        ({"resolution": "weekly"}, "daily, hourly or monthly"),
+        ({"resolution": "weekly"}, "one of daily, hourly, monthly"),
     ],
 )
 def test_mistakes_are_named(fitted, arguments, message):

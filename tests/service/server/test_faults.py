@@ -12,6 +12,7 @@ from faults import Trial
 from serving import ask, eventually, rows, served, spawned, webhook
 
 from heliofit.service import Heliofit, HeliofitError
+from heliofit.sql.file_connection import explaining_disk_errors
 from heliofit.sql.store import Store
 from support import simulated
 
@@ -74,7 +75,7 @@ def test_inbox_checkpoint_and_backup_on_a_disk_that_is_really_full(small_disk, t
             with Store.open(heliofit.path, write=True) as store, store.writer:
                 with suppress(OSError):
                     ballast.write_bytes(bytes(16_800_000))
-                with pytest.raises(HeliofitError), store.explaining_disk_errors():
+                with pytest.raises(HeliofitError), explaining_disk_errors(store.path):
                     store.execute("checkpoint")
                 assert http.get("/health").json()["store"] == "unreadable"
             days.write_csv(inbox / "waiting.csv")

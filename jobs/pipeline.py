@@ -8,7 +8,7 @@ from .drift.job import drift
 from .fill.job import fill
 from .refit import requests
 from .refit.hourly import refit_hourly
-from .refit.job import backfill, refit, refit_as_asked, refit_now
+from .refit.job import backfill, refit, refit_as_asked
 from .refit.requests import Request
 from .runs import Context, Run
 
@@ -35,11 +35,13 @@ def drift_on_request(context: Context, *, force: bool) -> list[Run]:
 
 
 def refit_on_request(context: Context, request: Request) -> list[Run]:
-    """The refit, after the steps that decide which values may train, if any are outstanding."""
+    """The refit, after any outstanding steps that it rests on."""
     register.require(context.store, request.stations)
     before = [check(context)]
     if not request.is_experiment:
         before.append(drift(context))
+    if request.backfill:  # it replays the periods before the fits in use
+        before.append(refit(context))
     return [*(step for step in before if step.run_id), _refit_as(context, request)]
 
 
@@ -50,7 +52,7 @@ def _refit_as(context: Context, request: Request) -> Run:
         stations = list(requests.chosen_sites(context, request.stations))
         return refit_hourly(context, stations, *(request.period or (None, None)))
     if request.is_experiment:
-        return refit_as_asked(context, requests.orders(context, request), pool=request.pool)
+        return refit_as_asked(context, requests.as_tasks(context, request), pool=request.pool)
     if request.stations or request.force:
-        return refit_now(context, request.stations)
+        return refit(context, list(requests.chosen_sites(context, request.stations)))
     return refit(context)

@@ -11,7 +11,7 @@ import polars as pl
 from threadpoolctl import threadpool_limits
 
 from ..solar.errors import HeliofitError
-from .runs import Context
+from .runs import Context, describe
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -50,6 +50,25 @@ def map_batches(
     for done, result in enumerate(results, 1):
         yield result
         context.progress(name, done, count)
+
+
+def isolating(
+    work: Callable[[Sequence[str]], Iterable[Result]], stations: Sequence[str]
+) -> tuple[list[Result], dict[str, str]]:
+    """The results of `work` on the stations, and the error of each station that failed.
+
+    Stations that fail together are halved, until the one at fault stands alone.
+    """
+    try:
+        return list(work(stations)), {}
+    except Exception as error:
+        if len(stations) == 1:
+            return [], {stations[0]: describe(error)}
+    middle = len(stations) // 2
+    (one, failed), (two, also) = (
+        isolating(work, s) for s in (stations[:middle], stations[middle:])
+    )
+    return one + two, failed | also
 
 
 def _single_threaded(work: Callable[[Task], Result], task: Task) -> Result:

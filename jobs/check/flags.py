@@ -11,7 +11,7 @@ from ..data import spans
 OPERATOR = "operator"
 _IDENTITY = ["station", "date", "time", "variable", "check_name", "severity", "value"]
 _WITHIN = (
-    "as f semi join windows as w on f.station = w.station"
+    "as f semi join within as w on f.station = w.station"
     " and f.date between w.first_date and w.last_date where resolution = $resolution"
 )
 
@@ -19,16 +19,16 @@ _WITHIN = (
 def replace(
     store: Store,
     resolution: Resolution,
-    windows: pl.DataFrame,
+    within: pl.DataFrame,
     checks: Collection[str],
     found: pl.DataFrame,
     run_id: int | None,
 ) -> None:
-    """Make `found` the flags of these checks within the windows."""
+    """Make `found` the flags of these checks within the spans."""
     old = store.read(
         f"select rowid as id, {', '.join(_IDENTITY)} from kept.flags {_WITHIN}"
         " and check_name in $checks",
-        windows=windows,
+        within=within,
         resolution=resolution,
         checks=list(checks),
     )
@@ -40,53 +40,53 @@ def replace(
     store.insert("kept.flags", new.with_columns(resolution=pl.lit(resolution), run_id=run_id))
 
 
-def standing(store: Store, resolution: Resolution, windows: pl.DataFrame) -> pl.DataFrame:
-    """Each flagged value within the windows, with the worst `severity` in force."""
+def in_force(store: Store, resolution: Resolution, within: pl.DataFrame) -> pl.DataFrame:
+    """Each flagged value within the spans, with the worst `severity` in force."""
     return store.read(
         "select station, date, time, variable, min(severity) as severity"
         f" from kept.flags_in_force {_WITHIN} group by all",
-        windows=windows,
+        within=within,
         resolution=resolution,
     )
 
 
 def changed_days(before: pl.DataFrame, after: pl.DataFrame, resolution: Resolution) -> pl.DataFrame:
-    """The spans in which two results of `standing` differ, as the change log takes them."""
+    """The spans in which two results of `in_force` differ, as the change log takes them."""
     differing = pl.concat([before, after]).unique(keep="none")
     return spans.of_days(differing).with_columns(resolution=pl.lit(resolution))
 
 
 def values(
-    store: Store, resolution: Resolution, variable: str, windows: pl.DataFrame
+    store: Store, resolution: Resolution, variable: str, within: pl.DataFrame
 ) -> pl.DataFrame:
-    """`station, date, time, variable, value` of a variable's stored values within the windows."""
+    """`station, date, time, variable, value` of a variable's stored values within the spans."""
     hourly = resolution == "hourly"
     period = "time::date as date, time" if hourly else "date, null::timestamptz as time"
     return store.read(
         f"from (select station, {period}, $variable as variable, {variable} as value"
         f" from kept.{resolution} where {variable} is not null) as f"
-        " semi join windows as w on f.station = w.station"
+        " semi join within as w on f.station = w.station"
         " and f.date between w.first_date and w.last_date",
         variable=variable,
-        windows=windows,
+        within=within,
     )
 
 
 def apply_rejections(
-    store: Store, resolution: Resolution, windows: pl.DataFrame, run_id: int | None
+    store: Store, resolution: Resolution, within: pl.DataFrame, run_id: int | None
 ) -> None:
-    """Flag the values within the windows that operators' rejections cover."""
+    """Flag the values within the spans that operators' rejections cover."""
     rejections = store.read(
         "select station, first_date, last_date, variable from kept.verdicts"
         " where resolution = $resolution and verdict = 'rejected' and station in $stations",
         resolution=resolution,
-        stations=spans.names(windows),
+        stations=spans.names(within),
     )
     if rejections.is_empty():
         return
     covered = pl.concat(
-        values(store, resolution, str(variable), spans.clipped(windows, group))
+        values(store, resolution, str(variable), spans.clipped(within, group))
         for (variable,), group in rejections.group_by("variable")
     )
     found = store.read(query("check/rejected_values"), covered=covered, resolution=resolution)
-    replace(store, resolution, windows, [OPERATOR], found, run_id)
+    replace(store, resolution, within, [OPERATOR], found, run_id)

@@ -21,8 +21,8 @@ _CONTEXT = {"daily": daily.CONTEXT, "hourly": hourly.CONTEXT, "monthly": (0, 0)}
 
 
 @dataclass(frozen=True)
-class Network:
-    """What is known of the stations that have a record of one resolution."""
+class CheckedNetwork:
+    """The stations that have a record of one resolution, with their limits and neighbours."""
 
     resolution: Resolution
     sites: dict[str, Site]
@@ -31,56 +31,55 @@ class Network:
     radiation_neighbours: Nearby
     weather_neighbours: Nearby
 
+    def neighbours(self, station: str) -> list[tuple[str, float]]:
+        """The stations of either kind with which this one is compared."""
+        kinds = self.radiation_neighbours, self.weather_neighbours
+        return [pair for nearby in kinds for pair in nearby.get(station, ())]
 
-def survey(
+
+def read_network(
     context: Context, resolution: Resolution, limits: Mapping[str, tuple[Limit, ...]]
-) -> Network:
+) -> CheckedNetwork:
+    """Find the stations of a resolution. Only daily records are compared with neighbours."""
     sites, extents = register.sites(context.store), spans.extents(context.store, resolution)
-    network = Network(resolution, sites, limits, extents, {}, {})
-    if resolution != "daily":
-        return network
     settings = context.settings.quality
 
-    def among(rows: pl.DataFrame) -> Nearby:
-        names = set(rows["station"])
-        places = {name: site for name, site in sites.items() if name in names}
+    def nearest(rows: pl.DataFrame) -> Nearby:
+        names = rows["station"] if resolution == "daily" else ()
+        places = {name: sites[name] for name in names if name in sites}
         return register.nearest(places, places, settings.neighbours, settings.neighbour_km)
 
-    return replace(
-        network,
-        radiation_neighbours=among(extents.filter("radiation")),
-        weather_neighbours=among(extents),
-    )
+    radiation, weather = nearest(extents.filter("radiation")), nearest(extents)
+    return CheckedNetwork(resolution, sites, limits, extents, radiation, weather)
 
 
-def reach(network: Network, changed: pl.DataFrame) -> pl.DataFrame:
+def affected_spans(resolution: Resolution, changed: pl.DataFrame) -> pl.DataFrame:
     """The days whose evidence a change to these days can alter."""
-    nearby = network.radiation_neighbours, network.weather_neighbours
-    affected = pl.concat([changed, spans.of_dependants(changed, *nearby)])
-    before, after = _CONTEXT[network.resolution]
-    return spans.merged(spans.widened(affected, after, before), gap=before + after)
+    before, after = _CONTEXT[resolution]
+    spill = int(resolution == "daily")  # a local day is made of the hours of two UTC dates
+    return spans.merged(spans.widened(changed, after + spill, before + spill), gap=before + after)
 
 
-def read(store: Store, network: Network, tiles: Sequence[pl.DataFrame]) -> CheckBatch:
-    """The records for a batch of tiles."""
-    samples = [_sample(store, network, tile) for tile in tiles]
-    own = [name for tile in tiles for name in spans.names(tile)]
+def read(store: Store, network: CheckedNetwork, blocks: Sequence[pl.DataFrame]) -> CheckBatch:
+    """Read the records that the checks of a batch of blocks need."""
+    samples = [_read_block(store, network, block) for block in blocks]
+    own = [name for block in blocks for name in spans.names(block)]
     others = neighbours_of(own, network.radiation_neighbours, network.weather_neighbours)
     sites = {name: network.sites[name] for name in (*own, *others) if name in network.sites}
     limits = {name: network.limits.get(name, ()) for name in own}
     return CheckBatch(network.resolution, samples, sites, limits)
 
 
-def _sample(store: Store, network: Network, tile: pl.DataFrame) -> CheckInput:
-    own = spans.names(tile)
-    first, last = spans.span(spans.widened(tile, *_CONTEXT[network.resolution]))
+def _read_block(store: Store, network: CheckedNetwork, block: pl.DataFrame) -> CheckInput:
+    own = spans.names(block)
+    first, last = spans.span(spans.widened(block, *_CONTEXT[network.resolution]))
 
     def rows(names: Sequence[str], start: date, end: date, columns: Sequence[str]) -> pl.DataFrame:
         return record.read(
             store, network.resolution, names, start, end, level="loaded", variables=columns
         )
 
-    sample = CheckInput(tile, first, last, rows(own, first, last, tuple(VARIABLES)))
+    sample = CheckInput(block, first, last, rows(own, first, last, tuple(VARIABLES)))
     if network.resolution != "daily":
         return sample
     radiation, weather = (
@@ -88,7 +87,7 @@ def _sample(store: Store, network: Network, tile: pl.DataFrame) -> CheckInput:
         for nearby in (network.radiation_neighbours, network.weather_neighbours)
     )
     others = rows(neighbours_of(own, radiation, weather), first, last, SHARED)
-    years = spans.merged(spans.clipped(whole_years(tile), network.extents))
+    years = spans.merged(spans.clipped(spans.whole_years(block), network.extents))
     start, end = spans.span(years)
     rest = [sample.rows.select("station", "date", *COUNTED).clear()]
     if start < first:
@@ -97,10 +96,3 @@ def _sample(store: Store, network: Network, tile: pl.DataFrame) -> CheckInput:
         rest.append(rows(own, last + timedelta(1), end, COUNTED))
     around = daily.Surroundings(others, radiation, weather)
     return replace(sample, around=around, years=years, rest_of_years=pl.concat(rest))
-
-
-def whole_years(windows: pl.DataFrame) -> pl.DataFrame:
-    return windows.with_columns(
-        first_date=pl.date(pl.col("first_date").dt.year(), 1, 1),
-        last_date=pl.date(pl.col("last_date").dt.year(), 12, 31),
-    )

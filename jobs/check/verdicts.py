@@ -30,7 +30,7 @@ class Span:
     time: datetime | None = None
 
     @property
-    def window(self) -> pl.DataFrame:
+    def frame(self) -> pl.DataFrame:
         return pl.DataFrame([(self.station, self.first, self.last)], spans.COLUMNS, orient="row")
 
     def __str__(self) -> str:
@@ -62,7 +62,7 @@ def decide(
     with recorded(context, "verdict") as run, _logged(store, span, run):
         first_id = store.next_id("kept.verdicts", "verdict_id")
         for verdict_id, (variable, values) in enumerate(seen.items(), first_id):
-            row = span.window.with_columns(
+            row = span.frame.with_columns(
                 verdict_id=verdict_id,
                 run_id=run.run_id,
                 resolution=pl.lit(span.resolution),
@@ -74,8 +74,8 @@ def decide(
             )
             store.insert("kept.verdicts", row)
             if verdict == "accepted":
-                marks = row.select("verdict_id", "resolution")
-                store.insert("kept.accepted_values", values.join(marks, how="cross"))
+                verdict_row = row.select("verdict_id", "resolution")
+                store.insert("kept.accepted_values", values.join(verdict_row, how="cross"))
         count = counted(sum(values.height for values in seen.values()), "value")
         run.summary = f"{verdict.capitalize()} {count} of {', '.join(seen)} {span}."
     return list(range(first_id, first_id + len(seen)))
@@ -104,7 +104,7 @@ def withdraw(context: Context, verdict_id: int) -> None:
 
 
 def _values(store: Store, span: Span, variable: str) -> pl.DataFrame:
-    values = flags.values(store, span.resolution, variable, span.window)
+    values = flags.values(store, span.resolution, variable, span.frame)
     if span.time:
         values = values.filter(time=span.time)
     if values.is_empty():
@@ -117,10 +117,10 @@ def _values(store: Store, span: Span, variable: str) -> pl.DataFrame:
 @contextmanager
 def _logged(store: Store, span: Span, run: Run) -> Iterator[None]:
     """After the block has changed verdicts, bring the flags in line and log what that altered."""
-    before = flags.standing(store, span.resolution, span.window)
+    before = flags.in_force(store, span.resolution, span.frame)
     yield
-    flags.apply_rejections(store, span.resolution, span.window, run.run_id)
-    after = flags.standing(store, span.resolution, span.window)
+    flags.apply_rejections(store, span.resolution, span.frame, run.run_id)
+    after = flags.in_force(store, span.resolution, span.frame)
     altered = flags.changed_days(before, after, span.resolution)
     changes.record(store, altered, "override")
     if span.resolution == "hourly":

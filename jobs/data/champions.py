@@ -1,4 +1,4 @@
-"""Reads stored fits back as the equations that serve estimates."""
+"""Loads stations' champions and other fits, in the order in which prediction tries them."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -64,13 +64,6 @@ def in_force(store: Store, stations: Sequence[str], resolution: str) -> pl.DataF
     )
 
 
-def _between(
-    store: Store, stations: Sequence[str], resolution: str, first: date, last: date
-) -> pl.DataFrame:
-    arguments = {"stations": list(stations), "resolution": resolution, "first": first, "last": last}
-    return store.read(query("refit/champions_between"), **arguments)
-
-
 def _champions(store: Store, rows: Sequence[dict[str, Any]], *, dated: bool) -> Predictors:
     stations = sorted({row["station"] for row in rows})
     fits = of_fits(store, stations, (fit_id for row in rows for fit_id in row["fit_ids"]))
@@ -87,17 +80,29 @@ def _champions(store: Store, rows: Sequence[dict[str, Any]], *, dated: bool) -> 
 def champions(
     store: Store, stations: Sequence[str], resolution: str, as_of: date | None = None
 ) -> Predictors:
-    """The champions in use now, or those whose periods had ended by `as_of`."""
+    """The champions in use now, or those whose periods had ended by `as_of`.
+
+    An operator's pin or rollback counts from the day on which it was made.
+    """
     if as_of is None:
         return _champions(store, in_force(store, stations, resolution).to_dicts(), dated=False)
     day = min(as_of, date.max - _DAY) + _DAY
-    rows = _between(store, stations, resolution, day, day).filter(pl.col("as_of") < day)
-    return _champions(store, rows.to_dicts(), dated=False)
+    rows = _between(store, stations, resolution, day, day, known_on=as_of)
+    return _champions(store, rows.filter(pl.col("as_of") < day).to_dicts(), dated=False)
 
 
-def champions_then(store: Store, stations: Sequence[str], first: date, last: date) -> Predictors:
+def champions_then(store: Store, stations: Sequence[str], first: date) -> Predictors:
     """For each day the daily champions of its time; the earliest ones for the days before them."""
-    return _champions(store, _between(store, stations, "daily", first, last).to_dicts(), dated=True)
+    rows = _between(store, stations, "daily", first, date.max, known_on=date.min)
+    return _champions(store, rows.to_dicts(), dated=True)
+
+
+def _between(
+    store: Store, stations: Sequence[str], resolution: str, first: date, last: date, known_on: date
+) -> pl.DataFrame:
+    """The champions of a span of days, given the operators' decisions made by `known_on`."""
+    arguments = {"stations": list(stations), "resolution": resolution, "first": first, "last": last}
+    return store.read(query("refit/champions_between"), known_on=known_on, **arguments)
 
 
 def of_model(

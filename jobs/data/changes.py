@@ -1,11 +1,10 @@
-"""The change log, from which each job learns what is new since it last ran."""
+"""The change log: which days of which stations changed in each data revision, and why."""
 
-from collections.abc import Collection
 from typing import Literal
 
 import polars as pl
 
-from ...sql.store import Store, query
+from ...sql.store import Store
 
 Cause = Literal["load", "undo", "station", "check", "override", "drift", "refit"]
 """What made a change: new or revised values, a reversed load, new coordinates, changed flags, an
@@ -24,17 +23,3 @@ def record(store: Store, spans: pl.DataFrame, cause: Cause) -> None:
             revision=pl.lit(revision(store) + 1), cause=pl.lit(cause)
         )
         store.insert("kept.changes", rows)
-
-
-def pending(store: Store, job: str, causes: Collection[Cause]) -> pl.DataFrame:
-    """The logged changes with one of these causes that a job has yet to deal with."""
-    return store.read(query("pending_changes"), job=job).filter(pl.col("cause").is_in(list(causes)))
-
-
-def mark_done(store: Store, job: str, stations: Collection[str]) -> None:
-    """Note that a job has dealt with everything logged so far for these stations."""
-    done = pl.DataFrame({"station": list(stations)}, schema={"station": pl.String})
-    store.execute(
-        "delete from kept.progress where job = $job and station in (from done)", job=job, done=done
-    )
-    store.insert("kept.progress", done.with_columns(job=pl.lit(job), revision=revision(store)))

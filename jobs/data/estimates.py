@@ -21,7 +21,7 @@ COLUMNS = ("station", "date", "estimate", "lower", "upper", "measured", "model",
 
 def as_predicted_then(context: Context, stations: Sequence[str], first: date) -> pl.DataFrame:
     """`COLUMNS` for the stored days from `first` on, each from the champions of its time."""
-    found = champions.champions_then(context.store, stations, first, date.max)
+    found = champions.champions_then(context.store, stations, first)
     return daily_from(context, with_defaults(found, stations), first, date.max)
 
 

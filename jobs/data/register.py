@@ -1,6 +1,6 @@
 """Looks stations up in the register."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 import polars as pl
@@ -11,6 +11,7 @@ from ...solar.geometry import Floats
 from ...solar.site import Site
 from ...sql.store import Store
 
+_NAMED = 5
 _LONG_RUN = 500  # rows; runs this long are quicker to copy whole than row by row
 
 
@@ -57,7 +58,7 @@ def nearest(
     return found
 
 
-def by_place(stations: Sequence[str], places: dict[str, Site]) -> list[str]:
+def by_place(stations: Sequence[str], places: Mapping[str, Site]) -> list[str]:
     """The stations ordered so that a run of them lies close together and shares neighbours."""
 
     def along_z_curve(station: str) -> int:
@@ -66,6 +67,12 @@ def by_place(stations: Sequence[str], places: dict[str, Site]) -> list[str]:
         return int("0".join(f"{row:b}"), 2) << 1 | int("0".join(f"{column:b}"), 2)
 
     return sorted(stations, key=along_z_curve)
+
+
+def some(stations: Sequence[str]) -> str:
+    """The first few ids as text, with a count of the others."""
+    more = f" and {len(stations) - _NAMED:,} more" if len(stations) > _NAMED else ""
+    return ", ".join(stations[:_NAMED]) + more
 
 
 def as_frame(stations: Collection[str]) -> pl.DataFrame:

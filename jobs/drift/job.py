@@ -5,56 +5,58 @@ from datetime import date
 
 import polars as pl
 
+from ...quality.day_grid import Nearby
 from ...solar.drift.events import Rules
 from ...solar.site import Site
 from ...sql.store import query
-from .. import workers
-from ..data import changes, register
-from ..data.changes import Cause
-from ..runs import Context, Run, counted, recorded
+from .. import incremental, workers
+from ..data import register, spans
+from ..incremental import Dependencies, Step
+from ..runs import Context, Run, counted
 from . import expectations, scan
 from .stored_events import EventWriter, day_number, read_events, reopen
 
-JOB = "drift"
-_CAUSES: tuple[Cause, ...] = ("load", "undo", "station", "check", "override")
+_STEP = Step("drift", {"daily": ("load", "undo", "station", "check", "override")})
 _SCANNED_AT_ONCE = 4  # batches' worth of stations, so that few neighbours are read twice
 _EARLIEST = -700_000  # a day number before any record
 
 
 def drift(context: Context, *, force: bool = False) -> Run:
     """Look for drift where days have changed or, with `force`, in every whole record."""
-    store = context.store
-    pending = changes.pending(store, JOB, _CAUSES).filter(resolution="daily")
-    changed = dict(pending.group_by("station").agg(pl.col("first_date").min()).iter_rows())
-    if force:
-        changed = dict.fromkeys(
-            store.read("select station from kept.record_ends")["station"], date.min
-        )
-    sites = register.sites(store, changed)
-    if not sites:
-        return Run(JOB, "No new days to look at.")
-    with recorded(context, JOB) as run:
-        expectations.update(context, run, sites, changed)
-        sound = {name: site for name, site in sites.items() if name not in run.failures}
-        book = _scan(context, run, sound, {name: day_number(changed[name]) - 1 for name in sound})
+    store, settings = context.store, context.settings.drift
+    with incremental.drive(context, "drift") as driver:
+        measuring = spans.extents(store, "daily").filter("radiation")["station"].to_list()
+        sites = register.sites(store, measuring)
+        around = register.nearest(sites, sites, settings.neighbours, settings.radius_km)
+        stations = {name: Dependencies((settings, sites[name]), around[name]) for name in sites}
+        pending = driver.pending(_STEP, stations, forced=sites if force else ())
+        pending = spans.among(pending, list(sites))
+        if pending.is_empty():
+            driver.run.summary = "No new days to look at."
+            return driver.run
+        run, own = driver.start(), _first_days(pending.filter("own"))
+        expectations.update(context, run, {name: sites[name] for name in own}, own)
+        changed = {n: day for n, day in _first_days(pending).items() if n not in run.failures}
+        book = _scan(context, run, sites, around, changed)
         book.write()
-        changes.mark_done(store, JOB, set(sites) - set(run.failures))
-        run.summary = _summary(context, book, len(sites))
+        run.summary = _summary(context, book, pending["station"].n_unique())
     return run
 
 
+def _first_days(pending: pl.DataFrame) -> dict[str, date]:
+    return dict(pending.group_by("station").agg(pl.min("first_date")).sort("station").iter_rows())
+
+
 def _scan(
-    context: Context, run: Run, sites: dict[str, Site], changed: dict[str, int]
+    context: Context, run: Run, sites: dict[str, Site], around: Nearby, changed: dict[str, date]
 ) -> EventWriter:
     store, settings = context.store, context.settings.drift
     rules = Rules(settings.threshold, settings.least_shift_percent / 100, settings.new_normal_days)
-    watched = store.read("select distinct station from kept.drift_references")["station"].to_list()
-    others = register.sites(store, watched)
-    around = register.nearest(sites, others, settings.neighbours, settings.radius_km)
     ends = store.read("select station, last_day from kept.record_ends").drop_nulls()
     newest = dict(ends.iter_rows())
     cases, book = read_events(store), EventWriter(store, run)
-    plans = {name: reopen(cases[name], changed[name]) for name in sites}
+    # A day's expectation looks at the day after it.
+    plans = {name: reopen(cases[name], day_number(day) - 1) for name, day in changed.items()}
 
     def batch(names: Sequence[str]) -> scan.ScanBatch:
         watches = [
@@ -75,7 +77,7 @@ def _scan(
         )
         return scan.ScanBatch(watches, register.in_order(rows, "date"), rules)
 
-    groups = workers.batches(context, register.by_place(list(sites), sites), _SCANNED_AT_ONCE)
+    groups = workers.batches(context, register.by_place(list(changed), sites), _SCANNED_AT_ONCE)
     tasks = map(batch, groups)
     for result in workers.map_batches(context, "Scanning", scan.scan_batch, tasks, len(groups)):
         run.failures.update(result.failures)

@@ -1,6 +1,6 @@
 """Reads what the fills of daily records draw on, and works them out."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 
@@ -15,7 +15,7 @@ from ...quality.filling.neighbours import RESIDUAL_DAYS
 from ...solar.site import Site
 from ...solar.variables import RADIATION
 from ...sql.store import Store, query
-from ..data import champions, estimates, record, spans
+from ..data import champions, estimates, periods, record, register, spans
 from ..runs import Context
 from ..settings.fill import FillSettings
 
@@ -23,11 +23,15 @@ KEY = ["station", "date", "variable"]
 
 
 @dataclass(frozen=True)
-class Network:
+class FilledNetwork:
     """The stations with a daily record, and each one's neighbours that have a pyranometer."""
 
     sites: dict[str, Site]
     extents: pl.DataFrame
+    """Each record, and the day that its regression on neighbours is `trained_to`.
+
+    That is the end of its last complete month, so that a new day alters no old fill.
+    """
     nearby: Nearby
     seasonal: set[str]
     """The stations whose remaining gaps get their climatology."""
@@ -35,13 +39,35 @@ class Network:
     """The stations that have filled hours."""
 
 
+def read_network(
+    context: Context, sites: dict[str, Site], seasonal: Collection[str]
+) -> FilledNetwork:
+    """Find the daily records, and the neighbours that may fill their gaps."""
+    store, settings = context.store, context.settings.fill
+    extents = spans.extents(store, "daily")
+    ends = [periods.last_complete(day, "month") for day in extents["last_date"]]
+    extents = extents.with_columns(trained_to=pl.Series(ends, dtype=pl.Date))
+    placed, measuring = (
+        {name: sites[name] for name in rows["station"] if name in sites}
+        for rows in (extents, extents.filter("radiation"))
+    )
+    nearby = register.nearest(placed, measuring, settings.neighbours, settings.neighbour_km)
+    hourly = store.read("select distinct station from kept.fills where time is not null")
+    return FilledNetwork(sites, extents, nearby, set(seasonal), set(hourly["station"]))
+
+
+def context_days(settings: FillSettings) -> int:
+    """How many days on either side of a gap bear on its fill, apart from those that train."""
+    return days.WINDOW + max(settings.short_gap_days, settings.input_gap_days) + RESIDUAL_DAYS + 1
+
+
 @dataclass(frozen=True)
-class Sources:
+class RadiationSources:
     """What can fill the radiation of the stations in `nearby`."""
 
     nearby: Nearby
     predictors: champions.Predictors
-    measuring: frozenset[str]
+    extents: pl.DataFrame
     seasonal: frozenset[str]
     trusted: pl.DataFrame
     """Radiation at the stations and their neighbours, over the years in `history`."""
@@ -50,35 +76,37 @@ class Sources:
 
 @dataclass(frozen=True)
 class DailyInput:
-    """The records from `first` to `last` that bear on the gaps in a tile's windows."""
+    """The records from `first` to `last` that bear on the gaps in a block's spans."""
 
-    tile: pl.DataFrame
+    block: pl.DataFrame
     first: date
     last: date
     sites: Mapping[str, Site]
     holes: pl.DataFrame
     """Each `station, variable` that may have a gap."""
     cleaned: pl.DataFrame
-    sources: Sources | None
+    sources: RadiationSources | None
     from_hours: pl.DataFrame | None
     settings: FillSettings
 
-    def fills(self, windows: pl.DataFrame) -> list[pl.DataFrame]:
-        """The fills of every variable within some of the tile's windows."""
-        holes = _of(self.holes, spans.names(windows))
-        found = [*_radiation(self, windows, holes), *_inputs(self, windows, holes)]
+    def fills(self, stations: Sequence[str]) -> list[pl.DataFrame]:
+        """The fills of every variable in these stations' spans."""
+        wanted, holes = spans.among(self.block, stations), spans.among(self.holes, stations)
+        found = [*_radiation(self, wanted, holes), *_inputs(self, wanted, holes)]
         if self.from_hours is None:
             return found
         rest = (part.join(self.from_hours, on=KEY, how="anti") for part in found)
-        return [inside(self.from_hours, windows), *rest]
+        return [inside(self.from_hours, wanted), *rest]
 
 
-def read(context: Context, network: Network, tile: pl.DataFrame) -> DailyInput:
+def read(context: Context, network: FilledNetwork, block: pl.DataFrame) -> DailyInput:
+    """Read what the gaps in a block of spans need."""
     store, settings = context.store, context.settings.fill
-    first, last = spans.span(spans.widened(tile, days.WINDOW, days.WINDOW))
+    margin = context_days(settings)
+    first, last = spans.span(spans.widened(block, margin, margin))
     holes = store.read(
         query("fill/variables_with_gaps"),
-        windows=tile, stations=spans.names(tile), first=first, last=last,
+        windows=block, stations=spans.names(block), first=first, last=last,
     )  # fmt: skip
     placed = pl.col("station").is_in(list(network.sites))
     variable = pl.col("variable")
@@ -86,14 +114,14 @@ def read(context: Context, network: Network, tile: pl.DataFrame) -> DailyInput:
     own = sorted(holes.filter(variable=RADIATION)["station"])
     names = sorted({*holes["station"], *neighbours_of(own, network.nearby)})
     from_hours = None
-    if hourly := [name for name in spans.names(tile) if name in network.hourly]:
-        start, end = spans.span(spans.widened(tile, 1, 1))
+    if hourly := [name for name in spans.names(block) if name in network.hourly]:
+        start, end = spans.span(spans.widened(block, 1, 1))
         from_hours = store.read(
             query("fill/days_from_filled_hours"),
             stations=hourly, first=start, last=end, most=settings.short_gap_hours,
         )  # fmt: skip
     return DailyInput(
-        tile,
+        block,
         first,
         last,
         {name: network.sites[name] for name in names if name in network.sites},
@@ -106,11 +134,11 @@ def read(context: Context, network: Network, tile: pl.DataFrame) -> DailyInput:
 
 
 def _sources(
-    store: Store, network: Network, own: Sequence[str], first: date, last: date
-) -> Sources:
+    store: Store, network: FilledNetwork, own: Sequence[str], first: date, last: date
+) -> RadiationSources:
     nearby = {station: network.nearby.get(station, ()) for station in own}
     names = [*own, *neighbours_of(own, nearby)]
-    measuring = _of(network.extents.filter("radiation"), own)
+    measuring = spans.among(network.extents.filter("radiation"), own)
     seasonal = frozenset(network.seasonal.intersection(own))
     start, end = first, last
     if measuring.height:
@@ -119,32 +147,28 @@ def _sources(
     if measuring.height and seasonal:
         earliest, latest = spans.span(measuring)
         start, end = min(start, earliest), max(end, latest)
-    return Sources(
+    return RadiationSources(
         nearby,
-        estimates.with_defaults(champions.champions_then(store, names, first, last), names),
-        frozenset(measuring["station"]),
+        estimates.with_defaults(champions.champions(store, names, "daily"), names),
+        spans.among(network.extents, own),
         seasonal,
         record.read(store, "daily", names, start, end, level="trusted", variables=[RADIATION]),
         (start, end),
     )
 
 
-def _of(rows: pl.DataFrame, stations: Sequence[str]) -> pl.DataFrame:
-    return rows.filter(pl.col("station").is_in(list(stations)))
-
-
-def _inputs(sample: DailyInput, windows: pl.DataFrame, holes: pl.DataFrame) -> list[pl.DataFrame]:
+def _inputs(given: DailyInput, wanted: pl.DataFrame, holes: pl.DataFrame) -> list[pl.DataFrame]:
     holes = holes.filter(pl.col("variable") != RADIATION)
     if holes.is_empty():
         return []
-    grid = DayGrid(sorted(set(holes["station"])), sample.sites, sample.first, sample.last)
-    rows = _of(sample.cleaned, grid.stations)
-    at, within = grid.locate(rows), grid.within(_of(windows, grid.stations))
+    grid = DayGrid(sorted(set(holes["station"])), given.sites, given.first, given.last)
+    rows = spans.among(given.cleaned, grid.stations)
+    at, within = grid.locate(rows), grid.within(spans.among(wanted, grid.stations))
     found = []
     for (name,), some in holes.group_by("variable"):
         values = grid.spread(at, rows[str(name)])
         gaps = within & np.isin(grid.stations, some["station"])[:, None] & np.isnan(values)
-        found.append(days.inputs(grid, str(name), values, gaps, sample.settings.input_gap_days))
+        found.append(days.inputs(grid, str(name), values, gaps, given.settings.input_gap_days))
     fills = pl.concat(found)
     concerned = np.zeros(grid.shape, dtype=bool)
     concerned.ravel()[grid.locate(fills)] = True
@@ -152,34 +176,39 @@ def _inputs(sample: DailyInput, windows: pl.DataFrame, holes: pl.DataFrame) -> l
     return [days.in_order(fills, temperatures.filter(concerned.ravel()[at]))]
 
 
-def _radiation(
-    sample: DailyInput, windows: pl.DataFrame, holes: pl.DataFrame
-) -> list[pl.DataFrame]:
-    own, sources = sorted(holes.filter(variable=RADIATION)["station"]), sample.sources
+def _radiation(given: DailyInput, wanted: pl.DataFrame, holes: pl.DataFrame) -> list[pl.DataFrame]:
+    own, sources = sorted(holes.filter(variable=RADIATION)["station"]), given.sources
     if not own or sources is None:
         return []
 
     def witnesses(names: Sequence[str], first: date, last: date) -> days.Witnesses:
         nearby = {station: sources.nearby[station] for station in names}
-        wide = DayGrid([*names, *neighbours_of(names, nearby)], sample.sites, first, last)
-        trusted = _of(sources.trusted, wide.stations).filter(pl.col("date").is_between(first, last))
+        wide = DayGrid([*names, *neighbours_of(names, nearby)], given.sites, first, last)
+        trusted = spans.among(sources.trusted, wide.stations).filter(
+            pl.col("date").is_between(first, last)
+        )
         return days.Witnesses(wide, trusted, nearby)
 
-    grid = DayGrid(own, sample.sites, sample.first, sample.last)
-    rows = _of(sample.cleaned.select("station", "date", RADIATION), own)
+    grid = DayGrid(own, given.sites, given.first, given.last)
+    rows = spans.among(given.cleaned.select("station", "date", RADIATION), own)
     values = grid.spread(grid.locate(rows), rows[RADIATION])
-    gaps = grid.within(_of(windows, own)) & np.isnan(values)
+    # Interpolation leans on the fills around a gap, so those are worked out too.
+    margin = context_days(given.settings) - RESIDUAL_DAYS - 1
+    near = spans.clipped(spans.widened(spans.among(wanted, own), margin, margin), sources.extents)
+    gaps = grid.within(spans.merged(near)) & np.isnan(values)
     around = witnesses(own, grid.first, grid.last)
-    served = _estimates(
-        sample.cleaned, sources.predictors, around, _to_estimate(grid, gaps, around)
+    predicted = _estimates(
+        given.cleaned, sources.predictors, around, _to_estimate(grid, gaps, around)
     )
     regression = climate = Guess.blank(grid.extraterrestrial)
-    if measuring := [station for station in own if station in sources.measuring]:
-        history = witnesses(measuring, *sources.history)
-        regression, climate = days.from_history(grid, gaps, history, sources.seasonal)
-    offers = days.Candidates(*days.modelled(grid, served, around), regression, climate)
-    origin = served.select("station", "date", "model", "fit_id")
-    found = pl.concat(days.radiation(grid, rows, gaps, offers, sample.settings.short_gap_days))
+    measuring = spans.among(sources.extents, own).filter("radiation")
+    if ends := dict(measuring.select("station", "trained_to").iter_rows()):
+        history = witnesses(list(ends), *sources.history)
+        regression, climate = days.from_history(grid, gaps, history, ends, sources.seasonal)
+    offers = days.Candidates(*days.modelled(grid, predicted, around), regression, climate)
+    origin = predicted.select("station", "date", "model", "fit_id")
+    found = pl.concat(days.radiation(grid, rows, gaps, offers, given.settings.short_gap_days))
+    found = inside(found, wanted)
     by_model = pl.col("source").str.starts_with("model")
     return [
         found.filter(by_model).join(origin, on=["station", "date"]),
@@ -200,7 +229,7 @@ def _estimates(
     cleaned: pl.DataFrame, found: champions.Predictors, around: days.Witnesses, needed: Mask
 ) -> pl.DataFrame:
     grid = around.grid
-    rows = _of(cleaned, grid.stations)
+    rows = spans.among(cleaned, grid.stations)
     at = grid.locate(rows)
     # Some terms look at the day before and the day after.
     kept = (window_sum(needed, 1, 1) > 0).ravel()[at]

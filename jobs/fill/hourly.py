@@ -1,6 +1,6 @@
 """Reads what the fills of hourly records draw on, and works them out."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import polars as pl
@@ -18,16 +18,16 @@ CONTEXT = hours.WINDOW // 24
 
 @dataclass(frozen=True)
 class HourlyInput:
-    """The cleaned radiation in and around a tile's windows."""
+    """The cleaned radiation in and around a block's spans."""
 
-    tile: pl.DataFrame
+    block: pl.DataFrame
     sites: Mapping[str, Site]
     rows: pl.DataFrame
     longest: int
 
-    def fills(self, windows: pl.DataFrame) -> list[pl.DataFrame]:
-        """The fills within some of the tile's windows."""
-        rows = self.rows.filter(pl.col("station").is_in(spans.names(windows)))
+    def fills(self, stations: Sequence[str]) -> list[pl.DataFrame]:
+        """The fills in these stations' spans."""
+        rows = spans.among(self.rows, stations)
         found = (
             hours.fill(one, self.sites[str(name)], self.longest).with_columns(
                 station=pl.lit(name), date=pl.col("time").dt.date(), variable=pl.lit(RADIATION)
@@ -35,17 +35,18 @@ class HourlyInput:
             for (name,), one in rows.group_by("station")
             if one[RADIATION].count()
         )
-        return [inside(one, windows) for one in found]
+        return [inside(one, self.block) for one in found]
 
 
-def read(context: Context, sites: Mapping[str, Site], tile: pl.DataFrame) -> HourlyInput:
+def read(context: Context, sites: Mapping[str, Site], block: pl.DataFrame) -> HourlyInput:
+    """Read the hours in and around a block of spans."""
     located = {
         name: sites[name]
-        for name in spans.names(tile)
+        for name in spans.names(block)
         if name in sites and sites[name].longitude is not None
     }
-    period = spans.span(spans.widened(tile, CONTEXT, CONTEXT))
+    period = spans.span(spans.widened(block, CONTEXT, CONTEXT))
     rows = record.read(
         context.store, "hourly", list(located), *period, level="cleaned", variables=[RADIATION]
     )
-    return HourlyInput(tile, located, rows, context.settings.fill.short_gap_hours)
+    return HourlyInput(block, located, rows, context.settings.fill.short_gap_hours)

@@ -1,23 +1,27 @@
 """The fill job: estimates for the gaps in the cleaned record, stored beside it."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import get_args
 
 import polars as pl
 
-from ...quality.filling.neighbours import RESIDUAL_DAYS
 from ...solar.site import Site
 from ...solar.variables import RADIATION, Resolution
 from ...sql.store import Store, query
-from .. import workers
-from ..data import changes, register, spans
-from ..runs import Context, Run, counted, describe, recorded
+from .. import incremental, workers
+from ..data import blocks, changes, register, spans
+from ..incremental import Dependencies, Driver, Step
+from ..runs import Context, Run, counted
 from . import daily, hourly
 
-JOB = "fill"
-Sample = daily.DailyInput | hourly.HourlyInput
+_ANY = get_args(changes.Cause)
+_HOURS = Step("fill_hourly", {"hourly": _ANY})
+_DAYS = Step("fill", {"daily": _ANY, "hourly": _ANY})
+_Input = daily.DailyInput | hourly.HourlyInput
+_Counts = Counter[tuple[str, str]]
+"""New fills by variable and source."""
 
 
 def fill(context: Context, again: Sequence[str] = (), *, climatology: bool = False) -> Run:
@@ -25,84 +29,76 @@ def fill(context: Context, again: Sequence[str] = (), *, climatology: bool = Fal
 
     With `climatology`, the stations in `again` get it whatever the settings say.
     """
-    store, settings = context.store, context.settings.fill
-    names = store.read("select station from kept.stations")["station"]
-    checksum = spans.checksum(settings)
-    pending = changes.pending(store, JOB, get_args(changes.Cause))
-    unsettled = spans.unsettled(store, JOB, dict.fromkeys(names, checksum))
-    whole = spans.everything(
-        sorted({*again, *pending.filter(cause="station")["station"], *unsettled})
-    )
-    if pending.is_empty() and whole.is_empty():
-        return Run(JOB, "Nothing new to fill.")
-    seasonal = set(names if settings.climatology else again if climatology else ())
-
-    def changed(resolution: Resolution) -> pl.DataFrame:
-        return pl.concat([whole, pending.filter(resolution=resolution).select(*spans.COLUMNS)])
-
-    with recorded(context, JOB) as run:
-        sites = register.sites(store)
-        by_hour = _fill_hours(context, sites, changed("hourly"), run)
-        days = pl.concat([changed("daily"), changed("hourly")])
-        by_day = _fill_days(context, sites, days, seasonal, run)
-        done = {*pending["station"], *whole["station"]} - set(run.failures)
-        changes.mark_done(store, JOB, done)
-        spans.settle(store, JOB, dict.fromkeys(done, checksum))
-        run.summary = _summary(by_day, by_hour)
+    with incremental.drive(context, "fill") as driver:
+        sites = register.sites(context.store)
+        by_hour = _fill_hours(context, driver, sites, again)
+        seasonal = sites if context.settings.fill.climatology else again if climatology else ()
+        by_day = _fill_days(context, driver, daily.read_network(context, sites, seasonal), again)
+        run = driver.run
+        run.summary = _summary(by_day, by_hour) if run.run_id else "Nothing new to fill."
     return run
 
 
 def _fill_hours(
-    context: Context, sites: dict[str, Site], changed: pl.DataFrame, run: Run
-) -> Counter[tuple[str, str]]:
-    if changed.is_empty():
+    context: Context, driver: Driver, sites: dict[str, Site], again: Sequence[str]
+) -> _Counts:
+    extents, longest = spans.extents(context.store, "hourly"), context.settings.fill.short_gap_hours
+    stations = {name: Dependencies((longest, sites.get(name))) for name in extents["station"]}
+    pending = driver.pending(_HOURS, stations, forced=again)
+    if pending.is_empty():
         return Counter()
-    extents = spans.extents(context.store, "hourly")
-    reach = spans.merged(spans.widened(changed, 2, 2), gap=2 * hourly.CONTEXT)
-    plan = spans.batches(context, spans.clipped(reach, extents), sites, per_day=24)
-    return _refill(context, "hourly", reach, plan, partial(hourly.read, context, sites), run)
+    days = hourly.CONTEXT + 1
+    affected = spans.merged(spans.widened(pending, days, days), gap=2 * days)
+    batches = blocks.batches(context, spans.clipped(affected, extents), sites, rows_per_day=24)
+    read = partial(hourly.read, context, sites)
+    return _refill(context, driver.start(), "hourly", extents, batches, read)
 
 
 def _fill_days(
-    context: Context, sites: dict[str, Site], changed: pl.DataFrame, seasonal: set[str], run: Run
-) -> Counter[tuple[str, str]]:
-    store, settings = context.store, context.settings.fill
-    extents = spans.extents(store, "daily")
-
-    def among(rows: pl.DataFrame) -> dict[str, Site]:
-        return {name: sites[name] for name in sorted(rows["station"]) if name in sites}
-
-    measuring = among(extents.filter("radiation"))
-    nearby = register.nearest(among(extents), measuring, settings.neighbours, settings.neighbour_km)
-    changed = spans.merged(changed)
-    days = max(RESIDUAL_DAYS, settings.short_gap_days, settings.input_gap_days) + 1
-    reach = spans.widened(pl.concat([changed, spans.of_dependants(changed, nearby)]), days, days)
-    reach = store.read(query("fill/across_holes"), windows=spans.merged(reach, gap=90))
-    reach = spans.merged(reach)
-    by_hour = store.read("select distinct station from kept.fills where time is not null")
-    network = daily.Network(sites, extents, nearby, seasonal, set(by_hour["station"]))
+    context: Context, driver: Driver, network: daily.FilledNetwork, again: Sequence[str]
+) -> _Counts:
+    store, settings, extents = context.store, context.settings.fill, network.extents
+    stations = {
+        name: Dependencies((settings, network.sites.get(name), end), network.nearby.get(name, ()))
+        for name, end in extents.select("station", "trained_to").iter_rows()
+    }
+    pending = driver.pending(_DAYS, stations, forced=again)
+    if pending.is_empty():
+        return Counter()
+    # The regression on neighbours and the climatology learn from far away in time.
+    pending = pending.join(extents.select("station", "trained_to"), on="station", how="left")
+    retrained = spans.names(pending.filter(pl.col("first_date") <= pl.col("trained_to")))
+    days = daily.context_days(settings)
+    affected = pl.concat([spans.widened(pending, days, days), spans.everything(retrained)])
+    affected = store.read(query("fill/across_holes"), windows=spans.merged(affected, gap=90))
+    stored = spans.clipped(spans.merged(affected), extents)
     # Each day is read twice: cleaned for the models, and trusted for the neighbours.
-    plan = spans.batches(context, spans.clipped(reach, extents), sites, per_day=2)
-    return _refill(context, "daily", reach, plan, partial(daily.read, context, network), run)
+    batches = blocks.batches(context, stored, network.sites, rows_per_day=2)
+    read = partial(daily.read, context, network)
+    return _refill(context, driver.start(), "daily", extents, batches, read)
 
 
 def _refill(
     context: Context,
-    resolution: Resolution,
-    reach: pl.DataFrame,
-    plan: list[list[pl.DataFrame]],
-    read: Callable[[pl.DataFrame], Sample],
     run: Run,
-) -> Counter[tuple[str, str]]:
-    """Replace the fills within `reach`, and count the new ones by variable and source."""
-    store, counts = context.store, Counter[tuple[str, str]]()
-    _delete(store, resolution, reach)
-    tasks = ([read(tile) for tile in tiles] for tiles in plan)
+    resolution: Resolution,
+    extents: pl.DataFrame,
+    batches: list[list[pl.DataFrame]],
+    read: Callable[[pl.DataFrame], _Input],
+) -> _Counts:
+    """Replace the fills in the batches' spans. A station that fails keeps those that it has."""
+    store, counts = context.store, _Counts()
+    store.execute(query("fill/drop_orphan_fills"), resolution=resolution, extents=extents)
+    tasks = ([read(block) for block in batch] for batch in batches)
     name = f"Filling {resolution} gaps"
-    for found, failures in workers.map_batches(context, name, _fill_batch, tasks, len(plan)):
+    results = workers.map_batches(context, name, _fill_batch, tasks, len(batches))
+    for (found, failures), batch in zip(results, batches, strict=True):
         run.failures |= failures
+        done = pl.concat(batch).filter(~pl.col("station").is_in(list(failures)))
+        _delete(store, resolution, done)
         if found:
             rows = pl.concat(found, how="diagonal_relaxed").sort(daily.KEY)
+            rows = rows.filter(~pl.col("station").is_in(list(failures)))
             store.insert(
                 "kept.fills", rows.with_columns(resolution=pl.lit(resolution), run_id=run.run_id)
             )
@@ -111,35 +107,25 @@ def _refill(
     return counts
 
 
-def _delete(store: Store, resolution: Resolution, windows: pl.DataFrame) -> None:
+def _delete(store: Store, resolution: Resolution, done: pl.DataFrame) -> None:
     store.execute(
-        "delete from kept.fills as f using windows as w where resolution = $resolution"
+        "delete from kept.fills as f using done as w where resolution = $resolution"
         " and f.station = w.station and f.date between w.first_date and w.last_date",
-        windows=windows,
+        done=done,
         resolution=resolution,
     )
 
 
-def _fill_batch(samples: Sequence[Sample]) -> tuple[list[pl.DataFrame], dict[str, str]]:
+def _fill_batch(batch: Sequence[_Input]) -> tuple[list[pl.DataFrame], dict[str, str]]:
+    found: list[pl.DataFrame] = []
     failures: dict[str, str] = {}
-    return [part for one in samples for part in _isolated(one, one.tile, failures)], failures
+    for one in batch:
+        fills, failed = workers.isolating(one.fills, spans.names(one.block))
+        found, failures = found + fills, failures | failed
+    return found, failures
 
 
-def _isolated(
-    sample: Sample, windows: pl.DataFrame, failures: dict[str, str]
-) -> Iterator[pl.DataFrame]:
-    """Fill these windows. If that fails, halve them until the station at fault stands alone."""
-    try:
-        yield from sample.fills(windows)
-    except Exception as error:
-        if windows.height == 1:
-            failures[windows["station"][0]] = describe(error)
-            return
-        for half in (windows[: windows.height // 2], windows[windows.height // 2 :]):
-            yield from _isolated(sample, half, failures)
-
-
-def _summary(by_day: Counter[tuple[str, str]], by_hour: Counter[tuple[str, str]]) -> str:
+def _summary(by_day: _Counts, by_hour: _Counts) -> str:
     days = {source: n for (variable, source), n in by_day.most_common() if variable == RADIATION}
     sources = ", ".join(f"{count:,} by {name.replace('_', ' ')}" for name, count in days.items())
     others, hours = by_day.total() - sum(days.values()), by_hour[RADIATION, "interpolation"]

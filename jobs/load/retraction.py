@@ -8,7 +8,6 @@ from collections.abc import Sequence
 from ...sql.store import Store
 from ..drift.stored_events import EventWriter, read_events
 from ..refit import history
-from ..refit.job import log_new_champions
 from ..runs import Context, Run, counted
 
 _RETIRED = "The load that brought its measurements was undone."
@@ -71,5 +70,4 @@ def _retire_champions(context: Context, run: Run, stations: Sequence[str]) -> in
         retired = [history.Decision(name, "retired", _RETIRED) for name in unfounded["input_set"]]
         rows = history.as_rows(history.Decision, retired).hstack(unfounded.drop("input_set"))
         history.write_decisions(context, run, rows.with_columns(backfilled=False))
-        log_new_champions(context, run)
     return unfounded.height

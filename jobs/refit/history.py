@@ -14,8 +14,7 @@ from typing import Any, Literal
 import polars as pl
 
 from ...solar import metrics
-from ...sql.store import Store
-from ..data import changes
+from ..data import changes, spans
 from ..runs import Context, Run, version
 
 Kind = Literal["scheduled", "backfill", "manual", "pooled"]
@@ -23,12 +22,15 @@ Kind = Literal["scheduled", "backfill", "manual", "pooled"]
 
 @dataclass(frozen=True)
 class Refit:
+    """One station's refit for one period, as a row of `refits`."""
+
     station: str
     resolution: str
     kind: Kind
     period_end: date | None
     whole_catalogue: bool
     reason: str
+    calibrated: bool = False
 
 
 @dataclass(frozen=True)
@@ -77,7 +79,7 @@ _TYPES: dict[str, pl.DataType] = {
     **dict.fromkeys(("coefficients", "std_errors", "interval_shape"), pl.List(_REAL)),
     **dict.fromkeys(("training_scores", "held_out_scores"), pl.List(_REAL)),
     "fit_ids": pl.List(_WHOLE),
-    "whole_catalogue": pl.Boolean(),
+    **dict.fromkeys(("whole_catalogue", "calibrated"), pl.Boolean()),
 }
 
 
@@ -102,7 +104,7 @@ def as_rows(kind: type, records: Sequence[object]) -> pl.DataFrame:
 
 @dataclass(frozen=True)
 class FitFrames:
-    """A ledger as frames, which travel between processes quickly."""
+    """A `FitLog` as frames, which travel between processes quickly."""
 
     refits: pl.DataFrame
     fits: pl.DataFrame
@@ -113,7 +115,7 @@ class FitFrames:
 
 @dataclass
 class FitLog:
-    """Fits, skips and decisions belong to the refit that was begun last."""
+    """Collects a worker's refits. Fits, skips and decisions belong to the one begun last."""
 
     refits: list[Refit] = field(default_factory=list)
     fits: list[tuple[int, FitRecord]] = field(default_factory=list)
@@ -145,7 +147,7 @@ class FitLog:
         self.skipped = [entry for entry in self.skipped if entry[0] < kept]
         self.decisions = [entry for entry in self.decisions if entry[0] < kept]
 
-    def pages(self) -> FitFrames:
+    def to_frames(self) -> FitFrames:
         def numbered(kind: type, entries: Sequence[tuple[int, object]]) -> pl.DataFrame:
             ids = pl.Series("refit_id", [refit for refit, _ in entries], _WHOLE)
             return as_rows(kind, [record for _, record in entries]).with_columns(ids)
@@ -168,29 +170,15 @@ def _stored_scores(scores: pl.Series) -> pl.Series:
     return pl.select(whole.list.eval(pl.element().fill_nan(None)).alias(scores.name)).to_series()
 
 
-def _before_champions_in_use(store: Store, refits: pl.DataFrame) -> pl.Expr:
-    """Which decisions only fill in history. A replay that runs past it takes over."""
-    replayed = refits.filter(kind="backfill")["station"].unique().to_list()
-    if not replayed:
-        return pl.lit(False)
-    newest = store.read(
-        "select station, max(as_of) from kept.in_force"
-        " where resolution = 'daily' and station in $stations group by station",
-        stations=replayed,
-    )
-    in_use = pl.col("station").replace_strict(*newest, default=date.min, return_dtype=pl.Date)
-    return (pl.col("kind") == "backfill") & (pl.col("period_end") <= in_use)
-
-
-def write(context: Context, run: Run, pages: FitFrames) -> None:
-    """Append a ledger inside the run's transaction."""
-    run.failures.update(pages.failures)
-    if pages.refits.is_empty():
+def write(context: Context, run: Run, frames: FitFrames) -> None:
+    """Append a worker's refits, fits and decisions, inside the run's transaction."""
+    run.failures.update(frames.failures)
+    if frames.refits.is_empty():
         return
     store, settings = context.store, context.settings.refit
     refit_id = pl.col("refit_id") + store.next_id("kept.refits", "refit_id")
     first_fit = store.next_id("kept.fits", "fit_id")
-    refits = pages.refits.with_columns(
+    refits = frames.refits.with_columns(
         run_id=run.run_id,
         fitted_at=datetime.now(UTC),
         data_revision=changes.revision(store),
@@ -198,29 +186,45 @@ def write(context: Context, run: Run, pages: FitFrames) -> None:
         version=pl.lit(version()),
     )
     store.insert("kept.refits", refits.with_columns(refit_id))
-    store.insert("kept.skipped_fits", pages.skipped.with_columns(refit_id))
+    store.insert("kept.skipped_fits", frames.skipped.with_columns(refit_id))
     whose = refits.select("refit_id", "station", "resolution", "period_end", "kind")
-    if pages.fits.height:
-        fits = pages.fits.with_row_index("fit_id", first_fit).with_columns(
-            _stored_scores(pages.fits["training_scores"]),
-            _stored_scores(pages.fits["held_out_scores"]),
+    if frames.fits.height:
+        fits = frames.fits.with_row_index("fit_id", first_fit).with_columns(
+            _stored_scores(frames.fits["training_scores"]),
+            _stored_scores(frames.fits["held_out_scores"]),
             declination=pl.lit(settings.declination),
         )
         fits = fits.join(whose.drop("kind"), on="refit_id", maintain_order="left")
         store.insert("kept.fits", fits.with_columns(refit_id))
-    decisions = pages.decisions.join(whose, on="refit_id", maintain_order="left").with_columns(
+    decisions = frames.decisions.join(whose, on="refit_id", maintain_order="left").with_columns(
         refit_id,
         pl.col("fit_ids").list.eval(pl.element() + first_fit),
         as_of=pl.col("period_end").fill_null(date.min),
-        backfilled=_before_champions_in_use(store, pages.refits),
+        backfilled=pl.col("kind") == "backfill",
     )
     write_decisions(context, run, decisions.drop("period_end", "kind"))
 
 
 def write_decisions(context: Context, run: Run, decisions: pl.DataFrame) -> None:
-    """Append decisions that have their `station, resolution, as_of, backfilled`."""
+    """Append decisions that have their `station, resolution, as_of, backfilled`.
+
+    Fills use the champions in use, so a new one is logged as a change to the whole record.
+    """
     first = context.store.next_id("kept.champions", "decision_id")
     rows = decisions.with_row_index("decision_id", first)
     context.store.insert(
         "kept.champions", rows.with_columns(run_id=run.run_id, decided_at=datetime.now(UTC))
     )
+    in_use = decisions.filter(resolution="daily", backfilled=False)
+    changed = spans.everything(spans.names(in_use)).with_columns(resolution=pl.lit("daily"))
+    changes.record(context.store, changed, "refit")
+
+
+def summary(parts: Sequence[str], skipped: int, run: Run) -> str:
+    """The parts as one sentence, with the fits that were skipped and the stations that failed."""
+    views = {
+        "skipped": (skipped, "skipped_fits"),
+        "failed": (len(run.failures), "station_failures"),
+    }
+    more = (f"{n:,} {word} (see the view {view})" for word, (n, view) in views.items() if n)
+    return "; ".join([*parts, *more]) + "."

@@ -1,6 +1,6 @@
 """Fits each station's hourly shape, and puts it in use where it beats the published one."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
@@ -12,14 +12,17 @@ from ...solar.errors import HeliofitError
 from ...solar.geometry import Floats
 from ...solar.hourly import hourly_shapes, station_shape
 from ...solar.hourly.hourly_shapes import FITTED, STANDARD
+from ...solar.site import Site
 from ...sql.store import query
-from .. import workers
-from ..data import changes, hourly_record, register
+from .. import incremental, workers
+from ..data import hourly_record, periods, register, spans
 from ..data.hourly_record import HourlyRecord
-from ..runs import Context, Run, counted, describe, recorded
-from . import history, periods
+from ..incremental import Dependencies, Driver, Step
+from ..runs import Context, Run, counted, describe
+from . import history, plan
 
 JOB = "refit_hourly"
+_STEP = Step(JOB, {"hourly": plan.CAUSES, "daily": ("drift",)})
 INPUT_SET = "daily_total"
 
 _MOST_DAYS = 1096  # a shape has settled long before, and a skyline changes with trees and buildings
@@ -30,7 +33,7 @@ _RMSE = metrics.NAMES.index("rmse")
 
 @dataclass(frozen=True)
 class _HourlyTask:
-    """With a start, exactly that period is fitted, and the shape in use stays as it is."""
+    """One station's refit. With a start, that period is fitted, and the shape in use stays."""
 
     station: str
     reason: str
@@ -43,7 +46,7 @@ class _HourlyTask:
 
 
 _Batch = list[tuple[_HourlyTask, HourlyRecord, str | None]]
-"""Each order with its station's record, and the shape in use there."""
+"""Each task with its station's record, and the shape in use there."""
 
 
 def refit_hourly(
@@ -54,127 +57,107 @@ def refit_hourly(
 ) -> Run:
     """Refit the stations that are due or, given stations or a period, those asked for."""
     store = context.store
-    period = (
-        None if (first or date.min, last or date.max) == (date.min, date.max) else (first, last)
-    )
-    pending = store.read(query("refit/pending_hourly_changes"), job=JOB)
-    asked = bool(stations or period)
-    if not asked and pending.is_empty():
-        return Run(JOB, "Nothing new in the hourly record.")
     register.require(store, stations)
-    sites = register.sites(store, (stations or None) if asked else set(pending["station"]))
-    placed = [name for name, site in sites.items() if site.longitude is not None]
-    states = store.read(query("refit/hourly_refit_state"), wanted=register.as_frame(placed))
-    waiting = set(pending["station"])
-    note = _unplaced(sorted(waiting.intersection(stations or waiting).difference(placed)))
-    if not asked:
-        orders = list(_due(states, pending, context.settings.refit.period))
-    elif not (orders := _asked(states, period)):
-        who = f"Station {stations[0]!r} has no" if len(stations) == 1 else "No station has"
-        raise HeliofitError(
-            note.strip() or f"{who} hourly radiation to fit. Add some with `heliofit load`."
-        )
-    if not orders:
-        with store.transaction():
-            changes.mark_done(store, JOB, placed)
-        return Run(JOB, "No hourly refit is due." + note)
-    with recorded(context, JOB) as run:
-        run.summary = _carry_out(context, run, orders) + note
-        if not period:
-            changes.mark_done(store, JOB, set(placed) - set(run.failures))
-    return run
+    whole = (first or date.min, last or date.max) == (date.min, date.max)
+    with incremental.drive(context, JOB) as driver:
+        records = store.read(query("refit/hourly_records"))
+        records = spans.among(records, stations) if stations else records
+        sites = register.sites(store, records["station"].to_list())
+        sites = {name: site for name, site in sites.items() if site.longitude is not None}
+        note = _unplaced([name for name in records["station"] if name not in sites])
+        records = spans.among(records, list(sites))
+        if (stations or not whole) and records.is_empty():
+            who = f"Station {stations[0]!r} has no" if len(stations) == 1 else "No station has"
+            raise HeliofitError(
+                note.strip() or f"{who} hourly radiation to fit. Add some with `heliofit load`."
+            )
+        if whole:
+            tasks = _due(context, driver, records, sites, stations)
+        else:
+            tasks = [
+                _HourlyTask(name, "asked for", min(end, last or date.max), first or date.min)
+                for name, end in records.select("station", "last_day").iter_rows()
+            ]
+        summary = _carry_out(context, driver.start(), tasks) if tasks else "No hourly refit is due."
+        driver.run.summary = summary + note
+    return driver.run
 
 
 def _unplaced(names: Sequence[str]) -> str:
-    listed = ", ".join(names[:5]) + (", …" if len(names) > 5 else "")
-    hint = "add them with `heliofit stations import`"
+    listed, hint = register.some(names), "add them with `heliofit stations import`"
     return f" Hourly shapes wait for the coordinates of {listed}: {hint}." if names else ""
 
 
-def _asked(
-    states: pl.DataFrame, period: tuple[date | None, date | None] | None
+def _due(
+    context: Context,
+    driver: Driver,
+    records: pl.DataFrame,
+    sites: Mapping[str, Site],
+    forced: Sequence[str],
 ) -> list[_HourlyTask]:
-    first, last = (period[0] or date.min, period[1] or date.max) if period else (None, date.max)
-    ends = states.drop_nulls("last_day").select("station", "last_day")
-    return [_HourlyTask(name, "asked for", min(end, last), first) for name, end in ends.iter_rows()]
-
-
-def _due(states: pl.DataFrame, pending: pl.DataFrame, period: str) -> Iterator[_HourlyTask]:
-    news = pending.partition_by("station", as_dict=True)
-    for station, last_day, start, end in states.iter_rows():
-        changed = news[(station,)]
-        if end is None:
-            yield _HourlyTask(station, "its first hourly data", last_day)
-        elif last_day and (complete := periods.last_complete(last_day, period)) > end:
-            yield _HourlyTask(station, f"its hours completed a {period}", complete)
-        elif "station" in changed["cause"]:
-            yield _HourlyTask(station, "its place in the register changed", end)
-        elif _touches(changed, start, end):
-            yield _HourlyTask(station, "hours that it learns from were added or revised", end)
-
-
-def _touches(changed: pl.DataFrame, start: date | None, end: date) -> bool:
-    """Whether changes reach a fitted period, or the days before one that has room for more."""
-    reach = start if start and (end - start).days + 1 >= _MOST_DAYS else date.min
+    period = context.settings.refit.period
+    ends = {
+        name: periods.fit_end(first, last, period, station_shape.FEWEST_DAYS)
+        for name, first, last, _ in records.iter_rows()
+    }
+    stations = {name: Dependencies((sites[name], end)) for name, end in ends.items()}
+    pending = driver.pending(_STEP, stations, forced=forced, only=forced or None)
     # Hours that end on the period's last UTC date are mostly the night after it.
-    return not changed.filter(pl.col("first_date") < end, pl.col("last_date") >= reach).is_empty()
+    pending = pending.with_columns(pl.col("first_date") + pl.duration(days=1))
+    last_ends = dict(records.select("station", "period_end").drop_nulls().iter_rows())
+    due = plan.reasons(pending, ends, last_ends)
+    return [_HourlyTask(name, reason, ends[name]) for name, reason in due.items()]
 
 
-def _carry_out(context: Context, run: Run, orders: Sequence[_HourlyTask]) -> str:
-    groups = [orders[start : start + _BATCH] for start in range(0, len(orders), _BATCH)]
+def _carry_out(context: Context, run: Run, tasks: Sequence[_HourlyTask]) -> str:
+    groups = [tasks[start : start + _BATCH] for start in range(0, len(tasks), _BATCH)]
     sites = register.sites(context.store)
     in_use = "select station, model from current_models where resolution = 'hourly'"
     champions = dict(context.store.read(in_use).iter_rows())
 
     def batch(group: Sequence[_HourlyTask]) -> _Batch:
-        first, last = min(order.first for order in group), max(order.end for order in group)
-        places = {order.station: sites[order.station] for order in group}
+        first, last = min(task.first for task in group), max(task.end for task in group)
+        places = {task.station: sites[task.station] for task in group}
         records = hourly_record.read(context.store, places, first, last, "trusted")
         return [(o, r, champions.get(o.station)) for o, r in zip(group, records, strict=True)]
 
     fitted = better = skipped = 0
     task = "Fitting hourly shapes"
-    for pages in workers.map_batches(context, task, _fit_batch, map(batch, groups), len(groups)):
-        history.write(context, run, pages)
-        fitted += pages.fits.filter(model=FITTED).height
-        better += pages.decisions.filter(model=FITTED).height
-        skipped += pages.skipped.height
+    for frames in workers.map_batches(context, task, _fit_batch, map(batch, groups), len(groups)):
+        history.write(context, run, frames)
+        fitted += frames.fits.filter(model=FITTED).height
+        better += frames.decisions.filter(model=FITTED).height
+        skipped += frames.skipped.height
     parts = [f"Hourly shapes fitted at {counted(fitted, 'station')}"]
-    if fitted and not orders[0].start:
+    if fitted and not tasks[0].start:
         parts.append(f"in use at {better:,}")
-    if skipped:
-        parts.append(f"{skipped:,} skipped (see the view skipped_fits)")
-    if run.failures:
-        parts.append(f"{len(run.failures):,} failed (see the view station_failures)")
-    return "; ".join(parts) + "."
+    return history.summary(parts, skipped, run)
 
 
 def _fit_batch(batch: _Batch) -> history.FitFrames:
-    book = history.FitLog()
-    for order, record, champion in batch:
-        kind: history.Kind = "manual" if order.start else "scheduled"
-        book.begin(history.Refit(order.station, "hourly", kind, order.end, True, order.reason))
+    log = history.FitLog()
+    for task, record, champion in batch:
+        kind: history.Kind = "manual" if task.start else "scheduled"
+        log.begin(history.Refit(task.station, "hourly", kind, task.end, True, task.reason))
         try:
-            decision = _fit_station(book, order, record)
+            decision = _fit_station(log, task, record)
         except Exception as error:
-            book.fail(order.station, describe(error))
+            log.fail(task.station, describe(error))
         else:
-            if not order.start:
-                verdict = "kept" if champion == decision.model else "replaced"
-                book.decide(replace(decision, decision=verdict) if champion else decision)
-    return book.pages()
+            if not task.start:
+                word = "kept" if champion == decision.model else "replaced"
+                log.decide(replace(decision, decision=word) if champion else decision)
+    return log.to_frames()
 
 
-def _fit_station(
-    book: history.FitLog, order: _HourlyTask, record: HourlyRecord
-) -> history.Decision:
-    hours, days, measured = record.whole_days(order.first, order.end)
+def _fit_station(log: history.FitLog, task: _HourlyTask, record: HourlyRecord) -> history.Decision:
+    hours, days, measured = record.whole_days(task.first, task.end)
     good = station_shape.usable(hours, days.totals)
-    if not order.start:
+    if not task.start:
         good[np.flatnonzero(good)[:-_MOST_DAYS]] = False
     if good.sum() < station_shape.FEWEST_DAYS:
         reason = f"too few rows: {good.sum()} complete days, of {station_shape.FEWEST_DAYS} needed"
-        book.skip({FITTED: reason})
+        log.skip({FITTED: reason})
         return history.Decision(INPUT_SET, "first", f"The default; {reason}.", STANDARD)
     days = days.only(good)
     scored = good[hours.day] & hours.daylight & np.isfinite(measured)
@@ -201,7 +184,7 @@ def _fit_station(
             [band.low, band.high],
             validation="alternate_weeks",
         )
-        return book.add(fit), held_out[_RMSE]
+        return log.add(fit), held_out[_RMSE]
 
     standard = hourly_shapes.split(
         hours, hourly_shapes.SHAPES[STANDARD].sampled(hours).sum(axis=1), days.totals

@@ -1,4 +1,4 @@
-"""An operator's say in which model serves: pin, unpin and roll back."""
+"""An operator's say in which model is used: pin, unpin and roll back."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -13,7 +13,6 @@ from ..data import champions, register
 from ..runs import Context, Run, counted, recorded
 from . import history
 from .history import Decision
-from .job import log_new_champions
 
 
 def _decide(
@@ -33,7 +32,6 @@ def _decide(
         backfilled=False,
     )
     history.write_decisions(context, run, rows)
-    log_new_champions(context, run)
 
 
 def _because(text: str, reason: str) -> str:
@@ -41,7 +39,7 @@ def _because(text: str, reason: str) -> str:
 
 
 def pin_model(context: Context, station: str, name: str, resolution: str, reason: str) -> Run:
-    """Serve a station from a preset, or from a model that goes on being refitted."""
+    """Estimate a station's days with a preset, or from a model that goes on being refitted."""
     register.require(context.store, [station])
     found = champions.of_model(context.store, [station], name, resolution, routine=True).get(
         station
@@ -62,15 +60,15 @@ def pin_model(context: Context, station: str, name: str, resolution: str, reason
 
 
 def pin_fit(context: Context, station: str, fit_id: int, reason: str) -> Run:
-    """Serve a station from exactly this fit, whatever later refits find."""
+    """Estimate a station's days with exactly this fit, whatever later refits find."""
     owner, resolution, fit_ids = champions.family_of(context.store, fit_id)
     if owner != station:
         raise HeliofitError(f"Fit {fit_id} belongs to {owner}, not to {station}.")
     model = champions.of_fits(context.store, [station], fit_ids)[fit_id].model
     why = _because("This fit was pinned by an operator", reason)
     with recorded(context, "pin") as run:
-        serves = "monthly" if resolution == "monthly" else "daily"
-        _decide(context, run, station, serves, [Decision(PINNED, "frozen", why, model, fit_ids)])
+        used_for = "monthly" if resolution == "monthly" else "daily"
+        _decide(context, run, station, used_for, [Decision(PINNED, "frozen", why, model, fit_ids)])
         run.summary = f"{station} now uses fit {fit_id} ({model}) on every day that has its inputs."
     return run
 
@@ -83,7 +81,7 @@ def unpin(context: Context, station: str, resolution: str, reason: str) -> Run:
     with recorded(context, "pin") as run:
         why = _because("Unpinned by an operator", reason)
         _decide(context, run, station, resolution, [Decision(PINNED, "unpinned", why)])
-        run.summary = f"{station} is served by its champions again."
+        run.summary = f"{station} uses its champions again."
     return run
 
 

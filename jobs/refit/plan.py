@@ -1,172 +1,209 @@
-"""Works out which stations are due for a refit, and up to which day."""
+"""Works out which stations are due for a refit of their own, and up to which day.
 
-from collections import defaultdict
-from collections.abc import Sequence
+A fit sees no day after its period's end, and that end follows from the record alone. So a station
+is due when the end moves, or when something on or before it changes.
+"""
+
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 import polars as pl
 
-from ...solar.fitting.folds import YEAR
 from ...solar.fitting.training import LEAST_DAYS
 from ...solar.site import Site
 from ...sql.store import Store, query
+from ..data import periods, register, spans
 from ..data.changes import Cause
-from ..data.register import as_frame
+from ..incremental import Dependencies, Driver, Reason, Step
 from ..runs import Context
-from . import periods
-from .tasks import RefitTask, drift_spans, standings
+from .history import Kind
+from .station import CONTENDERS
+from .tasks import RefitTask, current_champions, drift_spans
 
-CAUSES: dict[Cause, str] = {
-    "load": "data in its window was revised",
-    "undo": "a load in its window was undone",
+CAUSES: tuple[Cause, ...] = ("load", "undo", "station", "check", "override", "drift")
+_REASONS: dict[Reason, str] = {
+    "forced": "asked for",
+    "first": "first fit",
     "station": "its coordinates changed",
-    "check": "data in its window was flagged",
+    "undo": "a load in its window was undone",
+    "load": "data in its window was revised",
     "override": "an operator ruled on data in its window",
     "drift": "a drift event changed the days that train",
+    "check": "data in its window was flagged",
+    "conditions": "its settings, position or period changed",
 }
-Change = tuple[date, date, Cause]
-_LEAST_NEW = timedelta(days=7)  # a period that the first fit has all but covered is not new
+"""What `refits` says of each, in the order in which they are looked for."""
+_DAILY = Step("refit", {"daily": CAUSES})
+_MONTHLY = Step("refit_monthly", {"daily": CAUSES, "monthly": CAUSES})
 _FIRST_BACKFILL_DAYS = 200
 _FIRST_BACKFILL = timedelta(days=364)  # a replay starts once there is a year to learn from
 
 
 @dataclass(frozen=True)
-class State:
-    """A station's record, and the period of its last scheduled refit."""
+class RecordEnds:
+    """How far a station's days, and those with radiation, reach."""
 
-    station: str
-    last_day: date | None
+    first_day: date
+    last_day: date
     first_measured: date | None
     last_measured: date | None
     measured_days: int
-    period_start: date | None
-    period_end: date | None
-    surveyed: date | None
-    row_count: int
+    has_sunshine: bool
 
-    def has_room(self, long_window_years: int) -> bool:
-        """Whether earlier days, had there been any, would have trained too."""
-        return self.row_count < long_window_years * YEAR
-
-    def last_complete(self, period: str) -> date | None:
-        """The end of the last complete period, or of the one in which the radiation stops."""
-        if not (self.last_day and self.last_measured):
+    def fit_end(self, period: str) -> date | None:
+        """The last day of the station's own fit, or None if it has too little radiation for one."""
+        if not (self.first_measured and self.last_measured and self.measured_days >= LEAST_DAYS):
             return None
-        return min(
-            periods.last_complete(self.last_day, period), periods.end_of(self.last_measured, period)
-        )
-
-    def due_end(self, period: str) -> date | None:
-        """The last day of the next fit. A first fit waits for no period, and takes every day."""
-        complete = self.last_complete(period)
-        if not (complete and self.period_end and self.last_measured):
-            return self.last_measured or self.period_end
-        return max(complete, min(self.period_end, self.last_measured))
+        last = min(self.last_day, periods.end_of(self.last_measured, period))
+        return periods.fit_end(self.first_measured, last, period, LEAST_DAYS)
 
 
-def states(store: Store, stations: Sequence[str]) -> list[State]:
-    rows = store.read(query("refit/refit_state"), wanted=as_frame(stations))
-    return [State(*row) for row in rows.iter_rows()]
+@dataclass(frozen=True)
+class LastRefit:
+    """A station's newest refit of one kind."""
+
+    refit_id: int
+    period_end: date
+    calibrated: bool
+    catalogue_end: date | None
+    """The end of the last period for which the whole catalogue was fitted."""
 
 
-def _why_due(
-    state: State, end: date | None, held: bool, changed: Sequence[Change], years: int
-) -> str | None:
-    if state.period_end is None:
-        return "first fit" if state.measured_days >= LEAST_DAYS else None
-    if end and end - state.period_end >= _LEAST_NEW and not held:
-        return "a new period is complete"
-    start = None if state.has_room(years) else state.period_start
-    for first, last, cause in changed:
-        if first <= state.period_end and last >= (start or date.min):
-            return CAUSES[cause]
-    return None
+def record_ends(store: Store) -> dict[str, RecordEnds]:
+    """The ends of every daily record."""
+    names = ", ".join(RecordEnds.__annotations__)
+    rows = store.read(f"select station, {names} from kept.record_ends where last_day is not null")
+    return {station: RecordEnds(*ends) for station, *ends in rows.iter_rows()}
 
 
-def daily_orders(
-    context: Context, sites: dict[str, Site], pending: pl.DataFrame | None
-) -> list[RefitTask]:
-    """Orders for those of the sites that are due, or for all if there is no log to go by."""
-    store, period = context.store, context.settings.refit.period
-    spans, standing = drift_spans(store), standings(store, list(sites), "daily")
-    years = context.settings.refit.long_window_years
-    changed: dict[str, list[Change]] = defaultdict(list)
-    if pending is not None:
-        log = pending.filter(resolution="daily")
-        for row in log.select("station", "first_date", "last_date", "cause").iter_rows():
-            changed[row[0]].append(row[1:])
-    orders = []
-    for state in states(store, list(sites)):
-        name, end = state.station, state.due_end(period)
-        held = bool(standing[name].models) and any(s.holds_champion for s in spans.get(name, ()))
-        reason = (
-            "asked for" if pending is None else _why_due(state, end, held, changed[name], years)
-        )
-        if reason and end:
-            order = RefitTask(name, sites[name], "scheduled", reason, end, standing=standing[name])
-            # A record that has doubled deserves a fresh look at every model.
-            doubled = state.has_room(years) and state.measured_days > 2 * state.row_count + YEAR
-            surveyed = None if pending is None or doubled else state.surveyed
-            orders.append(replace(order, surveyed=surveyed, spans=spans.get(name, ())))
-    return orders
+def last_refits(store: Store, kind: Kind) -> dict[str, LastRefit]:
+    """Each station's newest daily refit of this kind."""
+    rows = store.read(query("refit/last_refits"), kind=kind)
+    return {station: LastRefit(*refit) for station, *refit in rows.iter_rows()}
 
 
-def monthly_orders(context: Context, sites: dict[str, Site], reason: str) -> list[RefitTask]:
-    """Orders for those of the sites that have loaded monthly means of radiation, or had."""
-    store = context.store
-    measured = store.read(
-        "select distinct station from kept.monthly where global_radiation is not null"
-    )
-    standing, spans = standings(store, list(sites), "monthly"), drift_spans(store)
-    gauged = set(measured["station"])
-    return [
-        RefitTask(
-            name,
-            site,
-            "scheduled",
-            reason,
-            resolution="monthly",
-            standing=standing[name],
-            spans=spans.get(name, ()),
-        )
-        for name, site in sites.items()
-        if name in gauged or standing[name].models
-    ]
+def reasons(
+    pending: pl.DataFrame, ends: Mapping[str, date], last_ends: Mapping[str, date]
+) -> dict[str, str]:
+    """Why each station is due, given the pending days, and where its next and last fits end."""
+    causes: dict[str, set[Reason]] = {}
+    for station, first, cause in pending.select("station", "first_date", "cause").iter_rows():
+        if station in ends and first <= ends[station]:
+            causes.setdefault(station, set()).add(cause)
+    found = {}
+    for station in sorted(causes):
+        cause = next(cause for cause in _REASONS if cause in causes[station])
+        later = cause != "forced" and ends[station] > last_ends.get(station, date.max)
+        found[station] = "a new period is complete" if later else _REASONS[cause]
+    return found
 
 
-def backfill_orders(
+@dataclass(frozen=True)
+class Planner:
+    """Asks the driver what is pending, and turns that into tasks."""
+
+    context: Context
+    driver: Driver
+    sites: dict[str, Site]
+    records: dict[str, RecordEnds]
+    forced: Collection[str] = ()
+    only: Collection[str] | None = None
+
+    def pending(self, step: Step, conditions: Mapping[str, object]) -> pl.DataFrame:
+        """The pending days of the stations whose conditions are given."""
+        settings = repr(self.context.settings.refit)
+        stations = {n: Dependencies((settings, self.sites[n], c)) for n, c in conditions.items()}
+        return self.driver.pending(step, stations, forced=self.forced, only=self.only)
+
+    def daily(self, again: Collection[str] = ()) -> list[RefitTask]:
+        """The daily refits that are due, or else those of the stations in `again`."""
+        store, period = self.context.store, self.context.settings.refit.period
+        last = last_refits(store, "scheduled")
+        found = {name: record.fit_end(period) for name, record in self.records.items()}
+        ends = {name: end for name, end in found.items() if end and name in self.sites}
+        current = current_champions(store, list(self.sites), "daily")
+        if again:
+            why = {name: "its neighbours give no model any more" for name in again if name in ends}
+        else:
+            # A pinned model that is no contender is fitted only while it is pinned.
+            pending = self.pending(
+                _DAILY, {n: (e, {current[n].pinned} - {None, *CONTENDERS}) for n, e in ends.items()}
+            )
+            last_ends = {name: refit.period_end for name, refit in last.items()}
+            # A station that has lost its radiation gets a last refit, which retires its champions.
+            ends = {name: end for name, end in last_ends.items() if name in self.sites} | ends
+            why = reasons(pending, ends, last_ends)
+        drifted = drift_spans(store)
+        return [
+            RefitTask(
+                name,
+                self.sites[name],
+                "scheduled",
+                reason,
+                ends[name],
+                catalogue_end=last[name].catalogue_end
+                if name in last and name not in self.forced
+                else None,
+                current=current[name],
+                spans=drifted.get(name, ()),
+            )
+            for name, reason in why.items()
+        ]
+
+    def monthly(self) -> list[RefitTask]:
+        """The refits that are due at stations with loaded monthly means of radiation."""
+        store = self.context.store
+        measuring = spans.extents(store, "monthly").filter("radiation")["station"]
+        closed = {n: periods.last_complete(r.last_day, "month") for n, r in self.records.items()}
+        pending = self.pending(_MONTHLY, {n: closed.get(n) for n in measuring if n in self.sites})
+        names = {
+            name
+            for name, resolution, first in pending.select(
+                "station", "resolution", "first_date"
+            ).rows()
+            if name in self.sites and (resolution != "daily" or first <= closed.get(name, date.max))
+        }
+        current, drifted = current_champions(store, sorted(names), "monthly"), drift_spans(store)
+        return [
+            RefitTask(
+                name,
+                self.sites[name],
+                "scheduled",
+                "asked for" if name in self.forced else "its monthly means changed",
+                resolution="monthly",
+                current=current[name],
+                spans=drifted.get(name, ()),
+            )
+            for name in sorted(names)
+        ]
+
+
+def backfill_tasks(
     context: Context, sites: dict[str, Site], first: date, last: date
 ) -> list[RefitTask]:
-    """Orders that replay the periods from `first` to `last` that have no refit yet."""
+    """Tasks that replay the periods from `first` to `last` that precede the fit in use."""
     store, period = context.store, context.settings.refit.period
     done = store.read(
         "select station, period_end from kept.refits"
         " where resolution = 'daily' and kind in ('scheduled', 'backfill')"
     )
-    refitted, spans = set(done.iter_rows()), drift_spans(store)
-    current = standings(store, list(sites), "daily")
+    refitted, drifted = set(done.iter_rows()), drift_spans(store)
+    records, in_use = record_ends(store), last_refits(store, "scheduled")
     measured = store.read(
         query("refit/measured_periods"),
-        wanted=as_frame(sites),
+        wanted=register.as_frame(sites),
         period=period,
         least=_FIRST_BACKFILL_DAYS,
     )
-    starts = dict(measured.group_by("station").agg("start").iter_rows())
-    orders = []
-    for state in states(store, list(sites)):
-        name, end = state.station, state.last_complete(period)
-        if end is None or state.first_measured is None:
+    found = []
+    for name, starts in sorted(measured.group_by("station").agg("start").iter_rows()):
+        if name not in in_use:
             continue
-        start = max(first, state.first_measured + _FIRST_BACKFILL)
-        stop = min(last, state.period_end or end)
-        ends = (periods.end_of(day, period) for day in starts.get(name, ()))
-        wanted = (day for day in ends if start <= day <= stop)
+        start = max(first, (records[name].first_measured or first) + _FIRST_BACKFILL)
+        ends = (periods.end_of(day, period) for day in starts)
+        wanted = (day for day in ends if start <= day <= min(last, in_use[name].period_end))
         if missing := tuple(day for day in wanted if (name, day) not in refitted):
-            order = RefitTask(
-                name, sites[name], "backfill", "replay of the schedule", backfill=missing
-            )
-            # At a station with no champions, the replay's last step is its first scheduled refit.
-            live = not (state.period_end or current[name].models or current[name].borrowed)
-            orders.append(replace(order, end=end if live else date.max, spans=spans.get(name, ())))
-    return orders
+            task = RefitTask(name, sites[name], "backfill", "replay of the schedule")
+            found.append(replace(task, backfill=missing, spans=drifted.get(name, ())))
+    return found

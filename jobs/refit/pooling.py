@@ -16,7 +16,7 @@ from ...solar.fitting.selection import Choice
 from ...solar.fitting.training import Training
 from ...solar.site import Site
 from ...solar.variables import INPUTS, RADIATION
-from ...sql.store import Store
+from ...sql.store import Store, query
 from ..data import register
 from ..runs import describe
 from ..settings.refit import RefitSettings
@@ -32,8 +32,19 @@ Pool = Sequence[tuple[str, float]]
 
 
 @dataclass(frozen=True)
+class PooledTask:
+    """A station's pooled refit, with its pool and the day up to which each member is used."""
+
+    refit: RefitTask
+    pool: Pool
+    ends: Mapping[str, date]
+
+
+@dataclass(frozen=True)
 class PooledBatch:
-    orders: Sequence[tuple[RefitTask, Pool]]
+    """Some stations' pooled refits, with the records and drift events of all the members."""
+
+    tasks: Sequence[PooledTask]
     records: Records
     spans: Mapping[str, Sequence[DriftSpan]]
     settings: RefitSettings
@@ -43,10 +54,9 @@ def find_pools(
     store: Store, places: dict[str, Site], with_sunshine: Collection[str], settings: RefitSettings
 ) -> dict[str, Pool]:
     """The nearest calibrated stations; for a place with sunshine, those that record it too."""
-    calibrated = store.read(
-        "select station, bool_or(input_set = 'sunshine') as sunshine from current_models"
-        " where resolution = 'daily' and basis = 'station' group by station"
-    )
+    if not places:
+        return {}
+    calibrated = store.read(query("refit/calibrated_stations"))
 
     def nearest(wanted: dict[str, Site], among: Collection[str]) -> dict[str, Pool]:
         candidates = register.sites(store, among)
@@ -82,7 +92,6 @@ def fit_pool(
     members: Sequence[Table],
     pool: Pool,
     own: Series,
-    incumbents: Mapping[str, str],
     margin: float,
     models: Sequence[str] = CONTENDERS,
 ) -> tuple[FittedModels, list[Choice]]:
@@ -95,10 +104,10 @@ def fit_pool(
         lacking=lacking,
         seldom=seldom,
     )
-    outcome = fit_named(models, rules)
-    candidates = {name: _cautious(candidate) for name, candidate in outcome.candidates.items()}
-    choices = selection.choose(candidates, rules.table[RADIATION], incumbents, margin)
-    return FittedModels(candidates, outcome.skipped), choices
+    fitted = fit_named(models, rules)
+    candidates = {name: _cautious(candidate) for name, candidate in fitted.candidates.items()}
+    choices = selection.choose(candidates, rules.table[RADIATION], CONTENDERS, margin)
+    return FittedModels(candidates, fitted.skipped), choices
 
 
 def _cautious(candidate: Candidate) -> Candidate:
@@ -113,75 +122,72 @@ def _cautious(candidate: Candidate) -> Candidate:
 
 def pool_batch(batch: PooledBatch) -> FitFrames:
     """Give each ungauged station champions from its neighbours."""
-    ledger, records, settings = FitLog(), batch.records.split(), batch.settings
-    for order, pool in batch.orders:
+    log, records, settings = FitLog(), batch.records.split(), batch.settings
+    for task in batch.tasks:
+        station = task.refit.station
         try:
             members = [
-                member_table(records[name][0], batch.spans.get(name, ()), order.end, settings)
-                for name, _ in pool
+                member_table(records[name][0], batch.spans.get(name, ()), end, settings)
+                for name, end in task.ends.items()
             ]
-            _enter_pooled(ledger, order, pool, members, records[order.station][0], settings)
+            own = records[station][0].between(date.min, task.refit.end)
+            _enter_pooled(log, task, members, own, settings)
         except Exception as error:
-            ledger.fail(order.station, describe(error))
-    return ledger.pages()
+            log.fail(station, describe(error))
+    return log.to_frames()
 
 
 def _enter_pooled(
-    ledger: FitLog,
-    order: RefitTask,
-    pool: Pool,
-    members: Sequence[Table],
-    own: Series,
-    settings: RefitSettings,
+    log: FitLog, task: PooledTask, members: Sequence[Table], own: Series, settings: RefitSettings
 ) -> None:
+    refit, current, names = task.refit, task.refit.current, list(task.ends)
     choices: list[Choice] = []
-    ledger.begin(Refit(order.station, "daily", "pooled", order.end, False, order.reason))
-    if pool:
-        standing, names = order.standing, [name for name, _ in pool]
-        models = [*CONTENDERS, *filter(None, [standing.pinned])]
-        margin = settings.margin_percent / 100
-        outcome, choices = fit_pool(members, pool, own, standing.borrowed, margin, models)
-        choices += refitted_pin(standing, outcome)
+    end = max(task.ends.values(), default=refit.end)
+    log.begin(Refit(refit.station, "daily", "pooled", end, False, refit.reason))
+    if members:
+        models = [*CONTENDERS, *filter(None, [current.pinned])]
+        fitted, choices = fit_pool(members, task.pool, own, settings.margin_percent / 100, models)
+        choices += refitted_pin(current, fitted)
         ids = {
-            name: [ledger.add(as_record(fit, pooled_from=names)) for fit in candidate.fits]
-            for name, candidate in outcome.candidates.items()
+            name: [log.add(as_record(fit, pooled_from=names)) for fit in candidate.fits]
+            for name, candidate in fitted.candidates.items()
         }
         for choice in choices:
-            reason = f"Pooled from {', '.join(names)}. {choice.reason}"
-            ledger.decide(as_decision(replace(choice, reason=reason), ids[choice.winner.name]))
-    for input_set in sorted({*order.standing.borrowed} - {choice.input_set for choice in choices}):
-        ledger.decide(Decision(input_set, "retired", "Its neighbours give no model any more."))
+            pooled = replace(choice, reason=f"Pooled from {', '.join(names)}. {choice.reason}")
+            log.decide(as_decision(pooled, ids[choice.winner.name], current))
+    for input_set in sorted({*current.pooled} - {choice.input_set for choice in choices}):
+        log.decide(Decision(input_set, "retired", "Its neighbours give no model any more."))
 
 
 def fit_group(
-    orders: Sequence[RefitTask], records: Records, settings: RefitSettings
+    tasks: Sequence[RefitTask], records: Records, settings: RefitSettings
 ) -> tuple[FittedModels, Training]:
     """One fit of each model to a user's group of stations, over the whole of the period."""
     split = records.split()
     members = []
-    for order in orders:
-        rows = period_rows(order, *split[order.station])
-        if order.resolution == "daily":
-            first, last = np.datetime64(order.start or date.min), np.datetime64(order.end)
+    for task in tasks:
+        rows = period_rows(task, *split[task.station])
+        if task.resolution == "daily":
+            first, last = np.datetime64(task.start or date.min), np.datetime64(task.end)
             inside = (rows.dates >= first) & (rows.dates <= last)
             members.append(rows.table("daily", settings.declination).take(inside))
         else:
-            members.append(rows.table(order.resolution, settings.declination))
+            members.append(rows.table(task.resolution, settings.declination))
     rules = Training(table.pooled(members), member_weights=np.ones(len(members)))
-    return fit_named(orders[0].models or whole_catalogue(), rules), rules
+    return fit_named(tasks[0].models or whole_catalogue(), rules), rules
 
 
-def group_pages(
-    orders: Sequence[RefitTask], records: Records, settings: RefitSettings
+def group_frames(
+    tasks: Sequence[RefitTask], records: Records, settings: RefitSettings
 ) -> FitFrames:
     """The group's fits, entered for each of its stations."""
-    outcome, rules = fit_group(orders, records, settings)
-    ledger, names = FitLog(), [order.station for order in orders]
-    first, last = period_on_record(orders[0], rules.table.dates[rules.usable])
-    for order in orders:
-        ledger.begin(Refit(order.station, order.resolution, "manual", last, False, order.reason))
-        ledger.skip(outcome.skipped)
-        for candidate in outcome.candidates.values():
+    fitted, rules = fit_group(tasks, records, settings)
+    log, names = FitLog(), [task.station for task in tasks]
+    first, last = period_on_record(tasks[0], rules.table.dates[rules.usable])
+    for task in tasks:
+        log.begin(Refit(task.station, task.resolution, "manual", last, False, task.reason))
+        log.skip(fitted.skipped)
+        for candidate in fitted.candidates.values():
             for fit in candidate.fits:
-                ledger.add(as_record(fit, first, names))
-    return ledger.pages()
+                log.add(as_record(fit, first, names))
+    return log.to_frames()

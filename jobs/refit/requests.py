@@ -1,8 +1,9 @@
-"""Turns a user's request for a refit or a comparison into orders."""
+"""Turns a user's request for a refit or a comparison into tasks."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import cache
 from typing import Literal, get_args
 
 from ...solar.daily import catalogue
@@ -10,10 +11,11 @@ from ...solar.daily.presets import PRESETS
 from ...solar.daily.table import FitResolution
 from ...solar.errors import HeliofitError
 from ...solar.site import Site
+from ...sql.store import Store
 from ..data import register
 from ..runs import Context
 from . import plan
-from .tasks import Records, RefitTask, drift_spans, read_records, standings
+from .tasks import Records, RefitTask, drift_spans, read_records, current_champions
 
 
 @dataclass(frozen=True)
@@ -51,19 +53,23 @@ class Request:
         return not self.backfill and bool(particular or self.resolution not in (None, "daily"))
 
 
+def stations_with_data(store: Store) -> list[str]:
+    """The registered stations that a load has brought rows for."""
+    logged = "select station from kept.stations semi join kept.changes using (station) order by all"
+    return store.read(logged)["station"].to_list()
+
+
 def unplaced(stations: Collection[str], sites: Collection[str]) -> str:
-    names = sorted(set(stations) - set(sites))
-    if not names:
-        return ""
-    listed = ", ".join(names[:5]) + (", …" if len(names) > 5 else "")
-    return f" No latitude yet for {listed}: add it with `heliofit stations import`."
+    """A sentence on those of the stations that have no site, or nothing."""
+    names = register.some(sorted(set(stations) - set(sites)))
+    return f" No latitude yet for {names}: add it with `heliofit stations import`." if names else ""
 
 
 def chosen_sites(context: Context, stations: Sequence[str]) -> dict[str, Site]:
     """The named stations, or all that have data. Refuses one that cannot be placed."""
     store = context.store
     register.require(store, stations)
-    names = stations or store.read("select distinct station from kept.changes")["station"].to_list()
+    names = stations or stations_with_data(store)
     sites = register.sites(store, names)
     if not sites or len(sites) < len(stations):
         missing = unplaced(names, sites)
@@ -73,45 +79,39 @@ def chosen_sites(context: Context, stations: Sequence[str]) -> dict[str, Site]:
     return sites
 
 
-def orders(context: Context, request: Request) -> list[RefitTask]:
-    """Orders for a request. With no resolution, a station that has no days gets `monthly`."""
+def as_tasks(context: Context, request: Request) -> list[RefitTask]:
+    """The tasks for a request. With no resolution, a station that has no days gets `monthly`."""
     store, sites = context.store, chosen_sites(context, request.stations)
     resolution, period = request.resolution, request.period
     assert resolution != "hourly"
-    names = tuple(map(catalogue.proper_name, request.models))
-    spans, found = drift_spans(store), []
-    states = plan.states(store, list(sites))
-    groups: dict[FitResolution, list[plan.State]] = {}
-    for state in states:
-        groups.setdefault(resolution or ("daily" if state.last_day else "monthly"), []).append(
-            state
+    models = tuple(map(catalogue.proper_name, request.models))
+    drifted, with_days = drift_spans(store), plan.record_ends(store)
+    current = cache(lambda chosen: current_champions(store, list(sites), chosen))
+    tasks = []
+    for name, site in sites.items():
+        chosen: FitResolution = resolution or ("daily" if name in with_days else "monthly")
+        task = RefitTask(
+            name,
+            site,
+            "manual" if models or period or name in with_days else "scheduled",
+            "asked for",
+            end=period[1] if period else date.max,
+            start=period[0] if period else None,
+            resolution=chosen,
+            models=models,
+            current=current(chosen)[name],
+            spans=drifted.get(name, ()),
         )
-    for chosen, group in groups.items():
-        standing = standings(store, [state.station for state in group], chosen)
-        found += [
-            RefitTask(
-                state.station,
-                sites[state.station],
-                "manual" if names or period or state.last_day else "scheduled",
-                "asked for",
-                end=period[1] if period else date.max,
-                start=period[0] if period else None,
-                resolution=chosen,
-                models=names,
-                standing=standing[state.station],
-                spans=spans.get(state.station, ()),
-            )
-            for state in group
-        ]
-    return found
+        tasks.append(task)
+    return tasks
 
 
-def group_records(context: Context, orders: Sequence[RefitTask]) -> Records:
+def group_records(context: Context, tasks: Sequence[RefitTask]) -> Records:
     """The records of a group of stations that is to be pooled."""
-    if len(orders) < 2 or len({order.resolution for order in orders}) > 1:
+    if len(tasks) < 2 or len({task.resolution for task in tasks}) > 1:
         raise HeliofitError(
             "Pooling needs two or more stations at one resolution. Repeat --station, and name "
             "the --resolution."
         )
-    sites = {order.station: order.site for order in orders}
-    return read_records(context.store, sites, orders[0].resolution)
+    sites = {task.station: task.site for task in tasks}
+    return read_records(context.store, sites, tasks[0].resolution)

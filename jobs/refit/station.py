@@ -11,11 +11,12 @@ from ...solar.daily import catalogue
 from ...solar.daily.extended import EXTENDED
 from ...solar.daily.prediction import Series
 from ...solar.fitting import selection
-from ...solar.fitting.candidates import Candidate, Fit, FittedModels, fit_models
+from ...solar.fitting.candidates import Fit, FittedModels, fit_models
 from ...solar.fitting.selection import PINNED, Choice
 from ...solar.fitting.training import Training
 from ...solar.geometry import Dates
 from ...solar.variables import RADIATION
+from ..data import periods
 from ..data.series import LONG_TERM_END
 from ..runs import describe
 from ..settings.refit import RefitSettings
@@ -30,52 +31,55 @@ from .tasks import (
     training,
 )
 
-CONTENDERS = (*(model.name for model in EXTENDED), "angstrom_prescott", "hargreaves")
-"""Refitted every period along with the champions, so that their history has no holes."""
-_STURDY = ("angstrom_prescott", "supit_van_kappel", "hargreaves", "humidity_linear")
-"""What a record of part of a year chooses from: held-out days say nothing of the other seasons."""
+SHORT_RECORD_MODELS = ("angstrom_prescott", "supit_van_kappel", "hargreaves", "humidity_linear")
+"""The only models that may be champion with under ten months of data."""
+CONTENDERS = (*(model.name for model in EXTENDED), *SHORT_RECORD_MODELS, "bristow_campbell")
+"""The models that every refit fits and chooses its daily champions from, in order of preference.
+
+The rest of the catalogue is fitted once a year, for its history. If it competed, the champions
+would depend on when in the year a record was first loaded.
+"""
 
 
 @dataclass(frozen=True)
 class RefitBatch:
-    orders: Sequence[RefitTask]
+    """Some stations' tasks, with their records."""
+
+    tasks: Sequence[RefitTask]
     records: Records
     settings: RefitSettings
 
 
 def refit_batch(batch: RefitBatch) -> FitFrames:
-    """Carry out each order. A station that fails leaves nothing but its error."""
-    ledger, records = FitLog(), batch.records.split()
-    for order in batch.orders:
+    """Carry out each task. A station that fails leaves nothing but its error."""
+    log, records = FitLog(), batch.records.split()
+    for task in batch.tasks:
         try:
-            _replay(ledger, order, *records[order.station], batch.settings)
+            _replay(log, task, *records[task.station], batch.settings)
         except Exception as error:
-            ledger.fail(order.station, describe(error))
-    return ledger.pages()
+            log.fail(task.station, describe(error))
+    return log.to_frames()
 
 
 def _replay(
-    ledger: FitLog, order: RefitTask, days: Series, months: Series, settings: RefitSettings
+    log: FitLog, task: RefitTask, days: Series, months: Series, settings: RefitSettings
 ) -> None:
-    if not order.backfill:
-        _refit(ledger, order, days, months, settings)
-    for end in order.backfill:
-        if end == order.end:
-            now = replace(order, kind="scheduled")
-        else:
-            known = tuple(s.as_known_on(end) for s in order.spans if s.detected_on <= end)
-            now = replace(order, end=end, spans=known)
-        whole = _whole_catalogue_due(now, settings)
-        standing = _refit(ledger, now, days.between(date.min, end), months, settings)
-        order = replace(order, standing=standing, surveyed=end if whole else order.surveyed)
+    """Refit a station once, or for each period of a backfill with the events known by then."""
+    if not task.backfill:
+        _refit(log, task, days, months, settings)
+    for end in task.backfill:
+        known = tuple(span.as_known_on(end) for span in task.spans if span.detected_on <= end)
+        then = replace(task, end=end, spans=known)
+        task = replace(task, current=_refit(log, then, days, months, settings))
+        if _whole_catalogue_due(then, settings):
+            task = replace(task, catalogue_end=end)
 
 
-def _whole_catalogue_due(order: RefitTask, settings: RefitSettings) -> bool:
-    if order.models:
+def _whole_catalogue_due(task: RefitTask, settings: RefitSettings) -> bool:
+    if task.models:
         return False
-    if order.surveyed is None or not order.standing.models:
-        return True
-    return (order.end - order.surveyed).days >= settings.whole_catalogue_days
+    since = task.catalogue_end
+    return since is None or (task.end - since).days >= settings.whole_catalogue_days
 
 
 def fit_named(names: Sequence[str], rules: Training) -> FittedModels:
@@ -89,108 +93,93 @@ def fit_named(names: Sequence[str], rules: Training) -> FittedModels:
 
 
 def whole_catalogue() -> list[str]:
+    """The name of every model, with its seasonal pair where it has one."""
     models = catalogue.MODELS.values()
     return [m.name + catalogue.SEASONAL * m.seasonal for m in models]
 
 
 def _refit(
-    ledger: FitLog, order: RefitTask, days: Series, months: Series, settings: RefitSettings
+    log: FitLog, task: RefitTask, days: Series, months: Series, settings: RefitSettings
 ) -> CurrentChampions:
-    order, standing = awaiting_data(order, days), order.standing
-    rules = training(order, period_rows(order, days, months), settings)
-    held = order.kind != "manual" and any(span.holds_champion for span in order.spans)
-    held = held and bool(standing.models)
-    whole = not held and _whole_catalogue_due(order, settings)
-    names = [*standing.models.values(), *filter(None, [standing.pinned])]
-    if order.models:
-        names = list(order.models)
-    elif not held:
-        names = [*(whole_catalogue() if whole else CONTENDERS), *names]
-    outcome = fit_named(names, rules)
-    if not outcome.candidates and not standing.models and order.spans:
-        # Drift never blocks a first fit: with nothing else to learn from, the drifted days train.
-        return _refit(ledger, replace(order, spans=()), days, months, settings)
+    if task.kind != "manual" and len(days.dates):
+        closed = periods.last_complete(days.dates[-1].item(), "month")
+        days = days.between(date.min, task.end if task.resolution == "daily" else closed)
+    task, current = awaiting_data(task, days), task.current
+    rules = training(task, period_rows(task, days, months), settings)
+    whole = _whole_catalogue_due(task, settings)
+    routine = [*(whole_catalogue() if whole else CONTENDERS), *filter(None, [current.pinned])]
+    fitted = fit_named(task.models or routine, rules)
+    choices = _contest(task, fitted, rules, settings)
+    if task.kind == "manual":
+        # A user's own refit is an experiment, which only fills a vacancy. Means of the daily
+        # estimates are no vacancy: they are better than a monthly fit, and stay up to date.
+        taken = (
+            current.models or current.pooled
+            if task.resolution == "daily"
+            else not len(months.dates)
+        )
+        choices = [c for c in choices if not taken and c.input_set not in current.models]
+    calibrated = (
+        bool(choices) and task.resolution == "daily" and rules.covers_the_year(rules.usable)
+    )
+    if not calibrated:  # its neighbours know the other seasons better
+        choices = [choice for choice in choices if choice.input_set not in current.pooled]
 
-    first, last = period_on_record(order, _dates_used(order, rules, days))
-    ledger.begin(Refit(order.station, order.resolution, order.kind, last, whole, order.reason))
-    if whole or order.models:
-        ledger.skip(outcome.skipped)
+    first, last = period_on_record(task, _dates_used(task, rules, days))
+    log.begin(Refit(task.station, task.resolution, task.kind, last, whole, task.reason, calibrated))
+    if whole or task.models:
+        log.skip(fitted.skipped)
     ids = {
-        name: [ledger.add(as_record(fit, first)) for fit in candidate.fits]
-        for name, candidate in outcome.candidates.items()
+        name: [log.add(as_record(fit, first)) for fit in candidate.fits]
+        for name, candidate in fitted.candidates.items()
     }
-    choices = _held(standing, outcome) if held else _contest(order, outcome, rules, settings)
-    if order.resolution == "monthly" and order.kind == "manual" and not len(months.dates):
-        choices = []  # the means of the daily estimates are better, and stay up to date
-    if order.kind != "manual":
-        choices += refitted_pin(standing, outcome)
+    chosen = {choice.input_set: choice.winner.name for choice in choices}
+    if task.kind != "manual":
+        for input_set in sorted(
+            {*current.models, *(current.pooled if calibrated else ())} - {*chosen}
+        ):
+            log.decide(Decision(input_set, "retired", "No plausible model of its own remains."))
+        choices += refitted_pin(current, fitted) if calibrated or not current.pooled else []
     for choice in choices:
-        ledger.decide(as_decision(choice, ids[choice.winner.name]))
-    chosen = {c.input_set: c.winner.name for c in choices if c.input_set != PINNED}
-    if held or order.kind == "manual":
-        chosen = standing.models | chosen
-    # Pooled champions give way only once the station has some of its own.
-    for input_set in sorted({*standing.models, *(standing.borrowed if chosen else ())} - {*chosen}):
-        ledger.decide(Decision(input_set, "retired", "No plausible model of its own remains."))
-    return replace(standing, models=chosen, borrowed={} if chosen else standing.borrowed)
+        log.decide(as_decision(choice, ids[choice.winner.name], current))
+    return replace(current, models=chosen)
 
 
-def _dates_used(order: RefitTask, rules: Training, days: Series) -> Dates:
-    if order.resolution != "day_of_year":
+def _dates_used(task: RefitTask, rules: Training, days: Series) -> Dates:
+    if task.resolution != "day_of_year":
         return rules.table.dates[rules.usable]
-    within = days.between(order.start or date.min, order.end)
+    within = days.between(task.start or date.min, task.end)
     return within.dates[~np.isnan(within.values[RADIATION])]
 
 
-def refitted_pin(standing: CurrentChampions, outcome: FittedModels) -> list[Choice]:
-    pinned = outcome.candidates.get(standing.pinned or "")
-    return (
-        [Choice(PINNED, pinned, "pinned", "Pinned by an operator, and refitted.")] if pinned else []
-    )
-
-
-def _held(standing: CurrentChampions, outcome: FittedModels) -> list[Choice]:
-    reason = "Held while a drift event is open, and refitted without the drifted days."
-    return [
-        Choice(input_set, candidate, "held", reason, rmse=_own_rmse(candidate))
-        for input_set, name in standing.models.items()
-        if (candidate := outcome.candidates.get(name)) and not candidate.objection
-    ]
-
-
-def _own_rmse(candidate: Candidate) -> float:
-    counts, _, _, rmse = np.array([fit.held_out_scores[:4] for fit in candidate.fits]).T
-    return float(np.sqrt(counts @ rmse**2 / counts.sum()))
+def refitted_pin(current: CurrentChampions, fitted: FittedModels) -> list[Choice]:
+    """The pinned model with its new coefficients, if there is one and it could be fitted."""
+    pinned = fitted.candidates.get(current.pinned or "")
+    return [Choice(PINNED, pinned, "Pinned by an operator, and refitted.")] if pinned else []
 
 
 def _contest(
-    order: RefitTask, outcome: FittedModels, rules: Training, settings: RefitSettings
+    task: RefitTask, fitted: FittedModels, rules: Training, settings: RefitSettings
 ) -> list[Choice]:
-    """A user's own refit is an experiment: it only fills sets that have no champion yet."""
-    if order.resolution == "day_of_year":
+    if task.resolution == "day_of_year":
         return []
-    incumbents = order.standing.models
-    if order.kind == "manual" and order.resolution == "daily" and incumbents:
-        return []
-    candidates = outcome.candidates
-    if order.resolution == "daily" and not order.models:
-        if order.standing.borrowed and not rules.covers_the_year(rules.usable):
-            return []  # its neighbours know the other seasons better
+    candidates = fitted.candidates
+    if task.resolution == "daily" and not task.models:
         seasoned = cache(lambda needs: rules.covers_the_year(rules.usable & rules.table.has(needs)))
         candidates = {
-            name: candidate
-            for name, candidate in candidates.items()
-            if name in _STURDY or seasoned(candidate.model.inputs)
+            name: candidates[name]
+            for name in CONTENDERS
+            if name in candidates
+            and (name in SHORT_RECORD_MODELS or seasoned(candidates[name].model.inputs))
         }
-    choices = selection.choose(
-        candidates, rules.table[RADIATION], incumbents, settings.margin_percent / 100
-    )
-    return [c for c in choices if order.kind != "manual" or c.input_set not in incumbents]
+    margin = settings.margin_percent / 100
+    return selection.choose(candidates, rules.table[RADIATION], CONTENDERS, margin)
 
 
 def as_record(
     fit: Fit, period_start: date | None = None, pooled_from: Sequence[str] | None = None
 ) -> FitRecord:
+    """A fit in the form in which it is stored."""
     equation = fit.equation
     return FitRecord(
         model=equation.model.name,
@@ -212,10 +201,11 @@ def as_record(
     )
 
 
-def as_decision(choice: Choice, fit_ids: Sequence[int]) -> Decision:
+def as_decision(choice: Choice, fit_ids: Sequence[int], current: CurrentChampions) -> Decision:
+    """A choice in the form in which it is stored."""
     return Decision(
         choice.input_set,
-        choice.decision,
+        current.decision(choice.input_set, choice.winner.name),
         choice.reason,
         choice.winner.name,
         fit_ids,

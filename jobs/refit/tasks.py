@@ -33,10 +33,6 @@ class DriftSpan:
     status: str
     shift_percent: float
 
-    @property
-    def holds_champion(self) -> bool:
-        return self.status in ("open", "fault") and self.ended_on is None
-
     def reopened(self) -> "DriftSpan":
         return replace(self, status="open", ended_on=None)
 
@@ -50,10 +46,17 @@ class CurrentChampions:
 
     models: dict[str, str] = field(default_factory=dict)
     """Its own champions by input set."""
-    borrowed: dict[str, str] = field(default_factory=dict)
+    pooled: dict[str, str] = field(default_factory=dict)
     """Those that are pooled from its neighbours."""
     pinned: str | None = None
     """A pinned model that is to be refitted: not a preset, nor one fit in particular."""
+
+    def decision(self, input_set: str, model: str) -> str:
+        """What `champion_history` calls the choice of this model for a set."""
+        if input_set == PINNED:
+            return "pinned"
+        before = (self.models | self.pooled).get(input_set)
+        return "first" if before is None else "kept" if before == model else "replaced"
 
 
 @dataclass(frozen=True)
@@ -70,10 +73,10 @@ class RefitTask:
     resolution: FitResolution = "daily"
     models: tuple[str, ...] = ()
     """The models that a user asked for; none means the catalogue or the contenders."""
-    surveyed: date | None = None
-    """When the whole catalogue was last fitted; None to fit it now."""
+    catalogue_end: date | None = None
+    """The end of the last period for which the whole catalogue was fitted; None to fit it now."""
     backfill: tuple[date, ...] = ()
-    standing: CurrentChampions = field(default_factory=CurrentChampions)
+    current: CurrentChampions = field(default_factory=CurrentChampions)
     spans: tuple[DriftSpan, ...] = ()
 
 
@@ -91,16 +94,16 @@ class Records:
         return {name: (days[name], months[name]) for name in self.sites}
 
 
-def read_records(
-    store: Store, sites: dict[str, Site], resolution: FitResolution, first: date = date.min
-) -> Records:
-    days = record.read(store, "daily", list(sites), first, level="trusted")
+def read_records(store: Store, sites: dict[str, Site], resolution: FitResolution) -> Records:
+    """Read the records that these stations' fits of a resolution need."""
+    days = record.read(store, "daily", list(sites), level="trusted")
     if resolution != "monthly":
         return Records(days, None, sites)
     return Records(days, record.read(store, "monthly", list(sites), level="trusted"), sites)
 
 
 def drift_spans(store: Store) -> dict[str, tuple[DriftSpan, ...]]:
+    """Each station's drift events, in order of onset."""
     rows = store.read(
         "select station, onset, detected_on, ended_on, settled_on, status, shift_percent"
         " from kept.drift_events where status <> 'false_alarm' order by onset"
@@ -111,9 +114,10 @@ def drift_spans(store: Store) -> dict[str, tuple[DriftSpan, ...]]:
     return spans
 
 
-def standings(
+def current_champions(
     store: Store, stations: Sequence[str], resolution: str
 ) -> dict[str, CurrentChampions]:
+    """The champions that each of these stations has in use."""
     rows = champions.in_force(store, stations, resolution)
     pooled = set(store.read("select fit_id from kept.fits where pooled_from is not null")["fit_id"])
     found = {station: CurrentChampions() for station in stations}
@@ -124,13 +128,13 @@ def standings(
                 now, pinned=model if decision == "pinned" and fit_ids else None
             )
         elif pooled.intersection(fit_ids):
-            now.borrowed[input_set] = model
+            now.pooled[input_set] = model
         else:
             now.models[input_set] = model
     return found
 
 
-def windows(settings: RefitSettings) -> Windows:
+def _windows(settings: RefitSettings) -> Windows:
     return Windows(
         settings.long_window_years,
         settings.short_window_years,
@@ -162,50 +166,50 @@ def levels(days: Series, spans: Sequence[DriftSpan]) -> Floats | None:
     return factors
 
 
-def awaiting_data(order: RefitTask, days: Series) -> RefitTask:
-    """The order with any new normal that has too few days to be fitted still counted as open."""
+def awaiting_data(task: RefitTask, days: Series) -> RefitTask:
+    """The task with any new normal that has too few days to be fitted still counted as open."""
 
     def ready(span: DriftSpan) -> bool:
-        since = days.between(span.onset, order.end).values[RADIATION]
+        since = days.between(span.onset, task.end).values[RADIATION]
         return span.status != "new_normal" or int(np.sum(~np.isnan(since))) >= LEAST_DAYS
 
-    return replace(order, spans=tuple(s if ready(s) else s.reopened() for s in order.spans))
+    return replace(task, spans=tuple(s if ready(s) else s.reopened() for s in task.spans))
 
 
-def period_on_record(order: RefitTask, dates: Dates) -> tuple[date | None, date | None]:
+def period_on_record(task: RefitTask, dates: Dates) -> tuple[date | None, date | None]:
     """The period to store for fits to rows of these dates. No start means each fit's own."""
-    first = None if order.start == date.min else order.start
+    first = None if task.start == date.min else task.start
     if not len(dates) or dates.max().item() <= series.LONG_TERM_END:
-        return first, None if order.end == date.max else order.end
+        return first, None if task.end == date.max else task.end
     newest = dates.max()
-    if order.resolution == "monthly":
+    if task.resolution == "monthly":
         newest = (newest.astype("datetime64[M]") + 1).astype("datetime64[D]") - 1
-    if order.resolution == "day_of_year":
+    if task.resolution == "day_of_year":
         first = first or dates.min().item()
-    return first, newest.item() if order.end == date.max else order.end
+    return first, newest.item() if task.end == date.max else task.end
 
 
-def period_rows(order: RefitTask, days: Series, months: Series) -> Series:
-    """The order's rows at its resolution. Daily rows keep the days around the period."""
-    days = without_drifted(days, order.spans)
-    first = order.start or date.min
-    if order.resolution == "daily":
+def period_rows(task: RefitTask, days: Series, months: Series) -> Series:
+    """The task's rows at its resolution. Daily rows keep the days around the period."""
+    days = without_drifted(days, task.spans)
+    first = task.start or date.min
+    if task.resolution == "daily":
         return days
-    if order.resolution == "monthly":
-        return series.monthly(days, months).between(first, order.end)
-    days = days.between(first, order.end)
+    if task.resolution == "monthly":
+        return series.monthly(days, months).between(first, task.end)
+    days = days.between(first, task.end)
     # Inputs are averaged over the same days as the radiation that they are to explain.
     measured = ~np.isnan(days.values[RADIATION])
     values = {name: column[measured] for name, column in days.values.items()}
     return Series(days.site, *means.by_day_of_year(days.dates[measured], values))
 
 
-def training(order: RefitTask, rows: Series, settings: RefitSettings) -> Training:
+def training(task: RefitTask, rows: Series, settings: RefitSettings) -> Training:
     """The rules for learning from `period_rows`."""
-    table = rows.table(order.resolution, settings.declination)
-    if order.resolution != "daily":
+    table = rows.table(task.resolution, settings.declination)
+    if task.resolution != "daily":
         return Training(table)
-    allowed = rows.dates <= np.datetime64(order.end)
-    if order.start:
-        return Training(table, allowed & (rows.dates >= np.datetime64(order.start)))
-    return Training(table, allowed, windows(settings), levels(rows, order.spans))
+    allowed = rows.dates <= np.datetime64(task.end)
+    if task.start:
+        return Training(table, allowed & (rows.dates >= np.datetime64(task.start)))
+    return Training(table, allowed, _windows(settings), levels(rows, task.spans))

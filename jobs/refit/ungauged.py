@@ -1,74 +1,68 @@
-"""Keeps the pooled champions of stations with no usable pyranometer up to date."""
+"""Keeps the pooled champions up to date at stations with no year of radiation of their own."""
 
-from collections.abc import Collection, Iterator, Mapping
-from datetime import date
+from collections.abc import Collection, Iterator, Sequence
 
-from ...sql.store import query
 from .. import workers
-from ..data import register
+from ..data import periods, register
+from ..incremental import Step
 from ..runs import Context
+from . import plan
 from .history import FitFrames
-from .pooling import Pool, PooledBatch, find_pools, pool_batch
-from .tasks import RefitTask, drift_spans, read_records, standings
+from .pooling import PooledBatch, PooledTask, find_pools, pool_batch
+from .tasks import RefitTask, current_champions, drift_spans, read_records
+
+_STEP = Step("refit_pooled", {"daily": plan.CAUSES})
 
 
-def pooled_orders(
-    context: Context, changed: Mapping[str, date], asked: Collection[str] = ()
-) -> list[tuple[RefitTask, Pool]]:
-    """Orders for the ungauged stations whose pool changed or was refitted since their last fit.
-
-    `changed` has stations' first changed days, and `asked` those to refit whatever their state.
-    """
-    store, settings = context.store, context.settings.refit
-    rows = store.read(query("refit/ungauged_stations"))
-    if rows.is_empty():
-        return []
-    sites = register.sites(store, rows["station"].to_list())
-    pools = find_pools(store, sites, set(rows.filter("has_sunshine")["station"]), settings)
-    newest = store.read(
-        "select c.station, max(refit_id), max(c.period_end) from current_models as c"
-        " join kept.fits using (fit_id)"
-        " where c.resolution = 'daily' and basis = 'station' group by all"
-    )
-    refits = {name: (refit_id, end or date.max) for name, refit_id, end in newest.iter_rows()}
-    standing = standings(store, list(sites), "daily")
-    orders = []
-    for name, _, refit_id, period_end, pooled_from in rows.iter_rows():
-        pool = pools.get(name, ())
-        members = [member for member, _ in pool]
-        if not members and not standing[name].borrowed:
-            continue
-        end = max((refits[member][1] for member in members), default=period_end)
-        if name in asked:
+def pooled_tasks(planner: plan.Planner) -> list[PooledTask]:
+    """The pooled refits that are due. Call it once the stations' own refits are stored."""
+    store, settings = planner.context.store, planner.context.settings.refit
+    own = plan.last_refits(store, "scheduled")
+    records = {
+        name: record
+        for name, record in planner.records.items()
+        if name in planner.sites and not (name in own and own[name].calibrated)
+    }
+    sites = {name: planner.sites[name] for name in records}
+    pools = find_pools(store, sites, {n for n, r in records.items() if r.has_sunshine}, settings)
+    members = {name: {other: own[other] for other, _ in pools.get(name, ())} for name in records}
+    # The station's own days say which inputs its models may use.
+    ends = {
+        name: periods.fit_end(record.first_day, record.last_day, settings.period, 1)
+        for name, record in records.items()
+    }
+    pending = planner.pending(_STEP, {n: (ends[n], pools.get(n), members[n]) for n in records})
+    due = plan.reasons(pending, ends, {})
+    current, last = current_champions(store, list(due), "daily"), plan.last_refits(store, "pooled")
+    tasks = []
+    for name in (name for name in due if name in pools or current[name].pooled):
+        refits = members[name].values()
+        if name in planner.forced:
             reason = "asked for"
-        elif refit_id is None:
+        elif name not in last:
             reason = "first fit"
-        elif name in changed and changed[name] <= (period_end or date.max):
-            reason = "its own record or place changed"
-        elif members != (pooled_from or members):
-            reason = "its pool of neighbours changed"
-        elif any(refits[member][0] > refit_id for member in members):
+        elif any(refit.refit_id > last[name].refit_id for refit in refits):
             reason = "its neighbours were refitted"
         else:
-            continue
-        orders.append(
-            (RefitTask(name, sites[name], "pooled", reason, end, standing=standing[name]), pool)
-        )
-    return orders
+            reason = "its own record or its pool of neighbours changed"
+        task = RefitTask(name, sites[name], "pooled", reason, ends[name], current=current[name])
+        member_ends = {other: refit.period_end for other, refit in members[name].items()}
+        tasks.append(PooledTask(task, pools.get(name, ()), member_ends))
+    return tasks
 
 
-def pool_all(context: Context, orders: list[tuple[RefitTask, Pool]]) -> Iterator[FitFrames]:
-    """Carry the orders out, in batches that share their neighbours."""
+def carry_out(context: Context, tasks: Sequence[PooledTask]) -> Iterator[FitFrames]:
+    """Fit the pools, in batches that share their neighbours."""
     store, sites = context.store, register.sites(context.store)
-    by_name = {order.station: (order, pool) for order, pool in orders}
+    by_name = {task.refit.station: task for task in tasks}
     groups = workers.batches(context, register.by_place(list(by_name), sites))
-    spans = drift_spans(store)
+    drifted = drift_spans(store)
 
     def batch(names: Collection[str]) -> PooledBatch:
         chosen = [by_name[name] for name in names]
-        needed = sorted({*names, *(member for _, pool in chosen for member, _ in pool)})
+        needed = sorted({*names, *(member for task in chosen for member in task.ends)})
         records = read_records(store, {name: sites[name] for name in needed}, "daily")
-        their_spans = {name: spans[name] for name in needed if name in spans}
+        their_spans = {name: drifted[name] for name in needed if name in drifted}
         return PooledBatch(chosen, records, their_spans, context.settings.refit)
 
     return workers.map_batches(context, "Pooling", pool_batch, map(batch, groups), len(groups))

@@ -41,10 +41,12 @@ def corrected(model: Guess, measured: Cells, neighbours: Indices, distances: Cel
     return Guess(value, margin * helped)
 
 
-def regressed(grid: DayGrid, clearness: Cells, gaps: Mask, neighbours: Indices) -> Guess:
+def regressed(
+    grid: DayGrid, own: Cells, clearness: Cells, gaps: Mask, neighbours: Indices
+) -> Guess:
     """For the first stations of a grid, regressions on the neighbours that measured on each gap.
 
-    Each is fitted to the gap's calendar year and the years either side.
+    Each is fitted to the station's `own` days in the gap's calendar year and the years either side.
     """
     guess = Guess.blank(clearness[: len(gaps)])
     year = grid.dates.astype("datetime64[Y]").astype(np.int64)
@@ -59,11 +61,11 @@ def regressed(grid: DayGrid, clearness: Cells, gaps: Mask, neighbours: Indices) 
         for (when, present), alike in situations.items():
             period = slice(*np.searchsorted(year, [when - 1, when + 2]))
             usable = others[np.frombuffer(present, dtype=bool)]
-            chosen, rows = _overlapping(clearness[row, period], usable[:, period])
+            chosen, rows = _overlapping(own[row, period], usable[:, period])
             if not chosen:
                 continue
             design = np.vstack([season[:, period], usable[chosen, period]])[:, rows]
-            if fit := _ridge(design, clearness[row, period][rows]):
+            if fit := _ridge(design, own[row, period][rows]):
                 inputs = np.vstack([season[:, alike], usable[:, alike][chosen]])
                 guess.value[row, alike], guess.margin[row, alike] = fit[0] @ inputs, fit[1]
     return guess

@@ -1,8 +1,7 @@
 """Chooses a champion for each set of inputs, on the same held-out days."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
@@ -16,7 +15,7 @@ _SAME_DAYS = 0.9  # a candidate competes if it was held out on this share of the
 
 @dataclass(frozen=True)
 class InputSet:
-    """What a day must have for a champion to serve it, and what else that champion may use."""
+    """What a day must have for a champion to estimate it, and what else that champion may use."""
 
     name: str
     required: tuple[str, ...]
@@ -45,7 +44,6 @@ class Choice:
 
     input_set: str
     winner: Candidate
-    decision: Literal["first", "kept", "replaced", "held", "pinned"]
     reason: str
     days: int | None = None
     rmse: float | None = None
@@ -56,13 +54,14 @@ class Choice:
 def choose(
     candidates: Mapping[str, Candidate],
     measured: Floats,
-    incumbents: Mapping[str, str],
+    preferred: Sequence[str],
     margin: float,
 ) -> list[Choice]:
     """The champion of each set that has a plausible candidate.
 
-    `incumbents` names each set's present model, which stays, with its new coefficients, unless a
-    challenger's held-out RMSE is lower by the share `margin`.
+    The first of the `preferred` models that competes in a set wins it, unless another's held-out
+    RMSE is lower by the share `margin`. Earlier champions play no part, so the choice follows from
+    the data alone, and still does not flip on a tie.
     """
     plausible = [candidate for candidate in candidates.values() if not candidate.objection]
     if not plausible:
@@ -88,44 +87,26 @@ def choose(
         count = int(np.count_nonzero(common))
         rmse = np.sqrt((squares @ common.astype(float))[field] / max(count, 1))
         scores = {plausible[i].name: score for i, score in zip(field, rmse.tolist(), strict=True)}
+        favourite = next((name for name in preferred if name in scores), None)
+        winner, rival, reason = _decide(scores, count, favourite, margin)
+        rival_rmse = scores.get(rival) if rival else None
         choices.append(
-            _decide(entry.name, candidates, scores, count, incumbents.get(entry.name), margin)
+            Choice(entry.name, candidates[winner], reason, count, scores[winner], rival, rival_rmse)
         )
     return choices
 
 
 def _decide(
-    input_set: str,
-    candidates: Mapping[str, Candidate],
-    scores: dict[str, float],
-    days: int,
-    incumbent: str | None,
-    margin: float,
-) -> Choice:
+    scores: dict[str, float], days: int, favourite: str | None, margin: float
+) -> tuple[str, str | None, str]:
+    """The winner, its closest rival, and the reason in a sentence."""
     best, *others = sorted(scores, key=lambda name: round(scores[name], 9))
-    runner_up = others[0] if others else None
     contest = f"on the same {days:,} held-out rows"
-
-    def choice(
-        winner: str, decision: Literal["first", "kept", "replaced"], why: str, rival: str | None
-    ) -> Choice:
-        rival_rmse = scores.get(rival) if rival else None
-        return Choice(
-            input_set, candidates[winner], decision, why, days, scores[winner], rival, rival_rmse
-        )
-
-    lowest = f"lowest RMSE among {len(scores)} models {contest}" if others else "only usable fit"
-    if incumbent is None:
-        return choice(best, "first", f"First champion: {lowest}.", runner_up)
-    if incumbent not in scores:
-        fault = candidates[incumbent].objection if incumbent in candidates else None
-        why = f"is not plausible: {fault}" if fault else "could not be fitted or scored"
-        return choice(best, "replaced", f"{incumbent} {why}. This has the {lowest}.", runner_up)
-    if best == incumbent:
-        return choice(best, "kept", f"Refitted, and still has the {lowest}.", runner_up)
-    gain = 1 - scores[best] / scores[incumbent] if scores[incumbent] else 0.0
-    if gain >= margin:
-        why = f"RMSE {gain:.1%} below that of {incumbent} {contest}; the margin is {margin:.1%}."
-        return choice(best, "replaced", why, incumbent)
-    why = f"Refitted. {best} was {gain:.1%} better {contest}, short of the {margin:.1%} margin."
-    return choice(incumbent, "kept", why, best)
+    if not others:
+        return best, None, "It is the only usable fit."
+    if favourite and favourite != best:
+        gain = 1 - scores[best] / scores[favourite] if scores[favourite] else 0.0
+        if gain < margin:
+            why = f"{best} was {gain:.1%} better {contest}, short of the {margin:.1%} margin."
+            return favourite, best, why
+    return best, others[0], f"It has the lowest RMSE among {len(scores)} models {contest}."

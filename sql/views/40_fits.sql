@@ -1,9 +1,13 @@
 -- A few days dated in the future are taken for mistyped years, and do not move a record's end.
 create or replace view kept.record_ends as
-select station, measured_days, first_measured, unnest(if(future_days < 28, sofar, overall))
+select
+    station, first_day, has_sunshine, measured_days, first_measured,
+    unnest(if(future_days < 28, sofar, overall))
 from (
     select
         station,
+        min(date) as first_day,
+        count(sunshine) > 0 as has_sunshine,
         count(global_radiation) as measured_days,
         min(date) filter (global_radiation is not null) as first_measured,
         count(*) filter (date > current_date + 1) as future_days,
@@ -17,7 +21,7 @@ from (
     group by station
 );
 
-create or replace view refits as from kept.refits;
+create or replace view refits as select * exclude (calibrated) from kept.refits;
 comment on view refits is 'One row for each refit of a station, with the reason that it was due.';
 
 create or replace view fits as
@@ -57,9 +61,11 @@ from kept.skipped_fits as s join kept.refits using (refit_id);
 comment on view skipped_fits is 'Models that could not be fitted, and why.';
 
 -- A decision replaces the earlier ones for its own and later dates; a backfilled one only fills in.
-create or replace view kept.timeline as
+-- Operators act by the clock and not by the data's periods, so theirs count only once they are made.
+create or replace macro kept.timeline_known_on(day) as table
 with standing as (
     from kept.champions
+    where not (input_set = 'pinned' or decision = 'rolled_back') or decided_at::date <= day
     qualify as_of < coalesce(
         min(as_of) filter (not backfilled) over (
             partition by station, resolution, input_set
@@ -74,6 +80,8 @@ select
     coalesce(lead(as_of) over same_set, date '9999-12-31') as valid_to
 from standing
 window same_set as (partition by station, resolution, input_set order by as_of, decision_id);
+
+create or replace view kept.timeline as from kept.timeline_known_on(date '9999-12-31');
 
 -- The end of the timeline, found without working the rest of it out.
 create or replace view kept.in_force as

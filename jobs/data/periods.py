@@ -8,12 +8,14 @@ _DAY = timedelta(days=1)
 
 
 def start_of(day: date, period: str) -> date:
+    """The first day of the week, month, quarter or year that holds a day."""
     if period == "week":
         return day - timedelta(days=day.weekday())
     return date(day.year, day.month - (day.month - 1) % _MONTHS[period], 1)
 
 
 def end_of(day: date, period: str) -> date:
+    """The last day of the week, month, quarter or year that holds a day."""
     start = start_of(day, period)
     if period == "week":
         return start + timedelta(days=6)
@@ -24,3 +26,13 @@ def end_of(day: date, period: str) -> date:
 def last_complete(day: date, period: str) -> date:
     """The end of the last period that a record up to `day` completes."""
     return day if day == end_of(day, period) else start_of(day, period) - _DAY
+
+
+def fit_end(first: date, last: date, period: str, least_days: int) -> date:
+    """The day up to which a record from `first` to `last` is fitted.
+
+    That is the end of its last complete period. While that would leave under `least_days`, it is
+    the end of its last complete month, or else its last day.
+    """
+    ends = (last_complete(last, length) for length in (period, "month"))
+    return next((end for end in ends if (end - first).days + 1 >= least_days), last)

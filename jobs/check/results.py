@@ -1,0 +1,100 @@
+"""Adds up how each check fared in a run, stores that, and sums it up for the user."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import polars as pl
+
+from ...quality.checks.expectations import EXAMPLES, CheckResult
+from ...quality.checks.inspection import Findings
+from ...quality.checks.suites import Check, Suite
+from ...solar.variables import Resolution
+from ...sql.store import Store, query
+from ..data import register
+from ..runs import Run, counted
+
+NOUNS: dict[Resolution, str] = {"hourly": "hour", "daily": "day", "monthly": "month"}
+_NAMED = 5
+
+
+class Results:
+    """The results of all the batches of one run."""
+
+    def __init__(self) -> None:
+        self._rows: Counter[Resolution] = Counter()
+        self._new_flags: Counter[str] = Counter()
+        self._checks: dict[tuple[Suite, Check], CheckResult] = {}
+        self._stations: set[str] = set()
+        self._faulty: set[str] = set()
+
+    def add(self, resolution: Resolution, findings: Findings) -> None:
+        """Count what one suite found in one batch."""
+        for result in findings.tallies:
+            if old := self._checks.get((result.suite, result.check)):
+                result = replace(
+                    result,
+                    checked=old.checked + result.checked,
+                    failed=old.failed + result.failed,
+                    examples=(old.examples + result.examples)[:EXAMPLES],
+                )
+            self._checks[result.suite, result.check] = result
+        faults = findings.flags.drop_nulls("severity")
+        if findings.suite != "daily_record":
+            self._rows[resolution] += findings.rows
+            faults = faults.filter(check_name="clock")
+        self._faulty.update(faults["station"].unique())
+
+    def count_new(self, before: pl.DataFrame, after: pl.DataFrame, stations: Sequence[str]) -> None:
+        """Count the values that were newly flagged, given these stations' flags in force."""
+        new = after.join(before, on=after.columns, how="anti", nulls_equal=True)
+        self._new_flags.update(dict(new["severity"].value_counts().rows()))
+        self._stations.update(stations)
+
+    def store(self, store: Store, run: Run) -> str:
+        """Append a row for each check to `check_results`, and return the run's summary."""
+        rows = [
+            {
+                "run_id": run.run_id,
+                "suite": suite,
+                "check_name": check.name,
+                "variable": check.variable,
+                "scope": check.scope,
+                "severity": check.severity,
+                "min_value": check.low,
+                "max_value": check.high,
+                "checked": result.checked,
+                "failed": result.failed,
+                "examples": list(result.examples),
+            }
+            for (suite, check), result in self._checks.items()
+            if result.checked
+        ]
+        schema = store.read("from kept.check_results limit 0").schema
+        store.insert("kept.check_results", pl.DataFrame(rows, schema))
+        sizes = " and ".join(counted(n, NOUNS[name]) for name, n in self._rows.items() if n)
+        stations = counted(len(self._stations - set(run.failures)), "station")
+        summary = (
+            f"Checked {sizes or 'no rows'} for {stations}: "
+            f"{counted(self._new_flags['rejected'], 'value')} newly rejected, "
+            f"{self._new_flags['suspect']:,} newly suspect."
+        )
+        return " ".join([summary, *self._warnings(store)])
+
+    def _warnings(self, store: Store) -> Iterator[str]:
+        found = store.read(query("check/faulty_records"), concerned=register.as_frame(self._faulty))
+        for station, clock, first, last, evidence in found.head(_NAMED).rows():
+            if clock:
+                off = f"{abs(evidence):.1f} h {'ahead' if evidence > 0 else 'behind'}"
+                yield (
+                    f"The clock of {station} is {off} on days from {first} to {last}: "
+                    "check the time zone, and that each stamp ends its hour."
+                )
+            else:
+                yield (
+                    f"Radiation at {station} is far too low from {first} to {last}: its brightest "
+                    f"days reach {evidence:.0%} of H0, where a clear day has about 75%. It will "
+                    "not train a model: check the pyranometer, the unit and the latitude."
+                )
+        if found.height > _NAMED:
+            yield f"`heliofit flags` shows {counted(found.height - _NAMED, 'more such record')}."

@@ -56,8 +56,10 @@ def read_network(
 def affected_spans(resolution: Resolution, changed: pl.DataFrame) -> pl.DataFrame:
     """The days whose evidence a change to these days can alter."""
     before, after = _CONTEXT[resolution]
-    spill = int(resolution == "daily")  # a local day is made of the hours of two UTC dates
-    return spans.merged(spans.widened(changed, after + spill, before + spill), gap=before + after)
+    if resolution == "daily":  # a local day is made of the hours of two UTC dates
+        hours = spans.widened(changed.filter(resolution="hourly"), 1, 1)
+        changed = pl.concat([changed.select(*spans.COLUMNS), hours])
+    return spans.merged(spans.widened(changed, after, before), gap=before + after)
 
 
 def read(store: Store, network: CheckedNetwork, blocks: Sequence[pl.DataFrame]) -> CheckBatch:

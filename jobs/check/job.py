@@ -18,7 +18,7 @@ from . import flags, inputs
 from .results import NOUNS, Results
 
 _LOADED: tuple[changes.Cause, ...] = ("load", "undo", "station")
-STEPS: dict[Resolution, Step] = {
+_STEPS: dict[Resolution, Step] = {
     "hourly": Step("check_hourly", {"hourly": _LOADED}),
     # A flag or a verdict alters no measurement, except that the days made from hours follow it.
     "daily": Step("check", {"daily": _LOADED, "hourly": ("check", "override")}),
@@ -33,7 +33,7 @@ def check(context: Context, again: Sequence[str] = ()) -> Run:
         networks = store.read("select station, network from kept.stations").rows()
         limits = {station: settings.limits_for(station, network) for station, network in networks}
         results, suites = Results(), incremental.checksum(SUITES)
-        for resolution, step in STEPS.items():
+        for resolution, step in _STEPS.items():
             network = inputs.read_network(context, resolution, limits)
             stations = {
                 name: Dependencies(
@@ -48,6 +48,11 @@ def check(context: Context, again: Sequence[str] = ()) -> Run:
         summary = results.store(store, run) if run.run_id else "Nothing new to check."
         run.summary = summary + _unknown_limits(settings, limits)
     return run
+
+
+def is_behind(store: Store) -> bool:
+    """Whether rows have come since the checks last ran."""
+    return any(incremental.is_behind(store, step) for step in _STEPS.values())
 
 
 def _check(

@@ -107,7 +107,7 @@ def _why_idle(context: Context, planner: plan.Planner) -> str:
 
 
 def backfill(context: Context, stations: Sequence[str], first: date, last: date) -> Run:
-    """Replay the schedule over the archive. This adds history, and changes nothing that is in use."""
+    """Replay the schedule over the archive. This adds history, and changes nothing in use."""
     tasks = plan.backfill_tasks(context, requests.chosen_sites(context, stations), first, last)
     if not tasks:
         return Run(JOB, "Nothing to backfill: every period with a year behind it has its refit.")

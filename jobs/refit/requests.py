@@ -15,7 +15,7 @@ from ...sql.store import Store
 from ..data import register
 from ..runs import Context
 from . import plan
-from .tasks import Records, RefitTask, drift_spans, read_records, current_champions
+from .tasks import Records, RefitTask, current_champions, drift_spans, read_records
 
 
 @dataclass(frozen=True)

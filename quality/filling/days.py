@@ -1,7 +1,8 @@
 """Fills the gaps in daily records, from the best source that each has."""
 
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterator, Mapping
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 import polars as pl
@@ -94,9 +95,16 @@ def _either(first: Mask, one: Guess, other: Guess) -> Guess:
 
 
 def from_history(
-    grid: DayGrid, gaps: Mask, history: Witnesses, seasonal: Container[str]
+    grid: DayGrid,
+    gaps: Mask,
+    history: Witnesses,
+    ends: Mapping[str, date],
+    seasonal: Container[str],
 ) -> tuple[Guess, Guess]:
-    """Return the regression on neighbours and the climatology, for the stations in `history`."""
+    """Return the regression on neighbours and the climatology, for the stations in `history`.
+
+    Each learns from the station's days up to its date in `ends`.
+    """
     long = history.grid
     own = [station for station in long.stations if station in history.nearby]
     rows = [grid.row_of[station] for station in own]
@@ -105,9 +113,14 @@ def from_history(
     holes = np.zeros((len(own), long.shape[1]), dtype=bool)
     holes[:, days] = gaps[rows]
     clearness = history.clearness()
+    training = np.where(
+        long.dates <= np.array([[ends[s]] for s in own], "M8[D]"), clearness[: len(own)], np.nan
+    )
     found = (
-        neighbours.regressed(long, clearness, holes, long.neighbour_rows(own, history.nearby)),
-        climatology(long, clearness[: len(own)], holes & [[one in seasonal] for one in own]),
+        neighbours.regressed(
+            long, training, clearness, holes, long.neighbour_rows(own, history.nearby)
+        ),
+        climatology(long, training, holes & [[one in seasonal] for one in own]),
     )
     results = Guess.blank(grid.extraterrestrial), Guess.blank(grid.extraterrestrial)
     for result, guess in zip(results, found, strict=True):

@@ -74,13 +74,12 @@ class FittingApi(Api):
         `in_sample` scores on the fitted rows instead, as the papers do. `by_month` gives each
         calendar month's relative error. `pool` fits the stations together and scores each.
         """
-        from ...jobs.check.job import check
-        from ...jobs.data import changes
+        from ...jobs.check.job import check, is_behind
         from ..queries import comparison
 
         period = None if start is None and end is None else as_period(start, end)
         with self._opened(write=False) as context:
-            unchecked = changes.pending(context.store, "check", ("load", "station")).height
+            unchecked = is_behind(context.store)
         if unchecked:
             with self._opened(write=True):
                 check(self._context)

@@ -155,6 +155,6 @@ def compare(
     names = models or [*whole_catalogue(), *(preset.name for preset in DEFAULTS)]
     presets = [name for name in names if name in PRESETS]
     fitted = [name for name in names if name not in PRESETS]
-    asked = requests.orders(context, requests.Request(stations, fitted, resolution, period))
+    asked = requests.as_tasks(context, requests.Request(stations, fitted, resolution, period))
     results = _contests(context, asked, presets, pool, held=not in_sample)
     return monthly_errors(results) if by_month else ranking(results)

@@ -95,7 +95,7 @@ def _from_neighbours(
     end = source.as_of or date.max
     members = [pooling.member_table(records[n][0], spans.get(n, ()), end, settings) for n in names]
     models = [source.model] if source.model else CONTENDERS if resolution == "daily" else LINEAR
-    outcome, choices = pooling.fit_pool(members, pool, rows, {}, 0, models)
+    outcome, choices = pooling.fit_pool(members, pool, rows, settings.margin_percent / 100, models)
     winners = [choice.winner for choice in choices]
     if source.model:
         name = catalogue.proper_name(source.model)

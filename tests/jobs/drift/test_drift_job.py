@@ -55,11 +55,11 @@ def test_an_event_names_its_onset_size_and_suspect_and_is_not_learnt(drifting):
     assert july_against(drifting, DAYS) == pytest.approx(1, abs=0.03)
 
 
-def test_the_champion_is_held_until_the_event_times_out(drifting):
-    champions = drifting.current_models("S0")
+def test_the_drifted_days_do_not_train_until_the_event_times_out(drifting):
+    champions = drifting.current_models("S0").select("model", "held_out_rmse")
     drifting.load(between(FAULTY, end="2019-12-31"))
     drifting.run()
-    assert drifting.current_models("S0").equals(champions)
+    assert drifting.current_models("S0").select(champions.columns).equals(champions)
     drifting.load(FAULTY)
     drifting.run()
     found = event(drifting)

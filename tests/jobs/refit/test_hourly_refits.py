@@ -153,8 +153,8 @@ def test_undoing_its_hours_takes_a_shape_out_of_use(heliofit):
     heliofit.undo_load(heliofit.sql("select max(load_id) from loads").item())
     refit(heliofit)
     history = heliofit.sql("select model, decision from champion_history order by decision_id")
-    assert history.rows()[:2] == [("station_shape", "first"), (None, "retired")]
-    assert heliofit.sql("select model from current_models").item() == hourly_shapes.STANDARD
+    assert history.rows() == [("station_shape", "first"), (None, "retired")]
+    assert heliofit.current_models().is_empty()
 
 
 def test_a_refit_is_due_only_after_a_new_month_or_a_revision(heliofit):

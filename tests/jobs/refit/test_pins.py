@@ -1,3 +1,5 @@
+from datetime import date, timedelta
+
 import pytest
 
 from heliofit.service import HeliofitError
@@ -18,43 +20,59 @@ def next_month(heliofit, end):
     heliofit.refit()
 
 
-def serving(heliofit):
+def in_use(heliofit):
     return heliofit.predict("2019-06-01", "2019-06-01").select("model", "fit_id").row(0)
 
 
-def test_a_pinned_model_serves_and_goes_on_being_refitted(fitted):
+def test_a_pinned_model_is_used_and_goes_on_being_refitted(fitted):
     fitted.pin("S0", "clear_sky_cubic:seasonal", reason="house style")
-    model, first = serving(fitted)
+    model, first = in_use(fitted)
     next_month(fitted, "2019-10-31")
-    assert serving(fitted)[0] == model == "clear_sky_cubic:seasonal"
-    assert serving(fitted)[1] > first
+    assert in_use(fitted)[0] == model == "clear_sky_cubic:seasonal"
+    assert in_use(fitted)[1] > first
     assert "house style" in fitted.sql("select string_agg(reason) from champion_history").item()
     fitted.unpin("S0")
-    assert serving(fitted)[0].startswith("extended")
+    assert in_use(fitted)[0].startswith("extended")
 
 
 def test_a_pinned_fit_or_preset_outlives_refits(fitted):
-    first = serving(fitted)
+    first = in_use(fitted)
     fitted.pin("S0", fit=first[1])
     next_month(fitted, "2019-10-31")
-    assert serving(fitted) == first
+    assert in_use(fitted) == first
     fitted.pin("S0", "fao56")
     next_month(fitted, "2019-11-30")
-    assert serving(fitted) == ("fao56", None)
+    assert in_use(fitted) == ("fao56", None)
 
 
 def test_rollback_steps_back_one_refit_at_a_time(fitted):
-    history = [serving(fitted)]
+    history = [in_use(fitted)]
     for end in ("2019-10-31", "2019-11-30"):
         next_month(fitted, end)
-        history.append(serving(fitted))
+        history.append(in_use(fitted))
     assert len(set(history)) == 3
     for earlier in (history[1], history[0]):
         fitted.rollback("S0")
         fitted.run()
-        assert serving(fitted) == earlier
+        assert in_use(fitted) == earlier
     with pytest.raises(HeliofitError, match="no earlier daily champions"):
         fitted.rollback("S0")
+
+
+def test_a_pin_or_rollback_made_today_does_not_change_the_past(fitted):
+    def as_of(day):
+        return fitted.predict("2019-06-01", "2019-06-01", as_of=day)["fit_id"].item()
+
+    next_month(fitted, "2019-10-31")
+    then = as_of("2020-06-30")
+    fitted.rollback("S0")
+    assert as_of("2020-06-30") == then != in_use(fitted)[1]
+    fitted.pin("S0", "sunshine_cubic")
+    fitted.refit()
+    assert in_use(fitted)[0] == "sunshine_cubic"
+    assert as_of(date.today() + timedelta(1)) == in_use(fitted)[1]
+    past = fitted.predict("2019-06-01", "2019-06-01", as_of="2020-06-30")
+    assert past["model"].item().startswith("extended")
 
 
 def test_mistakes_are_named(fitted):

@@ -64,6 +64,17 @@ def test_pooled_fits_follow_the_neighbours_and_give_way_to_a_pyranometer(db):
     assert heliofit.current_models("S0")["basis"].unique().item() == "station"
 
 
+def test_a_young_station_uses_its_own_fit_once_its_neighbours_are_gone(db):
+    heliofit = loaded(db, STATIONS, between(TRUTH, "2019-09-01"))
+    load_id = heliofit.load(DAYS.filter(station="S1"))["load_id"].item()
+    heliofit.refit()
+    assert heliofit.current_models("S0")["basis"].unique().item() == "pooled"
+    heliofit.undo_load(load_id)
+    heliofit.refit()
+    used = heliofit.current_models("S0").select("model", "basis").unique()
+    assert used.rows() == [("angstrom_prescott", "station")]
+
+
 def test_a_group_is_fitted_as_one_and_scored_per_station(db):
     heliofit = loaded(db, STATIONS, DAYS)
     heliofit.refit(["S0", "S1"], model="clear_sky_linear", resolution="monthly", pool=True)

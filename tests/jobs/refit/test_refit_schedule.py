@@ -4,7 +4,8 @@ from datetime import date
 import polars as pl
 import pytest
 
-from heliofit.jobs.refit import periods, station
+from heliofit.jobs.data import periods
+from heliofit.jobs.refit import station
 from heliofit.jobs.settings.refit import RefitSettings
 from heliofit.service import HeliofitError
 from support import RECORDS, between, loaded, narrowed, needs_records, scaled, simulated
@@ -30,19 +31,19 @@ def test_a_refit_is_due_when_a_month_is_complete_and_not_before(db):
     heliofit.load(between(DAYS, "2019-10-31", "2019-10-31"))
     heliofit.run()
     assert refits(heliofit) == [
-        (date(2019, 10, 15), "first fit"),
+        (date(2019, 9, 30), "first fit"),
         (date(2019, 10, 31), "a new period is complete"),
     ]
     decisions = heliofit.sql("select decision from champion_history where input_set = 'all'")
     assert decisions["decision"].to_list() == ["first", "kept"]
 
 
-def test_a_month_that_the_first_fit_all_but_covered_is_not_new(db):
-    heliofit = loaded(db, STATIONS, between(DAYS, end="2019-10-25"))
-    for end in ("2019-10-25", "2019-10-31", "2019-11-30"):
-        heliofit.load(between(DAYS, end=end))
-        heliofit.refit()
-    assert [end for end, _ in refits(heliofit)] == [date(2019, 10, 25), date(2019, 11, 30)]
+def test_new_settings_make_a_refit_due(db):
+    heliofit = loaded(db, STATIONS, DAYS)
+    heliofit.refit()
+    heliofit.settings = replace(heliofit.settings, refit=RefitSettings(declination="spencer"))
+    heliofit.refit()
+    assert refits(heliofit)[1] == (date(2019, 12, 31), "its settings, position or period changed")
 
 
 def test_a_revision_in_the_window_adds_a_fit_and_alters_none(db):
@@ -136,7 +137,8 @@ def test_a_fit_of_an_exact_period_leaves_the_champions_alone(db):
 def test_backfill_gives_what_the_schedule_would_have_given_then(db, tmp_path):
     replayed = loaded(db, STATIONS, DAYS, refit=RefitSettings(period="quarter"))
     replayed.refit(backfill=True)
-    assert [end for end, _ in refits(replayed)][:2] == [date(2017, 12, 31), date(2018, 3, 31)]
+    first_ends = [end for end, _ in refits(replayed)][:3]
+    assert first_ends == [date(2019, 12, 31), date(2017, 12, 31), date(2018, 3, 31)]
     assert len(refits(replayed)) == 9
     assert replayed.refit(backfill=True)["status"].item() == "idle"
     assert replayed.run().filter(job="refit")["status"].item() == "idle"

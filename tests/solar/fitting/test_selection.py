@@ -14,36 +14,30 @@ MEASURED = ROWS["global_radiation"]
 FITTED = fit_models(catalogue.MODELS.values(), Training(ROWS)).candidates
 
 
-def contest(errors, incumbent=None, implausible=()):
+def contest(errors, preferred=(), implausible=()):
     """The sunshine set's choice among models that are each off by a given amount."""
     candidates = {}
     for name, error in errors.items():
         fits = (replace(FITTED[name].fits[0], objection="odd" if name in implausible else None),)
         candidates[name] = replace(FITTED[name], fits=fits, held_out=MEASURED + error)
-    choices = selection.choose(
-        candidates, MEASURED, {"sunshine": incumbent} if incumbent else {}, 0.02
-    )
+    choices = selection.choose(candidates, MEASURED, preferred, 0.02)
     return next(choice for choice in choices if choice.input_set == "sunshine")
 
 
 @pytest.mark.parametrize(
-    ("challenger", "winner", "decision"),
-    [
-        (0.97, "almorox", "replaced"),
-        (0.99, "angstrom_prescott", "kept"),
-        (1.1, "angstrom_prescott", "kept"),
-    ],
+    ("challenger", "winner"),
+    [(0.97, "almorox"), (0.99, "angstrom_prescott"), (1.1, "angstrom_prescott")],
 )
-def test_a_challenger_must_win_by_the_margin(challenger, winner, decision):
-    choice = contest({"angstrom_prescott": 1, "almorox": challenger}, "angstrom_prescott")
-    assert (choice.winner.name, choice.decision) == (winner, decision)
+def test_a_challenger_must_win_by_the_margin(challenger, winner):
+    choice = contest({"angstrom_prescott": 1, "almorox": challenger}, ["angstrom_prescott"])
+    assert choice.winner.name == winner
     assert sorted([choice.rmse, choice.rival_rmse]) == pytest.approx(sorted([1, challenger]))
 
 
-def test_an_implausible_model_neither_wins_nor_stays():
-    choice = contest({"angstrom_prescott": 1, "almorox": 0.5}, "almorox", ["almorox"])
+def test_an_implausible_model_does_not_compete():
+    choice = contest({"angstrom_prescott": 1, "almorox": 0.5}, ["almorox"], ["almorox"])
     assert choice.winner.name == "angstrom_prescott"
-    assert "almorox is not plausible: odd" in choice.reason
+    assert choice.rival is None
 
 
 def test_a_model_gains_nothing_by_missing_the_hard_days():
@@ -55,6 +49,6 @@ def test_a_model_gains_nothing_by_missing_the_hard_days():
 
 def test_each_set_gets_a_model_that_needs_nothing_outside_it():
     sets = {entry.name: {*entry.required, *entry.optional} for entry in selection.INPUT_SETS}
-    choices = selection.choose(FITTED, MEASURED, {}, 0.01)
+    choices = selection.choose(FITTED, MEASURED, (), 0.01)
     assert [choice.input_set for choice in choices] == list(sets)
     assert all(set(choice.winner.model.inputs) <= sets[choice.input_set] for choice in choices)

@@ -20,7 +20,7 @@ from heliofit.jobs.data import series
 from heliofit.solar.daily import catalogue
 from heliofit.solar.daily.model import Model, in_season
 from heliofit.solar.daily.table import Table
-from heliofit.solar.fitting import leastsquares, selection
+from heliofit.solar.fitting import selection
 from heliofit.solar.fitting.candidates import Fit, fit_models
 from heliofit.solar.fitting.folds import YEAR, Windows
 from heliofit.solar.fitting.training import Training
@@ -30,14 +30,17 @@ from heliofit.solar.site import Site
 RADIATION = "global_radiation"
 
 
-def _curve(temp_range: Floats, a: float, b: float, c: float) -> Floats:
-    return a * (1 - np.exp(-b * temp_range**c))
-
-
 def _solve(model: Model, design: Floats, ratio: Floats, weights: Floats) -> Floats:
-    if model.form == "bristow_campbell":
-        bounds, sigma = leastsquares.BRISTOW_CAMPBELL_BOUNDS, weights**-0.5
-        return curve_fit(_curve, design[:, 0], ratio, [0.8, 0.05, 1.4], sigma, bounds=bounds)[0]
+    if curve := model.curve:
+        start, bounds = curve.start(*design.mean(axis=0)), np.array(list(curve.bounds.values())).T
+        return curve_fit(
+            lambda x, *p: curve.function(*x.T, *p),
+            design,
+            ratio,
+            start,
+            weights**-0.5,
+            bounds=bounds,
+        )[0]
     if model.ridge:
         mean = np.average(design, axis=0, weights=weights)
         variance = np.average((design - mean) ** 2, axis=0, weights=weights)

@@ -9,6 +9,7 @@ import tempfile
 from dataclasses import fields
 from pathlib import Path
 
+from heliofit import solar
 from heliofit.service import Heliofit, Settings
 from heliofit.service.server.app import build
 from heliofit.service.server.background import BackgroundJobs
@@ -23,6 +24,13 @@ def interface(db):
     for name, method in inspect.getmembers(Heliofit, inspect.isfunction):
         if name == "__init__" or not name.startswith("_"):
             yield f"method {name}", list(inspect.signature(method).parameters)[1:]
+    for name in solar.__all__:
+        offered = getattr(solar, name)
+        if inspect.isfunction(offered):
+            yield f"function solar.{name}", list(inspect.signature(offered).parameters)
+        else:
+            members = {*vars(offered), *getattr(offered, "__annotations__", ())}
+            yield f"class solar.{name}", sorted(m for m in members if not m.startswith("_"))
     for name, command in commands().items():
         yield f"command {name}", [o for p in command.params for o in p.opts if o.startswith("-")]
     for section in fields(Settings):

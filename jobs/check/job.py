@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import polars as pl
 
-from ...quality.checks.inspection import CheckBatch, Findings, inspect
+from ...quality.checks.inspection import CheckBatch, SuiteResult, inspect
 from ...quality.checks.suites import SUITES
 from ...quality.settings import Limit, QualitySettings
 from ...solar.variables import Resolution
@@ -76,9 +76,9 @@ def _check(
     name = f"Checking {NOUNS[resolution]}s"
     for found, failures in workers.map_batches(context, name, _inspect, tasks, len(batches)):
         run.failures |= failures
-        for findings in found:
-            _store(store, resolution, findings, run)
-            results.add(resolution, findings)
+        for outcome in found:
+            _store(store, resolution, outcome, run)
+            results.add(resolution, outcome)
     flags.apply_rejections(store, resolution, affected, run.run_id)
     after = flags.in_force(store, resolution, years)
     results.count_new(before, after, spans.names(pending))
@@ -88,25 +88,25 @@ def _check(
         derive_days(store, altered)
 
 
-def _inspect(batch: CheckBatch) -> tuple[list[Findings], dict[str, str]]:
+def _inspect(batch: CheckBatch) -> tuple[list[SuiteResult], dict[str, str]]:
     everyone = list(batch.limits)
     return workers.isolating(
         lambda names: inspect(batch if names is everyone else batch.of(names)), everyone
     )
 
 
-def _store(store: Store, resolution: Resolution, findings: Findings, run: Run) -> None:
-    found = findings.flags.drop_nulls("severity")
-    checks = {check.name for check in SUITES[findings.suite]}
-    flags.replace(store, resolution, findings.windows, checks, found, run.run_id)
-    if findings.suite != "daily_record":
+def _store(store: Store, resolution: Resolution, outcome: SuiteResult, run: Run) -> None:
+    found = outcome.flags.drop_nulls("severity")
+    checks = {check.name for check in SUITES[outcome.suite]}
+    flags.replace(store, resolution, outcome.windows, checks, found, run.run_id)
+    if outcome.suite != "daily_record":
         return
     store.execute(
         "delete from kept.incomplete_months as m using months as w"
         " where m.station = w.station and m.date between w.first_date and w.last_date",
-        months=findings.windows.with_columns(pl.col("first_date").dt.month_start()),
+        months=outcome.windows.with_columns(pl.col("first_date").dt.month_start()),
     )
-    months = findings.flags.filter(pl.col("severity").is_null())
+    months = outcome.flags.filter(pl.col("severity").is_null())
     rows = months.select("station", "date", "variable", days_missing="evidence").unique()
     store.insert("kept.incomplete_months", rows.sort("station", "date", "variable"))
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 import polars as pl
 
 from ...quality.checks.expectations import EXAMPLES, CheckResult
-from ...quality.checks.inspection import Findings
+from ...quality.checks.inspection import SuiteResult
 from ...quality.checks.suites import Check, Suite
 from ...solar.variables import Resolution
 from ...sql.store import Store, query
@@ -28,9 +28,9 @@ class Results:
         self._stations: set[str] = set()
         self._faulty: set[str] = set()
 
-    def add(self, resolution: Resolution, findings: Findings) -> None:
+    def add(self, resolution: Resolution, outcome: SuiteResult) -> None:
         """Count what one suite found in one batch."""
-        for result in findings.tallies:
+        for result in outcome.results:
             if old := self._checks.get((result.suite, result.check)):
                 result = replace(
                     result,
@@ -39,9 +39,9 @@ class Results:
                     examples=(old.examples + result.examples)[:EXAMPLES],
                 )
             self._checks[result.suite, result.check] = result
-        faults = findings.flags.drop_nulls("severity")
-        if findings.suite != "daily_record":
-            self._rows[resolution] += findings.rows
+        faults = outcome.flags.drop_nulls("severity")
+        if outcome.suite != "daily_record":
+            self._rows[resolution] += outcome.rows
             faults = faults.filter(check_name="clock")
         self._faulty.update(faults["station"].unique())
 

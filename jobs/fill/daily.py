@@ -181,13 +181,13 @@ def _radiation(given: DailyInput, wanted: pl.DataFrame, holes: pl.DataFrame) -> 
     if not own or sources is None:
         return []
 
-    def witnesses(names: Sequence[str], first: date, last: date) -> days.Witnesses:
+    def witnesses(names: Sequence[str], first: date, last: date) -> days.NeighbourRadiation:
         nearby = {station: sources.nearby[station] for station in names}
         wide = DayGrid([*names, *neighbours_of(names, nearby)], given.sites, first, last)
         trusted = spans.among(sources.trusted, wide.stations).filter(
             pl.col("date").is_between(first, last)
         )
-        return days.Witnesses(wide, trusted, nearby)
+        return days.NeighbourRadiation(wide, trusted, nearby)
 
     grid = DayGrid(own, given.sites, given.first, given.last)
     rows = spans.among(given.cleaned.select("station", "date", RADIATION), own)
@@ -205,7 +205,7 @@ def _radiation(given: DailyInput, wanted: pl.DataFrame, holes: pl.DataFrame) -> 
     if ends := dict(measuring.select("station", "trained_to").iter_rows()):
         history = witnesses(list(ends), *sources.history)
         regression, climate = days.from_history(grid, gaps, history, ends, sources.seasonal)
-    offers = days.Candidates(*days.modelled(grid, predicted, around), regression, climate)
+    offers = days.FillSources(*days.modelled(grid, predicted, around), regression, climate)
     origin = predicted.select("station", "date", "model", "fit_id")
     found = pl.concat(days.radiation(grid, rows, gaps, offers, given.settings.short_gap_days))
     found = inside(found, wanted)
@@ -216,7 +216,7 @@ def _radiation(given: DailyInput, wanted: pl.DataFrame, holes: pl.DataFrame) -> 
     ]
 
 
-def _to_estimate(grid: DayGrid, gaps: Mask, around: days.Witnesses) -> Mask:
+def _to_estimate(grid: DayGrid, gaps: Mask, around: days.NeighbourRadiation) -> Mask:
     """The gaps and the days around them, at the stations and at their neighbours."""
     near = window_sum(gaps, RESIDUAL_DAYS, RESIDUAL_DAYS) > 0
     needed = np.zeros(around.grid.shape, dtype=bool)
@@ -226,7 +226,10 @@ def _to_estimate(grid: DayGrid, gaps: Mask, around: days.Witnesses) -> Mask:
 
 
 def _estimates(
-    cleaned: pl.DataFrame, found: champions.Predictors, around: days.Witnesses, needed: Mask
+    cleaned: pl.DataFrame,
+    found: champions.Predictors,
+    around: days.NeighbourRadiation,
+    needed: Mask,
 ) -> pl.DataFrame:
     grid = around.grid
     rows = spans.among(cleaned, grid.stations)

@@ -67,7 +67,7 @@ class CheckBatch:
 
 
 @dataclass(frozen=True)
-class Findings:
+class SuiteResult:
     """What one suite found in its windows."""
 
     suite: Suite
@@ -76,10 +76,10 @@ class Findings:
     """`station, date, time, variable, check_name, severity, value, evidence`. A row with no
     severity is an incomplete month."""
     rows: int
-    tallies: list[CheckResult]
+    results: list[CheckResult]
 
 
-def inspect(batch: CheckBatch) -> list[Findings]:
+def inspect(batch: CheckBatch) -> list[SuiteResult]:
     """Run the suites of the batch's resolution, and return what each found."""
     rows = pl.concat((part for s in batch.samples for part in _evidence(batch, s)), how="diagonal")
     flagged, results = validate(batch.resolution, rows, batch.limits)
@@ -87,7 +87,7 @@ def inspect(batch: CheckBatch) -> list[Findings]:
     value = pl.coalesce(pl.when(pl.col("variable") == name).then(name) for name in VARIABLES)
     flags = failed.with_columns(value=value).drop("row", *VARIABLES).drop_nulls("value")
     windows = pl.concat(sample.windows for sample in batch.samples)
-    found = [Findings(batch.resolution, windows, flags, rows.height, results)]
+    found = [SuiteResult(batch.resolution, windows, flags, rows.height, results)]
     return [*found, _inspect_months(batch)] if batch.resolution == "daily" else found
 
 
@@ -119,7 +119,7 @@ def inside(rows: pl.DataFrame, windows: pl.DataFrame) -> pl.DataFrame:
     return joined.filter(pl.col("date").is_between("first_date", "last_date")).select(rows.columns)
 
 
-def _inspect_months(batch: CheckBatch) -> Findings:
+def _inspect_months(batch: CheckBatch) -> SuiteResult:
     summaries, radiation, windows = [], [], []
     for sample in batch.samples:
         assert sample.years is not None
@@ -141,4 +141,4 @@ def _inspect_months(batch: CheckBatch) -> Findings:
     days = days.with_columns(date=pl.col("day").dt.month_start()).join(dim, on=["station", "date"])
     days = days.drop("date").rename({"day": "date"})
     flags = pl.concat([days, incomplete], how="diagonal").with_columns(_NO_TIME)
-    return Findings("daily_record", pl.concat(windows), flags, summary.height, results)
+    return SuiteResult("daily_record", pl.concat(windows), flags, summary.height, results)

@@ -23,7 +23,7 @@ _LEAST_MARGIN = 0.01  # of H0, or in a variable's unit
 
 
 @dataclass(frozen=True)
-class Witnesses:
+class NeighbourRadiation:
     """Trusted radiation as `station, date, global_radiation`, on a grid that holds neighbours."""
 
     grid: DayGrid
@@ -74,7 +74,9 @@ def in_order(fills: pl.DataFrame, temperatures: pl.DataFrame) -> pl.DataFrame:
     return fills
 
 
-def modelled(grid: DayGrid, estimates: pl.DataFrame, witnesses: Witnesses) -> tuple[Guess, Mask]:
+def modelled(
+    grid: DayGrid, estimates: pl.DataFrame, witnesses: NeighbourRadiation
+) -> tuple[Guess, Mask]:
     """Return the models' clearness on the grid, and where the neighbours corrected it."""
     wide, count = witnesses.grid, len(grid.stations)
     half = (estimates["upper"] - estimates["lower"]) / 2
@@ -97,7 +99,7 @@ def _either(first: Mask, one: Guess, other: Guess) -> Guess:
 def from_history(
     grid: DayGrid,
     gaps: Mask,
-    history: Witnesses,
+    history: NeighbourRadiation,
     ends: Mapping[str, date],
     seasonal: Container[str],
 ) -> tuple[Guess, Guess]:
@@ -129,7 +131,7 @@ def from_history(
 
 
 @dataclass(frozen=True)
-class Candidates:
+class FillSources:
     """The clearness that each source offers."""
 
     model: Guess
@@ -139,7 +141,7 @@ class Candidates:
 
 
 def radiation(
-    grid: DayGrid, rows: pl.DataFrame, gaps: Mask, offers: Candidates, longest: int
+    grid: DayGrid, rows: pl.DataFrame, gaps: Mask, offers: FillSources, longest: int
 ) -> Iterator[pl.DataFrame]:
     """Yield each source's fills for the `gaps` in the cleaned radiation of `rows`."""
     both = neighbours.combined(offers.model, offers.regression)

@@ -4,13 +4,13 @@ import re
 from collections.abc import Iterator
 from itertools import pairwise
 
+from ...solar.site import POSITION_RANGES
 from ..formats.grid import Grid
 from ..parse import numbers, units
 from . import headers
 from .headers import Meaning
 from .layout import Column, StatedPlace
 
-POSITION_RANGES = {"latitude": (-90, 90), "longitude": (-180, 180), "altitude": (-500, 9000)}
 RANGES: dict[str, tuple[float, float]] = {**POSITION_RANGES, "wind_height": (0.1, 300)}
 _OTHER_KEYS = {"codigowmo": "station", "codigoestacao": "station", "nome": "name"}
 _TOO_GENERAL = ("id", "code", "location", "name", "height")

@@ -13,13 +13,12 @@ from ...jobs.refit import pooling, tasks
 from ...jobs.refit.station import CONTENDERS
 from ...jobs.runs import Context
 from ...quality.checks.flags import screened
-from ...readers.detect.preamble import POSITION_RANGES
 from ...solar.daily import catalogue
 from ...solar.daily.prediction import Predictor, Series, published
 from ...solar.daily.presets import PRESETS
 from ...solar.daily.table import FitResolution
 from ...solar.errors import HeliofitError
-from ...solar.site import Site
+from ...solar.site import POSITION_RANGES, Site
 from ...solar.variables import INPUTS, LONG_TERM_YEAR, VARIABLES
 from . import hourly
 from .predictions import LINEAR, Source, placed

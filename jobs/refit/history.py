@@ -5,7 +5,8 @@ store's.
 """
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field
 from datetime import UTC, date, datetime
 from itertools import chain
@@ -15,7 +16,7 @@ import polars as pl
 
 from ...solar import metrics
 from ..data import changes, spans
-from ..runs import Context, Run, version
+from ..runs import Context, Run, describe, version
 
 Kind = Literal["scheduled", "backfill", "manual", "pooled"]
 
@@ -137,15 +138,18 @@ class FitLog:
     def decide(self, decision: Decision) -> None:
         self.decisions.append((len(self.refits) - 1, decision))
 
-    def fail(self, station: str, error: str) -> None:
-        """Strike out what was entered for the last station, and note why."""
-        self.failures[station] = error
-        while self.refits and self.refits[-1].station == station:
-            self.refits.pop()
-        kept = len(self.refits)
-        self.fits = [entry for entry in self.fits if entry[0] < kept]
-        self.skipped = [entry for entry in self.skipped if entry[0] < kept]
-        self.decisions = [entry for entry in self.decisions if entry[0] < kept]
+    @contextmanager
+    def isolating(self, station: str) -> Iterator[None]:
+        """If the block fails, strike out what it entered for the station, and note why."""
+        try:
+            yield
+        except Exception as error:
+            self.failures[station] = describe(error)
+            self.refits = [refit for refit in self.refits if refit.station != station]
+            kept = len(self.refits)
+            self.fits = [entry for entry in self.fits if entry[0] < kept]
+            self.skipped = [entry for entry in self.skipped if entry[0] < kept]
+            self.decisions = [entry for entry in self.decisions if entry[0] < kept]
 
     def to_frames(self) -> FitFrames:
         def numbered(kind: type, entries: Sequence[tuple[int, object]]) -> pl.DataFrame:

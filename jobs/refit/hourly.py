@@ -18,7 +18,7 @@ from .. import incremental, workers
 from ..data import hourly_record, periods, register, spans
 from ..data.hourly_record import HourlyRecord
 from ..incremental import Dependencies, Driver, Step
-from ..runs import Context, Run, counted, describe
+from ..runs import Context, Run, counted
 from . import history, plan
 
 JOB = "refit_hourly"
@@ -139,11 +139,8 @@ def _fit_batch(batch: _Batch) -> history.FitFrames:
     for task, record, champion in batch:
         kind: history.Kind = "manual" if task.start else "scheduled"
         log.begin(history.Refit(task.station, "hourly", kind, task.end, True, task.reason))
-        try:
+        with log.isolating(task.station):
             decision = _fit_station(log, task, record)
-        except Exception as error:
-            log.fail(task.station, describe(error))
-        else:
             if not task.start:
                 word = "kept" if champion == decision.model else "replaced"
                 log.decide(replace(decision, decision=word) if champion else decision)

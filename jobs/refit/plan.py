@@ -17,9 +17,10 @@ from ..data import periods, register, spans
 from ..data.changes import Cause
 from ..incremental import Dependencies, Driver, Reason, Step
 from ..runs import Context
+from .drifted import drift_spans
 from .history import Kind
 from .station import CONTENDERS
-from .tasks import RefitTask, current_champions, drift_spans
+from .tasks import RefitTask, current_champions
 
 CAUSES: tuple[Cause, ...] = ("load", "undo", "station", "check", "override", "drift")
 _REASONS: dict[Reason, str] = {

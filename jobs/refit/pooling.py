@@ -18,11 +18,11 @@ from ...solar.site import Site
 from ...solar.variables import INPUTS, RADIATION
 from ...sql.store import Store, query
 from ..data import register
-from ..runs import describe
 from ..settings.refit import RefitSettings
+from .drifted import DriftSpan, without_drifted
 from .history import Decision, FitFrames, FitLog, Refit
 from .station import CONTENDERS, as_decision, as_record, fit_named, refitted_pin, whole_catalogue
-from .tasks import DriftSpan, Records, RefitTask, period_on_record, period_rows, without_drifted
+from .tasks import Records, RefitTask, period_on_record, period_rows
 
 POOL_YEARS = 6
 _FLAT_WITHIN = 100.0  # km; beyond it, a neighbour's weight falls off with distance
@@ -125,15 +125,13 @@ def pool_batch(batch: PooledBatch) -> FitFrames:
     log, records, settings = FitLog(), batch.records.split(), batch.settings
     for task in batch.tasks:
         station = task.refit.station
-        try:
+        with log.isolating(station):
             members = [
                 member_table(records[name][0], batch.spans.get(name, ()), end, settings)
                 for name, end in task.ends.items()
             ]
             own = records[station][0].between(date.min, task.refit.end)
             _enter_pooled(log, task, members, own, settings)
-        except Exception as error:
-            log.fail(station, describe(error))
     return log.to_frames()
 
 

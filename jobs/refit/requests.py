@@ -15,7 +15,8 @@ from ...sql.store import Store
 from ..data import register
 from ..runs import Context
 from . import plan
-from .tasks import Records, RefitTask, current_champions, drift_spans, read_records
+from .drifted import drift_spans
+from .tasks import Records, RefitTask, current_champions, read_records
 
 
 @dataclass(frozen=True)

@@ -18,18 +18,10 @@ from ...solar.geometry import Dates
 from ...solar.variables import RADIATION
 from ..data import periods
 from ..data.series import LONG_TERM_END
-from ..runs import describe
 from ..settings.refit import RefitSettings
+from .drifted import awaiting_data
 from .history import Decision, FitFrames, FitLog, FitRecord, Refit
-from .tasks import (
-    CurrentChampions,
-    Records,
-    RefitTask,
-    awaiting_data,
-    period_on_record,
-    period_rows,
-    training,
-)
+from .tasks import CurrentChampions, Records, RefitTask, period_on_record, period_rows, training
 
 SHORT_RECORD_MODELS = ("angstrom_prescott", "supit_van_kappel", "hargreaves", "humidity_linear")
 """The only models that may be champion with under ten months of data."""
@@ -54,10 +46,8 @@ def refit_batch(batch: RefitBatch) -> FitFrames:
     """Carry out each task. A station that fails leaves nothing but its error."""
     log, records = FitLog(), batch.records.split()
     for task in batch.tasks:
-        try:
+        with log.isolating(task.station):
             _replay(log, task, *records[task.station], batch.settings)
-        except Exception as error:
-            log.fail(task.station, describe(error))
     return log.to_frames()
 
 
@@ -104,24 +94,22 @@ def _refit(
     if task.kind != "manual" and len(days.dates):
         closed = periods.last_complete(days.dates[-1].item(), "month")
         days = days.between(date.min, task.end if task.resolution == "daily" else closed)
-    task, current = awaiting_data(task, days), task.current
+    current, task = (
+        task.current,
+        replace(task, spans=awaiting_data(days.between(date.min, task.end), task.spans)),
+    )
     rules = training(task, period_rows(task, days, months), settings)
     whole = _whole_catalogue_due(task, settings)
     routine = [*(whole_catalogue() if whole else CONTENDERS), *filter(None, [current.pinned])]
     fitted = fit_named(task.models or routine, rules)
     choices = _contest(task, fitted, rules, settings)
+    daily = task.resolution == "daily"
     if task.kind == "manual":
         # A user's own refit is an experiment, which only fills a vacancy. Means of the daily
-        # estimates are no vacancy: they are better than a monthly fit, and stay up to date.
-        taken = (
-            current.models or current.pooled
-            if task.resolution == "daily"
-            else not len(months.dates)
-        )
+        # estimates leave none: they are better than a monthly fit, and stay up to date.
+        taken = current.models | current.pooled if daily else not len(months.dates)
         choices = [c for c in choices if not taken and c.input_set not in current.models]
-    calibrated = (
-        bool(choices) and task.resolution == "daily" and rules.covers_the_year(rules.usable)
-    )
+    calibrated = daily and bool(choices) and rules.covers_the_year(rules.usable)
     if not calibrated:  # its neighbours know the other seasons better
         choices = [choice for choice in choices if choice.input_set not in current.pooled]
 
@@ -135,9 +123,8 @@ def _refit(
     }
     chosen = {choice.input_set: choice.winner.name for choice in choices}
     if task.kind != "manual":
-        for input_set in sorted(
-            {*current.models, *(current.pooled if calibrated else ())} - {*chosen}
-        ):
+        before = current.models | current.pooled if calibrated else current.models
+        for input_set in sorted(before.keys() - chosen.keys()):
             log.decide(Decision(input_set, "retired", "No plausible model of its own remains."))
         choices += refitted_pin(current, fitted) if calibrated or not current.pooled else []
     for choice in choices:

@@ -7,9 +7,10 @@ from ..data import periods, register
 from ..incremental import Step
 from ..runs import Context
 from . import plan
+from .drifted import drift_spans
 from .history import FitFrames
 from .pooling import PooledBatch, PooledTask, find_pools, pool_batch
-from .tasks import RefitTask, current_champions, drift_spans, read_records
+from .tasks import RefitTask, current_champions, read_records
 
 _STEP = Step("refit_pooled", {"daily": plan.CAUSES})
 

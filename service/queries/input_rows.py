@@ -9,7 +9,7 @@ import polars as pl
 
 from ...jobs.data import estimates, register
 from ...jobs.data.series import LONG_TERM_END
-from ...jobs.refit import pooling, tasks
+from ...jobs.refit import drifted, pooling, tasks
 from ...jobs.refit.station import CONTENDERS
 from ...jobs.runs import Context
 from ...quality.checks.flags import screened
@@ -89,7 +89,7 @@ def _from_neighbours(
     pool = pooling.find_pools(store, {"": rows.site}, sunny, settings).get("", ())
     if not pool:
         return [], ""
-    names, spans = [name for name, _ in pool], tasks.drift_spans(store)
+    names, spans = [name for name, _ in pool], drifted.drift_spans(store)
     records = tasks.read_records(store, register.sites(store, names), "daily").split()
     end = source.as_of or date.max
     members = [pooling.member_table(records[n][0], spans.get(n, ()), end, settings) for n in names]

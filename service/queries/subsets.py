@@ -10,7 +10,7 @@ import numpy as np
 import polars as pl
 
 from ...jobs.data import series
-from ...jobs.refit import requests, tasks
+from ...jobs.refit import drifted, requests, tasks
 from ...jobs.runs import Context
 from ...solar.daily import catalogue
 from ...solar.daily.prediction import Series
@@ -59,7 +59,7 @@ def sample(
     """Return the rows to search. The default basis is days, or months where there are no days."""
     store, sites = context.store, requests.chosen_sites(context, [station])
     days, months = tasks.read_records(store, sites, "monthly").split()[station]
-    days = tasks.without_drifted(days, tasks.drift_spans(store).get(station, ()))
+    days = drifted.without_drifted(days, drifted.drift_spans(store).get(station, ()))
     require_choice("basis", basis, get_args(Basis))
     chosen = cast(Basis, basis or ("daily" if len(days.dates) else "monthly"))
     resolution: FitResolution = "monthly" if "month" in chosen else "daily"

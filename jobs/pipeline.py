@@ -1,6 +1,8 @@
 """`run`: every job in turn, for whatever is new."""
 
+from collections.abc import Callable, Sequence
 from datetime import date
+from functools import partial
 
 from .check.job import check
 from .data import register
@@ -12,20 +14,23 @@ from .refit.job import backfill, refit, refit_as_asked
 from .refit.requests import Request
 from .runs import Context, Run
 
+Job = Callable[[Context], Run]
+JOBS: dict[str, Sequence[Job]] = {
+    "update": (check, partial(refit, first_fits_only=True), fill),
+    "drift": (check, drift, fill),
+    "refit": (check, drift, refit, refit_hourly, fill),
+}
+"""What each scheduled job runs. `update` is what new data needs at once."""
 
-def run(context: Context) -> list[Run]:
-    """Check, look for drift, refit and fill."""
+
+def run(context: Context, jobs: Sequence[Job] = JOBS["refit"]) -> list[Run]:
+    """Run the jobs in turn: by default check, drift, refit and fill."""
     runs = []
-    for job in (check, drift, refit, refit_hourly, fill):
+    for job in jobs:
         runs.append(job(context))
         # Each job reads other tables, and DuckDB would come to hold the whole file in memory.
         context.store.release_cache()
     return runs
-
-
-def after_load(context: Context) -> list[Run]:
-    """What new data needs at once: checks, a first fit for a station with none, and fills."""
-    return [check(context), refit(context, first_fits_only=True), fill(context)]
 
 
 def drift_on_request(context: Context, *, force: bool) -> list[Run]:

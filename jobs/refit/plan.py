@@ -10,6 +10,7 @@ from datetime import date, timedelta
 
 import polars as pl
 
+from ...solar.daily.table import FitResolution
 from ...solar.fitting.training import LEAST_DAYS
 from ...solar.site import Site
 from ...sql.store import Store, query
@@ -17,10 +18,9 @@ from ..data import periods, register, spans
 from ..data.changes import Cause
 from ..incremental import Dependencies, Driver, Reason, Step
 from ..runs import Context
-from .drifted import drift_spans
 from .history import Kind
 from .station import CONTENDERS
-from .tasks import RefitTask, current_champions
+from .tasks import CurrentChampions, RefitTask, current_champions, new_tasks
 
 CAUSES: tuple[Cause, ...] = ("load", "undo", "station", "check", "override", "drift")
 _REASONS: dict[Reason, str] = {
@@ -135,49 +135,31 @@ class Planner:
             # A station that has lost its radiation gets a last refit, which retires its champions.
             ends = {name: end for name, end in last_ends.items() if name in self.sites} | ends
             why = reasons(pending, ends, last_ends)
-        drifted = drift_spans(store)
+        whole = {
+            name: refit.catalogue_end for name, refit in last.items() if name not in self.forced
+        }
         return [
-            RefitTask(
-                name,
-                self.sites[name],
-                "scheduled",
-                reason,
-                ends[name],
-                catalogue_end=last[name].catalogue_end
-                if name in last and name not in self.forced
-                else None,
-                current=current[name],
-                spans=drifted.get(name, ()),
-            )
-            for name, reason in why.items()
+            replace(task, end=ends[task.station], catalogue_end=whole.get(task.station))
+            for task in self._tasks("daily", why)
         ]
 
     def monthly(self) -> list[RefitTask]:
         """The refits that are due at stations with loaded monthly means of radiation."""
-        store = self.context.store
-        measuring = spans.extents(store, "monthly").filter("radiation")["station"]
+        measuring = spans.extents(self.context.store, "monthly").filter("radiation")["station"]
         closed = {n: periods.last_complete(r.last_day, "month") for n, r in self.records.items()}
         pending = self.pending(_MONTHLY, {n: closed.get(n) for n in measuring if n in self.sites})
-        names = {
-            name
-            for name, resolution, first in pending.select(
-                "station", "resolution", "first_date"
-            ).rows()
+        changed = pending.select("station", "resolution", "first_date").sort("station")
+        why = {
+            name: "asked for" if name in self.forced else "its monthly means changed"
+            for name, resolution, first in changed.iter_rows()
             if name in self.sites and (resolution != "daily" or first <= closed.get(name, date.max))
         }
-        current, drifted = current_champions(store, sorted(names), "monthly"), drift_spans(store)
-        return [
-            RefitTask(
-                name,
-                self.sites[name],
-                "scheduled",
-                "asked for" if name in self.forced else "its monthly means changed",
-                resolution="monthly",
-                current=current[name],
-                spans=drifted.get(name, ()),
-            )
-            for name in sorted(names)
-        ]
+        return self._tasks("monthly", why)
+
+    def _tasks(self, resolution: FitResolution, why: Mapping[str, str]) -> list[RefitTask]:
+        sites = {name: self.sites[name] for name in why}
+        tasks = new_tasks(self.context.store, sites, "scheduled", resolution)
+        return [replace(task, reason=why[task.station]) for task in tasks]
 
 
 def backfill_tasks(
@@ -189,7 +171,7 @@ def backfill_tasks(
         "select station, period_end from kept.refits"
         " where resolution = 'daily' and kind in ('scheduled', 'backfill')"
     )
-    refitted, drifted = set(done.iter_rows()), drift_spans(store)
+    refitted = set(done.iter_rows())
     records, in_use = record_ends(store), last_refits(store, "scheduled")
     measured = store.read(
         query("refit/measured_periods"),
@@ -197,14 +179,16 @@ def backfill_tasks(
         period=period,
         least=_FIRST_BACKFILL_DAYS,
     )
+    starts = dict(measured.group_by("station").agg("start").iter_rows())
     found = []
-    for name, starts in sorted(measured.group_by("station").agg("start").iter_rows()):
-        if name not in in_use:
-            continue
+    for task in new_tasks(
+        store, {n: s for n, s in sites.items() if n in in_use and n in starts}, "backfill"
+    ):
+        name = task.station
         start = max(first, (records[name].first_measured or first) + _FIRST_BACKFILL)
-        ends = (periods.end_of(day, period) for day in starts)
+        ends = (periods.end_of(day, period) for day in starts[name])
         wanted = (day for day in ends if start <= day <= min(last, in_use[name].period_end))
         if missing := tuple(day for day in wanted if (name, day) not in refitted):
-            task = RefitTask(name, sites[name], "backfill", "replay of the schedule")
-            found.append(replace(task, backfill=missing, spans=drifted.get(name, ())))
+            task = replace(task, reason="replay of the schedule", current=CurrentChampions())
+            found.append(replace(task, backfill=missing))
     return found

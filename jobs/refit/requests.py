@@ -1,9 +1,8 @@
 """Turns a user's request for a refit or a comparison into tasks."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
-from functools import cache
 from typing import Literal, get_args
 
 from ...solar.daily import catalogue
@@ -15,8 +14,7 @@ from ...sql.store import Store
 from ..data import register
 from ..runs import Context
 from . import plan
-from .drifted import drift_spans
-from .tasks import Records, RefitTask, current_champions, read_records
+from .tasks import Records, RefitTask, new_tasks, read_records
 
 
 @dataclass(frozen=True)
@@ -86,24 +84,16 @@ def as_tasks(context: Context, request: Request) -> list[RefitTask]:
     resolution, period = request.resolution, request.period
     assert resolution != "hourly"
     models = tuple(map(catalogue.proper_name, request.models))
-    drifted, with_days = drift_spans(store), plan.record_ends(store)
-    current = cache(lambda chosen: current_champions(store, list(sites), chosen))
-    tasks = []
-    for name, site in sites.items():
-        chosen: FitResolution = resolution or ("daily" if name in with_days else "monthly")
-        task = RefitTask(
-            name,
-            site,
-            "manual" if models or period or name in with_days else "scheduled",
-            "asked for",
-            end=period[1] if period else date.max,
-            start=period[0] if period else None,
-            resolution=chosen,
-            models=models,
-            current=current(chosen)[name],
-            spans=drifted.get(name, ()),
-        )
-        tasks.append(task)
+    start, end = period or (None, date.max)
+    days, tasks = plan.record_ends(store), []
+    chosen = {name: resolution or ("daily" if name in days else "monthly") for name in sites}
+    for each in dict.fromkeys(chosen.values()):
+        for task in new_tasks(
+            store, {n: sites[n] for n in sites if chosen[n] == each}, "manual", each
+        ):
+            routine = not (models or period or task.station in days)
+            task = replace(task, kind="scheduled") if routine else task
+            tasks.append(replace(task, start=start, end=end, models=models))
     return tasks
 
 

@@ -19,7 +19,7 @@ from ...solar.variables import RADIATION
 from ...sql.store import Store
 from ..data import champions, record, series
 from ..settings.refit import RefitSettings
-from .drifted import DriftSpan, levels, without_drifted
+from .drifted import DriftSpan, drift_spans, levels, without_drifted
 from .history import Kind
 
 
@@ -49,18 +49,18 @@ class RefitTask:
     station: str
     site: Site
     kind: Kind
-    reason: str
+    resolution: FitResolution
+    current: CurrentChampions
+    spans: tuple[DriftSpan, ...]
+    reason: str = "asked for"
     end: date = date.max
     start: date | None = None
     """With a start, exactly that period is fitted."""
-    resolution: FitResolution = "daily"
     models: tuple[str, ...] = ()
     """The models that a user asked for; none means the catalogue or the contenders."""
     catalogue_end: date | None = None
     """The end of the last period for which the whole catalogue was fitted; None to fit it now."""
     backfill: tuple[date, ...] = ()
-    current: CurrentChampions = field(default_factory=CurrentChampions)
-    spans: tuple[DriftSpan, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -105,14 +105,15 @@ def current_champions(
     return found
 
 
-def _windows(settings: RefitSettings) -> Windows:
-    return Windows(
-        settings.long_window_years,
-        settings.short_window_years,
-        settings.half_life_years,
-        settings.level_half_life_years,
-        settings.margin_percent / 100,
-    )
+def new_tasks(
+    store: Store, sites: dict[str, Site], kind: Kind, resolution: FitResolution = "daily"
+) -> list[RefitTask]:
+    """A task for each station's whole record, with its champions and its drift events."""
+    current, spans = current_champions(store, list(sites), resolution), drift_spans(store)
+    return [
+        RefitTask(name, site, kind, resolution, current[name], spans.get(name, ()))
+        for name, site in sites.items()
+    ]
 
 
 def period_on_record(task: RefitTask, dates: Dates) -> tuple[date | None, date | None]:
@@ -151,4 +152,7 @@ def training(task: RefitTask, rows: Series, settings: RefitSettings) -> Training
     allowed = rows.dates <= np.datetime64(task.end)
     if task.start:
         return Training(table, allowed & (rows.dates >= np.datetime64(task.start)))
-    return Training(table, allowed, _windows(settings), levels(rows, task.spans))
+    half_lives = settings.half_life_years, settings.level_half_life_years
+    lengths = settings.long_window_years, settings.short_window_years
+    windows = Windows(*lengths, *half_lives, settings.margin_percent / 100)
+    return Training(table, allowed, windows, levels(rows, task.spans))

@@ -1,6 +1,7 @@
 """Keeps the pooled champions up to date at stations with no year of radiation of their own."""
 
 from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 
 from .. import workers
 from ..data import periods, register
@@ -10,7 +11,7 @@ from . import plan
 from .drifted import drift_spans
 from .history import FitFrames
 from .pooling import PooledBatch, PooledTask, find_pools, pool_batch
-from .tasks import RefitTask, current_champions, read_records
+from .tasks import new_tasks, read_records
 
 _STEP = Step("refit_pooled", {"daily": plan.CAUSES})
 
@@ -34,9 +35,11 @@ def pooled_tasks(planner: plan.Planner) -> list[PooledTask]:
     }
     pending = planner.pending(_STEP, {n: (ends[n], pools.get(n), members[n]) for n in records})
     due = plan.reasons(pending, ends, {})
-    current, last = current_champions(store, list(due), "daily"), plan.last_refits(store, "pooled")
-    tasks = []
-    for name in (name for name in due if name in pools or current[name].pooled):
+    last, tasks = plan.last_refits(store, "pooled"), []
+    for task in new_tasks(store, {name: sites[name] for name in due}, "pooled"):
+        name = task.station
+        if name not in pools and not task.current.pooled:
+            continue
         refits = members[name].values()
         if name in planner.forced:
             reason = "asked for"
@@ -46,7 +49,7 @@ def pooled_tasks(planner: plan.Planner) -> list[PooledTask]:
             reason = "its neighbours were refitted"
         else:
             reason = "its own record or its pool of neighbours changed"
-        task = RefitTask(name, sites[name], "pooled", reason, ends[name], current=current[name])
+        task = replace(task, reason=reason, end=ends[name])
         member_ends = {other: refit.period_end for other, refit in members[name].items()}
         tasks.append(PooledTask(task, pools.get(name, ()), member_ends))
     return tasks

@@ -10,24 +10,14 @@ from ..runs import Context, Run
 Work = Callable[[Context], list[Run]]
 
 
-def _drift(context: Context) -> list[Run]:
-    from ..check.job import check
-    from ..drift.job import drift
-    from ..fill.job import fill
-
-    return [check(context), drift(context), fill(context)]
-
-
-def _pipeline(context: Context, *, whole: bool) -> list[Run]:
+def _in_pipeline(name: str, context: Context) -> list[Run]:
     from .. import pipeline  # a backup need not wait for the science to be imported
 
-    return pipeline.run(context) if whole else pipeline.after_load(context)
+    return pipeline.run(context, pipeline.JOBS[name])
 
 
 TASKS: dict[str, Work] = {
-    "update": partial(_pipeline, whole=False),
-    "drift": _drift,
-    "refit": partial(_pipeline, whole=True),  # so that nothing unchecked or drifting trains a fit
+    **{name: partial(_in_pipeline, name) for name in ("update", "drift", "refit")},
     "snapshot": lambda context: [backup.snapshot(context)],
     "backup": lambda context: [backup.backup(context)[0]],
 }

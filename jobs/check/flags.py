@@ -1,12 +1,15 @@
 """Keeps the stored flags in step with checks and verdicts, writing only what differs."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 
 import polars as pl
 
 from ...solar.variables import Resolution
 from ...sql.store import Store, query
-from ..data import spans
+from ..data import changes, spans
+from ..load.derive import derive_days
+from ..runs import Run
 
 OPERATOR = "operator"
 _IDENTITY = ["station", "date", "time", "variable", "check_name", "severity", "value"]
@@ -40,20 +43,26 @@ def replace(
     store.insert("kept.flags", new.with_columns(resolution=pl.lit(resolution), run_id=run_id))
 
 
-def in_force(store: Store, resolution: Resolution, within: pl.DataFrame) -> pl.DataFrame:
-    """Each flagged value within the spans, with the worst `severity` in force."""
-    return store.read(
-        "select station, date, time, variable, min(severity) as severity"
-        f" from kept.flags_in_force {_WITHIN} group by all",
-        within=within,
-        resolution=resolution,
-    )
+@contextmanager
+def logged(
+    store: Store, resolution: Resolution, within: pl.DataFrame, run: Run, cause: changes.Cause
+) -> Iterator[list[str]]:
+    """After the block has changed flags or verdicts within the spans, log what that altered.
 
-
-def changed_days(before: pl.DataFrame, after: pl.DataFrame, resolution: Resolution) -> pl.DataFrame:
-    """The spans in which two results of `in_force` differ, as the change log takes them."""
+    The list that it gives then holds the severity of each value that is newly flagged.
+    """
+    worst = "select station, date, time, variable, min(severity) as severity"
+    sql = f"{worst} from kept.flags_in_force {_WITHIN} group by all"
+    before, new = store.read(sql, within=within, resolution=resolution), list[str]()
+    yield new
+    _apply_rejections(store, resolution, within, run.run_id)
+    after = store.read(sql, within=within, resolution=resolution)
+    new += after.join(before, on=after.columns, how="anti", nulls_equal=True)["severity"]
     differing = pl.concat([before, after]).unique(keep="none")
-    return spans.of_days(differing).with_columns(resolution=pl.lit(resolution))
+    altered = spans.of_days(differing).with_columns(resolution=pl.lit(resolution))
+    changes.record(store, altered, cause)
+    if resolution == "hourly":
+        derive_days(store, altered, cause)
 
 
 def values(
@@ -72,7 +81,7 @@ def values(
     )
 
 
-def apply_rejections(
+def _apply_rejections(
     store: Store, resolution: Resolution, within: pl.DataFrame, run_id: int | None
 ) -> None:
     """Flag the values within the spans that operators' rejections cover."""

@@ -12,7 +12,6 @@ from ...sql.store import Store, query
 from .. import incremental, workers
 from ..data import blocks, changes, spans
 from ..incremental import Dependencies, Step
-from ..load.derive import derive_days
 from ..runs import Context, Run
 from . import flags, inputs
 from .results import NOUNS, Results
@@ -65,27 +64,23 @@ def _check(
     """Bring one resolution's flags up to date, and log the spans in which they changed."""
     store, resolution = context.store, network.resolution
     affected = inputs.affected_spans(resolution, pending)
-    years = spans.merged(spans.whole_years(affected))
-    before = flags.in_force(store, resolution, years)
-    store.execute(query("check/drop_orphan_flags"), resolution=resolution, extents=network.extents)
-    if resolution == "daily":
-        store.execute(query("check/drop_orphan_months"), extents=network.extents)
     stored = spans.clipped(affected, network.extents)
     batches = blocks.batches(context, stored, network.sites, 24 if resolution == "hourly" else 1)
     tasks = (inputs.read(store, network, batch) for batch in batches)
-    name = f"Checking {NOUNS[resolution]}s"
-    for found, failures in workers.map_batches(context, name, _inspect, tasks, len(batches)):
-        run.failures |= failures
-        for outcome in found:
-            _store(store, resolution, outcome, run)
-            results.add(resolution, outcome)
-    flags.apply_rejections(store, resolution, affected, run.run_id)
-    after = flags.in_force(store, resolution, years)
-    results.count_new(before, after, spans.names(pending))
-    altered = flags.changed_days(before, after, resolution)
-    changes.record(store, altered, "check")
-    if resolution == "hourly" and altered.height:
-        derive_days(store, altered)
+    name, years = f"Checking {NOUNS[resolution]}s", spans.merged(spans.whole_years(affected))
+    with flags.logged(store, resolution, years, run, "check") as severities:
+        store.execute(
+            query("check/drop_orphan_flags"), resolution=resolution, extents=network.extents
+        )
+        if resolution == "daily":
+            store.execute(query("check/drop_orphan_months"), extents=network.extents)
+        for found, failures in workers.map_batches(context, name, _inspect, tasks, len(batches)):
+            run.failures |= failures
+            for outcome in found:
+                _store(store, resolution, outcome, run)
+                results.add(resolution, outcome)
+    results.new_flags.update(severities)
+    results.stations.update(pending["station"])
 
 
 def _inspect(batch: CheckBatch) -> tuple[list[SuiteResult], dict[str, str]]:

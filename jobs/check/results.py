@@ -1,7 +1,7 @@
 """Adds up how each check fared in a run, stores that, and sums it up for the user."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 
 import polars as pl
@@ -23,9 +23,9 @@ class Results:
 
     def __init__(self) -> None:
         self._rows: Counter[Resolution] = Counter()
-        self._new_flags: Counter[str] = Counter()
+        self.new_flags: Counter[str] = Counter()
         self._checks: dict[tuple[Suite, Check], CheckResult] = {}
-        self._stations: set[str] = set()
+        self.stations: set[str] = set()
         self._faulty: set[str] = set()
 
     def add(self, resolution: Resolution, outcome: SuiteResult) -> None:
@@ -44,12 +44,6 @@ class Results:
             self._rows[resolution] += outcome.rows
             faults = faults.filter(check_name="clock")
         self._faulty.update(faults["station"].unique())
-
-    def count_new(self, before: pl.DataFrame, after: pl.DataFrame, stations: Sequence[str]) -> None:
-        """Count the values that were newly flagged, given these stations' flags in force."""
-        new = after.join(before, on=after.columns, how="anti", nulls_equal=True)
-        self._new_flags.update(dict(new["severity"].value_counts().rows()))
-        self._stations.update(stations)
 
     def store(self, store: Store, run: Run) -> str:
         """Append a row for each check to `check_results`, and return the run's summary."""
@@ -73,11 +67,11 @@ class Results:
         schema = store.read("from kept.check_results limit 0").schema
         store.insert("kept.check_results", pl.DataFrame(rows, schema))
         sizes = " and ".join(counted(n, NOUNS[name]) for name, n in self._rows.items() if n)
-        stations = counted(len(self._stations - set(run.failures)), "station")
+        stations = counted(len(self.stations - set(run.failures)), "station")
         summary = (
             f"Checked {sizes or 'no rows'} for {stations}: "
-            f"{counted(self._new_flags['rejected'], 'value')} newly rejected, "
-            f"{self._new_flags['suspect']:,} newly suspect."
+            f"{counted(self.new_flags['rejected'], 'value')} newly rejected, "
+            f"{self.new_flags['suspect']:,} newly suspect."
         )
         return " ".join([summary, *self._warnings(store)])
 

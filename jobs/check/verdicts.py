@@ -1,7 +1,7 @@
 """Operators' verdicts on values. They are kept for good, and outrank every check."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from typing import Literal
@@ -11,8 +11,7 @@ import polars as pl
 from ...solar.errors import HeliofitError, NotFoundError, did_you_mean
 from ...solar.variables import VARIABLES, Resolution
 from ...sql.store import Store
-from ..data import changes, register, spans
-from ..load.derive import derive_days
+from ..data import register, spans
 from ..runs import Context, Run, counted, recorded
 from . import flags
 
@@ -32,6 +31,9 @@ class Span:
     @property
     def frame(self) -> pl.DataFrame:
         return pl.DataFrame([(self.station, self.first, self.last)], spans.COLUMNS, orient="row")
+
+    def logged(self, store: Store, run: Run) -> AbstractContextManager[object]:
+        return flags.logged(store, self.resolution, self.frame, run, "override")
 
     def __str__(self) -> str:
         if self.time:
@@ -59,7 +61,7 @@ def decide(
     if not reason.strip():
         raise HeliofitError("A verdict needs a reason, which is kept with it. Give --reason.")
     seen = {name: _values(store, span, name) for name in variables}
-    with recorded(context, "verdict") as run, _logged(store, span, run):
+    with recorded(context, "verdict") as run, span.logged(store, run):
         first_id = store.next_id("kept.verdicts", "verdict_id")
         for verdict_id, (variable, values) in enumerate(seen.items(), first_id):
             row = span.frame.with_columns(
@@ -95,7 +97,7 @@ def withdraw(context: Context, verdict_id: int) -> None:
     if withdrawn_at:
         raise HeliofitError(f"Verdict {verdict_id} was withdrawn on {withdrawn_at:%Y-%m-%d}.")
     span = Span(*where)
-    with recorded(context, "verdict") as run, _logged(store, span, run):
+    with recorded(context, "verdict") as run, span.logged(store, run):
         store.execute(
             "update kept.verdicts set withdrawn_at = now() where verdict_id = $id", **this
         )
@@ -112,16 +114,3 @@ def _values(store: Store, span: Span, variable: str) -> pl.DataFrame:
             f"There is no {span.resolution} {variable} {span}. Check the dates and --resolution."
         )
     return values
-
-
-@contextmanager
-def _logged(store: Store, span: Span, run: Run) -> Iterator[None]:
-    """After the block has changed verdicts, bring the flags in line and log what that altered."""
-    before = flags.in_force(store, span.resolution, span.frame)
-    yield
-    flags.apply_rejections(store, span.resolution, span.frame, run.run_id)
-    after = flags.in_force(store, span.resolution, span.frame)
-    altered = flags.changed_days(before, after, span.resolution)
-    changes.record(store, altered, "override")
-    if span.resolution == "hourly":
-        derive_days(store, altered, "override")

@@ -69,7 +69,7 @@ def by_place(stations: Sequence[str], places: Mapping[str, Site]) -> list[str]:
     return sorted(stations, key=along_z_curve)
 
 
-def some(stations: Sequence[str]) -> str:
+def some(stations: Sequence[str] | pl.Series) -> str:
     """The first few ids as text, with a count of the others."""
     more = f" and {len(stations) - _NAMED:,} more" if len(stations) > _NAMED else ""
     return ", ".join(stations[:_NAMED]) + more

@@ -9,7 +9,7 @@ import polars as pl
 
 from ...solar.site import Site
 from ...solar.variables import RADIATION, Resolution
-from ...sql.store import Store, query
+from ...sql.store import query
 from .. import incremental, workers
 from ..data import blocks, changes, register, spans
 from ..incremental import Dependencies, Driver, Step
@@ -95,7 +95,7 @@ def _refill(
     for (found, failures), batch in zip(results, batches, strict=True):
         run.failures |= failures
         done = pl.concat(batch).filter(~pl.col("station").is_in(list(failures)))
-        _delete(store, resolution, done)
+        store.execute(query("fill/drop_fills"), done=done, resolution=resolution)
         if found:
             rows = pl.concat(found, how="diagonal_relaxed").sort(daily.KEY)
             rows = rows.filter(~pl.col("station").is_in(list(failures)))
@@ -105,15 +105,6 @@ def _refill(
             tally = rows.group_by("variable", "source").len().rows()
             counts.update({(variable, source): count for variable, source, count in tally})
     return counts
-
-
-def _delete(store: Store, resolution: Resolution, done: pl.DataFrame) -> None:
-    store.execute(
-        "delete from kept.fills as f using done as w where resolution = $resolution"
-        " and f.station = w.station and f.date between w.first_date and w.last_date",
-        done=done,
-        resolution=resolution,
-    )
 
 
 def _fill_batch(batch: Sequence[_Input]) -> tuple[list[pl.DataFrame], dict[str, str]]:

@@ -9,12 +9,12 @@ from ...readers.detect.headers import PLACE_ROLES, POSITION, squeezed
 from ...readers.stations import StationList
 from ...solar.errors import HeliofitError
 from ...sql.store import Store, query
+from ..data import register
 from ..runs import Context, counted, recorded
 from . import derive
 
 _SHAPES_RESULTS = (*POSITION, "climate", "utc_offset")
 _FAR = 0.05  # degrees, about 5 km
-_NAMED = 5
 
 
 def import_list(context: Context, listed: StationList, name: str) -> pl.DataFrame:
@@ -126,7 +126,9 @@ def enter(
     if count := both.filter(placed).height:
         remarks.append(f"Registered the position of {counted(count, 'station')}.")
     if len(far):
-        remarks.append(f"The file places {some(far)} elsewhere than the register, which was kept.")
+        remarks.append(
+            f"The file places {register.some(far)} elsewhere than the register, which was kept."
+        )
     return rows.height, remarks
 
 
@@ -143,18 +145,19 @@ def forget(store: Store, load_id: int, stations: Sequence[str]) -> None:
 
 def gaps(store: Store, stations: Sequence[str], *, hourly: bool) -> Iterator[str]:
     """Yield what the register lacks for work on these stations."""
-    register = store.read("from kept.stations order by station")
-    ours = register.filter(pl.col("station").is_in(stations))
+    known = store.read("from kept.stations order by station")
+    ours = known.filter(pl.col("station").is_in(stations))
     advice = "`heliofit stations import FILE` adds it."
     if len(lacking := ours.filter(pl.col("latitude").is_null())["station"]):
         yield (
-            f"No latitude is known for {some(lacking)}: the rows are kept, but nothing is fitted "
-            f"until {advice}"
+            f"No latitude is known for {register.some(lacking)}: the rows are kept, but nothing "
+            f"is fitted until {advice}"
         )
-        yield from _lookalikes(lacking, register["station"])
+        yield from _lookalikes(lacking, known["station"])
     unplaced = ours.filter(pl.col("longitude").is_null(), pl.col("utc_offset").is_null())["station"]
     if hourly and len(unplaced):
-        yield f"No longitude is known for {some(unplaced)}, so hours make no days until {advice}"
+        names = register.some(unplaced)
+        yield f"No longitude is known for {names}, so hours make no days until {advice}"
 
 
 def _lookalikes(unplaced: pl.Series, known: pl.Series) -> Iterator[str]:
@@ -169,8 +172,3 @@ def _lookalikes(unplaced: pl.Series, known: pl.Series) -> Iterator[str]:
                 "this load and mend the id, or give --station."
             )
             return
-
-
-def some(stations: pl.Series) -> str:
-    more = f" and {len(stations) - _NAMED:,} more" if len(stations) > _NAMED else ""
-    return ", ".join(stations.head(_NAMED)) + more

@@ -5,7 +5,7 @@ The drift and refit jobs cannot: they see only stations with a position, and def
 
 from collections.abc import Sequence
 
-from ...sql.store import Store
+from ...sql.store import Store, query
 from ..drift.stored_events import EventWriter, read_events
 from ..refit import history
 from ..runs import Context, Run, counted
@@ -51,21 +51,8 @@ def _withdraw_events(store: Store, run: Run, stations: Sequence[str]) -> int:
 
 
 def _retire_champions(context: Context, run: Run, stations: Sequence[str]) -> int:
-    """A station's own fit needs its radiation, a pooled one any row, and a preset the station."""
     store = context.store
-    held = " union all ".join(
-        f"select station, '{table}' as resolution, count(global_radiation) as measured"
-        f" from kept.{table} where station in $stations group by station"
-        for table in ("daily", "hourly", "monthly")
-    )
-    unfounded = store.read(
-        "select station, resolution, input_set, as_of from current_models"
-        " join kept.in_force using (station, resolution, input_set)"
-        f" left join ({held}) using (station, resolution) where station in $stations and case basis"
-        " when 'station' then coalesce(measured, 0) = 0 when 'pooled' then measured is null"
-        " else station not in (select station from kept.stations) end order by all",
-        stations=list(stations),
-    )
+    unfounded = store.read(query("load/unfounded_champions"), stations=list(stations))
     if unfounded.height:
         retired = [history.Decision(name, "retired", _RETIRED) for name in unfounded["input_set"]]
         rows = history.as_rows(history.Decision, retired).hstack(unfounded.drop("input_set"))

@@ -7,7 +7,7 @@ import polars as pl
 from ...solar.errors import HeliofitError, NotFoundError
 from ...solar.variables import BITS, MEASURES, Resolution
 from ...sql.store import Store, query
-from ..data.register import require
+from ..data import register
 from ..runs import Context, Run, counted, recorded
 from . import agency_flags, derive, registration, retraction, stored_rows
 from .stored_rows import KEY
@@ -51,13 +51,13 @@ def undo(context: Context, load_id: int) -> str:
 def remove_station(context: Context, station: str) -> Run:
     """Take a station that has no measurements out of the register."""
     store = context.store
-    require(store, [station])
+    register.require(store, [station])
     held = " union ".join(
         f"select load_id from kept.{table} where station = $station"
         for table in ("daily", "hourly", "monthly", "part_hours")
     )
     if len(loads := store.read(held, station=station)["load_id"]):
-        ids = registration.some(loads.drop_nulls().sort().cast(pl.String))
+        ids = register.some(loads.drop_nulls().sort().cast(pl.String))
         raise HeliofitError(
             f"Station {station!r} has stored measurements, and was kept. First reverse the loads "
             f"that brought them with `heliofit loads undo ID`{f' (ID: {ids})' if ids else ''}."

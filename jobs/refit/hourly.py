@@ -25,6 +25,9 @@ JOB = "refit_hourly"
 _STEP = Step(JOB, {"hourly": plan.CAUSES, "daily": ("drift",)})
 INPUT_SET = "daily_total"
 
+_UNPLACED = (
+    " Hourly shapes wait for the coordinates of {}: add them with `heliofit stations import`."
+)
 _MOST_DAYS = 1096  # a shape has settled long before, and a skyline changes with trees and buildings
 _LOOK_BACK = timedelta(3653)
 _BATCH = 4  # stations; an hourly record is 24 times as long as a daily one
@@ -64,7 +67,8 @@ def refit_hourly(
         records = spans.among(records, stations) if stations else records
         sites = register.sites(store, records["station"].to_list())
         sites = {name: site for name, site in sites.items() if site.longitude is not None}
-        note = _unplaced([name for name in records["station"] if name not in sites])
+        waiting = register.some([name for name in records["station"] if name not in sites])
+        note = waiting and _UNPLACED.format(waiting)
         records = spans.among(records, list(sites))
         if (stations or not whole) and records.is_empty():
             who = f"Station {stations[0]!r} has no" if len(stations) == 1 else "No station has"
@@ -81,11 +85,6 @@ def refit_hourly(
         summary = _carry_out(context, driver.start(), tasks) if tasks else "No hourly refit is due."
         driver.run.summary = summary + note
     return driver.run
-
-
-def _unplaced(names: Sequence[str]) -> str:
-    listed, hint = register.some(names), "add them with `heliofit stations import`"
-    return f" Hourly shapes wait for the coordinates of {listed}: {hint}." if names else ""
 
 
 def _due(
@@ -183,22 +182,17 @@ def _fit_station(log: history.FitLog, task: _HourlyTask, record: HourlyRecord) -
         )
         return log.add(fit), held_out[_RMSE]
 
-    standard = hourly_shapes.split(
-        hours, hourly_shapes.SHAPES[STANDARD].sampled(hours).sum(axis=1), days.totals
-    )
+    published = hourly_shapes.SHAPES[STANDARD].sampled(hours).sum(axis=1)
+    standard = hourly_shapes.split(hours, published, days.totals)
     values = station_shape.fit(hours, days, measured)
     own = hourly_shapes.split(hours, station_shape.weights(hours, days, values[0]), days.totals)
     entries = {
         STANDARD: enter(STANDARD, standard, standard),
         FITTED: enter(FITTED, station_shape.held_out(hours, days, measured), own, values),
     }
-    return _choose(entries, int(scored.sum()))
-
-
-def _choose(entries: dict[str, tuple[int, float]], hours: int) -> history.Decision:
     winner, rival = sorted(entries, key=lambda name: entries[name][1])
     (fit_id, rmse), (_, rival_rmse) = entries[winner], entries[rival]
     reason = f"RMSE {rmse:.4f} MJ/m² on held-out weeks, against {rival_rmse:.4f} for {rival}."
     return history.Decision(
-        INPUT_SET, "first", reason, winner, [fit_id], hours, rmse, rival, rival_rmse
+        INPUT_SET, "first", reason, winner, [fit_id], int(scored.sum()), rmse, rival, rival_rmse
     )

@@ -1,7 +1,7 @@
 """What a worker is told to fit, and how a station's record becomes training data."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import date
 
 import numpy as np
@@ -23,7 +23,7 @@ from .drifted import DriftSpan, drift_spans, levels, without_drifted
 from .history import Kind
 
 
-@dataclass(frozen=True)
+@dataclass
 class CurrentChampions:
     """A station's champions at one resolution."""
 
@@ -95,9 +95,7 @@ def current_champions(
     for station, input_set, model, fit_ids, decision in rows.iter_rows():
         now = found[station]
         if input_set == PINNED:
-            found[station] = replace(
-                now, pinned=model if decision == "pinned" and fit_ids else None
-            )
+            now.pinned = model if decision == "pinned" and fit_ids else None
         elif pooled.intersection(fit_ids):
             now.pooled[input_set] = model
         else:

@@ -137,14 +137,7 @@ def drive(context: Context, job: str) -> Iterator[Driver]:
 
 def is_behind(store: Store, step: Step) -> bool:
     """Whether a change that the step reads was logged after it last ran. This only reads."""
-    return bool(
-        store.value(
-            "select count(*) from kept.changes where resolution || ' ' || cause in $reads and"
-            " revision > (select coalesce(max(revision), 0) from kept.progress where job = $job)",
-            reads=step.keys,
-            job=step.name,
-        )
-    )
+    return bool(store.value(query("incremental/is_behind"), reads=step.keys, job=step.name))
 
 
 def checksum(value: object) -> int:

@@ -51,11 +51,12 @@ def refit_on_request(context: Context, request: Request) -> list[Run]:
 
 
 def _refit_as(context: Context, request: Request) -> Run:
+    period = request.period or (date.min, date.max)
     if request.backfill:
-        return backfill(context, request.stations, *(request.period or (date.min, date.max)))
+        return backfill(context, request.stations, *period)
     if request.resolution == "hourly":
         stations = list(requests.chosen_sites(context, request.stations))
-        return refit_hourly(context, stations, *(request.period or (None, None)))
+        return refit_hourly(context, stations, *period)
     if request.is_experiment:
         return refit_as_asked(context, requests.as_tasks(context, request), pool=request.pool)
     if request.stations or request.force:

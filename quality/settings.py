@@ -3,7 +3,14 @@
 from dataclasses import dataclass, replace
 
 from ..solar.errors import did_you_mean
-from .checks.suites import SUITES, Check, Severity, Suite
+from .checks.evidence import Check, Severity, Suite
+
+
+def suites() -> dict[Suite, tuple[Check, ...]]:
+    """Return the checks. They are imported late, since every command reads the settings."""
+    from .checks.suites import SUITES
+
+    return SUITES
 
 
 @dataclass(frozen=True)
@@ -30,14 +37,14 @@ class Limit:
     """False turns the check off."""
 
     def __post_init__(self) -> None:
-        names = {check.name for checks in SUITES.values() for check in checks}
+        names = {check.name for checks in suites().values() for check in checks}
         if self.check not in names:
             raise ValueError(f"there is no check {self.check!r}.{did_you_mean(self.check, names)}")
         if self.severity not in (None, "suspect", "rejected"):
             raise ValueError(f"severity is suspect or rejected, not {self.severity!r}")
         if self.network and self.station:
             raise ValueError("a limit is for a network or for a station, not for both")
-        changed = [self.applied(check) for suite in SUITES for check in self.targets(suite)]
+        changed = [self.applied(check) for suite in suites() for check in self.targets(suite)]
         if not changed:
             raise ValueError(
                 f"the check {self.check!r} does not apply to {self.variable or 'any variable'} in "
@@ -50,7 +57,7 @@ class Limit:
         """Return the checks of a suite that this changes."""
         found = {
             name: [c for c in checks if c.name == self.check and self.variable in ("", c.variable)]
-            for name, checks in SUITES.items()
+            for name, checks in suites().items()
         }
         chosen = self.suite or next((name for name in found if found[name]), None)
         return found[suite] if suite == chosen else []
@@ -94,7 +101,7 @@ class QualitySettings:
 
 def in_force(suite: Suite, limits: tuple[Limit, ...]) -> list[Check]:
     """Return a suite's checks after these limits, the later of which win."""
-    checks = {check: check for check in SUITES[suite]}
+    checks = {check: check for check in suites()[suite]}
     enabled = dict.fromkeys(checks, True)
     for limit in limits:
         for original in limit.targets(suite):

@@ -72,7 +72,7 @@ def columns_from(table: Any, needed: Sequence[str], optional: Sequence[str] = ()
     return {name: table[name] for name in (*names, *optional, *year) if name in table}
 
 
-class Columns:
+class GivenColumns:
     """A caller's columns, checked, and broadcast against each other into flat arrays."""
 
     def __init__(self, **given: Any) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from . import metrics
-from .arrays import Columns, columns_from
+from .arrays import GivenColumns, columns_from
 from .daily import catalogue
 from .daily import model as models
 from .daily.factors import inputs_of
@@ -65,7 +65,9 @@ def estimate(
     """
     equations = _equations(name, coefficients)
     model = equations[0].model
-    columns = Columns(**columns_from(table, model.inputs), latitude=latitude, altitude=altitude)
+    columns = GivenColumns(
+        **columns_from(table, model.inputs), latitude=latitude, altitude=altitude
+    )
     if model.ridge and columns.resolution != "daily":
         raise HeliofitError(f"{model.name} is a model of single days, and the table holds months.")
     values = np.full(len(columns.dates), np.nan)
@@ -109,7 +111,7 @@ def fit(name: str, table: Any, *, latitude: float, altitude: float = 0.0) -> Fit
     if np.ndim(latitude) or np.ndim(altitude):
         raise HeliofitError("A fit is for one place: latitude and altitude must be single numbers.")
     given = columns_from(table, (RADIATION, *model.required), model.optional)
-    if not (tables := list(Columns(**given, latitude=latitude, altitude=altitude).tables())):
+    if not (tables := list(GivenColumns(**given, latitude=latitude, altitude=altitude).tables())):
         raise HeliofitError("The table has no dated rows.")
     ((_, rows),) = tables
     _require_distinct(rows)

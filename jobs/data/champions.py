@@ -34,14 +34,7 @@ def of_fits(store: Store, stations: Sequence[str], fit_ids: Iterable[int]) -> di
     ids = sorted(set(fit_ids))
     if not ids:
         return {}
-    # Lists of text are slow to turn into Python's, and most fits of a model share their terms.
-    rows = store.read(
-        "select fit_id, model, season, declination, pooled_from is not null,"
-        " array_to_string(terms, ' '), coefficients, interval_shape"
-        " from kept.fits where station in $stations and fit_id in $ids",
-        stations=list(stations),
-        ids=ids,
-    )
+    rows = store.read(query("refit/fit_equations"), stations=list(stations), ids=ids)
     predictors = {}
     for fit_id, name, season, declination, pooled, terms, values, shape in rows.iter_rows():
         equation = Equation(
@@ -136,12 +129,7 @@ def of_model(
 
 def family_of(store: Store, fit_id: int) -> tuple[str, str, list[int]]:
     """A fit's station and resolution, and its id along with that of its other season."""
-    rows = store.read(
-        "select a.station, a.resolution, b.fit_id from kept.fits as a join kept.fits as b"
-        " using (refit_id, model) where a.fit_id = $id"
-        " and (a.season = 'year') = (b.season = 'year') order by b.fit_id",
-        id=fit_id,
-    )
+    rows = store.read(query("refit/fit_seasons"), id=fit_id)
     if rows.is_empty() or rows["resolution"][0] == "hourly":
         raise NotFoundError(f"There is no daily or monthly fit {fit_id}. See the view `fits`.")
     return rows["station"][0], rows["resolution"][0], rows["fit_id"].to_list()

@@ -53,15 +53,12 @@ _Batch = list[tuple[_HourlyTask, HourlyRecord, str | None]]
 
 
 def refit_hourly(
-    context: Context,
-    stations: Sequence[str] = (),
-    first: date | None = None,
-    last: date | None = None,
+    context: Context, stations: Sequence[str] = (), first: date = date.min, last: date = date.max
 ) -> Run:
     """Refit the stations that are due or, given stations or a period, those asked for."""
     store = context.store
     register.require(store, stations)
-    whole = (first or date.min, last or date.max) == (date.min, date.max)
+    whole = (first, last) == (date.min, date.max)
     with incremental.drive(context, JOB) as driver:
         records = store.read(query("refit/hourly_records"))
         records = spans.among(records, stations) if stations else records
@@ -79,7 +76,7 @@ def refit_hourly(
             tasks = _due(context, driver, records, sites, stations)
         else:
             tasks = [
-                _HourlyTask(name, "asked for", min(end, last or date.max), first or date.min)
+                _HourlyTask(name, "asked for", min(end, last), first)
                 for name, end in records.select("station", "last_day").iter_rows()
             ]
         summary = _carry_out(context, driver.start(), tasks) if tasks else "No hourly refit is due."

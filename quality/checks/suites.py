@@ -1,18 +1,13 @@
 """Gathers the checks into suites, and makes sure that each has its evidence."""
 
-from typing import Literal
-
 import polars as pl
 
 from ...solar.variables import VARIABLES
-from .evidence import Check, Severity, daily, hourly, months, physical
+from .evidence import Check, Suite, daily, hourly, months, physical
 from .evidence.daily import SHARED
 from .evidence.months import COUNTED
 
-__all__ = ["COUNTED", "SHARED", "SUITES", "Check", "Severity", "Suite", "with_evidence"]
-
-Suite = Literal["daily", "daily_record", "hourly", "monthly"]
-"""`daily_record` judges a station's daily record month by month, not day by day."""
+__all__ = ["COUNTED", "SHARED", "SUITES", "Check", "Suite", "with_evidence"]
 
 
 def _ranges(suite: Suite) -> list[Check]:

@@ -8,8 +8,8 @@ from typing import Literal, get_args
 import polars as pl
 
 from ...jobs import runs
-from ...quality.checks.suites import SUITES, Severity
-from ...quality.settings import in_force
+from ...quality.checks.evidence import Severity
+from ...quality.settings import in_force, suites
 from ...solar.errors import HeliofitError
 from ...solar.variables import RADIATION, Resolution
 from .. import formats
@@ -94,7 +94,9 @@ class QualityApi(LoadingApi):
                 runs=_RUNS_IN_DOCS,
             )
             general = self.settings.quality.limits_for("", None)
-            data_docs.write(results, {name: in_force(name, general) for name in SUITES}, Path(docs))
+            data_docs.write(
+                results, {name: in_force(name, general) for name in suites()}, Path(docs)
+            )
         return runs.table(run)
 
     @reads
@@ -107,7 +109,7 @@ class QualityApi(LoadingApi):
         limits = self.settings.quality.limits_for(name, network)
         rows = [
             (suite, c.name, c.variable, c.low, c.high, c.severity, c.scope, c.measures, c.source)
-            for suite in SUITES
+            for suite in suites()
             for c in in_force(suite, limits)
         ]
         names = ["suite", "check_name", "variable", "min", "max", "severity", "scope"]

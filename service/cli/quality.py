@@ -7,7 +7,7 @@ import polars as pl
 import typer
 
 from ...jobs.runs import counted
-from ...quality.checks.suites import Severity
+from ...quality.checks.evidence import Severity
 from ...solar.variables import Resolution
 from ..api import Heliofit
 from ..formats import Content, ExportFormatName

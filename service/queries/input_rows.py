@@ -21,7 +21,7 @@ from ...solar.errors import HeliofitError
 from ...solar.site import POSITION_RANGES, Site
 from ...solar.variables import INPUTS, LONG_TERM_YEAR, VARIABLES
 from . import hourly
-from .predictions import LINEAR, Source, placed
+from .predictions import LINEAR, FitChoice, placed
 
 PLACE = ("station", "latitude", "longitude", "altitude")
 
@@ -81,7 +81,7 @@ def _screened(
 
 
 def _from_neighbours(
-    context: Context, rows: Series, resolution: FitResolution, source: Source
+    context: Context, rows: Series, resolution: FitResolution, source: FitChoice
 ) -> tuple[list[Predictor], str]:
     """Return equations pooled on the spot, and the stations that they were pooled from."""
     store, settings = context.store, context.settings.refit
@@ -110,7 +110,11 @@ def _from_neighbours(
 
 
 def _predictors(
-    context: Context, station: str | None, rows: Series, resolution: FitResolution, source: Source
+    context: Context,
+    station: str | None,
+    rows: Series,
+    resolution: FitResolution,
+    source: FitChoice,
 ) -> tuple[Sequence[Predictor], str]:
     if source.model in PRESETS:
         return published(PRESETS[source.model]), ""
@@ -129,7 +133,7 @@ def _predictors(
 
 
 def by_place(
-    context: Context, rows: pl.DataFrame, given: Mapping[str, object], source: Source
+    context: Context, rows: pl.DataFrame, given: Mapping[str, object], source: FitChoice
 ) -> list[PlaceEstimates]:
     """Return estimates for each place in the rows. `given` overrides their columns of `PLACE`.
 
@@ -160,7 +164,7 @@ def by_place(
 
 
 def in_hours(
-    context: Context, place: PlaceEstimates, shape: str | None, source: Source
+    context: Context, place: PlaceEstimates, shape: str | None, source: FitChoice
 ) -> pl.DataFrame:
     """Return a place's daily estimates, split into hours."""
     days = place.estimates.drop("row", "pooled_from", "note")

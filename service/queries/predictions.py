@@ -71,9 +71,6 @@ class FitChoice:
         )
 
 
-Source = FitChoice  # the name that input_rows imports
-
-
 def choose(
     model: str | None, fit: int | None, as_of: Day | None, resolution: str | None
 ) -> tuple[FitChoice, str | None]:

@@ -10,6 +10,8 @@ from typing import Literal
 import polars as pl
 
 Severity = Literal["suspect", "rejected"]
+Suite = Literal["daily", "daily_record", "hourly", "monthly"]
+"""`daily_record` judges a station's daily record month by month, not day by day."""
 OWN = "heliofit; set on European, Korean and US records"
 
 

@@ -57,7 +57,7 @@ def logged(
     yield new
     _apply_rejections(store, resolution, within, run.run_id)
     after = store.read(sql, within=within, resolution=resolution)
-    new += after.join(before, on=after.columns, how="anti", nulls_equal=True)["severity"]
+    new.extend(after.join(before, on=after.columns, how="anti", nulls_equal=True)["severity"])
     differing = pl.concat([before, after]).unique(keep="none")
     altered = spans.of_days(differing).with_columns(resolution=pl.lit(resolution))
     changes.record(store, altered, cause)

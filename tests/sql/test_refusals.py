@@ -82,5 +82,5 @@ def test_older_format_is_upgraded_with_its_rows(db):
         connection.execute("insert into kept.progress values ('check', 'A', 3)")
     with Store.open(db, write=False) as store:
         assert store.value("select version from kept.format") == schema.FORMAT_VERSION
-        assert store.read("from kept.progress").rows() == [("check", "A", 3)]
+        assert store.read("from kept.progress").rows() == [("check", "A", 3, None)]
         assert store.value("select count(*) from job_schedule") == 0

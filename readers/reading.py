@@ -16,6 +16,7 @@ from .formats.grid import Grid
 from .options import DAY, HOUR, Options
 from .parse import mistyped_years, ordering, plausibility
 from .parse.rows import RowReader
+from .station_names import StationNames
 
 Progress = Callable[[str, int, int], None]
 
@@ -23,8 +24,18 @@ Progress = Callable[[str, int, int], None]
 class Reading(RowReader):
     """Reads one table. Call `scan`, then `batches`; the counts are complete when those run out."""
 
-    def __init__(self, grid: Grid, layout: Layout, options: Options, *, named: bool = True) -> None:
-        """If `named` is off, rows need no station."""
+    def __init__(
+        self,
+        grid: Grid,
+        layout: Layout,
+        options: Options,
+        *,
+        named: bool = True,
+        names: StationNames | None = None,
+    ) -> None:
+        """If `named` is off, rows need no station. `names` gives ids to named stations."""
+        has_ids = layout.column("station") and (layout.column("name") or layout.numeric_ids)
+        names = names if names and not (options.station or has_ids) else StationNames()
         station = self._given = options.station_for(grid.name)
         if not station and not layout.column("station"):
             station = next((place.station for place in layout.places), None)
@@ -33,7 +44,9 @@ class Reading(RowReader):
                     "It has no station column. Name the station with --station, or the column "
                     "with --map COLUMN=station."
                 )
+        station = station and (names.id_of(station) if layout.columns else station)
         super().__init__(grid, layout, options, station)
+        self.names = names
         self.options, self.buffer = options, ordering.SpillBuffer()
 
     @property

@@ -41,7 +41,7 @@ def is_list(grid: Grid, options: Options) -> bool:
 
 def read(grid: Grid, options: Options) -> StationList:
     """Return the stations in a grid. One bad row refuses them all, as positions must be right."""
-    known = agencies.detect(grid)
+    known = agencies.detect(grid, options)
     if known and known.places and not known.columns:
         return StationList(
             as_frame(known.places).with_columns(network=pl.lit(known.network)), known

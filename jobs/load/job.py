@@ -101,7 +101,7 @@ class Loader:
                 grid.name, "skipped", format=layout.format, message="It holds no measurements."
             )
         store = self.context.store
-        reading = Reading(grid, layout, options)
+        reading = Reading(grid, layout, options, names=registration.names(store))
         with TemporaryDirectory(prefix="heliofit-") as folder:
             reading.scan(Path(folder), progress_for(self.context, grid))
             if self.dry_run:

@@ -1,11 +1,12 @@
 """Writes the station register, from station lists and from what loaded files say."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import polars as pl
 
 from ...readers.detect.headers import PLACE_ROLES, POSITION, squeezed
+from ...readers.station_names import StationNames
 from ...readers.stations import StationList
 from ...solar.errors import HeliofitError
 from ...sql.store import Store, query
@@ -130,6 +131,26 @@ def enter(
             f"The file places {register.some(far)} elsewhere than the register, which was kept."
         )
     return rows.height, remarks
+
+
+def names(store: Store) -> StationNames:
+    """Return the register's ids and names, for files that call stations by name."""
+    return StationNames(store.read("select station, name from kept.stations").iter_rows())
+
+
+def by_name(store: Store, places: pl.DataFrame, matched: Mapping[str, str]) -> list[str]:
+    """Return a remark on the names that were taken for ids. A namesake elsewhere is refused."""
+    if not matched:
+        return []
+    far = set(_beside_register(store, places).filter(_is_far())["station"])
+    for name, station in matched.items():
+        if station in far:
+            raise HeliofitError(
+                f"It names the station {name!r}, but places it elsewhere than {station}, which "
+                "has that name in the register. Say whose rows they are with --station."
+            )
+    pairs = [f"{name!r} as {station}" for name, station in sorted(matched.items())]
+    return [f"By the register's names, read {register.some(pairs)}."]
 
 
 def forget(store: Store, load_id: int, stations: Sequence[str]) -> None:

@@ -39,6 +39,7 @@ class TableLoad:
         store, reading = self._store, self._reading
         network = reading.options.network or reading.layout.network
         entered, self._remarks = registration.enter(store, self._id, reading.places, network)
+        self._remarks += registration.by_name(store, reading.places, reading.names.matched)
         done, extents = 0, partial(stored_rows.stored_extents, store)
         for rows in reading.batches(register.sites(store), extents):
             if show and not done and rows.height:

@@ -7,7 +7,7 @@ import polars as pl
 
 from ...solar.errors import HeliofitError, did_you_mean
 from ...solar.variables import MEASURES
-from ..formats.grid import Grid, Row
+from ..formats.grid import Body, Grid, Row
 from ..parse import units
 from ..parse.units import Unit
 from . import headers
@@ -75,6 +75,8 @@ class Layout:
     notes: tuple[str, ...] = ()
     wind_height: float | None = None
     """The height of the wind [m], where the agency's standard or the header gives it."""
+    body: Body | None = None
+    """Stands in for the grid's body, where a format splits or rewrites its rows in its own way."""
 
     def column(self, role: str) -> Column | None:
         return next((column for column in self.columns if column.role == role), None)

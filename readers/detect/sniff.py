@@ -11,7 +11,7 @@ from .layout import IGNORE, Column, Layout, mapped, with_column_map
 
 
 def layout_of(grid: Grid, options: Options, *, values_needed: bool = True) -> Layout:
-    if layout := agencies.detect(grid):
+    if layout := agencies.detect(grid, options):
         if not layout.columns:
             return layout
         layout = replace(

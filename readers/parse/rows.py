@@ -12,6 +12,7 @@ from ..detect.layout import Column, Layout
 from ..formats.decoding import ENCODING_ADVICE, UNDECODED
 from ..formats.grid import Grid
 from ..options import DAY, HOUR, Options
+from ..station_names import StationNames
 from .numbers import NumberReader
 from .periods import PeriodReader, as_text
 
@@ -73,6 +74,7 @@ class RowReader:
         self._rejected = [REJECTED.to_frame()]
         self._places: list[pl.DataFrame] = []
         self.counts = Counter[str]()
+        self.names = StationNames()
 
     @property
     def resolution(self) -> Resolution:
@@ -105,7 +107,7 @@ class RowReader:
 
     def _cells(self) -> Iterator[pl.DataFrame]:
         layout = self.layout
-        return self.grid.body(layout.after, layout.header, sorted(layout.used))
+        return (layout.body or self.grid.body)(layout.after, layout.header, sorted(layout.used))
 
     def _with_content(self, rows: pl.DataFrame) -> pl.DataFrame:
         """Return the rows with a `content`, which for a frame is made of the cells."""
@@ -118,6 +120,9 @@ class RowReader:
         column = self.layout.column("station")
         if column:
             station = ids(cells[str(column.index)], numeric=self.layout.numeric_ids)
+            for text in station.drop_nulls().unique():
+                self.names.id_of(text)
+            station = station.replace(self.names.matched) if self.names.matched else station
         else:
             station = pl.repeat(self._station or "", cells.height, eager=True)
         written = self._periods.written(cells)

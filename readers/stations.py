@@ -1,6 +1,7 @@
 """Reads a list of stations."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from typing import get_args
 
 import polars as pl
@@ -8,10 +9,10 @@ import polars as pl
 from ..solar.errors import HeliofitError
 from ..solar.site import Climate
 from ..solar.variables import MEASURES
-from . import agencies
+from . import agencies, station_history
 from .detect import generic, preamble
 from .detect.headers import PERIOD_ROLES, PLACE_ROLES
-from .detect.layout import Layout, as_frame
+from .detect.layout import Layout, as_frame, with_column_map
 from .formats.grid import Grid
 from .options import Options
 from .parse.numbers import NumberReader
@@ -28,6 +29,8 @@ class StationList:
 
     rows: pl.DataFrame
     layout: Layout
+    remarks: Mapping[str, str] = field(default_factory=dict)
+    """What the user should know about some of the stations, by id."""
 
 
 def is_list(grid: Grid, options: Options) -> bool:
@@ -36,7 +39,7 @@ def is_list(grid: Grid, options: Options) -> bool:
     def fits(roles: set[str]) -> bool:
         return "latitude" in roles and not roles & {*PERIOD_ROLES, *MEASURES}
 
-    return bool(generic.find_header(grid, options, fits))
+    return bool(agencies.station_list(grid) or generic.find_header(grid, options, fits))
 
 
 def read(grid: Grid, options: Options) -> StationList:
@@ -46,20 +49,30 @@ def read(grid: Grid, options: Options) -> StationList:
         return StationList(
             as_frame(known.places).with_columns(network=pl.lit(known.network)), known
         )
-    header = generic.find_header(grid, options, _names_stations)
-    if header is None:
-        raise generic.no_table(grid, options, "a station and its latitude")
-    columns, _ = generic.columns_of(header, options, ("station", *PLACE_ROLES))
-    layout = Layout(
-        "station list", header.names, header.last_line, [*map(generic.with_unit, columns)]
-    )
-    blocks = list(grid.body(layout.after, layout.header, [column.index for column in columns]))
-    rows = (
-        _checked(_parsed(pl.concat(blocks), layout, options), layout) if blocks else pl.DataFrame()
-    )
+    layout = _layout(grid, options)
+    terms = station_history.terms(layout)
+    wanted = sorted({*layout.used, *terms.values()})
+    blocks = list((layout.body or grid.body)(layout.after, layout.header, wanted))
+    rows = _parsed(pl.concat(blocks), layout, options) if blocks else pl.DataFrame()
     if rows.is_empty():
         raise HeliofitError("It has a header but no stations.")
-    return StationList(rows, layout)
+    rows, remarks = station_history.latest(rows, terms)
+    rows = _checked(rows, layout)
+    if layout.network and "network" not in rows.columns:
+        rows = rows.with_columns(network=pl.lit(layout.network))
+    return StationList(rows, layout, remarks)
+
+
+def _layout(grid: Grid, options: Options) -> Layout:
+    roles = ("station", *PLACE_ROLES)
+    if layout := agencies.station_list(grid):
+        columns = with_column_map(layout.header, layout.columns, options.columns)
+    elif header := generic.find_header(grid, options, _names_stations):
+        columns, _ = generic.columns_of(header, options, roles)
+        layout = Layout("station list", header.names, header.last_line)
+    if not (layout and any(column.role == "station" for column in columns)):
+        raise generic.no_table(grid, options, "a station and its latitude")
+    return replace(layout, columns=[generic.with_unit(c) for c in columns if c.role in roles])
 
 
 def _names_stations(roles: set[str]) -> bool:
@@ -71,7 +84,9 @@ def _parsed(cells: pl.DataFrame, layout: Layout, options: Options) -> pl.DataFra
     numbers = NumberReader(options.decimal, options.missing).read(cells, numeric) if numeric else []
     texts = (ids(cells[str(c.index)]).alias(c.role) for c in layout.columns if c not in numeric)
     rows = cells.with_columns(*numbers, *texts).with_columns(
-        pl.when(~pl.col(c.role).is_in(_MISSING)).then(c.unit.stored(pl.col(c.role), 1))
+        pl.when(~pl.col(c.role).is_in([*_MISSING, *(float(n or 0) for n, _ in c.codes)])).then(
+            c.unit.stored(pl.col(c.role), 1)
+        )
         for c in numeric
         if c.unit
     )

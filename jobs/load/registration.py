@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import polars as pl
 
 from ...readers.detect.headers import PLACE_ROLES, POSITION, squeezed
+from ...readers.station_history import FAR
 from ...readers.station_names import StationNames
 from ...readers.stations import StationList
 from ...solar.errors import HeliofitError
@@ -15,7 +16,6 @@ from ..runs import Context, counted, recorded
 from . import derive
 
 _SHAPES_RESULTS = (*POSITION, "climate", "utc_offset")
-_FAR = 0.05  # degrees, about 5 km
 
 
 def import_list(context: Context, listed: StationList, name: str) -> pl.DataFrame:
@@ -31,6 +31,8 @@ def import_list(context: Context, listed: StationList, name: str) -> pl.DataFram
     differs = {role: value[role].ne_missing(pl.col(role)) for role in PLACE_ROLES}
     new, changed = pl.col("known").is_null(), pl.any_horizontal(differs.values())
     status = pl.when(new).then(pl.lit("new")).when(changed).then(pl.lit("changed"))
+    remarks = {**listed.remarks, **_stored_by_name(store, listed.rows)}
+    remark = pl.col("station").replace_strict(remarks, default=None, return_dtype=pl.String)
     rows = both.select(
         "station",
         *value.values(),
@@ -39,7 +41,7 @@ def import_list(context: Context, listed: StationList, name: str) -> pl.DataFram
         listed=True,
         moved=pl.any_horizontal(differs[role] for role in _SHAPES_RESULTS),
         adopted=~pl.col("listed").fill_null(False),
-        message=_move(),
+        message=pl.concat_list(_move(), remark).list.drop_nulls().list.join(" ").replace("", None),
     )
     altered = rows.filter((pl.col("status") != "unchanged") | pl.col("adopted"))
     if altered.height:
@@ -53,10 +55,24 @@ def import_list(context: Context, listed: StationList, name: str) -> pl.DataFram
     return rows.select(pl.exclude("wind_height"), "wind_height")
 
 
+def _stored_by_name(store: Store, rows: pl.DataFrame) -> dict[str, str]:
+    """Return a remark for each listed station whose name a loaded file has made into an id."""
+    if "name" not in rows.columns:
+        return {}
+    unlisted = store.read("select station from kept.stations where not listed")["station"]
+    strays = {squeezed(station): station for station in set(unlisted) - set(rows["station"])}
+    return {
+        station: f"Rows are stored apart under {stray!r}. If they are this station's, undo their "
+        f"loads, run `heliofit stations remove` on that id if it remains, and load them again."
+        for station, name in rows.select("station", "name").drop_nulls().iter_rows()
+        if (stray := strays.get(squeezed(name)))
+    }
+
+
 def _is_far(latitude: str = "latitude", longitude: str = "longitude") -> pl.Expr:
     """Return whether the new position lies far from the one in these columns."""
     gaps = pl.col("new_latitude") - pl.col(latitude), pl.col("new_longitude") - pl.col(longitude)
-    return pl.any_horizontal(gap.abs() > _FAR for gap in gaps)
+    return pl.any_horizontal(gap.abs() > FAR for gap in gaps)
 
 
 def _move() -> pl.Expr:

@@ -1,9 +1,10 @@
-"""One module for each agency's format. Every module in this folder is tried, in order of name.
+"""One module for each named format. Every module in this folder is tried, in order of name.
 
-A module's `detect` takes a grid, and returns its layout or None. Where the user's options
-bear on the format, its `settled` takes grid, layout and options, and returns the layout to use.
-If the agency's files are neither UTF-8 nor Western, its `SIGNATURE` gives their encoding and
-a word by which to know them.
+A module's `detect` takes a grid, and returns its layout or None. A module may also have:
+
+- `settled`, which takes the grid, that layout and the user's options, and returns the one to use;
+- `station_list`, which is like `detect` for the agency's list of stations;
+- `SIGNATURE`, the encoding of files that are not UTF-8 or Western, and a word to know them by.
 """
 
 from functools import cache
@@ -28,6 +29,12 @@ def detect(grid: Grid, options: Options) -> Layout | None:
         if layout:
             return module.settled(grid, layout, options) if hasattr(module, "settled") else layout
     return None
+
+
+def station_list(grid: Grid) -> Layout | None:
+    """Return the layout of a grid that is some agency's list of stations, or None."""
+    modules = (module for module in _modules() if hasattr(module, "station_list"))
+    return next(filter(None, (module.station_list(grid) for module in modules)), None)
 
 
 def encoding(start: bytes) -> str | None:

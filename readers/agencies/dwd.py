@@ -3,9 +3,13 @@
 import re
 from dataclasses import replace
 
+import polars as pl
+
 from ..detect.layout import Layout, StatedPlace, changed, coded, first_below, header_row
+from ..formats import lines
 from ..formats.grid import Grid, Row
-from ..options import DAY, HOUR, MONTH
+from ..options import DAY, HOUR, MONTH, Options
+from ..parse.periods import zone_of
 
 _KEYS = {"STATIONS_ID": "station", "MESS_DATUM|MESS_DATUM_BEGINN": "date"}
 _COMMON = {
@@ -24,6 +28,8 @@ _COMMON = {
     "SDK|SD_STRAHL|SD_10": "sunshine:h",
     "SD_LBERG|SD_SO|STUNDENSUMME_SONNENSCHEIN": "sunshine:min",
 }
+_MEZ = HOUR  # ahead of UTC, all the year round
+_TEN_MINUTES_IN_UTC, _HOURS_IN_UTC = "2000", "1992"
 _LISTED = re.compile(r"(\d+) +\d{8} +\d{8} +(-?\d+) +(\d+\.\d+) +(\d+\.\d+) +(.+?)(?:  |$)")
 
 
@@ -51,10 +57,44 @@ def _product(grid: Grid, row: Row) -> Layout:
     if "SD_STRAHL" in row.cells:
         # The climate file has sunshine too, unrounded; the two must not keep revising each other.
         columns = changed(columns, "sunshine", yields_to="temp_mean")
-    # Ten-minute files from before 2000 are not in UTC, so the user has to name their zone.
-    zone = None if seconds == 600 and stamp < "2000" else "UTC"
-    layout = Layout("DWD", row.cells, row.line, columns, "DWD", (), zone, seconds, (-999,))
+    layout = Layout("DWD", row.cells, row.line, columns, "DWD", (), "UTC", seconds, (-999,))
     return replace(layout, numeric_ids=True, wind_height=10)
+
+
+def settled(grid: Grid, layout: Layout, options: Options) -> Layout:
+    """Move early stamps from MEZ to UTC, and tell of those that only the metadata settles."""
+    date = layout.column("date")
+    if date is None or layout.seconds not in (600, HOUR):
+        return layout
+    stamps = (row.cell(date.index) for row in grid.head if row.line > layout.after)
+    first = min((stamp for stamp in stamps if stamp.isdecimal()), default="9999")
+    if layout.seconds == 600:
+        return _moved(grid, layout, _TEN_MINUTES_IN_UTC) if first < _TEN_MINUTES_IN_UTC else layout
+    if layout.column("sunshine") and not layout.column("global_radiation") and first < "2010":
+        note = (
+            "Where its Metadaten_Parameter file says WOZ, sunshine is stamped in true solar time. "
+            "Those hours are stored as UTC, up to 77 minutes late; days are not affected."
+        )
+        return replace(layout, notes=(note,))
+    if first >= _HOURS_IN_UTC or layout.column("global_radiation"):
+        return layout
+    if options.timezone and zone_of(options.timezone) == _MEZ:
+        note = f"Read its hours before {_HOURS_IN_UTC} as MEZ, and later ones as UTC."
+        return replace(_moved(grid, layout, _HOURS_IN_UTC), notes=(note,))
+    note = (
+        f"Read its hours as UTC. If its Metadaten_Parameter file says MEZ (MD) for those before "
+        f"{_HOURS_IN_UTC}, undo this load and give --timezone +01:00, which moves only them."
+    )
+    return replace(layout, notes=(note,))
+
+
+def _moved(grid: Grid, layout: Layout, before: str) -> Layout:
+    """Return the layout with the stamps before a year moved from MEZ to UTC."""
+    written = lines.cell(next(c.index for c in layout.columns if c.role == "date"))
+    stamp = written.str.pad_end(12, "0").str.to_datetime("%Y%m%d%H%M", strict=False)
+    moved = (stamp - pl.duration(seconds=_MEZ)).dt.strftime("%Y%m%d%H%M")
+    utc = pl.coalesce(pl.when(written < before).then(moved), written).name.keep()
+    return replace(layout, body=lines.rewritten(grid.body, lambda rows: rows.with_columns(utc)))
 
 
 def _latest_places(grid: Grid, header: Row) -> list[StatedPlace]:

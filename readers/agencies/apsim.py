@@ -25,6 +25,7 @@ _COLUMNS = {
     "wind|windspeed|wind_speed": "wind_speed",
 }
 _CONSTANT = re.compile(r"[!\s]*([a-z][a-z _]*?)\s*[=:]\s*([^!(]*)", re.I)
+_DATE_PARTS = {"yyyy": "%Y", "mmm": "%b", "mm": "%m", "m": "%m", "dd": "%d", "d": "%d"}
 _NO_SITE = ("", "nosite", "na", "unknown")
 
 
@@ -98,10 +99,9 @@ def _in_unit(column: Column, text: str) -> Column:
 
 def _pattern(unit: str) -> str:
     """Return the pattern for a date whose form is stated as in `dd/mm/yyyy`, or nothing."""
-    pattern = unit.strip().lower()
-    for letters, code in (("yyyy", "%Y"), ("mmm", "%B"), ("m+", "%m"), ("d+", "%d"), ("B", "b")):
-        pattern = re.sub(letters, code, pattern, count=1)
-    return pattern if all(re.search(part, pattern) for part in ("%Y", "%[mb]", "%d")) else ""
+    parts = re.findall(r"y+|m+|d+|.", unit.strip().lower())
+    pattern = "".join(_DATE_PARTS.get(part, part if part in "-/." else "?") for part in parts)
+    return pattern if sorted(re.findall(r"[?\w]", pattern.replace("b", "m"))) == [*"Ydm"] else ""
 
 
 def _counts_on(grid: Grid, header: Sequence[str], last: Row) -> bool:

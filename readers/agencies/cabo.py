@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 
+from ...solar.errors import HeliofitError
 from ..detect.layout import Layout, coded
 from ..detect.places import stated_place
 from ..formats import lines
@@ -28,12 +29,16 @@ def _cells(text: str) -> list[str]:
     return [] if text.lstrip().startswith("*") else text.replace(",", " ").split()
 
 
-def _split(text: str) -> Sequence[str] | None:
+def _split(text: str, site: Sequence[str]) -> Sequence[str] | None:
     """Return a day's cells. A row of codes, which tell where its values came from, is no day.
 
     Such a row should start with −999, but some have the station's number.
     """
     cells = _cells(text)
+    if cells == site:
+        return None
+    if len(cells) == len(site) and "." in cells[0] and "." in cells[1]:
+        raise HeliofitError("It describes two sites. Save each as a file of its own.")
     codes = len(cells) == 9 and all(map(_STATUS_CODE.fullmatch, cells[3:]))
     return cells if cells and cells[0] != _STATUS and not codes else None
 
@@ -64,5 +69,5 @@ def detect(grid: Grid) -> Layout | None:
         seconds=DAY,
         missing=(-99,),
         wind_height=2,
-        body=lines.by_line(grid, _split),
+        body=lines.by_line(grid, lambda text: _split(text, site)),
     )

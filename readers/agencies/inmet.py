@@ -1,11 +1,13 @@
 """INMET's yearly files, the exports of its BDMEP database and website, and its station list."""
 
+import re
 from dataclasses import replace
 
 import polars as pl
 
 from ..detect import preamble
 from ..detect.layout import Layout, coded, header_row
+from ..detect.places import stated_place
 from ..formats import lines
 from ..formats.grid import Grid, Row
 from ..options import DAY, HOUR, MONTH
@@ -58,6 +60,32 @@ _MANNED = {
     "Temp. Max. [Diaria] (h)|Temp. Max. [Diaria] (C)": "temp_max",
     "Chuva [Diaria] (mm)": "precipitation",
 }
+_OLDER_KEYS = {"Estacao": "station", "Data": "date"}
+_OLDER_OWN = "TempMaxima|TempMinima|Temp Comp Media|Insolacao|InsolacaoTotal|TempMaximaMedia"
+_OLDER_DAYS = {
+    "Insolacao": "sunshine",
+    "TempMinima": "temp_min",
+    "TempMaxima": "temp_max",
+    "Temp Comp Media": "temp_mean",
+    "Umidade Relativa Media": "humidity",
+    "Precipitacao": "precipitation",
+    "Velocidade do Vento Media": "wind_speed",
+}
+_OLDER_MONTHS = {
+    "InsolacaoTotal": "sunshine:h/month",
+    "TempMinimaMedia": "temp_min",
+    "TempMaximaMedia": "temp_max",
+    "TempCompensadaMedia": "temp_mean",
+    "UmidadeRelativaMedia": "humidity",
+    "PrecipitacaoTotal": "precipitation:mm/month",
+    "VelocidadeVentoMedia": "wind_speed",
+}
+_OLDER_PLACE = (
+    r"\(OMM: *(\d+)",
+    r": *(.+?) *\(OMM",
+    *(rf"{key} *\(\w+\) *: *(\S+)" for key in ("Latitude", "Longitude", "Altitude")),
+)
+_JOINED = re.compile(r"(?<=^VelocidadeVento)(?=Insolacao|Nebulosidade)")
 _LIST = {
     "CD_ESTACAO": "station",
     "DC_NOME": "name",
@@ -70,9 +98,10 @@ _LIST = {
 def detect(grid: Grid) -> Layout | None:
     row = header_row(grid, _DATE, "Hora UTC") or header_row(grid, "Data Medicao")
     if row is None:
-        return None
-    if len(coded(row.cells, _MANNED)) > 1:
-        return _manned(grid, row)
+        row = header_row(grid, "Estacao", "Data", "Hora", _OLDER_OWN)
+        return _older(grid, row) if row and _at_main_hours(grid, row) else None
+    if len(columns := coded(row.cells, _MANNED)) > 1:
+        return _by_day(grid, Layout("INMET", row.cells, row.line, columns, "INMET", seconds=DAY))
     monthly = any("MENSAL" in cell.upper() for cell in row.cells)
     columns = coded(row.cells, _MONTHS if monthly else _COLUMNS)
     place = preamble.place(grid, row.line, name_key="estacao")
@@ -80,26 +109,43 @@ def detect(grid: Grid) -> Layout | None:
     return Layout("INMET", row.cells, row.line, columns, "INMET", [place], "UTC", seconds, (-9999,))
 
 
-def _manned(grid: Grid, row: Row) -> Layout:
-    """Return the layout of the website's table, in which a day's values lie in three rows."""
-    columns = coded(row.cells, _MANNED)
-    date, *values = (lines.cell(column.index) for column in columns)
-    spread = [
-        pl.when(value != "").then(value).forward_fill().backward_fill().over(date)
-        for value in values
-    ]
-    day = date.str.replace(r"^(\d\d)/(\d\d)/(\d{4})$", "$3-$2-$1")
+def _at_main_hours(grid: Grid, row: Row) -> bool:
+    """Return whether the rows keep to a manned station's hours, as no hourly table does."""
+    hours = (r.cell(2) for r in grid.head if r.line > row.line and r.cell(0).isdecimal())
+    found = {hour.zfill(4) for hour in hours}
+    return bool(found) and found <= {"0000", "1200", "1800"}
+
+
+def _older(grid: Grid, row: Row) -> Layout | None:
+    """Return the layout of an export from the first BDMEP, if it has daily or monthly values."""
+    # Its header lacks the separator after this one name.
+    header = [name for cell in row.cells for name in _JOINED.split(cell)]
+    monthly = len(coded(header, _OLDER_MONTHS)) > len(coded(header, _OLDER_DAYS))
+    columns = coded(header, _OLDER_KEYS | (_OLDER_MONTHS if monthly else _OLDER_DAYS))
+    if len(columns) == len(_OLDER_KEYS):
+        return None
+    above = "\n".join(r.text for r in grid.head if r.line < row.line)
+    found = (re.search(pattern, above) for pattern in _OLDER_PLACE)
+    place = stated_place(*(text and text[1] for text in found))
+    seconds = MONTH if monthly else DAY
+    return _by_day(
+        grid, Layout("INMET", header, row.line, columns, "INMET", [place], None, seconds)
+    )
+
+
+def _by_day(grid: Grid, layout: Layout) -> Layout:
+    """Return the layout with one row made of the two or three in which a day's values lie."""
+    keys = [lines.cell(c.index) for c in layout.columns if c.role in ("station", "date")]
+    values = (lines.cell(column.index) for column in layout.measures)
+    spread = [pl.when(v != "").then(v).forward_fill().backward_fill().over(keys) for v in values]
+    day = keys[-1].str.replace(r"^(\d\d)/(\d\d)/(\d{4})$", "$3-$2-$1")
 
     def rewrite(rows: pl.DataFrame) -> pl.DataFrame:
         sound = rows.filter(pl.col("problem").is_null()).with_columns(*spread)
-        days = sound.unique([str(column.index) for column in columns], keep="first")
-        return (
-            pl.concat([days, rows.drop_nulls("problem")], how="vertical_relaxed")
-            .sort("line")
-            .with_columns(day)
-        )
+        days = sound.unique([str(index) for index in layout.used], keep="first")
+        both = pl.concat([days, rows.drop_nulls("problem")], how="vertical_relaxed")
+        return both.sort("line").with_columns(day)
 
-    layout = Layout("INMET", row.cells, row.line, columns, "INMET", seconds=DAY)
     return replace(layout, body=lines.rewritten(grid.body, rewrite))
 
 

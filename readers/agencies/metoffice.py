@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 
+from ...solar.errors import HeliofitError
 from ..detect.layout import Layout, StatedPlace, coded
 from ..detect.places import stated_place
 from ..formats import lines
@@ -31,6 +32,8 @@ def detect(grid: Grid) -> Layout | None:
     header = [title[0] for title in titles]
 
     def split(text: str) -> Sequence[str] | None:
+        if text.split()[:2] == _HEADER[:2]:
+            raise HeliofitError("It holds several stations. Save each as a file of its own.")
         if not re.match(r"\s*\d", text):  # the units, or "Site closed"
             return None
         values = list(_VALUE.finditer(_REMARK.sub("", text)))

@@ -114,6 +114,9 @@ def test_cabos_coefficients_tell_sunshine_from_radiation(read):
         (7.5, None),
         (None, 0.4),
     ]
+    text = CABO.format("0.25 0.45", "7.5")
+    with pytest.raises(HeliofitError, match="two sites"):
+        read(text + text.replace("52.25", "51.50"), "date")
 
 
 def test_pcses_csv(read):

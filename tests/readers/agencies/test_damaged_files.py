@@ -34,7 +34,7 @@ FILES = {
     "toa5": "TOA5,A,,,,,,Daily\nTIMESTAMP,RECORD,SlrW_Avg,SlrMJ_Tot\nTS,RN,W/m2,MJ/m2\n,,Avg,Tot\n"
     "2021-06-01 00:00:00,1,250,21.6\n2021-06-02 00:00:00,2,250,21.6\n",
     "history": "station,from,to,latitude\nA,1971-07-15,2006,10\nA,2006-11-07,,11\n",
-    "kma list": "지점,시작일,종료일,위도,경도\n9,1970-01-01,2005-06-01,36,127\n9,2005-06-01,,37,127\n",
+    "kma list": "지점,시작일,종료일,위도,경도\n9,1970-01-01,2005,36,127\n9,2005-06-01,,37,127\n",
 }
 SCRAPS = ("", "", " ", "\n", "\t", ",", ";", '"', "-", ".", "!", "@", "(", "%", "²", "x", "9" * 25)
 ROUNDS = 12
@@ -50,7 +50,9 @@ def damaged(text, rng):
 def read(path, name):
     if name in ("history", "kma list"):
         options = Options()
-        return tables.only_table(path, options, LoadSettings(), lambda g: stations.read(g, options)).rows
+        return tables.only_table(
+            path, options, LoadSettings(), lambda g: stations.read(g, options)
+        ).rows
     return read_rows(path, timezone="+01:00")
 
 

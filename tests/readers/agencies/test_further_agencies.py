@@ -49,6 +49,8 @@ def test_the_met_offices_marks_remarks_and_moves(heliofit, read, path):
     ]
     heliofit.load(path)
     assert heliofit.stations().row(0)[:5] == ("Gull Point", "Gull Point", 55.1, -2.25, 9)
+    with pytest.raises(HeliofitError, match="several stations"):
+        read(MET_OFFICE + MET_OFFICE.replace("Gull", "Tern"), "month")
 
 
 def test_aemets_days_months_and_hours(read):
@@ -87,6 +89,19 @@ def test_inmets_three_rows_are_one_day(read):
         '"01/06/2021";"1800";"30,0";"";""\n'
     )
     assert read(text, "date", "sunshine", "temp_min") == [(DAY, 8.5, 15.5)]
+
+
+def test_inmets_first_database(heliofit, read, path):
+    months = "Estacao;Data;Hora;InsolacaoTotal;\n83999;30/06/2021;0000;240;\n"
+    assert read(months, "month", "sunshine") == [(6, 8)]
+    days = (
+        "Estação : RIO - GO (OMM: 83999)\nLatitude  (graus) : -16.5\n"
+        "Estacao;Data;Hora;TempMinima;VelocidadeVentoInsolacao;Nebulosidade;\n"
+        "83999;01/06/2021;0000;;2;8.5;3;\n83999;01/06/2021;1200;15.5;4;;7;\n"
+    )
+    assert read(days, "date", "sunshine", "temp_min") == [(DAY, 8.5, 15.5)]
+    heliofit.load(path)
+    assert heliofit.stations().row(0)[:3] == ("83999", "RIO - GO", -16.5)
 
 
 def test_geospheres_days_and_months(read):

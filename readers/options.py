@@ -8,9 +8,11 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from ..solar.errors import HeliofitError, did_you_mean
+from ..solar.variables import MEASURES
 
 HOUR, DAY = 3600, 86400
 MONTH = 31 * DAY
+FIRST_YEAR, LAST_YEAR = 1700, 2200
 MEGABYTE = 1_000_000
 _SPANS = {"s": 1, "min": 60, "h": HOUR, "d": DAY, "mo": MONTH}
 
@@ -36,6 +38,8 @@ class Options:
     sheet: str | None = None
     network: str | None = None
     trust_units: bool = False
+    variable: str | None = None
+    year: int | None = None
 
     def __post_init__(self) -> None:
         if self.stamps not in (None, "start", "end"):
@@ -44,6 +48,13 @@ class Options:
             raise HeliofitError(f"--decimal is point or comma, not {self.decimal!r}.")
         if self.station is not None and not (self.station.strip() and self.station.isprintable()):
             raise HeliofitError(f"--station needs an id in plain text, not {self.station!r}.")
+        if self.variable is not None and (name := self.variable.partition(":")[0]) not in MEASURES:
+            raise HeliofitError(
+                f"--variable names a variable, not {name!r}.{did_you_mean(name, MEASURES)} "
+                f"The choices are {', '.join(MEASURES)}."
+            )
+        if self.year is not None and not FIRST_YEAR <= self.year <= LAST_YEAR:
+            raise HeliofitError(f"--year lies from {FIRST_YEAR} to {LAST_YEAR}, not {self.year}.")
         divides_hour = self.seconds and HOUR % self.seconds == 0
         if self.interval and not (divides_hour or self.seconds in (DAY, MONTH)):
             raise HeliofitError(
@@ -129,6 +140,7 @@ def _validate(section: object) -> None:
     kinds = {
         "columns": (dict, "a table"),
         "missing": (list, "a list"),
+        "year": (int, "a number"),
         "trust_units": (bool, "true or false"),
     }
     for key, value in section.items():

@@ -12,12 +12,14 @@ from ..solar.variables import FRACTION, MEASURES
 from .detect import generic
 from .detect.headers import POSITION
 from .detect.layout import Layout, as_frame
+from .formats.decoding import ENCODING_ADVICE, UNDECODED
 from .formats.grid import Grid
 from .options import DAY, HOUR, Options
-from .parse import mistyped_years, ordering, plausibility
+from .parse import contradictions, mistyped_years, ordering, plausibility, screening
 from .parse.rows import RowReader
 from .station_names import StationNames
 
+_JUDGED = 50_000  # rows
 Progress = Callable[[str, int, int], None]
 
 
@@ -40,10 +42,17 @@ class Reading(RowReader):
         if not station and not layout.column("station"):
             station = next((place.station for place in layout.places), None)
             if named and not station and layout.columns:
-                raise HeliofitError(
-                    "It has no station column. Name the station with --station, or the column "
-                    "with --map COLUMN=station."
+                several = (
+                    " for the sheet that --sheet chooses"
+                    if "#" in grid.name[1:] and grid.title
+                    else ""
                 )
+                raise HeliofitError(
+                    f"It has no station column. Name the station with --station{several}, or the "
+                    "column with --map COLUMN=station."
+                )
+        if any(UNDECODED in f"{place.station}{place.name}" for place in layout.places):
+            raise HeliofitError(f"A station's id or name cannot be decoded. {ENCODING_ADVICE}")
         station = station and (names.id_of(station) if layout.columns else station)
         super().__init__(grid, layout, options, station)
         self.names = names
@@ -88,18 +97,24 @@ class Reading(RowReader):
         checked = False
         for batch in self.buffer.batches():
             rows, conflicts = ordering.without_duplicates(batch, names)
+            if contradictions.are_many(conflicts.height, batch.height):
+                raise self._competition(batch, conflicts)
             self.reject(conflicts)
-            self.counts["repeated"] += batch.height - rows.height - conflicts.height
+            if not self.layout.stacked:
+                self.counts["repeated"] += batch.height - rows.height - conflicts.height
             if (misdated := mistyped_years.find(rows, self.resolution, stored)).height:
                 self.reject(misdated)
                 rows = rows.join(misdated, on="line", how="anti", maintain_order="left")
             if rows.is_empty():
                 continue
-            rows = self._in_units(self._timed(rows) if self.resolution == "hourly" else rows)
+            rows = self._timed(rows) if self.resolution == "hourly" else rows
             if not checked:
                 self._check_units(rows, sites)
                 checked = True
+            rows = self._in_units(rows)
             if self.resolution == "hourly":
+                rows, impossible = screening.screened(rows, self.layout.measures, sites)
+                self.reject(impossible, cells=True)
                 rows = self._holding_values(_with_sunshine(rows), keep=pl.col("seconds") < HOUR)
             yield rows.drop("line")
         self.recover_contents()
@@ -110,24 +125,32 @@ class Reading(RowReader):
         if not blocks:
             return pl.DataFrame()
         rows = pl.concat(blocks)
-        if self.resolution == "hourly":
-            rows = rows.sort(*ordering.KEY, "line")
-            rows = (
-                self._timed(rows.unique(ordering.KEY, maintain_order=True))
-                .select("station", "seconds", end="period", line="line")
-                .join(rows, on=("station", "line"), how="right", maintain_order="right")
+        if self.layout.stacked:
+            names = [column.role for column in self.layout.measures]
+            rows, conflicts = ordering.without_duplicates(
+                self._holding_values(rows).sort(ordering.KEY, maintain_order=True), names
             )
-            rows = rows.with_columns(pl.col("seconds", "end").forward_fill()).sort("line")
-            rows = rows.with_columns(period="end").drop("end")
-        places = [c for c in self.layout.columns if c.role in POSITION]
-        rows = ordering.in_stored_units(self._in_units(rows), places, 1)
+            self.reject(conflicts)
+        if self.resolution == "hourly":
+            distinct = rows.select(ordering.KEY).unique().sort(ordering.KEY)
+            ends = self._timed(distinct.with_columns(stamp="period"))
+            rows = rows.rename({"period": "stamp"})
+            rows = rows.join(ends, on=("station", "stamp"), maintain_order="left").drop("stamp")
         self._check_units(rows, {})
-        return rows
+        places = [c for c in self.layout.columns if c.role in POSITION]
+        return ordering.in_stored_units(self._in_units(rows), places, 1)
+
+    def _competition(self, rows: pl.DataFrame, rivals: pl.DataFrame) -> HeliofitError:
+        layout = self.layout
+        unread = [index for index in range(len(layout.header)) if index not in layout.used]
+        cells = next(self._cells(unread), None) if unread and not layout.stacked else None
+        others = rows.select("line") if cells is None else cells.select("line", *map(str, unread))
+        return contradictions.competition(rows, rivals, others, layout)
 
     def _holding_values(self, rows: pl.DataFrame, keep: pl.Expr | bool = False) -> pl.DataFrame:
         names = [name for name in MEASURES if name in rows.columns]
         held = rows.filter(pl.any_horizontal(pl.col(names).is_not_null()) | keep)
-        self.counts["empty"] += rows.height - held.height
+        self.counts["empty"] += 0 if self.layout.stacked else rows.height - held.height
         return held
 
     def _timed(self, rows: pl.DataFrame) -> pl.DataFrame:
@@ -141,26 +164,18 @@ class Reading(RowReader):
         return ordering.with_seconds(rows, layout.seconds, at_start=layout.stamps == "start")
 
     def _in_units(self, rows: pl.DataFrame) -> pl.DataFrame:
-        for column in self.layout.measures:
-            assert column.unit
-            unit, monthly = column.unit, self.resolution == "monthly"
-            if unit.monthly_total and not monthly:
-                raise HeliofitError(
-                    f"Column {column.header!r} has monthly totals, but no monthly rows."
-                )
-            plain = not (unit.monthly_total or unit.rate or generic.is_canonical(column))
-            if monthly and (unit.rate < 0 or (plain and column.role == "precipitation")):
-                raise HeliofitError(
-                    f"Column {column.header!r} may hold monthly totals or daily means. Settle it "
-                    f"with --map '{column.header}={column.role}:{unit.label}/month' or /day."
-                )
         seconds = pl.col("seconds") if self.resolution == "hourly" else DAY
         return ordering.in_stored_units(rows, self.layout.measures, seconds)
 
     def _check_units(self, rows: pl.DataFrame, sites: Mapping[str, Site]) -> None:
-        if not (self.layout.network or self.options.trust_units):
-            for column in self.layout.measures:
+        """Refuse rows, as written, whose units are open or contradicted."""
+        doubted = not (self.layout.network or self.options.trust_units)
+        for column in self.layout.measures:
+            plausibility.check_period(column, self.resolution)
+            if doubted or column.needs_unit:
                 plausibility.check(rows, column, self.resolution, sites)
+        if doubted:
+            contradictions.check_columns(self._in_units(rows.head(_JUDGED)), self.layout.measures)
 
 
 def _with_sunshine(rows: pl.DataFrame) -> pl.DataFrame:

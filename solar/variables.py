@@ -58,7 +58,9 @@ _ENTRIES = (
         "global radiation, global solar radiation, solar radiation, radiation, global, ghi, rs, "
         "srad, gsr, solar, globalradiation, solarradiation, global horizontal, "
         "global horizontal radiation, shortwave radiation, glorad, globalstrahlung, "
-        "radiation globale, allsky sfc sw dwn, solar exposure, global solar exposure, sw in",
+        "radiation globale, allsky sfc sw dwn, solar exposure, global solar exposure, sw in, "
+        "sol radiation, solrad, swin, swdown, shortwave, radiation matahari, "
+        "global radiation matahari, solarstrahlung, sonneneinstrahlung, glot, cglo, slrfd, slrtf",
         hourly_limits=(-0.0144, 8, "BSRN physically possible, from −4 W/m²"),
         interpolated=False, unit_needed=True,
     ),
@@ -66,32 +68,39 @@ _ENTRIES = (
         "sunshine", 1, "h", "duration", "sunshine duration", "sum", (0, 24, PHYSICS),
         "duration_of_sunshine",
         "sunshine, sun, bright sunshine, ssd, sunhours, sunshinehours, tsun, sonnenscheindauer, "
-        "sonnenschein, insolacao, ensoleillement, heliofania",
+        "sonnenschein, insolacao, ensoleillement, heliofania, insolacion, insolation duration, "
+        "insolation hours, sol hours, soleil hours, brillo solar, brilho solar, sonnenstunden, "
+        "sonne, penyinaran, penyinaran matahari, ss, sunshn, sunhrs, heliofania efectiva",
         hourly_limits=(0, 1.02, PHYSICS),
     ),
     Variable(
         "temp_min", 2, "°C", "temperature", "minimum temperature", "min", _AIR, "air_temperature",
-        "temp min, tmin, t min, tn, mintemp, tempmin, t2m min, tasmin, low temp, mint",
+        "temp min, tmin, t min, tn, mintemp, tempmin, t2m min, tasmin, mint, tlmin, "
+        "tmpmin, tiefsttemperatur",
         extreme_of="temp_mean",
     ),
     Variable(
         "temp_max", 3, "°C", "temperature", "maximum temperature", "max", _AIR, "air_temperature",
-        "temp max, tmax, t max, tx, maxtemp, tempmax, t2m max, tasmax, high temp, maxt",
+        "temp max, tmax, t max, tx, maxtemp, tempmax, t2m max, tasmax, maxt, tlmax, "
+        "tmpmax, hochsttemperatur",
         extreme_of="temp_mean",
     ),
     Variable(
         "temp_mean", 4, "°C", "temperature", "mean temperature", "mean", _AIR, "air_temperature",
-        "temp, t, tmean, tavg, tave, tmed, tg, tm, tair, ta, t2m, meantemp, tempmean, tas",
+        "temp, t, tmean, tavg, tave, tmed, tg, tm, tair, ta, t2m, meantemp, tempmean, tas, "
+        "tmoy, temp out",
     ),
     Variable(
         "humidity", 5, "%", "humidity", "relative humidity", "mean",
         (1, 103, "physical limit, with 3% for a saturated sensor"), "relative_humidity",
-        "humidity, relative humidity, rh, rhum, rh2m, rhmean, relhum", plausible=(1.01, 110),
+        "humidity, relative humidity, rh, rhum, rh2m, rhmean, relhum, out humidity",
+        plausible=(1.01, 110),
     ),
     Variable(
         "dew_point", 6, "°C", "temperature", "mean dew point", "mean", _DEW,
         "dew_point_temperature",
-        "dew point, dew point temp, dewpoint, dewpoint temp, tdew, td, t2mdew, taupunkt",
+        "dew point, dew point temp, dewpoint, dewpoint temp, tdew, td, t2mdew, taupunkt, dew pt, "
+        "punto rocio, point rosee, ponto orvalho, titik embun",
     ),
     Variable(
         "dew_point_max", 7, "°C", "temperature", "maximum dew point", "max", _DEW,
@@ -102,12 +111,13 @@ _ENTRIES = (
         "pressure", 8, "hPa", "pressure", "air pressure", "mean", (300, 1090, _RECORDS),
         "air_pressure",
         "pressure, station pressure, surface pressure, barometric pressure, "
-        "atmospheric pressure, pres, press, sea level pressure",
+        "atmospheric pressure, pres, press, sea level pressure, bp",
     ),
     Variable(
         "cloud_cover", 9, "oktas", "cloud", "cloud cover", "mean", (0, 8, PHYSICS),
         "cloud_area_fraction",
-        "cloud cover, cloud, clouds, cloudiness, cloudcover, cloud amount, bewolkung",
+        "cloud cover, cloud, clouds, cloudiness, cloudcover, cloud amount, bewolkung, "
+        "nubosidad, nebulosite, nebulosidade, bedeckungsgrad",
         plausible=(0, 9),
     ),
     Variable(
@@ -126,7 +136,7 @@ _ENTRIES = (
         "wind_speed",
         "wind speed, windspeed, wind speed 10m, windspeed 10m, wind velocity, wind, ws, wspd, "
         "wdsp, awnd, ws2m, ws10m, sfcwind, windgeschwindigkeit, velocidad viento, "
-        "velocidade vento, vel vento, vitesse vent, wind run, windrun",
+        "velocidade vento, vel vento, vitesse vent, wind run, windrun, kecepatan angin",
         hourly_limits=(0, 90, _RECORDS), modelled=False, unit_needed=True,
     ),
 )  # fmt: skip

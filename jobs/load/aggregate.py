@@ -7,6 +7,7 @@ import polars as pl
 
 from ...readers.options import HOUR
 from ...readers.parse.ordering import SLACK, same_station
+from ...readers.parse.screening import NIGHT_OFFSET
 from ...solar import geometry
 from ...solar.variables import RADIATION, VARIABLES
 from .stored_rows import KEY
@@ -15,7 +16,6 @@ SOLAR = (RADIATION, "sunshine")
 _ENOUGH_OF_AN_HOUR = 0.9
 _ENOUGH_OF_THE_SUN = 0.99  # of a day's H0; what is left is the minutes around sunrise and sunset
 _ENOUGH_HOURS = 22
-_NIGHT_OFFSET = -0.1  # MJ/m² in an hour; a pyranometer's thermal offset stays well within this
 _STANDS_IN = {name: v.extreme_of for name, v in VARIABLES.items() if v.extreme_of}
 
 
@@ -81,7 +81,7 @@ def to_days(hours: pl.DataFrame) -> pl.DataFrame:
     hours = hours.with_columns(day=local_day())
     hours = hours.with_columns(sun=_sun_share(hours, pl.col("day"), HOUR))
     radiation = pl.col(RADIATION)
-    usable = (radiation >= _NIGHT_OFFSET) | (pl.col("sun") == 0)
+    usable = (radiation >= NIGHT_OFFSET) | (pl.col("sun") == 0)
     hours = hours.with_columns(
         *(pl.coalesce(name, other) for name, other in _STANDS_IN.items()),
         pl.when(usable).then(radiation.clip(lower_bound=0)),

@@ -78,7 +78,7 @@ class Loader:
         lacks = []
         for sheet in sheets:
             try:
-                with tables.readable():
+                with tables.readable(sheet):
                     report = self._table(sheet, _layout(sheet, options), options, sha256)
             except StoreError:
                 raise
@@ -139,7 +139,7 @@ def _layout(grid: Grid, options: Options) -> Layout:
     try:
         return sniff.layout_of(grid, options)
     except NoTableError:
-        if not stations.is_list(grid, options):
+        if sniff.has_dated_rows(grid) or not stations.is_list(grid, options):
             raise
     listed = stations.read(grid, options)
     places = listed.rows.select(pl.exclude("climate", "network", "utc_offset"))

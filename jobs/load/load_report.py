@@ -64,13 +64,12 @@ def remarks(reading: Reading, last_date: date | None) -> Iterator[str]:
     for line, _, reason, _ in reading.rejected.head(1).rows():
         capped = counts["rejected"] > MOST_KEPT_REJECTIONS
         kept = f"the first {MOST_KEPT_REJECTIONS:,}" if capped else "them"
-        yield (
-            f"Set aside {counted(counts['rejected'], 'row')}, first line {line}: {reason}. "
-            f"The view rejected_rows shows {kept}."
-        )
+        parts = {"row": counts["rejected"] - counts["cells"], "cell": counts["cells"]}
+        what = " and ".join(counted(number, noun) for noun, number in parts.items() if number)
+        yield f"Set aside {what}, first line {line}: {reason}. The view rejected_rows shows {kept}."
     words = reading.rejected["reason"].str.extract(r"'(\D+)' is not a number$").drop_nulls()
     for word in words.head(1).str.strip_chars():
-        yield f"If {word!r} means no value, --missing {shlex.quote(word)} keeps such rows."
+        yield f"If {word!r} means no value, --missing {shlex.quote(word)} says so."
     passed_over = [
         counted(counts[key], noun)
         for key, noun in (("empty", "empty row"), ("footer", "footer or summary line"))
@@ -82,7 +81,7 @@ def remarks(reading: Reading, last_date: date | None) -> Iterator[str]:
         yield f"Took {counted(counts['coded'], 'code')} such as -999 as missing."
     if last_date and last_date > date.today() + timedelta(days=2):
         yield f"Its dates run into the future, to {last_date}: check them."
-    yield from reading.layout.notes
+    yield from reading.notes
 
 
 def first_row(rows: pl.DataFrame) -> str:

@@ -12,7 +12,7 @@ from ...solar.variables import LONG_TERM_YEAR, MEASURES
 from ..data import register
 from ..data.spans import span
 from ..runs import Context, Progress, counted, no_progress
-from . import agency_flags, derive, load_report, part_hours, registration, stored_rows
+from . import agency_flags, date_line, derive, load_report, part_hours, registration, stored_rows
 from .load_report import Report
 from .merge import Merge
 
@@ -40,6 +40,8 @@ class TableLoad:
         network = reading.options.network or reading.layout.network
         entered, self._remarks = registration.enter(store, self._id, reading.places, network)
         self._remarks += registration.by_name(store, reading.places, reading.names.matched)
+        followed = date_line.follow_clocks(store, reading.offsets)
+        self._remarks += followed
         done, extents = 0, partial(stored_rows.stored_extents, store)
         for rows in reading.batches(register.sites(store), extents):
             if show and not done and rows.height:
@@ -54,7 +56,7 @@ class TableLoad:
         spans = stored_rows.concat(*self._merge.spans, flagged)
         derive.log_changes(store, [spans], "load")
         store.insert("kept.rejected_rows", reading.rejected.with_columns(load_id=self._id))
-        changed = bool(spans.height or entered or self._merge.counts["deferred"])
+        changed = bool(spans.height or entered or followed or self._merge.counts["deferred"])
         if not changed:
             for table in ("repeats", "marks", "places"):
                 store.execute(f"delete from kept.{table} where load_id = $id", id=self._id)

@@ -1,9 +1,9 @@
-"""Works out the layout of a table that is in no agency's format."""
+"""Finds the header of a table that is in no agency's format, and the columns that it names."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
 
 from ...solar.errors import HeliofitError
 from ...solar.variables import MEASURES
@@ -11,12 +11,12 @@ from ..formats.decoding import ENCODING_ADVICE, UNDECODED
 from ..formats.grid import NUMERIC, Grid, Row
 from ..options import NoTableError, Options
 from ..parse import numbers, units
-from . import headers, layout, preamble
-from .headers import PERIOD_ROLES, POSITION, Meaning
-from .layout import Column, Layout
+from . import headers, layout, left_out, vocabulary
+from .headers import PERIOD_ROLES, Meaning
+from .layout import Column, map_option
 
 _SCALES = ("0.1", "0,1", "1/10", "1/8", "1", "0-1", "0-8")
-_HEIGHT = re.compile(r"(?<![\d.,])(2|10)m(?![a-z/])", re.I)
+_WHOLE_DATE = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{1,4}([ T].+)?")
 
 
 @dataclass(frozen=True)
@@ -41,11 +41,45 @@ def find_header(grid: Grid, options: Options, fits: Callable[[set[str]], bool]) 
         doubts = sum(bool(m and m.unknown_unit) for m in map(headers.recognise, header.names))
         return len(header.roles(options.columns)), -header.first_line, -doubts, header.last_line
 
-    fitting = [header for header in _headers(grid) if fits(header.roles(options.columns))]
-    if not fitting and options.columns and all(map(str.isdigit, options.columns)):
-        for row in filter(_holds_values, grid.head):
-            return Header([str(n + 1) for n in range(len(row.cells))], row.line, row.line - 1)
+    candidates = list(_headers(grid))
+    numbers = [int(key) for key in options.columns if key.isdecimal() and len(key) < 5]
+    if numbers and (start := _first_data(grid, options)):
+        # Numbers fit any row, so a line above the table must not pass for its header.
+        width = len(start.cells)
+        candidates = [
+            header
+            for header in candidates
+            if fits(header.roles({}))
+            or (
+                header.last_line < start.line
+                and 2 * sum(map(bool, header.names)) > width
+                and len(header.names) >= min(width, max(numbers))
+                and not any(map(NUMERIC.fullmatch, header.names))
+            )
+        ]
+        numbered = Header([str(n + 1) for n in range(width)], start.line, start.line - 1)
+        if not any(fits(header.roles(options.columns)) for header in candidates):
+            candidates = [numbered]
+    fitting = [header for header in candidates if fits(header.roles(options.columns))]
     return max(fitting, key=merit, default=None)
+
+
+def _first_data(grid: Grid, options: Options) -> Row | None:
+    """Return the first row of the usual width with digits in each column numbered as a period."""
+    rows = list(filter(_holds_values, grid.head))
+    dated = [
+        int(key) - 1
+        for key, target in options.columns.items()
+        if key.isdecimal() and len(key) < 5 and target in PERIOD_ROLES
+    ]
+
+    def fits(row: Row) -> bool:
+        cells = map(row.cell, dated)
+        return all(re.match(r"\d|\w+\W+\d", cell) or headers.month_in(cell) for cell in cells)
+
+    rows = list(filter(fits, rows)) or rows
+    widths = Counter(len(row.cells) for row in reversed(rows))
+    return next((row for row in rows if len(row.cells) == widths.most_common(1)[0][0]), None)
 
 
 def _holds_values(row: Row) -> bool:
@@ -57,18 +91,34 @@ def _headers(grid: Grid) -> Iterator[Header]:
     for index, row in enumerate(rows):
         if row.line not in worded or sum(map(bool, row.cells)) < 2:
             continue
+        below = rows[index + 1] if index + 1 < len(rows) else None
         own = [row.cells[0].lstrip("# "), *row.cells[1:]]
+        if not own[0] and below and _WHOLE_DATE.fullmatch(below.cell(0)):
+            named = (meaning.role for meaning in map(headers.recognise, own) if meaning)
+            own[0] = "" if {*named} & {*PERIOD_ROLES} else "date"  # a data frame's index
+        if index and rows[index - 1].last_line == row.line - 1:
+            own = [_qualified(cell, rows[index - 1].cell(i)) for i, cell in enumerate(own)]
         spellings = [(own, row.line)]
         if index and sum(map(bool, rows[index - 1].cells)) > 1:
             grouped = _under_groups(own, rows[index - 1])
             spellings += [(grouped, rows[index - 1].line)] if grouped != own else []
-        below = rows[index + 1] if index + 1 < len(rows) else None
         for cells, first in spellings:
             if below and _states_units(cells, below):
                 stated = [_titled(name, below.cell(i)) for i, name in enumerate(cells)]
                 yield Header(stated, first, below.last_line)
             else:
                 yield Header(cells, first, row.last_line)
+
+
+def _qualified(cell: str, above: str) -> str:
+    """Return a name with the word above it, where that makes another thing of it: `Wind Tx`."""
+    meaning, words = headers.recognise(cell), headers.folded(above)
+    rest = vocabulary.OTHER_THINGS.sub("", words).strip()
+    other = words == "in" or (rest != words and (not rest or headers.recognise(rest)))
+    wind = meaning and meaning.role == "wind_speed"
+    return (
+        f"{above} {cell}" if meaning and meaning.role in MEASURES and other and not wind else cell
+    )
 
 
 def _under_groups(cells: Sequence[str], upper: Row) -> list[str]:
@@ -115,8 +165,10 @@ def columns_of(
     targets = layout.mapped(header.names, options.columns)
     mapped_roles = {layout.target_of(target)[0] for target in targets.values()}
     candidates: dict[str, list[tuple[Column, Meaning]]] = {}
+    spelt = {name.lower() for name in header.names}
     for index, name in enumerate(header.names):
-        meaning = headers.recognise(name)
+        seconds = name.lower() == "ss" and "hh" in spelt
+        meaning = None if seconds else headers.recognise(name)
         if meaning and meaning.role in {*roles} - mapped_roles and index not in targets:
             column = Column(index, name, meaning.role, meaning.unit)
             candidates.setdefault(meaning.role, []).append((column, meaning))
@@ -153,8 +205,8 @@ def _chosen(candidates: list[tuple[Column, Meaning]]) -> Column:
         known = ", ".join(unit.label for unit in units.choices(column.role))
         raise HeliofitError(
             f"Column {column.header!r} has the unknown unit {meaning.unknown_unit!r}. State one of "
-            f"{known} with --map '{column.header}={column.role}:UNIT', or leave the column out "
-            f"with --map '{column.header}=ignore'."
+            f"{known} with {column.option('UNIT')}, or leave the column out with "
+            f"{column.option(None)}."
         )
     if others and order(others[0]) == order((column, meaning)):
         raise duplicate_role_error(column, others[0][0])
@@ -162,88 +214,28 @@ def _chosen(candidates: list[tuple[Column, Meaning]]) -> Column:
 
 
 def with_unit(column: Column) -> Column:
-    """Return the column with the stored unit if it states none, unless that would be a guess."""
+    """Return the column with the stored unit if it states none.
+
+    Radiation then still `needs_unit`, which its values suggest once they are read.
+    """
     choices = units.choices(column.role)
     if column.unit or not choices:
         return column
-    if not (units.default(column.role) or is_canonical(column)):
+    doubtful = not (units.default(column.role) or is_canonical(column))
+    if doubtful and MEASURES[column.role].family != "irradiation":
         raise HeliofitError(
-            f"Column {column.header!r} states no unit. Give it with "
-            f"--map '{column.header}={column.role}:UNIT', where UNIT is one of "
-            f"{', '.join(unit.label for unit in choices)}."
+            f"Column {column.header!r} states no unit. Give it with {column.option('UNIT')}, "
+            f"where UNIT is one of {', '.join(unit.label for unit in choices)}."
         )
-    return replace(column, unit=choices[0])
+    return replace(column, unit=choices[0], unit_stated=is_canonical(column))
 
 
 def duplicate_role_error(one: Column, other: Column) -> HeliofitError:
     key = one.header if one.header != other.header else one.index + 1
     return HeliofitError(
         f"Columns {one.header!r} and {other.header!r} could both be {one.role}. "
-        f"Choose one, as in --map '{key}={one.role}'."
+        f"Choose one, as in {map_option(key, one.role)}."
     )
-
-
-def detect(grid: Grid, options: Options, *, values_needed: bool = True) -> Layout:
-    """Return the layout of a table of measurements."""
-
-    def fits(roles: set[str]) -> bool:
-        return bool(roles & {*PERIOD_ROLES}) and (not values_needed or bool(roles & {*MEASURES}))
-
-    header = find_header(grid, options, fits)
-    if header is None:
-        raise no_table(grid, options, "a date or time and a measured variable")
-    roles = ("station", "name", *POSITION, *PERIOD_ROLES, *MEASURES)
-    rows = [row for row in grid.head if row.line > header.last_line]
-    columns, notes = columns_of(header, options, roles)
-    columns = _without_spare_periods(columns, rows)
-    columns = [column for column in columns if not _counts_rows(column, rows, options)]
-    periods = " ".join(column.header for column in columns if column.role in PERIOD_ROLES)
-    canonical = all(is_canonical(column) for column in columns if column.role in MEASURES)
-    height = _HEIGHT.search(" ".join(c.header for c in columns if c.role == "wind_speed"))
-    return Layout(
-        f"{'canonical' if canonical else 'table'} ({grid.kind})",
-        header.names,
-        header.last_line,
-        columns,
-        places=[preamble.place(grid, header.first_line)],
-        zone=headers.zone_in(periods) or preamble.zone(grid, header.first_line),
-        stamps="start" if "start" in periods.lower() else None,
-        notes=tuple(notes),
-        wind_height=float(height[1]) if height else None,
-    )
-
-
-def _counts_rows(column: Column, rows: Sequence[Row], options: Options) -> bool:
-    """Return whether a column called `id` merely numbers the rows."""
-    if column.header.lower() != "id" or "station" in options.columns.values():
-        return False
-    ids = [int(cell) for row in rows[:20] if (cell := row.cell(column.index)).isdecimal()]
-    return len(ids) > 1 and all(second == first + 1 for first, second in pairwise(ids))
-
-
-def _without_spare_periods(columns: list[Column], rows: Sequence[Row]) -> list[Column]:
-    """Keep the columns that together give the period once."""
-    by_role = {column.role: column for column in columns}
-
-    def holds_dates(role: str) -> bool:
-        cells = (row.cell(by_role[role].index) for row in rows[:20]) if role in by_role else ()
-        return any(re.search(r"\d{4}[-/.]\d|\d[-/. ]\w+[-/. ]\d|\d{5}", cell) for cell in cells)
-
-    if holds_dates("time"):
-        kept = {"time"}
-    elif "date" in by_role and ("year" not in by_role or holds_dates("date")):
-        kept = {"date", "time", "hour", "minute"}
-    elif holds_dates("day"):
-        return _without_spare_periods(layout.changed(columns, "day", role="date"), rows)
-    elif "month" in by_role and ("day" in by_role or not {"date", "day_of_year"} & {*by_role}):
-        kept = set(PERIOD_ROLES) - {"date", "day_of_year"}
-    elif "month" in by_role and "date" in by_role:
-        return _without_spare_periods(layout.changed(columns, "date", role="day"), rows)
-    elif "day" in by_role and "day_of_year" not in by_role and "year" in by_role:
-        return layout.changed(columns, "day", role="day_of_year")
-    else:
-        kept = set(PERIOD_ROLES) - {"month", "day"}
-    return [c for c in columns if c.role in kept or c.role not in PERIOD_ROLES]
 
 
 def no_table(grid: Grid, options: Options, needs: str) -> NoTableError:
@@ -256,7 +248,10 @@ def no_table(grid: Grid, options: Options, needs: str) -> NoTableError:
             "number, as in --map 1=date --map 2=sunshine:h."
         )
     shown = ", ".join(name[:40] for name in best.names[:20] if name)
+    advice = left_out.warnings(best.names, (), best.roles(options.columns))
+    if UNDECODED not in shown:
+        advice.append("Say what they hold with --map COLUMN=NAME.")
     return NoTableError(
         f"No header names {needs}; the likeliest, on line {best.first_line}, has: {shown}. "
-        + (ENCODING_ADVICE if UNDECODED in shown else "Say what they hold with --map COLUMN=NAME.")
+        + " ".join(advice or [ENCODING_ADVICE])
     )

@@ -5,59 +5,20 @@ import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
 
-from ...solar.variables import FRACTION, MEASURES
+from ...solar.variables import FRACTION, RADIATION
 from ..parse import units
 from ..parse.units import Unit
+from . import vocabulary
 
 PERIOD_ROLES = ("date", "time", "year", "month", "day", "day_of_year", "hour", "minute")
 POSITION = ("latitude", "longitude", "altitude")
 PLACE_ROLES = ("name", *POSITION, "climate", "network", "utc_offset", "wind_height")
+LONG_ROLES = ("element", "value", "unit")
+"""The columns of a long table: what was measured, how much, and in which unit."""
+ROLES = tuple(vocabulary.ALIASES)
 
-# Where several columns could play a part, the one with the earlier alias does.
-_ALIASES = {
-    "station": "station id, station code, station number, stationid, station abbr, station, "
-    "site id, site code, site, wmo id, wmo, wmo code, wmo number, station location, location, "
-    "id, code",
-    "name": "name, station name, stationname, stationsname, site name",
-    "latitude": "latitude, lat, breite, geobreite, geogr breite, latitud, station latitude",
-    "longitude": "longitude, lon, long, lng, lange, laenge, geolaenge, geogr laenge, longitud, "
-    "station longitude",
-    "altitude": "altitude, elevation, alt, elev, height, hohe, hoehe, stationshoehe, altitud, "
-    "station height, station elevation, station altitude, station height masl",
-    "climate": "climate, climate type",
-    "network": "network",
-    "utc_offset": "utc offset",
-    "wind_height": "wind height, anemometer height, wind sensor height, wndht",
-    "date": "date, datum, fecha, data, yyyymmdd, observation date, obs date, local date",
-    "time": "time, timestamp, datetime, date time, time stamp, zeit, uhrzeit, zeitstempel, "
-    "local time, observation time, valid time, period end, end time, time end, "
-    "period start, start time, time start",
-    "year": "year, yr, yyyy, jahr, ano, annee",
-    "month": "month, mo, mon, mm, monat, mes, mois, year month",
-    "day": "day, dy, dd, tag, dia, jour, day month",
-    "day_of_year": "day year, doy, yday, jday, julian day, day number, dayofyear, julian",
-    "hour": "hour, hr, hh, hhmm, hour ending, stunde, hora, heure",
-    "minute": "minute",
-} | {name: variable.aliases for name, variable in MEASURES.items()}
-ROLES = tuple(_ALIASES)
-_SYNONYMS = {
-    word: meaning
-    for meaning, words in {
-        "temp": "temperature temperatur temperatura lufttemperatur",
-        "min": "minimum minima minimale",
-        "max": "maximum maxima maximale",
-        "radiation": "rad irradiance irradiation radiacao radiacion rayonnement strahlung",
-        "humidity": "hum humedad umidade humidite feuchte luftfeuchte luftfeuchtigkeit",
-        "relative": "rel relativa",
-        "pressure": "luftdruck presion pressao pression",
-        "precipitation": "niederschlag precipitacion precipitacao lluvia chuva pluie",
-        "station": "stn stations estacion estacao",
-        "number": "no nr num",
-        "": "daily hourly monthly total tot sum mean avg average media mittel air duration "
-        "amount of the de 2m measured observed",
-    }.items()
-    for word in words.split()
-}
+_TWINS = {"sunshine": (FRACTION, RADIATION)}
+_TRAILING = re.compile(r"(.+)[ _](avg|tot|max|min)", re.I)
 _BREAK = re.compile(r"[\s_,;:/(\[{.\-]+|(?=[%°])")
 _ZONE = re.compile(r"(?<![a-z])(?:utc|gmt)(?![a-z]) ?([+-]\d\d?(?::?\d\d)?)?", re.I)
 
@@ -75,15 +36,17 @@ def squeezed(text: str) -> str:
 
 
 def _words(text: str) -> tuple[str, ...]:
-    words = (_SYNONYMS.get(word, word) for word in re.findall(r"[^\W_]+|[%°]", folded(text)))
-    return tuple(sorted(filter(None, words)))
+    found = re.findall(r"[^\W_]+|[%°]", re.sub(r"\b[dl]['’]", "", folded(text)))
+    return tuple(sorted(filter(None, (vocabulary.SYNONYMS.get(word, word) for word in found))))
 
 
 _KNOWN = {
-    _words(alias): (role, rank)
-    for role, aliases in _ALIASES.items()
+    _words(f"{alias} {extra}"): (role, rank)
+    for role, aliases in vocabulary.ALIASES.items()
     for rank, alias in reversed(list(enumerate(aliases.split(", "))))
+    for extra in ("", *vocabulary.OPTIONAL.get(role, ()))
 }
+_WITH_A_UNIT = _KNOWN | {(word,): ("sunshine", 99) for word in vocabulary.BY_UNIT}
 
 
 @dataclass(frozen=True)
@@ -98,37 +61,63 @@ class Meaning:
 
 @lru_cache(maxsize=4096)
 def recognise(header: str) -> Meaning | None:
+    """Return what a header names as a whole. To contain a known word is not enough."""
     if len(header) > 120:
         return None
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]|ID\b)", " ", header)
-    return _recognise(header) or _recognise(spaced)
+    spaced = parted(header)
+    # Loggers put the unit before the statistic, as in `Rain_mm_Tot`.
+    turned = _TRAILING.sub(r"\2 \1", spaced) if _TRAILING.fullmatch(spaced) else spaced
+    return _recognise(header) or _recognise(spaced) or _recognise(turned)
+
+
+def parted(header: str) -> str:
+    """Return a header with blanks between words that it runs together, as `MaxTemp` does."""
+    return re.sub(
+        r"(?<=[a-z]{2})(?=[A-Z][a-z]|ID\b)|(?<=^Slr)(?=k?W|[Mk]J)|(?<=^AirT)(?=[CF])", " ", header
+    )
 
 
 def _recognise(header: str) -> Meaning | None:
     if known := _KNOWN.get(_words(header)):
         return Meaning(*known)
     for gap in reversed(list(_BREAK.finditer(header))):
-        known = _KNOWN.get(_words(header[: gap.start()]))
-        if known and (meaning := with_unit(Meaning(*known), header[gap.end() :])).unit:
+        known = _WITH_A_UNIT.get(_words(header[: gap.start()]))
+        numbered = header[gap.end() :].isdecimal()  # a sensor's or a day's number is no unit
+        if (
+            known
+            and not numbered
+            and (meaning := with_unit(Meaning(*known), header[gap.end() :])).unit
+        ):
             return meaning
     if (known := _KNOWN.get(_words(_ZONE.sub("", header)))) and known[0] in PERIOD_ROLES:
         return Meaning(*known)
     if re.fullmatch(r"hours of (bright )?sun(shine)?", folded(header).replace("_", " ")):
         return Meaning("sunshine", 1, units.default("sunshine"))
     name, *bracketed = re.split(r"[(\[]", header, maxsplit=1)
-    if bracketed and (known := _KNOWN.get(_words(name))):
-        return with_unit(Meaning(*known), bracketed[0].strip(")] "))
+    if bracketed and (named := recognise(name.strip())):
+        stated = with_unit(Meaning(named.role, named.rank), bracketed[0].strip(")] "))
+        return stated if stated.unit or stated.unknown_unit else named
     return None
 
 
 def with_unit(meaning: Meaning, text: str) -> Meaning:
-    """Return the meaning once a unit is stated. Sunshine in percent is relative sunshine."""
+    """Return the meaning once a unit is stated. A unit may show that "sun" is no duration."""
     if not units.choices(meaning.role) or not text.strip("-–()[] "):
         return meaning
-    for role in (meaning.role, FRACTION) if meaning.role == "sunshine" else (meaning.role,):
+    for role in (meaning.role, *_TWINS.get(meaning.role, ())):
         if unit := units.parse(role, text):
             return Meaning(role, meaning.rank, unit)
     return Meaning(meaning.role, meaning.rank, unknown_unit=text)
+
+
+def month_in(text: str) -> int | None:
+    """Return the number of the month that a text names, and nothing besides."""
+    return vocabulary.MONTHS.get(squeezed(text))
+
+
+def is_summary(label: str) -> bool:
+    """Return whether a label is that of a total, a mean or an extreme of other cells."""
+    return bool(re.fullmatch(rf"\W*{vocabulary.SUMMARIES}\b.*", label, re.I))
 
 
 def zone_in(header: str) -> str | None:

@@ -1,5 +1,6 @@
 """A layout: what each column of a grid holds, and what is known about the file as a whole."""
 
+import shlex
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 
@@ -13,6 +14,8 @@ from ..parse.units import Unit
 from . import headers
 
 IGNORE = "ignore"
+CELLS = "the cells"
+"""The header of the values that `--variable` names."""
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,20 @@ class Column:
     """The column in which the agency flags this one's bad values, and the text of that flag."""
     yields_to: str | None = None
     """A stored variable which shows that the row holds this one from a better source."""
+    unit_stated: bool = True
+    """Whether the file or the user gives the unit. If not, the stored one is assumed."""
+
+    @property
+    def needs_unit(self) -> bool:
+        """Return whether so many units are in use that none may be assumed."""
+        return not self.unit_stated and units.default(self.role) is None
+
+    def option(self, unit: str | None) -> str:
+        """Return the option that reads this column in a unit or, for None, leaves it out."""
+        target = f"{self.role}:{unit}" if unit else IGNORE
+        if self.header == CELLS:
+            return f"--variable {shlex.quote(target if unit else 'NAME:UNIT')}"
+        return map_option(self.header, target)
 
     def __str__(self) -> str:
         name = self.header if self.header == self.role else f"{self.header} → {self.role}"
@@ -77,6 +94,10 @@ class Layout:
     """The height of the wind [m], where the agency's standard or the header gives it."""
     body: Body | None = None
     """Stands in for the grid's body, where a format splits or rewrites its rows in its own way."""
+    stacked: bool = False
+    """Whether the table is long or wide, so that `body` gives a row for each of its values."""
+    dated_above: bool = False
+    """Whether the year or month stands once for the whole table."""
 
     def column(self, role: str) -> Column | None:
         return next((column for column in self.columns if column.role == role), None)
@@ -134,6 +155,11 @@ def changed(columns: Iterable[Column], role: str, /, **changes: object) -> list[
     return [replace(c, **changes) if c.role == role else c for c in columns]  # type: ignore[arg-type]
 
 
+def map_option(key: str | int, target: str) -> str:
+    """Return a `--map` as a shell takes it."""
+    return "--map '{}'".format(f"{key}={target}".replace("'", "'\\''"))
+
+
 def target_of(target: str) -> tuple[str, Unit | None]:
     """Return the role and unit in the right-hand side of a `--map`."""
     role, _, unit = (part.strip() for part in target.partition(":"))
@@ -178,7 +204,7 @@ def with_column_map(
             raise HeliofitError(f"--map names two columns as {role}. Keep one of them.")
         same = (c for c in columns if (c.index, c.role) == (index, role))
         column = next(same, None) or Column(
-            index, header[index], role, _unit_in(header[index], role)
+            index, header[index], role, unit_in(header[index], role)
         )
         if role != IGNORE:
             mapped_roles[role] = replace(column, unit=unit or column.unit)
@@ -186,7 +212,7 @@ def with_column_map(
     return sorted([*kept, *mapped_roles.values()], key=lambda column: column.index)
 
 
-def _unit_in(header: str, role: str) -> Unit | None:
+def unit_in(header: str, role: str) -> Unit | None:
     """Return the unit at the end of a header that is otherwise unknown."""
     ends = (header[i + 1 :] for i, character in enumerate(header) if character in " _([,")
     return next(filter(None, (units.parse(role, end) for end in ends)), None)

@@ -8,15 +8,14 @@ from pathlib import Path
 from ...solar.errors import HeliofitError
 from .. import agencies
 from ..options import NoTableError
+from . import code_pages
 
 UNDECODED = "\N{REPLACEMENT CHARACTER}"
-ENCODING_ADVICE = (
-    "The file is not in UTF-8 or a Western code page. Name its encoding with --encoding, "
-    "such as cp1250, cp1251, cp932, cp949 or gbk."
-)
+ENCODING_ADVICE = "The file is not in UTF-8, and its code page is unsure: --encoding names it."
 LONGEST_RECORD = 20  # lines that one quoted cell may span
 
 _LONGEST_LINE = 1_000_000
+_SAMPLE = 1_000_000  # bytes
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -28,21 +27,13 @@ _BYTE_ORDER_MARKS = (
 _AS_WESTERN = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 _AS_UNKNOWN = dict.fromkeys(_AS_WESTERN, UNDECODED)
 _STRAY = re.compile("[\udc80-\udcff]")
-# Such bytes are no Western text if they come four in a row, make a word by themselves, are unused
-# or rare in Windows-1252, pair up as in East Asian code pages, or put a symbol before a letter.
-_NOT_WESTERN = re.compile(
-    "[\udc80-\udcff]{4}"
-    "|(?<![A-Za-z\udc80-\udcff])[\udcc0-\udcff]{2,3}(?![A-Za-z])"
-    "|[\udc81-\udc83\udc86-\udc89\udc8b\udc8d\udc8f\udc90\udc98\udc9b\udc9d]"
-    "|[\udc8a-\udc9f][\udc80-\udcbf]"
-    "|[\udc9f\udca3\udca5\udcaf\udcb3\udcb9\udcbe\udcbf][A-Za-z\udcc0-\udcff]"
-)
 
 
 def encoding_of(path: Path, given: str | None) -> str:
-    """Return the encoding that a file shows or the user names, or else UTF-8."""
+    """Return the encoding that a file shows, the user names or its words make sure, or UTF-8."""
     with path.open("rb") as file:
-        start = file.read(4096)
+        sample = file.read(_SAMPLE).rstrip(b"\0")
+    start = sample[:4096]
     for mark, encoding in _BYTE_ORDER_MARKS:
         if start.startswith(mark):
             return encoding
@@ -53,14 +44,31 @@ def encoding_of(path: Path, given: str | None) -> str:
             return encoding
     if len(re.findall(rb"[\x00-\x08\x0e-\x19]", start)) > 0.05 * len(start):
         raise NoTableError("It is not text, a workbook, Parquet or JSON. Save it as one of those.")
-    return agencies.encoding(start) or "utf-8"
+    if known := agencies.encoding(start):
+        return known
+    return (code_pages.sure_of(sample) if _is_foreign(sample) else None) or "utf-8"
+
+
+def _is_foreign(sample: bytes) -> bool:
+    """Return whether bytes are neither UTF-8 nor Western text."""
+    whole_lines = sample.rpartition(b"\n")[0] if len(sample) == _SAMPLE else sample
+    text = whole_lines.decode(errors="surrogateescape")
+    return not text.isascii() and bool(_STRAY.search(text)) and not mended(text)[1]
+
+
+def likely_encodings(path: Path) -> str:
+    """Return a sentence on the encodings that a file may have, or nothing if it was decoded."""
+    with path.open("rb") as file:
+        sample = file.read(_SAMPLE)
+    return code_pages.choices(sample) if _is_foreign(sample) else ""
 
 
 def mended(text: str) -> tuple[str, bool]:
     """Return the text with stray bytes read as Windows-1252 if they fit it, and whether they do."""
     if text.isascii() or not _STRAY.search(text):
         return text, False
-    western = not any(_NOT_WESTERN.match(text, stray.start()) for stray in _STRAY.finditer(text))
+    words = {word for word in re.findall("[A-Za-z\udc80-\udcff]+", text) if not word.isascii()}
+    western = all(code_pages.is_western(word.translate(_AS_WESTERN)) for word in words)
     letters = _AS_WESTERN if western else _AS_UNKNOWN
     return _STRAY.sub(lambda found: letters[ord(found[0])], text), western
 
@@ -71,7 +79,7 @@ def blocks(path: Path, encoding: str, size: int) -> Iterator[str]:
     with path.open(encoding=encoding, errors=errors) as file:
         while block := file.read(size):
             rest = file.readline(_LONGEST_LINE)
-            if len(rest) == _LONGEST_LINE:
+            if len(rest) == _LONGEST_LINE and not rest.endswith("\0"):
                 raise HeliofitError(
                     f"It has a line longer than the limit of {_LONGEST_LINE:,} characters, "
                     "so it is no table, or has far too many columns."

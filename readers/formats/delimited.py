@@ -3,8 +3,9 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cache, partial
-from itertools import islice
+from itertools import islice, pairwise
 from pathlib import Path
 
 import polars as pl
@@ -34,9 +35,38 @@ def read(name: str, path: Path, encoding: str, limits: LoadSettings) -> Grid:
         check_width(len(cells), limits)
         if any(cells):
             head.append(Row(line + 1, cells, record.strip(), line + 1 + record.count("\n")))
+    head = _aligned(head, lines) if separator == _BLANKS else head
     body = partial(_body, path, encoding, separator, head)
-    notes = ("Read as Windows-1252; --encoding names another code page.",) if western else ()
-    return Grid(name, "text", head, body, path.stat().st_size * len(lines) // len(top), notes)
+    notes: tuple[str, ...] = (
+        ("Read as Windows-1252; --encoding names another code page.",) if western else ()
+    )
+    if not encoding.startswith("utf"):
+        notes = (f"Read as {encoding}.",)
+    doubt = decoding.likely_encodings(path) if encoding == "utf-8" and not western else ""
+    size = path.stat().st_size * len(lines) // len(top)
+    return Grid(name, "text", head, body, size, notes, encodings=doubt)
+
+
+def _aligned(head: list[Row], lines: Sequence[str]) -> list[Row]:
+    """Return the rows, with the upper line of a header in fixed columns set over the lower one."""
+
+    def spans(row: Row) -> list[tuple[int, int]]:
+        return [word.span() for word in re.finditer(r"\S+", lines[row.line - 1])]
+
+    for index, (upper, lower) in enumerate(pairwise(head)):
+        if lower.line != upper.line + 1 or not 1 < len(upper.cells) < len(lower.cells):
+            continue
+        over = [
+            [n for n, (start, end) in enumerate(spans(lower)) if start < right and left < end]
+            for left, right in spans(upper)
+        ]
+        places = [found[0] for found in over if len(found) == 1]
+        worded = not any(map(NUMERIC.fullmatch, upper.cells + lower.cells))
+        if worded and len(set(places)) == len(over) == len(upper.cells):
+            words = dict(zip(places, upper.cells, strict=True))
+            cells = tuple(words.get(n, "") for n in range(len(lower.cells)))
+            head[index] = replace(upper, cells=cells)
+    return head
 
 
 def separator_of(lines: Sequence[str]) -> str:

@@ -14,6 +14,8 @@ from ..settings import LoadSettings
 
 NUMERIC = re.compile(r"[-+]?[.,]?\d[\d.,:/TZ+\- ]*")
 """A cell that holds a number, a date or a time."""
+DITTO = "〃"
+"""Stands in a cell that is merged with the one above it."""
 HEAD_ROWS = 500
 _BLOCK_ROWS = 400_000
 
@@ -49,6 +51,10 @@ class Grid:
     lines: int
     """The approximate number of lines."""
     notes: tuple[str, ...] = ()
+    title: str = ""
+    """The name of a workbook's sheet."""
+    encodings: str = ""
+    """Where some text could not be decoded: how it would read in the likeliest encodings."""
 
     @cached_property
     def worded_rows(self) -> list[tuple[Row, set[str]]]:

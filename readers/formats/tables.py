@@ -42,10 +42,17 @@ def grids(name: str, path: Path, options: Options, limits: LoadSettings) -> list
 
 
 @contextmanager
-def readable() -> Iterator[None]:
-    """Turn what libraries raise over a damaged file into an error for users."""
+def readable(sheet: Grid | None = None) -> Iterator[None]:
+    """Turn what libraries raise over a damaged file into an error for users.
+
+    An error over text that could not be decoded gains the `sheet`'s likely encodings.
+    """
     try:
         yield
+    except HeliofitError as error:
+        if sheet and sheet.encodings and decoding.ENCODING_ADVICE in str(error):
+            error.args = (f"{error} {sheet.encodings}",)
+        raise
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException, UnicodeError) as error:
         cause = str(error).strip().partition("\n")[0]
         raise HeliofitError(f"It cannot be read ({cause}). Export it again.") from error
@@ -64,7 +71,8 @@ def only_table(
         with readable():
             for sheet in _grids(source, options, limits):
                 try:
-                    found.append(read(sheet))
+                    with readable(sheet):
+                        found.append(read(sheet))
                 except NoTableError as error:
                     lacks.append(error)
         if len(found) > 1:

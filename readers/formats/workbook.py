@@ -3,17 +3,20 @@
 import re
 import zipfile
 from collections.abc import Iterator
-from datetime import timedelta
+from dataclasses import replace
+from datetime import date, datetime, time, timedelta
 from pathlib import Path
+from typing import Any
 
 from ...solar.errors import HeliofitError, did_you_mean
 from ..options import Options
 from ..parse.numbers import GROUPED
 from ..settings import LoadSettings
-from . import grid
-from .grid import Grid
+from . import grid, percentages
+from .grid import DITTO, Grid
 
 _MOST_CELLS = 50_000_000
+_DAY_ZERO = datetime(1899, 12, 31)
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,7})(\d+)"[^>/]*>')
 
 
@@ -21,9 +24,10 @@ def read(name: str, path: Path, options: Options, limits: LoadSettings) -> Itera
     """Yield a grid for the sheet that the user names, or else for every visible one."""
     import python_calamine as calamine
 
-    if zipfile.is_zipfile(path):
-        _check_size(path, limits)
     try:
+        if zipped := zipfile.is_zipfile(path):
+            _check_size(path, limits)
+        per_cent = percentages.cells(path) if zipped else {}
         with path.open("rb") as file:
             book = calamine.CalamineWorkbook.from_filelike(file)
         titles = [
@@ -40,17 +44,33 @@ def read(name: str, path: Path, options: Options, limits: LoadSettings) -> Itera
         for title in [options.sheet] if options.sheet else titles:
             sheet = book.get_sheet_by_name(title)
             grid.check_width(sheet.width, limits)
-            rows = [list(map(as_text, row)) for row in sheet.to_python(skip_empty_area=False)]
+            rows = _as_shown(sheet.to_python(skip_empty_area=False), per_cent.get(title, set()))
             for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
-                # A label merged down a column belongs to each of its rows; a number does not.
+                # A word belongs to each of its rows. Whether a number does depends on its column.
                 label = rows[top][left] if top < len(rows) and left < len(rows[top]) else ""
-                for row in rows[top + 1 : bottom + 1] if label[:1].isalpha() else ():
-                    row[left] = label
-            yield grid.of_rows(f"{name}#{title}", "workbook", rows)
-    except calamine.CalamineError as error:
+                for row in rows[top + 1 : bottom + 1] if label else ():
+                    row[left] = label if label[0].isalpha() else DITTO
+            yield replace(grid.of_rows(f"{name}#{title}", "workbook", rows), title=title)
+    except (calamine.CalamineError, *percentages.DAMAGE) as error:
         raise HeliofitError(
             f"The workbook is damaged or locked ({error}). Save it again, or export it as CSV."
         ) from None
+
+
+def _as_shown(cells: list[list[Any]], per_cent: set[tuple[int, int]]) -> list[list[str]]:
+    """Return a sheet's cells as text, with per cent and 24:00 as users see them."""
+    rows = [list(map(as_text, row)) for row in cells]
+    for row, column in per_cent:
+        if row < len(cells) and column < len(cells[row]) and type(cells[row][column]) is float:
+            rows[row][column] = as_text(round(cells[row][column] * 100, 9)) + "%"
+    timed = {n for row in cells[: grid.HEAD_ROWS] for n, c in enumerate(row) if type(c) is time}
+    for column in timed:
+        for typed, shown in zip(cells, rows, strict=True):
+            # A spreadsheet keeps 24:00 as the first day of its calendar.
+            if isinstance(cell := typed[column], date) and (cell.year, cell.month) <= (1900, 1):
+                instant = cell if isinstance(cell, datetime) else datetime.combine(cell, time())
+                shown[column] = as_text(instant - _DAY_ZERO)
+    return rows
 
 
 def as_text(cell: object) -> str:
@@ -74,15 +94,10 @@ def _check_size(path: Path, limits: LoadSettings) -> None:
             for cell in _FILLED_CELL.finditer(archive.read(member)):
                 letters.add(cell[1])
                 height = max(height, int(cell[2]))
-            columns = max(map(_column_number, letters), default=0)
+            columns = max(map(percentages.column_number, letters), default=0)
             grid.check_width(columns, limits)
             if columns * height > _MOST_CELLS:
                 raise HeliofitError(
                     f"A sheet spans {height:,} rows by {columns:,} columns, and the limit is "
                     f"{_MOST_CELLS:,} cells. Delete stray cells, or export it as CSV."
                 )
-
-
-def _column_number(letters: bytes) -> int:
-    """Return the number of a column's letters, where A is 1 and AA is 27."""
-    return sum(26**place * (code - ord("A") + 1) for place, code in enumerate(reversed(letters)))

@@ -1,21 +1,20 @@
 """Reads dates and times of day as they are written, and never guesses their order."""
 
 import re
+from datetime import date
 
 import polars as pl
 
 from ...solar.errors import HeliofitError
 from ...solar.variables import LONG_TERM_YEAR
-from ..options import DAY, HOUR
+from ..detect.vocabulary import MONTHS
+from ..options import DAY, FIRST_YEAR, HOUR, LAST_YEAR
 
 ORDERS = ("day-first", "month-first")
-FIRST_YEAR, LAST_YEAR = 1700, 2200
+SWAPPED = "swapped"
 
-_MONTH_NAMES = (
-    "jan ene", "feb fev fév", "mar mär mrt mrz", "apr abr avr", "may mai mei", "jun juin",
-    "jul juil", "aug ago aoû", "sep set", "oct okt out", "nov", "dec dez déc dic",
-)  # fmt: skip
-_MONTHS = {name: str(n) for n, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
+_MONTHS = {name: str(number) for name, number in MONTHS.items()}
+_CLOCK = r"(?i)(?:t|,? +|_)(\d\d?:\d\d.*)$"
 _STAMP = (
     r"^(?<day>.+?)(?:(?:t|,? +|_)(?<hour>\d\d?):(?<minute>\d\d)(?::(?<second>\d\d(?:\.\d+)?))?"
     r" ?(?<half>[ap]m)? ?(?<zone>z|utc|gmt)? ?(?:(?<sign>[+-])(?<zh>\d\d?):?(?<zm>\d\d)?)?)?$"
@@ -40,7 +39,8 @@ _EXCEL_EPOCH = 25569  # 1 January 1970
 
 
 def _month_number(text: pl.Expr) -> pl.Expr:
-    named = (text.str.head(n).replace_strict(_MONTHS, default=None) for n in (4, 3))
+    plain = text.str.normalize("NFKD").str.replace_all(r"\p{M}", "")
+    named = (plain.str.head(n).replace_strict(_MONTHS, default=None) for n in (4, 3))
     return pl.coalesce(*named, text)
 
 
@@ -59,12 +59,16 @@ class DateReader:
     """Reads one file's stamps block by block, holding on to the order of day and month."""
 
     def __init__(self, date_format: str | None) -> None:
-        if date_format and date_format not in (*ORDERS, "excel") and "%" not in date_format:
+        if (
+            date_format
+            and date_format not in (*ORDERS, SWAPPED, "excel")
+            and "%" not in date_format
+        ):
             raise HeliofitError(
-                "--date-format is day-first, month-first, excel or a pattern such as "
+                "--date-format is day-first, month-first, swapped, excel or a pattern such as "
                 f"%d/%m/%y; not {date_format!r}."
             )
-        self._format = date_format
+        self._format = None if date_format == SWAPPED else date_format
 
     def read(self, text: pl.Series) -> pl.DataFrame:
         """Return each text's `day`, `clock` and `offset` [s], and whether it is a `whole_month`."""
@@ -77,7 +81,7 @@ class DateReader:
         elif (epoch := text.str.contains(r"^\d{13}$")).any():
             instant = pl.from_epoch(text.cast(pl.Int64, strict=False), "ms")
             text = instant.dt.strftime("%F %TZ").zip_with(epoch, text)
-        text = text.str.to_lowercase()
+        text = text.str.to_lowercase().str.replace_all(r" del? ", " ")
         if text.str.contains(_COMPACT).any():
             text = text.str.replace(_COMPACT, "$1 $2:$3:$4$5").str.replace(r"::", ":00:")
             text = text.str.replace(r":(z|[+-]\d{4})?$", "$1")
@@ -102,15 +106,10 @@ class DateReader:
             ) * DAY
             whole = seconds.clip(-1e10, 1e10).round().cast(pl.Int64, strict=False)
             return pl.from_epoch(whole, "s").dt.strftime("%F %T")
-        if re.search("%[HI]", pattern) and not re.search("%[MRT]", pattern):
-            text, pattern = text + " 00", pattern + " %M"
         try:
-            if not re.search("%[HIRTs]", pattern):
-                return text.str.to_date(pattern, strict=False).cast(pl.String)
-            stamps = text.str.to_datetime(pattern, strict=False).dt.strftime("%F %T")
-        except pl.exceptions.PolarsError:
+            return _by_pattern(text, pattern)
+        except (pl.exceptions.PolarsError, pl.exceptions.PanicException):
             raise HeliofitError(f"--date-format {pattern} is not a usable pattern.") from None
-        return stamps + "Z" if re.search("%:?z|%s", pattern) else stamps
 
     def _days(self, text: pl.Series) -> pl.DataFrame:
         def by(pattern: str) -> pl.Expr:
@@ -138,6 +137,39 @@ class DateReader:
         if self._format not in ORDERS:
             self._format = _proven_order(both) or self._format
         return both["mdy" if self._format == "month-first" else "dmy"]
+
+
+def _by_pattern(text: pl.Series, pattern: str) -> pl.Series:
+    """Return stamps as ISO 8601. A pattern with no time is for the date before any time."""
+    if re.search("%[HI]", pattern) and not re.search("%[MRT]", pattern):
+        text, pattern = text + " 00", pattern + " %M"
+    if re.search("%[HIRTs]", pattern):
+        read = text.str.to_datetime(pattern, strict=False)
+        form, rest = "%F %T", pl.Series(["Z" if re.search("%:?z|%s", pattern) else ""])
+    else:
+        read = text.str.replace(_CLOCK, "").str.to_date(pattern, strict=False)
+        form, rest = "%F", (" " + text.str.extract(_CLOCK)).fill_null("")
+    if "%y" in pattern:  # no record lies in the future
+        read = read.dt.offset_by("-100y").zip_with(read.dt.year() > date.today().year, read)
+    return read.dt.strftime(form) + rest
+
+
+def formats_for(text: pl.Series) -> list[str]:
+    """Return the values of `--date-format` that read most of these stamps, the likeliest first.
+
+    The likeliest puts the days closest together.
+    """
+    sample = text.head(2000)
+    mark = next(iter(re.findall(r"[-/. ]", sample[0])), "")
+    forms = ("d m y", "m d y", "y m d", "d m Y", "m d Y", "d b y", "b y", "y j")
+    patterns = [mark.join(f"%{part}" for part in form.split()) for form in forms]
+    serial = sample.str.contains(r"^[1-6]\d{4}([.,]\d+)?$").all()
+    spans = {}
+    for form in ["excel"] if serial else patterns:
+        days = DateReader(form).read(sample)["day"].drop_nulls().to_physical().sort()
+        if len(days) > 0.9 * len(sample):
+            spans[form] = (-len(days), days[-1] - days[0])
+    return sorted(spans, key=spans.__getitem__)
 
 
 def _proven_order(both: pl.DataFrame) -> str | None:

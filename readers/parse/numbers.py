@@ -10,6 +10,7 @@ import polars as pl
 
 from ...solar.errors import HeliofitError
 from ..detect.layout import Column
+from ..formats.grid import DITTO
 from . import units
 
 UNREADABLE = math.inf
@@ -17,7 +18,11 @@ UNREADABLE = math.inf
 GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 """Could have three decimals, or a mark between thousands."""
 
-_MISSING = re.compile(r"[-–—*/?._x]*|#?n[/.]?a\.?|nan|null|none|nil|nd|n/d|m|missing|no ?data")
+_MISSING = re.compile(
+    rf"[-–—*/?._x]*|#?n[/.]?a\.?|nan|null|none|nil|nd|[ns]/d|m|missing|no ?data|{DITTO}"
+)
+_MARKS = re.compile(r"(?<=\d) ?[*#†‡]+$")  # footnotes, such as "estimated"
+_DURATION = re.compile(r"(\d{1,3}) ?[:h] ?([0-5]\d)(?::([0-5]\d(?:\.\d+)?)| ?m(?:in)?)?")
 _ZERO = {"precipitation": ("t", "tr", "trace"), "wind_speed": ("calm",)}
 _NUMBER = re.compile(r"([-+]?[\d.,' ]*\d\.?(?:e[-+]?\d+)?) ?(.*)", re.S)
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d+)?")
@@ -31,7 +36,7 @@ _SIGNS = {"latitude": {"n": 1, "s": -1}, "longitude": {"e": 1, "w": -1}}
 
 def _tidy(text: str) -> str:
     text = unicodedata.normalize("NFKC", text.replace("º", "°")).strip().lower()
-    return re.sub(r"^[−–] ?(?=[\d.,])", "-", text)
+    return _MARKS.sub("", re.sub(r"^[−–] ?(?=[\d.,])", "-", text))
 
 
 def is_missing(text: str) -> bool:
@@ -57,17 +62,25 @@ def parse(text: str, decimal: str, column: Column) -> float | None:
         return 0.0
     if column.role in _SIGNS and not re.fullmatch(r"[-+\d.,e]+\d", text):
         return _angle(text, _SIGNS[column.role])
+    unit = column.unit
+    if unit and re.fullmatch(r"h(/.+)?", unit.label) and (time := _DURATION.fullmatch(text)):
+        return round(int(time[1]) + int(time[2]) / 60 + float(time[3] or 0) / 3600, 6)
     found = _NUMBER.fullmatch(text)
-    if not found or (found[2] and units.parse(column.role, found[2]) != column.unit):
+    if not found:
         return UNREADABLE
+    own = units.parse(column.role, found[2]) if found[2] else unit
+    if own != unit and not (own and found[2] == "%"):
+        return UNREADABLE
+    scale = own.factor / unit.factor if own and unit else 1
     digits = found[1]
     grouped = _THOUSANDS.fullmatch(digits)
     if grouped and not (GROUPED.fullmatch(digits) and grouped[1] == decimal):
         digits = digits.replace(grouped[1], "")
     try:
-        return float(digits.replace(",", "."))
+        number = float(digits.replace(",", "."))
     except ValueError:
         return UNREADABLE
+    return number if scale == 1 else round(number * scale, 9)
 
 
 def _angle(text: str, signs: Mapping[str, int]) -> float:
@@ -125,7 +138,7 @@ class NumberReader:
         if self._given or proofs:
             return self._given or proofs.most_common(1)[0][0]
         for cell in cells:
-            if "," in cell and GROUPED.fullmatch(cell.strip()):
+            if "," in cell and GROUPED.fullmatch(_tidy(cell)):
                 if column.role in _SIGNS:
                     return ","
                 raise HeliofitError(

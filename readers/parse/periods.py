@@ -1,6 +1,7 @@
 """Turns a table's date and time columns into days, months or instants in UTC."""
 
 import re
+import shlex
 import zoneinfo
 
 import polars as pl
@@ -10,14 +11,11 @@ from ...solar.variables import Resolution
 from ..detect.layout import Layout
 from ..options import DAY, HOUR, MONTH, Options
 from . import dates
+from .swapped_dates import Swaps
 
 _OFFSET = re.compile(r"(?:UTC|GMT|Z)?(?: ?([+-])(\d\d?)(?::?([0-5]\d))?)?", re.I)
 _RESOLUTIONS: dict[int, Resolution] = {DAY: "daily", MONTH: "monthly"}
 _ENOUGH_TO_JUDGE = 20
-DATE_ADVICE = (
-    "State the form with --date-format: a pattern such as %d/%m/%y, or excel for a spreadsheet's "
-    "day numbers."
-)
 
 
 def zone_of(text: str) -> int | str:
@@ -43,8 +41,10 @@ def as_text(cells: pl.Series) -> pl.Series:
 class PeriodReader:
     """Reads one file's periods block by block. The first block settles the resolution."""
 
-    def __init__(self, layout: Layout, options: Options) -> None:
-        self._layout = layout
+    def __init__(self, layout: Layout, options: Options, *, typed: bool = False) -> None:
+        """`typed` says that a spreadsheet has turned what was typed into dates."""
+        self._layout, self._format = layout, options.date_format
+        self.swaps = Swaps(options.date_format, ask=typed and not layout.seconds)
         self._dates = dates.DateReader(options.date_format)
         self._zone = layout.zone
         self._seconds = layout.seconds
@@ -61,10 +61,15 @@ class PeriodReader:
             day = as_text(part["year"]) + "-" + as_text(part["day_of_year"]).str.zfill(3)
         elif "year" in part and "month" in part:
             day = as_text(part["year"]) + "-" + as_text(part["month"])
-            day = day + "-" + as_text(part["day"]) if "day" in part else day
+            day = (
+                day + "-" + as_text(part["day"]).str.strip_chars_end(".") if "day" in part else day
+            )
             day = day.zip_with(as_text(part["year"]).fill_null("") != "", as_text(part["month"]))
         elif "month" in part and "day" not in part:
             return part["month"]
+        elif "month" in part:  # with its year, as in 2021-06 or June 2021
+            month = self._dates.read(as_text(part["month"]))["day"].dt.strftime("%Y-%m")
+            day = month.fill_null(as_text(part["month"])) + "-" + as_text(part["day"])
         elif "time" in part:
             return part["time"]
         else:
@@ -78,12 +83,14 @@ class PeriodReader:
         return as_text(day).str.replace(midnight, "") + " " + _clock(clock, part.get("minute"))
 
     def read(self, written: pl.Series, stations: pl.Series) -> pl.DataFrame:
-        """Return each row's `period`, and the `trouble` with a time that names no instant."""
+        """Return each row's `period`, its clock's `offset` [s], and any `trouble` with its time."""
         distinct = written.drop_nulls().unique()
         stamps = self._dates.read(as_text(distinct)).with_columns(written=distinct)
         if self._layout.column("month") and not self._layout.column("day"):
             day = pl.coalesce("day", dates.months(as_text(distinct)))
             stamps = stamps.with_columns(day=day, whole_month=pl.lit(True))
+        elif not (self._layout.column("year") or self._layout.network):
+            stamps = stamps.with_columns(day=self.swaps.undone(as_text(distinct), stamps["day"]))
         if self.resolution is None:
             self._check_readable(stamps)
             self.resolution = self._resolution(stamps.drop_nulls("day"))
@@ -93,14 +100,28 @@ class PeriodReader:
         )
         if "later" in rows.columns:
             rows = _with_repeated_hours(rows.with_columns(station=stations))
-        return rows.select("period", "trouble")
+        return rows.select("period", "trouble", "^offset$")
 
     def _check_readable(self, stamps: pl.DataFrame) -> None:
         unread = as_text(stamps.filter(pl.col("day").is_null())["written"]).sort()
         unread = unread.filter(unread.str.contains(r"^\d"))
         read = stamps["day"].count()
         if len(unread) > read and (not read or len(unread) >= _ENOUGH_TO_JUDGE):
-            raise HeliofitError(f"Dates such as {unread[0]!r} cannot be read. {DATE_ADVICE}")
+            tried = f" with --date-format {self._format}" if self._format else ""
+            raise HeliofitError(
+                f"Dates such as {unread[0]!r} cannot be read{tried}. {self._advice(unread)}"
+            )
+
+    def _advice(self, unread: pl.Series) -> str:
+        """Return how to read such dates, with only the forms that do read them."""
+        forms = [form for form in dates.formats_for(unread) if form != self._format]
+        if not forms:
+            return (
+                "Check that the right columns are taken for the date, or state its form as a "
+                "strftime pattern with --date-format."
+            )
+        others = f" They also fit {' and '.join(forms[1:])}." if forms[1:] else ""
+        return f"If that is their form, give --date-format {shlex.quote(forms[0])}.{others}"
 
     def _resolution(self, stamps: pl.DataFrame) -> Resolution:
         if self._seconds:
@@ -164,7 +185,7 @@ class PeriodReader:
         period = (local - pl.duration(seconds=fixed)).dt.replace_time_zone("UTC")
         if not isinstance(zone, str):
             trouble = pl.when(local.is_not_null(), fixed.is_null()).then(pl.lit("has no time zone"))
-            return stamps.select("written", period=period, trouble=trouble)
+            return stamps.select("written", period=period, trouble=trouble, offset=fixed)
 
         def placed(ambiguous: str) -> pl.Expr:
             there = local.dt.replace_time_zone(
@@ -177,6 +198,7 @@ class PeriodReader:
             "written",
             period=placed("earliest"),
             later=placed("latest"),
+            offset=(local - placed("earliest").dt.replace_time_zone(None)).dt.total_seconds(),
             trouble=pl.when(local.is_not_null() & placed("earliest").is_null()).then(
                 pl.lit(skipped)
             ),
@@ -191,6 +213,7 @@ def _with_repeated_hours(rows: pl.DataFrame) -> pl.DataFrame:
     second = pl.int_range(pl.len()).over(key) == 1
     unsure = twice & (pl.len().over(key) != 2)
     return rows.select(
+        "offset",
         period=pl.when(unsure).then(None).when(second == rising).then("later").otherwise(period),
         trouble=pl.when(unsure)
         .then(pl.lit("comes twice as the clocks go back, and the file does not show which it is"))

@@ -1,13 +1,14 @@
 """Converts a grid's cells to rows of numbers, and sets aside those that cannot be read."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import polars as pl
 
 from ...solar.errors import HeliofitError
 from ...solar.variables import BITS, MEASURES, Resolution
-from ..detect.headers import POSITION
+from ..detect import vocabulary
+from ..detect.headers import PERIOD_ROLES, POSITION
 from ..detect.layout import Column, Layout
 from ..formats.decoding import ENCODING_ADVICE, UNDECODED
 from ..formats.grid import Grid
@@ -20,12 +21,12 @@ REJECTED = pl.Schema(
     {"line": pl.Int64, "station": pl.String, "reason": pl.String, "content": pl.String}
 )
 MOST_KEPT_REJECTIONS = 100_000
-TOTAL = r"(?i)^\W*(grand )?(totals?|means?|averages?|summe|mittel(wert)?|m[eé]dia)\b"
-_SUMMARY = TOTAL + r"|^\W*(sum|avg|max(imum)?|min(imum)?|annual|year|monthly)\b"
+TOTAL = rf"(?i)^\W*{vocabulary.TOTALS}\b"
+_SUMMARY = rf"(?i)^\W*{vocabulary.SUMMARIES}\b"
 
 _LONGEST_ID, _SHORTENED = 100, pl.col("content").str.head(1000)
 _MISSING_CODES = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -99999, -32768)
-_HIGH_CODES = (999.9, 9999, 9999.9, 99999, 32767)
+_HIGH_CODES = (999.9, 8888, 9999, 9999.9, 99999, 32767)
 
 
 def ids(cells: pl.Series, *, numeric: bool = False) -> pl.Series:
@@ -67,12 +68,13 @@ class RowReader:
     def __init__(self, grid: Grid, layout: Layout, options: Options, station: str | None) -> None:
         self.grid, self.layout, self._station = grid, layout, station
         self._codes = _numbers_among(options.missing)
-        self._periods = PeriodReader(layout, options)
+        self._periods = PeriodReader(layout, options, typed=grid.kind == "workbook")
         self._numbers = NumberReader(options.decimal, options.missing)
         self._numeric = [c for c in layout.columns if c.role in (*MEASURES, *POSITION)]
         self._replaced_ids: set[str] = set()
         self._rejected = [REJECTED.to_frame()]
         self._places: list[pl.DataFrame] = []
+        self._offsets = [pl.DataFrame(schema={"station": pl.String, "offset": pl.Int64})]
         self.counts = Counter[str]()
         self.names = StationNames()
 
@@ -82,16 +84,32 @@ class RowReader:
 
     @property
     def rejected(self) -> pl.DataFrame:
-        return pl.concat(self._rejected).sort("line")
+        return pl.concat(self._rejected).sort("line", maintain_order=True)
+
+    @property
+    def offsets(self) -> pl.DataFrame:
+        """Return each `station` whose clock is not UTC, with its standard `utc_offset` [h]."""
+        offsets = pl.concat(self._offsets, how="vertical_relaxed").group_by("station")
+        return offsets.agg(utc_offset=pl.col("offset").min() / HOUR)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Return what a user should know about the layout and the dates."""
+        swapped = "Put back the day and month of dates in which a spreadsheet had swapped them."
+        return (*self.layout.notes, *([swapped] if self._periods.swaps.swapped else []))
 
     def blocks(self) -> Iterator[pl.DataFrame]:
         for cells in self._cells():
             rows = self._readable(self._parsed(cells))
             self._note_places(rows)
+            if "offset" in rows.columns:
+                local = rows.filter(pl.col("offset") != 0)
+                self._offsets.append(local.group_by("station").agg(pl.min("offset")))
             yield self._values(rows)
 
-    def reject(self, rows: pl.DataFrame) -> None:
-        """Set rows aside; they have `line`, `station`, `reason` and perhaps `content`."""
+    def reject(self, rows: pl.DataFrame, *, cells: bool = False) -> None:
+        """Set rows aside, or only `cells` of them. They have `line, station, reason`."""
+        self.counts["cells"] += rows.height if cells else 0
         room = max(MOST_KEPT_REJECTIONS - self.counts["rejected"], 0)
         self.counts["rejected"] += rows.height
         kept = pl.concat([REJECTED.to_frame(), rows.head(room)], how="diagonal_relaxed")
@@ -103,11 +121,13 @@ class RowReader:
         if len(lines := rejected.filter(pl.col("content").is_null())["line"]):
             blocks = (cells.filter(line.is_in(lines.implode())) for cells in self._cells())
             found = pl.concat(map(self._with_content, blocks)).select(line, _SHORTENED)
-            self._rejected = [rejected.update(found, on="line")]
+            self._rejected = [rejected.update(found.unique("line"), on="line")]
 
-    def _cells(self) -> Iterator[pl.DataFrame]:
+    def _cells(self, wanted: Collection[int] = ()) -> Iterator[pl.DataFrame]:
         layout = self.layout
-        return (layout.body or self.grid.body)(layout.after, layout.header, sorted(layout.used))
+        return (layout.body or self.grid.body)(
+            layout.after, layout.header, sorted(wanted or layout.used)
+        )
 
     def _with_content(self, rows: pl.DataFrame) -> pl.DataFrame:
         """Return the rows with a `content`, which for a frame is made of the cells."""
@@ -141,13 +161,13 @@ class RowReader:
             pl.col("problem").is_not_null(),
             pl.col("period").is_null(),
             pl.col("station").is_in(unfit["station"].implode(), nulls_equal=True),
-            *(pl.col(c.role).is_infinite().fill_null(False) for c in self._numeric),
         )
         flagged = rows.select(bad).to_series()
         if flagged.any():
             last_dated = rows.filter(pl.col("period").is_not_null())["line"].max()
             self._set_aside(rows.filter(flagged), last_dated)
             rows = rows.filter(~flagged)
+        rows = self._without_bad_cells(rows)
         if self._station and self.layout.column("station"):
             self._replaced_ids.update(rows["station"].unique())
             if len(self._replaced_ids) > 1:
@@ -158,6 +178,15 @@ class RowReader:
             rows = rows.with_columns(station=pl.lit(self._station))
         return rows
 
+    def _without_bad_cells(self, rows: pl.DataFrame) -> pl.DataFrame:
+        """Set aside each cell that holds no number, and keep the rest of its row."""
+        for column in self._numeric:
+            if (bad := rows[column.role].is_infinite().fill_null(False)).any():
+                found = self._with_content(rows.filter(bad))
+                self.reject(found.with_columns(reason=number_problem(column)), cells=True)
+                rows = rows.with_columns(rows[column.role].set(bad, None))
+        return rows
+
     def _set_aside(self, rows: pl.DataFrame, last_dated: object) -> None:
         rows, content = self._with_content(rows), pl.col("content")
         written = pl.col("written").cast(pl.String).str.strip_chars().fill_null("")
@@ -165,12 +194,29 @@ class RowReader:
             pl.col("period").is_not_null() | ~content.str.contains(r"^([\W_]*$|\s*#)"),
             ~self._is_header(rows),
         )
-        has_numbers = pl.any_horizontal(False, *(pl.col(c.role).is_finite() for c in self._numeric))
-        undated = pl.col("period").is_null() & ~written.str.contains(r"^\d")
-        summary = content.str.contains(_SUMMARY) | written.str.contains(_SUMMARY)
+        values = (self._without_codes(rows[c.role], c, count=False) for c in self.layout.measures)
+        has_numbers = pl.any_horizontal(False, *(v.is_finite().fill_null(False) for v in values))
+        rows = rows.with_columns(has_numbers=has_numbers)
+        has_numbers = pl.col("has_numbers")
+        parts = [
+            pl.col(str(c.index)).cast(pl.String).str.strip_chars().fill_null("")
+            for c in self.layout.columns
+            if c.role in PERIOD_ROLES
+        ]
+        day = self.layout.column("day")
+        no_day = (
+            ~pl.col(str(day.index)).cast(pl.String).str.contains(r"\d") if day else pl.lit(False)
+        )
+        labelled = pl.any_horizontal(False, *(part.str.contains(_SUMMARY) for part in parts))
+        undated = pl.col("period").is_null() & (
+            ~written.str.contains(r"^\d") | no_day.fill_null(True) | labelled
+        )
+        summary = content.str.contains(_SUMMARY) | labelled
         below = pl.col("line") > pl.lit(last_dated, pl.Int64)
-        footer = (undated & (summary | (~has_numbers.fill_null(False) & below))).fill_null(False)
-        self.counts["footer"] += rows.filter(footer).height
+        footer = (undated & (summary | (~has_numbers & below))).fill_null(False)
+        self.counts["footer"] += rows.filter(footer)["line"].n_unique()
+        if self.layout.stacked or self.layout.dated_above:  # a form has room for 30 February
+            footer |= ~has_numbers & pl.col("problem").is_null() & pl.col("period").is_null()
         trouble = pl.col("trouble").fill_null("is not a valid date or time")
         no_period = pl.when(written == "").then(pl.lit("it has no date"))
         reason = pl.coalesce(
@@ -179,9 +225,9 @@ class RowReader:
                 no_period.otherwise(pl.format("'{}' {}", written.str.head(40), trouble))
             ),
             id_problem(pl.col("station")),
-            *map(number_problem, self._numeric),
         )
-        self.reject(rows.filter(~footer).with_columns(reason=reason))
+        rows = rows.filter(~footer).with_columns(reason=reason)
+        self.reject(rows.unique(["line", "reason"], keep="first", maintain_order=True))
 
     def _is_header(self, rows: pl.DataFrame) -> pl.Series:
         """Return which rows repeat the header, as in files that were joined end to end."""
@@ -194,14 +240,17 @@ class RowReader:
             pl.col(str(c.index)).cast(pl.String).str.strip_chars().is_in(names)
             for c in layout.columns
         )
-        titles = rows.select(pl.sum_horizontal(known) > 1).to_series()
+        titles = rows.select(
+            pl.sum_horizontal(known) > (0 if layout.stacked or layout.dated_above else 1)
+        ).to_series()
         # Where the preamble names the station, a repeated header may belong to another.
         by_preamble = not layout.column("station") and any(p.station for p in layout.places)
-        other = titles if by_preamble else titles & ~same
+        titles &= rows["period"].is_null()
+        other = titles if by_preamble or layout.dated_above else titles & ~same
         if other.any():
             raise HeliofitError(
                 f"Another table starts on line {rows.filter(other)['line'][0]}, with other columns "
-                "or for another station. Save each table as a file of its own."
+                "or for another station or month. Save each table as a file of its own."
             )
         return same & rows["period"].is_null()
 
@@ -235,7 +284,7 @@ class RowReader:
             ),
         )
 
-    def _without_codes(self, values: pl.Series, column: Column) -> pl.Series:
+    def _without_codes(self, values: pl.Series, column: Column, *, count: bool = True) -> pl.Series:
         codes = [*self.layout.missing, *self._codes]
         if not self.layout.network:
             codes += _impossible_codes(column, self.resolution)
@@ -243,7 +292,7 @@ class RowReader:
         if isinstance(low, float) and isinstance(high, float):
             codes = [float(code) for code in codes if low <= code <= high]
             if codes and (found := values.is_in(codes)).any():
-                self.counts["coded"] += 0 if self.layout.network else int(found.sum())
+                self.counts["coded"] += int(found.sum()) if count and not self.layout.network else 0
                 values = values.set(found.fill_null(False), None)
         for written, meant in column.codes:
             values = values.set(values.eq_missing(written), meant)

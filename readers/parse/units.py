@@ -51,12 +51,12 @@ FAMILIES = {
         (Unit("kJ/m²", 0.001), "kjm2 kj"),
         (Unit("J/m²", 1e-6), "jm2"),
         (Unit("cal/cm²", 0.04184), "calcm2 ly langley langleys"),
-        (Unit("W/m²", 1e-6, rate=1), "wm2 wattm2 wattsm2"),
-        (Unit("kW/m²", 1e-3, rate=1), "kwm2"),
+        (Unit("W/m²", 1e-6, rate=1), "wm2 wattm2 wattsm2 w"),
+        (Unit("kW/m²", 1e-3, rate=1), "kwm2 kw"),
     ),
     "duration": _spelt(
-        (Unit("h"), "h hr hrs hour hours std stunden horas heures"),
-        (Unit("min", 1 / 60), "min mins minute minutes minuten"),
+        (Unit("h"), "h hr hrs hour hours std stunden horas heures jam"),
+        (Unit("min", 1 / 60), "min mins minute minutes minuten minutos menit"),
         (Unit("s", 1 / HOUR), "s sec second seconds"),
     ),
     "fraction": _spelt((Unit("fraction"), "fraction 1 01 ratio"), (Unit("%", 0.01), _PERCENT)),
@@ -70,7 +70,7 @@ FAMILIES = {
     ),
     "cloud": _spelt(
         (Unit("oktas"), "okta oktas octa octas eighths 18 08"),
-        (Unit("tenths", 0.8), "tenths 110 010"),
+        (Unit("tenths", 0.8), "tenths 110 010 decimos"),
         (Unit("%", 0.08), _PERCENT),
         (Unit("fraction", 8), "fraction 01"),
     ),
@@ -100,7 +100,15 @@ _UNITS = {name: FAMILIES[variable.family] for name, variable in MEASURES.items()
 _SCALE = re.compile(
     r"^(?:x ?)?(?:(0[.,]1|1/10|tenths?)|0[.,]01|1/100|hundredths?)(?!\d)( of)?( an?\b)?"
 )
-_PERIOD = re.compile(r"(?<=.)[ /.*·]+(?:(d|day|dia)|(h|hr|hour)|(month|mo))(?:\^?-1)?$")
+_PERIOD = re.compile(
+    r"(?<=.)[ /.*·]+(?:(d|day|d[ií]a|j|jour|tag|hari)|(h|hr|hour)"
+    r"|(month|mo|m[eê]s|mois|monat|bulan))(?:\^?-1)?$"
+)
+
+
+def typed(unit: Unit) -> str:
+    """Return a unit's label as it can be typed on any keyboard."""
+    return unit.label.replace("²", "2").replace("°", "")
 
 
 def choices(role: str) -> list[Unit]:
@@ -122,6 +130,7 @@ def parse(role: str, text: str) -> Unit | None:
     text = unicodedata.normalize("NFKC", text.replace("º", "°")).casefold().replace("−", "-")
     text = re.sub(r"[\s_()\[\]{}]+", " ", text).strip()
     text = re.sub(r"^((in|mean|avg|average|total) )+", "", text).replace(" per ", "/")
+    text = re.sub(r"^hh?:mm(:ss)?$", "h", text)
     if not text:
         return None
     if unit := known.get(_squeezed(text)) if text not in ("0.1", "0,1") else None:

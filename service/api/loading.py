@@ -72,6 +72,8 @@ class LoadingApi(Api):
         sheet: str | None = None,
         network: str | None = None,
         trust_units: bool = False,
+        variable: str | None = None,
+        year: int | None = None,
         profile: File | None = None,
         name: str | None = None,
         dry_run: bool = False,
@@ -80,6 +82,7 @@ class LoadingApi(Api):
 
         The result has a row for each file. One that cannot be loaded has the status `failed` and
         a `message`, and stops no other. `columns` is `--map`: `{"Rs": "global_radiation:W/m2"}`.
+        `variable` says what the cells of a wide table hold: `"sunshine:min"`.
         `name` is what `loads` calls a single file or a frame. The other options are those of
         `heliofit load`.
         """

@@ -87,11 +87,17 @@ def load(
         str | None, typer.Option("--station", "-s", help="The station that the rows belong to.")
     ] = None,
     columns: Map = None,
+    variable: Annotated[
+        str | None,
+        typer.Option(metavar="NAME[:UNIT]", help="What the cells of a wide table hold."),
+    ] = None,
+    year: Annotated[int | None, typer.Option(help="The year of a table that gives none.")] = None,
     timezone: Annotated[
         str | None, typer.Option(help="For times that state none: UTC, +01:00 or Europe/Zurich.")
     ] = None,
     date_format: Annotated[
-        str | None, typer.Option(help="day-first, month-first, excel, or a pattern like %d/%m/%y.")
+        str | None,
+        typer.Option(help="day-first, month-first, swapped, excel, or a pattern like %d/%m/%y."),
     ] = None,
     stamps: Annotated[
         Literal["start", "end"] | None,

@@ -62,7 +62,7 @@ def test_the_sniffer_finds_the_table(
     writer = csv.writer(text, delimiter=separator, lineterminator=line_end, quoting=quoting)
     writer.writerows([row[i] for i in order] for row in table)
     path.write_bytes(text.getvalue().encode(encoding))
-    assert read_rows(path).rows() == days
+    assert read_rows(path, trust_units=True).rows() == days  # random extremes contradict
 
 
 @given(

@@ -57,7 +57,7 @@ def test_bad_rows_are_set_aside_with_line_and_reason(heliofit, load):
         "A,2021-01-04,1,5,10\n,2021-01-05,1,10\nA,2021-01-01,9,10\nA,2021-01-01,1,\n"
         'A,2021-01-06,"1,10\nA,2021-01-07,1,10\nA,2021-01-0'
     )
-    assert counts(report) == ("loaded", 2, 1, 0, 7)
+    assert counts(report) == ("loaded", 4, 1, 0, 7)
     rejected = heliofit.sql("select line, reason, content from rejected_rows order by line")
     assert rejected["line"].to_list() == [5, 6, 7, 8, 9, 11, 13]
     assert rejected.row(1) == (6, "sunshine 'lots' is not a number", "A,2021-01-03,lots,10")
@@ -136,7 +136,7 @@ def test_a_dry_run_counts_and_shows_but_stores_nothing(heliofit, load):
     [
         ("date,sunshine\n2021-01-01,1\n", {}, "--station"),
         (HEADER + "A,2021-01-01,1,1\nB,2021-01-01,1,1\n", {"station": "C"}, "several stations"),
-        (HEADER + "A,2021-01-01,x1,1\n", {}, "None of its rows"),
+        (HEADER + "A,2021-01-01,x1,\n", {}, "None of its rows"),
         ("station,date,wind\nA,2021-01-01,1\n", {}, "--map"),
         ("", {}, "empty"),
     ],

@@ -30,8 +30,8 @@ def test_a_bad_file_fails_the_command_but_not_the_others_and_a_load_can_be_undon
 def test_a_word_among_numbers_gets_a_hint_that_works(heliofit, tmp_path):
     file = tmp_path / "a.csv"
     file.write_text("station,date,sunshine,temp_max\nA,2021-06-01,3,20\nA,2021-06-02,kaputt,21\n")
-    assert "--missing kaputt keeps" in heliofit.load(file)["message"].item()
-    assert heliofit.load(file, missing="kaputt")["rows_new", "rows_rejected"].row(0) == (1, 0)
+    assert "--missing kaputt says" in heliofit.load(file)["message"].item()
+    assert heliofit.load(file, missing="kaputt")["rows_unchanged", "rows_rejected"].row(0) == (2, 0)
 
 
 def test_a_load_of_several_files_is_told_briefly(db, tmp_path):

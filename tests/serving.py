@@ -113,6 +113,7 @@ def ask(http, query):
 class _Receiver(BaseHTTPRequestHandler):
     def do_POST(self):
         alert = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
+        self.server.headers = self.headers
         status = self.server.answer(alert)
         (self.server.accepted if status == 200 else self.server.refused).append(alert)
         self.send_response(status)

@@ -1,5 +1,6 @@
 """Posts alerts to the operator's webhook, again and again until it accepts them."""
 
+import base64
 import json
 import logging
 import time
@@ -10,14 +11,15 @@ from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from http.client import HTTPException
 from typing import Literal
-from urllib.parse import urlsplit
+from urllib.parse import unquote_to_bytes, urlsplit
 
 import polars as pl
 
 from ...sql.store import Store
+from ..runs import version
 from ..settings import Settings
 
-Kind = Literal["drift", "silent", "job_failed", "file_failed"]
+Kind = Literal["drift", "silent", "job_failed", "file_failed", "stalled"]
 
 _TIMEOUT = 10.0  # seconds
 _log = logging.getLogger(__name__)
@@ -52,9 +54,16 @@ class _NoRedirects(urllib.request.HTTPRedirectHandler):
 
 
 def _post(webhook: str, alert: Alert) -> None:
-    local = urlsplit(webhook).hostname in ("localhost", "127.0.0.1", "::1")
+    address = urlsplit(webhook)
+    # Chat services refuse urllib's own User-Agent, and urllib takes `user:password@` for a host.
+    headers = {"Content-Type": "application/json", "User-Agent": f"heliofit/{version()}"}
+    if address.username is not None:
+        login = unquote_to_bytes(f"{address.username}:{address.password or ''}")
+        headers["Authorization"] = f"Basic {base64.b64encode(login).decode()}"
+    url = address._replace(netloc=address.netloc.rpartition("@")[2]).geturl()
+    local = address.hostname in ("localhost", "127.0.0.1", "::1")
     proxies = urllib.request.ProxyHandler({} if local else None)
-    request = urllib.request.Request(webhook, alert.payload(), {"Content-Type": "application/json"})
+    request = urllib.request.Request(url, alert.payload(), headers)
     urllib.request.build_opener(proxies, _NoRedirects).open(request, timeout=_TIMEOUT).close()
 
 

@@ -1,6 +1,6 @@
 """Reads cron lines as cron does, which differs from APScheduler's own reading."""
 
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from apscheduler.triggers.base import BaseTrigger
@@ -20,6 +20,41 @@ _SHORTHANDS = {
     "@monthly": "0 0 1 * *",
     "@yearly": "0 0 1 1 *",
 }
+_DAY, _MINUTE = timedelta(days=1), timedelta(minutes=1)
+
+
+class _InZone(BaseTrigger):  # type: ignore[misc]
+    """Fires when a zone's clocks show a time that `clock`, a trigger in UTC, matches.
+
+    APScheduler steps by days of 24 hours, so in a zone with daylight saving it loses some days and
+    repeats others. Here a time that the clocks skip comes as much later as they jump. A time that
+    they repeat comes once, unless the line runs `every_hour`.
+    """
+
+    def __init__(self, clock: BaseTrigger, zone: ZoneInfo, *, every_hour: bool) -> None:
+        self._clock, self._zone, self._every_hour = clock, zone, every_hour
+
+    def get_next_fire_time(self, previous: datetime | None, now: datetime) -> datetime | None:
+        """Return the first time after `previous`, or without one from `now` on, in UTC."""
+        start = previous.astimezone(UTC) + timedelta(seconds=1) if previous else now.astimezone(UTC)
+        shown, first = start + min(self._offsets_near(start)), None
+        while shown := self._clock.get_next_fire_time(None, shown):
+            # Around a change of the clocks, a later reading can be an earlier instant.
+            if first and shown - max(self._offsets_near(first)) > first:
+                break
+            for instant in self._instants(shown):
+                if instant >= start:
+                    first = min(instant, first or instant)
+            shown += _MINUTE
+        return first
+
+    def _offsets_near(self, instant: datetime) -> list[timedelta]:
+        near = ((instant + step).astimezone(self._zone) for step in (-_DAY, _DAY))
+        return [time.utcoffset() or timedelta() for time in near]
+
+    def _instants(self, shown: datetime) -> list[datetime]:
+        one, other = (shown.replace(tzinfo=self._zone, fold=n).astimezone(UTC) for n in (0, 1))
+        return [one, other] if other > one and self._every_hour else [one]
 
 
 def triggers(schedule: ScheduleSettings) -> dict[str, BaseTrigger]:
@@ -47,14 +82,14 @@ def trigger(line: str, zone: ZoneInfo) -> BaseTrigger:
         raise ValueError("it needs five fields: minute, hour, day, month and weekday")
     minute, hour, day, month, weekday = parts
     days = {"day": day, "day_of_week": _weekday_names(weekday)}
-    shared = {"minute": minute, "hour": hour, "month": month, "timezone": zone}
+    shared = {"minute": minute, "hour": hour, "month": month, "timezone": UTC}
     if day.startswith("*") or weekday.startswith("*"):
         found = CronTrigger(**shared, **days)
     else:  # where both are restricted, cron takes a day that matches either
         found = OrTrigger([CronTrigger(**shared, **{name: text}) for name, text in days.items()])
     if found.get_next_fire_time(None, datetime.now(UTC)) is None:
         raise ValueError("that day never comes")
-    return found
+    return _InZone(found, zone, every_hour=hour in ("*", "*/1", "0-23"))
 
 
 def _weekday_names(field: str) -> str:

@@ -48,3 +48,14 @@ def test_refused_alert_waits_and_holds_up_no_other(context, hook):
     outbox.deliver()
     outbox.deliver()
     assert (len(hook.refused), len(hook.accepted), outbox.waiting) == (1, 1, 1)
+
+
+def test_webhook_gets_our_user_agent_and_the_login_in_its_address(context, hook):
+    hook.url = hook.url.replace("//", "//Aladdin:open%20sesame@")
+    outbox = outbox_for(context, hook)
+    outbox.add(DRIFT)
+    outbox.deliver()
+    assert len(hook.accepted) == 1
+    assert hook.headers["Authorization"] == "Basic QWxhZGRpbjpvcGVuIHNlc2FtZQ=="  # RFC 7617
+    assert hook.headers["Host"] == f"127.0.0.1:{hook.server_port}"
+    assert hook.headers["User-Agent"].startswith("heliofit/")

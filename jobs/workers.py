@@ -1,10 +1,12 @@
 """Runs a pure function over batches of stations: here, on every core, or on a Dask cluster."""
 
 import gc
-import os
+import time
+import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from concurrent.futures import BrokenExecutor, CancelledError
+from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
 import polars as pl
@@ -12,10 +14,16 @@ from threadpoolctl import threadpool_limits
 
 from ..solar.errors import HeliofitError
 from .runs import Context, describe
+from .settings.compute import ComputeSettings
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
+_LOOK_EVERY = 1.0  # seconds
+_WORKER_LOST = (
+    "A worker process was killed, most likely for lack of memory, so the step was rolled back. "
+    "Run it again, if need be with a lower compute.workers or compute.batch_stations."
+)
 _WORKER_ENVIRONMENT = {
     **dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"),
     # Left alone, glibc hands each station's arrays back to the system and faults them in again.
@@ -30,6 +38,15 @@ def batches(context: Context, stations: Sequence[str], times: int = 1) -> list[S
     return [stations[start : start + size] for start in range(0, len(stations), size)]
 
 
+def processes(compute: ComputeSettings) -> int:
+    """Return the number of workers that is set, or else of cores that this process may use."""
+    if compute.workers:
+        return compute.workers
+    from loky import cpu_count  # heeds affinity, a container's quota and Windows' limit of 61
+
+    return int(cpu_count())
+
+
 def map_batches(
     context: Context, name: str, work: Callable[[Task], Result], tasks: Iterable[Task], count: int
 ) -> Iterator[Result]:
@@ -39,11 +56,10 @@ def map_batches(
     `work` is a module-level function that never sees the store; the caller alone writes.
     """
     compute = context.settings.compute
-    processes = min(compute.workers or os.cpu_count() or 1, count)
     if compute.dask_scheduler:
-        results = _on_cluster(compute.dask_scheduler, work, tasks)
-    elif processes > 1:
-        results = _on_cores(compute.workers or os.cpu_count() or 1, work, tasks)
+        results = _on_cluster(context, work, tasks)
+    elif count > 1 and processes(compute) > 1:
+        results = _on_cores(compute, work, tasks)
     else:
         results = (_single_threaded(work, task) for task in tasks)
     context.progress(name, 0, count)
@@ -84,18 +100,41 @@ def _in_worker(work: Callable[[Task], Result], task: Task) -> Result:
     return work(task)
 
 
-def _ahead(submit: Callable[[Task], Any], tasks: Iterable[Task], depth: int) -> Iterator[Any]:
+def _ahead(
+    submit: Callable[[Task], Any],
+    result: Callable[[Any], Result],
+    tasks: Iterable[Task],
+    depth: int,
+) -> Iterator[Result]:
     waiting: deque[Any] = deque()
     try:
         for task in tasks:
             waiting.append(submit(task))
             if len(waiting) > depth:
-                yield waiting.popleft().result()
+                yield result(waiting.popleft())
         while waiting:
-            yield waiting.popleft().result()
+            yield result(waiting.popleft())
     finally:
         for future in waiting:
-            future.cancel()
+            with suppress(OSError):  # the cluster may be gone
+                future.cancel()
+
+
+def _result(future: Any, compute: ComputeSettings, look: Callable[[], object] | None = None) -> Any:
+    """Return a batch's result, or raise if it takes too long. `look` is called while waiting."""
+    # Turns are counted, and not the clock, which runs on while a laptop is closed.
+    turn = min(_LOOK_EVERY, compute.wait_seconds, compute.batch_seconds)
+    for _ in range(round(compute.batch_seconds / turn)):
+        with suppress(TimeoutError):
+            return future.result(turn)
+        if future.done():  # just now, or with a TimeoutError of its own
+            return future.result(compute.wait_seconds)
+        if look:
+            look()
+    raise HeliofitError(
+        f"No worker finished a batch in {compute.batch_seconds:g} s, so the step was rolled back. "
+        "Look for a suspended worker, or raise compute.batch_seconds."
+    )
 
 
 def _as_arrow(frame: pl.DataFrame) -> tuple[Callable[[bytes], pl.DataFrame], tuple[bytes]]:
@@ -104,30 +143,69 @@ def _as_arrow(frame: pl.DataFrame) -> tuple[Callable[[bytes], pl.DataFrame], tup
 
 
 def _on_cores(
-    processes: int, work: Callable[[Task], Result], tasks: Iterable[Task]
+    compute: ComputeSettings, work: Callable[[Task], Result], tasks: Iterable[Task]
 ) -> Iterator[Result]:
     from loky import get_reusable_executor
 
+    # loky replaces a worker that has grown or been idle. No work is lost, and users need not know.
+    warnings.filterwarnings("ignore", "A worker (stopped|was restarted) while", module=r"loky\.")
+    count = processes(compute)
     pool = get_reusable_executor(
-        processes, timeout=30, env=_WORKER_ENVIRONMENT, job_reducers={pl.DataFrame: _as_arrow}
+        count, timeout=30, env=_WORKER_ENVIRONMENT, job_reducers={pl.DataFrame: _as_arrow}
     )
-    return _ahead(lambda task: pool.submit(_in_worker, work, task), tasks, processes + 1)
+
+    def result(future: Any) -> Any:
+        try:
+            return _result(future, compute)
+        except HeliofitError:
+            if not future.done():  # the next job must not meet the same workers
+                pool.shutdown(kill_workers=True)
+            raise
+
+    try:
+        yield from _ahead(
+            lambda task: pool.submit(_in_worker, work, task), result, tasks, count + 1
+        )
+    except BrokenExecutor as error:
+        raise HeliofitError(_WORKER_LOST) from error
 
 
 def _on_cluster(
-    address: str, work: Callable[[Task], Result], tasks: Iterable[Task]
+    context: Context, work: Callable[[Task], Result], tasks: Iterable[Task]
 ) -> Iterator[Result]:
-    with _dask_client(address) as client:
-        depth = 2 * max(sum(client.nthreads().values()), 1)
+    compute = context.settings.compute
+    with _dask_client(compute.dask_scheduler) as client:
+
+        def threads() -> int:
+            """Return the number of the workers' threads, once there is one."""
+            deadline = time.monotonic() + compute.wait_seconds
+            if client.scheduler is None:  # the client has lost it
+                raise TimeoutError
+            ask = client.scheduler.ncores
+            while not (found := client.sync(ask, callback_timeout=compute.wait_seconds)):
+                if time.monotonic() > deadline:
+                    raise HeliofitError(
+                        f"The Dask scheduler at {compute.dask_scheduler} has had no worker for "
+                        f"{compute.wait_seconds:g} s. Start one, or clear compute.dask_scheduler."
+                    )
+                context.progress("Waiting for a Dask worker", 0, 1)
+                time.sleep(min(_LOOK_EVERY, compute.wait_seconds))
+            return int(sum(found.values()))
+
         yield from _ahead(
-            lambda task: client.submit(_single_threaded, work, task, pure=False), tasks, depth
+            lambda task: client.submit(_single_threaded, work, task, pure=False),
+            lambda future: _result(future, compute, threads),
+            tasks,
+            2 * threads(),
         )
 
 
 @contextmanager
 def _dask_client(address: str) -> Iterator[Any]:
     try:
-        from distributed import Client
+        from distributed import Client, KilledWorker
+        from distributed.client import ClosedClientError
+        from distributed.comm.core import CommClosedError
     except ImportError as error:
         raise HeliofitError(
             "compute.dask_scheduler is set, but Dask is missing. Install heliofit's `dask` extra."
@@ -136,5 +214,15 @@ def _dask_client(address: str) -> Iterator[Any]:
         client = Client(address, timeout=10, set_as_default=False)
     except OSError as error:
         raise HeliofitError(f"No Dask scheduler answers at {address}: {error}") from error
-    with client:
+    try:
         yield client
+    except KilledWorker as error:
+        raise HeliofitError(_WORKER_LOST) from error
+    except (CancelledError, ClosedClientError, CommClosedError, TimeoutError) as error:
+        raise HeliofitError(
+            f"The Dask cluster at {address} stopped answering, so the step was rolled back. "
+            "Restart it, or clear compute.dask_scheduler."
+        ) from error
+    finally:
+        with suppress(OSError):
+            client.close(timeout=10)

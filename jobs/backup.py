@@ -3,13 +3,13 @@
 import re
 import shutil
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from datetime import UTC, datetime
 from pathlib import Path
 
 from ..solar.errors import HeliofitError, StoreError
 from ..sql import copies
-from ..sql.atomic_files import beside, replacing, scratch
+from ..sql.atomic_files import beside, remove, replacing, scratch
 from ..sql.store import Store, query
 from .runs import Context, Run, counted, recorded
 
@@ -24,32 +24,47 @@ def _copying(context: Context, job: str) -> Iterator[tuple[Run, Store]]:
 
 def _write(source: Store, target: Path) -> int:
     target.parent.mkdir(parents=True, exist_ok=True)
-    with replacing(target) as draft:
-        rows = copies.write_copy(source, draft)
-        shutil.copymode(source.path, draft)
-    return rows
+    with replacing(target, source.path.stat().st_mode) as draft, _naming(target, draft):
+        return copies.write_copy(source, draft)
+
+
+@contextmanager
+def _naming(file: Path, stand_in: Path) -> Iterator[None]:
+    """Let the block's errors name the file that the user knows, in place of a private one."""
+    try:
+        yield
+    except StoreError as error:
+        reason = str(error).replace(str(stand_in.resolve()), str(file)).replace(" with --db", "")
+        raise StoreError(reason) from error
 
 
 def backup_folder(context: Context) -> Path:
     return beside(context.store.path, context.settings.backup.folder, "-backups")
 
 
-def backup(context: Context, target: Path | None = None) -> tuple[Run, Path]:
-    """Write a checked copy to `target`, or else to the backup folder, which is then thinned."""
+def backup(
+    context: Context, target: Path | None = None, *, record: bool = True
+) -> tuple[Run, Path]:
+    """Write a checked copy to `target`, or else to the backup folder, which is then thinned.
+
+    Without `record` the database is only read, and the caller keeps it frozen.
+    """
     stem = context.store.path.stem
     file = target or backup_folder(context)
     if target is None or target.is_dir():
         file /= f"{stem}-{datetime.now(UTC):%Y%m%dT%H%M%SZ}.duckdb"
     elif target.exists():
         raise HeliofitError(f"{target} exists already, and was left as it is. Name a new file.")
-    with _copying(context, "backup") as (run, source):
+    copying = _copying(context, "backup") if record else nullcontext((Run("backup"), context.store))
+    with copying as (run, source):
         run.summary = f"Backed up {counted(_write(source, file), 'row')} to {file}"
         if target is None:
             ours = re.compile(rf"{re.escape(stem)}-\d{{8}}T\d{{6}}Z\.duckdb")
             # The new one stays, even if a wrong clock makes it look old.
             older = sorted(f for f in file.parent.iterdir() if ours.fullmatch(f.name) and f != file)
             for old in older[::-1][context.settings.backup.keep - 1 :]:
-                old.unlink()
+                with suppress(PermissionError):  # on Windows it may be open, until the next time
+                    remove(old)
     return run, file
 
 
@@ -63,12 +78,9 @@ def opened_backup(file: Path, folder: Path) -> Iterator[Store]:
         shutil.copyfile(file, copy)
         if (log := file.with_name(f"{file.name}.wal")).is_file():  # a database, not a backup
             shutil.copyfile(log, place / "backup.wal")
-        try:
+        with _naming(file, copy):
             store = stack.enter_context(Store.open(copy, write=False))
             copies.require_intact(store)
-        except StoreError as error:
-            reason = str(error).replace(str(copy.resolve()), str(file)).replace(" with --db", "")
-            raise StoreError(reason) from error
         yield store
 
 
@@ -110,11 +122,11 @@ def snapshot(context: Context) -> Run:
         return Run("snapshot", "Nothing has changed since the last snapshot")
     with _copying(context, "snapshot") as (run, source):
         target.parent.mkdir(parents=True, exist_ok=True)
-        with replacing(target) as draft:
+        # It is read-only, since a client that opened it to write would lock out all the others.
+        with replacing(target, store.path.stat().st_mode & 0o444) as draft:
             copy = draft.with_name("copy")
-            copies.write_copy(source, copy)
+            with _naming(target, copy):
+                copies.write_copy(source, copy)
             views = copies.write_snapshot(copy, draft)
-            # A client that opened it to write would lock out all the others.
-            draft.chmod(store.path.stat().st_mode & 0o444)
         run.summary = f"Published {counted(views, 'view')} in {target}"
     return run

@@ -15,6 +15,7 @@ import polars as pl
 import polars.selectors as cs
 
 from ..solar.errors import HeliofitError
+from ..sql.atomic_files import write_output
 from .arguments import require_choice
 from .text_table import print_table
 
@@ -55,6 +56,10 @@ class OutputFormat:
         """Return the content as a file of this format."""
         with expressible(self.name):
             return self.writer(content)
+
+    def write(self, content: Content, file: Path) -> None:
+        """Write the content to a file, whole or not at all."""
+        write_output(file, lambda: self.encode(content))
 
 
 def as_text(frame: pl.DataFrame) -> pl.DataFrame:
@@ -164,4 +169,4 @@ def choose(name: str | None, file: Path | None, *, export: bool = False) -> Outp
 
 def write(rows: pl.DataFrame, output: str | os.PathLike[str], format: str | None = None) -> None:
     """Write any result to a file, in the named format or else in that of the file's ending."""
-    Path(output).write_bytes(choose(format, Path(output)).encode(Content(rows)))
+    choose(format, Path(output)).write(Content(rows), Path(output))

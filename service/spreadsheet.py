@@ -2,14 +2,19 @@
 
 import io
 from datetime import date
+from tempfile import TemporaryDirectory
+from typing import Any
 
 import polars as pl
 import polars.selectors as cs
 import xlsxwriter
+from xlsxwriter.exceptions import FileCreateError
 
 SHEET_ROWS = 1_048_575
 """What a sheet holds below its header."""
 
+_LONGEST_CELL = 32_767  # UTF-16 code units
+_CUT = " [cut: too long for a cell]"
 _EARLIEST = date(1900, 3, 1)  # Excel's calendar starts in 1900, with a leap day that never was
 _OPTIONS = {
     "constant_memory": True,
@@ -19,20 +24,41 @@ _OPTIONS = {
 }
 
 
+def _write_text(sheet: Any, row: int, column: int, text: str, *style: object) -> Any:
+    """Write text as text, where the library would take braces for an array formula.
+
+    Text too long for a cell is cut, and says so. The library would drop the rest of its row.
+    """
+    if len(text) > _LONGEST_CELL // 2:
+        units = text.encode("utf-16-le")
+        if len(units) > 2 * _LONGEST_CELL:
+            text = units[: 2 * (_LONGEST_CELL - len(_CUT))].decode("utf-16-le", "ignore") + _CUT
+    return sheet.write_string(row, column, text, *style)
+
+
 def workbook(frame: pl.DataFrame, name: str, sheet_rows: int = SHEET_ROWS) -> bytes:
     """Return the frame as an xlsx file of one or more sheets. Text stays text; times are UTC."""
     frame = frame.with_columns(cs.datetime().dt.replace_time_zone(None), cs.time().cast(pl.String))
     for column in frame.select(cs.temporal()):
         if (column.dt.date() if column.dtype == pl.Datetime else column).lt(_EARLIEST).any():
             frame = frame.with_columns(column.cast(pl.String))
+    # The library keeps each sheet in a temporary file, and leaves it behind if the disk is full.
+    with TemporaryDirectory(prefix="heliofit-", ignore_cleanup_errors=True) as folder:
+        try:
+            return _written(frame, name, sheet_rows, folder)
+        except FileCreateError as error:
+            raise error.args[0] from None  # the OSError that it wraps
+
+
+def _written(frame: pl.DataFrame, name: str, sheet_rows: int, folder: str) -> bytes:
     shown = "yyyy-mm-dd hh:mm" if frame.select(cs.datetime()).width else "yyyy-mm-dd"
     buffer = io.BytesIO()
-    with xlsxwriter.Workbook(buffer, _OPTIONS | {"default_date_format": shown}) as book:
+    options = _OPTIONS | {"default_date_format": shown, "tmpdir": folder}
+    with xlsxwriter.Workbook(buffer, options) as book:
         bold = book.add_format({"bold": True})
         for number, start in enumerate(range(0, max(frame.height, 1), sheet_rows), 1):
             sheet = book.add_worksheet(name if number == 1 else f"{name} {number}")
-            # Left to itself, the library takes text in braces for an array formula.
-            sheet.add_write_handler(str, lambda sheet, *cell: sheet.write_string(*cell))
+            sheet.add_write_handler(str, _write_text)
             for index, title in enumerate(frame.columns):
                 sheet.set_column(index, index, max(len(title), len(shown)) + 2)
             sheet.freeze_panes(1, 2)

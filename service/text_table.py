@@ -18,6 +18,7 @@ _DECIMALS = {
 }
 _PROSE = ("summary", "formula")
 _MOST_BOXED_ROWS = 400
+_WIDEST_PADDING = 500  # one vast cell must not make every line as long
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
@@ -51,6 +52,7 @@ def print_table(frame: pl.DataFrame, file: TextIO, tidy: bool) -> None:
     # Rich takes about a millisecond a cell, and wrapped lines would break grep.
     if not numeric[-1]:
         widths[-1] = len(header[-1])
+    widths = [min(width, _WIDEST_PADDING) for width in widths]
     for row in (header, ["-" * width for width in widths], *rows):
         cells = zip(row, widths, numeric, strict=True)
         line = "  ".join(text.rjust(n) if right else text.ljust(n) for text, n, right in cells)

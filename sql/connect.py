@@ -1,5 +1,6 @@
 """Opens a DuckDB file, and says plainly why when it cannot."""
 
+import os
 import re
 from contextlib import suppress
 from pathlib import Path
@@ -15,10 +16,13 @@ CONFIG: dict[str, Any] = {
     "autoload_known_extensions": False,
     "python_enable_replacements": False,
 }
+_HEADERS = 3 * 4096  # bytes with which every DuckDB file begins
+# The first is DuckDB's wording on Linux and macOS, and the others are what it says on Windows.
+_HELD = re.compile(r"Could not set lock|already open in|being used by another process")
 
 
 class ServiceStoppedError(StoreError):
-    """The service through which a call went ended before it answered."""
+    """The service ended, fell silent or took its lock back before it answered a call."""
 
 
 class HeldError(LockedError):
@@ -32,11 +36,24 @@ class HeldError(LockedError):
         self.holder = holder
 
 
+def link_file(database: Path) -> Path:
+    """Return the file in which a running service tells commands how to reach it."""
+    return database.with_name(f"{database.name}.link")
+
+
+def _is_held(path: Path, error: duckdb.Error) -> bool:
+    if isinstance(error, duckdb.ConnectionException) or _HELD.search(str(error)):
+        return True
+    # Windows gives its reason in the user's language, and may not name another user's process.
+    return os.name == "nt" and "Cannot open file" in str(error) and link_file(path).exists()
+
+
 def connect(path: Path, *, write: bool) -> duckdb.DuckDBPyConnection:
     """Return a connection that can reach no other file. Raises HeldError if it is locked out."""
     if path.is_dir() or not path.parent.is_dir():
         cause = "is a folder" if path.is_dir() else "is in a folder that does not exist"
         raise StoreError(f"The database path {path} {cause}. Name a file with --db.")
+    new = not path.exists()
     try:
         target, connection = f"duckdb:{path}", None  # the prefix keeps a CSV file from opening
         if not write:
@@ -44,9 +61,14 @@ def connect(path: Path, *, write: bool) -> duckdb.DuckDBPyConnection:
                 connection = duckdb.connect(target, read_only=True, config=CONFIG)
         connection = connection or duckdb.connect(target, config=CONFIG)
     except duckdb.Error as error:
-        if isinstance(error, duckdb.ConnectionException) or "lock" in str(error).split():
+        if _is_held(path, error):
             holder = re.search(r"PID (\d+)", str(error))
             raise HeldError(path, int(holder[1]) if holder else None) from error
+        if new and write:
+            with suppress(OSError):  # a stub would be refused for ever as another program's file
+                if path.stat().st_size < _HEADERS:
+                    path.unlink()
+            raise StoreError(f"Cannot create {path}: {error}") from error
         if "not a valid DuckDB database" in str(error):
             raise StoreError(schema.not_ours(path)) from error
         raise StoreError(f"Cannot open {path}: {error}") from error

@@ -1,5 +1,6 @@
 """Takes files from a folder once they are complete, and files each under done or failed."""
 
+import logging
 import os
 import stat
 import time
@@ -17,6 +18,8 @@ Loader = Callable[[Path], None]
 
 _UNFINISHED = (".part", ".partial", ".filepart", ".crdownload", ".tmp", "~")
 _LONGEST_STEM = 150  # bytes; leaves room in a file name for a time stamp and the reason's ending
+_SHARING_VIOLATION = 32  # Windows' code for a file that another program has open
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -49,12 +52,14 @@ class Inbox:
         self._database = database
         self._settle_seconds = settle_seconds
         self._seen: dict[Path, tuple[tuple[int, int, int], float]] = {}
+        self._unmoved: dict[tuple[Path, tuple[int, int, int]], str | None] = {}
+        """The files that were read but could not be moved, each with its reason if it failed."""
         folder.mkdir(parents=True, exist_ok=True)
 
     @property
     def waiting(self) -> int:
-        """The number of files at the last look."""
-        return len(self._seen)
+        """The number of files at the last look that have yet to be read."""
+        return len(self._seen.keys() - {file for file, _ in self._unmoved.copy()})
 
     def settled(self) -> list[Path]:
         """Return the files that have not changed for a while, oldest first."""
@@ -66,21 +71,26 @@ class Inbox:
                 unchanged = file in before and before[file][0] == state
                 seen[file] = before[file] if unchanged else (state, now)
         self._seen = seen
+        present = {(file, state) for file, (state, _) in seen.items()}
+        self._unmoved = {key: why for key, why in self._unmoved.items() if key in present}
         ready = [file for file, (_, since) in seen.items() if now - since > self._settle_seconds]
         return sorted(ready, key=lambda file: (seen[file][0][0], file.name))
 
     def take(self, file: Path, load: Loader) -> FiledAs | None:
         """Load a settled file and move it. One that changes meanwhile stays for another turn.
 
-        So does one that the store cannot take, since that is not the file's fault.
+        So does one that the store cannot take, since that is not the file's fault. Windows cannot
+        move a file that another program has open: it is loaded once, and moved when it is closed.
         """
         state = self._seen[file][0]
         if _state(file) != state:
             return None
+        if (file, state) in self._unmoved:
+            return self._move(file, self._unmoved[file, state])
+        if refusal := self._refusal(file):  # on Windows, a file that is being copied in has one
+            return self._move(file, refusal)
         reason = None
         try:
-            if os.path.samestat(file.lstat(), self._database.stat()):
-                raise HeliofitError("This is a hard link to the database itself.")
             load(file)
         except StoreError:
             raise
@@ -88,12 +98,36 @@ class Inbox:
             reason = describe(error)
         if _state(file) != state:
             return None
+        if not (filed := self._move(file, reason)):
+            _log.warning("%s is open in another program, and is moved once it is closed", file.name)
+            self._unmoved[file, state] = reason
+        return filed
+
+    def _refusal(self, file: Path) -> str | None:
+        """Return why the file may not or cannot be read, if there is a reason."""
+        if os.path.samestat(file.lstat(), self._database.stat()):
+            return "This is a hard link to the database itself."
+        try:
+            file.open("rb").close()
+        except PermissionError as error:
+            return f"It cannot be read: {error.strerror}."
+        return None
+
+    def _move(self, file: Path, reason: str | None) -> FiledAs | None:
+        """Move a file to done, or with a reason to failed. Return None if it is in use."""
         target = self._free_place("failed" if reason else "done", file)
+        note = target.with_name(f"{target.name}.reason.txt")
         if reason:
-            note = target.with_name(f"{target.name}.reason.txt")
             note.unlink(missing_ok=True)  # so as not to write through a link
             note.write_text(f"{reason}\n", encoding="utf-8", errors="replace")
-        file.rename(target)
+        try:
+            file.rename(target)
+        except PermissionError as error:
+            if reason:
+                note.unlink()
+            if getattr(error, "winerror", None) != _SHARING_VIOLATION:
+                raise
+            return None
         return FiledAs(file.name, target, reason)
 
     def _free_place(self, subfolder: str, file: Path) -> Path:

@@ -1,11 +1,13 @@
 """The methods that concern the database as a whole."""
 
+import os
 from pathlib import Path
 
 import polars as pl
 
 from ...jobs import runs
 from ...solar.errors import HeliofitError, LockedError, StoreError
+from ...sql.disk_room import is_full
 from ...sql.store import Store
 from ..arguments import Names, as_names
 from .base import Api, reads, writes
@@ -48,16 +50,19 @@ class AdminApi(Api):
 
         return runs.table(*named_jobs.run(self._context, job))
 
-    @writes
     def backup(self, target: str | Path | None = None) -> pl.DataFrame:
         """Write a checked copy to a new file or a folder; `file` says where it went.
 
-        With no target it goes to the backup folder, where only the newest are kept.
+        With no target it goes to the backup folder, where only the newest are kept. A database
+        that cannot be written, being read-only or on a full disk, keeps no record of the run.
         """
         from ...jobs.backup import backup
 
-        run, file = backup(self._context, Path(target).absolute() if target else None)
-        return runs.table(run).with_columns(file=pl.lit(str(file)))
+        places = (self.path, self.path.parent)
+        record = all(os.access(p, os.W_OK) for p in places) and not is_full(self.path.parent)
+        with self._opened(write=record) as context:
+            run, file = backup(context, Path(target).absolute() if target else None, record=record)
+        return runs.table(run).with_columns(status=pl.lit("succeeded"), file=pl.lit(str(file)))
 
     def restore(self, backup: str | Path, *, replace: bool = False) -> pl.DataFrame:
         """Make the database equal to a backup. Over stored data, that takes `replace`."""

@@ -13,7 +13,7 @@ from ...jobs.runs import version
 from ...solar.errors import HeliofitError
 from . import admin, drift, fitting, loading, predicting, quality, reporting
 from .options import choose_database
-from .output import note
+from .output import note, print_in_any_encoding
 
 _GROUPS = [
     module.commands for module in (loading, fitting, predicting, quality, drift, reporting, admin)
@@ -71,8 +71,10 @@ def _app_for(arguments: Sequence[str]) -> typer.Typer:
 def main() -> None:
     """Run the command line. A user's mistake ends in one message and exit status 1."""
     gc.freeze()  # what is imported stays, so neither a collection nor the exit need walk it
+    print_in_any_encoding()
     try:
-        _app_for(sys.argv[1:])()
+        # On Windows, Typer expands *, ~ and %NAME% as a shell would, which must not alter a query.
+        _app_for(sys.argv[1:])(windows_expand_args="sql" not in sys.argv[1:])
     except HeliofitError as error:
         note(f"Error: {error}")
         sys.exit(1)

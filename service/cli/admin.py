@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from ...solar.errors import HeliofitError
+from ...sql.atomic_files import write_output
 from ..api import Heliofit
 from ..api.base import database_path
 from ..config import FILE_NAME, read_settings
@@ -45,7 +46,7 @@ def init(
     file = file or database_path(db).with_name(FILE_NAME)
     if file.exists():
         raise HeliofitError(f"{file} exists already, and was left as it is. Name another file.")
-    file.write_text(commented_file(), encoding="utf-8")
+    write_output(file, lambda: commented_file().encode())
     note(f"Wrote {file}. `heliofit config` checks it and shows the settings in force.")
 
 

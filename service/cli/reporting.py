@@ -1,6 +1,7 @@
 """The `report` and `demo` commands."""
 
 import shlex
+import sys
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Annotated
@@ -61,4 +62,6 @@ def demo(
     for station, message in reported["station", "message"].rows():
         print(f"{station}: {message}")
     print(f"\nOpen the report:  {(folder / REPORT).resolve().as_uri()}")
-    print(f"Or the dashboard: heliofit serve --db {shlex.quote(str(folder / DATABASE))}")
+    database = folder / DATABASE
+    quoted = f'"{database}"' if sys.platform == "win32" else shlex.quote(str(database))
+    print(f"Or the dashboard: heliofit serve --db {quoted}")

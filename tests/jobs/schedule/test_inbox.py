@@ -3,6 +3,7 @@
 import time
 
 import pytest
+from limits import windows
 
 from heliofit.jobs.schedule.inbox import Inbox
 from heliofit.solar.errors import HeliofitError, StoreError
@@ -86,3 +87,21 @@ def test_database_is_never_opened_as_an_input(inbox, db):
     assert "database itself" in inbox.take(settled(inbox)[0], pytest.fail).reason
     with pytest.raises(HeliofitError, match="database's own folder"):
         Inbox(db.parent, db, 0)
+
+
+@pytest.mark.parametrize("readable", [True, False], ids=["open in Excel", "being copied"])
+def test_file_that_windows_cannot_move_is_loaded_once_and_holds_up_no_other(inbox, readable):
+    busy, other, loads = drop(inbox, "a.csv"), drop(inbox, "b.csv"), []
+
+    def look():
+        for file in settled(inbox):
+            inbox.take(file, loads.append)
+
+    with windows(open_elsewhere=[busy], readable=readable):
+        look()
+        look()
+        assert (busy.exists(), other.exists(), inbox.waiting) == (True, False, int(not readable))
+    look()
+    assert sorted(loads) == [busy, other]
+    assert sorted(file.name for file in inbox.folder.glob("*/*")) == ["a.csv", "b.csv"]
+    assert (inbox.folder / "done/a.csv").exists()

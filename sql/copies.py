@@ -47,12 +47,17 @@ def require_intact(store: Store) -> None:
         raise StoreError(f"{store.path} is damaged. Use another backup. {error}") from error
 
 
-def _copy_table(source: Store, target: Store, table: str) -> int:
+def copy_rows(source: Store, target: Store, table: str) -> None:
+    """Replace the rows of one of the target's tables with those of the frozen source."""
     target.execute(f"delete from {table}")
     last = source.value(f"select coalesce(max(rowid), -1) from {table}")
     for start in range(0, last + 1, _CHUNK):
         rows = source.read(f"from {table} where rowid between {start} and {start + _CHUNK - 1}")
         target.insert(table, rows)
+
+
+def _copy_table(source: Store, target: Store, table: str) -> int:
+    copy_rows(source, target, table)
     expected = _fingerprint(source, table)
     if _fingerprint(target, table) != expected:
         raise StoreError(f"The copy of {table} differs from {source.path}, and was discarded.")

@@ -14,8 +14,10 @@ import polars as pl
 from ..solar.errors import StoreError
 from . import schema
 from .connect import CONFIG, connect
+from .disk_room import FailedWrites
 from .query_cache import QueryCache
 from .settings import SqlSettings
+from .writer_lock import WriterLock
 
 DISK_ERRORS = (duckdb.IOException, duckdb.TransactionException, duckdb.FatalException)
 
@@ -24,12 +26,11 @@ DISK_ERRORS = (duckdb.IOException, duckdb.TransactionException, duckdb.FatalExce
 class SharedState:
     """What the threads of this process share about one database."""
 
-    writer: threading.RLock = field(default_factory=threading.RLock)
+    writer: WriterLock = field(default_factory=WriterLock)
     held: duckdb.DuckDBPyConnection | None = None
     """The connection that keeps the database open while this process serves it."""
     cache: QueryCache = field(default_factory=QueryCache)
-    write_error: str | None = None
-    """Why the last write failed, if it did."""
+    failed_writes: FailedWrites = field(default_factory=FailedWrites)
 
 
 _shared: WeakValueDictionary[Path, SharedState] = WeakValueDictionary()
@@ -44,15 +45,13 @@ def shared(path: Path) -> SharedState:
 
 @contextmanager
 def explaining_disk_errors(path: Path) -> Iterator[None]:
-    """Turn a write that fails in the block into a StoreError, and remember it for `/health`."""
+    """Turn a write that fails in the block into a StoreError."""
     try:
         yield
     except DISK_ERRORS as error:
-        shared(path).write_error = str(error)
         raise StoreError(
             f"Could not write to {path}, so the step was rolled back: {error}"
         ) from error
-    shared(path).write_error = None
 
 
 class _Stream:
@@ -81,6 +80,7 @@ class FileConnection:
         """Whether reads are cached, as they are inside `frozen` in a service."""
         self._generation = 0
         self._in_transaction = False
+        self._written = 0  # bytes of frames since the last commit
         connection.execute("set enable_progress_bar = false")
 
     @classmethod
@@ -124,9 +124,13 @@ class FileConnection:
 
     def writer_is_free(self, patience: float) -> bool:
         """Return whether a write could start now, or after at most `patience` seconds."""
-        if free := self.writer.acquire(timeout=patience):
+        if free := self.writer.acquire(patience):
             self.writer.release()
         return free
+
+    def writer_holder(self) -> str | None:
+        """Return the name of the job or command that is writing now, if one is."""
+        return self.writer.holder
 
     def release_cache(self) -> None:
         """Give back the memory of cached blocks. A service keeps them for its readers."""
@@ -151,24 +155,26 @@ class FileConnection:
     def execute(self, sql: str, /, **arguments: object) -> None:
         """Run a statement that changes the database. Outside a transaction it commits at once."""
         commit = nullcontext() if self._in_transaction else self._shared.cache.changing()
-        with commit, self._bound(arguments) as parameters:
+        frames = (value for value in arguments.values() if isinstance(value, pl.DataFrame))
+        self._written += sum(int(frame.estimated_size()) for frame in frames)
+        with self._noting_failure(), commit, self._bound(arguments) as parameters:
             self.duckdb.execute(sql, parameters).fetchall()
 
     def sandboxed(self, sql: str, limits: SqlSettings) -> pl.DataFrame:
         """Return the result of a user's query, which can only read. Call it inside `frozen`."""
         from . import sandbox
 
-        return sandbox.run(self.duckdb, sql, limits)
+        return sandbox.run(self.duckdb, sql, limits, self.path if self._shared.held else None)
 
     @contextmanager
     def transaction(self) -> Iterator[None]:
         """Commit everything in the block, or nothing."""
         with explaining_disk_errors(self.path), self.writer:
             self.duckdb.begin()
-            self._in_transaction = True
+            self._in_transaction, self._written = True, 0
             try:
                 yield
-                with self._shared.cache.changing():
+                with self._noting_failure(), self._shared.cache.changing():
                     self.duckdb.commit()
             except BaseException:
                 with suppress(duckdb.Error):  # a failed commit has rolled back already
@@ -176,6 +182,23 @@ class FileConnection:
                 raise
             finally:
                 self._in_transaction = False
+            if self._written:
+                self._shared.failed_writes.try_again()
+
+    @contextmanager
+    def _noting_failure(self) -> Iterator[None]:
+        """Remember for `/health` how large a write was, if the disk refuses it."""
+        try:
+            yield
+        except DISK_ERRORS:
+            if self._shared.held:
+                self._shared.failed_writes.note(self.path.parent, self._written + self._log_size())
+            raise
+
+    def _log_size(self) -> int:
+        with suppress(OSError):
+            return self.path.with_name(f"{self.path.name}.wal").stat().st_size
+        return 0
 
     @contextmanager
     def frozen(self) -> Iterator[None]:
@@ -197,6 +220,7 @@ class FileConnection:
 
     @contextmanager
     def _bound(self, arguments: Mapping[str, object]) -> Iterator[dict[str, object]]:
+        self.writer.note_work()
         streams = {k: _Stream(v) for k, v in arguments.items() if isinstance(v, pl.DataFrame)}
         for name, stream in streams.items():
             self.duckdb.register(name, stream)

@@ -10,12 +10,14 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import duckdb
 import polars as pl
 
 from ..solar.errors import HeliofitError
+from .parse_tree import nodes, step_bytes
 from .settings import SqlSettings
 
 _TABLE_FUNCTIONS = {
@@ -31,22 +33,46 @@ _LARGEST_SIZE = 100_000
 _FILE_NAME = re.compile(r"[/\\]|\.(duckdb|d?db|wal|csv|tsv|parquet|json)\b", re.IGNORECASE)
 _EXPLAIN = re.compile(r"^\s*explain\s+(analy[sz]e\s+)?", re.IGNORECASE)
 _OPEN_PIVOT = re.compile(r'\bpivot\b.*?\bon\s+[\w."]++(?!\s+in\b)', re.IGNORECASE | re.DOTALL)
+_MOST_PIVOTS = 20  # that pattern may read the whole query once for each
 _NOT_IN_POLARS = re.compile(
     r"\b(INTERVAL|UNION|VARIANT|BIT|BIGNUM|GEOMETRY|MAP|TIME WITH TIME ZONE)\b"
 )
 _CALENDAR = (-719_162, 2_932_896)  # the years 1 to 9999, in days since 1970
+_LONGEST_QUERY = 1_000_000  # characters; its parse tree takes a few hundred times as much
 _QUOTE = '"'
 _WATCH_EVERY = 0.05  # seconds
 
 
-def run(connection: duckdb.DuckDBPyConnection, text: str, limits: SqlSettings) -> pl.DataFrame:
-    """Return the result of one query, which runs in the caller's read-only transaction."""
+def run(
+    connection: duckdb.DuckDBPyConnection, text: str, limits: SqlSettings, served: Path | None
+) -> pl.DataFrame:
+    """Return the result of one query, which runs in the caller's read-only transaction.
+
+    `served` is the database, if this process serves it. A query that might not be stopped in time
+    then runs in a process of its own.
+    """
+    with _explained():
+        tree = _inspect(connection, text)
+    if served and step_bytes(tree) > limits.max_memory_mb * 1e6:
+        from . import query_process
+
+        return query_process.run(served, text, limits)
+    with _watched(connection, limits):
+        return fetch(connection, text, limits)
+
+
+@contextmanager
+def _explained() -> Iterator[None]:
     try:
-        _inspect(connection, text)
-        with _watched(connection, limits):
-            rows = _fetch(connection.sql(text).limit(limits.max_rows + 1))
+        yield
     except (duckdb.Error, pl.exceptions.PolarsError) as error:
         raise HeliofitError(f"The query failed. {error}") from None
+
+
+def fetch(connection: duckdb.DuckDBPyConnection, text: str, limits: SqlSettings) -> pl.DataFrame:
+    """Return the rows of a query that `run` has inspected. The caller limits time and memory."""
+    with _explained():
+        rows = _fetch(connection.sql(text).limit(limits.max_rows + 1))
     if rows.height > limits.max_rows:
         raise HeliofitError(
             f"The result has more than {limits.max_rows:,} rows. "
@@ -73,11 +99,16 @@ def _fetch(result: duckdb.DuckDBPyRelation) -> pl.DataFrame:
     return rows
 
 
-def _inspect(connection: duckdb.DuckDBPyConnection, text: str) -> None:
+def _inspect(connection: duckdb.DuckDBPyConnection, text: str) -> Any:
+    """Return the query's parse tree, or refuse a query that does more than read."""
+    if len(text) > _LONGEST_QUERY:
+        raise HeliofitError(f"The query has more than {_LONGEST_QUERY:,} characters. Shorten it.")
     if "\0" in text or text != text.encode(errors="replace").decode():
         raise HeliofitError("The query holds a character that is not text.")
     # DuckDB gives a parse tree only for a SELECT, and for a PIVOT only if it lists its values.
-    select = _OPEN_PIVOT.sub(r"\g<0> in (0)", _EXPLAIN.sub("", text))
+    select = _EXPLAIN.sub("", text)
+    if select.lower().count("pivot") <= _MOST_PIVOTS:
+        select = _OPEN_PIVOT.sub(r"\g<0> in (0)", select)
     ((answer,),) = connection.execute("select json_serialize_sql(?)", [select]).fetchall()
     try:
         tree = json.loads(answer)
@@ -89,22 +120,10 @@ def _inspect(connection: duckdb.DuckDBPyConnection, text: str) -> None:
             "SQL here is read-only, and takes one query: SELECT, DESCRIBE, SUMMARIZE, SHOW, "
             "EXPLAIN, or PIVOT on one column or on listed values."
         )
-    for node in _nodes(tree):
+    for node in nodes(tree):
         if complaint := _complaint(node):
             raise HeliofitError(f"SQL here is read-only and limited, so it cannot {complaint}.")
-
-
-def _nodes(tree: Any) -> Iterator[dict[str, Any]]:
-    """Yield each node of a parse tree, but for a table function's call, which its parent covers."""
-    waiting = [tree]
-    while waiting:
-        item = waiting.pop()
-        if isinstance(item, list):
-            waiting += item
-        elif isinstance(item, dict):
-            yield item
-            call = item.get("type") == "TABLE_FUNCTION"
-            waiting += (item["function"] if call else item).values()
+    return tree
 
 
 def _complaint(node: dict[str, Any]) -> str | None:
@@ -125,7 +144,7 @@ def _complaint(node: dict[str, Any]) -> str | None:
 
 
 def _largest_number(call: dict[str, Any]) -> float:
-    texts = (str(node["literal"].get("text")) for node in _nodes(call) if "literal" in node)
+    texts = (str(node["literal"].get("text")) for node in nodes(call) if "literal" in node)
     numbers = (text for text in texts if re.fullmatch(r"\d+(_\d+)*(\.\d*)?([eE]\d+)?", text))
     return max(map(float, numbers), default=0)
 
@@ -137,7 +156,7 @@ def _watched(connection: duckdb.DuckDBPyConnection, limits: SqlSettings) -> Iter
     DuckDB's own memory limit is shared with the jobs, and leaves results out.
     """
     finished = threading.Event()
-    passed: list[str] = []
+    passed: list[HeliofitError] = []
 
     def watch() -> None:
         started = time.monotonic()
@@ -149,9 +168,9 @@ def _watched(connection: duckdb.DuckDBPyConnection, limits: SqlSettings) -> Iter
         ceiling = process.memory_info().rss + limits.max_memory_mb * 1e6
         while not finished.wait(_WATCH_EVERY):
             if time.monotonic() - started > limits.max_seconds:
-                passed.append(f"ran for over {limits.max_seconds:g} s (sql.max_seconds)")
+                passed.append(limits.out_of_time())
             elif process.memory_info().rss > ceiling:
-                passed.append(f"needed over {limits.max_memory_mb:,} MB (sql.max_memory_mb)")
+                passed.append(limits.out_of_memory())
             if passed:
                 connection.interrupt()
 
@@ -161,9 +180,7 @@ def _watched(connection: duckdb.DuckDBPyConnection, limits: SqlSettings) -> Iter
         yield
     except Exception:
         if passed:
-            raise HeliofitError(
-                f"The query was stopped: it {passed[0]}. Narrow it, or raise the limit."
-            ) from None
+            raise passed[0] from None
         raise
     finally:
         finished.set()

@@ -37,6 +37,7 @@ class Store:
         self.sandboxed = connection.sandboxed
         self.transaction, self.frozen = connection.transaction, connection.frozen
         self.writer_is_free = connection.writer_is_free
+        self.writer_holder = connection.writer_holder
         self.release_cache, self.close = connection.release_cache, connection.close
 
     @classmethod

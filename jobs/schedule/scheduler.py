@@ -14,8 +14,10 @@ from apscheduler.triggers.base import BaseTrigger
 from apscheduler.triggers.interval import IntervalTrigger
 
 from ...solar.errors import HeliofitError, StoreError
+from ...sql.file_connection import shared
 from ...sql.served import holder
 from ...sql.store import Store
+from ...sql.writer_lock import writer_name
 from ..runs import Context, describe, mark_interrupted
 from ..settings import Settings
 from . import cron, timetable
@@ -54,6 +56,8 @@ class Scheduler:
         )
         self._planning = threading.Lock()
         self._heartbeat = time.monotonic()
+        self._beat_at = self._awake_since = datetime.now(UTC)
+        self._writer = shared(database).writer
         self._deadline: float | None = None
         self.entries = {job: ScheduleEntry(job, "", "", datetime.now(UTC)) for job in polled}
         self.running: str | None = None
@@ -94,23 +98,63 @@ class Scheduler:
 
     @property
     def alive(self) -> bool:
-        patience = _LONGEST_SILENCE + self._settings.inbox.poll_seconds
-        return not self.stopping and time.monotonic() - self._heartbeat < patience
+        return not self.stopping and time.monotonic() - self._heartbeat < self._longest_silence
+
+    @property
+    def _longest_silence(self) -> float:
+        return _LONGEST_SILENCE + self._settings.inbox.poll_seconds
+
+    @property
+    def overdue(self) -> list[str]:
+        """The jobs that have been due for `stall_seconds`, and have not finished."""
+        now = datetime.now(UTC)
+        limit = now - timedelta(seconds=self._settings.server.stall_seconds)
+        if self._awake_since > limit or self._has_slept(now):
+            return []
+        return [job for job, entry in self.entries.items() if entry.next_run < limit]
+
+    def _has_slept(self, now: datetime) -> bool:
+        return (now - self._beat_at).total_seconds() > self._longest_silence
+
+    @property
+    def stuck(self) -> bool:
+        """Whether a job or command holds the writer's lock, and has long made no progress."""
+        return self._writer.idle_seconds > self._settings.server.stall_seconds
 
     def progress(self, task: str, done: int, total: int) -> None:
         """Take a job's report of progress, and stop the job if the service's time is up."""
+        self._writer.note_work()
         if self.stopping and not self.time_left:
             raise Stopping("the service was stopped")
 
     def _beat(self) -> None:
-        self._heartbeat = time.monotonic()
+        now = datetime.now(UTC)
+        if self._has_slept(now):  # what fell due while a laptop was closed is not late
+            self._awake_since = now
+        self._heartbeat, self._beat_at = time.monotonic(), now
+        writer_name.set("the service")
         holder.reopen_if_broken(self._database)
+        if self._writer.holder is None:
+            self._close_abandoned_runs()
+
+    def _close_abandoned_runs(self) -> None:
+        """Mark the run of a command that was killed, or that lost its lock, as interrupted."""
+        with suppress(StoreError), Store.open(self._database, write=True) as store:
+            with store.frozen():
+                abandoned = store.value("select count(*) from job_runs where status = 'running'")
+            if abandoned and self._writer.acquire(0):
+                try:
+                    with store.transaction():
+                        mark_interrupted(store)
+                finally:
+                    self._writer.release()
 
     def _attempt(self, job: str) -> None:
         entry = self.entries[job]
         if (entry.cron or entry.failures) and datetime.now(UTC) < entry.next_run:
             return  # it is backing off, or a retry has just done the work
         self.running = job
+        writer_name.set(f"the service's {job} job")
         try:
             if not self.stopping:
                 self._note(job, self._run(job))

@@ -22,6 +22,18 @@ class ServerSettings:
     """The largest request body [MB]."""
     shutdown_seconds: float = 30.0
     """How long a job may go on after SIGTERM before it is rolled back [s]."""
+    quiet_seconds: float = 60.0
+    """A command that is suspended for this long loses its lock, and its work is rolled back [s]."""
+    wait_seconds: float = 3600.0
+    """The longest that a job or command waits for another to finish writing [s]."""
+    stall_seconds: float = 900.0
+    """Health is degraded once a job is overdue, or a writer has made no progress, this long [s]."""
+    max_prediction_mb: int = 50
+    """The largest file for POST predictions, once unpacked [MB]."""
+    max_prediction_rows: int = 1_000_000
+    """The most rows that POST predictions takes, and the most that it returns."""
+    max_prediction_positions: int = 1000
+    """The most stations or positions in those rows."""
 
     def __post_init__(self) -> None:
         if not self.host:
@@ -30,6 +42,10 @@ class ServerSettings:
             raise ValueError("port must be from 0 to 65535")
         if self.max_upload_mb <= 0 or self.shutdown_seconds < 0:
             raise ValueError("max_upload_mb must be above 0, and shutdown_seconds 0 or more")
+        if min(self.quiet_seconds, self.wait_seconds, self.stall_seconds) <= 0:
+            raise ValueError("quiet_seconds, wait_seconds and stall_seconds must be above 0")
+        if min(self.max_prediction_mb, self.max_prediction_rows, self.max_prediction_positions) < 1:
+            raise ValueError("each limit on predictions must be 1 or more")
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """Finds the database, and opens it for one call of the API."""
 
 import os
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
@@ -16,6 +17,7 @@ from ...solar.errors import NotFoundError
 from ...sql.connect import ServiceStoppedError
 from ...sql.file_connection import FileConnection
 from ...sql.store import Store
+from ...sql.writer_lock import waited_too_long
 from ..arguments import Names, as_names
 from ..config import read_settings
 
@@ -77,6 +79,16 @@ class Api:
         sql = f"from {view} where {where} {order and 'order by'} {order}"
         return self._context.store.read(sql, **filters)
 
+    def _await_turn(self, store: Store) -> None:
+        """Wait until no one else is writing, and say meanwhile who is."""
+        patience = self.settings.server.wait_seconds
+        deadline = time.monotonic() + patience
+        while not store.writer_is_free(patience=min(patience, 1.0)):
+            holder = store.writer_holder()
+            if time.monotonic() > deadline:
+                raise waited_too_long(holder, patience)
+            self._progress(f"Waiting for {holder or 'another job'} to finish", 0, 1)
+
     @contextmanager
     def _opened(self, *, write: bool, missing: IfMissing = "refuse") -> Iterator[Context]:
         """Open the database for the block. Calls that are made inside it share its store."""
@@ -89,8 +101,8 @@ class Api:
         else:  # opening to read refuses a missing file, so a mistyped path makes no database
             store = Store.open(self.path, write=write and (missing == "create" or not absent))
         with store:
-            while write and not store.writer_is_free(patience=1.0):
-                self._progress("Waiting for another job to finish", 0, 1)
+            if write:
+                self._await_turn(store)
             with store.writer if write else store.frozen():
                 token = _context.set(Context(store, self.settings, self._progress, self._trigger))
                 try:

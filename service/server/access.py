@@ -15,6 +15,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from ...jobs.settings.service import ServerSettings
 from ...solar.errors import HeliofitError
 from ...sql.atomic_files import write_private
+from ...sql.writer_lock import writer_name
 from .errors import refusal
 
 _SHORTEST_TOKEN = 16
@@ -107,6 +108,7 @@ class Gate:
         except HTTPException as error:
             await refusal(error)(scope, receive, send_guarded)
         else:
+            writer_name.set("a request to the service")
             await self._app(scope, self._counting(receive), send_guarded)
 
     def _admit(self, scope: Scope, headers: Headers) -> None:

@@ -25,6 +25,7 @@ def build(background: BackgroundJobs, token: str) -> FastAPI:
         swagger_ui_parameters={"validatorUrl": None},
         generate_unique_id_function=lambda route: route.name,
     )
+    app.state.database = background.database
     registry = CollectorRegistry()
     heliofit = background.api("http")
     # The gate checks the token. This only tells the OpenAPI document about it.

@@ -17,6 +17,7 @@ from ...jobs.settings import Settings
 from ...readers.options import Profile
 from ...solar.errors import HeliofitError, StoreError
 from ...sql.atomic_files import beside
+from ...sql.file_connection import shared
 from ...sql.store import Store, query
 from ..api import Heliofit
 from ..queries.drift.events import silent
@@ -48,6 +49,7 @@ class BackgroundJobs:
             on_failure=self._report_failure,
         )
         self._updated_to = 0
+        self._stalled = False
         self._searched_at: tuple[int, date] | None = None
 
     def api(self, trigger: str) -> Heliofit:
@@ -56,7 +58,7 @@ class BackgroundJobs:
         return Heliofit(self.database, settings=self.settings, progress=progress, trigger=trigger)
 
     def start(self) -> None:
-        self.scheduler.start(poller=self._send_alerts)
+        self.scheduler.start(poller=self._look_out)
 
     def _empty_inbox(self, _: Context) -> list[Run]:
         for file in self.inbox.settled():
@@ -94,6 +96,22 @@ class BackgroundJobs:
     def _raise(self, kind: Kind, message: str) -> None:
         self.outbox.add(Alert(f"{kind}:{datetime.now(UTC).isoformat()}", kind, None, message))
 
+    def _look_out(self) -> None:
+        self._report_stall()
+        self._send_alerts()
+
+    def _report_stall(self) -> None:
+        """Log and alert once when jobs become overdue, or a writer gets stuck."""
+        overdue, stuck = self.scheduler.overdue, self.scheduler.stuck
+        if (overdue or stuck) and not self._stalled:
+            limit, holder = self.settings.server.stall_seconds, shared(self.database).writer.holder
+            what = f"Overdue: {', '.join(overdue)}" if overdue else "No progress in writing"
+            message = f"{what}, for over {limit:g} s."
+            message += f" The database is held by {holder}." if holder else ""
+            _log.warning("%s", message)
+            self._raise("stalled", message)
+        self._stalled = bool(overdue or stuck)
+
     def _send_alerts(self) -> None:
         if not self.settings.alerts.webhook:
             return
@@ -102,7 +120,8 @@ class BackgroundJobs:
             self._find_alerts()
         self.outbox.deliver()
         with suppress(StoreError), Store.open(self.database, write=True) as store:
-            self.outbox.save(store)
+            if store.writer_is_free(0):  # waiting would hold up the alert about a stuck writer
+                self.outbox.save(store)
 
     def _find_alerts(self) -> None:
         """Look after each drift run and each new day, but not while files are still coming in."""

@@ -1,8 +1,10 @@
 """`/health` and `/metrics`."""
 
 import shutil
+import tempfile
 import time
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Literal
 
 from fastapi import APIRouter, Response
@@ -15,6 +17,7 @@ from pydantic import BaseModel, Field
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from ...jobs.runs import version
+from ...sql.disk_room import is_full
 from ...sql.file_connection import shared
 from ...sql.served import holder
 from ...sql.store import Store, query
@@ -29,20 +32,33 @@ class Health(BaseModel):
     scheduler: Literal["ok", "stopped"]
     running: str | None = Field(description="The scheduled job that is running now.")
     failing: list[str] = Field(description="Scheduled jobs whose last run failed.")
+    overdue: list[str] = Field(description="Scheduled jobs that are long due and not finished.")
+    stuck: bool = Field(description="Whether a writer has long made no progress.")
     version: str
+
+
+def _uploads_have_no_room() -> bool:
+    try:
+        return is_full(Path(tempfile.gettempdir()))
+    except FileNotFoundError:  # Python found no temporary folder that it can write to
+        return True
 
 
 def health(background: BackgroundJobs) -> Health:
     path, scheduler = background.database, background.scheduler
-    unreadable, unwritable = holder.health_error(path), shared(path).write_error
+    unreadable = holder.health_error(path)
+    unwritable = shared(path).failed_writes or is_full(path.parent) or _uploads_have_no_room()
+    overdue, stuck = scheduler.overdue, scheduler.stuck
     failing = [job for job, entry in scheduler.entries.items() if entry.failures]
     down = unreadable or unwritable or not scheduler.alive
     return Health(
-        status="down" if down else "degraded" if failing else "ok",
+        status="down" if down else "degraded" if failing or overdue or stuck else "ok",
         store="unreadable" if unreadable else "unwritable" if unwritable else "ok",
         scheduler="ok" if scheduler.alive else "stopped",
         running=scheduler.running,
         failing=failing,
+        overdue=overdue,
+        stuck=stuck,
         version=version(),
     )
 
@@ -59,6 +75,8 @@ class _State(Collector):
         background = self._duties
         state = health(background)
         yield _gauge("healthy", "1 unless /health says down.", state.status != "down")
+        stalled = bool(state.overdue or state.stuck)
+        yield _gauge("stalled", "1 if a job is overdue or a writer is stuck.", stalled)
         yield _gauge("inbox_files", "Files waiting in the inbox.", background.inbox.waiting)
         yield _gauge("alerts_waiting", "Alerts not yet delivered.", background.outbox.waiting)
         free = shutil.disk_usage(background.database.parent).free
@@ -124,6 +142,7 @@ def routes(background: BackgroundJobs, registry: CollectorRegistry) -> APIRouter
     registry.register(_State(background))
     ProcessCollector(registry=registry)
 
+    @router.head("/health", include_in_schema=False)
     @router.get("/health", responses={503: {"model": Health}})
     def get_health(response: Response) -> Health:
         """Answers 503 if the store cannot be read or written, or the scheduler has stopped."""

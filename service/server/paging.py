@@ -6,9 +6,11 @@ from typing import Annotated, Any
 from urllib.parse import quote, urlencode
 
 import polars as pl
+import polars.selectors as cs
 from fastapi import Depends, Query, Request, Response
 from pydantic import BaseModel, Field
 
+from ...solar.errors import HeliofitError
 from .. import formats
 from ..formats import FORMATS, Content
 from .errors import Failure
@@ -16,6 +18,8 @@ from .uploads import plain_name
 
 _JSON_ROWS = 10_000
 _MOST = 10**9
+_MOST_TABLE_CELLS = 5_000_000
+_MOST_NESTED = 20_000_000  # bytes
 
 
 class JsonPage(BaseModel):
@@ -35,6 +39,16 @@ RESPONSES: dict[int | str, dict[str, Any]] = {
 
 
 _FORMAT = Query(alias="format", description="Default: by the Accept header, else json.")
+
+
+def _require_affordable(rows: pl.DataFrame, form: str) -> None:
+    """Refuse a page that would take many times its size as Python objects on its way to text."""
+    vast_table = form == "table" and rows.height * rows.width > _MOST_TABLE_CELLS
+    awkward = rows.select(cs.nested() | cs.binary())
+    if vast_table or (form not in ("json", "parquet") and awkward.estimated_size() > _MOST_NESTED):
+        raise HeliofitError(
+            f"The result is too large to send as {form}. Ask for parquet or json, or set `limit`."
+        )
 
 
 def attachment(name: str, ending: str) -> dict[str, str]:
@@ -62,7 +76,9 @@ class Pager:
         form = FORMATS[self.form or next(fitting, "json")]
         # A file has no room to say that it is incomplete, so it is cut only on request.
         limit = self.limit or (_JSON_ROWS if form.name == "json" else _MOST)
-        body = form.encode(replace(content, rows=content.rows.slice(self.offset, limit)))
+        rows = content.rows.slice(self.offset, limit)
+        _require_affordable(rows, form.name)
+        body = form.encode(replace(content, rows=rows))
         headers = {"X-Total-Count": str(total), "Vary": "Accept"}
         following = None
         if self.offset + limit < total:

@@ -40,7 +40,8 @@ class Service:
 def running(database: Path, settings: Settings) -> Iterator[Service]:
     """Serve from background threads until the block ends."""
     database = database.resolve()
-    with _listen(settings.server) as listener, hold_open(database):
+    limits = settings.server.quiet_seconds, settings.server.wait_seconds
+    with _listen(settings.server) as listener, hold_open(database, *limits):
         background, token = BackgroundJobs(database, settings), access.read_token(database)
         config = uvicorn.Config(
             app.build(background, token),
@@ -73,7 +74,8 @@ def serve(database: Path, settings: Settings) -> None:
     _start_logging()
     signals: list[int] = []
     with running(database, settings) as service:
-        for kind in (signal.SIGTERM, signal.SIGINT):
+        # Windows sends no SIGTERM. Its service managers send Ctrl-C, or Ctrl-Break.
+        for kind in (signal.SIGTERM, signal.SIGINT, getattr(signal, "SIGBREAK", signal.SIGINT)):
             signal.signal(kind, lambda number, _: signals.append(number))
         _log.info("Serving %s at %s", database, service.url)
         _log.info("The inbox is %s", service.background.inbox.folder)

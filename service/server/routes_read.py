@@ -9,7 +9,7 @@ from fastapi import APIRouter, Depends, Query, Response
 from ...solar.variables import Resolution
 from ..api import Heliofit
 from ..formats import Content
-from . import uploads
+from . import prediction_limits, uploads
 from .paging import RESPONSES, ExportPager, Page
 from .uploads import Upload
 
@@ -106,10 +106,13 @@ def station_routes(heliofit: Heliofit) -> APIRouter:
 def network_routes(heliofit: Heliofit) -> APIRouter:
     router = APIRouter(tags=["network"], responses=RESPONSES)
 
+    turn = prediction_limits.while_wanted(heliofit, places=4)
+
     @router.post("/predictions", openapi_extra=uploads.BODY)
     def predict_rows(
         file: Upload,
         page: Page,
+        own: Annotated[Heliofit, turn],
         station: str | None = None,
         latitude: Annotated[float | None, Query(ge=-90, le=90)] = None,
         longitude: Annotated[float | None, Query(ge=-180, le=360)] = None,
@@ -119,7 +122,14 @@ def network_routes(heliofit: Heliofit) -> APIRouter:
         as_of: AsOf = None,
     ) -> Response:
         """Estimates for rows that are not stored, at a station or at coordinates."""
-        rows = heliofit.predict_rows(
+        given = {
+            "station": station,
+            "latitude": latitude,
+            "longitude": longitude,
+            "altitude": altitude,
+        }
+        prediction_limits.admit(file, own.settings, given, hourly=resolution == "hourly")
+        rows = own.predict_rows(
             file,
             station=station,
             latitude=latitude,

@@ -1,12 +1,14 @@
 """Receives a request's table as a private file."""
 
+import errno
 import os
 import re
 import shutil
+import sys
 from collections.abc import AsyncIterator, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from tempfile import TemporaryDirectory, gettempdir
 from typing import IO, Annotated, Any
 
 import polars as pl
@@ -16,7 +18,9 @@ from starlette.datastructures import UploadFile
 
 from ...jobs.runs import counted
 from ...solar.errors import HeliofitError
+from ...sql.file_connection import shared
 
+_WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com[1-9¹²³]|lpt[1-9¹²³])(\.|$)", re.IGNORECASE)
 _FILE = {"type": "string", "format": "binary"}
 _FORM = {"type": "object", "properties": {"file": _FILE}, "required": ["file"]}
 BODY: dict[str, Any] = {
@@ -36,12 +40,26 @@ BODY: dict[str, Any] = {
 def plain_name(text: str) -> str:
     """Turn a user's text into a file name that is not hidden and leads to no other folder."""
     name = re.sub(r"[^\w.-]+", "_", text).lstrip(".-_")
-    return name.encode()[-150:].decode(errors="ignore") or "upload"
+    name = name.encode()[-150:].decode(errors="ignore").rstrip(".") or "upload"
+    return f"_{name}" if sys.platform == "win32" and _WINDOWS_DEVICE.match(name) else name
 
 
 def _place(folder: str, name: str | None) -> Path:
     """Return a path with the caller's file name, in which some agencies put the station id."""
     return Path(folder, plain_name(re.split(r"[/\\]", name or "")[-1]))
+
+
+@contextmanager
+def _noting_a_full_disk(request: Request) -> Iterator[None]:
+    """Let `/health` know if the temporary folder has no room for a request's body."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            size = request.headers.get("content-length", "")
+            failed = shared(request.app.state.database).failed_writes
+            failed.note(Path(gettempdir()), int(size) if size.isdecimal() else 0)
+        raise
 
 
 def _save(content: IO[bytes], file: Path) -> None:
@@ -52,7 +70,7 @@ def _save(content: IO[bytes], file: Path) -> None:
 @contextmanager
 def _private_folder() -> Iterator[str]:
     """Make a temporary folder, and keep its path out of the errors raised in the block."""
-    with TemporaryDirectory(prefix="heliofit-upload-") as folder:
+    with TemporaryDirectory(prefix="heliofit-upload-", ignore_cleanup_errors=True) as folder:
         try:
             yield folder
         except HeliofitError as error:
@@ -86,7 +104,7 @@ async def _received(
     name: Annotated[str | None, Query(description="The file's name, for the record.")] = None,
 ) -> AsyncIterator[Path]:
     kind = request.headers.get("content-type", "").lower()
-    with _private_folder() as folder:
+    with _noting_a_full_disk(request), _private_folder() as folder:
         if kind.startswith("multipart/form-data"):
             async with request.form(max_files=1) as form:
                 if not isinstance(part := form.get("file"), UploadFile):

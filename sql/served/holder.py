@@ -19,17 +19,20 @@ _log = logging.getLogger(__name__)
 
 
 @contextmanager
-def hold_open(path: Path) -> Iterator[None]:
+def hold_open(
+    path: Path, quiet_seconds: float = 60.0, wait_seconds: float = 3600.0
+) -> Iterator[None]:
     """Keep the database open, and let other processes use it, until the block ends.
 
     Nothing in this process may open the file itself meanwhile: closing any descriptor of it
-    would release DuckDB's lock.
+    would release DuckDB's lock. The two limits are those of the `[server]` settings.
     """
     state = shared(path)
+    state.writer.patience = wait_seconds
     with state.cache.changing():  # others may have written since this process last held it
         state.held = _take(path).duckdb
     try:
-        with serve_connections(path):
+        with serve_connections(path, quiet_seconds):
             yield
     finally:
         _close(state)
@@ -81,17 +84,7 @@ def reopen_if_broken(path: Path) -> None:
     """Reopen a database that a full disk broke, and test whether it can be written again."""
     if health_error(path) and path.exists():
         _reopen(path)
-    state = shared(path)
-    if state.held and state.write_error and state.writer.acquire(blocking=False):
-        try:  # only a write that succeeds clears the error
-            with (
-                suppress(StoreError),
-                closing(FileConnection.open(path, write=True)) as probe,
-                probe.transaction(),
-            ):
-                probe.execute("update kept.format set version = version")
-        finally:
-            state.writer.release()
+    shared(path).failed_writes.try_again()
 
 
 def _reopen(path: Path) -> None:
@@ -99,8 +92,7 @@ def _reopen(path: Path) -> None:
     state = shared(path)
     with state.writer, state.cache.changing():
         _close(state)
-        with suppress(
-            StoreError
-        ):  # `health_error` goes on saying so, and the next call tries again
+        # If this fails, `health_error` goes on saying so, and the next call tries again.
+        with suppress(StoreError):
             state.held = FileConnection.open_file(path, write=True).duckdb
             _log.warning("Reopened %s after an error", path)

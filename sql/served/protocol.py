@@ -5,18 +5,24 @@ import json
 import socket
 import struct
 import zlib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 import polars as pl
 
 from .. import schema
+from ..connect import link_file
 
 LOOPBACK = "127.0.0.1"
+Result = TypeVar("Result")
+
+BEATS = 6
+"""How often a caller gives a sign of life in the time after which it counts as quiet."""
 _LENGTH = struct.Struct("!Q")
 
 
@@ -40,9 +46,7 @@ class Address:
     layout: str
     """The service's format and views, which the caller's must match."""
 
-    @staticmethod
-    def file(database: Path) -> Path:
-        return database.with_name(f"{database.name}.link")
+    file = staticmethod(link_file)
 
     @classmethod
     def read(cls, database: Path) -> Self | None:
@@ -52,7 +56,34 @@ class Address:
             return None
 
 
-def exactly(peer: socket.socket, size: int) -> bytes:
+class Peer:
+    """The other end of a link. Whenever it has been quiet for `seconds`, `on_quiet` is called.
+
+    That may raise to end the wait. The time is counted in turns, and not by the clock, which runs
+    on while a laptop is closed and both ends sleep.
+    """
+
+    def __init__(self, link: socket.socket, seconds: float, on_quiet: Callable[[], None]) -> None:
+        self._link, self._on_quiet = link, on_quiet
+        link.settimeout(seconds / BEATS)
+
+    def recv(self, size: int) -> bytes:
+        return self._patiently(lambda: self._link.recv(size))
+
+    def sendall(self, data: bytes) -> None:
+        rest = memoryview(data)
+        while rest:
+            rest = rest[self._patiently(partial(self._link.send, rest)) :]
+
+    def _patiently(self, call: Callable[[], Result]) -> Result:
+        while True:
+            for _ in range(BEATS):
+                with suppress(TimeoutError):
+                    return call()
+            self._on_quiet()
+
+
+def exactly(peer: socket.socket | Peer, size: int) -> bytes:
     """Return the next `size` bytes. Raises ConnectionError if the other end has gone."""
     parts = io.BytesIO()
     while missing := size - parts.tell():
@@ -61,11 +92,11 @@ def exactly(peer: socket.socket, size: int) -> bytes:
     return parts.getvalue()
 
 
-def _receive_part(peer: socket.socket) -> bytes:
+def _receive_part(peer: socket.socket | Peer) -> bytes:
     return exactly(peer, *_LENGTH.unpack(exactly(peer, _LENGTH.size)))
 
 
-def send(peer: socket.socket, message: Mapping[str, Any]) -> None:
+def send(peer: socket.socket | Peer, message: Mapping[str, Any]) -> None:
     """Write a message as JSON, followed by its frames and bytes. Frames go as Arrow IPC."""
     attached: list[bytes] = []
 
@@ -86,7 +117,7 @@ def send(peer: socket.socket, message: Mapping[str, Any]) -> None:
         peer.sendall(_LENGTH.pack(len(part)) + part)
 
 
-def receive(peer: socket.socket) -> Any:
+def receive(peer: socket.socket | Peer) -> Any:
     """Read what `send` wrote."""
 
     def untagged(item: dict[str, Any]) -> Any:

@@ -1,12 +1,22 @@
 """Users' SQL reads the views, and does nothing else."""
 
+import json
+import resource
+from contextlib import closing
+from datetime import date
+
+import duckdb
+import psutil
 import pytest
 
 from heliofit.jobs.settings import Settings
 from heliofit.service import Heliofit, HeliofitError
+from heliofit.sql import query_worker
+from heliofit.sql.parse_tree import step_bytes
 from heliofit.sql.served.holder import hold_open
 from heliofit.sql.settings import SqlSettings
 from heliofit.sql.store import Store
+from support import loaded, narrowed, simulated
 
 
 @pytest.fixture(scope="module")
@@ -121,3 +131,65 @@ def test_time_limit(held):
 def test_memory_limit_covers_work_and_result(held, query):
     with pytest.raises(HeliofitError, match="over 50 MB"):
         limited(held, max_memory_mb=50).sql(query)
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        "select length(repeat(repeat('x', 20000), 20000))",
+        "select length(printf('%400000000d', 1))",
+    ],
+)
+def test_one_huge_value_never_grows_the_service(held, query):
+    before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    with pytest.raises(HeliofitError, match="over 50 MB"):
+        limited(held, max_memory_mb=50).sql(query)
+    assert resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before < 100_000  # kB
+
+
+def test_one_endless_call_is_stopped(held):
+    endless = "select levenshtein(repeat('ab', 99999), repeat('ba', 99999) || range) from range(99)"
+    children = set(psutil.Process().children())
+    with pytest.raises(HeliofitError, match=r"over 0\.2 s"):
+        limited(held, max_seconds=0.2).sql(endless)
+    assert set(psutil.Process().children()) <= children
+
+
+def doubling(step):
+    columns = (f"{step.format(f'a{n}')} as a{n + 1}" for n in range(30))
+    return f"select 'x' as a0, {', '.join(columns)}"
+
+
+@pytest.mark.parametrize(
+    ("query", "apart"),
+    [
+        ("select 1", False),
+        ("from daily_series where station = 'A' and date >= date '2020-01-01' order by all", False),
+        ("select year(date) y, round(avg(sunshine), 1) from daily_observations group by y", False),
+        ("select station || ':' || name, rank() over (order by altitude) from stations", False),
+        ("select string_agg(station, ',') from stations", True),
+        ("select max(station, 100000) from stations", True),
+        ("select null::int[99999] from stations", True),
+        ("select replace(name, 'a', name) from stations", True),
+        ("with recursive r(t) as (select 'x' union all select t || t from r) from r", True),
+        (doubling("{0} || {0}"), True),
+        (doubling("least({0}, {0})"), True),
+    ],
+)
+def test_only_queries_with_small_steps_run_in_the_service(query, apart):
+    ((tree,),) = duckdb.execute("select json_serialize_sql(?)", [query]).fetchall()
+    assert (step_bytes(json.loads(tree)) > SqlSettings().max_memory_mb * 1e6) == apart
+
+
+def test_a_query_in_its_own_process_sees_what_the_views_hold(db):
+    heliofit = loaded(db, *narrowed(simulated(1, "2019-01-01", "2019-12-31")))
+    heliofit.run()
+    with hold_open(db), Store.open(db, write=False) as store:
+        for view in ("daily_series", "current_models", "metric_history"):
+            query = f"select count(*), sum(hash(t))::text from {view} as t"
+            with closing(query_worker._private_copy(db, db.parent, query)) as copy:
+                assert copy.read(query).rows() == store.read(query).rows(), view
+        query = "select list(date order by date)[1], count(*) from daily_series"
+        assert heliofit.sql(query).rows() == [(date(2019, 1, 1), 365)]
+        with pytest.raises(HeliofitError, match='Did you mean "stations"'):
+            heliofit.sql("select list(1) from station")

@@ -1,14 +1,17 @@
 """Kills, a full disk and SIGTERM lose no acknowledged row. benchmarks/kills.py kills 50 times."""
 
+import os
 import resource
+import shutil
 import signal
-import subprocess
 import sys
+import time
 from contextlib import suppress
 
 import polars as pl
 import pytest
 from faults import Trial
+from limits import tmpfs
 from serving import ask, eventually, rows, served, spawned, webhook
 
 from heliofit.service import Heliofit, HeliofitError
@@ -56,12 +59,8 @@ def test_full_disk_is_reported_and_outlived(db, heliofit):
 
 @pytest.fixture
 def small_disk(tmp_path):
-    (folder := tmp_path / "disk").mkdir()
-    command = ["mount", "-t", "tmpfs", "-o", "size=16m", "none", folder]
-    if sys.platform != "linux" or subprocess.run(command, capture_output=True).returncode:
-        pytest.skip("needs the right to mount a tmpfs")
-    yield folder
-    subprocess.run(["umount", "--lazy", folder], check=True)
+    with tmpfs(tmp_path / "disk") as folder:
+        yield folder
 
 
 def test_inbox_checkpoint_and_backup_on_a_disk_that_is_really_full(small_disk, tmp_path):
@@ -90,3 +89,34 @@ def test_inbox_checkpoint_and_backup_on_a_disk_that_is_really_full(small_disk, t
     assert not list(small_disk.glob("test-backups/*"))
     assert heliofit.loads()["rows_new"].sum() == len(days)
     assert heliofit.sql("from daily_observations order by date")[days.columns].equals(days)
+
+
+def test_health_stays_down_while_an_upload_does_not_fit_though_small_writes_do(small_disk):
+    heliofit, ballast = Heliofit(small_disk / "test.duckdb"), small_disk / "ballast"
+    rows_of = "insert into kept.stations (station) from given"
+    large = pl.DataFrame({"station": [os.urandom(500).hex() for _ in range(8000)]})
+    with served(heliofit.path) as (_, http), Store.open(heliofit.path, write=True) as store:
+        assert http.head("/health").status_code == 200
+        ballast.write_bytes(bytes(shutil.disk_usage(small_disk).free - 5_000_000))
+        assert http.head("/health").status_code == 200
+        with pytest.raises(HeliofitError, match="rolled back"), store.transaction():
+            store.execute(rows_of, given=large)
+        time.sleep(0.3)  # the service probes meanwhile
+        assert (http.head("/health").status_code, http.get("/health").status_code) == (503, 503)
+        ballast.unlink()
+        eventually(lambda: http.get("/health").json()["status"] == "ok")
+
+        ballast.write_bytes(bytes(shutil.disk_usage(small_disk).free - 100_000))
+        assert http.get("/health").json()["store"] == "unwritable"  # before any write has failed
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="sets another process's limits")
+def test_health_is_down_while_uploads_cannot_be_received(db):
+    with spawned(db) as (process, http):
+        unlimited = resource.prlimit(process.pid, resource.RLIMIT_FSIZE)
+        resource.prlimit(process.pid, resource.RLIMIT_FSIZE, (1_000_000, unlimited[1]))
+        assert http.post("/api/v1/loads", content=bytes(1_100_000)).status_code == 503
+        time.sleep(0.3)
+        assert http.get("/health").status_code == 503
+        resource.prlimit(process.pid, resource.RLIMIT_FSIZE, unlimited)
+        eventually(lambda: http.get("/health").status_code == 200)

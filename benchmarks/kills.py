@@ -18,8 +18,9 @@ def main():
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
-        trial = Trial(Path(folder).resolve() / "killed.duckdb", options.seed)
-        trial.run(options.kills)
+        years = 26 + options.kills // 3  # each kill uses up a few months
+        trial = Trial(Path(folder).resolve() / "killed.duckdb", options.seed, years)
+        trial.run(options.kills, lambda done: print(f"{done} kills", end="\r", file=sys.stderr))
     places = ", ".join(f"{count} {place}" for place, count in trial.killed_in.most_common())
     print(
         f"{options.kills} kills ({places}): "

@@ -30,10 +30,10 @@ HALF_WRITTEN = {
 class Trial:
     """A simulated network whose months are uploaded in turn."""
 
-    def __init__(self, db, seed):
+    def __init__(self, db, seed, years=26):
         self.db, self.random = db, random.Random(seed)
         self.heliofit = Heliofit(db, settings=quick_settings())
-        stations, days = simulated(3, "2000-01-01", "2025-12-31")
+        stations, days = simulated(3, f"{2026 - years}-01-01", "2025-12-31")
         self.heliofit.import_stations(stations)
         months = days.with_columns(month=pl.col("date").dt.month_start()).sort("month")
         self.months = months.partition_by("month", include_key=False)
@@ -79,9 +79,10 @@ class Trial:
         newest = self.heliofit.job_history(limit=1).row(0, named=True)
         self.killed_in[newest["job"] if newest["status"] == "running" else "between jobs"] += 1
 
-    def run(self, kills):
+    def run(self, kills, progress=lambda done: None):
         for number in range(kills):
             self.kill_during(("load", "refit")[number % 2])
+            progress(number + 1)
         self.heliofit.load(self.months[self.acknowledged])
         self.heliofit.run()
         statuses = Counter(self.heliofit.job_history()["status"])

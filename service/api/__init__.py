@@ -5,7 +5,8 @@ from .drift import DriftApi
 from .fitting import FittingApi
 from .predicting import PredictingApi
 from .quality import QualityApi
+from .yearbook import YearbookApi
 
 
-class Heliofit(QualityApi, DriftApi, FittingApi, PredictingApi, AdminApi):
+class Heliofit(QualityApi, DriftApi, FittingApi, PredictingApi, YearbookApi, AdminApi):
     """A heliofit database. Every method returns a polars frame."""

@@ -11,12 +11,13 @@ import typer
 
 from ...jobs.runs import version
 from ...solar.errors import HeliofitError
-from . import admin, drift, fitting, loading, predicting, quality, reporting
+from . import admin, drift, fitting, loading, predicting, quality, reporting, yearbook
 from .options import choose_database
 from .output import note, print_in_any_encoding
 
 _GROUPS = [
-    module.commands for module in (loading, fitting, predicting, quality, drift, reporting, admin)
+    module.commands
+    for module in (loading, fitting, predicting, quality, drift, yearbook, reporting, admin)
 ]
 
 

@@ -43,6 +43,10 @@ Stations = Annotated[
 ]
 From = Annotated[str | None, typer.Option("--from", metavar="DATE", help="First day.")]
 To = Annotated[str | None, typer.Option("--to", metavar="DATE", help="Last day.")]
+Edition = Annotated[
+    str | None, typer.Option(metavar="NAME", help="Read this edition, and not today's record.")
+]
+Unit = Annotated[str | None, typer.Option(help="Of radiation: MJ/m2, the default, or kWh/m2.")]
 
 _LOG_EVERY = 5.0  # seconds
 

@@ -140,14 +140,14 @@ def _with_room(
 ) -> list[str | None]:
     """Return the labels, with None for each that would cover a marker, a label or the frame."""
     centres, halves = points, np.full(points.shape, radius)
-    kept: list[str | None] = []
+    placed: list[str | None] = []
     for point, label in zip(points, labels, strict=True):
         half = np.array([len(label or ""), 1]) * _LETTER / 2
         centre = point - [0, radius + half[1] + 1]
         inside = (centre > half).all() and centre[0] + half[0] < view.width
         if label and inside and not (np.abs(centres - centre) < halves + half).all(axis=1).any():
             centres, halves = np.vstack([centres, centre]), np.vstack([halves, half])
-            kept.append(label)
+            placed.append(label)
         else:
-            kept.append(None)
-    return kept
+            placed.append(None)
+    return placed

@@ -1,0 +1,1 @@
+"""Editions: the cleaned record as it was published, frozen."""

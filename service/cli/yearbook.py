@@ -1,0 +1,113 @@
+"""Commands for the figures that an agency publishes."""
+
+from typing import Annotated
+
+import polars as pl
+import typer
+
+from ...jobs.runs import counted
+from ...solar.variables import RADIATION
+from ..api import Heliofit
+from ..queries.yearbook.totals import Period
+from . import options
+from .output import note
+from .tabular import Session, calls, tabular
+
+commands = typer.Typer()
+editions = typer.Typer()
+commands.add_typer(editions, name="editions")
+
+FirstYear = Annotated[int | None, typer.Option("--from", metavar="YEAR", help="First year.")]
+LastYear = Annotated[int | None, typer.Option("--to", metavar="YEAR", help="Last year.")]
+Variable = Annotated[
+    str, typer.Option("--variable", "-v", help="global_radiation, sunshine or precipitation.")
+]
+
+
+@commands.command()
+@tabular
+def totals(
+    session: Session,
+    period: Annotated[Period, typer.Option(help="What a row is.")] = "year",
+    station: options.Stations = None,
+    start: FirstYear = None,
+    end: LastYear = None,
+    variable: Variable = RADIATION,
+    unit: options.Unit = None,
+    edition: options.Edition = None,
+) -> None:
+    """Sum the cleaned record by month or year, with 90% intervals and the days' origins."""
+    rows = session.heliofit.totals(**session.options)
+    session.show(rows)
+    if rows.is_empty():
+        note(f"The record has no {variable} there. `heliofit run` fills gaps in radiation.")
+    if short := rows["total"].null_count():
+        note(f"Too incomplete for a total: {counted(short, period)}. See the column missing_days.")
+    if doubtful := (rows["doubtful_days"] > 0).sum():
+        periods = counted(int(doubtful), period)
+        note(f"Suspect or drifting days count as measured in {periods}. See doubtful_days.")
+
+
+@commands.command()
+@tabular
+def normals(
+    session: Session,
+    start: FirstYear = None,
+    end: LastYear = None,
+    anomalies: Annotated[
+        bool, typer.Option("--anomalies", help="Set every month and year against the normals.")
+    ] = False,
+    station: options.Stations = None,
+    variable: Variable = RADIATION,
+    unit: options.Unit = None,
+    edition: options.Edition = None,
+) -> None:
+    """Give the normals of each month and of the year, by the rules of WMO-No. 1203.
+
+    The default period is the newest standard one, such as 1991 to 2020.
+    """
+    method = session.heliofit.anomalies if anomalies else session.heliofit.normals
+    rows = method(station, start, end, variable=variable, unit=unit, edition=edition)
+    session.show(rows)
+    annual = rows.filter(pl.col("month").is_null()).drop_nulls("normal" if anomalies else "total")
+    if lacking := rows["station"].n_unique() - annual["station"].n_unique():
+        note(
+            f"There is no annual normal at {counted(lacking, 'station')}: each month needs a total "
+            "in 80% of the years. --from and --to choose other years."
+        )
+
+
+@commands.command()
+@calls(Heliofit.publish)
+def publish(
+    name: Annotated[str, typer.Argument(help="What the edition is called, for ever.")],
+    note: Annotated[str, typer.Option(help="A remark that is kept with it.")] = "",
+) -> None:
+    """Freeze the cleaned record as an edition, after doing whatever `run` still had to do."""
+
+
+@editions.callback(invoke_without_command=True)
+@calls(Heliofit.editions)
+def listing() -> None:
+    """List the editions that were published."""
+
+
+@editions.command()
+@tabular
+def changes(
+    session: Session,
+    edition: Annotated[str, typer.Argument(help="A name from `heliofit editions`.")],
+    later: Annotated[
+        str | None, typer.Argument(help="A later edition. Default: today's record.")
+    ] = None,
+    station: options.Stations = None,
+    variable: Annotated[
+        list[str] | None, typer.Option("--variable", "-v", help="A variable; may be repeated.")
+    ] = None,
+) -> None:
+    """Show what has changed since an edition, and why."""
+    rows = session.heliofit.edition_changes(**session.options)
+    session.show(rows)
+    values = counted(int(rows["changed_values"].sum()), "value")
+    stations = counted(rows["station"].n_unique(), "station")
+    note(f"Changed: {values} at {stations}." if rows.height else "Nothing has changed.")

@@ -1,0 +1,107 @@
+"""Totals, normals and anomalies in the unit that is asked for.
+
+Their rules are in `sql/views/62_totals.sql`.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, Self
+
+import polars as pl
+import polars.selectors as cs
+
+from ....jobs.data import editions
+from ....jobs.data.editions import SUMMED, Edition
+from ....solar.errors import HeliofitError
+from ....solar.variables import VARIABLES
+from ....sql.store import Store, query
+from ...arguments import require_choice
+
+Period = Literal["month", "year"]
+
+_OTHER_UNITS = {"MJ/m²": {"kWh/m²": 3.6}}
+_AMOUNTS = cs.by_name("total", "mean", "lower", "upper", "normal", "anomaly", require_all=False)
+_LAST_YEAR = 9999
+
+
+def unit_of(variable: str, unit: str | None) -> tuple[str, float]:
+    """Return a unit's proper spelling and its size in stored units. `kwh` will do for `kWh/m²`."""
+    stored = VARIABLES[variable].unit
+    sizes = {stored: 1.0, **_OTHER_UNITS.get(stored, {})}
+    for name, size in sizes.items():
+        spellings = (name, name.replace("²", "2"), name.partition("/")[0])
+        if unit is None or unit.lower() in map(str.lower, spellings):
+            return name, size
+    raise HeliofitError(f"Totals of {variable} are in {' or '.join(sizes)}, not in {unit!r}.")
+
+
+def require_year(year: object) -> None:
+    """Refuse what is not a year of the calendar."""
+    if isinstance(year, bool) or year not in range(1, _LAST_YEAR + 1):
+        raise HeliofitError(f"{year!r} is not a year. Give a whole number, such as 2020.")
+
+
+def as_years(first: int | None, last: int | None) -> tuple[int, int]:
+    """Return both ends of a span of years. An end that is not given is left open."""
+    first, last = 1 if first is None else first, _LAST_YEAR if last is None else last
+    require_year(first)
+    require_year(last)
+    if first > last:
+        raise HeliofitError(f"The period starts in {first}, after its end in {last}.")
+    return int(first), int(last)
+
+
+@dataclass(frozen=True)
+class Months:
+    """One variable's monthly totals and their errors, from which the published tables follow."""
+
+    store: Store
+    rows: pl.DataFrame
+    unit: str
+    unit_size: float
+
+    @classmethod
+    def read(
+        cls,
+        store: Store,
+        edition: Edition | None,
+        stations: Sequence[str],
+        variable: str,
+        unit: str | None = None,
+    ) -> Self:
+        """Read these stations' months from an edition, or from today's record."""
+        require_choice("variable", variable, SUMMED)
+        named = unit_of(variable, unit)
+        return cls(store, editions.months(store, edition, variable, stations), *named)
+
+    def totals(self, period: Period) -> pl.DataFrame:
+        """Return a row for each station and month, or year."""
+        rows = self._read("totals", by_month=period == "month")
+        return rows if period == "month" else rows.drop("month")
+
+    def normals(self, first: int, last: int) -> pl.DataFrame:
+        """Return each station's twelve normals for these years, and a row for the whole year."""
+        return self._read("normals", first=first, last=last)
+
+    def anomalies(self, first: int, last: int) -> pl.DataFrame:
+        """Return every month and year of the record against the normals of these years."""
+        return self._read("anomalies", first=first, last=last)
+
+    def reference(self, first: int | None, last: int | None) -> tuple[int, int]:
+        """Return the years that are given, or else the newest standard period of these months."""
+        if first is None and last is None:
+            newest = self.rows.select((pl.col("year") - (pl.col("month") < 12)).max()).item()
+            return standard_period(newest or 0)
+        if first is None or last is None:
+            raise HeliofitError("Give both the first and the last year of the normals, or neither.")
+        return as_years(first, last)
+
+    def _read(self, name: str, **arguments: object) -> pl.DataFrame:
+        rows = self.store.read(query(f"yearbook/{name}"), months=self.rows, **arguments)
+        return rows.with_columns((_AMOUNTS / self.unit_size).round(4), unit=pl.lit(self.unit))
+
+
+def standard_period(year: int) -> tuple[int, int]:
+    """Return the newest 30 years that end in a whole decade, and not after this year."""
+    last = year // 10 * 10
+    return last - 29, last

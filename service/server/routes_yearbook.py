@@ -1,0 +1,83 @@
+"""The routes under /api/v1 for totals, normals and editions. Each is one call of the Python API."""
+
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from typing import Annotated
+
+import polars as pl
+from fastapi import APIRouter, Depends, Query, Response
+from pydantic import BaseModel, Field
+
+from ...solar.variables import RADIATION
+from ..api import Heliofit
+from ..queries.yearbook.totals import Period
+from .paging import RESPONSES, Page
+from .routes_read import Several
+
+Edition = Annotated[str | None, Query(description="Read this edition, and not today's record.")]
+
+
+@dataclass(frozen=True)
+class Summing:
+    """What `totals`, `normals` and `anomalies` all take."""
+
+    start: Annotated[int | None, Query(alias="from", description="First year.")] = None
+    end: Annotated[int | None, Query(alias="to", description="Last year.")] = None
+    variable: str = RADIATION
+    unit: Annotated[str | None, Query(description="MJ/m2 or kWh/m2, for radiation.")] = None
+    edition: Edition = None
+
+
+class NewEdition(BaseModel, extra="forbid"):
+    """The options of `heliofit publish`."""
+
+    name: str
+    note: Annotated[str, Field(max_length=10_000)] = ""
+
+
+Sums = Annotated[Summing, Depends()]
+
+
+def routes(heliofit: Heliofit) -> APIRouter:
+    router = APIRouter(tags=["yearbook"], responses=RESPONSES)
+
+    @router.get("/totals")
+    def totals(
+        page: Page, sums: Sums, period: Period = "year", station: Several = None
+    ) -> Response:
+        """Totals of the cleaned record, with 90% intervals and the days' origins."""
+        return page(heliofit.totals(station, period=period, **asdict(sums)), "totals")
+
+    def add(method: Callable[..., pl.DataFrame], description: str) -> None:
+        name = method.__name__
+
+        @router.get(f"/{name}", name=name, description=description)
+        def answer(page: Page, sums: Sums, station: Several = None) -> Response:
+            return page(method(station, **asdict(sums)), name)
+
+    add(heliofit.normals, "Normals for the years `from` to `to`, by the rules of WMO-No. 1203.")
+    add(heliofit.anomalies, "Every month and year against the normals of `from` to `to`.")
+
+    @router.get("/editions")
+    def editions(page: Page) -> Response:
+        """The editions that were published."""
+        return page(heliofit.editions(), "editions")
+
+    @router.post("/editions")
+    def publish(edition: NewEdition, page: Page) -> Response:
+        """Freeze the cleaned record as an edition. This needs the token."""
+        return page(heliofit.publish(edition.name, note=edition.note), "edition")
+
+    @router.get("/editions/changes")
+    def edition_changes(
+        edition: str,
+        page: Page,
+        later: str | None = None,
+        station: Several = None,
+        variable: Several = None,
+    ) -> Response:
+        """What has changed since an edition, or between it and a later one, and why."""
+        rows = heliofit.edition_changes(edition, later=later, station=station, variable=variable)
+        return page(rows, "edition-changes")
+
+    return router

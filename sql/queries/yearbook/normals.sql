@@ -1,0 +1,1 @@
+from kept.normals_of('months', $first, $last) order by station, month nulls last

@@ -1,0 +1,233 @@
+-- Totals and normals. kept.months_of sums days into months, and everything else is worked out from
+-- those months, whether they are today's or an edition's. Sums are of decimals, so that they do
+-- not depend on the order of the rows.
+--
+-- A month's error has three parts, each a standard deviation. The random part is new in every
+-- month. The seasonal part comes back in the same month of every year. The lasting part is common
+-- to all months, so it never averages out.
+
+-- How the errors of filled days add up, by what filled them. `daily` multiplies the days' own
+-- standard deviations, which then add in quadrature. The others multiply their plain sum.
+-- benchmarks/totals.py measures how well the intervals hold.
+create or replace view kept.fill_errors as
+from (values
+    ('station', 1.0, 0.2, 0.15, 0.1),
+    ('pooled', 1.0, 0.2, 0.2, 0.3),
+    ('published', 1.0, 0.2, 0.2, 0.3),
+    ('neighbours', 1.0, 0.2, 0.15, 0.1),
+    ('other', 1.2, 0.2, 0.0, 0.0)
+) as shares (basis, daily, monthly, seasonal, lasting);
+
+-- `of_days` names a table of `station, date, value, source, lower, upper, basis, doubtful`, where
+-- the basis is one of kept.fill_errors. By WMO-No. 1203 a month has no value with 11 days missing,
+-- or 5 in a row; with fewer, they count as its mean day. With `every_day`, none may be missing.
+create or replace macro kept.months_of(of_days, every_day) as table
+with known as (
+    select
+        *, source not in ('measured', 'corrected', 'missing') as filled,
+        coalesce((upper - lower) / (2 * 1.645), 0) as deviation,
+        -- A correction's factor is taken to be right within this share.
+        if(source = 'corrected', 0.025 * value, 0) as correction_error
+    from query_table(of_days) left join kept.fill_errors using (basis)
+), summed as (
+    select
+        station, year(date)::integer as year, month(date)::integer as month,
+        day(last_day(min(date)))::integer as days,
+        count(value) as present,
+        coalesce(bit_or(1::bigint << (day(date) - 1)) filter (value is not null), 0) as present_bits,
+        sum(value::decimal(18, 6))::double as known_total,
+        coalesce(sum(value::decimal(18, 6)) filter (filled), 0)::double as known_filled,
+        count(*) filter (source = 'measured')::integer as measured_days,
+        count(*) filter (source = 'corrected')::integer as corrected_days,
+        count(*) filter (filled)::integer as filled_days,
+        count(*) filter (doubtful and not filled and value is not null)::integer as doubtful_days,
+        coalesce(var_samp(value), 0) as spread,
+        coalesce(sum((daily * deviation) ** 2) + sum(monthly * deviation) ** 2, 0) as variance,
+        coalesce(sum(seasonal * deviation), 0) as seasonal_sum,
+        sum(coalesce(lasting * deviation, 0) + correction_error) as lasting_sum
+    from known
+    group by station, year(date), month(date)
+), judged as (
+    select
+        *, days - present as missing, xor((1::bigint << days) - 1, present_bits) as gaps,
+        case
+            when missing = 0 then 'complete'
+            when every_day or missing > 10 then 'incomplete'
+            when gaps & (gaps >> 1) & (gaps >> 2) & (gaps >> 3) & (gaps >> 4) > 0 then 'incomplete'
+            else 'nearly_complete'
+        end as status,
+        if(status = 'incomplete', null, days / present) as scale
+    from summed
+)
+select
+    station, year, month, days,
+    (known_total * scale)::decimal(18, 3) as total,
+    (known_total * scale - known_total + known_filled)::decimal(18, 3) as filled_total,
+    measured_days, corrected_days, filled_days, doubtful_days, status,
+    -- Missing days tend to come in runs of like weather, which the factor 1.5 allows for.
+    sqrt(variance * scale ** 2 + 1.5 * spread * missing * scale)::decimal(18, 3) as random_error,
+    (seasonal_sum * scale)::decimal(18, 3) as seasonal_error,
+    (lasting_sum * scale)::decimal(18, 3) as lasting_error
+from judged;
+
+-- A stored variable's months. A monthly mean that was loaded comes before the month's days.
+create or replace macro kept.months(of_variable) as table
+with record_days as (
+    select
+        c.station, date, value, source, lower, upper,
+        case
+            when source = 'neighbours' then 'neighbours'
+            when c.model is null then 'other'
+            else coalesce(f.basis, 'published')
+        end as basis,
+        flag is not null or (
+            source = 'measured' and variable is not distinct from of_variable
+        ) as doubtful
+    from kept.cleaned('daily', of_variable) as c
+    left join (select fit_id, basis from main.fits) as f using (fit_id)
+    left join (select event_id as drift_event_id, if(suspect = 'sunshine_recorder', 'sunshine', 'global_radiation') as variable from kept.drift_events) using (drift_event_id)
+), loaded as (
+    select
+        station, year(date)::integer as year, month(date)::integer as month,
+        day(last_day(date))::integer as days, (value * days)::decimal(18, 3) as total,
+        0::decimal(18, 3) as filled_total, days as measured_days, 0 as corrected_days,
+        0 as filled_days, if(flag is null, 0, days) as doubtful_days, 'monthly_mean' as status,
+        filled_total as random_error, filled_total as seasonal_error, filled_total as lasting_error
+    from kept.cleaned('monthly', of_variable)
+    where value is not null and year(date) > 1
+)
+from (
+    from loaded
+    union all by name
+    from kept.months_of('record_days', of_variable = 'precipitation')
+    anti join loaded using (station, year, month)
+)
+qualify max(measured_days + corrected_days + filled_days) over (partition by station) > 0;
+
+-- An end of the 90% interval: `side` is -1 or 1.
+create or replace macro kept.bound(total, variance, side) as
+if(total is null, null, round(greatest(total::double + side * 1.645 * sqrt(variance), 0), 3));
+
+create or replace macro kept.share(part, whole) as round(100 * part::double / nullif(whole, 0)::double, 1);
+
+-- Totals by month or by year, from a table like kept.months_of's. A year needs all its months.
+create or replace macro kept.totals_of(of_months, by_month) as table
+with periods as (
+    select
+        station, year, if(by_month, month, null) as part,
+        if(by_month, max(days), dayofyear(make_date(year, 12, 31)))::integer as length,
+        count(total) = if(by_month, 1, 12) as whole,
+        if(whole, sum(total), null) as amount,
+        sum(filled_total) as filled_amount,
+        (sum(random_error * random_error) + sum(seasonal_error * seasonal_error))::double
+            + sum(lasting_error)::double ** 2 as variance,
+        sum(measured_days)::integer as measured,
+        sum(corrected_days)::integer as corrected,
+        sum(filled_days)::integer as filled,
+        sum(doubtful_days)::integer as doubtful,
+        max(status) as worst -- complete sorts before monthly_mean, and that before nearly_complete
+    from query_table(of_months)
+    group by station, year, part
+)
+select
+    station, year, part as month, length as days, amount::double as total,
+    round(amount::double / length, 4) as mean,
+    kept.bound(amount, variance, -1) as lower, kept.bound(amount, variance, 1) as upper,
+    measured as measured_days, corrected as corrected_days, filled as filled_days,
+    length - measured - corrected - filled as missing_days, doubtful as doubtful_days,
+    kept.share(filled_amount, amount) as filled_percent,
+    if(whole, worst, 'incomplete') as status
+from periods;
+
+-- By WMO-No. 1203, a month's normal is the mean of its totals, and needs 80% of the years. The
+-- annual normal is the sum of the twelve.
+create or replace macro kept.normals_of(of_months, first_year, last_year) as table
+with within as (
+    from query_table(of_months) where year between first_year and last_year and total is not null
+), each_month as (
+    select
+        station, month, count(total)::integer as years,
+        5 * years >= 4 * (last_year - first_year + 1) as whole,
+        (sum(total)::double / years)::decimal(18, 3) as amount,
+        (sum(filled_total)::double / years)::decimal(18, 3) as filled_amount,
+        (sum(days) / years)::decimal(18, 6) as length,
+        (sum(random_error * random_error)::double + sum(seasonal_error)::double ** 2) / years ** 2
+            as variance,
+        sum(lasting_error)::double / years as lasting
+    from (
+        select distinct station from query_table(of_months)
+    ) cross join (select unnest(range(1, 13))::integer as month)
+    left join within using (station, month)
+    group by station, month
+), periods as (
+    select
+        station, month, min(years) as fewest, if(bool_and(whole), sum(amount), null) as normal,
+        sum(filled_amount) as filled_normal, sum(length)::double as mean_days,
+        sum(variance) + sum(lasting) ** 2 as whole_variance
+    from each_month
+    group by grouping sets ((station, month), (station))
+)
+select
+    station, month, normal::double as total, round(normal::double / mean_days, 4) as mean,
+    kept.bound(normal, whole_variance, -1) as lower, kept.bound(normal, whole_variance, 1) as upper,
+    fewest as years, kept.share(filled_normal, normal) as filled_percent,
+    if(normal is null, 'incomplete', 'complete') as status,
+    first_year::integer as from_year, last_year::integer as to_year
+from periods;
+
+-- Each month and year against the normal. February's normal is for as many days as that year's.
+create or replace macro kept.anomalies_of(of_months, first_year, last_year) as table
+with paired as (
+    select
+        station, year, month, m.total,
+        if(month = 2, n.mean * days, n.total)::decimal(18, 3) as normal
+    from query_table(of_months) as m
+    join kept.normals_of(of_months, first_year, last_year) as n using (station, month)
+), periods as (
+    select
+        station, year, month, if(grouping(month) = 0, 1, 12) as needed,
+        if(count(total) = needed, sum(total), null) as amount,
+        if(count(normal) = needed, sum(normal), null) as usual
+    from paired
+    group by grouping sets ((station, year, month), (station, year))
+)
+select
+    station, year, month, amount::double as total, usual::double as normal,
+    (amount - usual)::double as anomaly, kept.share(amount - usual, usual) as anomaly_percent
+from periods;
+
+create or replace view kept.radiation_months as from kept.months('global_radiation');
+create or replace view kept.sunshine_months as from kept.months('sunshine');
+
+create or replace view monthly_totals as
+select 'global_radiation' as variable, * from kept.totals_of('kept.radiation_months', true)
+union all
+select 'sunshine', * from kept.totals_of('kept.sunshine_months', true);
+comment on view monthly_totals is 'Each month''s radiation [MJ/m²] and sunshine [h], with a 90% interval.';
+
+create or replace view annual_totals as
+select 'global_radiation' as variable, * exclude (month) from kept.totals_of('kept.radiation_months', false)
+union all
+select 'sunshine', * exclude (month) from kept.totals_of('kept.sunshine_months', false);
+comment on view annual_totals is 'Each year''s radiation [MJ/m²] and sunshine [h], with a 90% interval.';
+
+-- The standard period is the newest 30 years that end in a whole decade of the record.
+create or replace view kept.standard_period as
+select (year(max(last_day) + 1) - 1) // 10 * 10 as last_year, last_year - 29 as first_year
+from kept.record_ends;
+
+create or replace view standard_normals as
+with summed_months as materialized (from kept.radiation_months)
+from kept.normals_of(
+    'summed_months',
+    (select first_year from kept.standard_period), (select last_year from kept.standard_period)
+);
+comment on view standard_normals is 'Normals of radiation [MJ/m²] for the newest standard 30 years.';
+
+create or replace view standard_anomalies as
+with summed_months as materialized (from kept.radiation_months)
+from kept.anomalies_of(
+    'summed_months',
+    (select first_year from kept.standard_period), (select last_year from kept.standard_period)
+);
+comment on view standard_anomalies is 'Each month''s and year''s radiation against standard_normals.';

@@ -6,7 +6,7 @@ from datetime import date, timedelta
 
 import polars as pl
 
-from ...quality.checks.evidence import daily, hourly
+from ...quality.checks.evidence import daily, hourly, months
 from ...quality.checks.inspection import CheckBatch, CheckInput
 from ...quality.checks.suites import COUNTED, SHARED
 from ...quality.day_grid import Nearby, neighbours_of
@@ -62,6 +62,15 @@ def affected_spans(resolution: Resolution, changed: pl.DataFrame) -> pl.DataFram
     return spans.merged(spans.widened(changed, after, before), gap=before + after)
 
 
+def within_record(affected: pl.DataFrame, extents: pl.DataFrame) -> pl.DataFrame:
+    """The affected days that are stored. A span beyond the record stands for its nearest day.
+
+    An undone load leaves such a span, and the diagnoses of that day's year may have rested on it.
+    """
+    ends = pl.col("first_date", "last_date").clip("first_date_right", "last_date_right")
+    return spans.merged(affected.join(extents, on="station").select("station", ends))
+
+
 def read(store: Store, network: CheckedNetwork, blocks: Sequence[pl.DataFrame]) -> CheckBatch:
     """Read the records that the checks of a batch of blocks need."""
     samples = [_read_block(store, network, block) for block in blocks]
@@ -90,7 +99,7 @@ def _read_block(store: Store, network: CheckedNetwork, block: pl.DataFrame) -> C
     )
     others = rows(neighbours_of(own, radiation, weather), first, last, SHARED)
     years = spans.merged(spans.clipped(spans.whole_years(block), network.extents))
-    start, end = spans.span(years)
+    start, end = months.span(*spans.span(years))
     rest = [sample.rows.select("station", "date", *COUNTED).clear()]
     if start < first:
         rest.append(rows(own, start, first - timedelta(1), COUNTED))

@@ -64,10 +64,11 @@ def _check(
     """Bring one resolution's flags up to date, and log the spans in which they changed."""
     store, resolution = context.store, network.resolution
     affected = inputs.affected_spans(resolution, pending)
-    stored = spans.clipped(affected, network.extents)
+    stored = inputs.within_record(affected, network.extents)
     batches = blocks.batches(context, stored, network.sites, 24 if resolution == "hourly" else 1)
     tasks = (inputs.read(store, network, batch) for batch in batches)
-    name, years = f"Checking {NOUNS[resolution]}s", spans.merged(spans.whole_years(affected))
+    name = f"Checking {NOUNS[resolution]}s"
+    years = spans.merged(spans.whole_years(pl.concat([affected, stored])))
     with flags.logged(store, resolution, years, run, "check") as severities:
         store.execute(
             query("check/drop_orphan_flags"), resolution=resolution, extents=network.extents

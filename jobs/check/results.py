@@ -77,18 +77,6 @@ class Results:
 
     def _warnings(self, store: Store) -> Iterator[str]:
         found = store.read(query("check/faulty_records"), concerned=register.as_frame(self._faulty))
-        for station, clock, first, last, evidence in found.head(_NAMED).rows():
-            if clock:
-                off = f"{abs(evidence):.1f} h {'ahead' if evidence > 0 else 'behind'}"
-                yield (
-                    f"The clock of {station} is {off} on days from {first} to {last}: "
-                    "check the time zone, and that each stamp ends its hour."
-                )
-            else:
-                yield (
-                    f"Radiation at {station} is far too low from {first} to {last}: its brightest "
-                    f"days reach {evidence:.0%} of H0, where a clear day has about 75%. It will "
-                    "not train a model: check the pyranometer, the unit and the latitude."
-                )
+        yield from found["message"].head(_NAMED)
         if found.height > _NAMED:
-            yield f"`heliofit flags` shows {counted(found.height - _NAMED, 'more such record')}."
+            yield f"`heliofit diagnoses` shows {found.height - _NAMED:,} more."

@@ -1,19 +1,20 @@
 """Runs the suites on one batch of records, and returns their flags and results."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
 import polars as pl
 
 from ...solar.site import Site
-from ...solar.variables import RADIATION, VARIABLES, Resolution
+from ...solar.variables import VARIABLES, Resolution
 from ..day_grid import DayGrid
 from ..settings import Limit
 from .evidence import daily, hourly, months, physical
 from .expectations import CheckResult, validate
 from .suites import Suite, with_evidence
 
+_KEY = ["station", "date"]
 _NO_TIME = pl.lit(None, pl.Datetime("us", "UTC")).alias("time")
 
 
@@ -30,7 +31,7 @@ class CheckInput:
     years: pl.DataFrame | None = None
     """For a daily record, the windows widened to calendar years, as far as the record goes."""
     rest_of_years: pl.DataFrame | None = None
-    """The rows of those years that `rows` lacks."""
+    """The rows that bear on those years, and that `rows` lacks."""
 
     def of(self, stations: Sequence[str]) -> "CheckInput":
         """Return the part that judges these stations. The others stay on as neighbours."""
@@ -84,8 +85,7 @@ def inspect(batch: CheckBatch) -> list[SuiteResult]:
     rows = pl.concat((part for s in batch.samples for part in _evidence(batch, s)), how="diagonal")
     flagged, results = validate(batch.resolution, rows, batch.limits)
     failed = rows.select("station", "date", "time", *VARIABLES)[flagged["row"]].hstack(flagged)
-    value = pl.coalesce(pl.when(pl.col("variable") == name).then(name) for name in VARIABLES)
-    flags = failed.with_columns(value=value).drop("row", *VARIABLES).drop_nulls("value")
+    flags = failed.with_columns(value=_value(VARIABLES)).drop("row", *VARIABLES).drop_nulls("value")
     windows = pl.concat(sample.windows for sample in batch.samples)
     found = [SuiteResult(batch.resolution, windows, flags, rows.height, results)]
     return [*found, _inspect_months(batch)] if batch.resolution == "daily" else found
@@ -120,25 +120,42 @@ def inside(rows: pl.DataFrame, windows: pl.DataFrame) -> pl.DataFrame:
 
 
 def _inspect_months(batch: CheckBatch) -> SuiteResult:
-    summaries, radiation, windows = [], [], []
+    found, records, windows = [], [], []
     for sample in batch.samples:
         assert sample.years is not None
         assert sample.rest_of_years is not None
-        first = min(sample.years["first_date"]).replace(month=1, day=1)
-        last = max(sample.years["last_date"]).replace(month=12, day=31)
+        first, last = months.span(min(sample.years["first_date"]), max(sample.years["last_date"]))
         rows = pl.concat([sample.rest_of_years, sample.rows.select(sample.rest_of_years.columns)])
         rows = rows.filter(pl.col("date").is_between(first, last))
         grid = DayGrid(_stations(sample), batch.sites, first, last)
-        summaries.append(months.evidence(grid, rows, grid.within(sample.years)))
-        radiation.append(rows.select("station", day="date", value=RADIATION))
+        found.append(months.evidence(grid, rows, grid.within(sample.years)))
+        records.append(rows)
         windows.append(sample.years)
-    summary = with_evidence("daily_record", pl.concat(summaries))
+    summary = with_evidence("daily_record", pl.concat(part.rows for part in found))
     flagged, results = validate("daily_record", summary, batch.limits)
     failed = summary.select("station", "date")[flagged["row"]].hstack(flagged.drop("row"))
-    # A month that fails a check with a severity flags each of its measured days.
-    dim, incomplete = failed.drop_nulls("severity"), failed.filter(pl.col("severity").is_null())
-    days = pl.concat(radiation).join(dim, on="station", how="semi").drop_nulls().unique()
-    days = days.with_columns(date=pl.col("day").dt.month_start()).join(dim, on=["station", "date"])
-    days = days.drop("date").rename({"day": "date"})
+    faulty, incomplete = failed.drop_nulls("severity"), failed.filter(pl.col("severity").is_null())
+    days = pl.concat(
+        _flagged_days(faulty.join(part.rows, on=_KEY, how="semi"), rows, part.days)
+        for part, rows in zip(found, records, strict=True)
+    )
     flags = pl.concat([days, incomplete], how="diagonal").with_columns(_NO_TIME)
     return SuiteResult("daily_record", pl.concat(windows), flags, summary.height, results)
+
+
+def _flagged_days(
+    failed: pl.DataFrame, rows: pl.DataFrame, concerned: pl.DataFrame
+) -> pl.DataFrame:
+    """Return a flag for each value of the failed months; of a diagnosis, for those it concerns."""
+    rows = rows.filter(pl.col("station").is_in(failed["station"].unique().implode()))
+    days = rows.with_columns(month=pl.col("date").dt.month_start()).join(
+        failed.rename({"date": "month"}), on=["station", "month"]
+    )
+    days = days.with_columns(value=_value(months.COUNTED)).drop("month", *months.COUNTED)
+    whole = days.filter(~pl.col("check_name").is_in([check.name for check in months.DIAGNOSES]))
+    return pl.concat([whole.drop_nulls("value"), days.join(concerned, concerned.columns, "semi")])
+
+
+def _value(variables: Iterable[str]) -> pl.Expr:
+    """Return the value of the column that a row's `variable` names."""
+    return pl.coalesce(pl.when(pl.col("variable") == name).then(name) for name in variables)

@@ -145,6 +145,18 @@ class QualityApi(LoadingApi):
             resolution=as_names(resolution),
         )
 
+    @reads
+    def diagnoses(
+        self, station: Names = None, start: Day | None = None, end: Day | None = None
+    ) -> pl.DataFrame:
+        """Return the faults of whole records that reach into a period, with cause and remedy."""
+        first, last = as_period(start, end)
+        return self._view(
+            f"(from record_diagnoses where last_date >= '{first}' and first_date <= '{last}')",
+            "station, first_date, cause",
+            station=self._registered(station),
+        )
+
     accept = _verdict_method("accepted", "Vouch for values, whatever the checks say.")
     reject = _verdict_method("rejected", "Take values out of the cleaned record.")
 

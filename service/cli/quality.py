@@ -58,8 +58,9 @@ def checks(
 
 
 @commands.command()
-@calls(Heliofit.flags)
+@tabular
 def flags(
+    session: Session,
     station: options.Stations = None,
     start: options.From = None,
     end: options.To = None,
@@ -68,6 +69,19 @@ def flags(
     resolution: Annotated[Resolution | None, typer.Option(help="Only these rows.")] = None,
 ) -> None:
     """List the values that are suspect or rejected, and why."""
+    rows = session.heliofit.flags(**session.options)
+    found = session.heliofit.diagnoses(station, start, end).join(rows, on="station", how="semi")
+    session.show(rows)
+    for problem, remedy in found.select("problem", "remedy").rows():
+        note(f"{problem}. {remedy}")
+
+
+@commands.command()
+@calls(Heliofit.diagnoses)
+def diagnoses(
+    station: options.Stations = None, start: options.From = None, end: options.To = None
+) -> None:
+    """List the faults of whole records, each with its likely cause and its remedy."""
 
 
 def _add_verdict_command(name: Literal["accept", "reject"], summary: str) -> None:

@@ -43,6 +43,11 @@ CHECKS = [
         evidence=pl.when(_RADIATION > 0).then("offset"),
     ),
     Check(
+        "clock_far_off", RADIATION, -2.5, 2.5, "rejected",
+        "the same; so much daylight then falls at night that the rest makes no daily total", OWN,
+        evidence=pl.when(_RADIATION.is_not_null()).then("offset"),
+    ),
+    Check(
         "stuck", RADIATION, None, 4, "suspect",
         "hours in a row with one value above 0.2 MJ/m²", OWN,
         evidence=pl.when(_RADIATION > 0.2).then(_RUN.cast(pl.Float64)),

@@ -15,30 +15,36 @@ from . import OWN, Check
 _SEA_LEVEL = 1013.25  # hPa
 _UNKNOWN_ALTITUDE = 2500.0  # m; high, so that a station is not flagged for lack of one
 _HORIZON = np.radians(-1.0)  # the sun's upper edge, refracted
-_ROUNDING = 0.03  # MJ/m²
+_ZERO_OFFSET = 0.05  # MJ/m²; 2 W/m² over a short day
+_TWILIGHT = 0.6  # MJ/m² that twilight, refraction and snow can add under a low sun
+_PER_METRE = 2e-5  # the rise of a clear sky's H/H0 with altitude, after FAO-56
+_CEILING = 0.95
+"""The H/H0 that no day reaches in the lowlands: clean, dry air alone takes more than the rest."""
 
 _RADIATION, _H0, _PRESSURE = pl.col(RADIATION), pl.col("h0"), pl.col("pressure")
 _LOW, _HIGH, _MEAN = pl.col("temp_min"), pl.col("temp_max"), pl.col("temp_mean")
-_CLEAR_SKY = (0.75 + 2e-5 * pl.col("altitude").fill_null(_UNKNOWN_ALTITUDE)) * _H0
+_FAINT = (_H0 < 2 * LOW_SUN) & (_RADIATION > 0)
 _HERE = _PRESSURE / (_SEA_LEVEL * (1 - 2.25577e-5 * pl.col("altitude")) ** 5.25588)
 _REDUCED = _PRESSURE / _SEA_LEVEL
 _IS_REDUCED = (_REDUCED - 1).abs() < (_HERE - 1).abs()
 
 SUN = [
     Check(
-        "above_extraterrestrial", RADIATION, None, 1, "rejected",
-        "radiation over H0, to which twilight is added near the polar night", PHYSICS,
-        evidence=pl.when(_H0 >= 0).then(_RADIATION / pl.max_horizontal(_H0, 0.6 + 0.8 * _H0)),
+        "above_extraterrestrial", RADIATION, None, _CEILING, "rejected",
+        "radiation over H0, which is raised for polar twilight and above 1,000 m",
+        "physical limit, less what the clearest air absorbs",
+        evidence=pl.when(_H0 >= 0).then(_CEILING * _RADIATION / pl.col("highest")),
     ),
     Check(
         "above_clear_sky", RADIATION, None, 1.15, "suspect",
-        "radiation over (0.75 + 0.00002 × altitude) H0", "FAO-56 eq. 37, with 15% for snow",
-        evidence=pl.when(_H0 >= LOW_SUN).then(_RADIATION / _CLEAR_SKY),
+        "radiation over (0.75 + 0.00002 × altitude) H0, which is raised for a low sun",
+        "FAO-56 eq. 37, with 15% for snow",
+        evidence=pl.when(_H0 >= LOW_SUN).then(_RADIATION / pl.col("clear_sky")),
     ),
     Check(
         "too_dark", RADIATION, 0.01, None, "rejected",
         "radiation over H0, where H0 is at least 3 MJ/m²", OWN,
-        evidence=pl.when(_H0 >= LOW_SUN).then((_RADIATION + (_H0 < 2 * LOW_SUN) * _ROUNDING) / _H0),
+        evidence=pl.when(_H0 >= LOW_SUN).then((_RADIATION + _FAINT * _ZERO_OFFSET) / _H0),
     ),
     Check(
         "above_day_length", "sunshine", None, 0.3, "rejected",
@@ -86,6 +92,20 @@ AIR = [
 ]  # fmt: skip
 
 
+def clear_sky(h0: Cells, altitude: Cells) -> Cells:
+    """Return a clear day's radiation [MJ/m²] from H0 and the altitude [m], which may be NaN."""
+    share = 0.75 + _PER_METRE * np.nan_to_num(altitude, nan=_UNKNOWN_ALTITUDE)
+    return np.asarray(np.maximum(share * h0, 0.7 * h0 + _TWILIGHT))
+
+
+def highest_possible(h0: Cells, altitude: Cells) -> Cells:
+    """Return the radiation that no day exceeds [MJ/m²], from the same."""
+    thin_air = _PER_METRE * (np.nan_to_num(altitude, nan=_UNKNOWN_ALTITUDE) - 1000)
+    return np.asarray(
+        np.maximum(np.clip(_CEILING + thin_air, _CEILING, 1) * h0, 0.87 * h0 + _TWILIGHT)
+    )
+
+
 def _sun_in_sight(latitude: Cells) -> Cells:
     """Return the hours for which any of the sun can be seen, on each day of the year."""
     phi, delta = np.radians(latitude), geometry.declination(YEAR)
@@ -96,7 +116,10 @@ def _sun_in_sight(latitude: Cells) -> Cells:
 
 
 def with_place(rows: pl.DataFrame, sites: Mapping[str, Site], *, monthly: bool) -> pl.DataFrame:
-    """Add `altitude`, and the day's or the month's mean `h0` and `in_sight` [h], to dated rows."""
+    """Add what the formulas use to dated rows, for the day or as the month's mean.
+
+    That is `altitude`, the hours that the sun is `in_sight`, and `h0`, `clear_sky` and `highest`.
+    """
     year = DayGrid(rows["station"].unique().to_list(), sites, date(2000, 1, 1), date(2000, 12, 31))
     sun = {"h0": year.extraterrestrial, "in_sight": _sun_in_sight(year.of_sites("latitude"))}
     if monthly:
@@ -106,4 +129,6 @@ def with_place(rows: pl.DataFrame, sites: Mapping[str, Site], *, monthly: bool) 
     when = (rows["date"].dt.month() if monthly else rows["date"].dt.ordinal_day()).to_numpy() - 1
     place = {name: values[station, when] for name, values in sun.items()}
     place["altitude"] = year.of_sites("altitude")[station, 0]
+    place["clear_sky"] = clear_sky(place["h0"], place["altitude"])
+    place["highest"] = highest_possible(place["h0"], place["altitude"])
     return rows.hstack(pl.DataFrame(place, nan_to_null=True))

@@ -234,7 +234,5 @@ class QualityApi(LoadingApi):
         rows = export.cleaned(store, resolution, stations, as_period(start, end), names)
         if output is not None:
             form = formats.choose(format, Path(output), export=True)
-            Path(output).write_bytes(
-                form.encode(formats.Content(rows, resolution, self.stations()))
-            )
+            form.write(formats.Content(rows, resolution, self.stations()), Path(output))
         return rows

@@ -15,6 +15,7 @@ from heliofit.service import Heliofit, Settings, write
 from heliofit.solar.errors import StoreError
 from heliofit.sql import connect
 from heliofit.sql.store import Store
+from support import simulated
 
 ROWS = pl.DataFrame({"text": [os.urandom(20).hex() for _ in range(3000)]})
 ONE = pl.DataFrame({"n": [1]})
@@ -30,6 +31,14 @@ def test_failed_output_keeps_the_old_file_and_names_it(tmp_path, name):
     ):
         write(ROWS, file)
     assert (list(tmp_path.iterdir()), file.read_text()) == ([file], "good")
+
+
+def test_failed_export_from_python_keeps_the_old_file(heliofit, tmp_path):
+    heliofit.load(simulated(1, "2019-01-01", "2019-12-31")[1])
+    (file := tmp_path / "record.csv").write_text("good")
+    with pytest.raises(OSError, match=r"record\.csv"), largest_file(9000):
+        heliofit.export(output=file)
+    assert file.read_text() == "good"
 
 
 def test_output_keeps_permissions_and_follows_links_and_pipes(tmp_path):

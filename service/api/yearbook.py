@@ -1,14 +1,19 @@
 """Totals, normals and editions: the figures that an agency publishes."""
 
-from typing import get_args
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal, get_args
 
 import polars as pl
 
 from ...jobs.data import editions as published
+from ...solar.errors import HeliofitError
 from ...solar.variables import RADIATION
 from ..arguments import Names, as_id, as_names, require_choice
-from ..queries.yearbook.totals import Months, Period, as_years
+from ..queries.yearbook.totals import Months, Period, as_years, require_year
 from .base import Api, reads, writes
+
+if TYPE_CHECKING:
+    from ..yearbook.contents import Yearbook
 
 
 class YearbookApi(Api):
@@ -120,3 +125,73 @@ class YearbookApi(Api):
         published.stations(store, second, [name for name in as_names(station) if name not in then])
         ids = as_names(station) or sorted(then | now)
         return edition_changes.since(self._context, first, second, ids, as_names(variable))
+
+    @reads
+    def coefficient_table(
+        self,
+        station: Names = None,
+        *,
+        model: str = "angstrom_prescott",
+        by: Literal["year"] | None = None,
+    ) -> pl.DataFrame:
+        """Return a model's newest coefficients at each station, with a column for each term.
+
+        `TERM_std_error` takes the days to be independent, and `TERM_robust_std_error` allows for
+        autocorrelation. `by="year"` fits each calendar year alone instead, and stores nothing.
+        """
+        from ..queries.yearbook import coefficients
+
+        require_choice("value of `by`", by, ["year"])
+        ids = published.stations(self._context.store, None, as_names(station))["station"].to_list()
+        if by is None:
+            return coefficients.newest(self._context.store, ids, model)
+        return coefficients.by_year(self._context, ids, model)
+
+    @reads
+    def yearbook(
+        self,
+        year: int,
+        output: str | Path | None = None,
+        *,
+        station: Names = None,
+        start: int | None = None,
+        end: int | None = None,
+        unit: str | None = None,
+        edition: str | None = None,
+    ) -> pl.DataFrame:
+        """Write a year's yearbook, and return `file, stations, bytes`.
+
+        `output` ends in .html for the page, or in .xlsx for its tables as a workbook. Anomalies
+        are from the normals of the years `start` to `end`, or else of a period that suits the
+        records.
+        """
+        from ...sql import atomic_files
+        from ..yearbook import files
+
+        file = Path(f"yearbook-{year}.html" if output is None else output).absolute()
+        if file.suffix.lower() not in files.WRITERS or file.is_dir():
+            raise HeliofitError(f"A yearbook's name ends in .html or .xlsx, and {output} does not.")
+        if not file.parent.is_dir():
+            raise HeliofitError(f"There is no folder {file.parent} to write the yearbook in.")
+        book = self._yearbook(year, station, start, end, unit, edition)
+        content = files.WRITERS[file.suffix.lower()](book)
+        atomic_files.write_output(file, lambda: content)
+        return pl.DataFrame(
+            {"file": str(file), "stations": len(book.stations), "bytes": len(content)}
+        )
+
+    def _yearbook(
+        self,
+        year: int,
+        station: Names,
+        start: int | None,
+        end: int | None,
+        unit: str | None,
+        edition: str | None,
+    ) -> "Yearbook":
+        from ..yearbook import contents
+
+        require_year(year)
+        store, frozen = self._context.store, self._edition(edition)
+        register = published.stations(store, frozen, as_names(station))
+        return contents.gather(store, year, register, frozen, unit, (start, end))

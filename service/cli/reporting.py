@@ -3,33 +3,58 @@
 import shlex
 import sys
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import polars as pl
 import typer
 
+from ...solar.errors import HeliofitError
 from . import options
 from .output import note, show
 from .tabular import Session
 
 commands = typer.Typer()
 
-HtmlFile = Annotated[Path, typer.Option("--output", "-o", help="The HTML file.")]
+File = Annotated[
+    Path | None,
+    typer.Option(
+        "--output",
+        "-o",
+        help="Default: report.html, or yearbook-YEAR.html. A yearbook may be .xlsx.",
+    ),
+]
+NormalYear = partial(typer.Option, metavar="YEAR")
 
 
 @commands.command()
 def report(
     station: options.Stations = None,
-    output: HtmlFile = Path("report.html"),
+    output: File = None,
     pages: Annotated[
         int, typer.Option(help="Stations that get a page in a network report, worst first.")
     ] = 10,
+    yearbook: Annotated[
+        int | None, typer.Option(metavar="YEAR", help="Write this year's yearbook instead.")
+    ] = None,
+    start: Annotated[int | None, NormalYear("--from", help="First year of its normals.")] = None,
+    end: Annotated[int | None, NormalYear("--to", help="Last year of its normals.")] = None,
+    unit: options.Unit = None,
+    edition: options.Edition = None,
     db: options.Database = None,
 ) -> None:
-    """Write the dashboard, for the network or some stations, as one file to mail or print."""
+    """Write the dashboard, or a year's yearbook, as one file to mail or print."""
+    if yearbook is None and (start, end, unit, edition) != (None,) * 4:
+        raise HeliofitError("--from, --to, --unit and --edition go with --yearbook YEAR.")
     with Session(db, None, None) as session:
-        file, _, size = session.heliofit.report(output, station=station, pages=pages).row(0)
+        if yearbook is None:
+            written = session.heliofit.report(output or "report.html", station=station, pages=pages)
+        else:
+            written = session.heliofit.yearbook(
+                yearbook, output, station=station, start=start, end=end, unit=unit, edition=edition
+            )
+    file, _, size = written.row(0)
     note(f"Wrote {file} ({size / 1e6:.1f} MB).")
 
 

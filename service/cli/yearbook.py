@@ -1,6 +1,6 @@
 """Commands for the figures that an agency publishes."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 import polars as pl
 import typer
@@ -111,3 +111,23 @@ def changes(
     values = counted(int(rows["changed_values"].sum()), "value")
     stations = counted(rows["station"].n_unique(), "station")
     note(f"Changed: {values} at {stations}." if rows.height else "Nothing has changed.")
+
+
+@commands.command()
+@tabular
+def coefficients(
+    session: Session,
+    model: Annotated[
+        str, typer.Option("--model", "-m", metavar="NAME", help="A name from `heliofit models`.")
+    ] = "angstrom_prescott",
+    by: Annotated[Literal["year"] | None, typer.Option(help="Fit each year alone.")] = None,
+    station: options.Stations = None,
+) -> None:
+    """Tabulate a model's coefficients. The robust standard errors allow for autocorrelation."""
+    rows = session.heliofit.coefficient_table(**session.options)
+    session.show(rows)
+    if rows.is_empty():
+        note(
+            f"No station has a fit of {model}. `heliofit run` fits the models whose inputs it has, "
+            "and --model names another, such as hargreaves, which needs no sunshine."
+        )

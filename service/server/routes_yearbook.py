@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
-from typing import Annotated
+from typing import Annotated, Literal
 
 import polars as pl
 from fastapi import APIRouter, Depends, Query, Response
@@ -10,8 +10,9 @@ from pydantic import BaseModel, Field
 
 from ...solar.variables import RADIATION
 from ..api import Heliofit
+from ..formats import FORMATS
 from ..queries.yearbook.totals import Period
-from .paging import RESPONSES, Page
+from .paging import RESPONSES, Page, attachment
 from .routes_read import Several
 
 Edition = Annotated[str | None, Query(description="Read this edition, and not today's record.")]
@@ -35,6 +36,7 @@ class NewEdition(BaseModel, extra="forbid"):
     note: Annotated[str, Field(max_length=10_000)] = ""
 
 
+_XLSX = FORMATS["xlsx"].media_type
 Sums = Annotated[Summing, Depends()]
 
 
@@ -79,5 +81,36 @@ def routes(heliofit: Heliofit) -> APIRouter:
         """What has changed since an edition, or between it and a later one, and why."""
         rows = heliofit.edition_changes(edition, later=later, station=station, variable=variable)
         return page(rows, "edition-changes")
+
+    @router.get("/coefficient-table")
+    def coefficient_table(
+        page: Page,
+        station: Several = None,
+        model: str = "angstrom_prescott",
+        by: Literal["year"] | None = None,
+    ) -> Response:
+        """A model's newest coefficients at each station, or those of each year alone."""
+        return page(heliofit.coefficient_table(station, model=model, by=by), "coefficients")
+
+    @router.get("/yearbook", responses={200: {"content": {"text/html": {}, _XLSX: {}}}})
+    def yearbook(
+        year: int,
+        form: Annotated[Literal["html", "xlsx"], Query(alias="format")] = "html",
+        station: Several = None,
+        start: Annotated[int | None, Query(alias="from", description="Of the normals.")] = None,
+        end: Annotated[int | None, Query(alias="to", description="Of the normals.")] = None,
+        unit: str | None = None,
+        edition: Edition = None,
+    ) -> Response:
+        """A year's yearbook, as a page or as a workbook."""
+        from ..yearbook.files import WRITERS
+
+        with heliofit._opened(write=False):
+            content = WRITERS[f".{form}"](
+                heliofit._yearbook(year, station, start, end, unit, edition)
+            )
+        if form == "html":
+            return Response(content, media_type="text/html")
+        return Response(content, 200, attachment(f"yearbook-{year}", ".xlsx"), _XLSX)
 
     return router

@@ -4,7 +4,7 @@ Their rules are in `sql/views/62_totals.sql`.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, Self
 
 import polars as pl
@@ -73,6 +73,10 @@ class Months:
         require_choice("variable", variable, SUMMED)
         named = unit_of(variable, unit)
         return cls(store, editions.months(store, edition, variable, stations), *named)
+
+    def of(self, stations: Sequence[str]) -> Self:
+        """Return the months of these stations alone."""
+        return replace(self, rows=self.rows.filter(pl.col("station").is_in(stations)))
 
     def totals(self, period: Period) -> pl.DataFrame:
         """Return a row for each station and month, or year."""

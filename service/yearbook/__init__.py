@@ -1,0 +1,1 @@
+"""The yearbook: one year's figures as a page for reading and print, and as a workbook."""

@@ -1,0 +1,152 @@
+"""Gathers the tables of one year's yearbook. The page and the workbook both show these."""
+
+import calendar
+from dataclasses import dataclass
+from functools import cached_property
+
+import polars as pl
+
+from ...jobs.data.editions import Edition
+from ...solar.errors import HeliofitError
+from ...solar.variables import RADIATION
+from ...sql.store import Store
+from ..queries.yearbook import coefficients
+from ..queries.yearbook.totals import Months, standard_period
+
+MONTHS = tuple(calendar.month_abbr[1:])
+NORMAL_YEARS = 30
+_SHORTER_PERIODS = (30, 20, 10, 5)  # years, tried where the standard period has too few stations
+_DOUBTFUL_SHARE = 0.1  # of a period's days
+_KEY = ["station", "year", "month"]
+_PLACE = ("station", "name", "network", "latitude", "longitude", "altitude")
+
+
+@dataclass(frozen=True)
+class Yearbook:
+    """One year of the record. Each table has its stations in the order of `stations`."""
+
+    year: int
+    edition: Edition | None
+    stations: pl.DataFrame
+    radiation: Months
+    sunshine: Months
+    reference: tuple[int, int] | None
+    """The first and last year of the normals, or None if the records are too short for any."""
+    fits: dict[str, pl.DataFrame]
+    """The coefficients of the classic models that any station has, by the model's name."""
+
+    @property
+    def unit(self) -> str:
+        return self.radiation.unit
+
+    @property
+    def usual(self) -> str:
+        """What the reference is called. The WMO keeps the word normal for 30 years or more."""
+        years = self.reference[1] - self.reference[0] + 1 if self.reference else 0
+        return "normal" if years >= NORMAL_YEARS else "average"
+
+    @property
+    def period(self) -> str:
+        return "–".join(map(str, self.reference or ()))
+
+    @cached_property
+    def anomalies(self) -> pl.DataFrame:
+        """Every month and year of the record against the reference."""
+        return self.radiation.anomalies(*self.reference or (0, 0))
+
+    @cached_property
+    def annual(self) -> pl.DataFrame:
+        """Each station's total for the year, as `totals` gives it, with its anomaly."""
+        return self._of_year(self.radiation.totals("year").with_columns(month=None)).drop("month")
+
+    @cached_property
+    def monthly(self) -> pl.DataFrame:
+        """The same for each month."""
+        return self._of_year(self.radiation.totals("month"))
+
+    @cached_property
+    def normals(self) -> pl.DataFrame:
+        """The normals of the stations that have any."""
+        rows = self.radiation.normals(*self.reference or (0, 0))
+        return self._placed(rows.filter(pl.col("total").count().over("station") > 0))
+
+    @cached_property
+    def sunshine_totals(self) -> pl.DataFrame:
+        """The hours of each month, and of the year with no month, where there are any."""
+        parts = self.sunshine.totals("month"), self.sunshine.totals("year")
+        rows = pl.concat(parts, how="diagonal").filter(year=self.year)
+        return _marked(self._placed(rows.filter(pl.col("total").count().over("station") > 0)))
+
+    def _of_year(self, totals: pl.DataFrame) -> pl.DataFrame:
+        rows = totals.filter(year=self.year).cast({"month": pl.Int32})
+        rows = rows.join(self.anomalies.drop("total", "unit"), _KEY, "left", nulls_equal=True)
+        return _marked(self._placed(rows))
+
+    def _placed(self, rows: pl.DataFrame) -> pl.DataFrame:
+        return self.stations.join(rows, on="station", maintain_order="left_right")
+
+
+def _marked(rows: pl.DataFrame) -> pl.DataFrame:
+    """Add whether a total is mostly `estimated`, and whether it is `doubtful`."""
+    return rows.with_columns(
+        estimated=(pl.col("filled_percent") > 50).fill_null(False),
+        doubtful=pl.col("doubtful_days") > _DOUBTFUL_SHARE * pl.col("days"),
+    )
+
+
+def by_month(rows: pl.DataFrame, column: str) -> pl.DataFrame:
+    """Return a row for each station, with a column for each month, and `Year` for no month."""
+    month, value = pl.col("month"), pl.col(column)
+    return rows.group_by("station", "name", maintain_order=True).agg(
+        *(value.filter(month == n).first().alias(name) for n, name in enumerate(MONTHS, 1)),
+        value.filter(month.is_null()).first().alias("Year"),
+    )
+
+
+def gather(
+    store: Store,
+    year: int,
+    register: pl.DataFrame,
+    edition: Edition | None,
+    unit: str | None,
+    years_of_normals: tuple[int | None, int | None],
+) -> Yearbook:
+    """Read a year's figures for the stations of a register that have any radiation in it."""
+    radiation = Months.read(store, edition, register["station"].to_list(), RADIATION, unit)
+    years = radiation.rows.drop_nulls("total")["year"]
+    if year not in years:
+        held = (
+            f"They run from {years.min()!r} to {years.max()!r}."
+            if len(years)
+            else "`heliofit run` fills gaps."
+        )
+        raise HeliofitError(f"No station has a monthly total of radiation in {year}. {held}")
+    known = pl.sum_horizontal("measured_days", "corrected_days", "filled_days") > 0
+    ids = radiation.rows.filter(known, year=year)["station"].unique().to_list()
+    name = pl.coalesce("name", "station").alias("name")
+    stations = register.filter(pl.col("station").is_in(ids)).with_columns(name).select(_PLACE)
+    folded = pl.col("name").str.normalize("NFKD").str.replace_all(r"\p{M}", "").str.to_lowercase()
+    stations = stations.sort("network", folded, "station", nulls_last=True)
+    radiation = radiation.of(ids)
+    made_by = edition.published_at if edition else None
+    fits = {
+        model: stations.join(rows, on="station", maintain_order="left")
+        for model in ("angstrom_prescott", "hargreaves")
+        if (rows := coefficients.newest(store, ids, model, made_by)).height
+    }
+    sunshine = Months.read(store, edition, ids, "sunshine")
+    chosen = years_of_normals != (None, None)
+    reference = radiation.reference(*years_of_normals) if chosen else _reference(radiation, year)
+    return Yearbook(year, edition, stations, radiation, sunshine, reference, fits)
+
+
+def _reference(radiation: Months, year: int) -> tuple[int, int] | None:
+    """Return the standard period, unless a shorter one has over twice as many annual normals."""
+    periods = [standard_period(year), *((year - length + 1, year) for length in _SHORTER_PERIODS)]
+    counts = [
+        radiation.normals(*period).filter(pl.col("month").is_null())["total"].count()
+        for period in periods
+    ]
+    return next(
+        (p for p, n in zip(periods, counts, strict=True) if n and 2 * n >= max(counts)), None
+    )

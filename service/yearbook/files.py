@@ -1,0 +1,13 @@
+"""The files that a yearbook can be written as."""
+
+from collections.abc import Callable
+
+from . import page, workbook
+from .contents import Yearbook
+
+WRITERS: dict[str, Callable[[Yearbook], bytes]] = {
+    ".html": page.render,
+    ".htm": page.render,
+    ".xlsx": workbook.render,
+}
+"""What gives each file's content, by the ending of its name."""

@@ -1,0 +1,70 @@
+"""Writes the yearbook's tables as a workbook, a sheet for each."""
+
+import io
+from collections.abc import Iterator
+from typing import Any
+
+import polars as pl
+import xlsxwriter
+
+from . import method
+from .contents import Yearbook, by_month
+
+_OPTIONS = {"in_memory": True, "nan_inf_to_errors": True, "default_date_format": "yyyy-mm-dd"}
+_HEADER_ROW = 2
+_FINE = ("latitude", "longitude", "mean", "held_out_rmse")
+
+
+def _sheets(book: Yearbook) -> Iterator[tuple[str, str, pl.DataFrame, str]]:
+    """Yield each sheet's name, title, rows and the format of its numbers."""
+    unit, year = book.unit, book.year
+    both = pl.concat([book.monthly, book.annual], how="diagonal")
+    yield "Annual totals", f"Global radiation in {year} [{unit}]", book.annual, "0.0"
+    yield "Monthly totals", f"Global radiation in {year} [{unit}]", by_month(both, "total"), "0.0"
+    if book.normals.height:
+        usual = f"{book.usual} of {book.period}"
+        departures = by_month(both.join(book.normals, "station", "semi"), "anomaly_percent")
+        yield "Anomalies", f"Departure of {year} from the {usual} [%]", departures, "0.0"
+        normals = by_month(book.normals, "total")
+        yield f"{book.usual.title()}s", f"Global radiation, {usual} [{unit}]", normals, "0.0"
+    if book.sunshine_totals.height:
+        yield "Sunshine", f"Sunshine in {year} [h]", by_month(book.sunshine_totals, "total"), "0.0"
+    for model, rows in book.fits.items():
+        yield *method.FORMULAS[model], rows, "0.0000"
+    title = f"Each month of {year} with its 90% interval and its days [{unit}]"
+    yield "Months in full", title, book.monthly, "0.0"
+
+
+def render(book: Yearbook) -> bytes:
+    """Return the xlsx file. Text stays text, and numbers keep their precision."""
+    buffer = io.BytesIO()
+    with xlsxwriter.Workbook(buffer, _OPTIONS) as file:
+        for name, title, rows, numbers in _sheets(book):
+            _write(file, name, (title, method.source(book)), rows, numbers)
+        sheet = file.add_worksheet("Method")
+        sheet.set_column(0, 0, 24, file.add_format({"bold": True, "valign": "top"}))
+        sheet.set_column(1, 1, 110, file.add_format({"text_wrap": True, "valign": "top"}))
+        for line, (heading, text) in enumerate(method.paragraphs(book)):
+            sheet.write_string(line, 0, heading)
+            sheet.write_string(line, 1, text)
+    return buffer.getvalue()
+
+
+def _write(file: Any, name: str, titles: tuple[str, str], rows: pl.DataFrame, numbers: str) -> None:
+    sheet = file.add_worksheet(name)
+    sheet.add_write_handler(str, lambda sheet, *cell: sheet.write_string(*cell))
+    sheet.write(0, 0, titles[0], file.add_format({"bold": True, "font_size": 13}))
+    sheet.write(1, 0, titles[1], file.add_format({"font_color": "#5c656e"}))
+    for index, column in enumerate(rows):
+        text = column.dtype == pl.String
+        shown = "0.00" if column.name in _FINE else numbers
+        style = file.add_format({"num_format": shown}) if column.dtype == pl.Float64 else None
+        longest = max(map(len, column.drop_nulls()), default=0) if text else 9
+        sheet.set_column(index, index, min(max(len(column.name), longest) + 3, 45), style)
+        heading = file.add_format({"bold": True, "bottom": 1, "align": "left" if text else "right"})
+        sheet.write(_HEADER_ROW, index, column.name, heading)
+        sheet.write_column(_HEADER_ROW + 1, index, column.to_list())
+    sheet.freeze_panes(_HEADER_ROW + 1, 2)
+    sheet.repeat_rows(_HEADER_ROW)
+    sheet.set_landscape()
+    sheet.fit_to_pages(1, 0)

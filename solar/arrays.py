@@ -15,6 +15,7 @@ from .site import POSITION_RANGES, Site
 from .variables import FRACTION, LONG_TERM_YEAR, MEASURES
 
 _RANGES = {name: v.plausible or v.limits[:2] for name, v in MEASURES.items()} | POSITION_RANGES
+_UNKNOWN = -1e9  # an altitude that, unlike NaN, equals itself
 _RANGES |= {"month": (1, 12), "year": (1, 9999)}
 
 
@@ -69,7 +70,8 @@ def columns_from(table: Any, needed: Sequence[str], optional: Sequence[str] = ()
     names = [*(sunshine if name == "sunshine" else name for name in needed), period]
     if missing := [name for name in names if name not in table]:
         raise HeliofitError(f"The table has no column {', '.join(missing)}.")
-    return {name: table[name] for name in (*names, *optional, *year) if name in table}
+    extra = (sunshine if name == "sunshine" else name for name in optional)
+    return {name: table[name] for name in (*names, *extra, *year) if name in table}
 
 
 class GivenColumns:
@@ -97,7 +99,9 @@ class GivenColumns:
             year = np.nan_to_num(flat.pop("year", np.nan), nan=LONG_TERM_YEAR)
             flat["date"] = (12 * (year - 1970) + flat.pop("month") - 1).astype("datetime64[M]")
         self.dates: Dates = flat.pop("date")
-        self._places = np.array([flat.pop("latitude"), np.nan_to_num(flat.pop("altitude"))])
+        self._places = np.array(
+            [flat.pop("latitude"), np.nan_to_num(flat.pop("altitude"), nan=_UNKNOWN)]
+        )
         self._values = {"s" if name == FRACTION else name: v for name, v in flat.items()}
 
     def tables(self) -> Iterator[tuple[NDArray[np.intp], Table]]:
@@ -108,7 +112,7 @@ class GivenColumns:
         for own in filter(len, np.split(rows, starts)):
             latitude, altitude = self._places[:, own[0]]
             values = {name: column[own] for name, column in self._values.items()}
-            site = Site(latitude, altitude=altitude)
+            site = Site(latitude, altitude=None if altitude == _UNKNOWN else altitude)
             yield own, of_station(site, self.dates[own], values, self.resolution)
 
     def like(self, values: Floats) -> Any:

@@ -13,6 +13,8 @@ from .daily import catalogue
 from .daily import model as models
 from .daily.factors import inputs_of
 from .daily.model import Equation, Model, Season
+from .daily.on_world import WORLD
+from .daily.prediction import unfitted
 from .daily.presets import PRESETS
 from .daily.table import Table
 from .errors import HeliofitError
@@ -30,6 +32,8 @@ def _equations(name: str, coefficients: Mapping[str, float] | None) -> Sequence[
     """The equations of a preset, or those of a model with these coefficients."""
     if name in PRESETS and coefficients is None:
         return PRESETS[name].equations
+    if coefficients is None and (alone := unfitted(name)):
+        return [alone[0].equation]
     if name in PRESETS or coefficients is None:
         raise HeliofitError(f"Give a model with coefficients, or a preset: {', '.join(PRESETS)}.")
     (model, seasonal), given = catalogue.find_variant(name), dict(coefficients)
@@ -55,25 +59,27 @@ def estimate(
     table: Any,
     *,
     latitude: Any,
-    altitude: Any = 0.0,
+    altitude: Any = None,
     coefficients: Mapping[str, float] | None = None,
 ) -> Any:
-    """Apply a preset such as `fao56`, or a model with `coefficients`, to a table like `fit`'s.
+    """Apply a preset (`world`, `fao56`) or a model with `coefficients` to a table like `fit`'s.
 
     `latitude` [° north] and `altitude` [m] are numbers or columns. Returns global radiation
     [MJ/m²] for each row, as a series of the table's kind, missing where an input is missing.
     """
     equations = _equations(name, coefficients)
     model = equations[0].model
-    columns = GivenColumns(
-        **columns_from(table, model.inputs), latitude=latitude, altitude=altitude
-    )
-    if model.ridge and columns.resolution != "daily":
+    given = columns_from(table, model.inputs, model.extras)
+    columns = GivenColumns(**given, latitude=latitude, altitude=altitude)
+    if model is WORLD and len(given) == 1 + ("year" in given):
+        raise HeliofitError(f"The table has none of the columns {', '.join(model.extras)}.")
+    if model.is_wide and model is not WORLD and columns.resolution != "daily":
         raise HeliofitError(f"{model.name} is a model of single days, and the table holds months.")
     values = np.full(len(columns.dates), np.nan)
     for rows, own in columns.tables():
         values[rows] = models.estimate(equations, own)
-        if "day_number" in own.computed:  # the model looked for the days before and after
+        looked_around = "day_number" in own.computed or model.is_wide
+        if looked_around and columns.resolution == "daily":
             _require_distinct(own)
     return columns.like(values)
 
@@ -91,7 +97,7 @@ class FittedModel:
     objection: str | None
     """Why the fit is not physically plausible, or None if it is."""
     latitude: float
-    altitude: float
+    altitude: float | None
 
     def predict(self, table: Any) -> Any:
         """Global radiation [MJ/m²] for each row of a table from the same place; see `estimate`."""
@@ -99,7 +105,7 @@ class FittedModel:
         return estimate(self.model, table, coefficients=self.coefficients, **place)
 
 
-def fit(name: str, table: Any, *, latitude: float, altitude: float = 0.0) -> FittedModel:
+def fit(name: str, table: Any, *, latitude: float, altitude: float | None = None) -> FittedModel:
     """Fit a model, by its name or an alias, at a `latitude` [° north] and an `altitude` [m].
 
     `table` is a pandas or polars frame, or a dict of columns, in any order of rows. It holds
@@ -108,9 +114,9 @@ def fit(name: str, table: Any, *, latitude: float, altitude: float = 0.0) -> Fit
     """
     model, seasonal = catalogue.find_variant(name)
     name = catalogue.proper_name(name)
-    if np.ndim(latitude) or np.ndim(altitude):
+    if np.ndim(latitude) or (altitude is not None and np.ndim(altitude)):
         raise HeliofitError("A fit is for one place: latitude and altitude must be single numbers.")
-    given = columns_from(table, (RADIATION, *model.required), model.optional)
+    given = columns_from(table, (RADIATION, *model.required), model.extras)
     if not (tables := list(GivenColumns(**given, latitude=latitude, altitude=altitude).tables())):
         raise HeliofitError("The table has no dated rows.")
     ((_, rows),) = tables

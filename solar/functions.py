@@ -8,6 +8,7 @@ from .calibration import FittedModel, estimate, fit
 from .daily.catalogue import MODELS
 from .daily.factors import FACTORS
 from .daily.model import Model, columns_of
+from .daily.on_world import WorldModel
 from .daily.presets import PRESETS
 from .errors import HeliofitError
 from .metrics import Scores
@@ -32,12 +33,16 @@ def function_of(model: Model) -> Callable[..., Any]:
     values = preset.equations[0].coefficients.tolist() if preset else []
     published = dict(zip(model.terms, values, strict=False))
     origin = f"by default the preset {preset.name} ({preset.source})" if preset else "as from `fit`"
-    keywords: dict[str, Any] = {name: None for name in model.inputs if name in model.optional}
+    keywords: dict[str, Any] = dict.fromkeys(model.extras)
     rest, by_name = [], model.columns == columns_of(model.terms)
     if "clear_sky" in model.factors:
         keywords["altitude"] = 0.0
         rest.append("altitude: [m], for Hottel's clear-sky radiation Hc")
-    if by_name:
+    if isinstance(model, WorldModel):
+        keywords |= {"altitude": None, "coefficients": None}
+        rest.append("altitude: [m], if known")
+        rest.append("coefficients: as from `fit`; by default those of the world model alone")
+    elif by_name:
         keywords["coefficients"] = None if preset else Parameter.empty
         rest.append(f"coefficients: each term's coefficient by name, {origin}")
     else:
@@ -51,12 +56,13 @@ def function_of(model: Model) -> Callable[..., Any]:
     def function(*args: Any, **kwargs: Any) -> Any:
         given = keywords | signature.bind(*args, **kwargs).arguments
         chosen = given["coefficients"] if by_name else {t: given[t] for t in model.terms}
-        table = {n: v for n, v in given.items() if v is not None or n not in model.optional}
-        place = {"latitude": given["latitude"], "altitude": given.get("altitude", 0.0)}
-        chosen = published if chosen is None else chosen
+        table = {n: v for n, v in given.items() if v is not None or n not in model.extras}
+        place = {"latitude": given["latitude"], "altitude": given.get("altitude")}
+        chosen = (published or None) if chosen is None else chosen
         return estimate(model.name, table, coefficients=chosen, **place)
 
-    inputs = "\n".join(f"{name}: {FACTORS[name].meaning}" for name in model.inputs)
+    names = dict.fromkeys((*model.inputs, *model.extras))
+    inputs = "\n".join(f"{name}: {FACTORS[name].meaning}" for name in names)
     function.__doc__ = _DOCSTRING.format(model=model, inputs=inputs, rest="\n".join(rest))
     function.__name__ = function.__qualname__ = model.name
     function.__module__ = __package__

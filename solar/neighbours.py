@@ -13,6 +13,13 @@ def _on_unit_sphere(places: Floats) -> Floats:
     return np.column_stack([np.cos(phi) * np.cos(lam), np.cos(phi) * np.sin(lam), np.sin(phi)])
 
 
+def distances(places: Floats) -> Floats:
+    """The distance [km] between each pair of places, from rows of latitude and longitude [°]."""
+    points = _on_unit_sphere(places)
+    chord = np.linalg.norm(points[:, None] - points, axis=-1)
+    return np.asarray(2 * EARTH_RADIUS * np.arcsin(np.minimum(chord / 2, 1)))
+
+
 def nearest(
     places: Floats, candidates: Floats, count: int, radius: float
 ) -> tuple[NDArray[np.intp], Floats]:

@@ -58,7 +58,7 @@ _ENTRIES = (
         "global radiation, global solar radiation, solar radiation, radiation, global, ghi, rs, "
         "srad, gsr, solar, globalradiation, solarradiation, global horizontal, "
         "global horizontal radiation, shortwave radiation, glorad, globalstrahlung, "
-        "radiation globale, allsky sfc sw dwn, solar exposure, global solar exposure, sw in, "
+        "radiation globale, solar exposure, global solar exposure, sw in, "
         "sol radiation, solrad, swin, swdown, shortwave, radiation matahari, "
         "global radiation matahari, solarstrahlung, sonneneinstrahlung, glot, cglo, slrfd, slrtf",
         hourly_limits=(-0.0144, 8, "BSRN physically possible, from −4 W/m²"),
@@ -138,6 +138,12 @@ _ENTRIES = (
         "wdsp, awnd, ws2m, ws10m, sfcwind, windgeschwindigkeit, velocidad viento, "
         "velocidade vento, vel vento, vitesse vent, wind run, windrun, kecepatan angin",
         hourly_limits=(0, 90, _RECORDS), modelled=False, unit_needed=True,
+    ),
+    Variable(
+        "satellite_radiation", 13, "MJ/m²", "irradiation", "radiation from a satellite", "sum",
+        (0, 50, PHYSICS), "integral_wrt_time_of_surface_downwelling_shortwave_flux_in_air",
+        "satellite radiation, satellite ghi, satellite global radiation, allsky sfc sw dwn",
+        hourly_limits=(0, 8, PHYSICS), interpolated=False, unit_needed=True,
     ),
 )  # fmt: skip
 

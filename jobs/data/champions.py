@@ -11,11 +11,12 @@ import numpy as np
 import polars as pl
 
 from ...solar.daily import catalogue
+from ...solar.daily.input_sets import ORDER
 from ...solar.daily.model import Equation, Model
+from ...solar.daily.on_world import WorldModel
 from ...solar.daily.prediction import Predictor, published
 from ...solar.daily.presets import PRESETS
 from ...solar.errors import NotFoundError
-from ...solar.fitting.selection import ORDER
 from ...sql.store import Store, query
 
 Predictors = dict[str, list[Predictor]]
@@ -25,8 +26,12 @@ _DAY = timedelta(days=1)
 
 
 @cache
-def _model(name: str, terms: str) -> Model:
-    return catalogue.find(name).with_terms(terms.split())
+def stored_model(name: str, terms: str, world_version: int | None) -> Model:
+    """A model as a stored fit has it: with these terms, on that version of the world model."""
+    model = catalogue.find(name).with_terms(terms.split())
+    if isinstance(model, WorldModel) and world_version:
+        return model.of_version(world_version)
+    return model
 
 
 def of_fits(store: Store, stations: Sequence[str], fit_ids: Iterable[int]) -> dict[int, Predictor]:
@@ -36,9 +41,19 @@ def of_fits(store: Store, stations: Sequence[str], fit_ids: Iterable[int]) -> di
         return {}
     rows = store.read(query("refit/fit_equations"), stations=list(stations), ids=ids)
     predictors = {}
-    for fit_id, name, season, declination, pooled, terms, values, shape in rows.iter_rows():
+    for (
+        fit_id,
+        name,
+        season,
+        declination,
+        pooled,
+        terms,
+        version,
+        values,
+        shape,
+    ) in rows.iter_rows():
         equation = Equation(
-            _model(name, terms), np.array(values), season, shape and np.array(shape)
+            stored_model(name, terms, version), np.array(values), season, shape and np.array(shape)
         )
         label = name if season == "year" else name + catalogue.SEASONAL
         predictors[fit_id] = Predictor(
@@ -66,7 +81,7 @@ def _champions(store: Store, rows: Sequence[dict[str, Any]], *, dated: bool) -> 
             if dated:
                 first = date.min if row["is_earliest"] else row["as_of"] + _DAY
                 predictor = replace(predictor, first=first, last=row["valid_to"])
-            found[row["station"]].append(predictor)
+            found[row["station"]].append(replace(predictor, input_set=row["input_set"]))
     return found
 
 

@@ -7,16 +7,28 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from ...solar.daily.prediction import Predictor, Series, predict, published
+from ...solar.daily.prediction import Predictor, Series, predict, with_world
 from ...solar.daily.table import FitResolution
 from ...solar.site import Site
 from ...solar.variables import RADIATION
+from ...solar.world.features import LOOK_AHEAD, LOOK_BACK
+from ...solar.world.model import OUTSIDE
 from ..runs import Context
 from . import champions, record, register, series
 
-_DAY = timedelta(days=1)
 _ORIGIN = {"station": pl.String, "model": pl.String, "fit_id": pl.Int64, "basis": pl.String}
-COLUMNS = ("station", "date", "estimate", "lower", "upper", "measured", "model", "fit_id", "basis")
+COLUMNS = (
+    "station",
+    "date",
+    "estimate",
+    "lower",
+    "upper",
+    "measured",
+    "model",
+    "fit_id",
+    "basis",
+    "outside",
+)
 
 
 def as_predicted_then(context: Context, stations: Sequence[str], first: date) -> pl.DataFrame:
@@ -26,9 +38,14 @@ def as_predicted_then(context: Context, stations: Sequence[str], first: date) ->
 
 
 def with_defaults(found: champions.Predictors, stations: Sequence[str]) -> champions.Predictors:
-    """Each station's predictors, with the published defaults behind them."""
-    defaults = published()
-    return {station: [*found.get(station, ()), *defaults] for station in stations}
+    """Each station's predictors, with the world model for the days that they cannot estimate."""
+    return {station: with_world(found.get(station, ())) for station in stations}
+
+
+def with_margin(first: date, last: date) -> tuple[date, date]:
+    """The span of the days whose inputs bear on the estimates from `first` to `last`."""
+    before, after = timedelta(days=LOOK_BACK), timedelta(days=LOOK_AHEAD)
+    return max(first, date.min + before) - before, min(last, date.max - after) + after
 
 
 def daily_from(
@@ -39,9 +56,9 @@ def daily_from(
     The estimate is null on a day with no usable inputs.
     """
     sites = register.sites(context.store, list(found))
-    # Some terms look at the day before and the day after.
-    around = max(first, date.min + _DAY) - _DAY, min(last, date.max - _DAY) + _DAY
-    rows = record.read(context.store, "daily", list(sites), *around, level="cleaned")
+    rows = record.read(
+        context.store, "daily", list(sites), *with_margin(first, last), level="cleaned"
+    )
     dates = rows["date"].to_numpy()
     wanted = (dates >= np.datetime64(first)) & (dates <= np.datetime64(last))
     return of_rows(rows, sites, found, wanted)
@@ -68,7 +85,7 @@ def as_frame(
     """Serve each record's wanted rows, and lay the results out as `COLUMNS`."""
     origins: list[tuple[str, str | None, int | None, str | None]] = []
     dates, values = [np.empty(0, "datetime64[D]")], [np.empty((4, 0))]
-    picks = [np.empty(0, np.intp)]
+    picks, outside = [np.empty(0, np.intp)], [np.empty(0, np.intp)]
     for station, one in records.items():
         rows = wanted[station] if wanted else np.ones(len(one.dates), dtype=bool)
         result = predict(one, found[station], resolution, rows)
@@ -76,9 +93,11 @@ def as_frame(
         dates.append(one.dates[rows])
         values.append(np.array([result.estimate, result.lower, result.upper, measured])[:, rows])
         picks.append(result.predictor[rows] + len(origins) + 1)
+        outside.append(result.outside[rows] + 1)
         origins.append((station, None, None, None))
         origins += [(station, s.model, s.fit_id, s.basis) for s in found[station]]
     numbers = dict(zip(COLUMNS[2:6], np.concatenate(values, axis=1), strict=True))
     frame = pl.DataFrame({"date": np.concatenate(dates), **numbers}, nan_to_null=True)
     origin = pl.DataFrame(origins, _ORIGIN, orient="row")[np.concatenate(picks)]
-    return frame.hstack(origin).select(COLUMNS)
+    words = pl.Series("outside", [None, *OUTSIDE]).gather(np.concatenate(outside))
+    return frame.hstack(origin).with_columns(words).select(COLUMNS)

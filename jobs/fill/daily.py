@@ -14,6 +14,7 @@ from ...quality.filling.interpolation import Guess
 from ...quality.filling.neighbours import RESIDUAL_DAYS
 from ...solar.site import Site
 from ...solar.variables import RADIATION
+from ...solar.world.features import LOOK_AHEAD, LOOK_BACK
 from ...sql.store import Store, query
 from ..data import champions, estimates, periods, record, register, spans
 from ..runs import Context
@@ -58,7 +59,11 @@ def read_network(
 
 def context_days(settings: FillSettings) -> int:
     """How many days on either side of a gap bear on its fill, apart from those that train."""
-    return days.WINDOW + max(settings.short_gap_days, settings.input_gap_days) + RESIDUAL_DAYS + 1
+    return _interpolation_days(settings) + RESIDUAL_DAYS + LOOK_BACK
+
+
+def _interpolation_days(settings: FillSettings) -> int:
+    return days.WINDOW + max(settings.short_gap_days, settings.input_gap_days)
 
 
 @dataclass(frozen=True)
@@ -193,7 +198,7 @@ def _radiation(given: DailyInput, wanted: pl.DataFrame, holes: pl.DataFrame) -> 
     rows = spans.among(given.cleaned.select("station", "date", RADIATION), own)
     values = grid.spread(grid.locate(rows), rows[RADIATION])
     # Interpolation leans on the fills around a gap, so those are worked out too.
-    margin = context_days(given.settings) - RESIDUAL_DAYS - 1
+    margin = _interpolation_days(given.settings)
     near = spans.clipped(spans.widened(spans.among(wanted, own), margin, margin), sources.extents)
     gaps = grid.within(spans.merged(near)) & np.isnan(values)
     around = witnesses(own, grid.first, grid.last)
@@ -234,7 +239,6 @@ def _estimates(
     grid = around.grid
     rows = spans.among(cleaned, grid.stations)
     at = grid.locate(rows)
-    # Some terms look at the day before and the day after.
-    kept = (window_sum(needed, 1, 1) > 0).ravel()[at]
+    kept = (window_sum(needed, LOOK_AHEAD, LOOK_BACK) > 0).ravel()[at]
     sites = {station: grid.sites[station] for station in grid.stations}
     return estimates.of_rows(rows.filter(kept), sites, found, needed.ravel()[at[kept]])

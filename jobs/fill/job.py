@@ -9,6 +9,7 @@ import polars as pl
 
 from ...solar.site import Site
 from ...solar.variables import RADIATION, Resolution
+from ...solar.world.weights import LATEST
 from ...sql.store import query
 from .. import incremental, workers
 from ..data import blocks, changes, register, spans
@@ -59,7 +60,9 @@ def _fill_days(
 ) -> _Counts:
     store, settings, extents = context.store, context.settings.fill, network.extents
     stations = {
-        name: Dependencies((settings, network.sites.get(name), end), network.nearby.get(name, ()))
+        name: Dependencies(
+            (settings, LATEST, network.sites.get(name), end), network.nearby.get(name, ())
+        )
         for name, end in extents.select("station", "trained_to").iter_rows()
     }
     pending = driver.pending(_DAYS, stations, forced=again)

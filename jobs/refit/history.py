@@ -54,6 +54,9 @@ class FitRecord:
     pooled_from: Sequence[str] | None = None
     condition_number: float | None = None
     objection: str | None = None
+    world_version: int | None = None
+    clear_day_shift: float | None = None
+    mean_range: float | None = None
 
 
 @dataclass(frozen=True)
@@ -79,6 +82,8 @@ _TYPES: dict[str, pl.DataType] = {
     **dict.fromkeys(("terms", "pooled_from"), pl.List(_TEXT)),
     **dict.fromkeys(("coefficients", "std_errors", "interval_shape"), pl.List(_REAL)),
     **dict.fromkeys(("training_scores", "held_out_scores"), pl.List(_REAL)),
+    **dict.fromkeys(("clear_day_shift", "mean_range"), _REAL),
+    "world_version": _WHOLE,
     "fit_ids": pl.List(_WHOLE),
     **dict.fromkeys(("whole_catalogue", "calibrated"), pl.Boolean()),
 }
@@ -169,8 +174,10 @@ class FitLog:
 
 def _stored_scores(scores: pl.Series) -> pl.Series:
     """The scores with t's critical value behind them, and null in place of NaN."""
-    critical = pl.Series(metrics.critical_t(scores.list.first().to_numpy()))
-    whole = pl.concat_list(pl.lit(scores), pl.lit(critical))
+    critical = pl.Series(metrics.critical_t(scores.list.first().fill_null(0).to_numpy()))
+    whole = pl.when(pl.lit(scores).is_not_null()).then(
+        pl.concat_list(pl.lit(scores), pl.lit(critical))
+    )
     return pl.select(whole.list.eval(pl.element().fill_nan(None)).alias(scores.name)).to_series()
 
 

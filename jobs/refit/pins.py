@@ -5,9 +5,9 @@ from datetime import date
 
 import polars as pl
 
+from ...solar.daily.input_sets import PINNED
 from ...solar.daily.presets import PRESETS
 from ...solar.errors import HeliofitError, NotFoundError
-from ...solar.fitting.selection import PINNED
 from ...sql.store import query
 from ..data import champions, register
 from ..runs import Context, Run, counted, recorded

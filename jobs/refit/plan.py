@@ -13,6 +13,7 @@ import polars as pl
 from ...solar.daily.table import FitResolution
 from ...solar.fitting.training import LEAST_DAYS
 from ...solar.site import Site
+from ...solar.world.weights import LATEST
 from ...sql.store import Store, query
 from ..data import periods, register, spans
 from ..data.changes import Cause
@@ -113,7 +114,7 @@ class Planner:
 
     def pending(self, step: Step, conditions: Mapping[str, object]) -> pl.DataFrame:
         """The pending days of the stations whose conditions are given."""
-        settings = repr(self.context.settings.refit)
+        settings = repr(self.context.settings.refit), LATEST
         stations = {n: Dependencies((settings, self.sites[n], c)) for n, c in conditions.items()}
         return self.driver.pending(step, stations, forced=self.forced, only=self.only)
 

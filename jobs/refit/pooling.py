@@ -1,4 +1,8 @@
-"""Models pooled over several stations: for a place with no pyranometer, or a user's group."""
+"""Models pooled over several stations: for a place with no year of radiation, or a user's group.
+
+Such a place's champions build on the world model (see `neighbours`). The other contenders are
+fitted to its neighbours' days, so that it has their coefficients too, to read, name or pin.
+"""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -9,20 +13,28 @@ import numpy as np
 from ...solar.daily import intervals, table
 from ...solar.daily.prediction import Series
 from ...solar.daily.table import Table
-from ...solar.fitting import selection
+from ...solar.fitting import priors, selection
 from ...solar.fitting.candidates import Candidate, Fit, FittedModels
 from ...solar.fitting.folds import YEAR
-from ...solar.fitting.selection import Choice
 from ...solar.fitting.training import Training
 from ...solar.site import Site
 from ...solar.variables import INPUTS, RADIATION
 from ...sql.store import Store, query
 from ..data import register
 from ..settings.refit import RefitSettings
-from .drifted import DriftSpan, without_drifted
+from . import neighbours
+from .drifted import DriftSpan, awaiting_data, without_drifted
 from .history import Decision, FitFrames, FitLog, Refit
-from .station import CONTENDERS, as_decision, as_record, fit_named, refitted_pin, whole_catalogue
-from .tasks import Records, RefitTask, period_on_record, period_rows
+from .station import (
+    CONTENDERS,
+    LOCAL_CONTENDERS,
+    as_decision,
+    as_record,
+    fit_named,
+    refitted_pin,
+    whole_catalogue,
+)
+from .tasks import Records, RefitTask, period_on_record, period_rows, training
 
 POOL_YEARS = 6
 _FLAT_WITHIN = 100.0  # km; beyond it, a neighbour's weight falls off with distance
@@ -47,6 +59,7 @@ class PooledBatch:
     tasks: Sequence[PooledTask]
     records: Records
     spans: Mapping[str, Sequence[DriftSpan]]
+    fits: neighbours.NeighboursFits
     settings: RefitSettings
 
 
@@ -89,13 +102,9 @@ def irregular(days: Series) -> tuple[frozenset[str], frozenset[str]]:
 
 
 def fit_pool(
-    members: Sequence[Table],
-    pool: Pool,
-    own: Series,
-    margin: float,
-    models: Sequence[str] = CONTENDERS,
-) -> tuple[FittedModels, list[Choice]]:
-    """Fit the contenders to the neighbours, and choose by leaving each of them out in turn."""
+    members: Sequence[Table], pool: Pool, own: Series, models: Sequence[str]
+) -> FittedModels:
+    """Fit models to the neighbours' days, and score them by leaving each neighbour out in turn."""
     weights = np.array([min(1.0, _FLAT_WITHIN / max(km, 1.0)) for _, km in pool])
     lacking, seldom = irregular(own)
     rules = Training(
@@ -106,8 +115,7 @@ def fit_pool(
     )
     fitted = fit_named(models, rules)
     candidates = {name: _cautious(candidate) for name, candidate in fitted.candidates.items()}
-    choices = selection.choose(candidates, rules.table[RADIATION], CONTENDERS, margin)
-    return FittedModels(candidates, fitted.skipped), choices
+    return FittedModels(candidates, fitted.skipped)
 
 
 def _cautious(candidate: Candidate) -> Candidate:
@@ -131,30 +139,42 @@ def pool_batch(batch: PooledBatch) -> FitFrames:
                 for name, end in task.ends.items()
             ]
             own = records[station][0].between(date.min, task.refit.end)
-            _enter_pooled(log, task, members, own, settings)
+            _enter_pooled(log, task, members, own, batch)
     return log.to_frames()
 
 
 def _enter_pooled(
-    log: FitLog, task: PooledTask, members: Sequence[Table], own: Series, settings: RefitSettings
+    log: FitLog, task: PooledTask, members: Sequence[Table], own: Series, batch: PooledBatch
 ) -> None:
     refit, current, names = task.refit, task.refit.current, list(task.ends)
-    choices: list[Choice] = []
-    end = max(task.ends.values(), default=refit.end)
+    refit = replace(refit, spans=awaiting_data(own, refit.spans))
+    rules = training(refit, without_drifted(own, refit.spans), batch.settings)
+    on_world = neighbours.fit(own.site, rules, priors.mean_range(rules.table), names, batch.fits)
+    candidates = {name: fit.candidate for name, fit in on_world.items()}
+    with_own = any(candidate.fits[0].rows for candidate in candidates.values())
+    end = max([*task.ends.values(), *[refit.end] * with_own], default=refit.end)
     log.begin(Refit(refit.station, "daily", "pooled", end, False, refit.reason))
+    choices = selection.by_preference(candidates, lambda name: _reason(on_world[name]))
     if members:
-        models = [*CONTENDERS, *filter(None, [current.pinned])]
-        fitted, choices = fit_pool(members, task.pool, own, settings.margin_percent / 100, models)
-        choices += refitted_pin(current, fitted)
-        ids = {
-            name: [log.add(as_record(fit, pooled_from=names)) for fit in candidate.fits]
-            for name, candidate in fitted.candidates.items()
-        }
-        for choice in choices:
-            pooled = replace(choice, reason=f"Pooled from {', '.join(names)}. {choice.reason}")
-            log.decide(as_decision(pooled, ids[choice.winner.name], current))
+        others = {*filter(None, [current.pinned])} - {*CONTENDERS}
+        candidates |= fit_pool(members, task.pool, own, [*LOCAL_CONTENDERS, *others]).candidates
+    ids = {
+        name: [
+            log.add(as_record(fit, None, on_world[name].pooled_from if name in on_world else names))
+            for fit in candidate.fits
+        ]
+        for name, candidate in candidates.items()
+    }
+    for choice in [*choices, *refitted_pin(current, FittedModels(candidates))]:
+        log.decide(as_decision(choice, ids[choice.winner.name], current))
     for input_set in sorted({*current.pooled} - {choice.input_set for choice in choices}):
         log.decide(Decision(input_set, "retired", "Its neighbours give no model any more."))
+
+
+def _reason(fit: neighbours.PooledFit) -> str:
+    days = fit.candidate.fits[0].rows
+    own = f", and then by {days:,} days of its own" if days else ""
+    return f"The world model, corrected by the fits of {', '.join(fit.pooled_from)}{own}."
 
 
 def fit_group(

@@ -9,10 +9,12 @@ import numpy as np
 
 from ...solar.daily import catalogue
 from ...solar.daily.extended import EXTENDED
+from ...solar.daily.input_sets import PINNED
+from ...solar.daily.on_world import ON_WORLD, WorldModel
 from ...solar.daily.prediction import Series
 from ...solar.fitting import selection
 from ...solar.fitting.candidates import Fit, FittedModels, fit_models
-from ...solar.fitting.selection import PINNED, Choice
+from ...solar.fitting.selection import Choice
 from ...solar.fitting.training import Training
 from ...solar.geometry import Dates
 from ...solar.variables import RADIATION
@@ -23,9 +25,14 @@ from .drifted import awaiting_data
 from .history import Decision, FitFrames, FitLog, FitRecord, Refit
 from .tasks import CurrentChampions, Records, RefitTask, period_on_record, period_rows, training
 
-SHORT_RECORD_MODELS = ("angstrom_prescott", "supit_van_kappel", "hargreaves", "humidity_linear")
-"""The only models that may be champion with under ten months of data."""
-CONTENDERS = (*(model.name for model in EXTENDED), *SHORT_RECORD_MODELS, "bristow_campbell")
+_ON_WORLD = tuple(model.name for model in ON_WORLD)
+_CLASSIC = (
+    *("angstrom_prescott", "supit_van_kappel", "hargreaves"),
+    *("humidity_linear", "bristow_campbell"),
+)
+LOCAL_CONTENDERS = (*(model.name for model in EXTENDED), *_CLASSIC)
+"""The contenders that know nothing but the days that they are fitted to."""
+CONTENDERS = (*_ON_WORLD, *LOCAL_CONTENDERS)
 """The models that every refit fits and chooses its daily champions from, in order of preference.
 
 The rest of the catalogue is fitted once a year, for its history. If it competed, the champions
@@ -152,12 +159,12 @@ def _contest(
         return []
     candidates = fitted.candidates
     if task.resolution == "daily" and not task.models:
+        # Held-out days say nothing of the seasons that they lack. The world model knows those.
         seasoned = cache(lambda needs: rules.covers_the_year(rules.usable & rules.table.has(needs)))
         candidates = {
             name: candidates[name]
             for name in CONTENDERS
-            if name in candidates
-            and (name in SHORT_RECORD_MODELS or seasoned(candidates[name].model.inputs))
+            if name in candidates and (name in _ON_WORLD or seasoned(candidates[name].model.inputs))
         }
     margin = settings.margin_percent / 100
     return selection.choose(candidates, rules.table[RADIATION], CONTENDERS, margin)
@@ -167,7 +174,7 @@ def as_record(
     fit: Fit, period_start: date | None = None, pooled_from: Sequence[str] | None = None
 ) -> FitRecord:
     """A fit in the form in which it is stored."""
-    equation = fit.equation
+    equation, model = fit.equation, fit.equation.model
     return FitRecord(
         model=equation.model.name,
         period_start=period_start or (fit.first_day if fit.first_day > LONG_TERM_END else None),
@@ -175,8 +182,8 @@ def as_record(
         terms=equation.model.terms,
         coefficients=equation.coefficients.tolist(),
         std_errors=fit.std_errors.tolist(),
-        training_scores=fit.training_scores.tolist(),
-        held_out_scores=fit.held_out_scores.tolist(),
+        training_scores=fit.training_scores.tolist() if fit.rows else None,
+        held_out_scores=fit.held_out_scores.tolist() if fit.rows else None,
         interval_shape=None if equation.interval is None else equation.interval.tolist(),
         season=equation.season,
         training_window=fit.window,
@@ -185,6 +192,9 @@ def as_record(
         pooled_from=pooled_from,
         condition_number=fit.condition_number,
         objection=fit.objection,
+        world_version=model.reading.version if isinstance(model, WorldModel) else None,
+        clear_day_shift=fit.clear_day_shift,
+        mean_range=fit.mean_range,
     )
 
 

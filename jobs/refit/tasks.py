@@ -8,10 +8,10 @@ import numpy as np
 import polars as pl
 
 from ...solar import means
+from ...solar.daily.input_sets import PINNED
 from ...solar.daily.prediction import Series
 from ...solar.daily.table import FitResolution
 from ...solar.fitting.folds import Windows
-from ...solar.fitting.selection import PINNED
 from ...solar.fitting.training import Training
 from ...solar.geometry import Dates
 from ...solar.site import Site
@@ -21,6 +21,9 @@ from ..data import champions, record, series
 from ..settings.refit import RefitSettings
 from .drifted import DriftSpan, drift_spans, levels, without_drifted
 from .history import Kind
+
+WORLD_YEARS = 6
+"""A fit on the world model takes the newest so many years of radiation. More gain nothing."""
 
 
 @dataclass
@@ -144,12 +147,15 @@ def period_rows(task: RefitTask, days: Series, months: Series) -> Series:
 
 def training(task: RefitTask, rows: Series, settings: RefitSettings) -> Training:
     """The rules for learning from `period_rows`."""
-    table = rows.table(task.resolution, settings.declination)
     if task.resolution != "daily":
-        return Training(table)
+        return Training(rows.table(task.resolution, settings.declination))
     allowed = rows.dates <= np.datetime64(task.end)
     if task.start:
+        table = rows.table("daily", settings.declination)
         return Training(table, allowed & (rows.dates >= np.datetime64(task.start)))
+    measured = np.flatnonzero(allowed & ~np.isnan(rows.values[RADIATION]))
+    older = measured[: -366 * WORLD_YEARS]
+    table = rows.table("daily", settings.declination, int(older.max(initial=0)))
     half_lives = settings.half_life_years, settings.level_half_life_years
     lengths = settings.long_window_years, settings.short_window_years
     windows = Windows(*lengths, *half_lives, settings.margin_percent / 100)

@@ -7,7 +7,7 @@ from .. import workers
 from ..data import periods, register
 from ..incremental import Step
 from ..runs import Context
-from . import plan
+from . import neighbours, plan
 from .drifted import drift_spans
 from .history import FitFrames
 from .pooling import PooledBatch, PooledTask, find_pools, pool_batch
@@ -67,6 +67,7 @@ def carry_out(context: Context, tasks: Sequence[PooledTask]) -> Iterator[FitFram
         needed = sorted({*names, *(member for task in chosen for member in task.ends)})
         records = read_records(store, {name: sites[name] for name in needed}, "daily")
         their_spans = {name: drifted[name] for name in needed if name in drifted}
-        return PooledBatch(chosen, records, their_spans, context.settings.refit)
+        fits = neighbours.read_fits(store, {member for task in chosen for member in task.ends})
+        return PooledBatch(chosen, records, their_spans, fits, context.settings.refit)
 
     return workers.map_batches(context, "Pooling", pool_batch, map(batch, groups), len(groups))

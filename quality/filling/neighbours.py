@@ -1,5 +1,7 @@
 """What the neighbours tell of a day's clearness, H/H0."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ..day_grid import Cells, DayGrid, Indices, Mask, window_mean, with_blank_row
@@ -22,23 +24,50 @@ def corrected(model: Guess, measured: Cells, neighbours: Indices, distances: Cel
     equally correlated neighbours. Each station's offset over the adjacent days is its own affair:
     it is taken off a neighbour's residual, and added to the station's estimate.
     """
-    count = len(neighbours)
-    residual = np.clip(measured - model.value, -2 * model.margin, 2 * model.margin)
-    offset = window_mean(residual, RESIDUAL_DAYS, RESIDUAL_DAYS, 0, _OFFSET_DAYS)
-    anomaly, margins = with_blank_row(residual - offset), with_blank_row(model.margin)
+    count, (offset, anomaly) = len(neighbours), _residuals(model, measured)
     margin = model.margin[:count]
     total, weight, explained = (np.zeros_like(margin) for _ in range(3))
+    for odds, told, share in _witnesses(model, anomaly, neighbours, distances):
+        total += odds * told
+        weight += odds
+        explained += odds * share
+    value = model.value[:count] + offset[:count] + total / (1 + weight)
+    helped = np.where(weight > 0, np.sqrt(1 - explained / (1 + weight)), np.nan)
+    return Guess(value, margin * helped)
+
+
+def corrections(
+    model: Guess, measured: Cells, neighbours: Indices, distances: Cells
+) -> tuple[Cells, list[Cells]]:
+    """What `corrected` adds to the model: each station's own offset, and each neighbour's part."""
+    offset, anomaly = _residuals(model, measured)
+    witnesses = list(_witnesses(model, anomaly, neighbours, distances))
+    weight = sum(odds for odds, _, _ in witnesses)
+    return offset[: len(neighbours)], [odds * told / (1 + weight) for odds, told, _ in witnesses]
+
+
+def _residuals(model: Guess, measured: Cells) -> tuple[Cells, Cells]:
+    """Each station's offset from its model over the adjacent days, and the day's beyond that."""
+    residual = np.clip(measured - model.value, -2 * model.margin, 2 * model.margin)
+    offset = window_mean(residual, RESIDUAL_DAYS, RESIDUAL_DAYS, 0, _OFFSET_DAYS)
+    return offset, residual - offset
+
+
+def _witnesses(
+    model: Guess, anomaly: Cells, neighbours: Indices, distances: Cells
+) -> Iterator[tuple[Cells, Cells, Cells]]:
+    """For each neighbour in turn: its weight, what it tells, and the variance that it explains."""
+    anomaly, margins = with_blank_row(anomaly), with_blank_row(model.margin)
+    margin = model.margin[: len(neighbours)]
     for rows, km in zip(neighbours.T, distances.T, strict=True):
         correlation = (_CORRELATION * np.exp(-km / _CORRELATION_KM))[:, None].astype(np.float32)
         # A neighbour with a cruder model has errors that this station's model does not make.
         likeness = np.minimum(margin / margins[rows], 1)
-        odds = np.where(np.isnan(anomaly[rows] * likeness), 0, correlation / (1 - correlation))
-        total += odds * np.nan_to_num(anomaly[rows] * likeness**2)
-        weight += odds
-        explained += odds * correlation * np.nan_to_num(np.minimum(margins[rows] / margin, 1)) ** 2
-    value = model.value[:count] + offset[:count] + total / (1 + weight)
-    helped = np.where(weight > 0, np.sqrt(1 - explained / (1 + weight)), np.nan)
-    return Guess(value, margin * helped)
+        yield (
+            np.where(np.isnan(anomaly[rows] * likeness), 0, correlation / (1 - correlation)),
+            np.nan_to_num(anomaly[rows] * likeness**2),
+            correlation * np.nan_to_num(np.minimum(margins[rows] / margin, 1)) ** 2,
+        )
 
 
 def regressed(

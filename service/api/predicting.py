@@ -38,7 +38,9 @@ class PredictingApi(Api):
 
         They come from the champions: today's, or those of the date `as_of`. `model` names a
         model or a preset to use instead, and `fit` one stored fit. `basis` says whether the
-        coefficients are the `station`'s own, `pooled` from its neighbours, or `published`.
+        coefficients are the `station`'s own, `pooled` from its neighbours, those of the `world`
+        model alone, or `published`.
+        `outside` names an input that is unlike those that trained the world model.
         """
         from ..queries import predictions
 
@@ -71,9 +73,9 @@ class PredictingApi(Api):
         """Estimate radiation for days or months that are not stored, in the order of the rows.
 
         The rows, a frame or a file, are from a station or from bare coordinates. Those get a model
-        pooled on the spot from the stations in `pooled_from`, or else a published default.
-        An impossible value counts as missing, and the row's `note` says why. Published
-        coefficients need no database, and none is created.
+        pooled on the spot from the stations in `pooled_from`, or else the world model alone.
+        An impossible value counts as missing, and the row's `note` says why. The world model and
+        published coefficients need no database, and none is created.
         """
         from ...readers.canonical import read_rows
         from ..queries import input_rows, predictions

@@ -7,7 +7,7 @@ from datetime import date
 
 import numpy as np
 
-from ...solar.daily import catalogue
+from ...jobs.data.champions import stored_model
 from ...solar.daily.factors import FACTORS
 from ...solar.daily.model import Model
 from ...solar.daily.table import Table
@@ -64,6 +64,7 @@ class Written:
     terms: list[Term]
     folded: int
     """How many terms the pieces leave out."""
+    world_version: int | None
 
     @property
     def glossary(self) -> list[tuple[str, str]]:
@@ -83,7 +84,8 @@ def of_champion(station: Station) -> list[Written]:
 
 def _written(station: Station, fit_id: int) -> Written:
     rows = station.coefficients(fit_id).fill_nan(None)
-    model = catalogue.find_variant(rows["model"][0])[0].with_terms(rows["term"].to_list())
+    version = rows["world_version"][0]
+    model = stored_model(rows["model"][0], " ".join(rows["term"]), version)
     # Each coefficient of a curve bears on all of its columns.
     columns = ["*".join(model.columns)] * rows.height if model.curve else model.columns
     terms = [
@@ -102,14 +104,15 @@ def _written(station: Station, fit_id: int) -> Written:
         _pieces(model, terms[: len(terms) - folded]),
         terms,
         folded,
+        version,
     )
 
 
 def _by_weight(terms: list[Term], model: Model, table: Table | None) -> list[Term]:
     """The intercept, then the terms that move the estimate most over the station's days."""
-    if table is None or not (complete := table.has(model.inputs)).any():
+    if table is None or not (complete := model.has_inputs(table)).any():
         return terms
-    spreads = np.nan_to_num(table.design(model.columns)[:, complete].std(axis=1))
+    spreads = np.nan_to_num(model.view(table).design(model.columns)[:, complete].std(axis=1))
     weights = {t.name: abs(t.value) * spread for t, spread in zip(terms, spreads, strict=True)}
     return sorted(terms, key=lambda term: (bool(term.factors), -weights[term.name]))
 

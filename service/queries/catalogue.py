@@ -4,7 +4,7 @@ import polars as pl
 
 from ...solar.daily import catalogue
 from ...solar.daily.factors import FACTORS
-from ...solar.daily.model import Equation
+from ...solar.daily.model import Equation, Model
 from ...solar.daily.presets import PRESETS
 from ...solar.hourly.hourly_shapes import SHAPES
 
@@ -15,6 +15,10 @@ def _printed(equation: Equation) -> str:
     return values if equation.season == "year" else f"{equation.season} {values}"
 
 
+def _inputs(model: Model) -> str:
+    return ", ".join([*model.required, *(f"[{name}]" for name in model.extras)])
+
+
 def models() -> pl.DataFrame:
     """A row for each model, preset and hourly shape, with its formula, inputs and source."""
     fitted = [
@@ -22,7 +26,7 @@ def models() -> pl.DataFrame:
             model.name,
             "fitted",
             model.formula,
-            ", ".join([*model.required, *(f"[{n}]" for n in model.inputs if n in model.optional)]),
+            _inputs(model),
             ", ".join(model.aliases),
             model.source,
         )
@@ -33,7 +37,7 @@ def models() -> pl.DataFrame:
             preset.name,
             "preset",
             f"{preset.equations[0].model.formula}; {'; '.join(map(_printed, preset.equations))}",
-            ", ".join(preset.equations[0].model.inputs),
+            _inputs(preset.equations[0].model),
             "",
             preset.source,
         )

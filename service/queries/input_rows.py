@@ -9,15 +9,17 @@ import polars as pl
 
 from ...jobs.data import estimates, register
 from ...jobs.data.series import LONG_TERM_END
-from ...jobs.refit import drifted, pooling, tasks
-from ...jobs.refit.station import CONTENDERS
+from ...jobs.refit import drifted, neighbours, pooling, tasks
 from ...jobs.runs import Context
 from ...quality.checks.flags import screened
 from ...solar.daily import catalogue
-from ...solar.daily.prediction import Predictor, Series, published
+from ...solar.daily.prediction import Predictor, Series, published, unfitted, with_world
 from ...solar.daily.presets import PRESETS
 from ...solar.daily.table import FitResolution
 from ...solar.errors import HeliofitError
+from ...solar.fitting import selection
+from ...solar.fitting.candidates import Candidate
+from ...solar.fitting.training import Training
 from ...solar.site import POSITION_RANGES, Site
 from ...solar.variables import INPUTS, LONG_TERM_YEAR, VARIABLES
 from . import hourly
@@ -87,26 +89,55 @@ def _from_neighbours(
     store, settings = context.store, context.settings.refit
     sunny = () if "sunshine" in pooling.irregular(rows)[0] else ("",)
     pool = pooling.find_pools(store, {"": rows.site}, sunny, settings).get("", ())
+    alone = unfitted(source.model) if source.model else []
     if not pool:
-        return [], ""
+        return alone, ""
+    if resolution == "daily" and (alone or not source.model):
+        winners = _on_world(context, rows, pool, source)
+    else:
+        winners = [(None, one) for one in _from_their_days(context, rows, pool, source)]
+    found = [
+        Predictor(fit.equation, winner.name, "pooled", None, settings.declination, input_set=used)
+        for used, winner in winners
+        for fit in winner.fits
+    ]
+    return found or alone, ", ".join(name for name, _ in pool)
+
+
+def _on_world(
+    context: Context, rows: Series, pool: pooling.Pool, source: FitChoice
+) -> list[tuple[str | None, Candidate]]:
+    """Return the world model as the neighbours' fits correct it, for each set of inputs."""
+    names = [name for name, _ in pool]
+    fits = neighbours.read_fits(context.store, names, source.as_of)
+    nothing = Training(rows.table(), allowed=np.zeros(len(rows.dates), dtype=bool))
+    # The rows' own climate is not used, since a day's estimate would then depend on the span.
+    pooled = neighbours.fit(rows.site, nothing, None, names, fits)
+    candidates = {name: fit.candidate for name, fit in pooled.items()}
+    if source.model:
+        named = candidates.get(catalogue.proper_name(source.model))
+        return [(None, named)] if named else []
+    return [(c.input_set, c.winner) for c in selection.by_preference(candidates, str)]
+
+
+def _from_their_days(
+    context: Context, rows: Series, pool: pooling.Pool, source: FitChoice
+) -> list[Candidate]:
+    """Return the named model, or else the linear ones, fitted to the neighbours' days."""
+    store, settings = context.store, context.settings.refit
     names, spans = [name for name, _ in pool], drifted.drift_spans(store)
     records = tasks.read_records(store, register.sites(store, names), "daily").split()
     end = source.as_of or date.max
     members = [pooling.member_table(records[n][0], spans.get(n, ()), end, settings) for n in names]
-    models = [source.model] if source.model else CONTENDERS if resolution == "daily" else LINEAR
-    outcome, choices = pooling.fit_pool(members, pool, rows, settings.margin_percent / 100, models)
-    winners = [choice.winner for choice in choices]
-    if source.model:
-        name = catalogue.proper_name(source.model)
-        if name in outcome.skipped:
-            raise HeliofitError(f"{name} cannot be pooled here: {outcome.skipped[name]}.")
-        winners = [outcome.candidates[name]]
-    found = [
-        Predictor(fit.equation, winner.name, "pooled", declination=settings.declination)
-        for winner in winners
-        for fit in winner.fits
-    ]
-    return found, ", ".join(names)
+    fitted = pooling.fit_pool(members, pool, rows, [source.model] if source.model else LINEAR)
+    if not source.model:
+        return [
+            one for name in LINEAR if (one := fitted.candidates.get(name)) and not one.objection
+        ]
+    name = catalogue.proper_name(source.model)
+    if name in fitted.skipped:
+        raise HeliofitError(f"{name} cannot be pooled here: {fitted.skipped[name]}.")
+    return [fitted.candidates[name]]
 
 
 def _predictors(
@@ -129,7 +160,7 @@ def _predictors(
         found, pool = _from_neighbours(context, rows, resolution, source)
     if source.is_named and not found:
         raise source.not_fitted(resolution)
-    return found if source.is_named else [*found, *published()], pool
+    return found if source.is_named else with_world(found), pool
 
 
 def by_place(
@@ -159,7 +190,8 @@ def by_place(
         if resolution == "monthly":
             dated = pl.when(pl.col("date") > LONG_TERM_END).then("date")
             result = result.with_columns(date=dated, month=pl.col("date").dt.month())
-        places.append(PlaceEstimates(station, site, result.with_columns(notes)))
+        result = result.with_columns(notes).select(pl.exclude("outside"), "outside")
+        places.append(PlaceEstimates(station, site, result))
     return places
 
 

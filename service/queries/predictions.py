@@ -12,6 +12,7 @@ from ...jobs import workers
 from ...jobs.data import champions, estimates, record, register, series
 from ...jobs.runs import Context
 from ...solar import means
+from ...solar.daily.prediction import unfitted
 from ...solar.daily.presets import PRESETS
 from ...solar.errors import HeliofitError, NotFoundError
 from ...solar.hourly.hourly_shapes import SHAPES
@@ -20,7 +21,7 @@ from ..arguments import Day, as_date, require_choice
 
 LINEAR = ("angstrom_prescott", "hargreaves")
 """Models straight enough for the mean of their estimates to be their estimate from the mean."""
-_SHARED_ERROR = {"station": 0.05, "pooled": 0.08, "published": 0.4}
+_SHARED_ERROR = {"station": 0.08, "pooled": 0.2, "world": 0.3, "published": 0.4}
 """By basis, the share of a daily error's variance that the days of a month have in common."""
 
 
@@ -45,7 +46,9 @@ class FitChoice:
             fits = list(champions.of_fits(store, [owner], fit_ids).values())
             return dict.fromkeys(stations, fits)
         if self.model is not None:
-            return champions.of_model(store, stations, self.model, resolution, self.as_of)
+            found = champions.of_model(store, stations, self.model, resolution, self.as_of)
+            alone = unfitted(self.model) if resolution == "daily" else []
+            return dict.fromkeys(stations if alone else (), alone) | found
         return champions.champions(store, stations, resolution, self.as_of)
 
     def for_days(self, context: Context, stations: Sequence[str]) -> champions.Predictors:
@@ -174,8 +177,13 @@ def monthly_means(days: pl.DataFrame, columns: Sequence[str]) -> pl.DataFrame:
 def _means_of_days(days: pl.DataFrame) -> pl.DataFrame:
     """Return monthly means of daily estimates, each named after its most frequent model."""
     origin = pl.struct("model", "fit_id", "basis").drop_nulls().mode().sort().last().alias("origin")
+    outside = pl.col("outside").drop_nulls().mode().sort().last()
     month = pl.col("date").dt.month_start()
-    origins = days.filter(pl.col("estimate").is_not_null()).group_by("station", month).agg(origin)
+    origins = (
+        days.filter(pl.col("estimate").is_not_null())
+        .group_by("station", month)
+        .agg(origin, outside)
+    )
     shared = pl.col("basis").replace_strict(_SHARED_ERROR, return_dtype=pl.Float64)
     estimate, narrowing = pl.col("estimate"), (shared + (1 - shared) / 30).sqrt()
     return (
@@ -183,6 +191,7 @@ def _means_of_days(days: pl.DataFrame) -> pl.DataFrame:
         .join(origins, on=["station", "date"], how="left")
         .with_columns(origin=pl.when(estimate.is_not_null()).then("origin"))
         .unnest("origin")
+        .select(estimates.COLUMNS)
         .with_columns(
             (estimate + (pl.col(end) - estimate) * narrowing).alias(end)
             for end in ("lower", "upper")

@@ -13,6 +13,7 @@ from ..errors import NotFoundError, did_you_mean
 from ..geometry import Floats
 from .extended import EXTENDED
 from .model import Curve, Model, columns_of
+from .on_world import ON_WORLD
 
 KHAN = "Khan and Ahmad 2012"
 KHALIL = "Khalil et al. 2018"
@@ -170,6 +171,7 @@ add(
         "sqrt_range sqrt_clear inverse_h0",
     ),
     *EXTENDED,
+    *ON_WORLD,
 )
 
 

@@ -163,6 +163,13 @@ FACTORS: dict[str, Factor] = {
     "cloudiness": Factor("(cloud − 5) / 3", _CLOUD, lambda t: (t["cloud_cover"] - 5) / 3),
     **_around("cloudiness", _CLOUD),
     **_change("pressure_rise", "pressure", 10, ("pressure",)),
+    "world": Factor("the world model's H/H0, from the inputs that the model reads"),
+    "brightness": Factor("(world − 0.5) / 0.2", (), lambda t: (t["world"] - 0.5) / 0.2),
+    "satellite_excess": Factor(
+        "satellite_radiation / H0, at most 1, less world",
+        ("satellite_radiation",),
+        lambda t: np.minimum(_ratio(t["satellite_radiation"], t["h0"]), 1) - t["world"],
+    ),
 }
 
 

@@ -3,16 +3,23 @@
 The size of an error, as a share of H0, is regressed on the estimated clearness and the season.
 The 5% and 95% quantiles of the errors over that size then scale it to the interval's two ends.
 An interval is eight numbers: five coefficients, the least size, and the two quantiles.
+
+The world model gives each day's size itself, so an interval on it is just the two quantiles.
 """
 
 import numpy as np
 
 from ..geometry import Floats
 from ..metrics import critical_t
+from .model import Equation
+from .on_world import WorldModel
 from .table import Table
 
 COVERAGE = 0.9
 _ROWS_FOR_SHAPE = 120  # with fewer residuals, the width is one share of H0 on all days
+UNCALIBRATED = np.array([-1.72, 1.56])
+"""The quantiles of the world model's errors over its scatter, at a station with no fit."""
+_ROWS_LIKE_PRIOR = 250  # held-out days that tell as much about the quantiles as other stations do
 _LEAST_SIZE = 0.3  # of the mean size
 _SHRINKAGE = np.diag([0, 0.02, 0.02, 5, 5])  # keeps the harmonics tame on part of a year
 
@@ -56,10 +63,26 @@ def widened(interval: Floats, share: float) -> Floats:
     return wider
 
 
-def bounds(interval: Floats, estimate: Floats, table: Table) -> tuple[Floats, Floats]:
-    """The lower and upper ends [MJ/m²], between 0 and H0."""
-    h0 = table["h0"]
-    clearness = np.divide(estimate, h0, out=estimate * 0, where=h0 > 0)
-    size = h0 * np.maximum(interval[:5] @ _design(clearness, table), interval[5])
-    lower, upper = (np.clip(estimate + end * size, 0, h0) for end in interval[6:])
+def on_world(errors: Floats, scatter: Floats, prior: Floats) -> Floats:
+    """The quantiles of held-out errors over their scatter, drawn towards `prior` if they are few.
+
+    A few months say little about the other seasons, so their weight grows slowly at first.
+    """
+    n, ordered = len(errors), np.sort(errors / scatter)
+    tail = int(n * (1 - COVERAGE) / 2)
+    own = np.array([min(ordered[tail], 0), max(ordered[-tail - 1], 0)])
+    return np.asarray(prior + n**2 / (n**2 + _ROWS_LIKE_PRIOR**2) * (own - prior))
+
+
+def bounds(equation: Equation, estimate: Floats, table: Table) -> tuple[Floats, Floats]:
+    """The lower and upper ends [MJ/m²], between 0 and H0; NaN if the equation has no interval."""
+    h0, interval = table["h0"], equation.interval
+    if interval is None:
+        return estimate * np.nan, estimate * np.nan
+    if isinstance(equation.model, WorldModel):
+        size = equation.model.scatter(table)
+    else:
+        clearness = np.divide(estimate, h0, out=estimate * 0, where=h0 > 0)
+        size = h0 * np.maximum(interval[:5] @ _design(clearness, table), interval[5])
+    lower, upper = (np.clip(estimate + end * size, 0, h0) for end in interval[-2:])
     return lower, upper

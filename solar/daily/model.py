@@ -90,6 +90,24 @@ class Model:
     def required(self) -> tuple[str, ...]:
         return tuple(name for name in self.inputs if name not in self.optional)
 
+    @cached_property
+    def extras(self) -> tuple[str, ...]:
+        """The variables that it uses where they are recorded, and can do without."""
+        return tuple(name for name in self.inputs if name in self.optional)
+
+    @property
+    def is_wide(self) -> bool:
+        """Whether it is a model of single days, with many terms that a penalty holds in check."""
+        return bool(self.ridge)
+
+    def has_inputs(self, table: Table) -> Mask:
+        """The rows that the model can estimate."""
+        return table.has(self.inputs)
+
+    def view(self, table: Table) -> Table:
+        """The table in which the model's columns are looked up."""
+        return table
+
     def without(self, variables: Collection[str]) -> "Model":
         """The model less the terms that need any of these optional variables."""
         dropped = frozenset(variables).intersection(self.optional, self.inputs)
@@ -108,11 +126,21 @@ class Model:
             return self.curve.function(*(table[name] for name in self.columns), *coefficients)
         if self.form == "exponential":
             return np.asarray(coefficients[0] * np.exp(coefficients[1] * table[self.columns[1]]))
-        return np.asarray(np.einsum("i,ij->j", coefficients, table.design(self.columns)))
+        return np.asarray(np.einsum("i,ij->j", coefficients, self.view(table).design(self.columns)))
 
     def estimate(self, coefficients: Floats, table: Table) -> Floats:
         """Radiation [MJ/m²], held between 0 and H0; NaN where an input is missing."""
         return np.clip(self.ratio(coefficients, table) * table[self.scale], 0, table["h0"])
+
+    def parts(self, coefficients: Floats, table: Table) -> dict[str, Floats]:
+        """What each term adds [MJ/m²], before the sum is held between 0 and H0.
+
+        A model that is no sum of terms has one part, under its own name.
+        """
+        if self.curve or self.form != "linear":
+            return {self.name: self.ratio(coefficients, table) * table[self.scale]}
+        design = self.view(table).design(self.columns, self.scale)
+        return dict(zip(self.terms, coefficients[:, None] * design, strict=True))
 
 
 def columns_of(terms: Sequence[str]) -> tuple[str, ...]:
@@ -134,7 +162,7 @@ class Equation:
     coefficients: Floats
     season: Season = "year"
     interval: Floats | None = None
-    """The eight numbers from which `intervals.bounds` computes the 90% interval."""
+    """The numbers from which `intervals.bounds` computes the 90% interval."""
 
 
 def in_season(table: Table, season: Season) -> Mask:

@@ -1,7 +1,7 @@
 """Estimates each row with the first of several equations whose inputs the row has."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Literal
 
@@ -10,12 +10,15 @@ from numpy.typing import NDArray
 
 from ..geometry import Dates, DeclinationFormula, Floats
 from ..site import Site
-from . import intervals
+from ..world.model import DIRECT
+from . import catalogue, intervals
+from .input_sets import INDIRECT_SETS
 from .model import Equation, in_season
-from .presets import DEFAULTS, Preset
+from .on_world import WORLD, WorldModel
+from .presets import PRESETS, Preset
 from .table import FitResolution, Table, of_station
 
-Basis = Literal["station", "pooled", "published"]
+Basis = Literal["station", "pooled", "world", "published"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +32,8 @@ class Predictor:
     declination: DeclinationFormula = "cooper"
     first: date = date.min
     last: date = date.max
+    input_set: str | None = None
+    """The set of inputs whose champion it is."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +45,8 @@ class Estimates:
     upper: Floats
     predictor: NDArray[np.intp]
     """The position of the predictor that was used, or −1."""
+    outside: NDArray[np.intp]
+    """What lies outside the world model's training days, as a position in `OUTSIDE`, or −1."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,9 +58,12 @@ class Series:
     values: dict[str, Floats]
 
     def table(
-        self, resolution: FitResolution = "daily", declination: DeclinationFormula = "cooper"
+        self,
+        resolution: FitResolution = "daily",
+        declination: DeclinationFormula = "cooper",
+        world_from: int = 0,
     ) -> Table:
-        return of_station(self.site, self.dates, self.values, resolution, declination)
+        return of_station(self.site, self.dates, self.values, resolution, declination, world_from)
 
     def between(self, first: date, last: date) -> "Series":
         rows = slice(*np.searchsorted(self.dates, [np.datetime64(first), np.datetime64(last) + 1]))
@@ -61,12 +71,34 @@ class Series:
 
 
 def published(*presets: Preset) -> list[Predictor]:
-    """Predictors for these presets, or for the defaults."""
+    """Predictors for these presets."""
     return [
-        Predictor(equation, preset.name, "published")
-        for preset in presets or DEFAULTS
-        for equation in preset.equations
+        Predictor(e, preset.name, "world" if isinstance(e.model, WorldModel) else "published")
+        for preset in presets
+        for e in preset.equations
     ]
+
+
+def unfitted(name: str) -> list[Predictor]:
+    """For a model that builds on the world model, its predictor before any fit; else none."""
+    model = None if name in PRESETS else catalogue.find_variant(name)[0]
+    if not isinstance(model, WorldModel):
+        return []
+    equation = Equation(model, model.alone(), interval=intervals.UNCALIBRATED)
+    return [Predictor(equation, model.name, "world")]
+
+
+def with_world(predictors: Sequence[Predictor]) -> list[Predictor]:
+    """The predictors, with the world model alone for the days that none of them can estimate.
+
+    On a day with sunshine or a satellite's value, it goes before champions that use neither.
+    """
+    (world,) = published(PRESETS["world"])
+    reading = replace(WORLD.reading, one_of=DIRECT)
+    direct = replace(world, equation=replace(world.equation, model=replace(WORLD, reading=reading)))
+    indirect = (i for i, one in enumerate(predictors) if one.input_set in INDIRECT_SETS)
+    place = next(indirect, len(predictors))
+    return [*predictors[:place], direct, *predictors[place:], world]
 
 
 def predict(
@@ -78,7 +110,7 @@ def predict(
     """Estimate the `wanted` rows. The other rows only supply the days before and after."""
     size = len(series.dates)
     estimate, lower, upper = np.full((3, size), np.nan)
-    used = np.full(size, -1)
+    used, outside = np.full((2, size), -1)
     waiting = np.ones(size, dtype=bool) if wanted is None else wanted.copy()
     tables = {name: series.table(resolution, name) for name in {p.declination for p in predictors}}
     for position, predictor in enumerate(predictors):
@@ -87,13 +119,14 @@ def predict(
         if not rows.any():
             continue
         equation, table = predictor.equation, tables[predictor.declination]
-        rows &= table.has(equation.model.inputs) & in_season(table, equation.season)
+        rows &= equation.model.has_inputs(table) & in_season(table, equation.season)
         if not rows.any():
             continue
         part = table.take(rows)
         estimate[rows] = values = equation.model.estimate(equation.coefficients, part)
-        if equation.interval is not None:
-            lower[rows], upper[rows] = intervals.bounds(equation.interval, values, part)
+        lower[rows], upper[rows] = intervals.bounds(equation, values, part)
+        if isinstance(equation.model, WorldModel):
+            outside[rows] = equation.model.outside(part)
         rows &= ~np.isnan(estimate)
         used[rows], waiting[rows] = position, False
-    return Estimates(estimate, lower, upper, used)
+    return Estimates(estimate, lower, upper, used, outside)

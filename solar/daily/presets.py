@@ -11,6 +11,7 @@ import numpy as np
 from . import intervals
 from .catalogue import HAMZA, KHAN, SAFFARIPOUR, find
 from .model import Equation, Season
+from .on_world import WORLD
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,9 @@ def _yemen(name: str, equation: int, form: str, *values: Sequence[float]) -> Pre
 PRESETS: dict[str, Preset] = {
     preset.name: preset
     for preset in (
+        Preset(
+            "world", "heliofit", (Equation(WORLD, WORLD.alone(), interval=intervals.UNCALIBRATED),)
+        ),
         _preset("fao56", "FAO-56, eq. 35", "angstrom_prescott", (0.25, 0.50), within=0.12),
         _preset("fao56_temperature", "FAO-56, eq. 50", "hargreaves", (0.16, 0), within=0.225),
         _preset("fao56_temperature_coastal", "FAO-56, eq. 50", "hargreaves", (0.19, 0)),
@@ -79,5 +83,5 @@ PRESETS: dict[str, Preset] = {
     )
 }
 
-DEFAULTS = (PRESETS["fao56"], PRESETS["fao56_temperature"])
-"""The presets that are tried, in this order, on a day that no fitted model can estimate."""
+DEFAULTS = (PRESETS["world"], PRESETS["fao56"], PRESETS["fao56_temperature"])
+"""The presets that were made for any place, which a comparison of models includes."""

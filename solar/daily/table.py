@@ -10,6 +10,7 @@ from .. import clearsky, geometry
 from ..geometry import Dates, DeclinationFormula, Floats
 from ..site import Site
 from ..variables import VARIABLES
+from ..world.columns import PREFIX, WorldColumns
 from .factors import FACTORS
 
 FitResolution = Literal["daily", "monthly", "day_of_year"]
@@ -82,11 +83,13 @@ def of_station(
     values: Mapping[str, Floats],
     resolution: FitResolution = "daily",
     declination: DeclinationFormula = "cooper",
+    world_from: int = 0,
 ) -> Table:
     """A table of one station's rows, in order of date.
 
     Monthly rows take the sun of their month's mean day. An entry in `values` that is named like
-    a factor (`s`, `h0`, `clear_sky`) replaces the computed one.
+    a factor (`s`, `h0`, `clear_sky`) replaces the computed one. To save time, the world model
+    is not run on the rows before `world_from`.
     """
     dates = dates.astype("datetime64[D]")
     by_day_of_year: dict[str, Callable[[], Floats]] = {
@@ -110,6 +113,8 @@ def of_station(
         "summer": lambda: ((month >= 4) & (month <= 9)) == (site.latitude >= 0),
     }
 
+    world = WorldColumns(site, dates, values, resolution != "daily", world_from)
+
     # The table is passed in, since a cycle would keep its arrays until a garbage collection.
     def column(table: Table, name: str) -> Floats:
         if name in values:
@@ -120,6 +125,8 @@ def of_station(
             return own[name]().astype(np.float64)
         if name in by_day_of_year:
             return np.asarray(by_day_of_year[name]()[day - 1])
+        if name.startswith(PREFIX):
+            return world[name]
         if "*" in name:
             return np.asarray(table.design([name])[0])
         compute = FACTORS[name].compute

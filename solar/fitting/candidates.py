@@ -1,7 +1,7 @@
 """Fits models to a table, and scores them on rows that they were not fitted to."""
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 
 import numpy as np
@@ -11,10 +11,13 @@ from .. import metrics
 from ..daily import intervals
 from ..daily.catalogue import SEASONAL
 from ..daily.model import Equation, Model, Season, in_season
+from ..daily.on_world import WorldModel
+from ..daily.table import Table
 from ..geometry import Floats
-from . import solvers
+from . import priors, solvers
 from .folds import Scheme, Window
 from .plausibility import objections
+from .priors import Prior
 from .solvers import Family
 from .training import Plan, Training, Unfit
 from .validation import ChosenFits, Validation, clip_to_h0
@@ -40,6 +43,9 @@ class Fit:
     """Both sets of scores are in the order of `metrics.NAMES`, with NaN where undefined."""
     objection: str | None
     """Why the fit is not physically plausible, or None if it is."""
+    clear_day_shift: float | None = None
+    mean_range: float | None = None
+    """For a fit on the world model, what `priors.Neighbour` says of these two."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,10 +132,32 @@ def _fit_season(
     table, measured = training.table.take(rows), training.target[rows]
     training.require_rows(table.size - plan.prior, season)
     validation = Validation(table, measured, folds, plan.prior, windows.margin if windows else 0)
-    solutions = (solvers.solve(family, table, measured, folds, windows) for family in families)
-    chosen = validation.choose_window(solutions)
+    chosen = validation.choose_window(
+        solvers.solve(family, table, measured, folds, windows, training.prior)
+        for family in families
+    )
     held_out[:, np.flatnonzero(rows)[validation.tested]] = chosen.held_out
-    return list(_assess([model for one in families for model in one], season, validation, chosen))
+    fits = list(_assess([model for one in families for model in one], season, validation, chosen))
+    for i, fit in enumerate(fits):
+        if isinstance(fit, Fit) and isinstance(model := fit.equation.model, WorldModel):
+            errors = measured[validation.tested] - chosen.held_out[i]
+            expected = training.prior(model).interval(table.size)
+            interval = intervals.on_world(errors, model.scatter(validation.test_table), expected)
+            shift = priors.clear_day_shift(
+                table[model.reading.column("value")], chosen.fitted[i] / table["h0"]
+            )
+            equation, usual = replace(fit.equation, interval=interval), priors.mean_range(table)
+            fits[i] = replace(fit, equation=equation, clear_day_shift=shift, mean_range=usual)
+    return fits
+
+
+def from_prior(model: WorldModel, prior: Prior, table: Table) -> Candidate:
+    """The fit at a station that has too few days of its own to learn from."""
+    errors = np.sqrt(prior.share) * np.linalg.norm(priors.spread(model), axis=1)
+    equation = Equation(model, prior.mean, interval=prior.interval())
+    scores = np.full(len(metrics.NAMES), np.nan)
+    fit = Fit(equation, errors, None, "long", "none", date.min, 0, 0, scores, scores, None)
+    return Candidate(model.name, (fit,), np.full(table.size, np.nan))
 
 
 def _assess(
@@ -146,7 +174,7 @@ def _assess(
     first_days = {s: _EPOCH + timedelta(days=table["day_number"][s:].min()) for s in set(starts)}
     for i, model in enumerate(models):
         final, start = chosen.coefficients[i], starts[i]
-        if table.size - start < len(model.terms) + 2:
+        if table.size - start < len(model.terms) + 2 and not isinstance(model, WorldModel):
             yield f"too few rows: {table.size - start} for {len(model.terms)} coefficients"
         elif isinstance(final, str):
             yield final

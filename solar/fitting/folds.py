@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from ..geometry import Floats
 
 Window = Literal["long", "short", "recency_weighted", "recent_level"]
-Scheme = Literal["forward", "blocked", "leave_station_out"]
+Scheme = Literal["forward", "blocked", "leave_station_out", "none"]
 
 YEAR = 365
 HELD_OUT_YEARS = 3

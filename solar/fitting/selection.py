@@ -1,41 +1,15 @@
 """Chooses a champion for each set of inputs, on the same held-out days."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from ..daily.input_sets import INPUT_SETS
 from ..geometry import Floats
 from .candidates import Candidate
 
-_TEMPERATURE = ("temp_min", "temp_max")
-_MOISTURE = ("temp_mean", "humidity", "dew_point", "dew_point_max", "precipitation")
-_SAME_DAYS = 0.9  # a candidate competes if it was held out on this share of the days
-
-
-@dataclass(frozen=True)
-class InputSet:
-    """What a day must have for a champion to estimate it, and what else that champion may use."""
-
-    name: str
-    required: tuple[str, ...]
-    optional: tuple[str, ...] = ()
-
-
-INPUT_SETS = (
-    InputSet("all", ("sunshine",), (*_TEMPERATURE, *_MOISTURE, "cloud_cover", "pressure")),
-    InputSet("sunshine_temperature", ("sunshine", *_TEMPERATURE)),
-    InputSet("sunshine", ("sunshine",)),
-    InputSet("cloud_weather", ("cloud_cover", *_TEMPERATURE), _MOISTURE),
-    InputSet("cloud", ("cloud_cover",)),
-    InputSet("weather", _TEMPERATURE, _MOISTURE),
-    InputSet("temperature", _TEMPERATURE),
-    InputSet("humidity", ("humidity",)),
-)
-"""In the order in which a day falls back on them."""
-PINNED = "pinned"
-"""The set of an operator's pinned model, which comes before all others."""
-ORDER = (PINNED, *(inputs.name for inputs in INPUT_SETS))
+_SAME_DAYS = 0.75  # a candidate competes if it was held out on this share of the days
 
 
 @dataclass(frozen=True)
@@ -72,15 +46,16 @@ def choose(
     known = ~np.isnan(errors)
     squares = np.fmax(errors * errors, 0)
     inputs = [set(candidate.model.inputs) for candidate in plausible]
+    rank = {name: position for position, name in enumerate(preferred)}
+    ranks = [rank.get(candidate.name, len(rank)) for candidate in plausible]
     choices = []
     for entry in INPUT_SETS:
-        allowed = {*entry.required, *entry.optional}
-        eligible = [i for i, needs in enumerate(inputs) if needs <= allowed]
-        leaders = [i for i in eligible if inputs[i].issuperset(entry.required)]
+        eligible = [i for i, needs in enumerate(inputs) if entry.allows(needs)]
+        leaders = [i for i in eligible if entry.fits(inputs[i])]
         if not leaders:
             continue
-        # The candidate that uses the most of the set fixes the days.
-        days = known[max(leaders, key=lambda i: (len(inputs[i]), len(plausible[i].model.terms)))]
+        # The most preferred candidate that uses the set fixes the days, or else the widest one.
+        days = known[min(leaders, key=lambda i: (ranks[i], -len(inputs[i])))]
         covered = np.array([np.count_nonzero(row) for row in known[eligible] & days])
         field = np.array(eligible)[covered >= _SAME_DAYS * np.count_nonzero(days)]
         common = known[field].all(axis=0)
@@ -94,6 +69,17 @@ def choose(
             Choice(entry.name, candidates[winner], reason, count, scores[winner], rival, rival_rmse)
         )
     return choices
+
+
+def by_preference(
+    candidates: Mapping[str, Candidate], reason: Callable[[str], str]
+) -> list[Choice]:
+    """For each set, the first candidate that uses it. `reason` words the choice of a name."""
+    return [
+        Choice(entry.name, winner, reason(winner.name))
+        for entry in INPUT_SETS
+        if (winner := next((c for c in candidates.values() if entry.fits(c.model.inputs)), None))
+    ]
 
 
 def _decide(

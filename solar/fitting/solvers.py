@@ -9,11 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..daily.model import Curve, Model
+from ..daily.on_world import WorldModel
 from ..daily.table import Table
 from ..geometry import Floats
 from . import leastsquares
+from .bayesian import Posterior
 from .folds import YEAR, Folds, Window, Windows
 from .gram import GramLayout, Systems, layout_of
+from .priors import Prior
 
 _LEAST_RATIO = 0.005  # stands in for a day of no radiation under a logarithm
 _LEVEL_PRIOR_DAYS = 10  # pulls a level that rests on few days back towards 1
@@ -49,7 +52,7 @@ def families(models: Family) -> list[Family]:
     The classic linear models are one family. A ridge model joins a wider one that has all its
     columns, since a Gram matrix of unrelated wide models would cost more than it saves.
     """
-    classic = [model for model in models if not model.ridge and not model.curve]
+    classic = [model for model in models if not model.is_wide and not model.curve]
     ridge: list[list[Model]] = []
     for model in sorted((m for m in models if m.ridge), key=lambda m: -len(m.columns)):
         own = set(model.columns)
@@ -60,21 +63,41 @@ def families(models: Family) -> list[Family]:
             ridge.append([model])
     # Those of one scale and form lie together, and are turned into radiation in one step.
     classic.sort(key=lambda model: (model.scale, model.form))
-    curves = [[model] for model in models if model.curve]
-    return [tuple(family) for family in (classic, *curves, *ridge) if family]
+    apart = [[model] for model in models if model.curve or isinstance(model, WorldModel)]
+    return [tuple(family) for family in (classic, *apart, *ridge) if family]
 
 
 def solve(
-    family: Family, table: Table, measured: Floats, folds: Folds, windows: Windows | None
+    family: Family,
+    table: Table,
+    measured: Floats,
+    folds: Folds,
+    windows: Windows | None,
+    prior: Callable[[WorldModel], Prior],
 ) -> Solution:
     """Fit a family to the `measured` radiation of a table's rows, in every window and fold."""
     if curve := family[0].curve:
         return _solve_curve(family[0], curve, table, measured, folds)
-    solver = _Linear(layout_of(family), table, measured, folds)
-    solution = Solution(folds.windows, solver.parameters, solver.estimates, solver.finish)
-    if family[0].ridge and windows:
+    if isinstance(model := family[0], WorldModel):
+        solution = _solve_on_world(Posterior(model, table, measured, folds, prior(model)), folds)
+    else:
+        solver = _Linear(layout_of(family), table, measured, folds)
+        solution = Solution(folds.windows, solver.parameters, solver.estimates, solver.finish)
+    # Scaling a short record's fit to its level would undo the prior's caution.
+    if windows and (model.ridge or (model.is_wide and folds.scheme == "forward")):
         return _with_recent_level(solution, measured, folds, windows.level_half_life)
     return solution
+
+
+def _solve_on_world(posterior: Posterior, folds: Folds) -> Solution:
+    def finish(windows: NDArray[np.intp]) -> list[Coefficients | str]:
+        values = posterior.parameters[windows[0], -1, 0]
+        return [_checked(values, posterior.std_errors(int(windows[0])), None)]
+
+    def estimates(parameters: Floats, rows: slice) -> Floats:
+        return np.asarray(parameters @ posterior.design[:, rows])
+
+    return Solution(folds.windows, posterior.parameters, estimates, finish)
 
 
 def _checked(coefficients: Floats, errors: Floats, condition: float | None) -> Coefficients | str:

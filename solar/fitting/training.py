@@ -1,5 +1,6 @@
 """Which rows a model may learn from, and how they are split for validation."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -8,11 +9,13 @@ from numpy.typing import NDArray
 
 from ..daily.factors import THETA_LOWEST_MAXIMUM
 from ..daily.model import Model, Season
+from ..daily.on_world import WorldModel
 from ..daily.table import Mask, Table
 from ..geometry import Floats
 from ..variables import RADIATION
 from . import folds
 from .folds import YEAR, Folds, Windows
+from .priors import Prior
 
 LEAST_H0 = 1.0
 """Around polar night, twilight makes H/H0 meaningless: days with less H0 [MJ/m²] do not train."""
@@ -57,6 +60,8 @@ class Training:
     """Variables that will not be there when the fits are used."""
     seldom: frozenset[str] = frozenset()
     """Variables that will be there too seldom to be worth using as optional inputs."""
+    priors: Mapping[str, Prior] = field(default_factory=dict)
+    """By name, for models on the world model of which the neighbours tell something."""
     _by_needs: dict[object, Plan] = field(default_factory=dict, init=False, repr=False)
     _by_rows: dict[object, Plan] = field(default_factory=dict, init=False, repr=False)
 
@@ -70,6 +75,9 @@ class Training:
         if self.levels is None:
             return self.table[RADIATION]
         return self.table[RADIATION] * np.nan_to_num(self.levels, nan=1)
+
+    def prior(self, model: WorldModel) -> Prior:
+        return self.priors.get(model.name) or Prior(model.alone())
 
     def adapted(self, model: Model) -> Model:
         """The model less the optional inputs that the station does not record regularly."""
@@ -92,7 +100,9 @@ class Training:
 
     def plan(self, model: Model) -> Plan:
         """The model's training rows and folds. Models with the same rows share one object."""
-        needs = model.inputs, "theta" in model.factors, bool(model.ridge)
+        if model.is_wide and self.table.resolution != "daily":
+            raise Unfit("it is a model of single days")
+        needs = model.inputs, "theta" in model.factors, model.is_wide, type(model)
         if needs not in self._by_needs:
             self._by_needs[needs] = self._plan(model)
         if model.ridge:
@@ -104,8 +114,8 @@ class Training:
         prior = 0
         if self.levels is not None:
             earlier = rows & ~np.isnan(self.levels)
-            prior = int(np.count_nonzero(earlier)) if model.ridge else 0
-            rows = rows if model.ridge else rows & ~earlier
+            prior = int(np.count_nonzero(earlier)) if model.is_wide else 0
+            rows = rows if model.is_wide else rows & ~earlier
         key = rows.tobytes(), prior
         if key not in self._by_rows:
             count = int(np.count_nonzero(rows)) - prior
@@ -123,7 +133,7 @@ class Training:
             )
 
     def _rows(self, model: Model) -> Mask:
-        rows = self.usable & self.table.has(model.inputs)
+        rows = self.usable & model.has_inputs(self.table)
         if missing := [name for name in model.inputs if self._lacks(name, rows)]:
             raise Unfit(f"missing input: {', '.join(missing)}")
         if "theta" in model.factors:
@@ -142,8 +152,6 @@ class Training:
         return name in self.lacking or not (rows.any() or self.table.has([name]).any())
 
     def _require_a_year(self, model: Model, rows: Mask) -> None:
-        if self.table.resolution != "daily":
-            raise Unfit("it is a model of single days")
         count = np.count_nonzero(rows)
         if count < _ROWS_PER_TERM * len(model.terms):
             raise Unfit(f"too few rows: {count} for {len(model.terms)} coefficients")

@@ -30,7 +30,8 @@ select
     kind, if(pooled_from is null, 'station', 'pooled') as basis, pooled_from,
     row_count, prior_row_count, training_window, validation,
     training_scores[4] as training_rmse, held_out_scores[4] as held_out_rmse,
-    condition_number, objection, declination, data_revision, settings, version
+    condition_number, objection, declination, data_revision, settings, version,
+    world_version, 100 * clear_day_shift as clear_day_shift_percent
 from kept.fits as f join kept.refits using (refit_id);
 comment on view fits is 'Every fit, with its period, rows, data revision, settings and version.';
 
@@ -38,7 +39,7 @@ create or replace view coefficient_history as
 select
     fit_id, f.station, model, f.resolution, season, period_start, f.period_end, fitted_at,
     unnest(terms) as term, unnest(coefficients) as value, unnest(std_errors) as std_error,
-    if(pooled_from is null, 'station', 'pooled') as basis, training_window, kind
+    if(pooled_from is null, 'station', 'pooled') as basis, training_window, kind, world_version
 from kept.fits as f join kept.refits using (refit_id);
 comment on view coefficient_history is 'Every coefficient of every fit, with its standard error.';
 
@@ -105,18 +106,30 @@ from kept.champions
 window same_set as (partition by station, resolution, input_set order by as_of, decision_id);
 comment on view champion_history is 'Every choice of a champion, with its reason and its rival.';
 
+-- A satellite's set takes up a number of `priority` only at a station that has it.
 create or replace view current_models as
+with ranked as (
+    select *, input_set like 'satellite%' as by_satellite, coalesce(list_position([
+        'pinned', 'satellite_sunshine', 'all', 'sunshine_temperature', 'sunshine',
+        'satellite_weather', 'satellite', 'cloud_weather', 'cloud', 'weather', 'temperature',
+        'humidity', 'mean_temperature'
+    ], input_set), 1) as place
+    from kept.in_force
+    where model is not null
+)
 select
     t.station, t.resolution, input_set,
-    coalesce(list_position([
-        'pinned', 'all', 'sunshine_temperature', 'sunshine', 'cloud_weather', 'cloud', 'weather',
-        'temperature', 'humidity'
-    ], input_set), 1) as priority,
+    (
+        place - len(list_filter([2, 6, 7], lambda satellite: satellite < place))
+        + count(*) filter (by_satellite) over (
+            partition by t.station, t.resolution
+            order by place rows between unbounded preceding and 1 preceding
+        )
+    )::integer as priority,
     t.model, fit_id, fit_ids[2] as winter_fit_id,
     case when fit_id is null then 'published' when pooled_from is null then 'station' else 'pooled' end
         as basis,
     period_start, period_end, training_window, held_out_rmse, decision, reason
-from kept.in_force as t
-left join kept.fits as f on f.fit_id = t.fit_ids[1] and f.station = t.station
-where t.model is not null;
+from ranked as t
+left join kept.fits as f on f.fit_id = t.fit_ids[1] and f.station = t.station;
 comment on view current_models is 'The champions in use; a day takes the first that it has inputs for.';

@@ -51,7 +51,8 @@ def stub():
 @pytest.fixture(scope="module")
 def days():
     dates = np.arange("2018-01-01", "2020-01-01", dtype="datetime64[D]")
-    return pd.DataFrame({"date": dates, **simulate.weather([Site(20, 8, 400)], dates, 1)[0]})
+    frame = pd.DataFrame({"date": dates, **simulate.weather([Site(20, 8, 400)], dates, 1)[0]})
+    return frame.assign(satellite_radiation=frame.global_radiation.round())
 
 
 def test_the_stub_for_editors_matches_the_catalogue():
@@ -215,7 +216,7 @@ def test_coefficients_must_be_complete_and_adjacent_days_unambiguous(days):
         solar.garcia(10, 20, "2023-05-15", 10)
     with pytest.raises(HeliofitError, match=r"missing or unknown: \['b', 'z'\]"):
         solar.estimate("garcia", days, latitude=20, coefficients={"a": 1, "z": 1})
-    with pytest.raises(HeliofitError, match="or a preset: fao56"):
+    with pytest.raises(HeliofitError, match="or a preset: world, fao56"):
         solar.estimate("garcia", days, latitude=20)
     with pytest.raises(HeliofitError, match="occurs twice"):
         solar.fit("extended_sunshine", days, latitude=20).predict(pd.concat([days, days]))

@@ -32,7 +32,7 @@ def test_a_pinned_model_is_used_and_goes_on_being_refitted(fitted):
     assert in_use(fitted)[1] > first
     assert "house style" in fitted.sql("select string_agg(reason) from champion_history").item()
     fitted.unpin("S0")
-    assert in_use(fitted)[0].startswith("extended")
+    assert in_use(fitted)[0].startswith(("world_", "extended_"))
 
 
 def test_a_pinned_fit_or_preset_outlives_refits(fitted):
@@ -72,7 +72,7 @@ def test_a_pin_or_rollback_made_today_does_not_change_the_past(fitted):
     assert in_use(fitted)[0] == "sunshine_cubic"
     assert as_of(date.today() + timedelta(1)) == in_use(fitted)[1]
     past = fitted.predict("2019-06-01", "2019-06-01", as_of="2020-06-30")
-    assert past["model"].item().startswith("extended")
+    assert past["model"].item().startswith(("world_", "extended_"))
 
 
 def test_mistakes_are_named(fitted):

@@ -64,7 +64,7 @@ def test_earlier_years_make_a_refit_due_and_a_mistyped_year_does_not(db):
     typo = DAYS.tail(1).with_columns(date=date(2219, 12, 31))
     heliofit = loaded(db, STATIONS, pl.concat([between(DAYS, "2019-10-01"), typo]))
     heliofit.refit()
-    assert heliofit.current_models()["model"].unique().item() == "angstrom_prescott"
+    assert heliofit.current_models()["model"].unique().item() == "world_sunshine"
     heliofit.load(DAYS)
     heliofit.refit()
     assert [end for end, _ in refits(heliofit)] == [date(2019, 12, 31)] * 2
@@ -149,7 +149,7 @@ def test_backfill_gives_what_the_schedule_would_have_given_then(db, tmp_path):
     used = replayed.predict("2019-01-01", "2019-01-01", as_of="2018-08-15")["fit_id"].item()
     ended = replayed.sql(f"select period_end from fits where fit_id = {used}").item()
     assert ended == date(2018, 6, 30)
-    assert replayed.predict(as_of="2017-06-01")["basis"].unique().item() == "published"
+    assert replayed.predict(as_of="2017-06-01")["basis"].unique().item() == "world"
 
 
 def test_a_later_backfill_keeps_the_champions_in_use(db):

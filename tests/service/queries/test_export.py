@@ -39,7 +39,7 @@ def test_a_filled_value_names_its_model_even_with_no_stored_fit(db):
     heliofit = loaded(db, stations, days.select("station", "date", "temp_min", "temp_max"))
     heliofit.fill()
     rows = heliofit.export().select(f"{RADIATION}_source", "fit_id", "model")
-    assert rows.unique().rows() == [("model", None, "fao56_temperature")]
+    assert rows.unique().rows() == [("model", None, "world")]
 
 
 def test_months_are_means_of_whole_months_by_the_wmo_rule(record):

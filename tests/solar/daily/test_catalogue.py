@@ -7,8 +7,8 @@ import pytest
 from heliofit import solar
 from heliofit.solar import geometry
 from heliofit.solar.daily import catalogue
+from heliofit.solar.daily.input_sets import INPUT_SETS
 from heliofit.solar.daily.model import Curve
-from heliofit.solar.fitting.selection import INPUT_SETS
 from heliofit.solar.functions import function_of
 from support import loaded, simulated
 

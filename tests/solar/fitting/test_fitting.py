@@ -14,7 +14,7 @@ from heliofit.solar.fitting.folds import Windows
 from heliofit.solar.fitting.training import Training
 from support import scaled, simulated, table_of
 
-CLASSIC = [m for m in catalogue.MODELS.values() if not m.ridge and not m.curve]
+CLASSIC = [m for m in catalogue.MODELS.values() if not m.is_wide and not m.curve]
 
 
 def station(latitude=47.0, start="2012-01-01", end="2019-12-31", seed=1):
@@ -136,7 +136,7 @@ def test_intervals_hold_nine_in_ten_unseen_days_and_follow_season_and_sky():
     equation = only_fit("extended_temperature", days[:2922], windows=Windows()).equation
     rows = table_of(days[2922:])
     estimate = equation.model.estimate(equation.coefficients, rows)
-    lower, upper = intervals.bounds(equation.interval, estimate, rows)
+    lower, upper = intervals.bounds(equation, estimate, rows)
     inside = (lower <= rows["global_radiation"]) & (rows["global_radiation"] <= upper)
     summer, width = rows["summer"] == 1, (upper - lower) / rows["h0"]
     assert [inside[summer].mean(), inside[~summer].mean()] == pytest.approx([0.9, 0.9], abs=0.035)

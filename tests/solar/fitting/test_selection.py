@@ -4,12 +4,14 @@ import numpy as np
 import pytest
 
 from heliofit.solar.daily import catalogue
+from heliofit.solar.daily.input_sets import INPUT_SETS
 from heliofit.solar.fitting import selection
 from heliofit.solar.fitting.candidates import fit_models
 from heliofit.solar.fitting.training import Training
 from support import simulated, table_of
 
-ROWS = table_of(simulated(start="2019-01-01")[1])
+DAYS = simulated(start="2019-01-01")[1]
+ROWS = table_of(DAYS.with_columns(satellite_radiation=DAYS["global_radiation"].round()))
 MEASURED = ROWS["global_radiation"]
 FITTED = fit_models(catalogue.MODELS.values(), Training(ROWS)).candidates
 
@@ -48,7 +50,7 @@ def test_a_model_gains_nothing_by_missing_the_hard_days():
 
 
 def test_each_set_gets_a_model_that_needs_nothing_outside_it():
-    sets = {entry.name: {*entry.required, *entry.optional} for entry in selection.INPUT_SETS}
+    sets = {entry.name: {*entry.required, *entry.optional} for entry in INPUT_SETS}
     choices = selection.choose(FITTED, MEASURED, (), 0.01)
     assert [choice.input_set for choice in choices] == list(sets)
     assert all(set(choice.winner.model.inputs) <= sets[choice.input_set] for choice in choices)

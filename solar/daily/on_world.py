@@ -1,0 +1,160 @@
+"""The models that build on the world model: its H/H0, plus a station's own regression.
+
+The term `world` has a coefficient of 1, and every other term one of 0, until the station's own
+days or its neighbours' fits say otherwise.
+"""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import product
+
+import numpy as np
+
+from ..geometry import Floats
+from ..variables import VARIABLES
+from ..world.columns import Reading
+from ..world.model import DIRECT, EVERYTHING, GROUP_VARIABLES, WEATHER
+from .factors import FACTORS, inputs_of
+from .model import Model, columns_of
+from .table import Mask, Table
+
+
+@dataclass(frozen=True, eq=False)
+class WorldModel(Model):
+    """A linear model with the world model's estimate among its terms.
+
+    A day needs only `inputs`. A factor of another variable is 0 on a day that lacks it.
+    """
+
+    reading: Reading = field(default_factory=Reading)
+
+    @cached_property
+    def inputs(self) -> tuple[str, ...]:
+        needed = {GROUP_VARIABLES[g][0] for g in self.reading.needs}
+        needed |= {"temp_max"} if "temp_min" in needed else set()
+        return tuple(name for name in VARIABLES if name in needed)
+
+    @cached_property
+    def extras(self) -> tuple[str, ...]:
+        read = {name for group in self.reading.groups for name in GROUP_VARIABLES[group]}
+        read = read.union(*map(inputs_of, self.factors))
+        return tuple(name for name in VARIABLES if name in read and name not in self.inputs)
+
+    @property
+    def is_wide(self) -> bool:
+        return True
+
+    def of_version(self, version: int) -> "WorldModel":
+        """The same model on another version of the world model."""
+        return replace(self, reading=replace(self.reading, version=version))
+
+    def has_inputs(self, table: Table) -> Mask:
+        return np.asarray(table[self.reading.column("usable")] > 0)
+
+    def view(self, table: Table) -> Table:
+        def column(own: Table, name: str) -> Floats:
+            if name == "world":
+                return table[self.reading.column("value")]
+            if name in _OWN_FACTORS and (compute := FACTORS[name].compute):
+                return compute(own)
+            if "*" in name:
+                return np.asarray(own.design([name])[0])
+            values = table[name]
+            lacking = name in self.factors and np.isnan(values.sum())
+            return np.where(np.isnan(values), 0, values) if lacking else values
+
+        return Table(column, table.size, table.resolution)
+
+    def parts(self, coefficients: Floats, table: Table) -> dict[str, Floats]:
+        """The world model's own estimate as `world model`, and then what each term adds to it."""
+        own = {"world model": self.view(table)["world"] * table["h0"]}
+        return own | super().parts(coefficients - self.alone(), table)
+
+    def scatter(self, table: Table) -> Floats:
+        """The standard deviation of the world model's error [MJ/m²], wider outside its training."""
+        return table[self.reading.column("scatter")] * table["h0"]
+
+    def outside(self, table: Table) -> Floats:
+        """For each row, its position in `world.model.OUTSIDE`, or −1."""
+        return table[self.reading.column("outside")]
+
+    def alone(self) -> Floats:
+        """The coefficients that give the world model's own estimate."""
+        return np.array([float(term == "world") for term in self.terms])
+
+
+_OWN_FACTORS = ("brightness", "satellite_excess")  # they are computed from `world`
+
+
+def _products(*groups: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple("*".join(factors) for factors in product(*groups))
+
+
+def _with_brightness(*factors: str) -> tuple[str, ...]:
+    return (*factors, *_products(("brightness",), factors))
+
+
+YEAR = ("cos_year", "sin_year")
+_SHAPE = (
+    *("intercept", "world", "brightness*brightness", "brightness*brightness*brightness"),
+    *_with_brightness(*YEAR),
+    *("cos_half_year", "sin_half_year"),
+)
+_RAIN = (*_with_brightness("rain"), "rain_before", "rain_after", "wet")
+_TEMPERATURE = (
+    *_with_brightness("morning_rise", "evening_fall", "warmth", "mean_excess"),
+    *("morning_rise_before", "morning_rise_after", "warming_before", "warming_after", "frost"),
+    *_products(YEAR, ("warmth",)),
+    *_RAIN,
+)
+_HUMIDITY = (
+    *_with_brightness("dampness"),
+    *("moistening_before", "moistening_after"),
+    *_products(YEAR, ("dampness",)),
+)
+_WEATHER = (*_TEMPERATURE, *_HUMIDITY, "pressure_rise_before", "pressure_rise_after")
+_CLOUD = (*_with_brightness("cloudiness"), "cloudiness_before", "cloudiness_after")
+_SUNSHINE = ("sqrt_s", "s", "s*s", "sunless", "s_before", "s_after", *_products(("sqrt_s",), YEAR))
+_SATELLITE = (*_with_brightness("satellite_excess"), *_products(("satellite_excess",), YEAR))
+
+
+def _define(name: str, needs: str, groups: frozenset[str], *terms: str) -> WorldModel:
+    names = (*_SHAPE, *terms)
+    formula = f"H/H0 = Σ coefficient × term, over the world model's H/H0 and {len(names) - 1} more"
+    reading = Reading(groups | frozenset(needs.split()), frozenset(needs.split()))
+    return WorldModel(
+        f"world_{name}", formula, "heliofit", names, columns_of(names), reading=reading
+    )
+
+
+_NONE: frozenset[str] = frozenset()
+_INDIRECT = EVERYTHING - DIRECT
+ON_WORLD = (
+    _define(
+        "satellite_sunshine",
+        "satellite sunshine",
+        _INDIRECT,
+        *(*_SATELLITE, *_SUNSHINE, *_WEATHER, *_CLOUD),
+    ),
+    _define("all", "sunshine range", _INDIRECT, *_SUNSHINE, *_WEATHER, *_CLOUD),
+    _define("sunshine", "sunshine", _NONE, *_SUNSHINE),
+    _define("satellite_weather", "satellite range", _INDIRECT, *_SATELLITE, *_WEATHER),
+    _define("satellite", "satellite", _INDIRECT - {"range"}, *_SATELLITE),
+    _define("cloud_weather", "cloud range", WEATHER, *_CLOUD, *_WEATHER),
+    _define("cloud", "cloud", _NONE, *_CLOUD),
+    _define("weather", "range humidity", WEATHER, *_WEATHER),
+    _define("temperature", "range", WEATHER - {"humidity"}, *_TEMPERATURE),
+    _define("humidity", "humidity", WEATHER - {"range"}, *_HUMIDITY, *_RAIN),
+    _define("mean_temperature", "mean", frozenset({"rain"}), *_RAIN),
+)
+"""From the best informed to the least."""
+
+WORLD = WorldModel(
+    "world",
+    "H/H0 = the world model's, from whatever inputs the day has",
+    "heliofit",
+    ("world",),
+    ("world",),
+    reading=Reading(one_of=EVERYTHING - {"rain"}),
+)
+"""The world model alone, which needs no fit."""

@@ -1,0 +1,83 @@
+"""Offers the world model's results as columns of a table, each under a name that defines it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from ..geometry import Dates, Floats
+from ..site import Site
+from .features import LOOK_BACK, Days
+from .model import EVERYTHING, World
+from .weights import LATEST, Weights, load
+
+PREFIX = "world model"
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How a model uses the world model. Its results are columns of a table, under `column`."""
+
+    groups: frozenset[str] = EVERYTHING
+    """What it reads, where the day has it."""
+    needs: frozenset[str] = frozenset()
+    one_of: frozenset[str] = frozenset()
+    """A day must have all of `needs`, and one of these if there are any."""
+    version: int = LATEST
+
+    def column(self, part: Literal["usable", "value", "scatter", "outside"]) -> str:
+        return f"{self._key}:{part}"
+
+    @cached_property
+    def _key(self) -> str:
+        sets = (" ".join(sorted(groups)) for groups in (self.groups, self.needs, self.one_of))
+        return ":".join([PREFIX, str(self.version), *sets])
+
+
+class WorldColumns:
+    """The columns of any `Reading`, for one place's rows. Rows before `first` are not usable."""
+
+    def __init__(
+        self,
+        site: Site,
+        dates: Dates,
+        values: Mapping[str, Floats],
+        monthly: bool,
+        first: int = 0,
+        weights: Callable[[int], Weights] = load,
+    ) -> None:
+        self._place, self._values, self._monthly = (site, dates), values, monthly
+        self._first, self._start = first, max(first - LOOK_BACK, 0)
+        self._weights = weights
+        self._worlds: dict[int, World] = {}
+
+    def __getitem__(self, name: str) -> Floats:
+        _, version, *sets, part = name.split(":")
+        groups, needs, one_of = (frozenset(text.split()) for text in sets)
+        world = self._world(int(version))
+        usable = world.has_any(one_of or EVERYTHING)
+        for group in needs:
+            usable &= world.has_any([group])
+        usable[: self._first - self._start] = False
+        column = np.full(len(self._place[1]), {"usable": 0.0, "outside": -1.0}.get(part, np.nan))
+        if usable.any():
+            np.copyto(column[self._start :], _part(world, groups, part), where=usable)
+        return column
+
+    def _world(self, version: int) -> World:
+        if version not in self._worlds:
+            (site, dates), rows = self._place, slice(self._start, None)
+            values = {name: column[rows] for name, column in self._values.items()}
+            days = Days(site, dates[rows], values, self._monthly)
+            self._worlds[version] = World(days, self._weights(version))
+        return self._worlds[version]
+
+
+def _part(world: World, groups: frozenset[str], part: str) -> Floats | float:
+    if part == "usable":
+        return 1.0
+    if part == "value":
+        return world.clearness(groups).value
+    return world.scatter(groups) if part == "scatter" else world.outside(groups)[0].astype(float)

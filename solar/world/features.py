@@ -1,0 +1,217 @@
+"""What the world model's networks read: a station's days as centred, unitless features.
+
+A feature is NaN where the day lacks what it needs, and the networks then read 0 for it. Trained
+weights depend on these definitions, so a released feature is never changed: add a new one.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import geometry
+from ..geometry import Dates, Floats
+from ..site import Site
+
+LOOK_BACK, LOOK_AHEAD = 30, 1
+"""A day's estimate depends on no inputs but those of so many days before and after it."""
+
+_LEAST_PAST_DAYS = 7
+_STEP = 2.0**-12  # sums of its multiples are exact, so they do not depend on where they start
+_YEAR = np.arange(1, 367)
+
+
+class Days:
+    """One place's rows in order of date, with variables and features computed on demand.
+
+    `values` holds variables in their stored units. It may hold `s` in place of `sunshine`.
+    With `monthly`, each row is a month's mean day, and knows no other row.
+    """
+
+    def __init__(
+        self, site: Site, dates: Dates, values: Mapping[str, Floats], monthly: bool = False
+    ) -> None:
+        self.site, self.monthly, self.size = site, monthly, len(dates)
+        self._values = values
+        self._columns: dict[str, Floats] = {}
+        self._number = dates.astype("datetime64[D]").astype(np.int64)
+        months = dates.astype("datetime64[M]").astype(np.int64) % 12 if monthly else None
+        day = geometry.day_of_year(dates) if months is None else geometry.MEAN_DAYS[months]
+        self._day = day - 1
+        self._follows = (np.diff(self._number) == 1) & (not monthly)
+        self._first = np.searchsorted(self._number, self._number - (0 if monthly else LOOK_BACK))
+
+    def __getitem__(self, name: str) -> Floats:
+        if name not in self._columns:
+            if name in FEATURES:
+                self._columns[name] = FEATURES[name].compute(self)
+            elif name in _QUANTITIES and (name != "s" or "s" not in self._values):
+                self._columns[name] = _QUANTITIES[name](self)
+            else:
+                given = self._values.get(name)
+                self._columns[name] = self.full(None) if given is None else np.asarray(given, float)
+        return self._columns[name]
+
+    def full(self, value: float | None) -> Floats:
+        """The same value on every row; NaN for None."""
+        return np.full(self.size, np.nan if value is None else value)
+
+    def by_day_of_year(self, values: Floats) -> Floats:
+        """Each row's entry among 366 values."""
+        return np.asarray(values[self._day])
+
+    def before(self, name: str) -> Floats:
+        """The value of the day before."""
+        shifted = self.full(None)
+        np.copyto(shifted[1:], self[name][:-1], where=self._follows)
+        return shifted
+
+    def after(self, name: str) -> Floats:
+        """The value of the day after."""
+        shifted = self.full(None)
+        np.copyto(shifted[:-1], self[name][1:], where=self._follows)
+        return shifted
+
+    def usual(self, name: str) -> Floats:
+        """The mean over the `LOOK_BACK` days before, where at least a week of them is known."""
+        key = f"usual {name}"
+        if key not in self._columns:
+            known = np.isfinite(self[name])
+            sums = np.zeros((2, self.size + 1))
+            np.cumsum(known, out=sums[0, 1:])
+            np.cumsum(np.rint(np.where(known, self[name], 0) / _STEP), out=sums[1, 1:])
+            count, total = sums[:, :-1] - sums.take(self._first, axis=1)
+            self._columns[key] = total * _STEP / np.where(count < _LEAST_PAST_DAYS, np.nan, count)
+        return self._columns[key]
+
+
+def _root(values: Floats) -> Floats:
+    return np.sqrt(np.maximum(values, 0))
+
+
+def _present(values: Floats) -> Floats:
+    return values * 0 + 1
+
+
+def _share(top: Floats, bottom: Floats) -> Floats:
+    """The quotient, within 0 and 1; 0 in polar night, where the divisor is."""
+    return np.clip(np.divide(top, bottom, out=top * 0, where=bottom > 0), 0, 1)
+
+
+def _log_vapour_pressure(temperature: Floats) -> Floats:
+    """Tetens' formula (FAO-56, eq. 11), less its constant."""
+    return 17.27 * temperature / (np.maximum(temperature, -100) + 237.3)
+
+
+def _air_temperature(days: Days) -> Floats:
+    middle = (days["temp_min"] + days["temp_max"]) / 2
+    return np.where(np.isnan(middle), days["temp_mean"], middle)
+
+
+def _relative_humidity(days: Days) -> Floats:
+    """The measured humidity [%], or else that which the dew point implies."""
+    humidity = days["humidity"]
+    if (np.isnan(humidity) & ~np.isnan(days["dew_point"])).any():
+        deficit = _log_vapour_pressure(days["dew_point"]) - _log_vapour_pressure(days["air"])
+        humidity = np.where(np.isnan(humidity), 100 * np.exp(np.minimum(deficit, 0)), humidity)
+    return np.clip(humidity, 0, 100)
+
+
+def _satellite(days: Days) -> Floats:
+    """The satellite's H/H0. A value that twilight cannot explain above H0 counts as missing."""
+    values, h0 = days["satellite_radiation"], days["h0"]
+    return _share(np.where(values > h0 + 1, np.nan, values), h0)
+
+
+def _lengthening(days: Days) -> Floats:
+    """Positive in spring and negative in autumn, in either hemisphere; 0 on the equator."""
+    trend = np.cos(2 * np.pi * (284 + _YEAR) / 365)
+    return days.by_day_of_year(trend * np.clip(days.site.latitude / 30, -1, 1))
+
+
+_QUANTITIES: dict[str, Callable[[Days], Floats]] = {
+    "h0": lambda d: d.by_day_of_year(geometry.extraterrestrial(d.site.latitude, _YEAR)),
+    "day_length": lambda d: d.by_day_of_year(geometry.day_length(d.site.latitude, _YEAR)),
+    "s": lambda d: _share(d["sunshine"], d["day_length"]),
+    "satellite": _satellite,
+    "air": _air_temperature,
+    "rh": _relative_humidity,
+    "high": lambda d: d["temp_max"] + 0 * d["temp_min"],
+    "low": lambda d: d["temp_min"] + 0 * d["temp_max"],
+    "root_range": lambda d: _root(d["temp_max"] - d["temp_min"]),
+    "log_rain": lambda d: np.log1p(np.maximum(d["precipitation"], 0)),
+    "rainy": lambda d: np.minimum(d["log_rain"], 1),
+    "cloud": lambda d: np.clip(d["cloud_cover"] / 8, 0, 1),
+    "log_vapour": lambda d: np.log(np.maximum(d["rh"], 1) / 100) + _log_vapour_pressure(d["air"]),
+    "past_s": lambda d: d.usual("s"),
+    "past_rh": lambda d: d.usual("rh"),
+    "past_root_range": lambda d: d.usual("root_range"),
+}
+
+
+@dataclass(frozen=True)
+class Feature:
+    """A network's input, and the groups of information without which it is unknown."""
+
+    needs: frozenset[str]
+    compute: Callable[[Days], Floats]
+
+
+def _feature(needs: str, compute: Callable[[Days], Floats]) -> Feature:
+    return Feature(frozenset(needs.split()), compute)
+
+
+def _in_time(group: str, of: str, centre: float, unit: float) -> dict[str, Feature]:
+    """A quantity on the day, and how far the adjacent days and the past month differ from that."""
+    return {
+        f"{of}_today": _feature(group, lambda d: (d[of] - centre) / unit),
+        f"{of}_before": _feature(f"{group} before", lambda d: (d.before(of) - d[of]) / unit),
+        f"{of}_after": _feature(f"{group} after", lambda d: (d.after(of) - d[of]) / unit),
+        f"{of}_usual": _feature(f"{group} past", lambda d: (d.usual(of) - d[of]) / unit),
+    }
+
+
+def _known(group: str, of: str) -> dict[str, Feature]:
+    """Features that tell a value of 0 from a missing one."""
+    return {
+        f"has_{of}": _feature(group, lambda d: _present(d[of])),
+        f"has_{of}_after": _feature(f"{group} after", lambda d: _present(d[f"{of}_after"])),
+        f"has_{of}_usual": _feature(f"{group} past", lambda d: _present(d[f"{of}_usual"])),
+    }
+
+
+FEATURES: dict[str, Feature] = {
+    "noon_sun": _feature(
+        "", lambda d: d.by_day_of_year(4 * geometry.cos_zenith(d.site.latitude, _YEAR, 0) - 3)
+    ),
+    "long_day": _feature("", lambda d: (d["day_length"] - 12) / 4),
+    "lengthening": _feature("", _lengthening),
+    "monthly": _feature("", lambda d: d.full(d.monthly)),
+    "altitude": _feature("altitude", lambda d: (d.full(d.site.altitude) - 400) / 1000),
+    # Sunshine was recorded at few higher stations, so the sky network is not told more than this.
+    "upland": _feature(
+        "altitude", lambda d: (np.minimum(d.full(d.site.altitude), 500) - 250) / 500
+    ),
+    **_in_time("range", "root_range", 3.3, 0.7),
+    **_known("range", "root_range"),
+    **_in_time("range", "high", 20, 6),
+    **_in_time("range", "low", 10, 6),
+    "evening_fall": _feature(
+        "range after", lambda d: (_root(d["high"] - d.after("low")) - d["root_range"]) / 0.5
+    ),
+    **_in_time("mean", "temp_mean", 15, 6),
+    **_known("mean", "temp_mean"),
+    "mean_excess": _feature("range mean", lambda d: np.clip(d["temp_mean"] - d["air"], -4, 4)),
+    **_in_time("humidity", "rh", 68, 15),
+    **_known("humidity", "rh"),
+    "dryness": _feature("humidity", lambda d: (_root(100 - d["rh"]) - 5.5) / 1.5),
+    **_in_time("rain", "log_rain", 0, 1),
+    **_known("rain", "log_rain"),
+    "wet": _feature("rain", lambda d: np.minimum(5 * d["log_rain"], 1)),
+    "wet_month": _feature("rain past", lambda d: 4 * d.usual("rainy") - 1),
+    **_in_time("sunshine", "s", 0.45, 0.3),
+    "has_s": _feature("sunshine", lambda d: _present(d["s"])),
+    "root_s": _feature("sunshine", lambda d: (np.sqrt(d["s"]) - 0.6) / 0.3),
+    **_in_time("cloud", "cloud", 0.6, 0.3),
+    "has_cloud": _feature("cloud", lambda d: _present(d["cloud"])),
+}

@@ -1,0 +1,223 @@
+"""The world model's estimate for each day, from whatever inputs that day has.
+
+One network reads temperature, humidity and rain. Far fewer stations record sunshine or cloud, so a
+second, smaller one adds those to the first one's result. A satellite's value is then averaged in,
+by inverse variance.
+"""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..geometry import Dates, Floats
+from ..site import Site
+from .features import FEATURES, Days
+from .weights import CENTRE, LATEST, UNIT, Network, Weights, load
+
+GROUPS = {
+    "range": "root_range",
+    "mean": "temp_mean",
+    "humidity": "rh",
+    "rain": "log_rain",
+    "sunshine": "s",
+    "cloud": "cloud",
+    "satellite": "satellite",
+}
+"""The groups of inputs, each with the quantity that is known on the days that have it."""
+GROUP_VARIABLES = {
+    "range": ("temp_min", "temp_max"),
+    "mean": ("temp_mean",),
+    "humidity": ("humidity", "dew_point"),
+    "rain": ("precipitation",),
+    "sunshine": ("sunshine",),
+    "cloud": ("cloud_cover",),
+    "satellite": ("satellite_radiation",),
+}
+"""The variables that each group reads. The dew point stands in for a missing humidity."""
+EVERYTHING = frozenset(GROUPS)
+DIRECT = frozenset({"sunshine", "satellite"})
+"""The groups that tell of the day's radiation itself."""
+WEATHER = frozenset({"range", "mean", "humidity", "rain"})
+SKY = frozenset({"sunshine", "cloud"})
+
+WATCHED = {
+    "noon_sun": ("", "the noon sun's height"),
+    "altitude": ("", "the altitude"),
+    "high": ("range", "the maximum temperature"),
+    "low": ("range", "the minimum temperature"),
+    "root_range": ("range", "the temperature range"),
+    "past_root_range": ("range", "the past month's temperature range"),
+    "temp_mean": ("mean", "the mean temperature"),
+    "past_rh": ("humidity", "the past month's humidity"),
+    "log_vapour": ("humidity", "the vapour pressure"),
+    "past_s": ("sunshine", "the past month's sunshine"),
+}
+"""The quantities that are compared with those of the training days: their group and their name."""
+OUTSIDE = tuple(name for _, name in WATCHED.values())
+
+DARKEST, CLEAREST = 0.02, 0.86
+SATELLITE_LEVELS = np.array([0.1, 0.25, 0.4, 0.55, 0.7])
+_THINNER_AIR = 3e-5  # H/H0 rises by this share with each metre of altitude
+_USUAL_ALTITUDE = 300.0  # m, where none is known
+_WIDER_PER_RANGE, _WIDEST = 5.0, 2.0  # a tenth of the seen range beyond it widens by a half
+_LEVEL_ERROR = 0.05  # of a monthly mean: the part that training, on known stations, understates
+_SATELLITE_CORRELATION = 0.25  # of its error with that of an estimate from the ground
+
+
+@dataclass(frozen=True, eq=False)
+class Clearness:
+    """For each row, H/H0 and the standard deviation of its error; NaN without any input."""
+
+    value: Floats
+    scatter: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class WorldEstimate:
+    """For each row, NaN where it has no input."""
+
+    radiation: Floats
+    """[MJ/m²]"""
+    scatter: Floats
+    """The standard deviation of its error [MJ/m²], at a station that was never calibrated."""
+    outside: NDArray[np.intp]
+    """The position in `OUTSIDE` of what lies furthest outside the training days, or −1."""
+
+
+def altitude_factor(site: Site) -> float:
+    """What the sky network's H/H0, which is that at sea level, is multiplied by."""
+    altitude = _USUAL_ALTITUDE if site.altitude is None else site.altitude
+    return 1 + _THINNER_AIR * min(max(altitude, 0), 5000)
+
+
+class World:
+    """The world model at one place. Results for different groups of inputs share their work."""
+
+    def __init__(self, days: Days, weights: Weights) -> None:
+        self.days, self.weights = days, weights
+        self._results: dict[frozenset[str], Clearness] = {}
+        self._known = {group: ~np.isnan(days[name]) for group, name in GROUPS.items()}
+        self._present = frozenset(group for group, rows in self._known.items() if rows.any())
+        self._excursions: dict[tuple[str, bool], tuple[NDArray[np.intp], Floats]] = {}
+
+    def clearness(self, groups: frozenset[str] = EVERYTHING) -> Clearness:
+        """The estimate from those of these groups that each day has."""
+        groups &= self._present
+        if groups not in self._results:
+            if "satellite" in groups:
+                result = self._with_satellite(self.clearness(groups - {"satellite"}))
+            elif groups & SKY:
+                result = self._with_sky(groups, self.clearness(groups - SKY))
+            else:
+                result = self._from_weather(groups)
+            self._results[groups] = result
+        return self._results[groups]
+
+    def outside(self, groups: frozenset[str] = EVERYTHING) -> tuple[NDArray[np.intp], Floats]:
+        """What lies furthest outside the training days, and the factor that widens the scatter."""
+        groups &= self._present
+        which, furthest = np.full(self.days.size, -1), np.zeros(self.days.size)
+        by_sky = self.has_any(groups & SKY)
+        networks = [sky for sky in (True, False) if (by_sky == sky).any()]
+        for position, (name, (group, _)) in enumerate(WATCHED.items()):
+            for sky in networks if group in groups or not group else ():
+                rows, beyond = self._beyond(name, sky)
+                if len(rows):
+                    further = (by_sky[rows] == sky) & (beyond > furthest[rows])
+                    which[rows[further]], furthest[rows[further]] = position, beyond[further]
+        return which, np.minimum(1 + _WIDER_PER_RANGE * furthest, _WIDEST)
+
+    def scatter(self, groups: frozenset[str] = EVERYTHING) -> Floats:
+        """The standard deviation of the error in H/H0, widened outside the training days."""
+        result = self.clearness(groups)
+        level = _LEVEL_ERROR * result.value if self.days.monthly else 0
+        return np.asarray(np.hypot(result.scatter, level) * self.outside(groups)[1])
+
+    def _beyond(self, name: str, sky: bool) -> tuple[NDArray[np.intp], Floats]:
+        """The rows outside a network's range of a quantity, and how far, as a share of it."""
+        if (name, sky) not in self._excursions:
+            seen = (self.weights.sky if sky else self.weights.weather).seen
+            values, (low, high) = self.days[name], seen.get(name, (-np.inf, np.inf))
+            rows = np.flatnonzero((values < low) | (values > high))
+            beyond = np.maximum(low - values[rows], values[rows] - high) / (high - low)
+            self._excursions[name, sky] = rows, beyond
+        return self._excursions[name, sky]
+
+    def has_any(self, groups: Collection[str]) -> NDArray[np.bool_]:
+        """The rows that have at least one of these groups."""
+        rows = np.zeros(self.days.size, dtype=bool)
+        for group in groups:
+            rows |= self._known[group]
+        return rows
+
+    def _features(self, network: Network, groups: frozenset[str], **others: Floats) -> Floats:
+        matrix, hidden = np.zeros((len(network.features), self.days.size)), EVERYTHING - groups
+        for row, name in zip(matrix, network.features, strict=True):
+            if name in others:
+                row[:] = others[name]
+            elif not FEATURES[name].needs & hidden:
+                row[:] = self.days[name]
+        return matrix
+
+    def _from_weather(self, groups: frozenset[str]) -> Clearness:
+        rows, network = self.has_any(groups), self.weights.weather
+        if not rows.any():
+            return Clearness(self.days.full(None), self.days.full(None))
+        value, scatter = np.where(rows, network(self._features(network, groups)), np.nan)
+        return Clearness(np.clip(value, DARKEST, CLEAREST), scatter)
+
+    def _with_sky(self, groups: frozenset[str], weather: Clearness) -> Clearness:
+        rows, network = self.has_any(groups & SKY), self.weights.sky
+        factor = altitude_factor(self.days.site)
+        value, scatter = network(self._features(network, groups, **passed_on(weather, factor)))
+        return Clearness(
+            np.where(rows, np.clip(value * factor, DARKEST, CLEAREST), weather.value),
+            np.where(rows, scatter * factor, weather.scatter),
+        )
+
+    def _with_satellite(self, ground: Clearness) -> Clearness:
+        """The mean of the two that has the least variance."""
+        above = np.clip(self.days["satellite"], DARKEST, CLEAREST)
+        scatter = np.interp(above, SATELLITE_LEVELS, self.weights.satellite_scatter)
+        one, two = ground.scatter**2, scatter**2
+        shared = _SATELLITE_CORRELATION * ground.scatter * scatter
+        share = np.clip((one - shared) / (one + two - 2 * shared), 0, 1)
+        variance = (1 - share) ** 2 * one + share**2 * two + 2 * share * (1 - share) * shared
+        both = ~np.isnan(share)
+        return Clearness(
+            np.where(
+                both, ground.value + share * (above - ground.value), np.fmax(ground.value, above)
+            ),
+            np.where(both, np.sqrt(variance), np.fmax(ground.scatter, scatter)),
+        )
+
+
+def passed_on(weather: Clearness, factor: float) -> dict[str, Floats]:
+    """The weather network's result, as features of the sky network."""
+    return {
+        "weather": (weather.value / factor - CENTRE) / UNIT,
+        "weather_scatter": weather.scatter / 0.1,
+    }
+
+
+def estimate(
+    site: Site,
+    dates: Dates,
+    values: Mapping[str, Floats],
+    *,
+    without: Collection[str] = (),
+    version: int = LATEST,
+) -> WorldEstimate:
+    """The world model's radiation for a station's days, which are in order of date.
+
+    `values` holds any variables, with NaN where one is missing. Measured radiation is never read,
+    and neither are the variables named in `without`, such as `sunshine` or `satellite_radiation`.
+    """
+    world = World(Days(site, dates, values), load(version))
+    groups = frozenset(g for g, names in GROUP_VARIABLES.items() if not {*names} & {*without})
+    clearness, outside = world.clearness(groups), world.outside(groups)[0]
+    h0 = world.days["h0"]
+    outside[np.isnan(clearness.value)] = -1
+    return WorldEstimate(clearness.value * h0, world.scatter(groups) * h0, outside)

@@ -1,0 +1,84 @@
+"""The trained numbers of each version of the world model. A released version never changes."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+import numpy as np
+
+from ..errors import NotFoundError
+from ..geometry import Floats
+
+LATEST = 1
+"""The version that new fits build on."""
+CENTRE, UNIT = 0.5, 0.2
+"""A network reads and gives H/H0 as (H/H0 − CENTRE) / UNIT."""
+_CHUNK = 512  # rows whose hidden layers stay in the processor's cache
+_DEVIATIONS_PER_ERROR = 1.3  # a standard deviation, in mean absolute errors
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """A small network with rectified linear units."""
+
+    features: tuple[str, ...]
+    limits: Floats
+    """The lowest and highest value of each feature that it reads. Others are held at these."""
+    layers: tuple[Floats, ...]
+    """Matrices and biases in turn."""
+    seen: Mapping[str, tuple[float, float]]
+    """For some quantities, the range that its training days cover."""
+
+    def __call__(self, features: Floats) -> tuple[Floats, Floats]:
+        """H/H0 and the standard deviation of its error, from one row for each feature."""
+        low, high = self.limits[:, :, None]
+        out = np.empty((2, features.shape[1]))
+        for start in range(0, features.shape[1], _CHUNK):
+            x = np.minimum(features[:, start : start + _CHUNK], high)
+            np.maximum(x, low, out=x)
+            np.copyto(x, 0, where=np.isnan(x))
+            for depth in range(0, len(self.layers), 2):
+                x = self.layers[depth].T @ (np.maximum(x, 0, out=x) if depth else x)
+                x += self.layers[depth + 1][:, None]
+            out[:, start : start + _CHUNK] = x
+        return CENTRE + UNIT * out[0], _DEVIATIONS_PER_ERROR * UNIT * np.exp(np.clip(out[1], -3, 0))
+
+    @staticmethod
+    def of(stored: Mapping[str, Any]) -> "Network":
+        layers = tuple(np.array(layer, dtype=np.float64) for layer in stored["layers"])
+        seen = {name: (low, high) for name, (low, high) in stored["seen"].items()}
+        return Network(tuple(stored["features"]), np.array(stored["limits"]), layers, seen)
+
+
+@dataclass(frozen=True, eq=False)
+class Weights:
+    """One version's numbers."""
+
+    weather: Network
+    """From temperature, humidity and rain."""
+    sky: Network
+    """From sunshine or cloud cover, and from what `weather` gives."""
+    satellite_scatter: Floats
+    """The standard deviation of a satellite's H/H0, at each of `model.SATELLITE_LEVELS`."""
+    priors: Mapping[str, Mapping[str, Any]]
+    """For each model that builds on it, what is known of a station before it measures."""
+
+    @staticmethod
+    def of(stored: Mapping[str, Any]) -> "Weights":
+        weather, sky = Network.of(stored["weather"]), Network.of(stored["sky"])
+        return Weights(weather, sky, np.array(stored["satellite_scatter"]), stored["priors"])
+
+
+@cache
+def load(version: int = LATEST) -> Weights:
+    """The weights that ship with heliofit under this version."""
+    file = files(__package__) / "versions" / f"{version}.json"
+    if not file.is_file():
+        raise NotFoundError(
+            f"This heliofit has the world model up to version {LATEST}, not version {version}. "
+            "Upgrade heliofit."
+        )
+    return Weights.of(json.loads(file.read_text(encoding="utf-8")))

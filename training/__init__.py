@@ -1,0 +1,1 @@
+"""Trains and validates the world model. It is not part of the installed package."""

@@ -76,6 +76,8 @@ class Results:
         return " ".join([summary, *self._warnings(store)])
 
     def _warnings(self, store: Store) -> Iterator[str]:
+        if not self._faulty:
+            return
         found = store.read(query("check/faulty_records"), concerned=register.as_frame(self._faulty))
         yield from found["message"].head(_NAMED)
         if found.height > _NAMED:

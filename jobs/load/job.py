@@ -139,7 +139,7 @@ def _layout(grid: Grid, options: Options) -> Layout:
     try:
         return sniff.layout_of(grid, options)
     except NoTableError:
-        if sniff.has_dated_rows(grid) or not stations.is_list(grid, options):
+        if sniff.is_preamble(grid) or not stations.is_list(grid, options):
             raise
     listed = stations.read(grid, options)
     places = listed.rows.select(pl.exclude("climate", "network", "utc_offset"))

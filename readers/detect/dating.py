@@ -21,7 +21,7 @@ def stated(grid: Grid, before: int, role: str, *, loosely: bool = True) -> int |
 
     A line such as `Year: 2021` beats a title. Unless `loosely`, a title does not count.
     """
-    lines = [_without_dates(row.text) for row in grid.head if row.line < before]
+    lines = [_without_dates(" ".join(row.cells).strip()) for row in grid.head if row.line < before]
     keyed = {number for line in lines for number in _after_key(line, role)}
     titled = {number for line in lines for number in _in_title(line, role)} if loosely else set()
     named = set(_in_title(_without_dates(grid.title.replace("_", " ")), role, alone=True))

@@ -9,6 +9,7 @@ from ...solar.variables import MEASURES
 from ..formats.grid import Grid
 from ..options import NoTableError, Options
 from ..parse import units
+from ..parse.units import Unit
 from . import generic, headers, layout, left_out, preamble
 from .generic import Header
 from .layout import CELLS, Column
@@ -96,6 +97,17 @@ def _targets(names: Sequence[str], value: str, options: Options) -> dict[str, st
     return targets
 
 
+def _units_stated(grid: Grid, shape: Shape, role: str) -> set[Unit]:
+    """Return the role's units that stand in brackets or behind `Unit:`, or under the header."""
+    last = shape.header.last_line
+    above = " ".join(" ".join(row.cells) for row in grid.head if row.line <= last)
+    found = re.findall(r"[(\[]([^)\]]+)|\bunits? ?: +(\S+)", above, re.I)
+    below = next((row for row in grid.head if row.line == last + 1), None)
+    under = [below.cell(column.index) for column in shape.spread] if below else []
+    texts = [*map("".join, found), *(under if not any(c[:1].isdigit() for c in under) else ())]
+    return set(filter(None, (units.parse(role, text) for text in texts if not text.isdecimal())))
+
+
 def _as_given(
     grid: Grid, shape: Shape, name: str, options: Options, *, only: bool
 ) -> dict[str, str]:
@@ -110,8 +122,11 @@ def _as_given(
             f"It says that it holds {name!r}, which is not {role}. Leave out --variable, or choose "
             "the sheet that is meant with --sheet."
         )
-    above = " ".join(row.text for row in grid.head if row.line < shape.header.first_line)
-    texts = re.findall(r"(?<=[(\[])[^)\]]+|(?<=[Uu]nit: )\S+|(?<=[Uu]nits: )\S+", above)
-    stated = next(filter(None, (units.parse(role, text) for text in texts)), None)
-    unit = unit or layout.unit_in(name, role) or stated or units.choices(role)[0]
+    stated = _units_stated(grid, shape, role)
+    if len(stated) > 1 and not unit:
+        raise HeliofitError(
+            f"It states more than one unit: {' and '.join(sorted(u.label for u in stated))}. Load "
+            f"its columns apart, or state the unit of them all with --variable {role}:UNIT."
+        )
+    unit = unit or layout.unit_in(name, role) or next(iter(stated or units.choices(role)))
     return {name: f"{role}:{unit.label}"}

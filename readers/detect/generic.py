@@ -16,7 +16,7 @@ from .headers import PERIOD_ROLES, Meaning
 from .layout import Column, map_option
 
 _SCALES = ("0.1", "0,1", "1/10", "1/8", "1", "0-1", "0-8")
-_WHOLE_DATE = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{1,4}([ T].+)?")
+WHOLE_DATE = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{1,4}([ T].+)?")
 
 
 @dataclass(frozen=True)
@@ -93,13 +93,13 @@ def _headers(grid: Grid) -> Iterator[Header]:
             continue
         below = rows[index + 1] if index + 1 < len(rows) else None
         own = [row.cells[0].lstrip("# "), *row.cells[1:]]
-        if not own[0] and below and _WHOLE_DATE.fullmatch(below.cell(0)):
+        if not own[0] and below and WHOLE_DATE.fullmatch(below.cell(0)):
             named = (meaning.role for meaning in map(headers.recognise, own) if meaning)
             own[0] = "" if {*named} & {*PERIOD_ROLES} else "date"  # a data frame's index
         if index and rows[index - 1].last_line == row.line - 1:
             own = [_qualified(cell, rows[index - 1].cell(i)) for i, cell in enumerate(own)]
         spellings = [(own, row.line)]
-        if index and sum(map(bool, rows[index - 1].cells)) > 1:
+        if index and _names_groups(rows[index - 1]):
             grouped = _under_groups(own, rows[index - 1])
             spellings += [(grouped, rows[index - 1].line)] if grouped != own else []
         for cells, first in spellings:
@@ -119,6 +119,12 @@ def _qualified(cell: str, above: str) -> str:
     return (
         f"{above} {cell}" if meaning and meaning.role in MEASURES and other and not wind else cell
     )
+
+
+def _names_groups(row: Row) -> bool:
+    """Return whether a row may be the upper one of a header, and is no line of keys and values."""
+    filled = [cell for cell in row.cells if cell]
+    return len(filled) > 1 and not _holds_values(row) and not any(c.endswith(":") for c in filled)
 
 
 def _under_groups(cells: Sequence[str], upper: Row) -> list[str]:

@@ -18,6 +18,7 @@ LONG_ROLES = ("element", "value", "unit")
 ROLES = tuple(vocabulary.ALIASES)
 
 _TWINS = {"sunshine": (FRACTION, RADIATION)}
+_NO_UNIT = re.compile(rf"{vocabulary.OTHER_THINGS.pattern}|\b(dur\w+|dauer|rate|days|flag)\b")
 _TRAILING = re.compile(r"(.+)[ _](avg|tot|max|min)", re.I)
 _BREAK = re.compile(r"[\s_,;:/(\[{.\-]+|(?=[%°])")
 _ZONE = re.compile(r"(?<![a-z])(?:utc|gmt)(?![a-z]) ?([+-]\d\d?(?::?\d\d)?)?", re.I)
@@ -96,6 +97,8 @@ def _recognise(header: str) -> Meaning | None:
     name, *bracketed = re.split(r"[(\[]", header, maxsplit=1)
     if bracketed and (named := recognise(name.strip())):
         stated = with_unit(Meaning(named.role, named.rank), bracketed[0].strip(")] "))
+        if _NO_UNIT.search(folded(stated.unknown_unit)):
+            return None
         return stated if stated.unit or stated.unknown_unit else named
     return None
 

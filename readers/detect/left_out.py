@@ -9,6 +9,7 @@ from ..parse import units
 from . import headers, vocabulary
 from .layout import map_option, unit_in
 
+_SOLAR = (RADIATION, "sunshine")
 _MOST = 4
 
 
@@ -17,7 +18,7 @@ def warnings(header: Sequence[str], settled: Collection[int], read: Collection[s
 
     The columns with the `settled` indices are read, or the user has left them out.
     """
-    wanted = {RADIATION, "sunshine"} - {"sunshine" if r == FRACTION else r for r in read}
+    wanted = {*_SOLAR} - {"sunshine" if r == FRACTION else r for r in read}
     unread = [(index, name) for index, name in enumerate(header) if index not in settled]
     found = []
     for index, name in unread:
@@ -28,6 +29,9 @@ def warnings(header: Sequence[str], settled: Collection[int], read: Collection[s
             found.append(
                 f"Column {name!r} looks like {labels} but was left out: {options} reads it."
             )
+        elif (meaning := headers.recognise(name)) and meaning.role in {*_SOLAR} & {*read}:
+            option = map_option(key, _target(name, meaning.role))
+            found.append(f"Column {name!r} was left out for another: {option} reads it instead.")
     if wanted and any(UNDECODED in name for _, name in unread):
         found.insert(0, f"Columns whose headers cannot be decoded were left out. {ENCODING_ADVICE}")
     return found[:_MOST]

@@ -21,8 +21,19 @@ def pairs(grid: Grid, before: int) -> Iterator[tuple[str, str]]:
     for row in grid.head:
         if row.line >= before:
             return
-        parts = [p for cell in row.cells for p in re.split(r"(?<!\d)[:=]", cell, maxsplit=1)]
+        cells = (statement for cell in row.cells for statement in _statements(cell))
+        parts = [p for cell in cells for p in re.split(r"(?<!\d)[:=]", cell, maxsplit=1)]
         yield from pairwise(filter(None, (part.strip("# \t") for part in parts)))
+
+
+def _statements(cell: str) -> Iterator[str]:
+    """Yield the parts of a cell such as `Station: Ulm  Month: May`."""
+    start = 0
+    for key in re.finditer(r"(?<=\s)([^\W\d]+) ?:", cell):
+        if ":" in cell[start : key.start()] and headers.recognise(key[1]):
+            yield cell[start : key.start()].rstrip(" ,;")
+            start = key.start()
+    yield cell[start:]
 
 
 def place(grid: Grid, before: int, name_key: str = "") -> StatedPlace:

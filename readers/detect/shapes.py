@@ -3,18 +3,21 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import islice
 
 from ...solar.errors import HeliofitError
 from ...solar.variables import MEASURES
 from ..formats.grid import DITTO, NUMERIC, Grid, Row
 from ..options import Options
-from ..parse import numbers
+from ..parse import numbers, units
 from ..parse.reshaping import Spread
 from . import generic, headers, layout, preamble, vocabulary, wide
 from .generic import Header
 from .headers import PERIOD_ROLES
 
 _SEARCHED = 60  # rows
+_BETWEEN = 6  # rows, such as names and positions, between a header and its values
+_CROSSING = ("element", "month", "year")  # what may stand under a corner called `Day`
 _WHOLE_MONTH = re.compile(r"\d{4}[-/]?\d\d(-01)?|\w+\W\d{4}")
 _CLOCK_TIME = re.compile(r"\d\d?(:\d\d|\d\d ?z| ?(h|utc|[ap]m))", re.I)
 
@@ -101,9 +104,14 @@ def _by_period(grid: Grid, row: Row, options: Options) -> Shape | None:
     for index, name in enumerate(header.names[:4]):
         # The corner of such a table is often empty, or names both of its sides.
         open_ = index not in roles or re.search(r"[/\\]", name)
-        if open_ and not name[:1].isdigit() and not headers.month_in(name):
+        if not name[:1].isdigit() and not headers.month_in(name):
             role = _role_of(_cells(grid, header, index))
-            found |= {index: role} if role and (index == 0 or role == "element") else {}
+            crossed = roles.get(index) in ("day", "month", "date") and role in _CROSSING
+            if role and (open_ or crossed) and (index == 0 or role == "element"):
+                found[index] = role
+    for index in (index for index, role in roles.items() if role == "time"):
+        if all(map(_CLOCK_TIME.match, _cells(grid, header, index)[:12])):
+            roles[index] = "hour"
     dates = [index for index, role in (roles | found).items() if role == "date"]
     cells = _cells(grid, header, dates[0])[:12] if dates else []
     if cells and all(re.fullmatch(r"\d\d?\.?", cell) for cell in cells):
@@ -126,11 +134,15 @@ def _dated(grid: Grid, row: Row, options: Options) -> Header | None:
         roles[0] = "date"
         header = replace(header, names=["date", *header.names[1:]])
     for index in (index for index, role in roles.items() if role in PERIOD_ROLES):
-        below = next((r for r in grid.head if r.line > row.line and r.cell(index)), None)
-        if below and not row.cell(index)[:1].isdigit() and not headers.month_in(row.cell(index)):
-            cell = below.cell(index)
-            if (re.match(r"\d|\w+\W+\d", cell) and ":" not in cell[:8]) or headers.month_in(cell):
+        own = row.cell(index)
+        below = (r.cell(index) for r in grid.head if r.line > row.line and r.cell(index))
+        for cell in () if own[:1].isdigit() or headers.month_in(own) else islice(below, _BETWEEN):
+            if (re.match(r"\d|[^\W\d]+[-/. ]+\d", cell)) or headers.month_in(cell):
                 return header
+            if (
+                meaning := headers.recognise(cell.partition(":")[0])
+            ) and meaning.role in PERIOD_ROLES:
+                break
     return None
 
 
@@ -170,7 +182,21 @@ def _by_element_or_station(grid: Grid, header: Header, options: Options) -> Shap
         return None
     # A station may be called like a variable.
     values += [index for index, role in roles.items() if role in MEASURES]
-    return Shape(header, found, "station", [Spread(i, header.names[i]) for i in sorted(values)])
+    spread = [Spread(index, _station_in(header.names[index], options)) for index in sorted(values)]
+    return Shape(header, found, "station", spread)
+
+
+def _station_in(name: str, options: Options) -> str:
+    """Return a station's header without the unit or the name of the variable that it holds."""
+    role = (options.variable or "").partition(":")[0]
+    if (found := re.fullmatch(r"(.+?) ?[(\[](.+)[)\]]", name)) and units.parse(role, found[2]):
+        name = found[1]
+    for gap in re.finditer("_", name):
+        ends = name[: gap.start()], name[gap.end() :]
+        for variable, station in (ends, ends[::-1]):
+            if station and (meaning := headers.recognise(variable)) and meaning.role == role:
+                return station
+    return name
 
 
 def _holds_measurements(name: str, cells: Sequence[str]) -> bool:

@@ -1,18 +1,13 @@
 """Settles a grid's layout: an agency's format if it is one, else what its header says."""
 
-import re
 from dataclasses import replace
 
 from ...solar.errors import did_you_mean
 from .. import agencies
-from ..formats.grid import NUMERIC, Grid, Row
+from ..formats.grid import NUMERIC, Grid
 from ..options import NoTableError, Options
 from . import generic, headers, left_out, table
 from .layout import IGNORE, Column, Layout, mapped, with_column_map
-
-_DATED = re.compile(
-    r"(19|20)\d\d[-/., ;\t]+\d\d?[-/., ;\t]+\d\d?\b(?![.,]\d{2})|\d\d?([/.])\d\d?\2\d{2,4}\b"
-)
 
 
 def layout_of(grid: Grid, options: Options, *, values_needed: bool = True) -> Layout:
@@ -53,19 +48,20 @@ def layout_of(grid: Grid, options: Options, *, values_needed: bool = True) -> La
     )
 
 
-def has_dated_rows(grid: Grid) -> bool:
-    """Return whether a position near the top heads a table of periods, and so lists no stations."""
-    for row, _ in grid.worded_rows:
-        roles = {meaning.role for meaning in map(headers.recognise, row.cells) if meaning}
-        if "latitude" in roles:
-            below = [other for other in grid.head if other.line > row.line]
-            return (
-                2 * sum(bool(_DATED.match(other.text)) for other in below) > len(below)
-                and not (roles & {*headers.PERIOD_ROLES})
-            ) or any(_names_periods(other) for other in below[:20])
+def is_preamble(grid: Grid) -> bool:
+    """Return whether a grid's latitude stands above another table, and so in no station list."""
+    for row in grid.head:
+        roles = [meaning and meaning.role for meaning in map(headers.recognise, row.cells)]
+        if "latitude" not in roles:
+            continue
+        places = [i for i, role in enumerate(roles) if role in ("station", "name", "latitude")]
+        below = [r for r in grid.head if r.line > row.line and any(map(NUMERIC.fullmatch, r.cells))]
+        foreign = [
+            len(other.cells) != len(row.cells)
+            or any(generic.WHOLE_DATE.fullmatch(other.cell(i)) for i in places)
+            for other in below
+        ]
+        return bool(NUMERIC.fullmatch(row.cell(roles.index("latitude") + 1))) or 2 * sum(
+            foreign
+        ) > len(below)
     return False
-
-
-def _names_periods(row: Row) -> bool:
-    roles = [meaning.role for meaning in map(headers.recognise, row.cells) if meaning]
-    return bool({*roles} & {"date", "time", "year"}) and not any(map(NUMERIC.fullmatch, row.cells))

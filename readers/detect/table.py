@@ -16,6 +16,7 @@ from .layout import Column, Layout
 from .shapes import Shape
 
 _HEIGHT = re.compile(r"(?<![\d.,])(2|10)m(?![a-z/])", re.I)
+_DAY_AND_MONTH = r"^(\d\d?[-/. ]+([^\W\d]{3,}|\d\d?)|[^\W\d]{3,}[-/. ]+\d\d?)\.?$"
 _LABELS = ("station", "name", *POSITION, *PERIOD_ROLES)
 _SAID_ONCE = ("station", "name", "year", "month", "element", "unit")
 
@@ -151,8 +152,9 @@ def _date_parts(
     numbered = _holds(columns, "date", rows, r"^\d\d?\.?$") and not _holds_dates(
         columns, "date", rows
     )
+    yearless = _holds(columns, "date", rows, _DAY_AND_MONTH)
     if any(_holds_dates(columns, role, rows) for role in ("time", "day")) or (
-        "date" in roles and not numbered
+        "date" in roles and not (numbered or yearless)
     ):
         return
     days, before = numbered or "day" in roles, shape.header.first_line
@@ -164,7 +166,7 @@ def _date_parts(
                 "Its days have no month. Name the column that gives it with --map COLUMN=month, or "
                 "add a line such as 'Month: January' above the header."
             )
-    days = days or "day_of_year" in roles
+    days = days or yearless or "day_of_year" in roles
     if (
         "year" in roles
         or _holds(columns, "month", rows, r"\d{4}")

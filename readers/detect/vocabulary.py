@@ -10,7 +10,7 @@ from ...solar.variables import MEASURES, RADIATION
 ALIASES = {
     "station": "station id, station code, station number, stationid, station abbr, station, "
     "site id, site code, site, wmo id, wmo, wmo code, wmo number, station location, location, "
-    "id, code, station kode, codigo station, poste number, indicativo, recordedfrom",
+    "id, code, station kode, codigo station, poste number, indicativo, recordedfrom, eg gh id",
     "name": "name, station name, stationname, stationsname, site name, station nombre, "
     "station nome, station nom, station nama, nom usuel",
     "latitude": "latitude, lat, breite, geobreite, geogr breite, latitud, station latitude, "

@@ -23,7 +23,8 @@ _HOURS, _MONTHS, _SHORTEST_MONTH = 24, 12, 28
 
 def periods(names: Sequence[str], roles: Collection[str]) -> Found | None:
     """Return the columns whose headers are periods, given the roles of the other columns."""
-    return _months(names) or _numbered(names, roles) or _dates(names, roles)
+    months = None if {"date", "time", "month"} & {*roles} else _months(names)
+    return months or _numbered(names, roles) or _dates(names, roles)
 
 
 def _months(names: Sequence[str]) -> Found | None:

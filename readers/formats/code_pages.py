@@ -48,7 +48,7 @@ def is_western(word: str) -> bool:
 
 def _words(sample: bytes) -> list[bytes]:
     """Return the distinct cells that are not plain ASCII. Numbers would only blur the evidence."""
-    cells = dict.fromkeys(re.split(rb'[,;\t\r\n"\0]', sample.rpartition(b"\n")[0] or sample))
+    cells = dict.fromkeys(re.split(rb'[,;\t\r\n"\0]', sample))
     return [cell.strip() for cell in cells if not cell.isascii()][:_MOST_WORDS]
 
 

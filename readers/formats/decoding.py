@@ -31,8 +31,7 @@ _STRAY = re.compile("[\udc80-\udcff]")
 
 def encoding_of(path: Path, given: str | None) -> str:
     """Return the encoding that a file shows, the user names or its words make sure, or UTF-8."""
-    with path.open("rb") as file:
-        sample = file.read(_SAMPLE).rstrip(b"\0")
+    sample = _sample(path)
     start = sample[:4096]
     for mark, encoding in _BYTE_ORDER_MARKS:
         if start.startswith(mark):
@@ -49,17 +48,21 @@ def encoding_of(path: Path, given: str | None) -> str:
     return (code_pages.sure_of(sample) if _is_foreign(sample) else None) or "utf-8"
 
 
+def _sample(path: Path) -> bytes:
+    """Return a file's first whole lines, without the NUL bytes that pad some files."""
+    with path.open("rb") as file:
+        return (file.read(_SAMPLE) + file.readline(_LONGEST_LINE)).rstrip(b"\0")
+
+
 def _is_foreign(sample: bytes) -> bool:
     """Return whether bytes are neither UTF-8 nor Western text."""
-    whole_lines = sample.rpartition(b"\n")[0] if len(sample) == _SAMPLE else sample
-    text = whole_lines.decode(errors="surrogateescape")
+    text = sample.decode(errors="surrogateescape")
     return not text.isascii() and bool(_STRAY.search(text)) and not mended(text)[1]
 
 
 def likely_encodings(path: Path) -> str:
     """Return a sentence on the encodings that a file may have, or nothing if it was decoded."""
-    with path.open("rb") as file:
-        sample = file.read(_SAMPLE)
+    sample = _sample(path)
     return code_pages.choices(sample) if _is_foreign(sample) else ""
 
 

@@ -197,4 +197,4 @@ def _cells(rows: pl.DataFrame, separator: str, width: int, wanted: Sequence[int]
         infer_schema=False,
         truncate_ragged_lines=True,
     )
-    return rows.select("line", "content", "problem").hstack(cells)
+    return rows.select("line", "content", "problem", "width").hstack(cells)

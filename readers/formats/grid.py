@@ -36,7 +36,8 @@ class Row:
 Body = Callable[[int, Sequence[str], Sequence[int]], Iterator[pl.DataFrame]]
 """Given the last line above the data, the header and the columns wanted, yields blocks of rows.
 
-A block has `line`, `problem`, perhaps `content`, and each wanted column under its number.
+A block has `line`, `problem`, perhaps `content` and `width`, and each wanted column under
+its number.
 """
 
 

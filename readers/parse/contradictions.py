@@ -116,6 +116,8 @@ def _offer(cells: pl.Series, layout: Layout) -> str | None:
         role = "minute"
     elif not layout.column("station") and (whole or numbers.is_empty()):
         role = "station"
+    elif len(layout.measures) == 1 and (whole or numbers.is_empty()):
+        role = "element"
     else:
         return None
     name = layout.header[index]

@@ -15,7 +15,11 @@ from .swapped_dates import Swaps
 
 _OFFSET = re.compile(r"(?:UTC|GMT|Z)?(?: ?([+-])(\d\d?)(?::?([0-5]\d))?)?", re.I)
 _RESOLUTIONS: dict[int, Resolution] = {DAY: "daily", MONTH: "monthly"}
-_ENOUGH_TO_JUDGE = 20
+_ENOUGH_TO_JUDGE, _FEW_CLOCKS = 20, 4
+_DAY_OR_HOUR = (
+    "Say whether each row is a day (--interval 1d, with --stamps end if the time closes it) or a "
+    "single hour (--interval 1h)."
+)
 
 
 def zone_of(text: str) -> int | str:
@@ -57,6 +61,10 @@ class PeriodReader:
         clock = part.get("time", part.get("hour"))
         if "date" in part:
             day = part["date"]
+            if "year" in part:  # beside a date such as 1 Jun
+                day = as_text(day)
+                dated = day.str.strip_chars_end(".") + " " + as_text(part["year"])
+                day = day.zip_with(day.str.contains(r"\d{4}"), dated)
         elif "year" in part and "day_of_year" in part:
             day = as_text(part["year"]) + "-" + as_text(part["day_of_year"]).str.zfill(3)
         elif "year" in part and "month" in part:
@@ -129,6 +137,10 @@ class PeriodReader:
         if 2 * stamps["whole_month"].sum() > stamps.height:
             return "monthly"
         clocks, days = stamps["clock"].fill_null(0).unique(), stamps["day"].unique()
+        # A long table may give each element of a day the hour at which it is read.
+        spaced = 1 < len(clocks) <= _FEW_CLOCKS and (clocks.sort().diff() > 2 * HOUR).all()
+        if self._layout.stacked and spaced and len(days) > 1:
+            raise HeliofitError(f"It has only {len(clocks)} times of day. {_DAY_OR_HOUR}")
         # A stray time among plain dates does not make hours of them.
         if (len(clocks) > 1 and stamps.height > 1.1 * len(days)) or self._are_hours(stamps, clocks):
             return "hourly"
@@ -153,10 +165,7 @@ class PeriodReader:
             return zoned or bool(self._zone) or not at_midnight
         elif at_midnight != zoned:
             return zoned
-        raise HeliofitError(
-            "It has one time a day. Say whether each row is a day (--interval 1d, with "
-            "--stamps end if the time closes it) or a single hour (--interval 1h)."
-        )
+        raise HeliofitError(f"It has one time a day. {_DAY_OR_HOUR}")
 
     def _periods(self, stamps: pl.DataFrame) -> pl.DataFrame:
         day, clock = pl.col("day"), pl.col("clock")

@@ -29,6 +29,7 @@ _DULLEST_DAY = 0.01
 _BRIGHT_DAY, _BRIGHT_MONTH = 0.72, 0.58  # as a share of H0
 _SUNNY = {"hourly": 1, "daily": 11 / 24, "monthly": 8 / 24}  # as a share of the row's time
 _HOTTEST = {"temp_min": 39, "temp_mean": 44, "temp_max": 53}  # °C; no month has been so hot
+_RARE = {"cal/cm²": 0.2, "cal/cm²/month": 0.2}  # added to the misfit of units that few still use
 _FAR_OFF = math.log(3)
 
 
@@ -83,7 +84,11 @@ def _offer(
     """Return advice that names the likeliest of the units in which the values are possible."""
     candidates = _candidates(column.role, resolution)
     verdicts = {u: _judged(rows, replace(column, unit=u), resolution, sites) for u in candidates}
-    misfits = {unit: round(v.misfit, 6) for unit, v in verdicts.items() if not v.fault}
+    misfits = {
+        unit: round(v.misfit + _RARE.get(unit.label, 0), 6)
+        for unit, v in verdicts.items()
+        if not v.fault
+    }
     possible = sorted(misfits, key=misfits.__getitem__)
     possible = [unit for unit in possible if misfits[unit] < misfits[possible[0]] + _FAR_OFF]
     if not possible:

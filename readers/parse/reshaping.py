@@ -57,7 +57,7 @@ class Reshaping:
         names = [column.element for column in self.spread]
         if "element" in self.long:
             for block in self._blocks(after, sorted(self.long.values())):
-                whole = block.filter(pl.col("problem").is_null())
+                whole = block if self.spread else block.filter(pl.col("problem").is_null())
                 names.extend(self._element(whole).unique(maintain_order=True))
         first = {name.lower(): name for name in reversed(names) if name}
         return [name for name in dict.fromkeys(names) if name and first[name.lower()] == name]
@@ -87,7 +87,10 @@ class Reshaping:
         return (name + " (" + unit + ")").zip_with((unit != "") & (name != ""), name)
 
     def _stacked(self, block: pl.DataFrame) -> pl.DataFrame:
-        """Return a row with `element` and `value` for each cell that holds a measurement."""
+        """Return a row with `element` and `value` for each cell that holds a measurement.
+
+        In a wide table, `beyond` says that the cell lies past the end of a short line.
+        """
         only = next(iter(self.elements.values()))
         block = block.with_columns(
             element=self._element(block) if "element" in self.long else pl.lit(only)
@@ -101,6 +104,7 @@ class Reshaping:
                 pl.lit(column.label).alias(str(self.label)),
                 element=pl.lit(column.element) if column.element else "element",
                 value=pl.col(name).cast(pl.String),
+                beyond=pl.col("width") <= column.index if "width" in block else False,
             )
             for name, column in zip(names, self.spread, strict=True)
         )
@@ -116,5 +120,6 @@ class Reshaping:
             pl.when(element.is_in([name.lower(), ""])).then("value").alias(str(index))
             for index, name in taken.items()
         )
-        kept = rows.filter(wanted | pl.col("problem").is_not_null())
+        lost = pl.col("problem").is_not_null() & ((element == "") | ("beyond" not in rows))
+        kept = rows.filter(wanted | lost)
         return kept.with_columns(values).drop("element", "value")

@@ -154,6 +154,11 @@ class RowReader:
         )
 
     def _readable(self, rows: pl.DataFrame) -> pl.DataFrame:
+        if "beyond" in rows.columns and rows["beyond"].any():
+            # A month's line may end with the month's last day.
+            beyond, dated = pl.col("beyond"), pl.col("period").is_not_null()
+            whole = (beyond.any() & dated.any() & ~(beyond & dated).any()).over("line")
+            rows = rows.with_columns(problem=pl.when(~whole).then("problem"))
         unfit = rows.select(pl.col("station").unique()).filter(
             id_problem(pl.col("station")).is_not_null()
         )

@@ -64,6 +64,20 @@ MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", 
             + line("A,2021,6,7.5,25,8.5,", [","] * 29),
             {},
         ),
+        (
+            "Station: A  Month: June  Year: 2021\n"
+            + line("Day", range(1, 31))
+            + line("Sunshine,7.5,8.5", [""] * 28)
+            + line("Tmax,25", [""] * 29),
+            {},
+        ),
+        (
+            line("Eg gh id,Eg el abbreviation,Year,Month,Time", [f"Val{d:02}" for d in DAYS])
+            + line("A,SUNHRS,2021,6,09:00,7.5,8.5", [""] * 29)
+            + line("A,TMPMAX,2021,6,18:00,25", [""] * 30),
+            {"interval": "1d"},
+        ),
+        ("Station:,A,,Year:,2021\nDate,Sun,Tmax,,\n1-Jun,7.5,25,,\n2-Jun,8.5,,,\n", {}),
         (",A,,B,\nDate,Sun,Tmax,Sun,Tmax\n2021-06-01,7.5,25,,\n2021-06-02,8.5,,,\n", {}),
         ("Station: A\nYear: 2021\n,June,,July,\nDay,Sun,Tmax,Sun,Tmax\n1,7.5,25,,\n2,8.5,,,\n", {}),
     ],
@@ -130,6 +144,19 @@ def test_a_wide_table_needs_only_its_variable(take, content, options):
 def test_stations_may_have_numbers_or_be_called_like_a_variable(take):
     taken = take("Fecha;10384;Sol;Ta\n2021-06-01;1;2;3\n", variable="sunshine:h")
     assert taken["sunshine"] == {"10384 2021-06-01": 1, "Sol 2021-06-01": 2, "Ta 2021-06-01": 3}
+
+
+def test_a_station_s_header_may_state_the_variable_and_its_unit(take):
+    for top in ("date,sun_A (min),sun_B (min)", "date,A,B\n,min,min", "Unit: min\ndate,A,B"):
+        taken = take(f"{top}\n2021-06-01,6,12\n", variable="sunshine")
+        assert taken["sunshine"] == {"A 2021-06-01": 0.1, "B 2021-06-01": 0.2}
+
+
+def test_a_month_s_line_may_end_with_the_month_but_no_sooner(take):
+    months = (line("A 2021", month, SHORT, mark=" ") for month in (2, 3))
+    taken = take(line("STN YEAR MON", DAYS, mark=" ") + "".join(months), variable="sunshine")
+    assert taken["sunshine"] == FEBRUARY
+    assert taken.reasons == ["the header has 34 cells and the row has 31"]
 
 
 def test_a_column_for_each_month_or_hour(take):

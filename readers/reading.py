@@ -97,7 +97,7 @@ class Reading(RowReader):
         checked = False
         for batch in self.buffer.batches():
             rows, conflicts = ordering.without_duplicates(batch, names)
-            if contradictions.are_many(conflicts.height, batch.height):
+            if contradictions.are_many(conflicts.height, batch.height, rows.height, self.layout):
                 raise self._competition(batch, conflicts)
             self.reject(conflicts)
             if not self.layout.stacked:

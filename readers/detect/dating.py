@@ -41,6 +41,11 @@ def _without_dates(text: str) -> str:
     def rest(found: re.Match[str]) -> str:
         return found[0] if found["name"] and not headers.month_in(found["name"]) else " "
 
+    def month(found: re.Match[str]) -> str:  # a spreadsheet keeps a month as its first day
+        key = headers.recognise(found[1] or "month")
+        return f"month {found[3]} {found[2]}" if key and key.role == "month" else found[0]
+
+    text = re.sub(r"(?:^|(\w+)\W+)(\d{4})-(\d\d)-01(?![\d ]*:)", month, text)
     return _RANGE.sub(" ", _WHOLE_DATE.sub(rest, text))
 
 

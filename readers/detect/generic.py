@@ -161,7 +161,7 @@ def _states_units(cells: Sequence[str], row: Row) -> bool:
 
 def _titled(name: str, unit: str) -> str:
     unit = unit.strip("()[]-– ")
-    return f"{name} ({unit})" if name and unit else name
+    return f"{name} ({unit})" if name and unit and not name.endswith(f"({unit})") else name
 
 
 def columns_of(
@@ -254,7 +254,8 @@ def no_table(grid: Grid, options: Options, needs: str) -> NoTableError:
             "number, as in --map 1=date --map 2=sunshine:h."
         )
     shown = ", ".join(name[:40] for name in best.names[:20] if name)
-    advice = left_out.warnings(best.names, (), best.roles(options.columns))
+    known = [index for index, name in enumerate(best.names) if headers.recognise(name)]
+    advice = left_out.warnings(best.names, known, best.roles(options.columns))
     if UNDECODED not in shown:
         advice.append("Say what they hold with --map COLUMN=NAME.")
     return NoTableError(

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Collection, Sequence
+from itertools import pairwise
 
 from ...solar.errors import HeliofitError
 from ...solar.variables import MEASURES
@@ -40,7 +41,8 @@ def _months(names: Sequence[str]) -> Found | None:
 def check_order(months: Sequence[Spread]) -> None:
     """Refuse months that run past December, since their year is then open."""
     numbers = [int(column.label) for column in months]
-    if numbers != sorted(numbers):
+    steps = {later - month for month, later in pairwise(numbers)}
+    if steps == {1, 1 - _MONTHS}:
         raise HeliofitError(
             "Its months run past December, so a row's year does not hold for all of them. Give "
             "each calendar year a row from January to December."
@@ -71,8 +73,8 @@ def _numbered(names: Sequence[str], roles: Collection[str]) -> Found | None:
 
 def _counted(numbers: Sequence[int], said: str, roles: Collection[str]) -> str | None:
     """Return what a run of numbers counts. `said` is what its headers call it, if anything."""
-    first, count = numbers[0], len(numbers)
-    if count < _FEWEST or list(numbers) != list(range(first, first + count)):
+    first, count = min(numbers), len(numbers)
+    if count < _FEWEST or sorted(numbers) != list(range(first, first + count)):
         return None
     days = {"date", "day", "day_of_year", "time"} & {*roles}
     if (

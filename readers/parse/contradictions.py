@@ -16,7 +16,8 @@ _RISING = ("temp_min", "temp_mean", "temp_max")
 _MOST_ROWS = 0.8
 _WIDEST_RANGE = 30  # °C; no climate's usual day spans more
 _DEW_ABOVE = 5  # °C
-_MANY_RIVALS = 0.1  # of a table's rows
+_MANY_RIVALS = 0.1  # of a table's periods
+_CROWDED = 3  # rows for each period
 _CLOCK = r"(?i)^(([01]?\d|2[0-4])([:h]?[0-5]\d(:\d\d)?|h)?) ?(z|utc|[ap]m)?$"
 
 
@@ -69,9 +70,14 @@ def _check_system(rows: pl.DataFrame, columns: Sequence[Column]) -> None:
                 )
 
 
-def are_many(rivals: int, rows: int) -> bool:
-    """Return whether so many rows contradict an earlier one that the table is not understood."""
-    return rivals > 1 + _MANY_RIVALS * rows
+def are_many(rivals: int, rows: int, periods: int, layout: Layout) -> bool:
+    """Return whether so many rows contradict an earlier one that the table is not understood.
+
+    Dry hours agree with each other, so few rivals are enough where periods have many rows.
+    """
+    expected = periods * (len(layout.measures) if layout.stacked else 1)
+    crowded = not layout.stacked and rows > _CROWDED * expected
+    return rivals > (0 if crowded else 1 + _MANY_RIVALS * expected)
 
 
 def competition(

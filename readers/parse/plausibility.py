@@ -60,7 +60,7 @@ def check(
     rows: pl.DataFrame, column: Column, resolution: Resolution, sites: Mapping[str, Site]
 ) -> None:
     """Refuse a column whose values, as written, are not in its unit, or which needs a unit."""
-    rows = rows.drop_nulls(column.role)
+    rows = rows.select("station", "period", "^seconds$", column.role).drop_nulls(column.role)
     rows = rows.sample(_SAMPLE, seed=0) if rows.height > _SAMPLE else rows
     if column.role == "sunshine" or MEASURES[column.role].family == "irradiation":
         rows = rows.filter(pl.col(column.role) > 0)

@@ -12,6 +12,11 @@ DITTO_MARKS = (DITTO, '"', "''", "„", "”", "do.", "idem")
 _BLOCK_ROWS = 500_000
 
 
+def _plain(elements: pl.Series) -> pl.Series:
+    """Return names of elements without the case and punctuation in which their spellings differ."""
+    return elements.str.normalize("NFKC").str.to_lowercase().str.replace_all(r"[\s_*]|\.$", "")
+
+
 @dataclass(frozen=True)
 class Spread:
     """A column of a wide table, whose header gives a day, a month or a station."""
@@ -59,8 +64,8 @@ class Reshaping:
             for block in self._blocks(after, sorted(self.long.values())):
                 whole = block if self.spread else block.filter(pl.col("problem").is_null())
                 names.extend(self._element(whole).unique(maintain_order=True))
-        first = {name.lower(): name for name in reversed(names) if name}
-        return [name for name in dict.fromkeys(names) if name and first[name.lower()] == name]
+        named = pl.Series([name for name in names if name], dtype=pl.String)
+        return named.filter(_plain(named).is_first_distinct()).to_list()
 
     def _blocks(self, after: int, wanted: Sequence[int]) -> Iterator[pl.DataFrame]:
         """Yield the grid's blocks, with cells that repeat the one above written out."""
@@ -112,13 +117,14 @@ class Reshaping:
 
     @staticmethod
     def _by_element(rows: pl.DataFrame, taken: Mapping[int, str]) -> pl.DataFrame:
-        element = pl.col("element").str.to_lowercase()
-        wanted = element.is_in([name.lower() for name in taken.values()])
+        keys = _plain(pl.Series(taken.values(), dtype=pl.String))
+        rows, element = rows.with_columns(_plain(rows["element"])), pl.col("element")
+        wanted = element.is_in(keys.implode())
         unnamed = pl.when(element == "").then(pl.lit("it names no element"))
         rows = rows.with_columns(problem=pl.coalesce("problem", unnamed))
         values = (
-            pl.when(element.is_in([name.lower(), ""])).then("value").alias(str(index))
-            for index, name in taken.items()
+            pl.when(element.is_in([key, ""])).then("value").alias(str(index))
+            for index, key in zip(taken, keys, strict=True)
         )
         lost = pl.col("problem").is_not_null() & ((element == "") | ("beyond" not in rows))
         kept = rows.filter(wanted | lost)

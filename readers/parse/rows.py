@@ -159,6 +159,8 @@ class RowReader:
             beyond, dated = pl.col("beyond"), pl.col("period").is_not_null()
             whole = (beyond.any() & dated.any() & ~(beyond & dated).any()).over("line")
             rows = rows.with_columns(problem=pl.when(~whole).then("problem"))
+        if self.layout.stacked:  # a wide table's last row may sum up its stations
+            rows = rows.remove(pl.col("station").str.contains(TOTAL + r"\W*$"))
         unfit = rows.select(pl.col("station").unique()).filter(
             id_problem(pl.col("station")).is_not_null()
         )

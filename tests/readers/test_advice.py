@@ -116,6 +116,12 @@ def test_rows_that_compete_are_refused_with_the_column_that_parts_them(take, hea
     assert (taken.rows.height, next(iter(taken["temp_mean"]))) == (6, first)
 
 
+def test_hours_that_mostly_agree_still_make_no_day(take):
+    rows = "".join(f"A,2021-06-01,{hour},{int(hour == 5)}\n" for hour in range(1, 25))
+    with pytest.raises(HeliofitError, match="'slot=hour'"):
+        take(f"station,date,slot,rain\n{rows}")
+
+
 def test_a_pattern_for_the_date_leaves_the_time_alone_and_no_year_in_the_future(take):
     content = "date,time,temp\n30/11/58,1:00,4\n30/11/58,2:00,5\n30/11/58,3:00,5\n"
     taken = take(content, station="A", timezone="UTC", date_format="%d/%m/%y")

@@ -27,7 +27,7 @@ MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", 
     [
         (
             "station,date,element,value,flag\nA,2021-06-01,TMAX,25,\nA,2021-06-01,SUNSHINE,7.5,x\n"
-            "A,2021-06-02,WDIR,270,\nA,2021-06-02,sunshine,8.5,\n",
+            "A,2021-06-02,WDIR,270,\nA,2021-06-02,sunshine.,8.5,\n",
             {},
         ),
         (
@@ -99,6 +99,12 @@ def test_each_element_becomes_its_own_variable(take, content, options):
             {"station": "A"},
         ),
         (line("id,month", [f"D{d}" for d in DAYS]) + line("A,2021-02", SHORT, ",,"), {}),
+        (
+            "February 2021\n"
+            + line("station", range(28, 0, -1))
+            + "".join(line(name, SHORT[::-1]) for name in ("A", "Mean")),
+            {},
+        ),
         (line("station,date", DAYS) + line("A,Feb 2021", SHORT, ",,"), {}),
         ("Bulan : Februari 2021\n" + line("Stasiun", range(1, 29)) + line("A", SHORT), {}),
         ("Station: A\nYear: 2021\n" + line("", DAYS) + line("Feb", SHORT, ",,"), {}),
@@ -184,6 +190,7 @@ def test_a_value_on_30_february_is_set_aside(take):
         ("Hoja1", ["Resumen de febrero de 2021"]),
         ("Feb", ["Jahr:|2021"]),
         ("2021-02", []),
+        ("Data", ["Mois|2021-02-01"]),
         ("fév_2021", ["Altitude: 1950 m"]),
         ("Data", ["Month/Year: 02/2021", "Printed on 2022-03-04"]),
     ],

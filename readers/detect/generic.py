@@ -246,8 +246,7 @@ def duplicate_role_error(one: Column, other: Column) -> HeliofitError:
 
 def no_table(grid: Grid, options: Options, needs: str) -> NoTableError:
     """Return the error for a grid with no fitting header, which shows the likeliest one."""
-    headers = list(_headers(grid))
-    best = max(headers, key=lambda header: len(header.roles(options.columns)), default=None)
+    best = max(_headers(grid), key=lambda header: len(header.roles(options.columns)), default=None)
     if best is None:
         return NoTableError(
             f"No header names {needs}. Add a row of column names, or name columns by their "

@@ -8,12 +8,13 @@ import polars as pl
 from ...solar.errors import HeliofitError
 from ...solar.variables import BITS, MEASURES, Resolution
 from ..detect import vocabulary
-from ..detect.headers import PERIOD_ROLES, POSITION
+from ..detect.headers import POSITION
 from ..detect.layout import Column, Layout
 from ..formats.decoding import ENCODING_ADVICE, UNDECODED
 from ..formats.grid import Grid
-from ..options import DAY, HOUR, Options
+from ..options import HOUR, Options
 from ..station_names import StationNames
+from . import missing_codes, other_lines
 from .numbers import NumberReader
 from .periods import PeriodReader, as_text
 
@@ -22,11 +23,8 @@ REJECTED = pl.Schema(
 )
 MOST_KEPT_REJECTIONS = 100_000
 TOTAL = rf"(?i)^\W*{vocabulary.TOTALS}\b"
-_SUMMARY = rf"(?i)^\W*{vocabulary.SUMMARIES}\b"
 
 _LONGEST_ID, _SHORTENED = 100, pl.col("content").str.head(1000)
-_MISSING_CODES = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -99999, -32768)
-_HIGH_CODES = (999.9, 8888, 9999, 9999.9, 99999, 32767)
 
 
 def ids(cells: pl.Series, *, numeric: bool = False) -> pl.Series:
@@ -67,7 +65,7 @@ class RowReader:
 
     def __init__(self, grid: Grid, layout: Layout, options: Options, station: str | None) -> None:
         self.grid, self.layout, self._station = grid, layout, station
-        self._codes = _numbers_among(options.missing)
+        self._codes = missing_codes.numbers_among(options.missing)
         self._periods = PeriodReader(layout, options, typed=grid.kind == "workbook")
         self._numbers = NumberReader(options.decimal, options.missing)
         self._numeric = [c for c in layout.columns if c.role in (*MEASURES, *POSITION)]
@@ -199,31 +197,17 @@ class RowReader:
         written = pl.col("written").cast(pl.String).str.strip_chars().fill_null("")
         rows = rows.filter(
             pl.col("period").is_not_null() | ~content.str.contains(r"^([\W_]*$|\s*#)"),
-            ~self._is_header(rows),
+            ~other_lines.repeated_headers(rows, self.grid, self.layout),
         )
-        values = (self._without_codes(rows[c.role], c, count=False) for c in self.layout.measures)
-        has_numbers = pl.any_horizontal(False, *(v.is_finite().fill_null(False) for v in values))
-        rows = rows.with_columns(has_numbers=has_numbers)
-        has_numbers = pl.col("has_numbers")
-        parts = [
-            pl.col(str(c.index)).cast(pl.String).str.strip_chars().fill_null("")
-            for c in self.layout.columns
-            if c.role in PERIOD_ROLES
-        ]
-        day = self.layout.column("day")
-        no_day = (
-            ~pl.col(str(day.index)).cast(pl.String).str.contains(r"\d") if day else pl.lit(False)
-        )
-        labelled = pl.any_horizontal(False, *(part.str.contains(_SUMMARY) for part in parts))
-        undated = pl.col("period").is_null() & (
-            ~written.str.contains(r"^\d") | no_day.fill_null(True) | labelled
-        )
-        summary = content.str.contains(_SUMMARY) | labelled
-        below = pl.col("line") > pl.lit(last_dated, pl.Int64)
-        footer = (undated & (summary | (~has_numbers & below))).fill_null(False)
+        values = (self._without_codes(rows, column)[0] for column in self.layout.measures)
+        finite = (column.is_finite().fill_null(False) for column in values)
+        rows = rows.with_columns(has_numbers=pl.any_horizontal(False, *finite))
+        footer = other_lines.is_footer(self.layout, written, last_dated)
         self.counts["footer"] += rows.filter(footer)["line"].n_unique()
         if self.layout.stacked or self.layout.dated_above:  # a form has room for 30 February
-            footer |= ~has_numbers & pl.col("problem").is_null() & pl.col("period").is_null()
+            footer |= (
+                ~pl.col("has_numbers") & pl.col("problem").is_null() & pl.col("period").is_null()
+            )
         trouble = pl.col("trouble").fill_null("is not a valid date or time")
         no_period = pl.when(written == "").then(pl.lit("it has no date"))
         reason = pl.coalesce(
@@ -235,31 +219,6 @@ class RowReader:
         )
         rows = rows.filter(~footer).with_columns(reason=reason)
         self.reject(rows.unique(["line", "reason"], keep="first", maintain_order=True))
-
-    def _is_header(self, rows: pl.DataFrame) -> pl.Series:
-        """Return which rows repeat the header, as in files that were joined end to end."""
-        layout = self.layout
-        own = [r.text for r in self.grid.head if r.line <= layout.after][-3:]
-        text = rows["content"].str.replace_all(r"[\W_]", "")
-        same = text.is_in(pl.Series(own, dtype=pl.String).str.replace_all(r"[\W_]", "").implode())
-        names = [c.header for c in layout.columns]
-        known = (
-            pl.col(str(c.index)).cast(pl.String).str.strip_chars().is_in(names)
-            for c in layout.columns
-        )
-        titles = rows.select(
-            pl.sum_horizontal(known) > (0 if layout.stacked or layout.dated_above else 1)
-        ).to_series()
-        # Where the preamble names the station, a repeated header may belong to another.
-        by_preamble = not layout.column("station") and any(p.station for p in layout.places)
-        titles &= rows["period"].is_null()
-        other = titles if by_preamble or layout.dated_above else titles & ~same
-        if other.any():
-            raise HeliofitError(
-                f"Another table starts on line {rows.filter(other)['line'][0]}, with other columns "
-                "or for another station or month. Save each table as a file of its own."
-            )
-        return same & rows["period"].is_null()
 
     def _note_places(self, rows: pl.DataFrame) -> None:
         given = [
@@ -279,11 +238,13 @@ class RowReader:
             for c in self.layout.measures
             if c.flag
         ]
+        values = [self._without_codes(rows, column) for column in self._numeric]
+        self.counts["coded"] += 0 if self.layout.network else sum(count for _, count in values)
         return rows.select(
             "line",
             "station",
             "period",
-            *(self._without_codes(rows[c.role], c) for c in self._numeric),
+            *(column for column, _ in values),
             *(
                 [pl.sum_horizontal(agency_flags).cast(pl.Int32).alias("agency_flags")]
                 if agency_flags
@@ -291,35 +252,6 @@ class RowReader:
             ),
         )
 
-    def _without_codes(self, values: pl.Series, column: Column, *, count: bool = True) -> pl.Series:
-        codes = [*self.layout.missing, *self._codes]
-        if not self.layout.network:
-            codes += _impossible_codes(column, self.resolution)
-        low, high = values.min(), values.max()
-        if isinstance(low, float) and isinstance(high, float):
-            codes = [float(code) for code in codes if low <= code <= high]
-            if codes and (found := values.is_in(codes)).any():
-                self.counts["coded"] += int(found.sum()) if count and not self.layout.network else 0
-                values = values.set(found.fill_null(False), None)
-        for written, meant in column.codes:
-            values = values.set(values.eq_missing(written), meant)
-        return values
-
-
-def _numbers_among(codes: tuple[str, ...]) -> list[float]:
-    text = pl.Series(codes, dtype=pl.String).str.replace(",", ".")
-    return text.cast(pl.Float64, strict=False).drop_nulls().to_list()
-
-
-def _impossible_codes(column: Column, resolution: Resolution) -> list[float]:
-    """Return the usual codes for a missing value, except those that the column could hold."""
-    unit = column.unit
-    if unit is None or column.role in POSITION:
-        return [-999, -999.9, -9999]
-    variable = MEASURES[column.role]
-    low, high = variable.plausible or variable.limits[:2]
-    scale = unit.factor * (DAY if resolution != "hourly" else HOUR) ** unit.rate
-    scale /= 31 if unit.monthly_total else 1
-    return [
-        c for c in (*_MISSING_CODES, *_HIGH_CODES) if not low <= c * scale + unit.offset <= high
-    ]
+    def _without_codes(self, rows: pl.DataFrame, column: Column) -> tuple[pl.Series, int]:
+        values = rows[column.role]
+        return missing_codes.removed(values, column, self.layout, self.resolution, self._codes)

@@ -19,6 +19,7 @@ from threadpoolctl import threadpool_limits
 from heliofit.jobs.data import series
 from heliofit.solar.daily import catalogue
 from heliofit.solar.daily.model import Model, in_season
+from heliofit.solar.daily.on_world import ON_WORLD
 from heliofit.solar.daily.table import Table
 from heliofit.solar.fitting import selection
 from heliofit.solar.fitting.candidates import Fit, fit_models
@@ -90,7 +91,9 @@ def main(count: int) -> None:
     for record in series.split(days, sites).values():
         start = time.process_time()
         training = Training(record.table(), windows=Windows())
-        outcome = fit_models(catalogue.MODELS.values(), training)
+        # statsmodels has no peer for the models on the world model.
+        models = [model for model in catalogue.MODELS.values() if model not in ON_WORLD]
+        outcome = fit_models(models, training)
         selection.choose(outcome.candidates, training.table[RADIATION], {}, 0.01)
         middle = time.process_time()
         training = Training(record.table(), windows=Windows())

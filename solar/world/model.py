@@ -63,6 +63,7 @@ _THINNER_AIR = 3e-5  # H/H0 rises by this share with each metre of altitude
 _USUAL_ALTITUDE = 300.0  # m, where none is known
 _WIDER_PER_RANGE, _WIDEST = 5.0, 2.0  # a tenth of the seen range beyond it widens by a half
 _LEVEL_ERROR = 0.05  # of a monthly mean: the part that training, on known stations, understates
+_SATELLITE_MONTHS = 0.5  # of its daily scatter is taken to stay in a monthly mean
 _SATELLITE_CORRELATION = 0.25  # of its error with that of an estimate from the ground
 
 
@@ -181,6 +182,7 @@ class World:
         """The mean of the two that has the least variance."""
         above = np.clip(self.days["satellite"], DARKEST, CLEAREST)
         scatter = np.interp(above, SATELLITE_LEVELS, self.weights.satellite_scatter)
+        scatter *= _SATELLITE_MONTHS if self.days.monthly else 1
         one, two = ground.scatter**2, scatter**2
         shared = _SATELLITE_CORRELATION * ground.scatter * scatter
         share = np.clip((one - shared) / (one + two - 2 * shared), 0, 1)

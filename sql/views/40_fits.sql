@@ -127,8 +127,11 @@ select
         )
     )::integer as priority,
     t.model, fit_id, fit_ids[2] as winter_fit_id,
-    case when fit_id is null then 'published' when pooled_from is null then 'station' else 'pooled' end
-        as basis,
+    case
+        when fit_id is null then if(t.model = 'world', 'world', 'published')
+        when pooled_from is null then 'station'
+        else 'pooled'
+    end as basis,
     period_start, period_end, training_window, held_out_rmse, decision, reason
 from ranked as t
 left join kept.fits as f on f.fit_id = t.fit_ids[1] and f.station = t.station;

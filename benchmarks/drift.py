@@ -1,107 +1,185 @@
-"""How often and how soon drift is found, with faults planted in the real records.
+"""How well drift is found on real networks, with sunshine recorders and without.
 
 Usage: python benchmarks/drift.py
 
-Each trial plants one fault at one station, eight years into its record, and runs the drift job's
-own expectations and scan, with the neighbours untouched. Onsets move through the seasons.
+It runs the drift job's own functions on unchecked records. First it plants one fault at a time at
+steady stations, with the neighbours untouched. Then it scores the events at stations that have a
+second pyranometer close by, which the functions are not shown.
 """
 
-from collections.abc import Iterator
-from datetime import date, timedelta
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import replace
+from datetime import date
 
 import numpy as np
+import pandas as pd
 import polars as pl
-from common import real_records, show
+from common import RECORDS, real_records, show
 from threadpoolctl import threadpool_limits
 
 from heliofit.jobs.data import register, series
-from heliofit.jobs.drift import expectations, scan
-from heliofit.jobs.drift.stored_events import day_number
+from heliofit.jobs.drift import evidence
+from heliofit.jobs.drift.days import as_date, day_number
 from heliofit.jobs.settings.drift import DriftSettings
-from heliofit.solar.drift.events import Rules
+from heliofit.solar import geometry
+from heliofit.solar.drift import dekads, sensor, witnesses
+from heliofit.solar.drift.events import Event
+from heliofit.solar.drift.levels import Rules
 from heliofit.solar.site import Site
 
-ONSETS = [date(2010, 1, 15) + timedelta(days=274 * step + 30 * (step // 4)) for step in range(9)]
-FAULTS = [
-    *((f"{size}% step", "global_radiation", size / 100, False, 365) for size in (3, 5, 8, 15)),
-    *((f"{size}% a year ramp", "global_radiation", size / 100, True, 1460) for size in (2, 4)),
-    *((f"sunshine {size}% low", "sunshine", size / 100, False, 365) for size in (15, 30)),
-]
-"""Name, variable, size, whether it is a ramp, and the days for which it is watched."""
+RULES, SETTINGS = Rules(), DriftSettings()
+STEPS = (0.05, 0.08, 0.12, 0.2)
+WATCHED_DAYS = (30, 60, 120, 365)
+Gain = Callable[[np.ndarray], np.ndarray]
 
 
 class Network:
-    def __init__(self) -> None:
-        stations, self.days = real_records(2000, 2023)
-        known = stations.filter(pl.col("station").is_in(self.days["station"].implode()))
-        self.sites = {row[0]: Site(*row[2:]) for row in known.iter_rows()}
-        settings = DriftSettings()
-        self.around = register.nearest(
-            self.sites, self.sites, settings.neighbours, settings.radius_km
-        )
-        self.expected = {
-            name: self.expect(name, self.days.filter(station=name)) for name in self.sites
-        }
+    """Stations' days with their expectations, which no planted fault changes."""
 
-    def expect(self, name: str, days: pl.DataFrame) -> pl.DataFrame:
-        return expectations.work_out(series.split(days, {name: self.sites[name]}))
+    def __init__(self, stations: pl.DataFrame, days: pl.DataFrame) -> None:
+        places = stations.select("station", "latitude", "longitude", "altitude")
+        known = set(days["station"])
+        self.sites = {name: Site(*place) for name, *place in places.rows() if name in known}
+        whole = evidence.Window(0, day_number(date(2100, 1, 1)))
+        records = series.split(days.sort("station", "date"), self.sites)
+        self.days = {name: evidence.days_of(record, whole) for name, record in records.items()}
+        self.around = register.nearest(self.sites, self.sites, 20, SETTINGS.radius_km)
+        self._testimony: dict[tuple[str, int, int], sensor.Sensor | None] = {}
 
-    def events(self, name: str, own: pl.DataFrame) -> list[scan.Found]:
-        others = [other for other, _ in self.around[name]]
-        watch = scan.Watch(name, 0, day_number(own["date"].max()), others, [])
-        rows = pl.concat([own, *(self.expected[other] for other in others)])
-        return scan.scan_batch(scan.Batch([watch], rows, Rules())).found[name]
+    def part(self, name: str, first: int, last: int) -> witnesses.Days:
+        rows = slice(*np.searchsorted(self.days[name].day, [first, dekads.last_counted(last) + 1]))
+        return witnesses.Days(*(column[rows] for column in vars(self.days[name]).values()))
+
+    def events(
+        self,
+        name: str,
+        first: int,
+        last: int,
+        gain: Gain = np.ones_like,
+        unseen: Collection[str] = (),
+    ) -> list[Event]:
+        """The events at a station, as they stand on the day `last` of a feed."""
+        days = self.part(name, first, last)
+        days = replace(days, measured=days.measured * gain(days.day))
+        if not (own := sensor.by_own_witnesses(witnesses.summarise(days), RULES)):
+            return []
+        others = [other for other, _ in self.around[name] if other not in unseen]
+        keys = [(other, first, last) for other in others[: SETTINGS.neighbours]]
+        for key in (key for key in keys if key not in self._testimony):
+            self._testimony[key] = sensor.by_own_witnesses(
+                witnesses.summarise(self.part(*key)), RULES
+            )
+        around = [other.testimony for key in keys if (other := self._testimony[key])]
+        found = sensor.assess(own, sensor.with_neighbours(own, around, RULES), RULES)
+        return sensor.finish(found, days, int(days.day[0]), last)[0]
+
+    def radiation(self, name: str) -> pd.DataFrame:
+        """A station's `measured` radiation and its `clearness` on every day of its record."""
+        days = self.days[name]
+        dates = days.day.astype("datetime64[D]")
+        h0 = geometry.extraterrestrial(self.sites[name].latitude, geometry.day_of_year(dates))
+        table = pd.DataFrame({"measured": days.measured, "clearness": days.measured / h0}, dates)
+        return table[table.measured > 0.3].asfreq("D")
+
+    def is_steady(self, name: str, year: int) -> bool:
+        """Whether the brightest days of the years around this one agree within 4%."""
+        clearness = self.radiation(name).clearness.dropna().loc[str(year - 2) : str(year + 1)]
+        years = clearness.groupby(clearness.index.year)
+        bright = years.quantile(0.95)
+        return (years.size() >= 300).sum() == 4 and bright.max() < 1.04 * bright.min()
 
 
-def trials(network: Network) -> Iterator[dict[str, object]]:
-    for name in network.sites:
-        for number, onset in enumerate(ONSETS):
-            for fault, variable, size, ramp, watched in FAULTS:
-                span = onset - timedelta(days=8 * 365), onset + timedelta(days=watched - 1)
-                days = network.days.filter(pl.col("date").is_between(*span), station=name)
-                age = (pl.col("date") - onset).dt.total_days()
-                whole = days.drop_nulls(["global_radiation", "sunshine"])
-                if whole.height < 6 * 365 or whole.filter(age >= 0).height < 0.9 * watched:
-                    continue
-                sign = -1 if variable == "sunshine" else (-1) ** number
-                gain = 1 + sign * size * (age.clip(0) / 365 if ramp else age >= 0)
-                own = network.expect(name, days.with_columns(pl.col(variable) * gain))
-                shows = -sign if variable == "sunshine" else sign
-                start = day_number(onset)
-                hits = [
-                    found
-                    for found in network.events(name, own)
-                    if found.event.detected >= start and found.event.shift * shows > 0
-                ]
-                yield {
-                    "fault": fault,
-                    "dark": onset.month in (10, 11, 12, 1),
-                    "delay": hits[0].event.detected - start if hits else None,
-                    "suspect": hits[0].suspect if hits else None,
-                    "culprit": "sunshine_recorder" if variable == "sunshine" else "pyranometer",
-                }
+def planted(network: Network, year: int) -> Iterator[dict[str, object]]:
+    """Whether each step is found, with the right sign and within 45 days of its onset."""
+    steady = [
+        name
+        for name in network.sites
+        if len(network.days[name].day) and network.is_steady(name, year)
+    ]
+    for number, name in enumerate(steady):
+        for month in (2, 5, 8, 11):
+            onset, sign = day_number(date(year, month, 13)), (-1) ** (number + month)
+            for size in STEPS:
+                found = {}
+                for days in WATCHED_DAYS:
+                    events = network.events(
+                        name,
+                        onset - 6 * 365,
+                        onset + days - 1,
+                        lambda day, step=sign * size, onset=onset: 1 + step * (day >= onset),
+                    )
+                    hits = (abs(e.onset - onset) <= 45 and e.shift * sign > 0 for e in events)
+                    found[f"in {days} days"] = any(hits)
+                yield {"step": size, **found}
+
+
+def _anomaly(values: pd.Series) -> pd.Series:
+    return values - values.groupby(values.index.month).transform("median")
+
+
+def twin_labels(one: pd.DataFrame, other: pd.DataFrame) -> pd.Series:
+    """`sound` or `faulty` on the days of one pyranometer that its twin can vouch for.
+
+    Both are sound while they agree within 3% for a quarter. Where they differ by 10% for two
+    months, the one whose brightest days moved is faulty.
+    """
+    ratio = _anomaly(np.log(one.measured / other.measured))
+    gap = ratio.rolling(31, center=True, min_periods=20).median().abs()
+    agree = (gap.rolling(91, center=True, min_periods=80).max() < 0.03) & ratio.notna()
+    labels = pd.Series("sound", gap.index).where(agree)
+    bright = [
+        _anomaly(np.log(twin.clearness.rolling(31, center=True, min_periods=15).quantile(0.9)))
+        for twin in (one, other)
+    ]
+    for _, span in gap[gap > 0.1].groupby((~(gap > 0.1)).cumsum()):
+        own, theirs = (abs(values.reindex(span.index).median()) for values in bright)
+        if len(span) >= 60 and own > max(0.07, 2 * theirs):
+            labels[span.index] = "faulty"
+    return labels.reindex(one.dropna().index)
+
+
+def twins(network: Network) -> dict[str, float]:
+    """The shares of faulty and sound days that lie in events, and false events a sound year."""
+    rows, false = [], 0
+    for name, near in network.around.items():
+        if not near or near[0][1] > 30 or network.around[twin := near[0][0]][0][0] != name:
+            continue
+        one, other = network.radiation(name), network.radiation(twin)
+        ratio = np.log(one.measured / other.measured).dropna()
+        if len(ratio) < 3000 or (ratio - ratio.median()).abs().median() > 0.06:
+            continue
+        days = twin_labels(one, other).to_frame("label").assign(marked=False)
+        last = int(network.days[name].day[-1])
+        for event in network.events(name, 0, last, unseen=[twin]):
+            if event.status != "new_normal":
+                span = slice(str(as_date(event.onset)), str(as_date(event.ended or last)))
+                days.loc[span, "marked"] = True
+                false += (days.label[span] == "sound").mean() > 0.5
+        rows.append(days)
+    marked = pd.concat(rows).groupby("label").marked
+    years = marked.size()["sound"] / 365.25
+    return {"stations": len(rows), **marked.mean().to_dict(), "false events a year": false / years}
 
 
 def main() -> None:
-    network = Network()
-    delay, suspect = pl.col("delay"), pl.col("suspect")
-    soon = (delay < 90).fill_null(False)
-    show(
-        pl.DataFrame(trials(network), infer_schema_length=None)
-        .group_by("fault", maintain_order=True)
-        .agg(
-            trials=pl.len(),
-            found=delay.is_not_null().mean(),
-            in_90_days=soon.mean(),
-            from_feb_to_sep=soon.filter(~pl.col("dark")).mean(),
-            median_delay=delay.median(),
-            suspect_right=(suspect == pl.col("culprit")).mean(),
-            unknown=(suspect == "unknown").mean(),
-        )
-    )
-    events = sum(len(network.events(name, own)) for name, own in network.expected.items())
-    years = np.sum([own.height / 365.25 - 1 for own in network.expected.values()])
-    print(f"With nothing planted: {events} events in {years:.0f} station-years")
+    tidy = real_records(2000, 2023)
+    stations = pl.read_csv(RECORDS / "world/stations.csv")
+    days = pl.read_parquet(RECORDS / "world/daily.parquet").drop("sunshine")
+    days = days.filter(pl.col("date").dt.year() >= 2000)
+    brazilian = pl.col("station").str.starts_with("inmet")
+    american = Network(stations, days.remove(brazilian))
+    for title, network, year in (
+        ("Europe and Korea, with sunshine", Network(*tidy), 2017),
+        ("North America, without", american, 2013),
+        ("Brazil, without", Network(stations, days.filter(brazilian)), 2022),
+    ):
+        measuring = {name: days.day for name, days in network.days.items() if len(days.day)}
+        count = sum(len(network.events(name, 0, int(day[-1]))) for name, day in measuring.items())
+        years = sum(map(len, measuring.values())) / 365.25
+        print(f"{title}: {count} events in {years:.0f} station-years, with nothing planted")
+        trials = pl.DataFrame(planted(network, year)).group_by("step", maintain_order=True)
+        show(trials.agg(pl.len().alias("trials"), pl.all().mean()))
+    show(pl.DataFrame(twins(american)))
 
 
 if __name__ == "__main__":

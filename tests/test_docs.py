@@ -53,7 +53,7 @@ def test_the_demo_finds_what_was_planted_and_ignores_the_users_setup(demo_run):
         "estimated",
         "silent",
     ]
-    assert states["Taiz"] == "sound"
+    assert states["Taiz"] == "unwatched"  # it has only monthly means
     (event,) = heliofit.drift_events().rows(named=True)
     assert abs(event["onset"] - network.DRIFT_ONSET).days <= 3
     assert event["shift_percent"] == pytest.approx(100 * (network.DRIFT_FACTOR - 1), abs=2)

@@ -1,101 +1,163 @@
-"""The drift job: holds new measurements against expectations, and keeps the events."""
+"""The drift job: brings the evidence up to date, and judges the stations that it bears on."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from datetime import date
 
 import polars as pl
 
-from ...quality.day_grid import Nearby
-from ...solar.drift.events import Rules
+from ...solar.drift import expectations, sensor
+from ...solar.drift.events import Event
+from ...solar.drift.levels import Rules
 from ...solar.site import Site
-from ...sql.store import query
+from ...sql.store import Store
 from .. import incremental, workers
 from ..data import register, spans
-from ..incremental import Dependencies, Step
+from ..incremental import Dependencies, Driver, Step
 from ..runs import Context, Run, counted
-from . import expectations, scan
-from .stored_events import EventWriter, day_number, read_events, reopen
+from . import evidence, judging, treatment
+from .days import as_date, day_number
+from .judging import Decisions
+from .stored_events import EventWriter, StoredEvent, read_events
 
-_STEP = Step("drift", {"daily": ("load", "undo", "station", "check", "override")})
-_SCANNED_AT_ONCE = 4  # batches' worth of stations, so that few neighbours are read twice
-_EARLIEST = -700_000  # a day number before any record
+_EVIDENCE = Step("drift", {"daily": ("load", "undo", "station", "check", "override")})
+_EVENTS = Step("drift_events", {})
+"""It reads no days. All that it rests on is in its conditions."""
+_JUDGED_AT_ONCE = 4  # batches' worth of stations, so that few neighbours are judged twice
+
+
+@dataclass(frozen=True)
+class _Network:
+    """The stations that have a position and daily radiation."""
+
+    sites: dict[str, Site]
+    first: dict[str, date]
+    """Each one's first day with radiation."""
+    newest: dict[str, date]
 
 
 def drift(context: Context, *, force: bool = False) -> Run:
-    """Look for drift where days have changed or, with `force`, in every whole record."""
-    store, settings = context.store, context.settings.drift
+    """Judge the pyranometers whose evidence has changed or, with `force`, all of them anew."""
     with incremental.drive(context, "drift") as driver:
-        measuring = spans.extents(store, "daily").filter("radiation")["station"].to_list()
-        sites = register.sites(store, measuring)
-        around = register.nearest(sites, sites, settings.neighbours, settings.radius_km)
-        stations = {name: Dependencies((settings, sites[name]), around[name]) for name in sites}
-        pending = driver.pending(_STEP, stations, forced=sites if force else ())
-        pending = spans.among(pending, list(sites))
-        if pending.is_empty():
-            driver.run.summary = "No new days to look at."
-            return driver.run
-        run, own = driver.start(), _first_days(pending.filter("own"))
-        expectations.update(context, run, {name: sites[name] for name in own}, own)
-        changed = {n: day for n, day in _first_days(pending).items() if n not in run.failures}
-        book = _scan(context, run, sites, around, changed)
-        book.write()
-        run.summary = _summary(context, book, pending["station"].n_unique())
-    return run
-
-
-def _first_days(pending: pl.DataFrame) -> dict[str, date]:
-    return dict(pending.group_by("station").agg(pl.min("first_date")).sort("station").iter_rows())
-
-
-def _scan(
-    context: Context, run: Run, sites: dict[str, Site], around: Nearby, changed: dict[str, date]
-) -> EventWriter:
-    store, settings = context.store, context.settings.drift
-    rules = Rules(settings.threshold, settings.least_shift_percent / 100, settings.new_normal_days)
-    ends = store.read("select station, last_day from kept.record_ends").drop_nulls()
-    newest = dict(ends.iter_rows())
-    cases, book = read_events(store), EventWriter(store, run)
-    # A day's expectation looks at the day after it.
-    plans = {name: reopen(cases[name], day_number(day) - 1) for name, day in changed.items()}
-
-    def batch(names: Sequence[str]) -> scan.ScanBatch:
-        watches = [
-            scan.Watch(
-                name,
-                plans[name][0],
-                day_number(newest.get(name, date.min)),
-                [neighbour for neighbour, _ in around[name]],
-                plans[name][1],
-            )
-            for name in names
-        ]
-        first = scan.first_days(watches)
-        wanted = pl.DataFrame({"station": list(first), "first_date": list(first.values())})
-        wanted = wanted.with_columns(pl.col("first_date").clip(_EARLIEST).cast(pl.Date))
-        rows = store.read(
-            query("drift/expectations_since"), wanted=wanted, earliest=wanted["first_date"].min()
+        ends = context.store.read(
+            "select station, first_measured, last_day from kept.record_ends"
+            " where measured_days > 0 and last_day is not null"
         )
-        return scan.ScanBatch(watches, register.in_order(rows, "date"), rules)
+        sites = register.sites(context.store, ends["station"].to_list())
+        network = _Network(sites, dict(ends[:, :2].rows()), dict(ends[:, ::2].rows()))
+        waiting = _update_evidence(context, driver, network, force)
+        driver.run.summary = _update_events(context, driver, network) or (
+            "No new evidence yet: new days count from every fifth of the month."
+            if waiting
+            else "No new days to look at."
+        )
+    return driver.run
 
-    groups = workers.batches(context, register.by_place(list(changed), sites), _SCANNED_AT_ONCE)
-    tasks = map(batch, groups)
-    for result in workers.map_batches(context, "Scanning", scan.scan_batch, tasks, len(groups)):
+
+def _update_evidence(context: Context, driver: Driver, network: _Network, force: bool) -> bool:
+    """Redo the evidence of changed days. Returns whether any days had changed."""
+    sites = network.sites
+    stations = {name: Dependencies((expectations.VERSION, site)) for name, site in sites.items()}
+    pending = driver.pending(_EVIDENCE, stations, forced=sites if force else ())
+    changed = dict(pending.group_by("station").agg(pl.min("first_date")).sort("station").rows())
+    gone = {name: day_number(changed.pop(name)) for name in sorted(changed.keys() - sites.keys())}
+    due = evidence.windows(context.store, changed, network.newest)
+    if due or gone:
+        run = driver.start()
+        evidence.remove(context.store, gone)
+        evidence.update(context, run, sites, due)
+    return bool(changed)
+
+
+def _decisions(store: Store, stored: Mapping[str, Sequence[StoredEvent]]) -> dict[str, Decisions]:
+    log = store.read("select station, list(distinct date) from instrument_log group by station")
+    visits, found = dict(log.rows()), defaultdict[str, Decisions](Decisions)
+    for name in {*stored, *visits}:
+        resolved = (e.as_resolution() for e in stored.get(name, ()) if e.decided_by == "operator")
+        found[name] = Decisions(
+            tuple(resolved), tuple(sorted(map(day_number, visits.get(name, ()))))
+        )
+    return found
+
+
+def _update_events(context: Context, driver: Driver, network: _Network) -> str | None:
+    """Judge each station for which anything has changed, there or at a neighbour."""
+    store, settings, sites = context.store, context.settings.drift, network.sites
+    rules = Rules(settings.threshold, settings.least_shift_percent / 100, settings.new_normal_days)
+    stored, ends, chosen = read_events(store), evidence.ends(store), treatment.in_force(store)
+    decisions = _decisions(store, stored)
+    nearest = register.nearest(sites, sites, settings.neighbours, settings.radius_km)
+    around = {name: sorted(other for other, _ in near) for name, near in nearest.items()}
+    marks = {n: incremental.checksum((n, ends.get(n), decisions[n])) for n in sites}
+    stations = {
+        name: Dependencies((rules, chosen, [marks[n] for n in (name, *around[name])]))
+        for name in sites
+    }
+    due = [
+        n for n in spans.names(driver.pending(_EVENTS, stations)) if n not in driver.run.failures
+    ]
+    if not due:
+        return None if driver.run.run_id is None else "No station was judged."
+    run = driver.start()
+
+    def batch(names: Sequence[str]) -> judging.Batch:
+        heard = sorted({other for name in names for other in (name, *around[name])})
+        said = {name: decisions[name] for name in heard}
+        return judging.Batch(
+            {n: around[n] for n in names}, evidence.read(store, heard), said, rules
+        )
+
+    placed = register.by_place([name for name in due if name in sites], sites)
+    groups = workers.batches(context, placed, _JUDGED_AT_ONCE)
+    judged_to = dict(store.read("select station, judged_to from kept.sensors").rows())
+    found: dict[str, sensor.Assessment | None] = dict.fromkeys(set(due) - set(sites))
+    sensors = []
+    for result in workers.map_batches(
+        context, "Judging", judging.judge, map(batch, groups), len(groups)
+    ):
         run.failures.update(result.failures)
-        for station, found in result.found.items():
-            book.amend(station, plans[station][2], found)
-        for station, fault in result.repaired:
-            book.repair(station, fault)
-    return book
+        found |= result.assessments
+        sensors.append(result.sensors)
+    store.execute(
+        "delete from kept.sensors where station in (from done)", done=register.as_frame(found)
+    )
+    for rows in sensors:
+        store.insert("kept.sensors", rows)
+
+    writer, days = EventWriter(store, run), evidence.read_days(store, _windows(found))
+    for name, assessment in sorted(found.items()):
+        events: Sequence[Event] = ()
+        if assessment:
+            first = day_number(network.first[name])
+            events, repairs = sensor.finish(assessment, days.get(name), first, ends[name][0])
+            writer.end_resolved(stored[name], repairs)
+        seen = min(judged_to.get(name, date.min), network.newest.get(name, date.min))
+        writer.merge(name, stored[name], events, chosen, seen)
+    writer.write()
+    return _summary(store, writer, len(found))
 
 
-def _summary(context: Context, book: EventWriter, stations: int) -> str:
-    still_open = context.store.value("select count(*) from kept.drift_events where status = 'open'")
-    words = {"ended": "ended", "new_normal": "became the new normal", "withdrawn": "withdrawn"}
+def _windows(found: Mapping[str, sensor.Assessment | None]) -> pl.DataFrame:
+    """The spans of days from which the changes of level are dated."""
+    rows = [
+        (name, as_date(change.first), as_date(change.last))
+        for name, assessment in found.items()
+        for change in (assessment.changes if assessment else ())
+    ]
+    return pl.DataFrame(rows, spans.COLUMNS, orient="row")
+
+
+def _summary(store: Store, writer: EventWriter, stations: int) -> str:
+    still_open = store.value("select count(*) from kept.drift_events where status = 'open'")
+    counts, words = writer.counts, {"new_normal": "became the new normal"}
     parts = [
-        f"{counted(book.counts['new'], 'new event')} at {counted(stations, 'station')}",
-        *(f"{book.counts[key]:,} {text}" for key, text in words.items() if book.counts[key]),
+        f"{counted(counts['new'], 'new event')} at {counted(stations, 'station')}",
+        *(
+            f"{counts[key]:,} {words.get(key, key)}"
+            for key in ("ended", "revised", "new_normal", "withdrawn")
+            if counts[key]
+        ),
         f"{still_open:,} open",
     ]
-    return "; ".join(parts) + (
-        ". See `heliofit drift`." if book.counts["new"] or still_open else "."
-    )
+    return "; ".join(parts) + (". See `heliofit drift`." if counts["new"] or still_open else ".")

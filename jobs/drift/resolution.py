@@ -1,21 +1,22 @@
-"""An operator's verdict on a drift event."""
+"""Operators' decisions: the resolution of one event, and the treatment of all the others."""
 
 from dataclasses import replace
 from datetime import date
-from typing import Literal, get_args
+from typing import Literal, cast, get_args
 
 import polars as pl
 
+from ...solar.drift.levels import Status
 from ...solar.errors import HeliofitError, NotFoundError
-from ..data import changes
-from ..runs import Context, Run, recorded
+from ..runs import Context, Run, counted, recorded
+from . import treatment
 from .job import drift
-from .stored_events import EventWriter, as_day, day_number, read_events
+from .stored_events import EventWriter, StoredEvent, read_events
 
 Verdict = Literal["fault", "new_normal", "false_alarm"]
 _OUTCOMES = {
     "reject": "its days leave the cleaned record, and are filled",
-    "rescale": "its days are multiplied by {factor:.3f} in the cleaned record, and do not train",
+    "rescale": "its days do not train, and the cleaned record multiplies them by {factor}",
     "new_normal": "the models are refitted from its onset",
     "false_alarm": "its days train again",
 }
@@ -32,73 +33,84 @@ def resolve(
     until: date | None = None,
     reason: str = "",
 ) -> Run:
-    """Rule on an event, or change an earlier ruling. Later runs of the job abide by it."""
-    store, status = context.store, verdict.replace("-", "_")
-    rescale = rescale or factor is not None
+    """Resolve an event, or change its resolution. Later runs of the job abide by it."""
+    store, status, given = context.store, verdict.replace("-", "_"), factor is not None
     if status not in get_args(Verdict):
         raise HeliofitError(f"The verdict is fault, new_normal or false_alarm, not {verdict!r}.")
-    if status != "fault" and (rescale or until):
+    if status != "fault" and (rescale or given or until):
         raise HeliofitError("--rescale, --factor and --until go with the verdict `fault`.")
     if factor is not None and not 0.1 <= factor <= 10:
         raise HeliofitError(f"The factor is {factor:g}, and must lie from 0.1 to 10.")
-    known = {
-        c.event.event_id: (s, c.event) for s, cases in read_events(store).items() for c in cases
-    }
-    if event_id not in known:
+    known = {event.event_id: event for events in read_events(store).values() for event in events}
+    if (old := known.get(event_id)) is None:
         raise NotFoundError(
             f"There is no drift event {event_id}. `heliofit drift events` lists them."
         )
-    station, old = known[event_id]
-    ended = None if status == "new_normal" else day_number(until) if until else old.ended
-    new = replace(old, status=status, onset=day_number(onset) if onset else old.onset, ended=ended)  # type: ignore[arg-type]
-    if ended is not None and ended < new.onset:
-        raise HeliofitError(f"The event would end on {as_day(ended)}, before its onset.")
-    if rescale and factor is None:
-        factor = _own_factor(context, event_id, old.shift, old.shape)
-    treatment = ("rescale" if rescale else "reject") if status == "fault" else None
+    onset, ended = onset or old.onset, None if status == "new_normal" else until or old.ended_on
+    if ended is not None and ended < onset:
+        raise HeliofitError(f"The event would end on {ended}, before its onset.")
+    factor = _own_factor(old) if rescale and not given else factor
+    newest = store.value("select max(date) from kept.daily where station = $id", id=old.station)
+    new = replace(
+        old,
+        status=cast(Status, status),
+        onset=onset,
+        ended_on=ended,
+        settled_on=until or old.settled_on or newest,
+        treatment=("rescale" if factor else "reject") if status == "fault" else None,
+        factor=factor,
+        factor_given=given,
+        decided_by="operator",
+        resolved_open=ended is None or (old.resolved_open and not until),
+    )
     with recorded(context, "resolve") as run:
-        store.execute(
-            "update kept.drift_events as e set status = $status, treatment = $treatment,"
-            " factor = $factor, onset = $onset, ended_on = $ended, decided_by = 'operator',"
-            " settled_on = coalesce($until, settled_on,"
-            " (select max(date) from kept.daily as d where d.station = e.station))"
-            " where event_id = $id",
-            status=status,
-            treatment=treatment,
-            factor=factor,
-            onset=as_day(new.onset),
-            ended=as_day(ended),
-            until=until,
-            id=event_id,
-        )
-        book = EventWriter(store, run)
-        book.note(event_id, status, reason or "Resolved by an operator.")
-        book.touch(station, old, new)
-        book.write()
-        outcome = _OUTCOMES[treatment or status].format(factor=factor)
-        run.summary = (
-            f"Event {event_id} at {station}, from {as_day(new.onset)}"
-            f"{f' to {as_day(ended)}' if ended else ''}, "
-            f"is a {status.replace('_', ' ')}: {outcome}."
-        )
-        if status == "fault" and ended is None:
-            span = {"station": station, "resolution": "daily", "first_date": as_day(new.onset)}
-            changes.record(
-                store, pl.DataFrame(span).with_columns(last_date="first_date"), "override"
-            )
-    if status == "fault" and ended is None:
-        drift(context)  # finds the fault's end, if the record already holds it
+        writer = EventWriter(store, run)
+        writer.save(old, new, reason or "Resolved by an operator.")
+        writer.write()
+        source = "as given" if given else "which undoes the estimated shift"
+        outcome = _OUTCOMES[new.treatment or status].format(factor=f"{factor or 1:g}, {source}")
+        span = f"from {onset} to {ended}" if ended else f"from {onset}"
+        run.summary = f"Event {event_id} at {old.station}, {span}, is a {status.replace('_', ' ')}"
+        run.summary += f": {outcome}."
+    drift(context)  # a resolution bears on the station's other events, and on its neighbours'
     return run
 
 
-def _own_factor(context: Context, event_id: int, shift: float, shape: str) -> float:
-    suspect = context.store.value(
-        "select suspect from kept.drift_events where event_id = $id", id=event_id
-    )
-    if shape == "ramp" or suspect == "sunshine_recorder":
-        why = "is a ramp" if shape == "ramp" else "points at the sunshine recorder"
+def _own_factor(event: StoredEvent) -> float:
+    if not treatment.has_factor(event.shape, event.suspect):
+        reasons = {"ramp": "is a ramp", "uneven": "is uneven"}
+        why = reasons.get(event.shape, "points at the sunshine recorder")
         raise HeliofitError(
-            f"Event {event_id} {why}, so its size is no factor for the readings. Give --factor, "
-            "or leave out --rescale to reject the span."
+            f"Event {event.event_id} {why}, so its size is no factor for the readings. Give "
+            "--factor, or leave out --rescale to reject the span."
         )
-    return round(1 / (1 + shift), 4)
+    return round(100 / (100 + event.shift_percent), 4)
+
+
+def treat(context: Context, choice: str, confidence: float, reason: str) -> Run:
+    """Choose what is done, from now on, to every unresolved event of at least this confidence."""
+    if choice not in treatment.CHOICES:
+        raise HeliofitError(f"The treatment is correct, refill or none, not {choice!r}.")
+    if not 0 <= confidence <= 1:
+        raise HeliofitError(
+            f"The confidence is {confidence:g}, and must lie from 0 to 1, as 0.9 does."
+        )
+    store = context.store
+    with recorded(context, "treat") as run:
+        row = {"treatment": choice, "confidence": float(confidence), "reason": reason}
+        store.insert("kept.drift_treatments", pl.DataFrame(row | {"run_id": run.run_id}))
+        run.summary = (
+            "Unresolved events stay as measured."
+            if choice == "none"
+            else f"Unresolved events with a confidence of {confidence:g} or more are {choice}ed."
+        )
+    drift(context)
+    unresolved = "select treatment from drift_events where status in ('open', 'ended')"
+    done = store.read(unresolved)["treatment"].to_list()
+    return replace(
+        run,
+        summary=f"{run.summary} Of {counted(len(done), 'event')}, "
+        f"{done.count('rescale'):,} are now corrected, {done.count('reject'):,} refilled and "
+        f"{done.count(None):,} left as measured. "
+        "`heliofit run` brings the fills up to date.",
+    )

@@ -1,185 +1,221 @@
-"""The stored drift events: which are settled, and how fresh findings amend the others."""
+"""Merges freshly found events into the stored ones, so that ids and history last.
+
+Hindsight may revise, merge or withdraw any event that no operator has resolved.
+"""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from datetime import date, timedelta
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, fields, replace
+from datetime import date
 
 import polars as pl
 
 from ...solar.drift.events import Event
+from ...solar.drift.levels import Resolution, Status
 from ...sql.store import Store
 from ..data import changes
 from ..runs import Run
-from .scan import Found
+from .days import as_date, as_end, day_number
+from .treatment import Treatment
 
-_EPOCH = date(1970, 1, 1)
 _SAME_EVENT = 45  # days by which two accounts of one event may miss each other
+_NOTABLE_DAYS, _NOTABLE_SHIFT = 15, 5.0  # a smaller revision is not worth a line of history
 _NOTES = {
-    "open": "Detected.",
-    "ended": "The station came back to its former level.",
-    "new_normal": "Left open until it became the new normal.",
+    "open": "The station is off its right level.",
+    "ended": "The station came back to its right level, or went on to another fault.",
+    "new_normal": "The witnesses support this level better than the one before it.",
 }
-
-
-def day_number(day: date) -> int:
-    return (day - _EPOCH).days
-
-
-def as_day(number: int | None) -> date | None:
-    return None if number is None else _EPOCH + timedelta(days=number)
 
 
 @dataclass(frozen=True)
 class StoredEvent:
-    """A stored event, and who closed it: an operator, the timeout, or revised data."""
+    """A row of `kept.drift_events`."""
 
-    event: Event
-    decided_by: str | None
+    event_id: int
+    station: str
+    shape: str
+    onset: date
+    detected_on: date
+    ended_on: date | None
+    settled_on: date | None
+    shift_percent: float
+    shift_error: float
+    confidence: float | None
+    suspect: str
+    evidence: str
+    status: Status
+    treatment: str | None = None
+    factor: float | None = None
+    decided_by: str | None = None
+    """`operator`, `evidence` for a new normal, or `revision` for an event that was withdrawn."""
+    resolved_open: bool = False
+    factor_given: bool = False
+
+    def as_resolution(self) -> Resolution:
+        """What an operator has said. An end that the evidence gave is no part of that."""
+        ended = None if self.resolved_open or not self.ended_on else day_number(self.ended_on)
+        onset, detected = day_number(self.onset), day_number(self.detected_on)
+        return Resolution(
+            self.event_id, self.status, onset, ended, detected, self.shift_percent / 100
+        )
+
+    @property
+    def account(self) -> str:
+        """Its size and dates in words."""
+        end = f"to {self.ended_on}" if self.ended_on else "on"
+        return f"{self.shift_percent:+.0f}% from {self.onset} {end}"
+
+    @property
+    def effect(self) -> tuple[object, ...]:
+        """All that decides its part in training and in the cleaned record."""
+        return self.status, self.onset, self.ended_on, self.suspect, self.treatment, self.factor
 
 
 def read_events(store: Store) -> dict[str, list[StoredEvent]]:
-    rows = store.read(
-        "select station, decided_by, onset, detected_on, shift_percent / 100, shift_error / 100,"
-        " shape, status, ended_on, settled_on, event_id from kept.drift_events order by onset"
+    """Each station's stored events, in order of onset."""
+    names = ", ".join(field.name for field in fields(StoredEvent))
+    found = defaultdict(list)
+    for row in store.read(f"select {names} from kept.drift_events order by onset, event_id").rows():
+        found[row[1]].append(StoredEvent(*row))
+    return found
+
+
+def _as_stored(station: str, event: Event, treatment: Treatment) -> StoredEvent:
+    is_normal, ended = event.status == "new_normal", as_end(event.ended)
+    return StoredEvent(
+        0,
+        station,
+        event.shape,
+        as_date(event.onset),
+        as_date(event.detected),
+        ended,
+        as_date(event.detected) if is_normal else ended,
+        round(100 * event.shift, 2),
+        round(100 * event.error, 2),
+        round(event.confidence, 3),
+        event.suspect,
+        event.evidence,
+        event.status,
+        *treatment.of(event),
+        decided_by="evidence" if is_normal else None,
     )
-    cases = defaultdict(list)
-    for station, decided_by, *fields in rows.with_columns(pl.col(pl.Date).cast(int)).iter_rows():
-        cases[station].append(StoredEvent(Event(*fields), decided_by))
-    return cases
 
 
-def reopen(
-    cases: Sequence[StoredEvent], changed: int
-) -> tuple[int, list[Event], list[StoredEvent]]:
-    """The day to scan from, the events that stand, and those that the scan may amend.
-
-    An event stands if an operator ruled on it, or if it was settled before anything changed.
-    """
-    since, given, loose = changed, [], []
-    for case in sorted(cases, key=lambda case: -case.event.detected):
-        event = case.event
-        if case.decided_by == "revision":
-            loose.append(case)
-        elif case.decided_by == "operator" or (event.settled is not None and event.settled < since):
-            given.append(event)
-        else:
-            loose.append(case)
-            since = min(since, event.detected)
-    return since, given, loose
+def _overlap(old: StoredEvent, new: StoredEvent) -> int | None:
+    """The days that two accounts share, or None if they cannot be of one event."""
+    if old.shift_percent * new.shift_percent <= 0:
+        return None
+    if new.status == "new_normal" and abs((old.onset - new.onset).days) > _SAME_EVENT:
+        return None
+    last = min(old.ended_on or date.max, new.ended_on or date.max)
+    days = (last - max(old.onset, new.onset)).days
+    return days if days >= -_SAME_EVENT else None
 
 
-def _is_same(old: Event, new: Event) -> bool:
-    def last(event: Event) -> int:
-        return event.ended if event.ended is not None else event.detected
-
-    overlap = min(last(old), last(new)) - max(old.onset, new.onset)
-    return old.shift * new.shift > 0 and overlap >= -_SAME_EVENT
+def _is_notable(old: StoredEvent, new: StoredEvent) -> bool:
+    moves = (old.onset - new.onset, (old.ended_on or date.max) - (new.ended_on or date.max))
+    resized = abs(old.shift_percent - new.shift_percent) > _NOTABLE_SHIFT
+    return resized or max(abs(move.days) for move in moves) > _NOTABLE_DAYS
 
 
 class EventWriter:
-    """Gathers a run's amendments, and writes them in one go."""
+    """Gathers a run's changes to events, and writes them in one go."""
 
     def __init__(self, store: Store, run: Run) -> None:
         self._store, self._run = store, run
         self._next_id = store.next_id("kept.drift_events", "event_id")
-        self._rows: list[dict[str, object]] = []
-        self._notes: list[tuple[int | None, str, str]] = []
+        self._rows: list[StoredEvent] = []
+        self._notes: list[tuple[int, str, str]] = []
         self._spans: list[tuple[str, date, date]] = []
         self.counts: Counter[str] = Counter()
 
-    def amend(self, station: str, loose: Sequence[StoredEvent], found: Sequence[Found]) -> None:
-        """Match findings to the station's unsettled events, so that none is entered twice."""
+    def merge(
+        self,
+        station: str,
+        stored: Sequence[StoredEvent],
+        found: Sequence[Event],
+        treatment: Treatment,
+        judged_to: date,
+    ) -> None:
+        """Make the station's unresolved events those that were `found`.
+
+        `judged_to` is the last day that earlier runs had seen: no new event was detected before it.
+        """
+        olds = [event for event in stored if event.decided_by != "operator"]
+        news = [_as_stored(station, event, treatment) for event in found]
         pairs = sorted(
-            (abs(case.event.onset - finding.event.onset), new, old)
-            for new, finding in enumerate(found)
-            for old, case in enumerate(loose)
-            if _is_same(case.event, finding.event)
+            (old.decided_by == "revision", -days, old.event_id, index)
+            for index, new in enumerate(news)
+            for old in olds
+            if (days := _overlap(old, new)) is not None
         )
-        matched: dict[int, int] = {}
-        for _, new, old in pairs:
-            if new not in matched and old not in matched.values():
-                matched[new] = old
-        for new, finding in enumerate(found):
-            self._enter(station, loose[matched[new]].event if new in matched else None, finding)
-        for case in (case for old, case in enumerate(loose) if old not in matched.values()):
-            if case.decided_by != "revision":
-                self._withdraw(station, case.event)
+        left, matched = {old.event_id: old for old in olds}, {}
+        for _, _, event_id, index in pairs:
+            if index not in matched and event_id in left:
+                matched[index] = left.pop(event_id)
+        ids = [self._enter(matched.get(i), new, judged_to) for i, new in enumerate(news)]
+        for old in (old for old in left.values() if old.decided_by != "revision"):
+            into = next((ids[i] for *_, event_id, i in pairs if event_id == old.event_id), None)
+            why = f"Merged into event {into}." if into else "The evidence no longer shows it."
+            self.withdraw(old, why)
 
-    def _enter(self, station: str, old: Event | None, finding: Found) -> None:
-        event = replace(finding.event, event_id=old.event_id if old else self._next_id)
-        self._next_id += old is None
-        self.counts["new"] += old is None
-        if event == old:
-            return
-        self._rows.append(
-            {
-                "event_id": event.event_id,
-                "station": station,
-                "shape": event.shape,
-                "onset": as_day(event.onset),
-                "detected_on": as_day(event.detected),
-                "ended_on": as_day(event.ended),
-                "settled_on": as_day(event.settled),
-                "shift_percent": 100 * event.shift,
-                "shift_error": 100 * event.error,
-                "suspect": finding.suspect,
-                "evidence": finding.evidence,
-                "status": event.status,
-                "decided_by": "timeout" if event.status == "new_normal" else None,
-            }
-        )
-        if old is None or old.status != event.status:
-            self.note(event.event_id, event.status, _NOTES[event.status])
-            self.counts[event.status] += old is not None
-        if old is None or (old.status, old.onset, old.ended) != (
-            event.status,
-            event.onset,
-            event.ended,
-        ):
-            self.touch(station, event, *filter(None, [old]))
+    def _enter(self, old: StoredEvent | None, new: StoredEvent, judged_to: date) -> int:
+        if old is None:
+            new = replace(new, event_id=self._next_id, detected_on=max(new.detected_on, judged_to))
+            self._next_id += 1
+            self.counts["new"] += 1
+            self.save(None, new, f"Detected: {new.account}.")
+            return new.event_id
+        detected = old.detected_on if old.detected_on >= new.onset else new.detected_on
+        new, notes = replace(new, event_id=old.event_id, detected_on=detected), []
+        if old.status != new.status:
+            self.counts[new.status] += 1
+            notes.append(_NOTES[new.status])
+        if _is_notable(old, replace(new, ended_on=old.ended_on) if notes else new):
+            self.counts["revised"] += 1
+            notes.append(f"Revised to {new.account}; it was {old.account}.")
+        if old.treatment != new.treatment:
+            done = {"reject": "are refilled", "rescale": "are corrected", None: "stay as measured"}
+            notes.append(f"Its days {done[new.treatment]}.")
+        self.save(old, new, " ".join(notes))
+        return new.event_id
 
-    def _withdraw(self, station: str, event: Event) -> None:
-        self._store.execute(
-            "update kept.drift_events set status = 'false_alarm', decided_by = 'revision',"
-            " settled_on = coalesce(settled_on, detected_on) where event_id = $id",
-            id=event.event_id,
-        )
-        self.note(event.event_id, "false_alarm", "The data changed, and no longer shows it.")
+    def withdraw(self, event: StoredEvent, why: str) -> None:
+        """Take an event out of force. It stays on record as a false alarm."""
+        gone = replace(event, status="false_alarm", decided_by="revision", resolved_open=False)
+        gone = replace(gone, treatment=None, factor=None, factor_given=False)
         self.counts["withdrawn"] += 1
-        self.touch(station, event)
+        self.save(event, replace(gone, settled_on=event.settled_on or event.detected_on), why)
 
-    def repair(self, station: str, fault: Event) -> None:
-        """End a confirmed fault, now that the station has recovered."""
-        self._store.execute(
-            "update kept.drift_events set ended_on = $ended, settled_on = $settled"
-            " where event_id = $id",
-            ended=as_day(fault.ended),
-            settled=as_day(fault.settled),
-            id=fault.event_id,
-        )
-        self.note(fault.event_id, "fault", _NOTES["ended"])
-        self.counts["ended"] += 1
-        self.touch(station, replace(fault, ended=None))
+    def end_resolved(self, stored: Sequence[StoredEvent], ends: Mapping[int, int | None]) -> None:
+        """Give the events that were resolved while open the ends that the evidence now shows."""
+        for old in (event for event in stored if event.event_id in ends):
+            new = replace(old, ended_on=as_end(ends[old.event_id]))
+            self.counts["ended"] += old.status == "fault" and bool(new.ended_on) > bool(
+                old.ended_on
+            )
+            note = f"It ended on {new.ended_on}." if new.ended_on else "It has not ended after all."
+            self.save(old, new, note if _is_notable(old, new) else "")
 
-    def note(self, event_id: int | None, status: str, text: str) -> None:
-        self._notes.append((event_id, status, text))
-
-    def touch(self, station: str, *versions: Event) -> None:
-        """Log the days whose part in training or in the cleaned record these versions alter."""
-        for event in versions:
-            first = None if event.status == "new_normal" else as_day(event.onset)
-            self._spans.append((station, first or date.min, as_day(event.ended) or date.max))
+    def save(self, old: StoredEvent | None, new: StoredEvent, note: str) -> None:
+        """Store a version of an event, with a line of history if there is a `note`."""
+        if note:
+            self._notes.append((new.event_id, new.status, note))
+        if old != new:
+            self._rows.append(new)
+        if old is None or old.effect != new.effect:
+            for event in filter(None, (old, new)):
+                first = date.min if event.status == "new_normal" else event.onset
+                self._spans.append((event.station, first, event.ended_on or date.max))
 
     def write(self) -> None:
+        """Write the events and their history, and log the days that they changed."""
         store, run_id = self._store, self._run.run_id
         if self._rows:
-            rows = pl.DataFrame(self._rows, infer_schema_length=None).with_columns(run_id=run_id)
-            store.execute(
-                "delete from kept.drift_events where event_id in $ids",
-                ids=rows["event_id"].to_list(),
-            )
-            store.insert("kept.drift_events", rows)
+            rows = pl.DataFrame(map(asdict, self._rows), infer_schema_length=None)
+            ids = rows["event_id"].to_list()
+            store.execute("delete from kept.drift_events where event_id in $ids", ids=ids)
+            store.insert("kept.drift_events", rows.with_columns(run_id=run_id))
         notes = pl.DataFrame(self._notes, ["event_id", "status", "note"], orient="row")
         store.insert("kept.drift_history", notes.with_columns(run_id=run_id))
         spans = pl.DataFrame(self._spans, ["station", "first_date", "last_date"], orient="row")

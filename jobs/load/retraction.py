@@ -32,21 +32,11 @@ def _withdraw_events(store: Store, run: Run, stations: Sequence[str]) -> int:
         "  and date between onset and coalesce(ended_on, date))",
         stations=list(stations),
     )
-    cases, book = read_events(store), EventWriter(store, run)
+    stored, writer = read_events(store), EventWriter(store, run)
     for event_id, station in unfounded.sort("event_id").iter_rows():
-        book.amend(station, [c for c in cases[station] if c.event.event_id == event_id], found=())
-    if unfounded.height:
-        book.write()
-        store.execute(
-            "update kept.drift_events set treatment = null, factor = null where event_id in $ids",
-            ids=unfounded["event_id"].to_list(),
-        )
-    for table in ("expectations", "drift_references"):
-        store.execute(
-            f"delete from kept.{table} where station in $stations and station not in"
-            " (select station from kept.daily where global_radiation is not null)",
-            stations=list(stations),
-        )
+        event = next(event for event in stored[station] if event.event_id == event_id)
+        writer.withdraw(event, "The load that brought its days was undone.")
+    writer.write()
     return unfounded.height
 
 

@@ -35,7 +35,9 @@ def drift_spans(store: Store) -> dict[str, tuple[DriftSpan, ...]]:
     """Each station's drift events, in order of onset."""
     rows = store.read(
         "select station, onset, detected_on, ended_on, settled_on, status, shift_percent"
-        " from kept.drift_events where status <> 'false_alarm' order by onset"
+        " from kept.drift_events where status <> 'false_alarm'"
+        # The days before a new normal that the evidence chose lie in an event of their own.
+        " and decided_by is distinct from 'evidence' order by onset"
     )
     spans: dict[str, tuple[DriftSpan, ...]] = {}
     for station, *event in rows.iter_rows():

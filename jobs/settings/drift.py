@@ -12,7 +12,7 @@ class DriftSettings:
     least_shift_percent: float = 3.0
     """No smaller shift opens an event."""
     new_normal_days: int = 270
-    """Days after which an open event is the new normal, if a third have radiation; 0 for never."""
+    """Days after which a level that the witnesses prefer may become the normal; 0 for never."""
     neighbours: int = 6
     """How many neighbours are asked what the weather was like."""
     radius_km: float = 400.0

@@ -1,26 +1,28 @@
-"""The `drift` command: the report, the events, and their resolution."""
+"""The `drift` command, with its events and their treatment, and the `instruments` command."""
 
-import shutil
 import sys
-import textwrap
+from pathlib import Path
 from typing import Annotated, Literal
 
 import polars as pl
 import typer
 
+from ...jobs.drift.treatment import CONFIDENCE
 from ...jobs.runs import counted
 from ..api import Heliofit
-from ..text_table import printable
-from . import options
+from . import options, visit_list
 from .output import note
 from .tabular import Session, calls, tabular
 
 commands = typer.Typer()
 drift = typer.Typer()
+instruments = typer.Typer(no_args_is_help=True, help="The log of work on the pyranometers.")
 commands.add_typer(drift, name="drift")
+commands.add_typer(instruments, name="instruments")
 
 _FAILING = {"critical": ["critical"], "warning": ["critical", "warning"]}
-_PAST = {"event": "past event", "silent": "ended record"}
+_PAST = {"event": "past event", "silent": "ended record", "shadow": "recurring shadow"}
+_LISTED = list(_PAST)
 _FOUND_STATUS = 3  # 1 is an error, and 2 a mistyped command
 
 
@@ -31,7 +33,9 @@ def report(
     station: options.Stations = None,
     kind: Annotated[
         list[str] | None,
-        typer.Option(help="Only event, silent, coefficients, error_trend, coverage or inputs."),
+        typer.Option(
+            help="Only event, silent, shadow, coefficients, error_trend, coverage or inputs."
+        ),
     ] = None,
     include_ok: Annotated[
         bool, typer.Option("--all", help="Also list what is past, and what is in order.")
@@ -44,36 +48,56 @@ def report(
         typer.Option(help="Exit with status 3 if anything is this bad."),
     ] = None,
 ) -> None:
-    """Look for drift in whatever is new, and print the network's report, worst first."""
-    session.heliofit.drift_events(station)  # refuses an unknown station before the work
-    session.heliofit.drift(force=force)
-    rows = session.heliofit.drift_report(station, kind=kind, include_ok=include_ok)
-    if session.as_table and session.output is None:
-        session.close()
-        _print_sentences(rows, fold=not (include_ok or station or kind))
-    else:
+    """Look for drift in whatever is new, and print the visit list, worst first."""
+    heliofit = session.heliofit
+    heliofit.drift_events(station)  # refuses an unknown station before the work
+    heliofit.drift(force=force)
+    as_text = session.as_table and session.output is None
+    in_full = bool(include_ok or station or kind)
+    # The kinds that the visit list lacks are slow, so they are worked out only if they are wanted.
+    kinds = kind if in_full or fail_on or not as_text else _LISTED
+    rows = heliofit.drift_report(station, kind=kinds, include_ok=include_ok)
+    failing = rows.filter(pl.col("severity").is_in(_FAILING[fail_on] if fail_on else []))
+    if not as_text:
         session.show(rows)
-    if fail_on and rows["severity"].is_in(_FAILING[fail_on]).any():
+    elif in_full:
+        _print_in_full(session, station, rows, with_states=not kind)
+    else:
+        _print_visit_list(session, rows, failing.remove(pl.col("kind").is_in(_LISTED)))
+    if failing.height:
         raise typer.Exit(_FOUND_STATUS)
 
 
-def _print_sentences(rows: pl.DataFrame, *, fold: bool) -> None:
-    """Print the report as sentences. With `fold`, past events are only counted."""
-    folded = (pl.col("severity") == "info") & fold
-    rows, past = rows.remove(folded), rows.filter(folded)
-    width = min(shutil.get_terminal_size().columns, 110)
-    for severity, station, message in rows.select("severity", "station", "message").iter_rows():
-        line = printable(f"{severity.upper():<9}{station}: {message}")
-        print(
-            textwrap.fill(line, width, subsequent_indent=" " * 9) if sys.stdout.isatty() else line
-        )
-    if rows.is_empty():
-        note("Nothing needs attention. A station is watched from its second year of radiation on.")
-    if past.height:
-        counts = past.group_by("kind", maintain_order=True).len().iter_rows()
-        listed = " and ".join(counted(count, _PAST[kind]) for kind, count in counts)
-        sys.stdout.flush()
-        note(f"Not shown: {listed}. Add --all or --station ID for those.")
+def _print_in_full(
+    session: Session, station: list[str] | None, rows: pl.DataFrame, *, with_states: bool
+) -> None:
+    """Print every row of the report as a sentence, after the visits that no row accounts for."""
+    visits, states = session.heliofit.visits(station), session.heliofit.states(station)
+    session.close()
+    others = visits.remove(pl.col("state").is_in(["drift", "silent"])).with_columns(
+        severity=pl.lit("warning"), message=pl.format("{}. {}.", "problem", "action")
+    )
+    if with_states:
+        visit_list.print_states(states)
+        visit_list.print_sentences(others)
+    visit_list.print_sentences(rows)
+
+
+def _print_visit_list(session: Session, rows: pl.DataFrame, unlisted: pl.DataFrame) -> None:
+    visits, states = session.heliofit.visits(), session.heliofit.states()
+    session.close()
+    if visits.height:
+        visit_list.print_visits(visits)
+    else:
+        print("No station needs a visit.")
+    visit_list.print_sentences(unlisted)
+    visit_list.print_states(states)
+    sys.stdout.flush()
+    counts = rows.filter(severity="info").group_by("kind", maintain_order=True).len().iter_rows()
+    listed = "".join(f"{counted(count, _PAST[kind])}, " for kind, count in counts)
+    note(f"Add --station ID or --all for {listed}the evidence, and notes on the models.")
+    if rows["event_id"].count():
+        note("`heliofit drift treat correct` mends the record for all the surest events at once.")
 
 
 @drift.command()
@@ -98,3 +122,50 @@ def resolve(
     reason: Annotated[str, typer.Option(help="Why; it is kept with the resolution.")] = "",
 ) -> None:
     """Resolve an event. The next `run` refits and fills accordingly."""
+
+
+@drift.command()
+@calls(Heliofit.visits)
+def visits(station: options.Stations = None) -> None:
+    """List every station that needs attention, the most urgent first."""
+
+
+@drift.command()
+@calls(Heliofit.treat_drift)
+def treat(
+    treatment: Annotated[str, typer.Argument(help="correct, refill, or none to undo it.")],
+    confidence: Annotated[
+        float, typer.Option(help="Treat only events at least this sure, from 0 to 1.")
+    ] = CONFIDENCE,
+    reason: Annotated[str, typer.Option(help="Why; it is kept with the choice.")] = "",
+) -> None:
+    """Correct or refill all unresolved events that are sure enough, now and from now on."""
+
+
+@instruments.command("import")
+@calls(Heliofit.import_instrument_log)
+def import_log(
+    source: Annotated[
+        Path, typer.Argument(metavar="FILE", help="A table of station, date, action and note.")
+    ],
+    date_format: Annotated[
+        str | None, typer.Option(help="day-first, month-first or a pattern, if dates are unclear.")
+    ] = None,
+    encoding: Annotated[str | None, typer.Option(help="The file's encoding.")] = None,
+    sheet: Annotated[str | None, typer.Option(help="The workbook's sheet.")] = None,
+) -> None:
+    """Log replacements, calibrations, cleanings and relocations."""
+
+
+@instruments.command("list")
+@calls(Heliofit.instrument_log)
+def list_log(station: options.Stations = None) -> None:
+    """Show the instrument log."""
+
+
+@instruments.command("remove")
+@calls(Heliofit.remove_instrument_entry)
+def remove_entry(
+    entry_id: Annotated[int, typer.Argument(metavar="ENTRY", help="The entry's id.")],
+) -> None:
+    """Take a mistaken entry out of the instrument log."""

@@ -158,7 +158,9 @@ def export(
 def _note_unresolved_drift(rows: pl.DataFrame, events: pl.DataFrame) -> None:
     if "drift_event_id" not in rows.columns:
         return
-    unresolved = events.filter(pl.col("status").is_in(["open", "ended"]))
+    unresolved = events.filter(
+        pl.col("status").is_in(["open", "ended"]), pl.col("treatment").is_null()
+    )
     if count := rows.join(unresolved, left_on="drift_event_id", right_on="event_id").height:
         note(
             f"Unresolved drift affects {counted(count, 'row')}, whose measurements are unchanged: "

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from ..queries.overview import STATES
+
 # After Okabe and Ito's palette for colour-blind readers.
 BLUE, SKY, GREEN = "#0072b2", "#56b4e9", "#009e73"
 ORANGE, RED, PURPLE = "#e69f00", "#c4460b", "#aa5a8c"
@@ -19,14 +21,16 @@ class Look:
     """Plotly's name for the glyph."""
 
 
-LOOKS = {
-    "drift": Look("Drifting", RED, "▲", "triangle-up"),
-    "implausible": Look("Implausible", RED, "▼", "triangle-down"),
-    "failed": Look("Failed", INK, "✕", "x"),
-    "silent": Look("Silent", ORANGE, "■", "square"),
-    "unplaced": Look("No position", PURPLE, "◆", "diamond"),
-    "sound": Look("In order", BLUE, "●", "circle"),
-    "estimated": Look("Not calibrated here", BLUE, "○", "circle-open"),
-    "waiting": Look("No model yet", GREY, "◇", "diamond-open"),
-    "closed": Look("Record ended", GREY, "□", "square-open"),
+_MARKS = {
+    "drift": (RED, "▲", "triangle-up"),
+    "implausible": (RED, "▼", "triangle-down"),
+    "failed": (INK, "✕", "x"),
+    "silent": (ORANGE, "■", "square"),
+    "unplaced": (PURPLE, "◆", "diamond"),
+    "sound": (BLUE, "●", "circle"),
+    "unwatched": (GREY, "△", "triangle-up-open"),
+    "estimated": (BLUE, "○", "circle-open"),
+    "waiting": (GREY, "◇", "diamond-open"),
+    "closed": (GREY, "□", "square-open"),
 }
+LOOKS = {state: Look(label, *_MARKS[state]) for state, label in STATES.items()}

@@ -1,4 +1,7 @@
-"""The state of each station, and what needs attention in the network."""
+"""The state of each station, and what needs attention in the network.
+
+The visit list and the dashboard both come from here, so they always agree.
+"""
 
 from collections.abc import Sequence
 
@@ -6,38 +9,106 @@ import polars as pl
 
 from ...jobs.runs import Context
 from ...sql.store import query
-from . import drift
+from .drift import events, silence
+from .drift.report_rows import ReportRow, Visit
 
-TROUBLED = ("drift", "implausible", "failed", "silent", "unplaced")
-STATES = (*TROUBLED, "sound", "estimated", "waiting", "closed")
-"""A station's states, worst first."""
+STATES = {
+    "drift": "Drifting",
+    "implausible": "Implausible",
+    "failed": "Failed",
+    "silent": "Silent",
+    "unplaced": "No position",
+    "sound": "In order",
+    "unwatched": "Not watched",
+    "estimated": "Not calibrated here",
+    "waiting": "No model yet",
+    "closed": "Record ended",
+}
+"""Each state and the words for it, worst first."""
+TROUBLED = tuple(STATES)[:5]
+
+_WORST_FIRST = pl.col("state").cast(pl.Enum(list(STATES)))
+_LARGE_SHIFT = 30  # %; beyond it, one fault is as urgent as another
+_COLUMNS = {
+    **dict.fromkeys(("station", "state", "message", "problem", "action"), pl.String),
+    "confidence": pl.Float64,
+    "confirmed": pl.Boolean,
+    "since": pl.Date,
+    "event_id": pl.Int64,
+}
+
+
+def _urgency(row: ReportRow) -> tuple[float, float]:
+    """Return what ranks an event: its size times its confidence, and then its size."""
+    confidence = row.visit.confidence if row.visit else None
+    return round((confidence or 0.5) * min(abs(row.value), _LARGE_SHIFT)), abs(row.value)
 
 
 def _concerns(context: Context, stations: Sequence[str]) -> pl.DataFrame:
-    kind, pressing = pl.col("kind"), pl.col("severity").is_in(["critical", "warning"])
-    reported = drift.report(context, stations, ["event", "silent"]).select(
-        "station",
-        "message",
-        state=pl.when(pressing)
-        .then(kind.replace("event", "drift"))
-        .when(kind == "silent")
-        .then(pl.lit("closed")),
-    )
+    """Return all that keeps a station from being in order, the most urgent first."""
+    drifting = sorted(events.events(context, stations), key=_urgency, reverse=True)
+    silent = sorted(silence.silent(context, stations), key=lambda row: (row.value, row.station))
+    found = [
+        *(("drift", row) for row in drifting if row.visit),
+        *(("silent" if row.visit else "closed", row) for row in silent),
+    ]
+    rows = [
+        (row.station, state, row.message, *(row.visit or Visit("", "")), row.since, row.event_id)
+        for state, row in found
+    ]
     stored = [query("service/implausible_records"), query("service/standing_failures")]
-    rows = pl.concat(
-        [reported.drop_nulls("state"), *map(context.store.read, stored)], how="diagonal"
+    parts = [pl.DataFrame(rows, _COLUMNS, orient="row"), *map(context.store.read, stored)]
+    # Where there is only a message, its first sentence says what is wrong and the rest what to do.
+    failure = pl.format("{} failed. See `heliofit jobs`", "subject")
+    sentences = pl.coalesce(failure, "message").str.strip_suffix(".").str.splitn(". ", 2).struct
+    return (
+        pl.concat(parts, how="diagonal_relaxed")
+        .with_columns(pl.coalesce("problem", sentences[0]), pl.coalesce("action", sentences[1]))
+        .sort(_WORST_FIRST, maintain_order=True)
     )
-    return rows.sort(pl.col("state").cast(pl.Enum(STATES)), maintain_order=True)
+
+
+def _of(rows: pl.DataFrame, stations: Sequence[str]) -> pl.DataFrame:
+    return rows.filter(pl.col("station").is_in(list(stations))) if stations else rows
 
 
 def attention(context: Context, among: Sequence[str] = ()) -> pl.DataFrame:
     """Return `station, message, state, subject`, worst first. A failed job has no station."""
-    return _concerns(context, among).filter(pl.col("state").is_in(TROUBLED))
+    rows = _concerns(context, among).filter(pl.col("state").is_in(TROUBLED))
+    return rows.select("station", "message", "state", "subject")
+
+
+def visits(context: Context, among: Sequence[str] = ()) -> pl.DataFrame:
+    """Return one row for each station that needs attention, the most urgent first."""
+    rows = _of(_concerns(context, among), among).drop_nulls("station")
+    rows = rows.filter(pl.col("state").is_in(TROUBLED)).unique(
+        "station", keep="first", maintain_order=True
+    )
+    names = context.store.read("select station, name from stations")
+    return (
+        rows.join(names, on="station", how="left", maintain_order="left")
+        .with_row_index("rank", 1)
+        .select(
+            "rank", "station", "name", "state", "problem", "confidence", "confirmed", "action",
+            "since", "event_id",
+        )
+    )  # fmt: skip
+
+
+def states(context: Context, among: Sequence[str] = ()) -> pl.DataFrame:
+    """Return `station, state`. A station is in order only if its pyranometer is being watched."""
+    rows = _of(context.store.read(query("service/station_standing")), among)
+    worst = _concerns(context, among).unique("station", keep="first").select("station", "state")
+    return rows.join(worst, on="station", how="left").select(
+        "station", state=pl.coalesce("state", "standing")
+    )
 
 
 def stations(context: Context, among: Sequence[str] = ()) -> pl.DataFrame:
     """Return one row for each station, worst state first."""
     rows = context.store.read(query("service/network_overview"), stations=list(among))
-    worst = _concerns(context, among).unique("station", keep="first").select("station", "state")
-    order = pl.col("state").cast(pl.Enum(STATES)), pl.col("last_date").is_null(), "station"
-    return rows.update(worst, on="station").sort(order)
+    return (
+        rows.join(states(context, among), on="station", how="left")
+        .select("station", "name", "state", pl.exclude("station", "name", "state"))
+        .sort(_WORST_FIRST, pl.col("last_date").is_null(), "station")
+    )

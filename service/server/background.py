@@ -20,7 +20,7 @@ from ...sql.atomic_files import beside
 from ...sql.file_connection import shared
 from ...sql.store import Store, query
 from ..api import Heliofit
-from ..queries.drift.events import silent
+from ..queries.drift.silence import silent
 from .errors import names_an_option
 from .uploads import require_loaded
 
@@ -140,7 +140,7 @@ class BackgroundJobs:
                 f"Drift event {number}; suspect: {suspect.replace('_', ' ')}."
             )
             self.outbox.add(Alert(f"drift:{number}:{station}", "drift", station, message))
-        for station, severity, message, _, since, _ in silences:
+        for station, severity, message, _, since, *_ in silences:
             if severity != "info":  # a station that closed long ago is only noted in the report
                 self.outbox.add(
                     Alert(f"silent:{since}:{station}", "silent", station, f"{station}: {message}")

@@ -146,6 +146,16 @@ def network_routes(heliofit: Heliofit) -> APIRouter:
         """What needs attention across the network, worst first."""
         return page(heliofit.drift_report(station, kind=kind), "drift-report")
 
+    @router.get("/visits")
+    def visits(page: Page, station: Several = None) -> Response:
+        """The stations that need attention, the most urgent first."""
+        return page(heliofit.visits(station), "visits")
+
+    @router.get("/instruments")
+    def instruments(page: Page, station: Several = None) -> Response:
+        """The instrument log."""
+        return page(heliofit.instrument_log(station), "instruments")
+
     @router.get("/loads")
     def loads(page: Page) -> Response:
         """What was loaded."""

@@ -9,6 +9,7 @@ from typing import Annotated, Any, Literal
 from fastapi import APIRouter, Body, Depends, Query, Response
 from pydantic import BaseModel, Field
 
+from ...jobs.drift.treatment import CONFIDENCE
 from ..api import Heliofit
 from ..arguments import as_column_map
 from . import uploads
@@ -50,6 +51,14 @@ class EventResolution(BaseModel, extra="forbid"):
     reason: Annotated[str, Field(max_length=10_000)] = ""
 
 
+class DriftTreatment(BaseModel, extra="forbid"):
+    """The options of `heliofit drift treat`."""
+
+    treatment: Literal["correct", "refill", "none"]
+    confidence: Annotated[float, Field(ge=0, le=1)] = CONFIDENCE
+    reason: Annotated[str, Field(max_length=10_000)] = ""
+
+
 def _at_most(count: int) -> Any:
     """Return a dependency that admits `count` requests. Others wait without taking a thread."""
     places = asyncio.Semaphore(count)
@@ -84,6 +93,16 @@ def routes(heliofit: Heliofit) -> APIRouter:
     def resolve_drift(event_id: int, resolution: EventResolution, page: Page) -> Response:
         """Resolve a drift event."""
         return page(heliofit.resolve_drift(event_id, **resolution.model_dump()), "resolution")
+
+    @router.post("/drift/treatment", dependencies=write)
+    def treat_drift(choice: DriftTreatment, page: Page) -> Response:
+        """Choose what is done to all unresolved drift events that are sure enough."""
+        return page(heliofit.treat_drift(**choice.model_dump()), "treatment")
+
+    @router.post("/instruments", dependencies=write, openapi_extra=uploads.BODY)
+    def import_instrument_log(file: Upload, page: Page, date_format: str | None = None) -> Response:
+        """Add entries to the instrument log."""
+        return page(heliofit.import_instrument_log(file, date_format=date_format), "instruments")
 
     @router.post("/jobs/{job}/run", dependencies=write)
     def run_job(job: Task, page: Page) -> Response:

@@ -4,7 +4,8 @@
 
 drop view if exists kept.radiation_flags;
 
--- Each flag, and each confirmed sensor fault, on a stored value. A fault with no factor rejects.
+-- Each flag, and each faulty span, on a stored value. A span with no treatment leaves the value as
+-- it is, but untrusted.
 create or replace view kept.adjustments as
 select
     station, resolution, date, time, variable,
@@ -13,13 +14,13 @@ from kept.flags_in_force
 union all
 select
     station, resolution, date, time, variable,
-    true, null, if(factor is null, 'rejected', null), factor
+    true, null, if(treatment = 'reject', 'rejected', null), factor
 from (
     select station, 'daily' as resolution, date, null::timestamptz as time from kept.daily
     union all
     select station, 'hourly', time::date, time from kept.hourly
 )
-join kept.corrections using (station)
+join kept.faulty_spans using (station)
 where date between first_date and last_date;
 
 -- One row for each value that has an adjustment. `cleaned` and `trusted` multiply the value at
@@ -44,9 +45,9 @@ with newest as (
     select greatest((select max(date) from kept.daily), (select max(time)::date from kept.hourly))
 ), days as (
     select
-        station, event_id, status = 'fault' and suspect <> 'sunshine_recorder' as changes_radiation,
-        unnest(generate_series(onset, least(ended_on, (from newest)), interval 1 day))::date as date
-    from kept.drift_events where status in ('open', 'ended', 'fault')
+        station, event_id, treatment is not null and variable = 'global_radiation' as changes_radiation,
+        unnest(generate_series(first_date, least(last_date, (from newest)), interval 1 day))::date as date
+    from kept.faulty_spans
 )
 select
     station, date,

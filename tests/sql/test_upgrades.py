@@ -13,7 +13,7 @@ from heliofit.sql import schema
 from support import RECORDS, needs_records
 
 MADE = sorted(Path(__file__).with_name("databases").glob("*.duckdb.xz"))
-BOOKKEEPING = {"format", "settings_used"}
+BOOKKEEPING = {"format", "settings_used", "drift_references"}
 
 
 def unpacked(file, db):

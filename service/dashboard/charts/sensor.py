@@ -1,18 +1,21 @@
-"""Measured radiation against what was expected of it, with the drift events."""
+"""A pyranometer's level through its record, with its drift events and the instrument log."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 
+import numpy as np
 import polars as pl
 
-from ..palette import GREY, INK, RED
+from ..palette import BLUE, GREY, INK, RED
 from ..station import Station
-from .base import Chart, Spec, axis, line, spans, tint
+from .base import Chart, Spec, axis, dots, line, plain, spans, tint
 
-_WINDOW_DAYS, _LEAST_DAYS = 31, 15
 _LARGE_SHIFT = 10  # %
+_LEAST_RANGE = 12  # % on each side of the right level
 _MOST_LABELS = 8
+_CURRENT = ("open", "new_normal")
+_VISITS = {"replacement": "diamond", "calibration": "star", "cleaning": "circle", "relocation": "x"}
 
 
 @dataclass(frozen=True)
@@ -21,83 +24,80 @@ class _Event:
     last: date
     shift_percent: float
     status: str
-    is_step: bool
-    level: float
-    """The ratio over its days, which includes the shifts of earlier new normals."""
     reach: float
-    """How far the running ratio goes in the direction of the shift."""
+    """How far the level goes in the direction of the shift [%]."""
 
 
 def ratio(station: Station) -> Chart | None:
-    rows = station.read("select date, measured, expected from drift_expectations")
-    rows = rows.drop_nulls().sort("date")
+    """The readings and their levels by dekad; None if the pyranometer is not watched."""
+    rows = station.read("select date, reading_percent, level_percent from sensor_levels")
     if rows.is_empty():
         return None
-
-    def total(name: str) -> pl.Expr:
-        return pl.col(name).rolling_sum(_WINDOW_DAYS, min_samples=_LEAST_DAYS, center=True)
-
-    rows = rows.upsample("date", every="1d").with_columns(
-        running_ratio=pl.when(total("expected") > 0).then(total("measured") / total("expected"))
-    )
-    events = sorted(_events(station.events, rows), key=lambda event: -abs(event.shift_percent))
-    trace = line(rows["date"], rows["running_ratio"], "Measured / expected", INK, 1.3)
-    known = [0.88, 1.12, *rows["running_ratio"].drop_nulls(), *(event.level for event in events)]
+    rows, sensor = rows.sort("date"), station.read("from sensors").row(0, named=True)
+    dates = pl.concat([rows["date"], pl.Series([sensor["judged_to"]])])
+    levels = pl.concat([rows["level_percent"], rows["level_percent"].tail(1)])
+    events = sorted(_events(station.events, rows, dates[-1]), key=lambda e: -abs(e.shift_percent))
+    # A few wild dekads of a polar winter must not flatten the rest.
+    usual = np.quantile(rows["reading_percent"], [0.01, 0.99]).tolist()
+    known = [-_LEAST_RANGE, _LEAST_RANGE, *usual, *levels]
     margin = 0.16 * (max(known) - min(known))
-    one = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": 1, "y1": 1, "layer": "below"}
+    low, high = min(known) - margin, max(known) + margin
+    level = line(dates, levels, "Level", INK, 2)
+    traces = [
+        dots(rows["date"], rows["reading_percent"], "Ten days", GREY, 3.5),
+        level | {"line": level["line"] | {"shape": "hv"}},
+        *(visits := list(_visits(station, low + margin / 3))),
+    ]
+    zero = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": 0, "y1": 0, "layer": "below"}
     layout = {
-        "xaxis": {"range": [str(rows["date"][0]), str(rows["date"][-1])]},
-        "yaxis": axis(
-            "measured / expected",
-            range=[min(known) - margin, max(known) + margin],
-            hoverformat=".3f",
-        ),
-        "shapes": [
-            one | {"line": {"color": GREY, "width": 1}},
-            *(shape for event in events for shape in _shapes(event)),
-        ],
+        "xaxis": {"range": [str(dates[0]), str(dates[-1])]},
+        "yaxis": axis("off the right level, %", range=[low, high], hoverformat="+.1f"),
+        "shapes": [zero | {"line": {"color": GREY, "width": 1}}, *map(_shape, events)],
         "annotations": [
-            _label(event, rows["date"], dated=rank == 0 or event.status == "open")
+            _label(event, dates, dated=rank == 0 or event.status in _CURRENT)
             for rank, event in enumerate(events)
-            if rank < _MOST_LABELS or event.status == "open"
+            if rank < _MOST_LABELS or event.status in _CURRENT
         ],
-        "showlegend": False,
     }
     caption = (
-        f"Radiation over {_WINDOW_DAYS} days, against what the station's earlier record leads one "
-        "to expect from those days' sunshine or temperatures."
+        f"The pyranometer against {sensor['witnesses']}, with recurring seasons taken out. A fault "
+        f"of about {sensor['least_fault_percent']:.0f}% would show within a season."
     )
     if events:
         caption += " Shading marks a drift event, and a dotted line the start of a new normal."
-    views = spans(rows["date"], "2 years", "10 years")
-    return Chart("Measured against expected", caption, rows, [trace], layout, 290, views)
+    if visits:
+        caption += " The marks along the bottom are from the instrument log."
+    views = spans(dates, "2 years", "10 years")
+    return Chart("Measured against expected", caption, rows, traces, layout, 290, views)
 
 
-def _events(events: pl.DataFrame, rows: pl.DataFrame) -> Iterator[_Event]:
-    events = events.remove(status="false_alarm").with_columns(next_onset=pl.col("onset").shift(-1))
-    for event in events.iter_rows(named=True):
-        superseded = event["next_onset"] if event["status"] == "new_normal" else None
-        first, shift = event["onset"], event["shift_percent"]
-        last = event["ended_on"] or superseded or rows["date"][-1]
-        days = rows.filter(pl.col("date").is_between(first, last))
-        expected = float(days["expected"].sum())
-        level = float(days["measured"].sum()) / expected if expected else 1 + shift / 100
-        reach = (max if shift > 0 else min)([level, *days["running_ratio"].drop_nulls()])
-        yield _Event(first, last, shift, event["status"], event["shape"] == "step", level, reach)
+def _visits(station: Station, height: float) -> Iterator[Spec]:
+    """A trace for each kind of entry in the instrument log."""
+    log = station.read("from instrument_log").sort("date").with_columns(height=height)
+    for action, symbol in _VISITS.items():
+        if (rows := log.filter(action=action)).height:
+            texts = [plain(f"{action}: {note}" if note else action) for note in rows["note"]]
+            marks = dots(rows["date"], rows["height"], action.capitalize(), BLUE, 8, symbol)
+            yield marks | {"text": texts, "hovertemplate": "%{text}<extra></extra>"}
 
 
-def _shapes(event: _Event) -> Iterator[Spec]:
-    span = {"x0": str(event.first), "x1": str(event.last)}
-    tall = span | {"yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
+def _events(events: pl.DataFrame, rows: pl.DataFrame, end: date) -> Iterator[_Event]:
+    for event in events.remove(status="false_alarm").iter_rows(named=True):
+        first, last, shift = event["onset"], event["ended_on"] or end, event["shift_percent"]
+        levels = rows.filter(pl.col("date").is_between(first, last))["level_percent"]
+        reach = (max if shift > 0 else min)(levels, default=shift)
+        yield _Event(
+            first, last, shift, event["status"], 0 if event["status"] == "new_normal" else reach
+        )
+
+
+def _shape(event: _Event) -> Spec:
+    tall = {"x0": str(event.first), "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
     if event.status == "new_normal":
         dotted = {"color": RED, "width": 1.5, "dash": "dot"}
-        yield tall | {"type": "line", "x1": span["x0"], "line": dotted}
-    else:
-        opacity = min(0.05 + abs(event.shift_percent) / 130, 0.25)
-        yield tall | {"type": "rect", "fillcolor": tint(RED, opacity), "line": {"width": 0}}
-    if event.is_step:
-        bar = {"color": RED, "width": 2.5}
-        yield span | {"type": "line", "y0": event.level, "y1": event.level, "line": bar}
+        return tall | {"type": "line", "x1": str(event.first), "line": dotted}
+    shade = tint(RED, min(0.05 + abs(event.shift_percent) / 130, 0.25))
+    return tall | {"type": "rect", "x1": str(event.last), "fillcolor": shade, "line": {"width": 0}}
 
 
 def _label(event: _Event, dates: pl.Series, *, dated: bool) -> Spec:

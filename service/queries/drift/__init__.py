@@ -7,12 +7,13 @@ import polars as pl
 
 from ....jobs.runs import Context
 from ...arguments import require_choice
-from . import events, stability
+from . import events, silence, stability
 from .report_rows import ReportRow, Severity
 
 SECTIONS: dict[str, Callable[[Context, Sequence[str]], Iterable[ReportRow]]] = {
     "event": events.events,
-    "silent": events.silent,
+    "silent": silence.silent,
+    "shadow": events.shadows,
     "coefficients": stability.coefficients,
     "error_trend": stability.error_trend,
     "coverage": stability.coverage,
@@ -33,7 +34,7 @@ def report(context: Context, stations: Sequence[str], kinds: Sequence[str]) -> p
     rows = []
     for kind in kinds or SECTIONS:
         require_choice("kind", kind, SECTIONS)
-        rows += [(station, kind, *rest) for station, *rest in SECTIONS[kind](context, stations)]
+        rows += [(station, kind, *rest) for station, *rest, _ in SECTIONS[kind](context, stations)]
     return pl.DataFrame(rows, _SCHEMA, orient="row").sort(
         pl.col("severity").cast(pl.Enum(get_args(Severity))),
         pl.col("kind").cast(pl.Enum(list(SECTIONS))),

@@ -1,106 +1,148 @@
-"""The report's sections on drift events and silent stations."""
+"""The report's sections on drift events and on recurring shadows."""
 
-from collections.abc import Iterator, Sequence
-from datetime import UTC, date, datetime
+from calendar import month_name
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from ....jobs.drift.treatment import has_factor
 from ....jobs.runs import Context
 from ....sql.store import query
-from .report_rows import ReportRow, Severity
+from . import silence
+from .report_rows import ReportRow, Severity, Visit
+
+Event = Mapping[str, Any]
+"""A row of `drift/events_in_context`."""
 
 _CRITICAL_SHIFT = 10  # %
-_CLOSED_AFTER = 365  # days of silence, after which a station has probably closed
-_ADVICE = {
-    "sunshine_recorder": "Suspect the sunshine recorder: check its optics and its threshold.",
-    "network": "The whole network moved: look for a common recalibration, a change in processing, "
-    "or haze.",
-    "unknown": "The witnesses cannot tell which instrument is at fault: check the pyranometer and "
-    "any sunshine recorder.",
-}
-_TOO_LOW = "Suspect the pyranometer: clean its dome, and check its level, shading and calibration."
-_TOO_HIGH = "Suspect the pyranometer: check its calibration factor, and for new reflections."
+_GROSS_SHIFT = 35  # %; dirt and ageing seldom explain so much
+
+
+def _action(event: Event) -> str:
+    """What a technician should do first."""
+    by_suspect = {
+        "sunshine_recorder": "Check the sunshine recorder's optics and threshold",
+        "network": "Neighbours too: check calibrations and processing",
+        "unknown": "Check the pyranometer and the sunshine recorder",
+    }
+    shift = event["shift_percent"]
+    if event["suspect"] in by_suspect:
+        return by_suspect[event["suspect"]]
+    if event["visit"] in ("replacement", "calibration"):
+        return f"Check the logger's factor since the {event['visit']}"
+    if event["visit"] == "relocation":
+        return "Check the new site's horizon and the levelling"
+    if shift > 0:
+        return "Check the logger's factor, then for reflections"
+    if event["shape"] == "ramp":
+        return "Clean the dome; recalibrate if that fails"
+    if shift < -_GROSS_SHIFT:
+        return "Check the wiring, the logger's factor and shading"
+    return "Clean the dome; check levelling and shading"
+
+
+def _size(event: Event) -> str:
+    shift = event["shift_percent"]
+    return f"{abs(shift):.0f}% {'low' if shift < 0 else 'high'}"
+
+
+def _problem(event: Event) -> str:
+    """What is wrong, in a few words."""
+    if event["suspect"] == "sunshine_recorder":
+        wrong = "short" if event["shift_percent"] > 0 else "long"
+        return f"Sunshine too {wrong} since {event['onset']}"
+    verb = "Crept" if event["shape"] == "ramp" else "Reads"
+    return f"{verb} {_size(event)} since {event['onset']}"
+
+
+def _account(event: Event) -> str:
+    """What happened and when, as a sentence."""
+    size, onset = f"{_size(event)} (± {event['shift_error']:.0f}%)", event["onset"]
+    size = f"on average {size}" if event["shape"] == "uneven" else size
+    if event["status"] == "new_normal":
+        what = f"moved {event['shift_percent']:+.0f}% on {onset}"
+    elif event["ended_on"]:
+        what = f"read {size} from {onset} to {event['ended_on']}"
+    elif event["shape"] == "ramp":
+        what = f"has crept to {size} since about {onset}"
+    else:
+        what = f"has read {size} since {onset}"
+    what += f", on top of the new normal of {event['normal']}" if event["normal"] else ""
+    visit = f" It starts with a logged {event['visit']}." if event["visit"] else ""
+    return f"Radiation {what} (event {event['event_id']}).{visit}"
+
+
+def _treated(event: Event) -> str:
+    """What becomes of a treated event's days."""
+    if event["treatment"] == "reject":
+        return "its days are refilled in the cleaned record"
+    source = "as an operator gave it" if event["factor_source"] == "given" else "as estimated"
+    return f"its days are multiplied by {event['factor']:g}, {source}, in the cleaned record"
+
+
+def _outcome(event: Event, ongoing: bool) -> str:
+    """How sure the event is, what is done about it, and what is left to do."""
+    status, by_operator = event["status"], event["decided_by"] == "operator"
+    if status == "false_alarm":
+        return "A false alarm." if by_operator else "It was withdrawn."
+    if status == "new_normal":
+        return "An operator accepted this as the new normal." if by_operator else event["evidence"]
+    advice = f" {_action(event)}." if ongoing else ""
+    if status == "fault":
+        return f"A confirmed fault{', not yet repaired' * ongoing}: {_treated(event)}.{advice}"
+    sure = "" if event["confidence"] is None else f" Confidence: {percent(event['confidence'])}."
+    if event["treatment"]:
+        return f"{event['evidence']}{sure}{advice} Under `drift treat`, {_treated(event)}."
+    rescale = " --rescale" * has_factor(event["shape"], event["suspect"])
+    return (
+        f"{event['evidence']}{sure}{advice} Its days do not train, but stay as measured; "
+        f"`heliofit drift resolve {event['event_id']} fault{rescale}` would clean the record."
+    )
+
+
+def percent(confidence: float) -> str:
+    """A confidence as a percentage. Only an operator is ever certain."""
+    return f"{min(confidence, 0.99):.0%}"
+
+
+def _row(event: Event, closed: bool) -> ReportRow:
+    status, shift = event["status"], event["shift_percent"]
+    if event["diagnosis"] and status in ("open", "ended"):  # its remedy is not the dome's
+        message = f"{_account(event)} The checks have a likelier cause. {event['diagnosis']}."
+        return ReportRow(
+            event["station"], "info", message, shift, event["onset"], event["event_id"]
+        )
+    ongoing = status in ("open", "fault") and event["ended_on"] is None and not closed
+    severity: Severity = "ok" if status == "false_alarm" else "info"
+    visit = None
+    if ongoing:
+        severity = "critical" if status == "open" and abs(shift) >= _CRITICAL_SHIFT else "warning"
+        confidence = 1.0 if status == "fault" else event["confidence"]
+        visit = Visit(_problem(event), _action(event), confidence, status == "fault")
+    message = f"{_account(event)} {_outcome(event, ongoing)}"
+    return ReportRow(
+        event["station"], severity, message, shift, event["onset"], event["event_id"], visit
+    )
 
 
 def events(context: Context, stations: Sequence[str]) -> Iterator[ReportRow]:
     """Yield a row for each drift event. Its `value` is the shift [%]."""
-    baselines: dict[str, str] = {}
-    for event in context.store.read("from drift_events order by onset").iter_rows(named=True):
-        station, status, onset = event["station"], event["status"], event["onset"]
-        if stations and station not in stations:
-            continue
-        shift, number = event["shift_percent"], event["event_id"]
-        severity: Severity = "ok" if status == "false_alarm" else "info"
-        if status in ("open", "fault") and not event["ended_on"]:
-            severity = (
-                "critical" if status == "open" and abs(shift) >= _CRITICAL_SHIFT else "warning"
-            )
-        what = _reading(event) + baselines.get(station, "")
-        message = f"Radiation {what} (event {number}). {_outcome(event)}"
-        yield ReportRow(station, severity, message, shift, onset, number)
-        if status == "new_normal":
-            baselines[station] = f", on top of the new normal of {onset}"
+    closed = {row.station for row in silence.silent(context, stations) if not row.visit}
+    for event in context.store.read(query("drift/events_in_context")).iter_rows(named=True):
+        if not stations or event["station"] in stations:
+            yield _row(event, event["station"] in closed)
 
 
-def _reading(event: dict[str, Any]) -> str:
-    shift, onset = event["shift_percent"], event["onset"]
-    size = f"{abs(shift):.1f}% {'low' if shift < 0 else 'high'} (± {event['shift_error']:.1f}%)"
-    if event["ended_on"]:
-        return f"read {size} from {onset} to {event['ended_on']}"
-    ramp = event["shape"] == "ramp"
-    return f"has crept to {size} since about {onset}" if ramp else f"has read {size} since {onset}"
-
-
-def _outcome(event: dict[str, Any]) -> str:
-    """Return the sentences that say what became of an event, and what to do about it."""
-    remedy = f"`heliofit drift resolve {event['event_id']} fault` would clean the record."
-    match event["status"]:
-        case "open":
-            advice = _ADVICE.get(
-                event["suspect"], _TOO_LOW if event["shift_percent"] < 0 else _TOO_HIGH
-            )
-            return (
-                f"{advice} {event['evidence']} The models are held until you resolve it; {remedy}"
-            )
-        case "ended":
-            return f"{event['evidence']} Those days do not train, but stay as measured; {remedy}"
-        case "fault":
-            done = "rescaled" if event["treatment"] == "rescale" else "rejected"
-            lasting = "" if event["ended_on"] else ", and not yet repaired"
-            return f"A confirmed fault, {done} in the cleaned record{lasting}."
-        case "new_normal" if event["decided_by"] == "operator":
-            return "An operator accepted this as the new normal."
-        case "new_normal":
-            return "It lasted so long that it counts as the new normal."
-    return "A false alarm."
-
-
-def silent(context: Context, stations: Sequence[str]) -> Iterator[ReportRow]:
-    """Yield the stations and pyranometers that have stopped reporting. `value` is in days.
-
-    Silence is counted to the network's newest day, or to today if the feed was live, so that an
-    outage of the whole network shows too.
-    """
-    ends, limit = (
-        context.store.read(query("service/record_ends")),
-        context.settings.drift.silent_days,
+def shadows(context: Context, stations: Sequence[str]) -> Iterator[ReportRow]:
+    """Yield each station that reads low in the same months of every year. `value` is in %."""
+    found = context.store.read(
+        "select station, shadow_first_month, shadow_last_month, shadow_percent from sensors"
+        " where shadow_percent is not null"
     )
-    loaded = context.store.value("select max(started_at) from job_runs where job = 'load'")
-    now = max(ends["last_day"], default=date.max)
-    ago = f"before the network's newest day ({now})"
-    if loaded and (loaded.date() - now).days <= limit:
-        now, ago = datetime.now(UTC).date(), "ago"
-    for station, last_day, last_measured in ends.iter_rows():
-        whole = (now - last_day).days > limit
-        since = last_day if whole else last_measured
-        days = (now - since).days if since else 0
-        if days <= limit or (stations and station not in stations):
-            continue
-        if days > _CLOSED_AFTER:
-            message = f"The {'record' if whole else 'radiation record'} ends on {since}."
-        else:
-            what = "Nothing" if whole else "No radiation"
-            suspect = "the logger and the link" if whole else "the pyranometer's wiring"
-            message = f"{what} has arrived since {since}, {days} days {ago}. Check {suspect}."
-        yield ReportRow(
-            station, "info" if days > _CLOSED_AFTER else "warning", message, days, since
-        )
+    for station, first, last, shift in found.iter_rows():
+        if not stations or station in stations:
+            message = (
+                f"Every year from {month_name[first]} to {month_name[last]}, radiation reads up to "
+                f"{-shift:.0f}% low. That is no drift: look for a shadow from trees, buildings or "
+                "hills, or for snow or dust on the dome."
+            )
+            yield ReportRow(station, "info", message, shift, None)

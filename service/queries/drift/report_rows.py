@@ -6,10 +6,22 @@ from typing import Literal, NamedTuple
 Severity = Literal["critical", "warning", "info", "ok"]
 
 
+class Visit(NamedTuple):
+    """What is wrong and what to do, in a few words each."""
+
+    problem: str
+    action: str
+    confidence: float | None = None
+    confirmed: bool = False
+
+
 class ReportRow(NamedTuple):
+    """One thing that the report says of a station. It has a `visit` if it belongs on that list."""
+
     station: str
     severity: Severity
     message: str
     value: float
-    since: date
+    since: date | None
     event_id: int | None = None
+    visit: Visit | None = None

@@ -20,10 +20,6 @@ with chosen as (
     qualify row_number() over (partition by station order by resolution, priority) = 1
 )
 select
-    station, name,
-    -- The state of a station at which nothing needs attention.
-    case when model is null then 'waiting' when basis = 'station' then 'sound' else 'estimated' end
-        as state,
-    latitude, longitude, altitude, network, first_date, last_date,
+    station, name, latitude, longitude, altitude, network, first_date, last_date,
     measured_percent, complete_percent, model, resolution, basis, held_out_rmse
 from chosen left join days using (station) left join champions using (station)

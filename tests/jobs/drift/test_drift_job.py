@@ -1,17 +1,21 @@
+import re
 import shutil
 from datetime import date, timedelta
 
+import duckdb
 import polars as pl
 import pytest
+from polars.testing import assert_frame_equal
 
 from heliofit.jobs.settings.drift import DriftSettings
 from heliofit.service import Heliofit, HeliofitError
+from heliofit.service.cli.visit_list import print_visits
 from support import RECORDS, between, cli, loaded, narrowed, needs_records, scaled, simulated
 
 STATIONS, DAYS = narrowed(
     simulated(4, start="2016-01-01", end="2020-08-31"), "temp_min", "temp_max"
 )
-FAULTY = scaled(DAYS, 0.88, "2019-05-01")
+FAULTY = scaled(DAYS, 0.85, "2019-05-01")
 SO_FAR = between(FAULTY, end="2019-08-31")
 
 
@@ -24,7 +28,7 @@ def template(tmp_path_factory):
 
 @pytest.fixture
 def drifting(template, db):
-    """S0 has read 12% low for four months."""
+    """S0 has read 15% low for four months."""
     return Heliofit(shutil.copy(template, db))
 
 
@@ -51,22 +55,79 @@ def test_an_event_names_its_onset_size_and_suspect_and_is_not_learnt(drifting):
     found = event(drifting)
     assert (found["station"], found["status"], found["suspect"]) == ("S0", "open", "pyranometer")
     assert abs((found["onset"] - date(2019, 5, 1)).days) <= 7
-    assert found["shift_percent"] == pytest.approx(-12, abs=2 * found["shift_error"])
+    assert found["shift_percent"] == pytest.approx(-15, abs=2 * found["shift_error"])
     assert july_against(drifting, DAYS) == pytest.approx(1, abs=0.03)
 
 
-def test_the_drifted_days_do_not_train_until_the_event_times_out(drifting):
-    champions = drifting.current_models("S0").select("model", "held_out_rmse")
-    drifting.load(between(FAULTY, end="2019-12-31"))
-    drifting.run()
-    assert drifting.current_models("S0").select(champions.columns).equals(champions)
+def test_time_alone_makes_no_normal_and_the_days_never_train(drifting):
     drifting.load(FAULTY)
     drifting.run()
-    found = event(drifting)
-    assert (found["event_id"], found["status"], found["decided_by"]) == (1, "new_normal", "timeout")
-    history = drifting.sql("select status from drift_history order by run_id")
-    assert history["status"].to_list() == ["open", "new_normal"]
-    assert july_against(drifting, FAULTY) == pytest.approx(1, abs=0.03)
+    assert (event(drifting)["event_id"], event(drifting)["status"]) == (1, "open")
+    assert july_against(drifting, DAYS) == pytest.approx(1, abs=0.03)
+
+
+def test_hindsight_moves_the_blame_to_a_bad_start_and_keeps_the_history(db):
+    days = scaled(DAYS, 0.82, "2016-01-01", "2017-05-31").filter(station="S0")
+    heliofit = loaded(db, STATIONS, between(days, end="2017-08-31"))
+    heliofit.drift()
+    assert (
+        event(heliofit)["shift_percent"] > 0
+    )  # a low start is plausible, until a better one lasts
+    heliofit.load(days)
+    heliofit.run()
+    start, repair = heliofit.drift_events().rows(named=True)
+    assert (start["onset"], start["status"]) == (date(2016, 1, 1), "ended")
+    assert start["shift_percent"] == pytest.approx(-18, abs=2)
+    assert (repair["status"], repair["decided_by"]) == ("false_alarm", "revision")
+    history = heliofit.sql("select status from drift_history where event_id = 1 order by run_id")
+    assert history["status"].to_list() == ["open", "false_alarm"]
+    assert heliofit.current_models()["period_start"].min() >= date(2017, 5, 20)
+
+
+def test_events_of_an_older_release_are_merged_and_withdrawn(drifting):
+    with duckdb.connect(drifting.path) as connection:
+        connection.execute(
+            "insert into kept.drift_events by name select * replace (2 as event_id,"
+            " date '2019-07-20' as onset) from kept.drift_events;"
+            "insert into kept.drift_events by name select * replace (3 as event_id,"
+            " date '2017-03-01' as onset, 'new_normal' as status, 'timeout' as decided_by,"
+            " 9 as shift_percent) from kept.drift_events where event_id = 1"
+        )
+    drifting.drift(force=True)
+    notes = "select event_id, note from drift_history where status = 'false_alarm' order by all"
+    assert drifting.sql(notes).rows() == [
+        (2, "Merged into event 1."),
+        (3, "The evidence no longer shows it."),
+    ]
+
+
+def test_a_pyranometer_that_was_never_right_trains_nothing(db):
+    days = between(scaled(DAYS, 0.7, "2016-01-01"), "2019-01-01")
+    heliofit = loaded(db, STATIONS, days)
+    assert heliofit.run()["failed_stations"].sum() == 0
+    assert (event(heliofit)["onset"], event(heliofit)["status"]) == (date(2019, 1, 1), "open")
+    assert july_against(heliofit, DAYS) == pytest.approx(1, abs=0.06)
+
+
+def test_a_mistake_in_the_file_is_not_laid_at_the_dome(heliofit):
+    days = between(scaled(DAYS, 2.07, "2016-01-01"), "2019-01-01").filter(station="S0")
+    heliofit.import_stations(STATIONS)
+    heliofit.load(days, trust_units=True)
+    heliofit.drift()
+    assert heliofit.visits()["state"].to_list() == ["implausible"]
+    assert "likelier cause" in heliofit.drift_report(kind="event")["message"][0]
+
+
+def test_only_a_watched_station_is_in_order(db):
+    young = pl.col("station").is_in(["S0", "S1"]) | (pl.col("date") >= date(2020, 7, 20))
+    days = between(DAYS, "2020-05-01").filter(young).filter(pl.col("station") != "S3")
+    heliofit = loaded(
+        db, STATIONS, days.filter(station="S0")["station", "date", "global_radiation"]
+    )
+    heliofit.load(days.remove(station="S0"))
+    heliofit.run()
+    assert heliofit.states()["state"].to_list()[:3] == ["sound", "sound", "unwatched"]
+    assert heliofit.overview().sort("station")["state"].equals(heliofit.states()["state"])
 
 
 def test_a_fault_that_ended_stays_out_of_training(drifting):
@@ -78,23 +139,89 @@ def test_a_fault_that_ended_stays_out_of_training(drifting):
     drifting.refit("S0", model="angstrom_prescott", start="2019-01-01", end="2019-12-31")
     assert drifting.sql("select row_count from fits where kind = 'manual'").item() < 365 - 110
     drifting.resolve_drift(1, "new_normal")
+    assert drifting.drift_events()["status"].to_list() == ["new_normal", "open"]
     drifting.resolve_drift(1, "fault")
-    assert abs((event(drifting)["ended_on"] - found["ended_on"]).days) <= 7
+    assert drifting.drift_events()["status"].to_list() == ["fault", "false_alarm"]
+    assert drifting.drift_events()["ended_on"][0] == found["ended_on"]
 
 
 def test_a_live_feed_finds_what_the_archive_shows(drifting, tmp_path):
-    detected = event(drifting)["detected_on"]
-    live = loaded(
-        tmp_path / "live.duckdb", STATIONS, SO_FAR.filter(pl.col("date") < detected - timedelta(2))
-    )
-    for ahead in (-2, -1, 0):
+    live = loaded(tmp_path / "live.duckdb", STATIONS, between(SO_FAR, end="2019-04-30"))
+    live.drift()
+    for end, status in (("05-04", "idle"), ("05-05", "succeeded"), ("06-17", "succeeded")):
         assert live.drift_events().is_empty()
-        live.load(SO_FAR.filter(date=detected + timedelta(ahead)))
-        live.drift()
-    assert event(live)["detected_on"] == detected
+        live.load(between(SO_FAR, end=f"2019-{end}"))
+        assert live.drift()["status"][-1] == status
+    assert event(live)["detected_on"] <= date(2019, 6, 15)
     live.load(SO_FAR)
     live.drift()
-    assert event(live) == pytest.approx(event(drifting), abs=0.01)
+    for view in ("sensor_levels", "drift_expectations", "drift_events"):
+        sql = f"select columns(lambda name: name != 'detected_on') from {view} order by all"
+        assert_frame_equal(live.sql(sql), drifting.sql(sql), abs_tol=0.002)
+
+
+def test_one_command_treats_every_sure_event_now_and_later_and_can_be_undone(drifting):
+    before = drifting.series()
+    drifting.treat_drift("correct", confidence=1)
+    assert event(drifting)["treatment"] is None
+    assert "1 are now corrected" in drifting.treat_drift("correct")["summary"].item()
+    assert (event(drifting)["status"], event(drifting)["factor_source"]) == ("open", "estimated")
+    assert july_against(drifting, DAYS, SERIES) == pytest.approx(1, abs=0.04)
+    drifting.treat_drift("refill")
+    drifting.run()
+    assert drifting.series("S0", "2019-07-01", "2019-07-01")["source"].item().startswith("model")
+    drifting.treat_drift("none")
+    drifting.run()
+    assert_frame_equal(drifting.series(), before)
+    drifting.treat_drift("correct")
+    drifting.load(between(scaled(FAULTY, 1.2, "2019-09-01", station="S1"), end="2019-11-30"))
+    drifting.drift()
+    assert drifting.drift_events()["treatment"].to_list() == ["rescale", "rescale"]
+    with pytest.raises(HeliofitError, match="from 0 to 1"):
+        drifting.treat_drift("correct", confidence=90)
+    with pytest.raises(HeliofitError, match="correct, refill or none"):
+        drifting.treat_drift("mend")
+
+
+def test_a_factor_that_an_operator_gave_is_described_as_given(drifting):
+    assert "1.3, as given" in drifting.resolve_drift(1, "fault", factor=1.3)["summary"].item()
+    assert "1.3, as an operator gave it" in drifting.drift_report(kind="event")["message"].item()
+    drifting.resolve_drift(1, "fault", rescale=True)
+    assert "as estimated" in drifting.drift_report(kind="event")["message"].item()
+
+
+def test_the_instrument_log_dates_an_event_and_changes_the_advice(drifting, tmp_path):
+    day = event(drifting)["onset"] + timedelta(2)
+    log = tmp_path / "log.csv"
+    log.write_text(f"Station;Date;Work;Remarks\nS0;{day:%d.%m.%Y};Sensor replaced;<b>CMP11\n;;;\n")
+    drifting.import_instrument_log(log)
+    assert "1 were already there" in drifting.import_instrument_log(log)["summary"].item()
+    assert drifting.instrument_log().rows() == [(1, "S0", day, "replacement", "<b>CMP11")]
+    drifting.drift()
+    assert event(drifting)["onset"] == day
+    assert "since the replacement" in drifting.visits()["action"].item()
+    drifting.report(tmp_path / "report.html", station="S0")
+    assert "from the instrument log" in (tmp_path / "report.html").read_text()
+    drifting.remove_instrument_entry(1)
+    drifting.drift()
+    assert event(drifting)["onset"] == day - timedelta(2)
+
+
+@pytest.mark.parametrize(
+    ("text", "error"),
+    [
+        ("station,date\nS0,2019-01-01", "needs the columns station, date and action"),
+        ("station,date,action\nS0,2019-13-41,cleaned", "line 2: '2019-13-41' is not a date"),
+        ("station,date,action\nS0,2019-01-01,cleaned\nS0,2019-01-02,painted", "line 3: 'painted'"),
+        ("station,date,action\nS9,2019-01-01,moved", "no station 'S9'"),
+        ("station,date,action\n", "no entries"),
+    ],
+)
+def test_a_bad_instrument_log_is_refused_whole(drifting, tmp_path, text, error):
+    (tmp_path / "log.csv").write_text(text)
+    with pytest.raises(HeliofitError, match=error):
+        drifting.import_instrument_log(tmp_path / "log.csv")
+    assert drifting.instrument_log().is_empty()
 
 
 def test_a_rescaled_fault_mends_the_cleaned_record_but_not_the_measurement(drifting):
@@ -102,7 +229,7 @@ def test_a_rescaled_fault_mends_the_cleaned_record_but_not_the_measurement(drift
     drifting.run()
     assert july_against(drifting, DAYS, SERIES) == pytest.approx(1, abs=0.03)
     measured = SERIES.replace("daily_series", "daily_observations")
-    assert july_against(drifting, DAYS, measured) == pytest.approx(0.88, abs=0.001)
+    assert july_against(drifting, DAYS, measured) == pytest.approx(0.85, abs=0.001)
     drifting.load(between(DAYS, "2019-09-01"))
     drifting.run()
     assert event(drifting)["status"] == "fault"
@@ -126,7 +253,7 @@ def test_a_new_normal_is_refitted_from_its_onset(drifting):
 def test_a_verdict_survives_new_data_and_a_rescan(drifting):
     drifting.resolve_drift(1, "false_alarm")
     drifting.load(
-        scaled(scaled(DAYS, 0.88, "2019-05-01", "2020-03-31"), 1.01, "2016-02-01", "2016-02-05")
+        scaled(scaled(DAYS, 0.85, "2019-05-01", "2020-03-31"), 1.01, "2016-02-01", "2016-02-05")
     )
     drifting.run()
     assert (event(drifting)["status"], event(drifting)["decided_by"]) == ("false_alarm", "operator")
@@ -172,17 +299,34 @@ def test_the_sunshine_recorder_and_the_network_are_told_apart(db, tmp_path):
     assert network.drift_events()["suspect"].to_list() == ["network"] * 4
 
 
-def test_the_report_reads_worst_first_and_sets_the_exit_status(drifting):
+def test_the_visit_list_reads_worst_first_and_sets_the_exit_status(drifting):
     drifting.load(between(FAULTY, end="2019-09-30").filter(pl.col("station") != "S2"))
     drifting.check()  # spares the command the import of Great Expectations
     done = cli(drifting.path, "drift", "--fail-on", "critical", check=False)
-    first, *rest = done.stdout.splitlines()
+    _, first, second, states = done.stdout.splitlines()
     assert done.returncode == 3
-    assert first.startswith("CRITICAL S0: Radiation has read 1")
-    assert "clean its dome" in first
-    assert "`heliofit drift resolve 1 fault`" in first
-    assert "WARNING  S2: Nothing has arrived since 2019-08-31, 30 days before" in "".join(rest)
-    assert "the network's newest day (2019-09-30)" in "".join(rest)
+    assert re.match(r"1 +S0 +Reads 1\d% low since 2019-0\d-\d\d +99% +Clean the dome", first)
+    assert re.match(r"2 +S2 +Nothing since 2019-08-31 +Check the logger", second)
+    assert states == "4 stations: 1 drifting, 1 silent, 2 in order."
+    event_row, silent_row = drifting.drift_report(kind=["event", "silent"])["message"]
+    assert "`heliofit drift resolve 1 fault --rescale`" in event_row
+    assert "30 days before the network's newest day (2019-09-30)" in silent_row
+
+
+def test_a_long_visit_list_fits_on_a_screen(capsys):
+    rows = pl.DataFrame({"rank": range(1, 101)}).with_columns(
+        station=pl.format("S{}", "rank"),
+        name=pl.lit("A name that is much too long\nfor its column"),
+        state=pl.when(pl.col("rank") <= 60).then(pl.lit("silent")).otherwise(pl.lit("drift")),
+        problem=pl.lit("Nothing since 2020-01-01"),
+        confidence=0.9,
+        confirmed=False,
+        action=pl.lit("Go"),
+    )
+    print_visits(rows)
+    lines = capsys.readouterr().out.splitlines()
+    assert (len(lines), lines[1].split()[1:3]) == (20, ["60", "stations"])
+    assert "23 more stations" in lines[-1]
 
 
 def test_the_report_covers_coefficients_errors_intervals_and_inputs(db):
@@ -213,9 +357,26 @@ def test_seouls_two_sensor_events(heliofit):
     heliofit.drift()
     events = heliofit.drift_events()
     low = events.filter(pl.col("onset").is_between(date(2017, 9, 15), date(2017, 10, 15)))
-    high = events.filter(pl.col("onset").is_between(date(2020, 4, 15), date(2020, 5, 31)))
-    assert (low["status"].item(), low["shift_percent"].item()) == (
-        "ended",
-        pytest.approx(-30, abs=3),
-    )
-    assert high["shift_percent"].item() == pytest.approx(11, abs=2)
+    normal = events.filter(pl.col("onset").is_between(date(2020, 3, 15), date(2020, 5, 31)))
+    assert (low["status"].item(), low["shift_percent"].item() < -30) == ("ended", True)
+    assert (normal["status"].item(), normal["shift_percent"].item() > 5) == ("new_normal", True)
+
+
+@needs_records
+def test_real_faults_have_the_right_span_and_sign_and_spare_the_neighbours(db):
+    names = ["uscrn-53927", "uscrn-94995", "inmet-A349", "inmet-A322", "inmet-A329"]
+    chosen = pl.col("station").is_in(names)
+    stations = pl.read_csv(RECORDS / "world/stations.csv").filter(chosen)
+    heliofit = loaded(db, stations, pl.read_parquet(RECORDS / "world/daily.parquet").filter(chosen))
+    heliofit.drift()
+    large = heliofit.drift_events().filter(pl.col("shift_percent").abs() > 20)
+    assert large.select(
+        "station", pl.col("onset").dt.year(), pl.col("shift_percent") > 0
+    ).rows() == [
+        ("inmet-A349", 2024, True),
+        ("uscrn-53927", 2017, True),
+        ("uscrn-94995", 2002, False),
+    ]
+    assert large["onset"][0] == date(2024, 11, 29)
+    assert heliofit.drift_events("uscrn-94995").height <= 4
+    assert heliofit.visits(names[2:])["station"].to_list() == ["inmet-A349"]

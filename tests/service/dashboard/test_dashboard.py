@@ -77,7 +77,7 @@ def test_every_chart_is_valid_and_has_its_data(site):
 def test_the_sensor_chart_shows_the_planted_shift(site):
     bar = figures(page(site[1], "S0"))["sensor"]["layout"]["shapes"][-1]
     assert abs(date.fromisoformat(bar["x0"]) - date(2019, 8, 1)).days <= 3
-    assert bar["y0"] == pytest.approx(0.8, abs=0.02)
+    assert data(site[1], "sensor", "S0")["level_percent"][-1] == pytest.approx(-20, abs=2)
 
 
 def test_a_rejected_value_is_shown_with_its_reason_and_its_fill(site):
@@ -222,6 +222,6 @@ def test_seouls_two_sensor_events_are_named_on_its_chart(heliofit):
     heliofit.load(pl.read_parquet(RECORDS / "clean" / "daily.parquet").filter(station="108"))
     heliofit.drift()
     labels = figures(reported(heliofit, "108"))["sensor"]["layout"]["annotations"]
-    low, high = (label["text"] for label in labels if label["name"] == "major")
-    assert re.fullmatch(r"<b>−(2[7-9]|3[0-3])%</b> from (Sep|Oct) 2017", low)
-    assert re.fullmatch(r"<b>\+(9|1[0-4])%</b> from (Apr|May) 2020", high)
+    low, *_, high = (label["text"] for label in labels if label["name"] == "major")
+    assert re.fullmatch(r"<b>−(3[7-9]|4[0-4])%</b> from (Sep|Oct) 2017", low)
+    assert re.fullmatch(r"<b>\+([7-9]|1[0-2])%</b> from (Mar|Apr|May) 2020", high)

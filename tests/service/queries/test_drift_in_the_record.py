@@ -28,6 +28,7 @@ def template(tmp_path_factory):
     noon = datetime(2018, 5, 10, 12, tzinfo=UTC)
     heliofit.load(pl.DataFrame({"station": "S0", "time": noon, RADIATION: 1.5}))
     heliofit.drift()
+    heliofit.resolve_drift(2, "new_normal")
     assert heliofit.drift_events()["status"].to_list() == ["ended", "new_normal", "open"]
     return heliofit.path
 
@@ -119,15 +120,15 @@ def test_the_export_command_warns_until_the_event_is_resolved(archive):
 def test_the_report_names_each_event_its_baseline_and_its_remedy(archive):
     messages = dict(archive.drift_report(kind="event")["event_id", "message"].rows())
     assert all(f"(event {event})" in message for event, message in messages.items())
-    assert "`heliofit drift resolve 1 fault` would clean the record" in messages[1]
+    assert "`heliofit drift resolve 1 fault --rescale` would clean the record" in messages[1]
     assert f"on top of the new normal of {archive.drift_events()['onset'][1]}" in messages[3]
     assert "on top of" not in messages[1] + messages[2]
 
 
 def test_the_command_only_counts_what_is_past_unless_asked(archive):
     brief = cli(archive.path, "drift")
-    assert ("CRITICAL" in brief.stdout, "INFO" in brief.stdout) == (True, False)
-    assert "Not shown: 2 past events and 1 ended record." in brief.stderr
+    assert brief.stdout.count("% low") == 1
+    assert "2 past events, 1 ended record" in brief.stderr
     assert cli(archive.path, "drift", "--all").stdout.count("INFO") == 3
     closed = cli(archive.path, "drift", "--station", "S1").stdout
-    assert closed == "INFO     S1: The record ends on 2015-12-31.\n"
+    assert closed == "1 station: 1 record ended.\nINFO     S1: The record ends on 2015-12-31.\n"

@@ -1,0 +1,224 @@
+"""Keeps each station's daily expectations, and their summaries by dekad, up to date."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import polars as pl
+
+from ...solar.daily.prediction import Series
+from ...solar.drift import dekads, expectations, witnesses
+from ...solar.drift.witnesses import SUNSHINE, WEATHER, WITNESSES, Days, Evidence
+from ...solar.site import Site
+from ...solar.variables import RADIATION, VARIABLES
+from ...sql.store import Store, query
+from .. import workers
+from ..data import record, register, series
+from ..runs import Context, Run, describe
+from .days import as_date, day_number
+
+_RATIOS = [witness.name for witness in WITNESSES]
+_WEIGHTS = [f"{name}_weight" for name in _RATIOS]
+_EXPECTED = ("clear_sky", "by_temperature", "by_sunshine", "by_satellite")
+_EARLIEST = day_number(date(1, 3, 1))
+_RECENT_DAYS = 100
+_RECENT_AT_ONCE = 10  # batches' worth of stations, since each has only a few days to add
+
+
+@dataclass(frozen=True)
+class Window:
+    """The day numbers from `first`, which starts a dekad, to `last`, where the evidence ends."""
+
+    first: int
+    last: int
+
+
+@dataclass(frozen=True)
+class _Batch:
+    days: pl.DataFrame
+    sites: dict[str, Site]
+    windows: dict[str, Window]
+
+
+@dataclass(frozen=True)
+class _Result:
+    expectations: pl.DataFrame
+    evidence: pl.DataFrame
+    done: dict[str, Window]
+    failures: dict[str, str]
+
+
+def ends(store: Store) -> dict[str, tuple[int, int]]:
+    """For each station, the last day in its stored evidence, and the run that last changed that."""
+    rows = store.read("select station, last_date, run_id from kept.evidence_ends")
+    return {station: (day_number(last), run) for station, last, run in rows.iter_rows()}
+
+
+def windows(
+    store: Store, changed: Mapping[str, date], newest: Mapping[str, date]
+) -> dict[str, Window]:
+    """What to work out again, given each station's first changed day and its newest day.
+
+    A station is left out while its only changes lie after the last day that counts.
+    """
+    stored, found = ends(store), {}
+    lasts = dekads.last_counted(np.array([day_number(newest[name]) for name in changed], int))
+    for (name, day), last in zip(changed.items(), lasts.tolist(), strict=True):
+        before = stored[name][0] if name in stored else _EARLIEST
+        if before != last or day_number(day) <= last:
+            first = max(min(day_number(day) - expectations.LOOK_AHEAD, before, last), _EARLIEST)
+            found[name] = Window(int(dekads.first_day(dekads.of(first))), last)
+    return found
+
+
+def days_of(days: Series, window: Window) -> Days:
+    """A window's days with their expectations. `days` may hold `flagged` and `rejected` as 1."""
+    days = days.between(date.min, as_date(window.last))
+    flagged, rejected = (
+        days.values.get(name, np.zeros(len(days.dates))) == 1 for name in ("flagged", "rejected")
+    )
+    found = expectations.of(days.site, days.dates, days.values, flagged, rejected)
+    start = np.searchsorted(found.day, window.first)
+    return Days(*(column[start:] for column in vars(found).values()))
+
+
+def stacked(parts: Mapping[str, Mapping[str, np.ndarray]]) -> pl.DataFrame:
+    """Each station's columns as one frame."""
+    if not parts:
+        return pl.DataFrame()
+    tables = list(parts.values())
+    owners = np.repeat(np.arange(len(parts)), [len(next(iter(t.values()))) for t in tables])
+    columns = {name: np.concatenate([table[name] for table in tables]) for name in tables[0]}
+    return pl.DataFrame({"station": pl.Series(list(parts))[owners]} | columns, nan_to_null=True)
+
+
+def _expectation_columns(days: Days) -> dict[str, np.ndarray]:
+    expected = (days.clear_sky, days.by_weather, days.by_sunshine, days.by_satellite)
+    with np.errstate(all="ignore"):
+        by_sunshine, by_weather = (
+            witnesses.scatter(witness, days.expected(witness), days.clear_sky).round(3)
+            for witness in (SUNSHINE, WEATHER)
+        )
+    return {
+        "date": days.day.astype("datetime64[D]"),
+        "measured": days.measured,
+        **dict(zip(_EXPECTED, expected, strict=True)),
+        "sunshine_scatter": by_sunshine,
+        "temperature_scatter": by_weather,
+    }
+
+
+def _evidence_columns(evidence: Evidence) -> dict[str, np.ndarray]:
+    known = np.flatnonzero(evidence.weight.any(0))
+    values = np.vstack([evidence.ratio, evidence.weight])[:, known]
+    columns = dict(zip(_RATIOS + _WEIGHTS, values, strict=True))
+    return {"dekad": evidence.first + known, "flagged": evidence.flagged[known], **columns}
+
+
+def _work(batch: _Batch) -> _Result:
+    daily, by_dekad, failures = {}, {}, {}
+    for station, rows in series.split(batch.days, batch.sites).items():
+        try:
+            days = days_of(rows, batch.windows[station])
+            by_dekad[station] = _evidence_columns(witnesses.summarise(days))
+            daily[station] = _expectation_columns(days)
+        except Exception as error:
+            failures[station] = describe(error)
+            by_dekad.pop(station, None)
+    done = {station: batch.windows[station] for station in daily}
+    return _Result(stacked(daily), stacked(by_dekad), done, failures)
+
+
+def _read_days(store: Store, names: Sequence[str], first: date) -> pl.DataFrame:
+    """Trusted inputs, and radiation with its flags. No drift event has a say in either."""
+    variables = [RADIATION, *(name for name in expectations.INPUTS if name in VARIABLES)]
+    rows = record.read(
+        store, "daily", names, first, level="trusted", variables=variables, corrected=False
+    )
+    flags = store.read(query("drift/flagged_radiation"), stations=list(names), first=first)
+    if flags.is_empty():
+        return rows
+    return rows.join(flags, on=["station", "date"], how="left", maintain_order="left").with_columns(
+        pl.coalesce(RADIATION, "flagged"),
+        flagged=pl.col("flagged").is_not_null().cast(pl.Int8),
+        rejected=pl.col("rejected").fill_null(False).cast(pl.Int8),
+    )
+
+
+def remove(store: Store, since: Mapping[str, int]) -> None:
+    """Delete these stations' evidence from each one's day number on, which starts a dekad."""
+    if not since:
+        return
+    first = np.maximum(list(since.values()), _EARLIEST)
+    gone = register.as_frame(since).with_columns(
+        date=first.astype("datetime64[D]"), dekad=dekads.of(first)
+    )
+    for table, key in (("expectations", "date"), ("drift_evidence", "dekad")):
+        store.execute(
+            f"delete from kept.{table} as t using gone"
+            f" where t.station = gone.station and t.{key} >= gone.{key} and t.{key} >= $earliest",
+            gone=gone,
+            earliest=gone[key].min(),
+        )
+    store.execute("delete from kept.evidence_ends where station in $names", names=list(since))
+
+
+def update(context: Context, run: Run, sites: Mapping[str, Site], due: dict[str, Window]) -> None:
+    """Work out and store the evidence of these windows."""
+    store = context.store
+
+    def batch(names: Sequence[str]) -> _Batch:
+        first = as_date(min(due[name].first for name in names) - expectations.LOOK_BACK)
+        days = _read_days(store, names, first)
+        return _Batch(days, {n: sites[n] for n in names}, {n: due[n] for n in names})
+
+    recent = {name for name, window in due.items() if window.last - window.first < _RECENT_DAYS}
+    groups = [
+        *workers.batches(context, sorted(recent, key=lambda n: (due[n].first, n)), _RECENT_AT_ONCE),
+        *workers.batches(context, [name for name in due if name not in recent]),
+    ]
+    for result in workers.map_batches(context, "Expecting", _work, map(batch, groups), len(groups)):
+        run.failures.update(result.failures)
+        remove(store, {name: window.first for name, window in result.done.items()})
+        store.insert("kept.expectations", result.expectations)
+        store.insert("kept.drift_evidence", result.evidence)
+        lasts = pl.Series([as_date(window.last) for window in result.done.values()], dtype=pl.Date)
+        rows = register.as_frame(result.done).with_columns(last_date=lasts, run_id=run.run_id)
+        store.insert("kept.evidence_ends", rows)
+
+
+def read(store: Store, stations: Sequence[str]) -> pl.DataFrame:
+    """These stations' stored evidence, for `unpacked`."""
+    sql = "from kept.drift_evidence where station in $stations"
+    return store.read(sql, stations=list(stations))
+
+
+def unpacked(rows: pl.DataFrame) -> dict[str, Evidence]:
+    """Each station's evidence, from stored rows in any order."""
+    rows = rows.sort("station", "dekad")
+    dekad, flagged = rows["dekad"].to_numpy(), rows["flagged"].to_numpy()
+    values, found = rows.select(_RATIOS + _WEIGHTS).to_numpy().T, {}
+    for station, span in series.spans_of(rows).items():
+        first = int(dekad[span.start])
+        column = dekad[span] - first
+        grid, marks = np.zeros((len(values), column[-1] + 1)), np.zeros(column[-1] + 1, bool)
+        grid[:, column], marks[column] = values[:, span], flagged[span]
+        found[station] = Evidence(first, grid[: len(_RATIOS)], grid[len(_RATIOS) :], marks)
+    return found
+
+
+def read_days(store: Store, spans: pl.DataFrame) -> dict[str, Days]:
+    """The stored days within `station, first_date, last_date` spans."""
+    if spans.is_empty():
+        return {}
+    names = spans["station"].unique().to_list()
+    rows = store.read(query("drift/days_of_changes"), windows=spans, stations=names)
+    rows = rows.sort("station", "date")
+    day, values = rows["date"].cast(pl.Int64).to_numpy(), rows.select("measured", *_EXPECTED)
+    measured, *expected = values.to_numpy().T
+    unflagged = np.zeros(len(day), bool)
+    return {
+        station: Days(*(column[span] for column in (day, measured, unflagged, *expected)))
+        for station, span in series.spans_of(rows).items()
+    }

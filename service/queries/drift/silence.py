@@ -1,0 +1,43 @@
+"""The report's section on stations that have stopped reporting."""
+
+from collections.abc import Iterator, Sequence
+from datetime import UTC, date, datetime
+
+from ....jobs.runs import Context
+from ....sql.store import query
+from .report_rows import ReportRow, Visit
+
+_CLOSED_AFTER = 365  # days of silence, after which a station has probably closed
+
+
+def silent(context: Context, stations: Sequence[str]) -> Iterator[ReportRow]:
+    """Yield the stations and pyranometers that have stopped reporting. `value` is in days.
+
+    Silence is counted to the network's newest day, or to today if the feed was live, so that an
+    outage of the whole network shows too.
+    """
+    ends, limit = (
+        context.store.read(query("service/record_ends")),
+        context.settings.drift.silent_days,
+    )
+    loaded = context.store.value("select max(started_at) from job_runs where job = 'load'")
+    now = max(ends["last_day"], default=date.max)
+    ago = f"before the network's newest day ({now})"
+    if loaded and (loaded.date() - now).days <= limit:
+        now, ago = datetime.now(UTC).date(), "ago"
+    for station, last_day, last_measured in ends.iter_rows():
+        whole = (now - last_day).days > limit
+        since = last_day if whole else last_measured
+        days = (now - since).days if since else 0
+        if days <= limit or (stations and station not in stations):
+            continue
+        if days > _CLOSED_AFTER:
+            message = f"The {'record' if whole else 'radiation record'} ends on {since}."
+            yield ReportRow(station, "info", message, days, since)
+            continue
+        what = "Nothing" if whole else "No radiation"
+        action = "Check the logger and the link" if whole else "Check the pyranometer's wiring"
+        message = f"{what} has arrived since {since}, {days} days {ago}. {action}."
+        yield ReportRow(
+            station, "warning", message, days, since, visit=Visit(f"{what} since {since}", action)
+        )

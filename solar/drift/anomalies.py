@@ -1,0 +1,209 @@
+"""Turns a station's evidence into one series of its sensor's level, with honest weights.
+
+It takes out each witness's own bias, the seasons that recur, and the weather that sound
+neighbours share. What is left is the sensor's gain, as a logarithm, and noise.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..geometry import Floats
+from .dekads import PER_YEAR
+from .witnesses import BRIGHT, CLEARNESS, WITNESSES, Evidence
+
+TINY = 1e-9
+_BIAS = np.array([witness.bias for witness in WITNESSES])
+_LAG = 2  # dekads between the values whose differences measure the noise; weather spans one
+_PRIOR_DEKADS = 8  # what the usual noise counts for, beside a station's own
+_PERSISTENCE = 1.25  # by which spells of weather raise the variance of a mean of dekads
+_LEAST_NOISE = 0.012
+_CAP = 20  # times the median squared difference; three standard deviations
+_LONE = 2.5  # standard deviations by which a dekad may stand out from both of the next ones
+
+
+@dataclass(frozen=True, eq=False)
+class Anomalies:
+    """Each witness's estimate of a sensor's log gain by dekad. At 0 they expect it to be right."""
+
+    first: int
+    value: Floats
+    weight: Floats
+    flagged: NDArray[np.bool_]
+    bias: float
+    """The standard deviation of that 0."""
+    season: Floats
+    """What was taken out of each witness in each dekad of the year."""
+    years: Floats
+    """For each dekad, in how many years the record has its season."""
+    around: Floats
+    """The median log gain of the neighbours, sound or not; NaN with fewer than two."""
+    heard: NDArray[np.bool_]
+    """Which witnesses count. Clearness does only once the neighbours have explained it."""
+
+    @cached_property
+    def combined(self) -> tuple[Floats, Floats]:
+        """The witnesses' mean for each dekad, with lone outliers held in, and its weight."""
+        weight = self.weight[self.heard]
+        total = weight.sum(0)
+        mean = (weight * self.value[self.heard]).sum(0) / (total + TINY)
+        squares, count = _differences(mean, total)
+        overall = _noise(squares.sum(), count.sum(), 1.5)
+        by_season = _smooth(by_year(np.array([squares, count]), self.first).sum(1), 4) * 5
+        total = total / _noise(by_season[0], by_season[1], overall)[_seasons(self.first, len(mean))]
+        total /= 1 + total * _LEAST_NOISE**2
+        if len(known := np.flatnonzero(total)) > 2:
+            row = mean[known]
+            before, after = np.append(row[1], row[:-1]), np.append(row[1:], row[-2])
+            reach = _LONE / np.sqrt(total[known])
+            mean[known] = row.clip(np.fmin(before, after) - reach, np.fmax(before, after) + reach)
+        return mean, total / _PERSISTENCE
+
+
+def _seasons(first: int, count: int) -> NDArray[np.int64]:
+    return np.arange(first, first + count) % PER_YEAR
+
+
+def by_year(values: Floats, first: int, fill: float = 0.0) -> Floats:
+    """The last axis, which starts at the dekad `first`, folded into years by dekads of the year."""
+    start, count = first % PER_YEAR, values.shape[-1]
+    grid = np.full((*values.shape[:-1], -(-(start + count) // PER_YEAR) * PER_YEAR), fill)
+    grid[..., start : start + count] = values
+    return grid.reshape(*values.shape[:-1], -1, PER_YEAR)
+
+
+_APART = np.abs((np.arange(PER_YEAR)[:, None] - np.arange(PER_YEAR) + 18) % PER_YEAR - 18)
+
+
+def _smooth(cycle: Floats, reach: int) -> Floats:
+    """A triangular running mean around the year."""
+    return np.asarray(cycle @ np.maximum(reach + 1 - _APART, 0) / (reach + 1) ** 2)
+
+
+def median(values: Floats) -> tuple[Floats, NDArray[np.intp]]:
+    """The median along the last axis of the values that are not NaN, else 0, and their number."""
+    ordered = np.sort(values).reshape(-1, values.shape[-1])
+    count, rows = (ordered == ordered).sum(1), np.arange(len(ordered))
+    middle = (ordered[rows, (count - 1) // 2] + ordered[rows, count // 2]) / 2
+    return np.where(count, middle, 0).reshape(values.shape[:-1]), count.reshape(values.shape[:-1])
+
+
+def _differences(value: Floats, weight: Floats) -> tuple[Floats, Floats]:
+    """Squared differences of nearby dekads, in units of their variance, and where they exist.
+
+    They are capped, so that a step in the level is not taken for noise.
+    """
+    early, late = weight[..., :-_LAG], weight[..., _LAG:]
+    squares, count = np.zeros((2, *value.shape))
+    both = early * late
+    squares[..., _LAG:] = (
+        (value[..., _LAG:] - value[..., :-_LAG]) ** 2 * both / (early + late + TINY)
+    )
+    count[..., _LAG:] = both > 0
+    usual = median(np.where(count, squares, np.nan))[0][..., None]
+    return np.minimum(squares, _CAP * usual), count
+
+
+def _noise(squares: Floats, count: Floats, usual: Floats | float) -> Floats:
+    return (squares + _PRIOR_DEKADS * usual) / (count + _PRIOR_DEKADS)
+
+
+def _calibrated(value: Floats, weight: Floats) -> Floats:
+    """Each witness's weights, scaled to the noise that it shows at this station."""
+    squares, count = _differences(value, weight)
+    return np.asarray(weight / _noise(squares.sum(1), count.sum(1), 1.0)[:, None])
+
+
+def _year_around(level: Floats, known: NDArray[np.bool_]) -> Floats:
+    """The running median over a year of known dekads. It keeps lasting steps and drops seasons."""
+    at = np.flatnonzero(known)
+    width = min(PER_YEAR + 1, len(at))
+    windows = level[at][np.arange(len(at) - width + 1)[:, None] + np.arange(width)]
+    middles = np.sort(windows)[:, width // 2]
+    return np.asarray(middles[(np.cumsum(known) - 1 - width // 2).clip(0, len(middles) - 1)])
+
+
+def _recurring(residual: Floats, first: int) -> tuple[Floats, Floats]:
+    """Each witness's yearly cycle, and the years that it rests on.
+
+    A year of zeros joins the median, so that two years must agree before anything is a season.
+    """
+    years = by_year(residual, first, np.nan).transpose(0, 2, 1)
+    cycle, count = median(np.concatenate([years, np.zeros((*years.shape[:2], 1))], axis=2))
+    return _smooth(np.where(count > 2, cycle, 0), 2), count[BRIGHT] - 1.0
+
+
+def of(evidence: Evidence) -> Anomalies:
+    """A station's anomalies by its own witnesses. The evidence must have a dekad with weight."""
+    first, known = evidence.first, evidence.weight > 0
+    ratio = np.where(known, evidence.ratio, np.nan)
+    # The brightest days are always there, so the others are lined up with them.
+    offset, count = median(ratio - ratio[BRIGHT])
+    trust = count / count[BRIGHT] / _BIAS**2
+    value = ratio - (offset - trust @ offset / trust.sum())[:, None]
+    weight = evidence.weight[:CLEARNESS]
+    mean = (np.where(known, value, 0)[:CLEARNESS] * weight).sum(0) / (weight.sum(0) + TINY)
+    season, years = _recurring(value - _year_around(mean, known[BRIGHT]), first)
+    seasons = _seasons(first, len(mean))
+    value = np.where(known, value - season[:, seasons], 0)
+    return Anomalies(
+        first,
+        value,
+        _calibrated(value, evidence.weight),
+        evidence.flagged,
+        # The witnesses share half of their bias: haze or a high horizon misleads them all.
+        float(np.sqrt((1 / trust.sum() + _BIAS[BRIGHT] ** 2) / 2)),
+        season,
+        years[seasons],
+        np.full(len(mean), np.nan),
+        (np.arange(len(WITNESSES)) != CLEARNESS) & (count > 0),
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Testimony:
+    """What a station tells its neighbours, from its own witnesses alone."""
+
+    first: int
+    value: Floats
+    """Each witness's anomaly from the station's right level; NaN where that is no reference."""
+    gain: Floats
+    """The witnesses' mean, faulty spans included."""
+    offset: float
+    """The right level itself, which shows the witnesses' bias in the region; NaN if unknown."""
+
+
+def with_neighbours(own: Anomalies, neighbours: Sequence[Testimony]) -> Anomalies:
+    """The anomalies less the share of the neighbours' that this station has in common with them."""
+    length = own.value.shape[1]
+    grid = np.full((len(WITNESSES) + 1, length, len(neighbours)), np.nan)
+    for index, other in enumerate(neighbours):
+        start = max(own.first, other.first)
+        stop = min(own.first + length, other.first + len(other.gain))
+        if start < stop:
+            ours = slice(start - own.first, stop - own.first)
+            theirs = slice(start - other.first, stop - other.first)
+            grid[:-1, ours, index], grid[-1, ours, index] = (
+                other.value[:, theirs],
+                other.gain[theirs],
+            )
+    middle, count = median(grid)
+    around = np.where(count[-1] >= 2, middle[-1], np.nan)
+    told = (count[:-1] > 0) & (own.weight > 0)
+    shared = middle[:-1] * count[:-1] / (count[:-1] + 0.5)
+    # The share is fitted to changes between dekads, which a sensor's level hardly enters.
+    weight = own.weight * told
+    weight = np.minimum(weight[:, _LAG:], weight[:, :-_LAG])
+    x, y = (series[:, _LAG:] - series[:, :-_LAG] for series in (shared, own.value))
+    xx, xy, yy = ((weight * a * b).sum(1) for a, b in ((x, x), (x, y), (y, y)))
+    slope = np.clip(xy / (xx + _PRIOR_DEKADS), 0, 1)
+    left = np.clip(1 - (2 * slope * xy - slope**2 * xx) / (yy + _PRIOR_DEKADS), 0.05, 1)
+    weight = np.where(told, own.weight / left[:, None], own.weight)
+    weight[CLEARNESS] *= told[CLEARNESS]
+    heard = own.heard.copy()
+    heard[CLEARNESS] = left[CLEARNESS] < 0.5
+    value = own.value - slope[:, None] * shared
+    return replace(own, value=value, weight=weight, around=around, heard=heard)

@@ -1,0 +1,99 @@
+"""Cuts a weighted series into constant levels, by penalised least squares.
+
+The search is circular binary segmentation (Olshen and others 2004), which also finds a short span
+inside a long one. Each cut is then moved to its best place, and dropped unless it pays its penalty.
+"""
+
+from collections.abc import Collection
+from itertools import pairwise
+
+import numpy as np
+
+from ..geometry import Floats
+
+_WIDTHS = np.unique(np.round(2 * 1.4 ** np.arange(24)).astype(int))[:, None]
+_LIKELY = 1 / 3  # of the penalty is asked of a cut at a likely place
+
+
+class _Series:
+    def __init__(self, value: Floats, weight: Floats, penalty: Floats) -> None:
+        self.total = np.append(0, np.cumsum(value * weight))
+        self.weight = np.append(0, np.cumsum(weight))
+        self.penalty = penalty
+
+    def _centred(self, start: int, stop: int) -> tuple[Floats, Floats]:
+        """Running sums of the weighted residuals from the span's mean, and of the weights."""
+        total = self.total[start : stop + 1] - self.total[start]
+        weight = self.weight[start : stop + 1] - self.weight[start]
+        return total - weight * (total[-1] / weight[-1]), weight
+
+    def best_cut(self, start: int, stop: int) -> tuple[float, int]:
+        """What the best single cut of a span gains beyond its penalty, and where it lies."""
+        total, weight = self._centred(start, stop)
+        inner = weight[1:-1]
+        gain = total[1:-1] ** 2 * weight[-1] / (inner * (weight[-1] - inner))
+        gain -= self.penalty[start + 1 : stop]
+        best = int(gain.argmax())
+        return float(gain[best]), start + 1 + best
+
+    def best_cuts(self, start: int, stop: int) -> list[int]:
+        """The one or two cuts that gain most in a span; none if none pays."""
+        length = stop - start
+        if length < 3:
+            return []
+        gain, cut = self.best_cut(start, stop)
+        cuts = [cut] if gain > 0 else []
+        if length > 4:
+            total, weight = self._centred(start, stop)
+            widths = _WIDTHS[: np.searchsorted(_WIDTHS[:, 0], length - 1)]
+            ends = np.minimum(np.arange(1, length - 1) + widths, length - 1)
+            inner = weight[ends] - weight[1:-2]
+            gains = (total[ends] - total[1:-2]) ** 2 * weight[-1] / (inner * (weight[-1] - inner))
+            width, at = divmod(int(gains.argmax()), length - 2)
+            pair = [start + 1 + at, start + int(ends[width, at])]
+            if gains[width, at] - self.penalty[pair].sum() > max(gain, 0):
+                return pair
+        return cuts
+
+
+def _without_transitions(cuts: list[int], series: _Series, fixed: set[int]) -> list[int]:
+    """Join a single value between two levels to the nearer one: the step fell inside its period."""
+    means = np.diff(series.total[cuts]) / np.diff(series.weight[cuts])
+    dropped = set()
+    for index in np.flatnonzero(np.diff(cuts)[1:-1] == 1) + 1:
+        rise, further = np.diff(means[index - 1 : index + 2])
+        if rise * further > 0:
+            dropped.add(cuts[index + int(abs(rise) > abs(further))])
+    return [cut for cut in cuts if cut in fixed or cut not in dropped]
+
+
+def edges(
+    value: Floats,
+    weight: Floats,
+    penalty: float,
+    likely: Collection[int] = (),
+    forced: Collection[int] = (),
+) -> list[int]:
+    """The positions at which levels start, and the length of the series. Weights are positive.
+
+    A cut must lower the weighted sum of squares by `penalty`, or by less at a `likely` position.
+    The `forced` positions are always cut.
+    """
+    penalties = np.full(len(value) + 1, penalty)
+    penalties[list(likely)] *= _LIKELY
+    series, fixed = _Series(value, weight, penalties), {0, len(value), *forced}
+    found, waiting = set(fixed), list(pairwise(sorted(fixed)))
+    while waiting:
+        start, stop = waiting.pop()
+        if cuts := series.best_cuts(start, stop):
+            found.update(cuts)
+            waiting += pairwise([start, *cuts, stop])
+    result, index = sorted(found), 1
+    while index < len(result) - 1:
+        if result[index] not in fixed:
+            gain, result[index] = series.best_cut(result[index - 1], result[index + 1])
+            if gain <= 0:
+                del result[index]
+                index = max(index - 2, 0)
+        index += 1
+    return _without_transitions(result, series, fixed)

@@ -1,0 +1,17 @@
+-- The state of each station, if nothing is wrong with it. A polar night leaves half a year unjudged.
+with champions as (
+    select station, arg_min(basis, (resolution, priority)) as basis
+    from current_models where resolution in ('daily', 'monthly') group by station
+)
+select
+    station,
+    case
+        when judged_to >= last_measured - 183 then 'sound'
+        when basis is null then 'waiting'
+        when basis = 'station' or measured_days > 0 then 'unwatched'
+        else 'estimated'
+    end as standing
+from stations
+left join champions using (station)
+left join sensors using (station)
+left join kept.record_ends using (station)

@@ -1,7 +1,7 @@
 """The store, through which all other code reads and writes the database."""
 
 import time
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
@@ -73,6 +73,15 @@ class Store:
         if isinstance(self.connection, FileConnection):
             return Store(FileConnection(self.connection.duckdb.cursor(), self.path))
         return Store.open(self.path, write=True)
+
+    def before_each_read(self, check: Callable[[], None]) -> None:
+        """Call `check` before every query from now on, so that it can end long work by raising."""
+
+        def read(sql: str, /, **arguments: object) -> pl.DataFrame:
+            check()
+            return self.connection.read(sql, **arguments)
+
+        self.read = read
 
     def read_among(
         self, stations: Collection[str], sql: str, /, **arguments: object

@@ -2,7 +2,7 @@
 
 import asyncio
 import threading
-from collections.abc import AsyncIterator, Mapping
+from collections.abc import AsyncIterator, Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,7 +14,6 @@ from starlette.requests import ClientDisconnect
 from ...jobs.settings import Settings
 from ...jobs.settings.service import ServerSettings
 from ...readers.formats import sources, tables
-from ..api import Heliofit
 from .uploads import Upload
 
 _OTHER_LINES = 1000  # a header and a preamble
@@ -70,14 +69,14 @@ def admit(file: Path, settings: Settings, given: Mapping[str, object], *, hourly
         _require(rows.n_unique(place), "stations or positions", server, "max_prediction_positions")
 
 
-def while_wanted(heliofit: Heliofit, places: int) -> object:
-    """Return a dependency that admits `places` requests, and gives each an API of its own.
+def turn_for(places: int) -> object:
+    """Return a dependency that admits `places` requests at a time.
 
-    That API stops at its next report of progress once the caller has left.
+    It gives each a function that raises once the caller has left.
     """
     turns = asyncio.Semaphore(places)
 
-    async def turn(request: Request, _: Upload) -> AsyncIterator[Heliofit]:
+    async def turn(request: Request, _: Upload) -> AsyncIterator[Callable[[], None]]:
         left = threading.Event()
 
         async def listen() -> None:
@@ -85,15 +84,15 @@ def while_wanted(heliofit: Heliofit, places: int) -> object:
                 pass
             left.set()
 
-        def report(task: str, done: int, total: int) -> None:
+        def require_caller() -> None:
             if left.is_set():
                 raise ClientDisconnect
 
         listener = asyncio.create_task(listen())
         try:
             async with turns:  # only after the upload, so that a slow sender holds no place
-                report("Waiting", 0, 1)
-                yield Heliofit(heliofit.path, settings=heliofit.settings, progress=report)
+                require_caller()
+                yield require_caller
         finally:
             listener.cancel()
 

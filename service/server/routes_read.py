@@ -106,13 +106,13 @@ def station_routes(heliofit: Heliofit) -> APIRouter:
 def network_routes(heliofit: Heliofit) -> APIRouter:
     router = APIRouter(tags=["network"], responses=RESPONSES)
 
-    turn = prediction_limits.while_wanted(heliofit, places=4)
+    turn = prediction_limits.turn_for(places=4)
 
     @router.post("/predictions", openapi_extra=uploads.BODY)
     def predict_rows(
         file: Upload,
         page: Page,
-        own: Annotated[Heliofit, turn],
+        require_caller: Annotated[Callable[[], None], turn],
         station: str | None = None,
         latitude: Annotated[float | None, Query(ge=-90, le=90)] = None,
         longitude: Annotated[float | None, Query(ge=-180, le=360)] = None,
@@ -128,17 +128,19 @@ def network_routes(heliofit: Heliofit) -> APIRouter:
             "longitude": longitude,
             "altitude": altitude,
         }
-        prediction_limits.admit(file, own.settings, given, hourly=resolution == "hourly")
-        rows = own.predict_rows(
-            file,
-            station=station,
-            latitude=latitude,
-            longitude=longitude,
-            altitude=altitude,
-            resolution=resolution,
-            model=model,
-            as_of=as_of,
-        )
+        prediction_limits.admit(file, heliofit.settings, given, hourly=resolution == "hourly")
+        with heliofit._opened(write=False) as context:
+            context.store.before_each_read(require_caller)  # each position has a query of its own
+            rows = heliofit.predict_rows(
+                file,
+                station=station,
+                latitude=latitude,
+                longitude=longitude,
+                altitude=altitude,
+                resolution=resolution,
+                model=model,
+                as_of=as_of,
+            )
         return page(rows, "predictions")
 
     @router.get("/drift-report")

@@ -2,11 +2,15 @@
 
 import gzip
 import io
+import socket
 from datetime import date, timedelta
+from urllib.parse import urlsplit
 
 import polars as pl
 import pytest
-from serving import client, rows, served
+from serving import client, eventually, rows, served
+
+from heliofit.service.queries import input_rows
 
 LIMITS = {"max_prediction_rows": 2400, "max_prediction_positions": 50, "max_prediction_mb": 1}
 HERE = "?latitude=47&longitude=8"
@@ -58,3 +62,19 @@ def test_request_past_a_limit_is_refused_and_the_limit_named(http, query, body, 
 def test_request_at_a_limit_is_answered(http, query, frame):
     answer = rows(http.post(f"/api/v1/predictions{query}", content=frame.write_csv()))
     assert len(answer) == pytest.approx(2400, abs=1)  # solar days are not all 24 hours long
+
+
+def test_work_ends_when_the_caller_leaves(http, monkeypatch):
+    body, address, done = positions(50).write_csv(), urlsplit(str(http.base_url)), []
+    screened = input_rows._screened
+
+    def leaving(*arguments):
+        done.append(caller.close())
+        return screened(*arguments)
+
+    monkeypatch.setattr(input_rows, "_screened", leaving)
+    with socket.create_connection((address.hostname, address.port)) as caller:
+        head = "POST /api/v1/predictions HTTP/1.1\r\nHost: localhost\r\nContent-Length"
+        caller.sendall(f"{head}: {len(body)}\r\n\r\n{body}".encode())
+        eventually(lambda: 'predictions",status="400"' in http.get("/metrics").text, 60)
+    assert 0 < len(done) < 50

@@ -37,6 +37,8 @@ class LoadOptions:
     sheet: str | None = None
     network: str | None = None
     trust_units: bool = False
+    variable: Annotated[str | None, Query(description="Such as sunshine:min")] = None
+    year: int | None = None
     dry_run: bool = False
 
 

@@ -122,9 +122,11 @@ def test_uploads_as_a_file_a_form_and_json(http, tmp_path):
     assert post(content=text % 1)[1] == "unchanged"
     own = {"station": "Up", "map": "Glanz=sunshine:min"}
     assert post(content=b"date,Glanz\n2020-01-04,60\n", params=own)[1] == "loaded"
+    wide = {"variable": "sunshine:min", "year": 2020}
+    assert post(content=b"station,month,day5,day6,day7\nUp,1,60,,\n", params=wide)[1] == "loaded"
     assert (
         ask(http, "select sunshine from daily_observations where station = 'Up'")
-        == [{"sunshine": 1}] * 4
+        == [{"sunshine": 1}] * 5
     )
     assert not list(tmp_path.iterdir())
 

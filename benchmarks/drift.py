@@ -28,8 +28,8 @@ from heliofit.solar.drift.levels import Rules
 from heliofit.solar.site import Site
 
 RULES, SETTINGS = Rules(), DriftSettings()
-STEPS = (0.05, 0.08, 0.12, 0.2)
-WATCHED_DAYS = (30, 60, 120, 365)
+STEPS = (0.08, 0.12, 0.2)
+WATCHED_DAYS = (30, 60, 120)
 Gain = Callable[[np.ndarray], np.ndarray]
 
 

@@ -40,7 +40,7 @@ class TableLoad:
         network = reading.options.network or reading.layout.network
         entered, self._remarks = registration.enter(store, self._id, reading.places, network)
         self._remarks += registration.by_name(store, reading.places, reading.names.matched)
-        followed = date_line.follow_clocks(store, reading.offsets)
+        followed = date_line.note_clocks(store, self._id, reading.offsets)
         self._remarks += followed
         done, extents = 0, partial(stored_rows.stored_extents, store)
         for rows in reading.batches(register.sites(store), extents):
@@ -58,7 +58,7 @@ class TableLoad:
         store.insert("kept.rejected_rows", reading.rejected.with_columns(load_id=self._id))
         changed = bool(spans.height or entered or followed or self._merge.counts["deferred"])
         if not changed:
-            for table in ("repeats", "marks", "places"):
+            for table in ("repeats", "marks", "places", "clocks"):
                 store.execute(f"delete from kept.{table} where load_id = $id", id=self._id)
         return self._report(changed=changed)
 

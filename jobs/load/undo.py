@@ -9,7 +9,7 @@ from ...solar.variables import BITS, MEASURES, Resolution
 from ...sql.store import Store, query
 from ..data import register
 from ..runs import Context, Run, counted, recorded
-from . import agency_flags, derive, registration, retraction, stored_rows
+from . import agency_flags, date_line, derive, registration, retraction, stored_rows
 from .stored_rows import KEY
 
 _CELL = ("station", "time", "variable")
@@ -34,6 +34,7 @@ def undo(context: Context, load_id: int) -> str:
         flagged = agency_flags.update_flags(store, resolution, run.run_id)
         derive.log_changes(store, [*changed, flagged], "undo")
         stations = extents["station"].to_list()
+        date_line.forget_clocks(store, load_id)
         registration.forget(store, load_id, stations)
         store.execute(
             "update kept.loads set status = 'undone', undone_at = now() where load_id = $id",

@@ -5,6 +5,17 @@ select station, name, latitude, longitude, altitude, climate, network, utc_offse
 from kept.stations;
 comment on view stations is 'The station register.';
 
+-- The hours by which each station's day leads UTC. The register decides, else near the date line
+-- the standard time of the station's files, else its longitude.
+create or replace view kept.day_offsets as
+select
+    station, latitude, longitude,
+    coalesce(
+        utc_offset, if(clock >= 12 or abs(clock - longitude / 15) > 12, clock, null), longitude / 15
+    ) as utc_offset
+from kept.stations
+left join (select station, min(utc_offset) as clock from kept.clocks group by all) using (station);
+
 create or replace macro kept.variables_in(bits) as nullif(concat_ws(', ', {names_of_set_bits}), '');
 
 create or replace view daily_observations as

@@ -2,8 +2,8 @@
 with hours as (
     select
         *,
-        (time + to_minutes((60 * coalesce(utc_offset, longitude / 15))::int - 30))::date as date
-    from hourly_series join kept.stations using (station)
+        (time + to_minutes((60 * utc_offset)::int - 30))::date as date
+    from hourly_series join kept.day_offsets using (station)
     where station in $stations and time::date between $first and $last
 ), totals as (
     select

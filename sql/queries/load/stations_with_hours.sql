@@ -1,5 +1,5 @@
 -- The stations that have hours or days made of hours, with the offset of their day from UTC.
-select station, latitude, longitude, coalesce(utc_offset, longitude / 15) as utc_offset
-from kept.stations
+select station, latitude, longitude, utc_offset
+from kept.day_offsets
 where station in (select station from kept.hourly)
     or station in (select station from kept.daily where derived != 0)

@@ -27,6 +27,20 @@ def test_days_near_the_date_line_follow_the_clock_of_the_file(heliofit, longitud
     assert days.rows() == [(date(2021, 6, 1), 6)]
 
 
+def test_the_files_clock_counts_whenever_the_longitude_comes_and_goes_with_its_load(heliofit):
+    def hours(day, offset):
+        times = [f"2021-06-{day:02}T{hour:02}:00{offset}" for hour in range(1, 25)]
+        return pl.DataFrame({"station": "A", "time": times, "precipitation": 1.0})
+
+    load_id = heliofit.load(hours(1, "-10:00"))["load_id"].item()
+    heliofit.import_stations(pl.DataFrame({"station": "A", "lat": 52.0, "lon": 174.0}))
+    days = "select day(date), precipitation from daily_observations order by date"
+    assert heliofit.sql(days).rows() == [(1, 24)]
+    heliofit.undo_load(load_id)
+    heliofit.load(pl.concat([hours(5, "Z"), hours(6, "Z")]))
+    assert heliofit.sql(days).rows() == [(6, 24)]  # from 12:00 UTC on the 5th, by its longitude
+
+
 @pytest.mark.parametrize(
     "above", ["station,latitude,longitude\nA,48,10\n", "Station,A,Latitude,48\n"]
 )

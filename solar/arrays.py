@@ -99,26 +99,27 @@ class GivenColumns:
             year = np.nan_to_num(flat.pop("year", np.nan), nan=LONG_TERM_YEAR)
             flat["date"] = (12 * (year - 1970) + flat.pop("month") - 1).astype("datetime64[M]")
         self.dates: Dates = flat.pop("date")
-        self._places = np.array(
+        self.places = np.array(
             [flat.pop("latitude"), np.nan_to_num(flat.pop("altitude"), nan=_UNKNOWN)]
         )
+        """Each row's latitude and altitude."""
         self._values = {"s" if name == FRACTION else name: v for name, v in flat.items()}
 
     def tables(self) -> Iterator[tuple[NDArray[np.intp], Table]]:
         """For each place, the positions of its dated rows in order of date, and their table."""
-        rows = np.lexsort((self.dates, *self._places))
+        rows = np.lexsort((self.dates, *self.places))
         rows = rows[~np.isnat(self.dates[rows])]
-        starts = np.flatnonzero(np.diff(self._places[:, rows]).any(axis=0)) + 1
+        starts = np.flatnonzero(np.diff(self.places[:, rows]).any(axis=0)) + 1
         for own in filter(len, np.split(rows, starts)):
-            latitude, altitude = self._places[:, own[0]]
+            latitude, altitude = self.places[:, own[0]]
             values = {name: column[own] for name, column in self._values.items()}
             site = Site(latitude, altitude=None if altitude == _UNKNOWN else altitude)
             yield own, of_station(site, self.dates[own], values, self.resolution)
 
-    def like(self, values: Floats) -> Any:
+    def like(self, values: Floats, name: str = "estimate") -> Any:
         """One value for each row, as the kind of series, array or number that the caller gave."""
         if self._indexes and self._shape == self._indexes[0].shape:
-            return sys.modules["pandas"].Series(values, self._indexes[0], name="estimate")
+            return sys.modules["pandas"].Series(values, self._indexes[0], name=name)
         if self._polars and len(self._shape) == 1:
-            return sys.modules["polars"].Series("estimate", values, nan_to_null=True)
+            return sys.modules["polars"].Series(name, values, nan_to_null=True)
         return values.reshape(self._shape) if self._shape else float(values[0])

@@ -11,6 +11,7 @@ from .daily.model import Model, columns_of
 from .daily.on_world import WorldModel
 from .daily.presets import PRESETS
 from .errors import HeliofitError
+from .evapotranspiration import reference_et
 from .metrics import Scores
 
 _DOCSTRING = """Estimate daily global radiation H [MJ/m²] as {model.formula}.
@@ -70,5 +71,13 @@ def function_of(model: Model) -> Callable[..., Any]:
     return function
 
 
-PUBLIC = [FittedModel, HeliofitError, Scores, estimate, fit, *map(function_of, MODELS.values())]
+PUBLIC = [
+    FittedModel,
+    HeliofitError,
+    Scores,
+    estimate,
+    fit,
+    reference_et,
+    *map(function_of, MODELS.values()),
+]
 """Everything that `heliofit.solar` offers."""

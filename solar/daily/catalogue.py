@@ -19,6 +19,7 @@ KHAN = "Khan and Ahmad 2012"
 KHALIL = "Khalil et al. 2018"
 HAMZA = "Hamza and Abdulmuminu 2021"
 SAFFARIPOUR = "Saffaripour et al. 2013"
+MAHMOOD = "Mahmood and Hubbard 2002, as in the R package sirad"
 SEASONAL = ":seasonal"
 """The ending that names a model's pair of summer and winter fits."""
 
@@ -169,6 +170,13 @@ add(
         "H = H0 (a √ΔT + b √(1 − cloud/8)) + c",
         "Supit and van Kappel 1998, as in the R package sirad",
         "sqrt_range sqrt_clear inverse_h0",
+    ),
+    define(
+        "mahmood_hubbard",
+        "H = a ΔT^0.69 ICSKY^0.91 + b",
+        MAHMOOD,
+        "range_by_clear_day 1",
+        scale="1",
     ),
     *EXTENDED,
     *ON_WORLD,

@@ -92,6 +92,7 @@ FACTORS: dict[str, Factor] = {
     "h0": Factor("H0, extraterrestrial radiation [MJ/m²]"),
     "inverse_h0": Factor("1 / H0", (), lambda t: _ratio(t["1"], t["h0"])),
     "clear_sky": Factor("Hc, clear-sky radiation [MJ/m²]"),
+    "clear_day": Factor("Mahmood and Hubbard's clear-day radiation, ICSKY [MJ/m²]"),
     "day_length": Factor("N, day length [h]"),
     "sin_declination": Factor("sin δ"),
     "cos_year": Factor("cos(2π n / 365.25), n being the day of the year"),
@@ -120,6 +121,9 @@ FACTORS: dict[str, Factor] = {
         lambda t: np.maximum(t["temp_max"] - t["temp_min"], 0),
     ),
     "sqrt_range": Factor("√ΔT", _TEMP, lambda t: np.sqrt(t["temp_range"])),
+    "range_by_clear_day": Factor(
+        "ΔT^0.69 ICSKY^0.91", _TEMP, lambda t: t["temp_range"] ** 0.69 * t["clear_day"] ** 0.91
+    ),
     "range_per_hour": Factor("ΔT / N", _TEMP, lambda t: _ratio(t["temp_range"], t["day_length"])),
     "theta": Factor("θ = Tmin / Tmax in °C, where Tmax is at least 2 °C", _TEMP, _theta),
     "morning_rise": Factor("√ΔT − 3", _TEMP, lambda t: t["sqrt_range"] - 3),

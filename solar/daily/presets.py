@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from . import intervals
-from .catalogue import HAMZA, KHAN, SAFFARIPOUR, find
+from .catalogue import HAMZA, KHAN, MAHMOOD, SAFFARIPOUR, find
 from .model import Equation, Season
 from .on_world import WORLD
 
@@ -48,6 +48,7 @@ PRESETS: dict[str, Preset] = {
         _preset("fao56", "FAO-56, eq. 35", "angstrom_prescott", (0.25, 0.50), within=0.12),
         _preset("fao56_temperature", "FAO-56, eq. 50", "hargreaves", (0.16, 0), within=0.225),
         _preset("fao56_temperature_coastal", "FAO-56, eq. 50", "hargreaves", (0.19, 0)),
+        _preset("great_plains", MAHMOOD, "mahmood_hubbard", (0.182 / 0.8023, -2.4999 / 0.8023)),
         _yemen("linear", 14, "linear", (0.4603, 0.5152)),
         _yemen("quadratic", 15, "quadratic", (0.9387, -0.8153, 0.9078)),
         _yemen("cubic", 16, "cubic", (-0.6001, 5.6524, -8.01, 4.0401)),

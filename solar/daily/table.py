@@ -11,6 +11,7 @@ from ..geometry import Dates, DeclinationFormula, Floats
 from ..site import Site
 from ..variables import VARIABLES
 from ..world.columns import PREFIX, WorldColumns
+from . import mahmood_hubbard
 from .factors import FACTORS
 
 FitResolution = Literal["daily", "monthly", "day_of_year"]
@@ -96,6 +97,7 @@ def of_station(
         "h0": lambda: geometry.extraterrestrial(site.latitude, _YEAR, declination),
         "day_length": lambda: geometry.day_length(site.latitude, _YEAR, declination),
         "clear_sky": lambda: clearsky.daily(site, _YEAR),
+        "clear_day": lambda: mahmood_hubbard.clear_day(site.latitude, _YEAR),
         "sin_declination": lambda: np.sin(geometry.declination(_YEAR, declination)),
         "cos_year": lambda: np.cos(_ANGLE),
         "sin_year": lambda: np.sin(_ANGLE),

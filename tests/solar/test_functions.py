@@ -36,7 +36,8 @@ def stub():
         "# Written from the catalogue by tests/solar/test_functions.py, for editors. Do not edit.",
         "# ruff: noqa\n# fmt: off\nfrom typing import Any",
         "from .calibration import FittedModel, estimate, fit",
-        "from .errors import HeliofitError\nfrom .metrics import Scores",
+        "from .errors import HeliofitError\nfrom .evapotranspiration import reference_et",
+        "from .metrics import Scores",
         f"__all__ = {solar.__all__}",
     ]
     for name in MODELS:

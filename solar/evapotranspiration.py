@@ -1,0 +1,169 @@
+"""Daily reference evapotranspiration of short grass, by the FAO Penman-Monteith equation.
+
+Equation numbers are those of Allen et al. 1998, FAO Irrigation and Drainage Paper 56 (FAO-56).
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .arrays import GivenColumns
+from .errors import HeliofitError
+from .geometry import Dates, Floats, day_of_year
+from .variables import RADIATION
+
+REFERENCE_ET = "reference_et"
+REQUIRED = (RADIATION, "temp_min", "temp_max")
+OPTIONAL = ("dew_point", "humidity", "wind_speed")
+USUAL_WIND = 2.0
+"""The wind speed at 2 m [m/s] that FAO-56 takes where none was measured."""
+ASSUMPTIONS = {
+    "humidity": "the dew point is taken to be the minimum temperature",
+    "wind": f"the wind is taken to be {USUAL_WIND:g} m/s",
+    "wind_height": "the wind is taken to be measured at 2 m",
+    "altitude": "the station is taken to be at sea level",
+    "cloudiness": "the sun does not rise, and the sky is taken to be half clear",
+}
+"""What can be unknown on a day, and what stands in for it."""
+
+_LOWEST_ANEMOMETER = 0.12  # m, the height of the grass
+_ALBEDO = 0.23
+_STEFAN_BOLTZMANN = 4.903e-9  # MJ/(K⁴ m² day)
+_SUNLESS_RATIO = 0.5
+
+
+def saturation_pressure(temperature: Floats) -> Floats:
+    """Saturation vapour pressure [kPa] at a temperature [°C] (eq. 11)."""
+    return 0.6108 * np.exp(17.27 * temperature / (temperature + 237.3))
+
+
+def dew_point_of(pressure: Floats) -> Floats:
+    """The temperature [°C] at which this vapour pressure [kPa] saturates the air."""
+    power = np.log(pressure / 0.6108)
+    return 237.3 * power / (17.27 - power)
+
+
+def _mean_saturation(days: Mapping[str, Floats]) -> Floats:
+    return (saturation_pressure(days["temp_min"]) + saturation_pressure(days["temp_max"])) / 2
+
+
+def vapour_pressure(days: Mapping[str, Floats]) -> Floats:
+    """Vapour pressure [kPa] from the dew point (eq. 14), else the mean humidity (19), else NaN."""
+    by_humidity = np.minimum(days["humidity"], 100) / 100 * _mean_saturation(days)
+    by_dew_point = saturation_pressure(days["dew_point"])
+    return np.where(np.isnan(by_dew_point), by_humidity, by_dew_point)
+
+
+def vapour_pressure_or_assumed(days: Mapping[str, Floats]) -> Floats:
+    """The same, with saturation at the minimum temperature where neither is known (eq. 48)."""
+    known = vapour_pressure(days)
+    return np.where(np.isnan(known), saturation_pressure(days["temp_min"]), known)
+
+
+def wind_at_2m(speed: Floats, height: float | None) -> Floats:
+    """Wind speed at 2 m from that at a height [m] (eq. 47). An unknown height is taken as 2 m."""
+    if height is None or height == 2:
+        return speed
+    if not _LOWEST_ANEMOMETER < height < np.inf:
+        raise HeliofitError(
+            f"wind_height is {height:g}, and must be above the grass, which is "
+            f"{_LOWEST_ANEMOMETER:g} m tall."
+        )
+    return np.asarray(speed * 4.87 / np.log(67.8 * height - 5.42))
+
+
+def extraterrestrial(latitude: float, dates: Dates) -> Floats:
+    """H0 [MJ/m²] by eq. 21 to 25. Their declination differs a little from that of `geometry`."""
+    season, phi = 2 * np.pi * day_of_year(dates) / 365, np.radians(latitude)
+    declination = 0.409 * np.sin(season - 1.39)
+    sunset = np.arccos(np.clip(-np.tan(phi) * np.tan(declination), -1, 1))
+    height = sunset * np.sin(phi) * np.sin(declination)
+    height += np.cos(phi) * np.cos(declination) * np.sin(sunset)
+    return np.asarray(24 * 60 / np.pi * 0.082 * (1 + 0.033 * np.cos(season)) * height)
+
+
+def penman_monteith(
+    days: Mapping[str, Floats], h0: Floats, altitude: float | None, wind_height: float | None
+) -> Floats:
+    """Reference evapotranspiration [mm] (eq. 6), at least 0, and NaN without a `REQUIRED` input.
+
+    `days` holds the `REQUIRED` and the `OPTIONAL` variables, and `h0` is in MJ/m².
+    """
+    radiation, coldest, warmest = (days[name] for name in REQUIRED)
+    altitude, mean = altitude or 0.0, (coldest + warmest) / 2
+    vapour = vapour_pressure_or_assumed(days)
+    wind = np.nan_to_num(wind_at_2m(days["wind_speed"], wind_height), nan=USUAL_WIND)
+    psychrometric = 0.000665 * 101.3 * (1 - 0.0065 * altitude / 293) ** 5.26  # eq. 7 and 8
+    slope = 4098 * saturation_pressure(mean) / (mean + 237.3) ** 2  # eq. 13
+
+    clear = (0.75 + 2e-5 * altitude) * h0  # eq. 37
+    ratio = np.divide(radiation, clear, out=np.full_like(clear, _SUNLESS_RATIO), where=clear > 0)
+    # The lower limit is ASCE's. Without it, the grass would gain long-wave heat on dull days.
+    cloudiness = 1.35 * np.clip(ratio, 0.3, 1) - 0.35
+    emitted = _STEFAN_BOLTZMANN * ((coldest + 273.16) ** 4 + (warmest + 273.16) ** 4) / 2
+    net = (1 - _ALBEDO) * radiation - emitted * (0.34 - 0.14 * np.sqrt(vapour)) * cloudiness
+
+    deficit = np.maximum(_mean_saturation(days) - vapour, 0)
+    drying = psychrometric * 900 / (mean + 273) * wind * deficit
+    depth = (0.408 * slope * net + drying) / (slope + psychrometric * (1 + 0.34 * wind))
+    return np.asarray(np.maximum(depth, 0))
+
+
+def assumed(
+    days: Mapping[str, Floats], h0: Floats, altitude: float | None, wind_height: float | None
+) -> dict[str, NDArray[np.bool_]]:
+    """For each of the `ASSUMPTIONS`, the days on which `penman_monteith` makes it."""
+    no_wind = np.isnan(days["wind_speed"])
+    return {
+        "humidity": np.isnan(vapour_pressure(days)),
+        "wind": no_wind,
+        "wind_height": ~no_wind & (wind_height is None),
+        "altitude": np.full(len(h0), altitude is None),
+        "cloudiness": h0 <= 0,
+    }
+
+
+def reference_et(
+    global_radiation: Any,
+    temp_min: Any,
+    temp_max: Any,
+    date: Any,
+    latitude: Any,
+    *,
+    altitude: Any = 0.0,
+    dew_point: Any = None,
+    humidity: Any = None,
+    wind_speed: Any = None,
+    wind_height: float = 2.0,
+) -> Any:
+    """Return the day's reference evapotranspiration of short grass [mm], by FAO-56.
+
+    Inputs are numbers, NumPy arrays, or pandas or polars series. The result is of the same kind and
+    order. It is at least 0, and is missing where the radiation or a temperature is.
+
+    global_radiation: [MJ/m²]
+    temp_min, temp_max: [°C]
+    date: ISO text, a date, or a time stamp, which counts on its local date
+    latitude: [° north]
+    altitude: [m]
+    dew_point: the day's mean [°C]
+    humidity: the day's mean [%], for days with no dew point. With neither, temp_min stands in.
+    wind_speed: the day's mean [m/s]. Where it is missing, 2 m/s at 2 m stands in.
+    wind_height: the anemometer's height [m]
+
+    Reference: Allen et al. 1998, FAO Irrigation and Drainage Paper 56, eq. 6
+    """
+    given = GivenColumns(
+        global_radiation=global_radiation, temp_min=temp_min, temp_max=temp_max,
+        dew_point=dew_point, humidity=humidity, wind_speed=wind_speed,
+        date=date, latitude=latitude, altitude=altitude,
+    )  # fmt: skip
+    depth = np.full(len(given.dates), np.nan)
+    for rows, table in given.tables():
+        days = {name: table[name] for name in (*REQUIRED, *OPTIONAL)}
+        latitude, altitude = given.places[:, rows[0]]
+        h0 = extraterrestrial(latitude, table.dates)
+        depth[rows] = penman_monteith(days, h0, altitude, wind_height)
+    return given.like(depth, REFERENCE_ET)

@@ -57,6 +57,7 @@ class FitRecord:
     world_version: int | None = None
     clear_day_shift: float | None = None
     mean_range: float | None = None
+    robust_std_errors: Sequence[float] | None = None
 
 
 @dataclass(frozen=True)
@@ -81,7 +82,7 @@ _TYPES: dict[str, pl.DataType] = {
     **dict.fromkeys(("condition_number", "held_out_rmse", "rival_rmse"), _REAL),
     **dict.fromkeys(("terms", "pooled_from"), pl.List(_TEXT)),
     **dict.fromkeys(("coefficients", "std_errors", "interval_shape"), pl.List(_REAL)),
-    **dict.fromkeys(("training_scores", "held_out_scores"), pl.List(_REAL)),
+    **dict.fromkeys(("robust_std_errors", "training_scores", "held_out_scores"), pl.List(_REAL)),
     **dict.fromkeys(("clear_day_shift", "mean_range"), _REAL),
     "world_version": _WHOLE,
     "fit_ids": pl.List(_WHOLE),

@@ -182,6 +182,7 @@ def as_record(
         terms=equation.model.terms,
         coefficients=equation.coefficients.tolist(),
         std_errors=fit.std_errors.tolist(),
+        robust_std_errors=fit.robust_std_errors.tolist(),
         training_scores=fit.training_scores.tolist() if fit.rows else None,
         held_out_scores=fit.held_out_scores.tolist() if fit.rows else None,
         interval_shape=None if equation.interval is None else equation.interval.tolist(),

@@ -6,6 +6,7 @@ from ..daily.on_world import WorldModel
 from ..daily.table import Table
 from ..geometry import Floats
 from . import leastsquares
+from .autocorrelation import Kernel
 from .folds import Folds
 from .priors import Prior, spread
 
@@ -53,14 +54,20 @@ class Posterior:
         self._normal += np.eye(size) / self._passing[:, None]
         steps = np.linalg.solve(self._normal, (grams[:, :-1, -1] @ self._root)[..., None])[..., 0]
         values = prior.mean + steps @ self._root.T / self._passing
-        self._folds = folds.weights.shape[1]
-        self.parameters = values.reshape(-1, self._folds, 1, size)
+        self._folds, self._kernel = folds, Kernel(table)
+        self._measured, self._weights = measured, weights
+        self.parameters = values.reshape(*folds.weights.shape[:2], 1, size)
 
-    def std_errors(self, window: int) -> Floats:
-        """Those of a window's final fit."""
-        final = (window + 1) * self._folds - 1
-        known = 1 / self._passing[final, 0]
-        inner = known**2 * np.linalg.inv(self._normal[final]) + (1 - known) * np.eye(
-            len(self._root)
-        )
-        return np.asarray(np.sqrt(np.vecdot(self._root @ inner, self._root)))
+    def std_errors(self, window: int) -> tuple[Floats, Floats]:
+        """Those of a window's final fit: for independent days, and allowing for autocorrelation."""
+        final = (window + 1) * self.parameters.shape[1] - 1
+        known, root = 1 / self._passing[final, 0], self._root
+        gain = known * root @ np.linalg.inv(self._normal[final])
+        variance = known * np.vecdot(gain, root) + (1 - known) * np.vecdot(root, root)
+        # Of that, this much is what the prior leaves open. The rest is the days' noise.
+        open_part = known * np.vecdot(gain, gain) + (1 - known) * np.vecdot(root, root)
+        residuals = self._measured - self.parameters[window, -1] @ self.design
+        residuals *= self._weights * self._folds.final_weights[window]
+        influences = gain @ root.T @ self._kernel.scores(self.design, residuals)[0]
+        noise = self._kernel.errors(influences, self._folds.rows[window, -1], 0)
+        return np.sqrt(variance), np.sqrt(open_part + noise**2)

@@ -32,6 +32,7 @@ class Fit:
 
     equation: Equation
     std_errors: Floats
+    robust_std_errors: Floats
     condition_number: float | None
     window: Window
     scheme: Scheme
@@ -156,7 +157,7 @@ def from_prior(model: WorldModel, prior: Prior, table: Table) -> Candidate:
     errors = np.sqrt(prior.share) * np.linalg.norm(priors.spread(model), axis=1)
     equation = Equation(model, prior.mean, interval=prior.interval())
     scores = np.full(len(metrics.NAMES), np.nan)
-    fit = Fit(equation, errors, None, "long", "none", date.min, 0, 0, scores, scores, None)
+    fit = Fit(equation, errors, errors, None, "long", "none", date.min, 0, 0, scores, scores, None)
     return Candidate(model.name, (fit,), np.full(table.size, np.nan))
 
 
@@ -182,6 +183,7 @@ def _assess(
             yield Fit(
                 Equation(model, final.values, season, spreads[i]),
                 final.std_errors,
+                final.robust_std_errors,
                 final.condition_number,
                 chosen.windows[i],
                 validation.folds.scheme,

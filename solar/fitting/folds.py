@@ -53,6 +53,11 @@ class Folds:
         """How many rows train, by window and fold."""
         return np.asarray(np.sign(self.weights) @ (self.edges[1:] - self.edges[:-1]))
 
+    @cached_property
+    def final_weights(self) -> Floats:
+        """Each row's weight in the final fit, by window."""
+        return np.repeat(self.weights[:, -1], np.diff(self.edges), axis=1)
+
     def keeping(self, rows: NDArray[np.bool_]) -> "Folds":
         """The same folds over some of the rows."""
         return replace(self, edges=np.concatenate([[0], np.cumsum(rows)])[self.edges])

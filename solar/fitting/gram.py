@@ -38,6 +38,7 @@ class Systems:
 
         index = np.array([own + [0] * (size - len(own)) for own in places])
         side = len(layout.columns) + len(layout.targets)
+        self._index = index
         self._real = np.arange(size) < size - self.spare[:, None]
         self._both_real = self._real[:, :, None] & self._real[:, None, :]
         self._normal = index[:, :, None] * side + index[:, None, :]
@@ -54,6 +55,10 @@ class Systems:
         if self.spare.any():
             return np.where(self._both_real, normal, np.eye(right.shape[-1])), right * self._real
         return normal, right
+
+    def own(self, values: Floats) -> Floats:
+        """The members' entries of values (model, column, …), with 0 for the padding."""
+        return np.asarray(values[self.members[:, None], self._index] * self._real[..., None])
 
     def put(self, parameters: Floats, values: Floats) -> None:
         """Enter the members' solutions among parameters (…, model, column)."""

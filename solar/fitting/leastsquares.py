@@ -60,7 +60,7 @@ def standard_errors(normal: Floats, solved: Floats, squares: Floats, rows: Float
     return np.asarray(np.sqrt(np.maximum(spread, 0) * variance[..., None]))
 
 
-def _derivatives(curve: Curve, columns: Floats, values: Floats) -> Floats:
+def derivatives(curve: Curve, columns: Floats, values: Floats) -> Floats:
     """The curve's derivatives, by fit, coefficient and row, at `values` (coefficient, fit, 1)."""
     if curve.derivatives:
         return np.stack(curve.derivatives(*columns, *values), axis=1)
@@ -92,7 +92,7 @@ def fit_curve(
     values, residuals, cost = evaluate(theta)
     converged = np.zeros(len(theta), dtype=bool)
     for _ in range(100):
-        jacobian = _derivatives(curve, columns, values.T[..., None])
+        jacobian = derivatives(curve, columns, values.T[..., None])
         weighted, stretch = jacobian * weights[:, None], np.where(wide, values, 1)
         information = weighted @ jacobian.transpose(0, 2, 1)
         descent = np.matvec(weighted, residuals) * stretch

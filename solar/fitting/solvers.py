@@ -13,6 +13,7 @@ from ..daily.on_world import WorldModel
 from ..daily.table import Table
 from ..geometry import Floats
 from . import leastsquares
+from .autocorrelation import Kernel
 from .bayesian import Posterior
 from .folds import YEAR, Folds, Window, Windows
 from .gram import GramLayout, Systems, layout_of
@@ -30,6 +31,8 @@ class Coefficients:
 
     values: Floats
     std_errors: Floats
+    robust_std_errors: Floats
+    """These allow for autocorrelation, where `std_errors` take the rows to be independent."""
     condition_number: float | None
 
 
@@ -92,7 +95,7 @@ def solve(
 def _solve_on_world(posterior: Posterior, folds: Folds) -> Solution:
     def finish(windows: NDArray[np.intp]) -> list[Coefficients | str]:
         values = posterior.parameters[windows[0], -1, 0]
-        return [_checked(values, posterior.std_errors(int(windows[0])), None)]
+        return [_checked(values, *posterior.std_errors(int(windows[0])), None)]
 
     def estimates(parameters: Floats, rows: slice) -> Floats:
         return np.asarray(parameters @ posterior.design[:, rows])
@@ -100,12 +103,14 @@ def _solve_on_world(posterior: Posterior, folds: Folds) -> Solution:
     return Solution(folds.windows, posterior.parameters, estimates, finish)
 
 
-def _checked(coefficients: Floats, errors: Floats, condition: float | None) -> Coefficients | str:
+def _checked(
+    coefficients: Floats, errors: Floats, robust: Floats, condition: float | None
+) -> Coefficients | str:
     if condition is not None and not condition < leastsquares.WORST_CONDITION:
         return "singular design: its terms are constant or collinear on these rows"
     if not math.isfinite(coefficients @ errors):
         return "the solution is not finite"
-    return Coefficients(coefficients, errors, condition)
+    return Coefficients(coefficients, errors, robust, condition)
 
 
 class _Linear:
@@ -120,7 +125,8 @@ class _Linear:
         for row, target in zip(matrix[width:], layout.targets, strict=True):
             ratio = measured / table[target.scale]
             row *= np.log(np.maximum(ratio, _LEAST_RATIO)) if target.logarithmic else ratio
-        self.design = matrix[:width]
+        self.design, self.targets = matrix[:width], matrix[width:]
+        self.weights = folds.final_weights
         grams = leastsquares.block_grams(matrix, folds.edges)
         self.grams = (folds.weights @ grams.reshape(len(grams), -1)).reshape(
             *folds.weights.shape[:2], *grams.shape[1:]
@@ -150,6 +156,10 @@ class _Linear:
 
     def finish(self, windows: NDArray[np.intp]) -> list[Coefficients | str]:
         finals: dict[int, Coefficients | str] = {}
+        fitted = self.parameters[windows, -1, np.arange(len(windows))] @ self.design
+        residuals = (self.targets[self.layout.target_of] - fitted) * self.weights[windows]
+        kernel = Kernel(self.table)
+        scores = kernel.scores(self.design, residuals)
         for systems, parts in zip(self.layout.systems, self.finals, strict=True):
             window, each = windows[systems.members], np.arange(len(systems.members))
             normal, solved, right, values = (part[window, each] for part in parts)
@@ -157,13 +167,17 @@ class _Linear:
             squares = self.grams[window, -1, systems.targets, systems.targets] - explained
             rows = self.rows[window, -1] + systems.spare
             errors = leastsquares.standard_errors(normal, solved, squares, rows)
+            influences = np.linalg.inv(solved) @ systems.own(scores)
+            robust = kernel.errors(influences, rows - systems.spare, len(right[0]) - systems.spare)
             conditions: Sequence[float | None] = [None] * len(each)
             if not self.layout.ridge:
                 conditions = leastsquares.condition_number(normal).tolist()
                 values[systems.logs, 0] = np.exp(np.minimum(values[systems.logs, 0], 700))
                 errors[systems.logs, 0] *= values[systems.logs, 0]
+                robust[systems.logs, 0] *= values[systems.logs, 0]
             for i, (member, size) in enumerate(systems.sizes.items()):
-                finals[member] = _checked(values[i, :size], errors[i, :size], conditions[i])
+                own = values[i, :size], errors[i, :size], robust[i, :size]
+                finals[member] = _checked(*own, conditions[i])
         return [finals[member] for member in range(self.layout.count)]
 
 
@@ -189,7 +203,8 @@ def _with_recent_level(
         for i in np.flatnonzero(windows == added):
             if not isinstance(final := finals[i], str):
                 level = levels[-1, i]
-                finals[i] = Coefficients(final.values * level, final.std_errors * level, None)
+                errors = final.std_errors * level, final.robust_std_errors * level
+                finals[i] = Coefficients(final.values * level, *errors, None)
         return finals
 
     parameters = np.concatenate([solution.parameters, [long * levels[..., None]]])
@@ -242,7 +257,13 @@ def _solve_curve(
         rows = folds.rows[windows[0], -1, ...]
         solved = leastsquares.penalised(normal[final], rows, 0)
         errors = leastsquares.standard_errors(normal[final], solved, np.asarray(residual), rows)
-        return [_checked(theta[final], errors, float(leastsquares.condition_number(normal[final])))]
+        slopes = leastsquares.derivatives(curve, columns, theta[final][:, None, None])[0]
+        residuals = (ratio - fitted[group]) * folds.final_weights[windows]
+        kernel = Kernel(table)
+        influences = np.linalg.inv(solved) @ kernel.scores(slopes[:, group], residuals)[0]
+        robust = kernel.errors(influences, rows, len(slopes))
+        condition = float(leastsquares.condition_number(normal[final]))
+        return [_checked(theta[final], errors, robust, condition)]
 
     return Solution(
         folds.windows,

@@ -39,9 +39,10 @@ create or replace view coefficient_history as
 select
     fit_id, f.station, model, f.resolution, season, period_start, f.period_end, fitted_at,
     unnest(terms) as term, unnest(coefficients) as value, unnest(std_errors) as std_error,
-    if(pooled_from is null, 'station', 'pooled') as basis, training_window, kind, world_version
+    if(pooled_from is null, 'station', 'pooled') as basis, training_window, kind, world_version,
+    unnest(robust_std_errors) as robust_std_error
 from kept.fits as f join kept.refits using (refit_id);
-comment on view coefficient_history is 'Every coefficient of every fit, with its standard error.';
+comment on view coefficient_history is 'Every coefficient of every fit, with its standard errors.';
 
 create or replace view metric_history as
 select * from (

@@ -73,7 +73,7 @@ def _each_year(
             one = as_record(fit)
             about = key | {"season": one.season, "row_count": one.row_count, "note": one.objection}
             about["held_out_rmse"] = fit.held_out_scores[metrics.NAMES.index("rmse")]
-            numbers = one.coefficients, one.std_errors, [None] * len(one.terms)
+            numbers = one.coefficients, one.std_errors, fit.robust_std_errors.tolist()
             for term, *values in zip(one.terms, *numbers, strict=True):
                 yield about | {"term": term} | dict(zip(("value", *_ERRORS), values, strict=True))
 

@@ -8,14 +8,18 @@
 
 -- How the errors of filled days add up, by what filled them. `daily` multiplies the days' own
 -- standard deviations, which then add in quadrature. The others multiply their plain sum.
--- benchmarks/totals.py measures how well the intervals hold.
+-- benchmarks/totals.py measures how well the intervals hold. Those of `pooled` and `world` are
+-- wider than it asks for, since its stations trained the world model and a user's did not.
 create or replace view kept.fill_errors as
 from (values
-    ('station', 1.0, 0.2, 0.15, 0.1),
-    ('pooled', 1.0, 0.2, 0.2, 0.3),
-    ('published', 1.0, 0.2, 0.2, 0.3),
-    ('neighbours', 1.0, 0.2, 0.15, 0.1),
-    ('other', 1.2, 0.2, 0.0, 0.0)
+    ('station', 1.15, 0.25, 0.2, 0.25),
+    ('station, sunshine', 1.0, 0.18, 0.14, 0.15),
+    ('pooled', 1.0, 0.2, 0.23, 0.33),
+    ('pooled, sunshine', 1.0, 0.15, 0.16, 0.26),
+    ('world', 1.0, 0.22, 0.25, 0.37),
+    ('published', 1.0, 0.25, 0.3, 0.45),
+    ('neighbours', 1.1, 0.25, 0.2, 0.15),
+    ('other', 1.5, 0.3, 0.0, 0.0)
 ) as shares (basis, daily, monthly, seasonal, lasting);
 
 -- `of_days` names a table of `station, date, value, source, lower, upper, basis, doubtful`, where
@@ -78,14 +82,15 @@ with record_days as (
         case
             when source = 'neighbours' then 'neighbours'
             when c.model is null then 'other'
-            else coalesce(f.basis, 'published')
+            when f.basis is null then if(c.model = 'world', 'world', 'published')
+            else f.basis || if(regexp_matches(c.model, 'sunshine|_all$'), ', sunshine', '')
         end as basis,
         flag is not null or (
             source = 'measured' and variable is not distinct from of_variable
         ) as doubtful
     from kept.cleaned('daily', of_variable) as c
     left join (select fit_id, basis from main.fits) as f using (fit_id)
-    left join (select event_id as drift_event_id, if(suspect = 'sunshine_recorder', 'sunshine', 'global_radiation') as variable from kept.drift_events) using (drift_event_id)
+    left join (select event_id as drift_event_id, variable from kept.faulty_spans) using (drift_event_id)
 ), loaded as (
     select
         station, year(date)::integer as year, month(date)::integer as month,

@@ -10,6 +10,7 @@ import polars as pl
 from ...solar.errors import NotFoundError, did_you_mean
 from ...solar.variables import RADIATION, VARIABLES, Resolution
 from ...sql.store import Store, query
+from . import register
 
 SUMMED = tuple(name for name, variable in VARIABLES.items() if variable.over_hours == "sum")
 """The variables that have totals."""
@@ -39,14 +40,16 @@ def find(store: Store, name: str) -> Edition:
 def stations(store: Store, edition: Edition | None, named: Sequence[str] = ()) -> pl.DataFrame:
     """Return an edition's register, or today's: the named stations, or else all of them."""
     if edition is None:
-        rows, where = store.read("from stations order by station"), "the register"
+        register.require(store, named)
+        rows = store.read("from stations order by station")
     else:
         sql = "select * exclude (edition_id) from kept.edition_stations where edition_id = $id"
         rows = store.read(f"{sql} order by station", id=edition.edition_id)
-        where = f"the edition {edition.name!r}"
-    for name in set(named).difference(rows["station"]):
-        hint = did_you_mean(name, rows["station"])
-        raise NotFoundError(f"There is no station {name!r} in {where}.{hint}")
+        if absent := sorted(set(named).difference(rows["station"])):
+            raise NotFoundError(
+                f"There is no station {absent[0]!r} in the edition {edition.name!r}."
+                f"{did_you_mean(absent[0], rows['station'])}"
+            )
     return rows.filter(pl.col("station").is_in(named)) if named else rows
 
 

@@ -11,6 +11,7 @@ import polars as pl
 
 from ...solar.variables import VARIABLES, Resolution
 from ...sql.store import Store, query
+from .editions import Edition
 from .register import in_order
 
 QualityLevel = Literal["loaded", "cleaned", "trusted"]
@@ -76,14 +77,16 @@ def with_fills(
     period: tuple[date, date],
     variable: str,
     columns: str,
+    edition: Edition | None = None,
 ) -> pl.DataFrame:
-    """Return one variable's cleaned, filled record, sorted by station and period.
+    """Return one variable's cleaned, filled record, or an edition's, sorted by station and period.
 
     `columns` is a select list on `kept.cleaned`, which follows the station and the period.
     """
     key = period_column(resolution)
+    source = query("editions/published_record" if edition else "service/cleaned_record")
     rows = store.read(
-        f"select station, {key}, {columns} {query('service/cleaned_record')}",
+        f"select station, {key}, {columns} {source}",
         resolution=resolution,
         variable=variable,
         stations=list(stations),
@@ -91,5 +94,6 @@ def with_fills(
         highest=max(stations, default=""),
         first=period[0],
         last=period[1],
+        **({"edition": edition.edition_id} if edition else {}),
     )
     return in_order(rows, key)

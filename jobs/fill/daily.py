@@ -181,10 +181,34 @@ def _inputs(given: DailyInput, wanted: pl.DataFrame, holes: pl.DataFrame) -> lis
     return [days.in_order(fills, temperatures.filter(concerned.ravel()[at]))]
 
 
-def _radiation(given: DailyInput, wanted: pl.DataFrame, holes: pl.DataFrame) -> list[pl.DataFrame]:
+@dataclass(frozen=True)
+class RadiationGaps:
+    """Some stations' gaps in radiation, with the estimates and the neighbours that bear on them."""
+
+    grid: DayGrid
+    rows: pl.DataFrame
+    gaps: Mask
+    around: days.NeighbourRadiation
+    predicted: pl.DataFrame
+    history: days.NeighbourRadiation | None
+    """The years around the gaps, for the stations in `ends`, which have a pyranometer."""
+    ends: dict[str, date]
+    seasonal: frozenset[str]
+
+    def from_history(self) -> tuple[Guess, Guess]:
+        """Return the regression on neighbours, and the climatology."""
+        if self.history is None:
+            return Guess.blank(self.grid.extraterrestrial), Guess.blank(self.grid.extraterrestrial)
+        return days.from_history(self.grid, self.gaps, self.history, self.ends, self.seasonal)
+
+
+def radiation_gaps(
+    given: DailyInput, wanted: pl.DataFrame, holes: pl.DataFrame
+) -> RadiationGaps | None:
+    """Lay out the gaps in and near the wanted spans, if there are any."""
     own, sources = sorted(holes.filter(variable=RADIATION)["station"]), given.sources
     if not own or sources is None:
-        return []
+        return None
 
     def witnesses(names: Sequence[str], first: date, last: date) -> days.NeighbourRadiation:
         nearby = {station: sources.nearby[station] for station in names}
@@ -205,15 +229,19 @@ def _radiation(given: DailyInput, wanted: pl.DataFrame, holes: pl.DataFrame) -> 
     predicted = _estimates(
         given.cleaned, sources.predictors, around, _to_estimate(grid, gaps, around)
     )
-    regression = climate = Guess.blank(grid.extraterrestrial)
     measuring = spans.among(sources.extents, own).filter("radiation")
-    if ends := dict(measuring.select("station", "trained_to").iter_rows()):
-        history = witnesses(list(ends), *sources.history)
-        regression, climate = days.from_history(grid, gaps, history, ends, sources.seasonal)
-    offers = days.FillSources(*days.modelled(grid, predicted, around), regression, climate)
-    origin = predicted.select("station", "date", "model", "fit_id")
-    found = pl.concat(days.radiation(grid, rows, gaps, offers, given.settings.short_gap_days))
-    found = inside(found, wanted)
+    ends = dict(measuring.select("station", "trained_to").iter_rows())
+    history = witnesses(list(ends), *sources.history) if ends else None
+    return RadiationGaps(grid, rows, gaps, around, predicted, history, ends, sources.seasonal)
+
+
+def _radiation(given: DailyInput, wanted: pl.DataFrame, holes: pl.DataFrame) -> list[pl.DataFrame]:
+    if not (at := radiation_gaps(given, wanted, holes)):
+        return []
+    offers = days.FillSources(*days.modelled(at.grid, at.predicted, at.around), *at.from_history())
+    origin = at.predicted.select("station", "date", "model", "fit_id")
+    longest = given.settings.short_gap_days
+    found = inside(pl.concat(days.radiation(at.grid, at.rows, at.gaps, offers, longest)), wanted)
     by_model = pl.col("source").str.starts_with("model")
     return [
         found.filter(by_model).join(origin, on=["station", "date"]),

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from ...solar.variables import RADIATION, VARIABLES
-from ..day_grid import Cells, DayGrid, Mask, Nearby, ratio
+from ..day_grid import Cells, DayGrid, Indices, Mask, Nearby, ratio
 from . import neighbours
 from .interpolation import Guess, bridge, climatology
 
@@ -74,11 +74,11 @@ def in_order(fills: pl.DataFrame, temperatures: pl.DataFrame) -> pl.DataFrame:
     return fills
 
 
-def modelled(
+def witnessed(
     grid: DayGrid, estimates: pl.DataFrame, witnesses: NeighbourRadiation
-) -> tuple[Guess, Mask]:
-    """Return the models' clearness on the grid, and where the neighbours corrected it."""
-    wide, count = witnesses.grid, len(grid.stations)
+) -> tuple[Guess, Cells, Indices, Cells]:
+    """Return what `neighbours.corrected` takes, for the stations of the grid."""
+    wide = witnesses.grid
     half = (estimates["upper"] - estimates["lower"]) / 2
     value, margin = (_clearness(wide, estimates, v) for v in (estimates["estimate"], half))
     model = Guess(value, np.maximum(margin, _LEAST_MARGIN))
@@ -87,9 +87,17 @@ def modelled(
     for row, station in enumerate(grid.stations):
         km = [km for _, km in witnesses.nearby.get(station, ())]
         distances[row, : len(km)] = km
-    better = neighbours.corrected(model, witnesses.clearness(), rows, distances)
+    return model, witnesses.clearness(), rows, distances
+
+
+def modelled(
+    grid: DayGrid, estimates: pl.DataFrame, witnesses: NeighbourRadiation
+) -> tuple[Guess, Mask]:
+    """Return the models' clearness on the grid, and where the neighbours corrected it."""
+    evidence, count = witnessed(grid, estimates, witnesses), len(grid.stations)
+    model, better = evidence[0], neighbours.corrected(*evidence)
     helped = ~np.isnan(better.margin)
-    return _either(helped, better, Guess(value[:count], model.margin[:count])), helped
+    return _either(helped, better, Guess(model.value[:count], model.margin[:count])), helped
 
 
 def _either(first: Mask, one: Guess, other: Guess) -> Guess:

@@ -11,6 +11,7 @@ from typing import Any, Literal, TypeVar, cast
 
 import polars as pl
 
+from ...jobs.data import editions
 from ...jobs.runs import Context, Progress, no_progress
 from ...jobs.settings import Settings
 from ...solar.errors import NotFoundError
@@ -18,7 +19,7 @@ from ...sql.connect import ServiceStoppedError
 from ...sql.file_connection import FileConnection
 from ...sql.store import Store
 from ...sql.writer_lock import waited_too_long
-from ..arguments import Names, as_names
+from ..arguments import Names, as_id, as_names
 from ..config import read_settings
 
 IfMissing = Literal["refuse", "create", "pretend"]
@@ -71,6 +72,15 @@ class Api:
         names = as_names(station)
         register.require(self._context.store, names)
         return names
+
+    def _edition(self, name: str | None) -> editions.Edition | None:
+        """Return the edition of this name. None stands for today's record."""
+        return None if name is None else editions.find(self._context.store, as_id(name))
+
+    def _station_ids(self, station: Names, edition: editions.Edition | None) -> list[str]:
+        """Return the named ids in order, or else all, from an edition's register or today's."""
+        rows = editions.stations(self._context.store, edition, as_names(station))
+        return rows["station"].to_list()
 
     def _view(self, view: str, order: str, **wanted: Any) -> pl.DataFrame:
         """Read a view's rows whose columns have the wanted values. An empty list means any."""

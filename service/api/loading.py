@@ -7,6 +7,7 @@ from typing import Literal
 
 import polars as pl
 
+from ...jobs.data import editions
 from ...solar.errors import HeliofitError
 from ..arguments import Frame, StationId, as_id, from_pandas
 from .base import Api, opens, reads, writes
@@ -52,9 +53,9 @@ class LoadingApi(Api):
         return runs.table(undo.remove_station(self._context, as_id(station)))
 
     @reads
-    def stations(self) -> pl.DataFrame:
-        """Return the station register."""
-        return self._context.store.read("from stations order by station")
+    def stations(self, *, edition: str | None = None) -> pl.DataFrame:
+        """Return the station register: today's, or an edition's."""
+        return editions.stations(self._context.store, self._edition(edition))
 
     def load(
         self,

@@ -7,8 +7,8 @@ import polars as pl
 
 from ...jobs.data import editions as published
 from ...solar.errors import HeliofitError
-from ...solar.variables import RADIATION
-from ..arguments import Names, as_id, as_names, require_choice
+from ...solar.variables import RADIATION, VARIABLES
+from ..arguments import Day, Names, StationId, as_date, as_id, as_names, require_choice
 from ..queries.yearbook.totals import Months, Period, as_years, require_year
 from .base import Api, reads, writes
 
@@ -19,13 +19,9 @@ if TYPE_CHECKING:
 class YearbookApi(Api):
     """Totals, normals, editions, tables of coefficients, explanations and the yearbook."""
 
-    def _edition(self, name: str | None) -> published.Edition | None:
-        return None if name is None else published.find(self._context.store, as_id(name))
-
     def _months(self, station: Names, variable: str, unit: str | None, name: str | None) -> Months:
         store, edition = self._context.store, self._edition(name)
-        ids = published.stations(store, edition, as_names(station))["station"].to_list()
-        return Months.read(store, edition, ids, variable, unit)
+        return Months.read(store, edition, self._station_ids(station, edition), variable, unit)
 
     @reads
     def totals(
@@ -127,6 +123,18 @@ class YearbookApi(Api):
         return edition_changes.since(self._context, first, second, ids, as_names(variable))
 
     @reads
+    def explain(self, station: StationId, day: Day, *, variable: str = RADIATION) -> pl.DataFrame:
+        """Return a row for each part of a day's value in the cleaned record.
+
+        `contribution` sums to the value. It is empty in rows that only bear on it, such as a flag.
+        """
+        from ..queries.explain import trail
+
+        require_choice("variable", variable, VARIABLES)
+        (name,) = self._registered(as_id(station))
+        return trail.explain(self._context, name, as_date(day), variable)
+
+    @reads
     def coefficient_table(
         self,
         station: Names = None,
@@ -142,7 +150,7 @@ class YearbookApi(Api):
         from ..queries.yearbook import coefficients
 
         require_choice("value of `by`", by, ["year"])
-        ids = published.stations(self._context.store, None, as_names(station))["station"].to_list()
+        ids = self._station_ids(station, None)
         if by is None:
             return coefficients.newest(self._context.store, ids, model)
         return coefficients.by_year(self._context, ids, model)

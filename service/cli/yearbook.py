@@ -6,7 +6,7 @@ import polars as pl
 import typer
 
 from ...jobs.runs import counted
-from ...solar.variables import RADIATION
+from ...solar.variables import RADIATION, VARIABLES
 from ..api import Heliofit
 from ..queries.yearbook.totals import Period
 from . import options
@@ -131,3 +131,19 @@ def coefficients(
             f"No station has a fit of {model}. `heliofit run` fits the models whose inputs it has, "
             "and --model names another, such as hargreaves, which needs no sunshine."
         )
+
+
+@commands.command()
+@tabular
+def explain(
+    session: Session,
+    station: options.Station,
+    day: Annotated[str, typer.Argument(metavar="DATE", help="The day, as YYYY-MM-DD.")],
+    variable: Annotated[str, typer.Option("--variable", "-v", help="Any variable.")] = RADIATION,
+) -> None:
+    """Trace one day's value to its files and verdicts, or to its fit, terms and neighbours."""
+    rows = session.heliofit.explain(**session.options)
+    brief = rows.select("kind", "part", pl.col("contribution").round(3) + 0.0, "detail")
+    session.show(rows, brief)
+    if session.as_table and rows["contribution"].count():
+        note(f"The parts sum to {rows['contribution'].sum():.3f} {VARIABLES[variable].unit}.")

@@ -10,6 +10,7 @@ from ..queries import overview
 from . import equation
 from .charts import history, network, papers, record, sensor
 from .charts.base import Chart
+from .day import DayPage
 from .station import Station
 
 STATION_CHARTS: dict[str, Callable[[Station], Chart | None]] = {
@@ -68,4 +69,4 @@ class JobsPage:
         )
 
 
-Page = NetworkPage | StationPage | JobsPage
+Page = NetworkPage | StationPage | DayPage | JobsPage

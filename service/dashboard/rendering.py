@@ -65,6 +65,10 @@ class Links:
             return f"station?{urlencode({'id': station})}"
         return f"#{self.anchors[station]}" if station in self.anchors else None
 
+    def day(self, station: str, day: date) -> str:
+        """Return the address of a day's explanation, which only the service has."""
+        return f"day?{urlencode({'id': station, 'date': day})}"
+
     def data(self, name: str, rows: pl.DataFrame, station: str | None = None) -> str | None:
         if self.live:
             return f"data/{name}.csv" + (f"?{urlencode({'id': station})}" if station else "")

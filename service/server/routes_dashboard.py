@@ -16,6 +16,7 @@ from ...jobs.runs import Context
 from ...solar.errors import HeliofitError, NotFoundError
 from ..api import Heliofit
 from ..dashboard import pages, rendering
+from ..dashboard.day import DayPage
 from ..dashboard.station import Station
 from . import errors, paging, uploads
 
@@ -94,6 +95,10 @@ def routes(heliofit: Heliofit) -> APIRouter:
     @router.get("/station")
     def station_page(station: Id) -> Response:
         return shown(lambda context: pages.StationPage(_station(heliofit, context, station)))
+
+    @router.get("/day")
+    def day_page(station: Id, day: Annotated[date, Query(alias="date")]) -> Response:
+        return shown(lambda context: DayPage(context, heliofit._registered(station)[0], day))
 
     @router.get("/jobs")
     def jobs_page() -> Response:

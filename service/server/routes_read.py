@@ -17,6 +17,7 @@ From = Annotated[date | None, Query(alias="from", description="First day.")]
 To = Annotated[date | None, Query(alias="to", description="Last day.")]
 Model = Annotated[str | None, Query(description="A model or preset, in place of the champions.")]
 AsOf = Annotated[date | None, Query(description="Use the champions of this date.")]
+Edition = Annotated[str | None, Query(description="Read this edition, and not today's record.")]
 Several = Annotated[list[str] | None, Query(description="May be repeated.")]
 
 

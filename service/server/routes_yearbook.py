@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
+from datetime import date
 from typing import Annotated, Literal
 
 import polars as pl
@@ -13,9 +14,7 @@ from ..api import Heliofit
 from ..formats import FORMATS
 from ..queries.yearbook.totals import Period
 from .paging import RESPONSES, Page, attachment
-from .routes_read import Several
-
-Edition = Annotated[str | None, Query(description="Read this edition, and not today's record.")]
+from .routes_read import Edition, Several
 
 
 @dataclass(frozen=True)
@@ -81,6 +80,17 @@ def routes(heliofit: Heliofit) -> APIRouter:
         """What has changed since an edition, or between it and a later one, and why."""
         rows = heliofit.edition_changes(edition, later=later, station=station, variable=variable)
         return page(rows, "edition-changes")
+
+    @router.get("/stations/{station:path}/explain", name="station_explain")
+    @router.get("/explain")
+    def explain(
+        station: str,
+        day: Annotated[date, Query(alias="date")],
+        page: Page,
+        variable: str = RADIATION,
+    ) -> Response:
+        """The parts of one day's value. Their contributions sum to it."""
+        return page(heliofit.explain(station, day, variable=variable), f"explain-{station}-{day}")
 
     @router.get("/coefficient-table")
     def coefficient_table(

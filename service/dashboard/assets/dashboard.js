@@ -30,6 +30,15 @@ function openStation(event) {
   rows.find((row) => row.dataset.station === event.points[0].customdata)?.querySelector("a")?.click();
 }
 
+// The calendar draws every year on one leap year's days, and gives the year as its row.
+function openDay(event) {
+  const form = document.getElementById("explain");
+  if (!form) return;
+  const { x, y, data } = event.points[0];
+  form.date.value = data.type === "heatmap" ? String(y).padStart(4, "0") + x.slice(4, 10) : x.slice(0, 10);
+  if (form.checkValidity()) form.submit();
+}
+
 function styled(size) {
   const axis = { ...AXIS, title: { font: { size }, standoff: 8 } };
   const layout = {
@@ -65,7 +74,8 @@ function draw(plot, size) {
   }
   Object.assign(layout, size);
   Plotly.newPlot(plot, data, layout, { displayModeBar: false, showTips: false });
-  plot.on("plotly_click", openStation);
+  const ofDays = ["radiation", "quality"].includes(figure.dataset.chart);
+  plot.on("plotly_click", ofDays ? openDay : openStation);
 }
 
 function setUpCharts() {

@@ -32,6 +32,11 @@ select 2, station, onset, coalesce(ended_on, date '9999-12-31'), 'drift',
 from drift_events
 where event_id in (select event_id from drift_history where decided_at between $since and $until)
 union all
+select 1, station, onset, coalesce(ended_on, date '9999-12-31'), 'drift',
+    format('the choice to treat drift by "{}" ({})', t.treatment, reason)
+from drift_events, drift_treatments as t
+where status in ('open', 'ended') and decided_at between $since and $until
+union all
 select 3, station, a.first_date, a.last_date, unnest(['added', 'revised']),
     format('load {} ({})', load_id, file)
 from arrivals as a join loads using (load_id) where loaded_at between $since and $until

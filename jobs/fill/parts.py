@@ -1,0 +1,95 @@
+"""Works one day's fill of radiation out again, and splits what the neighbours did into parts."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+
+import numpy as np
+import polars as pl
+
+from ...quality.filling import days, neighbours
+from ...quality.filling.interpolation import Guess
+from ...solar.variables import RADIATION
+from ...sql.store import query
+from ..data import register
+from ..runs import Context
+from . import daily
+
+
+@dataclass(frozen=True)
+class Neighbour:
+    """A neighbour that measured on the day, and what it added to the fill [MJ/m²]."""
+
+    station: str
+    km: float
+    measured: float
+    estimate: float | None
+    """What its own model expected."""
+    correction: float
+    """Its part in the correction of the station's model."""
+    regression: float
+    """Its part in the regression on neighbours."""
+
+
+@dataclass(frozen=True)
+class FillParts:
+    """The steps from a model's estimate to a fill [MJ/m²].
+
+    The fill is (1 − share) × (estimate + offset + corrections) + share × regression.
+    """
+
+    offset: float
+    """How far the station's measurements of the adjacent days lie from its model."""
+    neighbours: list[Neighbour]
+    regression: float
+    """The whole regression on neighbours, with its constant and seasonal terms."""
+    share: float
+
+
+def of_day(context: Context, station: str, day: date) -> FillParts | None:
+    """Return the parts that today's data and fits give, or None if the day is no gap."""
+    network = daily.read_network(context, register.sites(context.store), ())
+    block = pl.DataFrame({"station": station, "first_date": day, "last_date": day})
+    block = context.store.read(query("fill/across_holes"), windows=block)
+    given = daily.read(context, network, block)
+    if not (at := daily.radiation_gaps(given, block, given.holes)):
+        return None
+    cell = 0, (day - at.grid.first).days
+    h0 = float(at.grid.extraterrestrial[cell])
+
+    def radiation(clearness: float) -> float:
+        return float(np.nan_to_num(clearness)) * h0
+
+    model, helped = days.modelled(at.grid, at.predicted, at.around)
+    offset, corrections = neighbours.corrections(*days.witnessed(at.grid, at.predicted, at.around))
+    regression = at.from_history()[0]
+    measured = dict(at.around.rows.filter(date=day)["station", RADIATION].drop_nulls().rows())
+    expected = dict(at.predicted.filter(date=day)["station", "estimate"].rows())
+    nearby = [
+        Neighbour(
+            name, km, measured[name], expected.get(name),
+            radiation(correction[cell] * helped[cell]),
+            radiation(regression.value[cell] - _without(at, name, day).value[cell]),
+        )
+        for (name, km), correction in zip(at.around.nearby[station], corrections, strict=False)
+        if name in measured
+    ]  # fmt: skip
+    # Blending 0 with 1 gives the weight of the second.
+    blend = neighbours.combined(
+        Guess(model.value * 0, model.margin), Guess(regression.value * 0 + 1, regression.margin)
+    )
+    share = 1.0 if np.isnan(model.margin[cell]) else float(np.nan_to_num(blend.value[cell]))
+    return FillParts(
+        radiation(offset[cell] * helped[cell]), nearby, radiation(regression.value[cell]), share
+    )
+
+
+def _without(at: daily.RadiationGaps, neighbour: str, day: date) -> Guess:
+    """Return the regression as it would be if the neighbour had measured 0 on the day.
+
+    It is linear, and a gap's own day does not train it, so the difference is the neighbour's part.
+    """
+    if at.history is None:
+        return at.from_history()[0]
+    that = (pl.col("station") == neighbour) & (pl.col("date") == day)
+    rows = at.history.rows.with_columns(pl.col(RADIATION) * ~that)
+    return replace(at, history=replace(at.history, rows=rows)).from_history()[0]

@@ -1,0 +1,1 @@
+"""Traces one day's value in the cleaned record to its end."""

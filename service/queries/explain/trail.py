@@ -1,0 +1,47 @@
+"""Puts one day's explanation together."""
+
+from dataclasses import asdict
+from datetime import date
+from typing import Any
+
+import polars as pl
+
+from ....jobs.data import record
+from ....jobs.runs import Context
+from ....solar.errors import NotFoundError
+from . import fill, measurement
+from .part import Part
+
+_COLUMNS = {
+    **dict.fromkeys(("kind", "part"), pl.String),
+    "contribution": pl.Float64,
+    **dict.fromkeys(("load_id", "fit_id"), pl.Int64),
+    "detail": pl.String,
+}
+_NO_VALUE = "The day has no value that can be used, and nothing has filled it."
+
+
+def cleaned_day(context: Context, station: str, day: date, variable: str) -> dict[str, Any]:
+    """Return a day's row of the cleaned record, or refuse a day outside the station's record."""
+    store = context.store
+    rows = record.with_fills(
+        store, "daily", [station], (day, day), variable, "* exclude (station, date)"
+    )
+    if rows.is_empty():
+        sql = "select min(date), max(date) from daily_observations where station = $station"
+        first, last = store.read(sql, station=station).row(0)
+        held = f"Its days run from {first} to {last}." if first else "It has no daily values."
+        raise NotFoundError(f"The record of {station} does not reach {day}. {held}")
+    return rows.row(0, named=True)
+
+
+def explain(context: Context, station: str, day: date, variable: str) -> pl.DataFrame:
+    """Return a row for each part of a day's value. The contributions sum to it."""
+    row = cleaned_day(context, station, day, variable)
+    parts = list(measurement.parts(context.store, variable, row))
+    if row["source"] == "missing":
+        parts.append(Part("missing", "missing", None, _NO_VALUE))
+    elif row["source"] not in ("measured", "corrected"):
+        parts += fill.parts(context, variable, row)
+    rows = pl.DataFrame([asdict(part) for part in parts], _COLUMNS)
+    return rows.select(pl.lit(station).alias("station"), pl.lit(day).alias("date"), pl.all())

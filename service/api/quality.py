@@ -219,20 +219,25 @@ class QualityApi(LoadingApi):
         variable: Names = None,
         output: str | Path | None = None,
         format: str | None = None,
+        edition: str | None = None,
     ) -> pl.DataFrame:
         """Return the cleaned, gap-filled record, with each value's source, flag and drift event.
 
         With `output` it is also written to that file, in `format` or else by the file's ending.
+        An `edition` gives the record as it was published.
         """
         from ...jobs.check.verdicts import require_variables
         from ..queries import export
 
         require_choice("resolution", resolution, get_args(Resolution))
         require_variables(as_names(variable))
-        store, stations = self._context.store, self._chosen(station)
-        names = as_names(variable) or export.variables_held(store, resolution, stations)
-        rows = export.cleaned(store, resolution, stations, as_period(start, end), names)
+        store, frozen = self._context.store, self._edition(edition)
+        stations = self._station_ids(station, frozen)
+        names = as_names(variable) or export.variables_held(store, resolution, stations, frozen)
+        rows = export.cleaned(store, resolution, stations, as_period(start, end), names, frozen)
         if output is not None:
             form = formats.choose(format, Path(output), export=True)
-            form.write(formats.Content(rows, resolution, self.stations()), Path(output))
+            form.write(
+                formats.Content(rows, resolution, self.stations(edition=edition)), Path(output)
+            )
         return rows

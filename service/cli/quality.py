@@ -140,6 +140,7 @@ def export(
     end: options.To = None,
     resolution: Rows = "daily",
     variable: Variables = None,
+    edition: options.Edition = None,
     db: options.Database = None,
     form: Annotated[
         ExportFormatName | None,
@@ -150,9 +151,12 @@ def export(
     """Write the cleaned, gap-filled record, with each value's source and flag."""
     with Session(db, form, output, export=True) as session:
         heliofit = session.heliofit
-        rows = heliofit.export(station, start, end, resolution=resolution, variable=variable)
-        session.show(Content(rows, resolution, heliofit.stations()))
-    _note_unresolved_drift(rows, heliofit.drift_events(station))
+        rows = heliofit.export(
+            station, start, end, resolution=resolution, variable=variable, edition=edition
+        )
+        session.show(Content(rows, resolution, heliofit.stations(edition=edition)))
+    if edition is None:
+        _note_unresolved_drift(rows, heliofit.drift_events(station))
 
 
 def _note_unresolved_drift(rows: pl.DataFrame, events: pl.DataFrame) -> None:

@@ -5,7 +5,8 @@ from datetime import date, timedelta
 
 import polars as pl
 
-from ...jobs.data import record
+from ...jobs.data import editions, record
+from ...jobs.data.editions import SUMMED, Edition
 from ...solar.variables import LONG_TERM_YEAR, RADIATION, VARIABLES, Resolution
 from ...sql.store import Store
 from .predictions import monthly_means
@@ -16,10 +17,15 @@ _ORIGIN = {"daily": ", lower, upper, fit_id, model", "hourly": ", lower, upper",
 _MAY_DRIFT = {RADIATION, "sunshine"}
 
 
-def variables_held(store: Store, resolution: Resolution, stations: Sequence[str]) -> list[str]:
+def variables_held(
+    store: Store, resolution: Resolution, stations: Sequence[str], edition: Edition | None = None
+) -> list[str]:
     """Return radiation, and whatever else these stations have ever reported."""
     tables = ("daily", "monthly") if resolution == "monthly" else (resolution,)
     ids = list(stations)
+    if edition:
+        held = editions.variables(store, edition, tables, ids)
+        return [name for name in VARIABLES if name == RADIATION or name in held]
     counts = ", ".join(f"count({name}) as {name}" for name in VARIABLES)
     found = pl.concat(
         store.read(f"select {counts} from {table}_observations where station in $ids", ids=ids)
@@ -34,15 +40,21 @@ def cleaned(
     stations: Sequence[str],
     period: tuple[date, date],
     variables: Sequence[str],
+    edition: Edition | None = None,
 ) -> pl.DataFrame:
-    """Return the record, with each variable's `_source` and `_flag`, and `drift_event_id`."""
+    """Return the record, with each variable's `_source` and `_flag`, and `drift_event_id`.
+
+    Months hold means per day. After those come each variable's `_unit`, and its `_total` if it
+    has one.
+    """
     parts = []
     for start in range(0, max(len(stations), 1), _STATIONS_AT_ONCE):
         some = stations[start : start + _STATIONS_AT_ONCE]
         if resolution == "monthly":
-            parts.append(_months(store, some, period, variables))
+            months = _months(store, some, period, variables, edition)
+            parts.append(_with_totals(store, months, some, variables, edition))
         else:
-            parts.append(_rows(store, resolution, some, period, variables))
+            parts.append(_rows(store, resolution, some, period, variables, edition))
     rows = pl.concat(parts)
     return rows if _MAY_DRIFT.intersection(variables) else rows.drop("drift_event_id")
 
@@ -64,6 +76,7 @@ def _rows(
     stations: Sequence[str],
     period: tuple[date, date],
     variables: Sequence[str],
+    edition: Edition | None,
 ) -> pl.DataFrame:
     """Set the variables' records side by side. All of them have the same rows."""
     columns: dict[str, pl.Series] = {}
@@ -71,19 +84,24 @@ def _rows(
         wanted = f"value as {name}, source as {name}_source, flag as {name}_flag"
         wanted += f", checks as {name}_checks{_ORIGIN[resolution]}" if name == RADIATION else ""
         wanted += ", drift_event_id" if name == variables[-1] else ""
-        columns |= record.with_fills(store, resolution, stations, period, name, wanted).to_dict()
+        rows = record.with_fills(store, resolution, stations, period, name, wanted, edition)
+        columns |= rows.to_dict()
     return pl.DataFrame(columns)
 
 
 def _months(
-    store: Store, stations: Sequence[str], period: tuple[date, date], variables: Sequence[str]
+    store: Store,
+    stations: Sequence[str],
+    period: tuple[date, date],
+    variables: Sequence[str],
+    edition: Edition | None,
 ) -> pl.DataFrame:
     """Return the months that were loaded, and elsewhere the means of the cleaned, filled days."""
     first = period[0].replace(day=1)
     last = min(period[1], date(9999, 11, 1)).replace(day=28) + timedelta(4)
     whole = first, last - timedelta(last.day)
-    days = _rows(store, "daily", stations, whole, variables)
-    loaded = _rows(store, "monthly", stations, whole, variables)
+    days = _rows(store, "daily", stations, whole, variables, edition)
+    loaded = _rows(store, "monthly", stations, whole, variables, edition)
     key = ["station", "date"]
     both = loaded.join(_means(days, variables), on=key, how="full", coalesce=True, suffix="_days")
     columns = []
@@ -108,6 +126,26 @@ def _months(
         *columns,
         drift_event_id=pl.coalesce("drift_event_id_days", "drift_event_id"),
     )
+
+
+def _with_totals(
+    store: Store,
+    months: pl.DataFrame,
+    stations: Sequence[str],
+    variables: Sequence[str],
+    edition: Edition | None,
+) -> pl.DataFrame:
+    """Add the unit of each variable's mean, and for a sum the month's total with its unit."""
+    key = ["station", "year", "month"]
+    for name in variables:
+        unit = VARIABLES[name].unit
+        months = months.with_columns(pl.lit(unit + "/day" * (name in SUMMED)).alias(f"{name}_unit"))
+        if name in SUMMED:
+            totals = editions.months(store, edition, name, stations).cast({"month": pl.Int8})
+            totals = totals.select(*key, pl.col("total").cast(pl.Float64).alias(f"{name}_total"))
+            months = months.join(totals, on=key, how="left", maintain_order="left")
+            months = months.with_columns(pl.lit(unit).alias(f"{name}_total_unit"))
+    return months
 
 
 def _means(days: pl.DataFrame, variables: Sequence[str]) -> pl.DataFrame:

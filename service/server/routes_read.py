@@ -71,10 +71,15 @@ def station_routes(heliofit: Heliofit) -> APIRouter:
         end: To = None,
         resolution: Resolution = "daily",
         variable: Several = None,
+        edition: Edition = None,
     ) -> Response:
         """The cleaned, gap-filled record of every variable, with sources and flags."""
-        rows = heliofit.export(station, start, end, resolution=resolution, variable=variable)
-        return page(Content(rows, resolution, heliofit.stations()), f"export-{station}")
+        rows = heliofit.export(
+            station, start, end, resolution=resolution, variable=variable, edition=edition
+        )
+        return page(
+            Content(rows, resolution, heliofit.stations(edition=edition)), f"export-{station}"
+        )
 
     @of_station
     def flags(station: str, page: Page, start: From = None, end: To = None) -> Response:

@@ -17,6 +17,8 @@ def figures(heliofit, **edition):
         heliofit.totals(variable="sunshine", **edition),
         heliofit.normals(None, 2018, 2019, **edition),
         heliofit.anomalies(None, 2018, 2019, **edition),
+        *(heliofit.export(resolution=by, **edition) for by in ("daily", "hourly", "monthly")),
+        heliofit.export("S2", "2019-03-01", "2019-03-05", variable="sunshine", **edition),
     ]
 
 

@@ -83,3 +83,17 @@ def test_a_workbook_keeps_text_as_text_and_runs_on_to_further_sheets():
     sheets = pl.read_excel(io.BytesIO(workbook(frame, "daily", sheet_rows=2)), sheet_id=0)
     assert list(sheets) == ["daily", "daily 2"]
     assert pl.concat(sheets.values()).rows() == [(name, "1890-01-02") for name in names]
+
+
+def test_months_state_their_units_and_give_rain_as_a_total(record, db):
+    months = record.export(resolution="monthly")
+    january, february = months.head(2).rows(named=True)
+    rain = DAYS.filter(on("2019-01-01", "2019-01-31"))["precipitation"]
+    assert (january["precipitation_total"], january["precipitation"]) == pytest.approx(
+        (rain.sum(), rain.mean()), abs=1e-3
+    )
+    assert (january["precipitation_total_unit"], january["precipitation_unit"]) == ("mm", "mm/day")
+    assert january[f"{RADIATION}_unit"] == "MJ/m²/day"
+    assert february["precipitation_total"] is None  # one day was rejected
+    again = loaded(db, STATIONS, months).sql("from monthly_observations where month = 1")
+    assert again["precipitation"].item() == january["precipitation"]

@@ -12,6 +12,7 @@ import typer
 from ...jobs.runs import version
 from ...solar.errors import HeliofitError
 from . import admin, drift, fitting, loading, predicting, quality, reporting, yearbook
+from .help_pages import ByTask
 from .options import choose_database
 from .output import note, print_in_any_encoding
 
@@ -46,6 +47,7 @@ def _before_any_command(
 
 def _assembled(groups: Sequence[typer.Typer]) -> typer.Typer:
     whole = typer.Typer(
+        cls=ByTask,
         no_args_is_help=True,
         add_completion=False,
         pretty_exceptions_enable=False,

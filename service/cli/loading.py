@@ -57,7 +57,13 @@ def import_stations(
     rows = session.heliofit.import_stations(
         file, columns=as_column_map(columns), decimal=decimal, encoding=encoding, sheet=sheet
     )
-    session.show(rows.drop("message", "columns_ignored"))
+    if session.form or session.output or rows.height <= _MOST_LISTED:
+        session.show(rows.drop("message", "columns_ignored"))
+    else:
+        session.close()
+        counts = rows["status"].value_counts(sort=True).iter_rows()
+        listed = ", ".join(f"{count:,} {status}" for status, count in counts)
+        print(f"Read {rows.height:,} stations: {listed}. `heliofit stations list` shows them.")
     for station, message in rows.drop_nulls("message")["station", "message"].rows():
         note(f"{station}: {message}")
     if ignored := rows["columns_ignored"][0]:

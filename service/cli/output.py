@@ -58,7 +58,7 @@ def format_for(name: str | None, output: Path | None, *, export: bool) -> format
 
 
 def show(result: pl.DataFrame | Content, name: str | None, output: Path | None) -> None:
-    """Print a result, or write it to `output`. One job with no failure prints as its summary."""
+    """Print a result, or write it to `output`. Jobs print as their summaries, a line each."""
     content = result if isinstance(result, Content) else Content(result)
     form, rows = format_for(name, output, export=content.stations is not None), content.rows
     if output:
@@ -66,12 +66,18 @@ def show(result: pl.DataFrame | Content, name: str | None, output: Path | None) 
     elif form.name != "table":
         sys.stdout.buffer.write(form.encode(content))
         sys.stdout.flush()
-    elif content.tidy and name is None and _is_one_clean_run(rows):
-        print(printable(rows["summary"].item()))
+    elif content.tidy and name is None and rows.columns == runs.table().columns:
+        _print_runs(rows)
     else:
         with formats.expressible(form.name):
             print_table(formats.as_text(rows), sys.stdout, content.tidy)
 
 
-def _is_one_clean_run(rows: pl.DataFrame) -> bool:
-    return rows.columns == runs.table().columns and rows["failed_stations"].to_list() == [0]
+def _print_runs(rows: pl.DataFrame) -> None:
+    for job, summary in rows.select("job", "summary").iter_rows():
+        print(printable(f"{job}: {summary}" if rows.height > 1 else summary))
+    if failed := int(rows["failed_stations"].sum()):
+        print(
+            f"{runs.counted(failed, 'station')} failed, and will be tried again. "
+            'See `heliofit sql "from station_failures"`.'
+        )

@@ -6,9 +6,9 @@ import pytest
 
 from heliofit.jobs import runs
 from heliofit.service import HeliofitError
-from heliofit.service.cli import options
+from heliofit.service.cli import help_pages, options
 from heliofit.service.cli.output import show
-from support import cli, loaded, narrowed, simulated
+from support import cli, commands, loaded, narrowed, simulated
 
 
 def test_a_file_named_xlsx_is_a_workbook(tmp_path):
@@ -22,17 +22,15 @@ def test_a_file_named_xlsx_is_a_workbook(tmp_path):
 
 
 def test_long_prose_pads_no_other_line(capsys):
-    show(runs.table(runs.Run("check", "word " * 60), runs.Run("fill", "Idle.")), None, None)
+    show(runs.table(runs.Run("check", "word " * 60), runs.Run("fill", "Idle.")), "table", None)
     header, rule, _, short = capsys.readouterr().out.splitlines()
     assert header.endswith("summary")
     assert max(map(len, (header, rule, short))) < 60
 
 
-def test_one_job_prints_its_sentence_unless_a_station_failed(capsys):
+def test_one_job_prints_its_sentence(capsys):
     show(runs.table(runs.Run("pin", "Unpinned.", 1)), None, None)
     assert capsys.readouterr().out == "Unpinned.\n"
-    show(runs.table(runs.Run("fill", "Filled.", 2, {"A": "broke"})), None, None)
-    assert "failed_stations" in capsys.readouterr().out
 
 
 def test_sql_keeps_the_columns_and_digits_that_were_asked_for(heliofit):
@@ -73,3 +71,26 @@ def test_a_missing_folder_is_named(db):
 def test_the_printed_catalogue_ends_with_the_formula(db):
     header = cli(db, "models").stdout.splitlines()[0]
     assert header.split() == ["model", "kind", "inputs", "formula"]
+
+
+def test_help_lists_every_command_under_a_task_and_flags_without_a_type(db):
+    listed = " ".join(help_pages.TASKS.values()).split()
+    assert sorted(listed) == sorted(name for name in commands() if " " not in name)
+    shown = cli(db, "--help").stdout
+    assert shown.index("Start") < shown.index(" load ") < shown.index("Publish")
+    assert "bool" not in shown + cli(db, "drift", "resolve", "--help").stdout
+
+
+def test_a_long_station_list_is_summed_up_unless_a_format_is_named(db):
+    ids = [f"N{number}" for number in range(40)]
+    pl.DataFrame({"station": ids, "latitude": 5.0}).write_csv(db.with_name("list.csv"))
+    assert cli(db, "stations", "import", "list.csv").stdout.startswith("Read 40 stations: 40 new.")
+    assert cli(db, "stations", "import", "list.csv", "--format", "csv").stdout.count("\n") == 41
+
+
+def test_several_jobs_print_a_line_each_and_name_their_failures(capsys):
+    failed = runs.Run("fill", "Found no gap to fill.", 2, {"A": "ValueError"})
+    show(runs.table(runs.Run("check", "Nothing new to check."), failed), None, None)
+    first, second, third = capsys.readouterr().out.splitlines()
+    assert (first, second) == ("check: Nothing new to check.", "fill: Found no gap to fill.")
+    assert third.startswith("1 station failed")

@@ -17,6 +17,7 @@ MONTHS = tuple(calendar.month_abbr[1:])
 NORMAL_YEARS = 30
 _SHORTER_PERIODS = (30, 20, 10, 5)  # years, tried where the standard period has too few stations
 _DOUBTFUL_SHARE = 0.1  # of a period's days
+_DARK = 0.3  # MJ/m² a day; near polar night, a percentage of less says nothing
 _KEY = ["station", "year", "month"]
 _PLACE = ("station", "name", "network", "latitude", "longitude", "altitude")
 
@@ -80,7 +81,8 @@ class Yearbook:
     def _of_year(self, totals: pl.DataFrame) -> pl.DataFrame:
         rows = totals.filter(year=self.year).cast({"month": pl.Int32})
         rows = rows.join(self.anomalies.drop("total", "unit"), _KEY, "left", nulls_equal=True)
-        return _marked(self._placed(rows))
+        lit = pl.col("normal") * self.radiation.unit_size >= _DARK * pl.col("days")
+        return _marked(self._placed(rows.with_columns(pl.when(lit).then("anomaly_percent"))))
 
     def _placed(self, rows: pl.DataFrame) -> pl.DataFrame:
         return self.stations.join(rows, on="station", maintain_order="left_right")

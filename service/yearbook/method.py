@@ -47,8 +47,8 @@ def paragraphs(book: Yearbook) -> list[tuple[str, str]]:
             f"A month's {usual} is the mean of its totals over {book.period}, and needs one in at "
             f"least 80% of those years (WMO-No. 1203). The year's is the sum of the twelve.{short} "
             f"An anomaly is a total's departure from the {usual}. February's {usual} is scaled to "
-            "the length of that year's February. Figures for the network are medians over "
-            "stations, and are not weighted by area."
+            "the length of that year's February. A month in or near polar night has no percentage. "
+            "Figures for the network are medians over stations, and are not weighted by area."
         )
     else:
         text = "No station has totals in four of the last five years, so there are no anomalies."

@@ -199,10 +199,9 @@ class Scheduler:
                 self._scheduler.add_job(self._attempt, "date", [entry.job], run_date=entry.next_run)
 
     def _save(self) -> None:
-        rows = timetable.table([entry for entry in self.entries.values() if entry.cron])
+        entries = [entry for entry in self.entries.values() if entry.cron]
         try:
-            with Store.open(self._database, write=True) as store, store.transaction():
-                store.execute("delete from kept.schedule")
-                store.insert("kept.schedule", rows)
+            with Store.open(self._database, write=True) as store:
+                timetable.save(store, entries)
         except Exception as error:  # the timetable in memory goes on, and is saved next time
             _log.error("Could not save the timetable: %s", describe(error))

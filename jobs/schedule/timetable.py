@@ -60,6 +60,27 @@ def read(store: Store, schedule: ScheduleSettings) -> list[ScheduleEntry]:
     return entries
 
 
+def save(store: Store, entries: list[ScheduleEntry]) -> None:
+    """Replace the timetable. A later last run, made on request, is kept."""
+    with store.transaction():
+        stored = dict(store.read("select job, last_run from kept.schedule").iter_rows())
+        latest = [
+            replace(e, last_run=max(filter(None, (e.last_run, stored.get(e.job))), default=None))
+            for e in entries
+        ]
+        store.execute("delete from kept.schedule")
+        store.insert("kept.schedule", table(latest))
+
+
+def note_run(store: Store, schedule: ScheduleSettings, job: str) -> None:
+    """Record that a job has just run on request, which does not move its next run."""
+    for entry in read(store, schedule):
+        if entry.job == job:
+            with store.transaction():
+                store.execute("delete from kept.schedule where job = $job", job=job)
+                store.insert("kept.schedule", table([replace(entry, last_run=datetime.now(UTC))]))
+
+
 def table(entries: list[ScheduleEntry]) -> pl.DataFrame:
     schema = dict(zip((field.name for field in fields(ScheduleEntry)), _TYPES, strict=True))
     return pl.DataFrame([astuple(entry) for entry in entries], schema=schema, orient="row")

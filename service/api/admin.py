@@ -1,6 +1,7 @@
 """The methods that concern the database as a whole."""
 
 import os
+from contextlib import suppress
 from pathlib import Path
 
 import polars as pl
@@ -46,9 +47,13 @@ class AdminApi(Api):
     @writes
     def run_job(self, job: str) -> pl.DataFrame:
         """Run `update`, `drift`, `refit`, `snapshot` or `backup` now, as the schedule would."""
-        from ...jobs.schedule import named_jobs
+        from ...jobs.schedule import named_jobs, timetable
 
-        return runs.table(*named_jobs.run(self._context, job))
+        try:
+            return runs.table(*named_jobs.run(self._context, job))
+        finally:
+            with suppress(StoreError):  # a full disk must not hide how the job ended
+                timetable.note_run(self._context.store, self.settings.schedule, job)
 
     def backup(self, target: str | Path | None = None) -> pl.DataFrame:
         """Write a checked copy to a new file or a folder; `file` says where it went.

@@ -11,6 +11,7 @@ from serving import eventually, quick_settings
 
 from heliofit.jobs.runs import recorded
 from heliofit.jobs.schedule.scheduler import Scheduler
+from heliofit.service import Heliofit
 from heliofit.sql.served.holder import hold_open
 from heliofit.sql.store import Store
 
@@ -137,3 +138,15 @@ def test_run_left_open_by_a_kill_is_marked_at_start(db, heliofit):
 def test_back_off_has_a_ceiling():
     schedule = quick_settings(schedule={"retry_seconds": 30}).schedule
     assert [schedule.wait_after(n) for n in (1, 2, 7, 8, 5000)] == [30, 60, 1920, 3600, 3600]
+
+
+def test_a_run_on_request_is_the_last_run_even_when_idle_and_the_service_keeps_it(db):
+    heliofit = Heliofit(db, settings=quick_settings(schedule={"drift": YEARLY, "backup": YEARLY}))
+    with scheduled(db, {"drift": pytest.fail, "backup": pytest.fail}) as scheduler:
+        before, due = datetime.now(UTC), heliofit.jobs()["next_run"].to_list()
+        assert set(heliofit.run_job("drift")["status"]) == {"idle"}
+        scheduler._save()  # as after any scheduled run
+    jobs = heliofit.jobs()
+    last = dict(jobs["job", "last_run"].rows())
+    assert (last["drift"] > before, last["backup"]) == (True, None)
+    assert jobs["next_run"].to_list() == due

@@ -1,17 +1,21 @@
 """Gathers what each page shows. The dashboard and the report render the same pages."""
 
 from collections.abc import Callable
+from typing import Literal
 
 import polars as pl
 
 from ...jobs.runs import Context
 from ...jobs.schedule import timetable
 from ..queries import overview
-from . import equation
-from .charts import history, network, papers, record, sensor
+from . import equation, network_map
+from .charts import history, papers, record, sensor
 from .charts.base import Chart
 from .day import DayPage
 from .station import Station
+
+Colour = Literal["state", "total"]
+"""What the map's markers show."""
 
 STATION_CHARTS: dict[str, Callable[[Station], Chart | None]] = {
     "sensor": sensor.ratio,
@@ -34,15 +38,24 @@ JOB_TABLES = {
 
 
 class NetworkPage:
-    template, title = "network", "Network"
+    template, title, has_charts = "network", "Network", False
 
-    def __init__(self, context: Context, stations: pl.DataFrame) -> None:
+    def __init__(
+        self,
+        context: Context,
+        stations: pl.DataFrame,
+        colour: Colour = "state",
+        year: int | None = None,
+    ) -> None:
         self.stations = stations
         self.attention = overview.attention(context).join(
             stations["station", "name"], on="station", how="left", maintain_order="left"
         )
-        self.positions = network.positions(stations)
-        self.has_charts = self.positions is not None
+        self.map = (
+            network_map.by_total(context, stations, year)
+            if colour == "total"
+            else network_map.by_state(stations)
+        )
 
 
 class StationPage:

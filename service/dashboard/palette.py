@@ -8,6 +8,7 @@ from ..queries.overview import STATES
 BLUE, SKY, GREEN = "#0072b2", "#56b4e9", "#009e73"
 ORANGE, RED, PURPLE = "#e69f00", "#c4460b", "#aa5a8c"
 INK, GREY, PALE = "#22272b", "#79818a", "#c9ced3"
+SEASONS = {"summer": ORANGE, "winter": PURPLE}
 
 
 @dataclass(frozen=True)

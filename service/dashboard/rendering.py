@@ -31,6 +31,7 @@ def assets() -> dict[str, Path]:
         "dashboard.css": _FOLDER / "assets" / "dashboard.css",
         "plotly.min.js": Path(str(plotly)),
         "dashboard.js": _FOLDER / "assets" / "dashboard.js",
+        "map.js": _FOLDER / "assets" / "map.js",
     }
 
 
@@ -101,9 +102,11 @@ def _degrees(value: float, sides: str) -> str:
 
 
 def _prose(text: str | None) -> Markup:
-    """Return a message as HTML, with text in backticks set as code and dates kept unbroken."""
+    """Return a message as HTML, with code for text in backticks, and dates and options whole."""
     html = re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(text or "")))
-    return Markup(re.sub(r"\d{4}-\d\d-\d\d", r'<span class="date">\g<0></span>', html))
+    return Markup(
+        re.sub(r"\d{4}-\d\d-\d\d|(?<= )--[a-z-]+", r'<span class="unbroken">\g<0></span>', html)
+    )
 
 
 @cache

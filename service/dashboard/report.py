@@ -28,7 +28,8 @@ def render(
         context.progress("Drawing stations", done, len(anchors))
     if whole_network:
         content["jobs"] = pages.JobsPage(context)
-    style, *scripts = (file.read_text(encoding="utf-8") for file in rendering.assets().values())
+    files = (file for name, file in rendering.assets().items() if stations or "plotly" not in name)
+    style, *scripts = (file.read_text(encoding="utf-8") for file in files)
     digests = (base64.b64encode(hashlib.sha256(text.encode()).digest()) for text in scripts)
     return rendering.render(
         "report",

@@ -10,9 +10,10 @@ import polars as pl
 from ...jobs.data import record, register, series
 from ...jobs.runs import Context
 from ...solar.daily import table
+from ...solar.daily.catalogue import SEASONAL
 from ...solar.errors import HeliofitError
 from ...sql.store import query
-from ..queries import comparison, drift, predictions
+from ..queries import catalogue, comparison, drift, predictions
 
 
 @dataclass(frozen=True)
@@ -53,11 +54,19 @@ class Station:
     def champions(self) -> pl.DataFrame:
         return self.read("from current_models", resolution=self.resolution).sort("priority")
 
-    @property
+    @cached_property
     def fitted_since(self) -> date | None:
         """The first day of the champion's fit, which says nothing of an earlier sensor's years."""
-        own = self.champions.head(1).filter(basis="station").drop_nulls("period_start")
-        return own["period_start"].item() if own.height else None
+        own = self.champions.head(1).filter(basis="station").select("fit_id", "winter_fit_id")
+        fits = [fit for row in own.rows() for fit in row if fit is not None]
+        starts = (self.coefficients(fit)["period_start"][0] for fit in fits)
+        return min(filter(None, starts), default=None)
+
+    @property
+    def seasonal_model(self) -> str | None:
+        """The first-choice champion's model, if it is fitted to summer and winter apart."""
+        name = self.summary["model"] or ""
+        return name.removesuffix(SEASONAL) if name.endswith(SEASONAL) else None
 
     @cached_property
     def decisions(self) -> pl.DataFrame:
@@ -74,9 +83,13 @@ class Station:
             query("service/station_fits"), station=self.id, resolution=self.resolution
         )
 
-    def newest_coefficients(self, model: str) -> list[float]:
-        fit = self.fits.filter(model=model, season="year")["fit_id"].last()
+    def newest_coefficients(self, model: str, season: str = "year") -> list[float]:
+        fit = self.fits.filter(model=model, season=season)["fit_id"].last()
         return self.coefficients(fit)["value"].to_list() if isinstance(fit, int) else []
+
+    def formulas(self, model: str) -> list[str]:
+        """The catalogue's formula of a model, for a champion that has no fit."""
+        return catalogue.models().filter(model=model)["formula"].to_list()
 
     def coefficients(self, fit_id: int) -> pl.DataFrame:
         return self.context.store.read("from coefficient_history where fit_id = $fit", fit=fit_id)

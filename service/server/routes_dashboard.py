@@ -89,8 +89,8 @@ def routes(heliofit: Heliofit) -> APIRouter:
             return _html("served", page=gather(context), database=heliofit.path.name)
 
     @router.get("/")
-    def network_page() -> Response:
-        return shown(lambda context: pages.NetworkPage(context, heliofit.overview()))
+    def network_page(colour: pages.Colour = "state", year: int | None = None) -> Response:
+        return shown(lambda context: pages.NetworkPage(context, heliofit.overview(), colour, year))
 
     @router.get("/station")
     def station_page(station: Id) -> Response:

@@ -25,11 +25,6 @@ function spanOf(button) {
   return [button.dataset.first, button.dataset.last];
 }
 
-function openStation(event) {
-  const rows = [...document.querySelectorAll("tr[data-station]")];
-  rows.find((row) => row.dataset.station === event.points[0].customdata)?.querySelector("a")?.click();
-}
-
 // The calendar draws every year on one leap year's days, and gives the year as its row.
 function openDay(event) {
   const form = document.getElementById("explain");
@@ -74,8 +69,7 @@ function draw(plot, size) {
   }
   Object.assign(layout, size);
   Plotly.newPlot(plot, data, layout, { displayModeBar: false, showTips: false });
-  const ofDays = ["radiation", "quality"].includes(figure.dataset.chart);
-  plot.on("plotly_click", ofDays ? openDay : openStation);
+  if (["radiation", "quality"].includes(figure.dataset.chart)) plot.on("plotly_click", openDay);
 }
 
 function setUpCharts() {

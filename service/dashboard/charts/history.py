@@ -5,26 +5,29 @@ from datetime import timedelta
 import polars as pl
 
 from ....solar.daily import catalogue
-from ..palette import BLUE, INK, ORANGE
+from ..palette import BLUE, GREEN, INK, SEASONS
 from ..station import Station
 from .base import Chart, Spec, axis, band, dots, line, plain, values
 
 _CLASSICS = ("angstrom_prescott", "hargreaves")
+_MOST_TERMS = 4  # of a model whose coefficients can be read one by one
 _Z95 = 1.96
 _FEW = 4  # refits, below which a line would suggest more than is known
 
 
 def coefficients(station: Station) -> Chart | None:
     """Chart a classic model's coefficients, which unlike an extended model's can be read alone."""
-    fits = station.fits.filter(season="year").drop_nulls("period_end")
-    names = [*_CLASSICS, *fits.filter(pl.col("terms") <= 4)["model"]]
-    model = next((name for name in names if name in fits["model"]), None)
+    fits = station.fits.drop_nulls("period_end").filter(pl.col("terms") <= _MOST_TERMS)
+    names = [station.seasonal_model, *_CLASSICS, *fits["model"]]
+    model = next((name for name in names if name and name in fits["model"]), None)
     if model is None:
         return None
+    fits = _of_model(station, fits, model)
     spread = _Z95 * pl.col("std_error").fill_nan(None)
     rows = (
         station.read(
-            "select fit_id, model, period_end, term, value, std_error from coefficient_history",
+            "select fit_id, model, period_end, term, value, std_error, season"
+            " from coefficient_history",
             model=model,
         )
         .join(fits, on="fit_id", how="semi")
@@ -35,57 +38,78 @@ def coefficients(station: Station) -> Chart | None:
     layout: Spec = {
         "grid": {"rows": len(terms), "columns": 1, "pattern": "coupled", "ygap": 0.14},
         "xaxis": _time_axis(rows["period_end"]),
-        "showlegend": False,
+        "showlegend": model == station.seasonal_model,
     }
     traces = []
     for number, term in enumerate(terms, 1):
         end = "" if number == 1 else number
         layout[f"yaxis{end}"] = axis(term["term"][0], nticks=5, hoverformat=".4f")
-        traces += [trace | {"yaxis": f"y{end}"} for trace in _with_confidence(term)]
+        for season in term.partition_by("season"):
+            *limits, estimate = (
+                trace | {"yaxis": f"y{end}", "showlegend": False}
+                for trace in _with_confidence(season)
+            )
+            traces += [*limits, estimate | {"showlegend": number == 1}]
     formula = catalogue.find_variant(model)[0].formula
     caption = f"{formula} ({model}) at each refit, with 95% confidence limits."
-    if terms[0].height < _FEW:
+    caption += _whose(fits)
+    if rows["period_end"].n_unique() < _FEW:
         caption += " `heliofit refit --backfill` adds the earlier history."
     return Chart("Coefficient history", caption, rows, traces, layout, 320)
 
 
+def _of_model(station: Station, fits: pl.DataFrame, model: str) -> pl.DataFrame:
+    """Return a seasonal champion's fits for summer and winter, or another model's for the year."""
+    seasons = list(SEASONS) if model == station.seasonal_model else ["year"]
+    return fits.filter(pl.col("season").is_in(seasons), model=model)
+
+
+def _whose(fits: pl.DataFrame) -> str:
+    """Return a sentence for the caption, if some of the fits are not the station's own."""
+    if not fits["pooled"].any():
+        return ""
+    which = "These" if fits["pooled"].all() else "Some"
+    return f" {which} fits are pooled, so the figures rest on the neighbours' days."
+
+
 def _with_confidence(term: pl.DataFrame) -> list[Spec]:
-    when, name = term["period_end"], term["term"][0]
+    when, season = term["period_end"], term["season"][0]
+    name, colour = term["term"][0] if season == "year" else season, SEASONS.get(season, BLUE)
     if term.height < _FEW:
         bars = {"array": values(term["upper"] - term["value"]), "thickness": 1.5, "width": 5}
-        return [dots(when, term["value"], name, BLUE, 8) | {"error_y": bars}]
+        return [dots(when, term["value"], name, colour, 8) | {"error_y": bars}]
     return [
-        band(when, term["lower"], term["upper"], "95% limits", BLUE),
-        line(when, term["value"], name, BLUE),
+        band(when, term["lower"], term["upper"], "95% limits", colour),
+        line(when, term["value"], name, colour),
     ]
 
 
 def errors(station: Station) -> Chart | None:
-    fits = station.fits.filter(season="year").drop_nulls(["period_end", "held_out_rmse"])
+    fits = station.fits.drop_nulls(["period_end", "held_out_rmse"])
     champion = station.summary["model"] or ""
     wanted = dict.fromkeys([champion.removesuffix(catalogue.SEASONAL), *_CLASSICS])
     models = [name for name in wanted if name in fits["model"]]
     if not models:
         return None
-    rows = fits.filter(pl.col("model").is_in(models)).select(
-        "fit_id", "model", "period_end", "held_out_rmse", "training_rmse"
-    )
-    styles = ((BLUE, "solid", "circle"), (INK, "dash", "square"), (ORANGE, "dot", "diamond"))
+    shown = [_of_model(station, fits, model) for model in models]
+    fits = pl.concat(shown).sort("period_end", "fit_id")
+    rows = fits.select("fit_id", "model", "period_end", "held_out_rmse", "training_rmse", "season")
+    styles = ((BLUE, "solid", "circle"), (INK, "dash", "square"), (GREEN, "dot", "diamond"))
     traces = []
-    for model, (colour, dash, symbol) in zip(models, styles, strict=False):
-        own = rows.filter(model=model)
-        x, y = own["period_end"], own["held_out_rmse"]
-        few = own.height < _FEW
-        traces.append(
-            dots(x, y, plain(model), colour, 8, symbol)
-            if few
-            else line(x, y, plain(model), colour, dash=dash)
-        )
+    for of_model, (usual, dash, symbol) in zip(shown, styles, strict=False):
+        for own in of_model.partition_by("season"):
+            x, y, season = own["period_end"], own["held_out_rmse"], own["season"][0]
+            name = plain(own["model"][0]) + f", {season}" * (season in SEASONS)
+            colour = SEASONS.get(season, usual)
+            few = own.height < _FEW
+            traces.append(
+                dots(x, y, name, colour, 8, symbol) if few else line(x, y, name, colour, dash=dash)
+            )
     layout = {
         "xaxis": _time_axis(rows["period_end"]),
         "yaxis": axis("RMSE, MJ/m² per day", rangemode="tozero", hoverformat=".3f"),
     }
-    caption = "At each refit, on rows that the model was not fitted to."
+    caption = "At each refit, on rows that the model was not fitted to." + _whose(fits)
     return Chart("Error history", caption, rows, traces, layout, 320)
 
 

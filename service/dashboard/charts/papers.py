@@ -9,7 +9,7 @@ import polars as pl
 from ....solar import geometry
 from ....solar.daily.presets import PRESETS
 from ...queries import hourly, predictions
-from ..palette import BLUE, GREEN, GREY, INK, ORANGE, RED
+from ..palette import BLUE, GREEN, GREY, INK, ORANGE, RED, SEASONS
 from ..station import Station
 from .base import MONTHS, Chart, Spec, axis, dots, drawn, line, tint
 
@@ -56,6 +56,12 @@ def clearness(station: Station) -> Chart | None:
         for model, style in _CURVES.items()
         if (coefficients := station.newest_coefficients(model))
     ]
+    if (seasonal := station.seasonal_model) in _CURVES:
+        curves += [
+            _curve(grid, coefficients, f"{_CURVES[seasonal][0]}, {season}", colour, "dashdot")
+            for season, colour in SEASONS.items()
+            if (coefficients := station.newest_coefficients(seasonal, season))
+        ]
     default = PRESETS["fao56"].equations[0].coefficients.tolist()
     traces = [points | {"showlegend": False}, *curves, _curve(grid, default, "FAO-56", GREY, "dot")]
     layout = {

@@ -55,14 +55,18 @@ def radiation(station: Station) -> Chart | None:
     )
     if not traces:
         return None
-    caption = "A flagged value beyond the scale is drawn at its edge."
+    caption = ""
     if models := rows["model"].drop_nulls().mode().sort().to_list():
-        caption = f"Estimates (mostly {models[0]}) never use the day's own measurement. {caption}"
+        caption = f"Estimates (mostly {models[0]}) never use the day's own radiation."
+    if filled.height:
+        caption += " A filled day may also draw on the neighbours, and so lie off the line."
+    if (~rows["measured"].is_between(0, top)).any():
+        caption += " A flagged value beyond the scale is drawn at its edge."
     if rows.height < station.days.height:
         caption += f" The days before {dates[0]} are on the dashboard and in `heliofit export`."
     layout = {"yaxis": axis("MJ/m² per day", range=[0, top], hoverformat=".2f")}
     views = spans(dates, "3 months", "1 year", "5 years", at_first="1 year")
-    return Chart("Daily global radiation", caption, rows, traces, layout, 320, views)
+    return Chart("Daily global radiation", caption.strip(), rows, traces, layout, 320, views)
 
 
 def calendar(station: Station) -> Chart | None:

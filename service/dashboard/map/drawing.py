@@ -50,12 +50,15 @@ class Map:
     markers: list[Marker]
 
 
-def draw(stations: pl.DataFrame, width: int = 680, tallest: int = 680) -> Map | None:
+def draw(
+    stations: pl.DataFrame, width: int = 680, tallest: int = 680, *, zooms: bool = False
+) -> Map | None:
     """Return a map that fits the stations, or None if none of them has both coordinates.
 
     The rows hold `latitude`, `longitude`, `colour` and `title`, which shows under the pointer.
     They may hold a `symbol` as in `palette.Look`, a relative `size`, a `link`, and a `label`, which
     is printed where there is room. Earlier rows are drawn on top, and get room for labels first.
+    A map that `zooms` keeps every label and has relative radii, for the browser to lay out.
     """
     rows = stations.drop_nulls(["latitude", "longitude"])
     if rows.is_empty():
@@ -70,8 +73,10 @@ def draw(stations: pl.DataFrame, width: int = 680, tallest: int = 680) -> Map | 
     }
     paths["graticule"] = _path(view, _graticule(view), ring=False)
     points = view.pixels(places)
-    radius = _radius(points)
-    labels = _with_room(view, points, rows["label"].to_list(), radius)
+    radius, labels = 1.0, rows["label"].to_list()
+    if not zooms:
+        radius = _radius(points)
+        labels = _with_room(view, points, labels, radius)
     markers = [
         Marker(
             round(x, 1), round(y, 1), round(radius * row["size"], 1),

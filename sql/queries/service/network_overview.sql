@@ -4,11 +4,16 @@ with chosen as (
 ), days as (
     select
         station, min(date) as first_date, max(date) as last_date,
-        -- A pyranometer is not answerable for the years before it was put up.
-        100 * count(*) filter (source in ('measured', 'corrected'))
-            / (max(date) - min(date) filter (measured is not null) + 1) as measured_percent,
+        -- A pyranometer is not answerable for the years before it was put up. Loggers write zeros
+        -- then, which are rejected by day but pass in a polar night.
+        min(date) filter (accepted and measured > 0) as measured_since,
+        count(*) filter (accepted and measured > 0) as lit_days,
+        coalesce(list(date) filter (accepted and measured <= 0), []) as dark_days,
+        count(measured) as readings,
+        count(global_radiation) filter (not accepted) as filled_days,
         100 * count(global_radiation) / count(*) as complete_percent
-    from daily_series semi join chosen using (station)
+    from (select *, source in ('measured', 'corrected') as accepted from daily_series)
+    semi join chosen using (station)
     -- DuckDB carries a range into the view's joins, but not a list.
     where len($stations::text[]) = 0
         or station between list_min($stations::text[]) and list_max($stations::text[])
@@ -21,5 +26,10 @@ with chosen as (
 )
 select
     station, name, latitude, longitude, altitude, network, first_date, last_date,
-    measured_percent, complete_percent, model, resolution, basis, held_out_rmse
+    coalesce(
+        100 * (lit_days + len(list_filter(dark_days, lambda day: day > measured_since)))
+            / (last_date - measured_since + 1),
+        if(readings > 0, 100 * len(dark_days) / (last_date - first_date + 1), null)
+    ) as measured_percent,
+    complete_percent, model, resolution, basis, held_out_rmse, measured_since, filled_days
 from chosen left join days using (station) left join champions using (station)

@@ -7,15 +7,12 @@ import numpy as np
 import polars as pl
 import pytest
 from browsing import ODD_ID, figures, network
-from hypothesis import given
-from hypothesis import strategies as st
 from plotly.graph_objects import Figure
 from serving import client, served
 
 from heliofit.jobs.runs import recorded
 from heliofit.service import Heliofit, HeliofitError
 from heliofit.service.dashboard.charts import base
-from heliofit.service.dashboard.charts.network import positions
 from heliofit.service.papers import printed
 from heliofit.service.queries import overview
 from support import RECORDS, loaded, needs_records, simulated
@@ -116,6 +113,7 @@ def test_a_station_with_no_pyranometer_says_whose_model_it_has(site):
     assert "The world model, corrected by the fits of" in html
     assert "Version 1 of the world model" in html
     assert "sensor" not in figures(html)
+    assert html.count("These fits are pooled") == 2
     assert re.fullmatch(r"H / H₀ = .* \+ \d+ smaller terms", equation(html))
     assert f"'{ODD_ID}," in site[1].get("/data/stations.csv").text
 
@@ -197,16 +195,49 @@ def test_polar_night_and_a_single_day_are_drawn(db):
     assert "radiation" in figures(reported(heliofit, "S1"))
 
 
-@given(st.lists(st.tuples(st.floats(-90, 90), st.floats(-180, 180)), min_size=1, max_size=40))
-def test_each_station_is_plotted_once(places):
-    stations = pl.DataFrame(places, ["latitude", "longitude"], orient="row").with_columns(
-        station=pl.int_range(pl.len()).cast(pl.String),
-        name=None,
-        altitude=None,
-        state=pl.lit("sound"),
-    )
-    plotted = [name for trace in positions(stations).traces for name in trace["customdata"]]
-    assert sorted(plotted) == sorted(stations["station"])
+@pytest.mark.parametrize("latitude", [47.0, 79.0])  # a polar night's zeros pass the checks
+def test_zeros_from_before_the_pyranometer_do_not_count_against_it(db, latitude):
+    stations, days = simulated(1, "2018-01-01", "2019-12-31", latitude=latitude)
+    day, radiation = pl.col("date"), pl.col("global_radiation")
+    lost = day.is_between(date(2019, 7, 1), date(2019, 7, 5))
+    readings = pl.when(day < date(2019, 5, 1)).then(0.0).when(~lost).then(radiation)
+    heliofit = loaded(db, stations, days.with_columns(global_radiation=readings))
+    heliofit.check()
+    (row,) = heliofit.overview().rows(named=True)
+    assert row["measured_since"] == date(2019, 5, 1)
+    assert row["measured_percent"] == pytest.approx(100 * 240 / 245)
+
+
+def test_a_header_owns_to_the_days_filled_before_the_first_measurement(tmp_path_factory):
+    heliofit = Heliofit(network(tmp_path_factory))
+    earlier = simulated(2, "2016-12-01", "2016-12-31")[1].filter(station="S1")
+    heliofit.load(earlier.select("station", "date", "sunshine"))
+    heliofit.fill()
+    html = reported(heliofit, "S1")
+    assert "<dt>measured since 1 Jan 2017</dt><dd>100%</dd>" in html
+    assert "<dt>days filled</dt><dd>31</dd>" in html
+
+
+def test_a_seasonal_champions_charts_keep_the_winter(db):
+    heliofit = loaded(db, *simulated(1, "2019-01-01", "2019-12-31"))
+    heliofit.refit("S0", model="angstrom_prescott:seasonal")
+    heliofit.pin("S0", "angstrom_prescott:seasonal")
+    charts = figures(html := reported(heliofit, "S0"))
+    assert "1 Jan 2019 to 31 Dec 2019" in html
+    for name in ("coefficients", "errors"):
+        assert any("winter" in trace["name"] for trace in charts[name]["data"])
+    estimated = next(trace for trace in charts["months"]["data"] if trace["name"] == "Estimated")
+    assert None not in estimated["y"]
+    days, *curves = charts["clearness"]["data"]
+    assert len(days["x"]) == 365
+    assert {"Linear, summer", "Linear, winter"} <= {curve["name"] for curve in curves}
+
+
+@pytest.mark.parametrize("model", ["fao56", "world"])
+def test_a_champion_with_no_fit_has_its_formula(db, model):
+    heliofit = loaded(db, *simulated(1, "2019-06-01", "2019-06-30"))
+    heliofit.pin("S0", model)
+    assert equation(reported(heliofit, "S0")).startswith("H")
 
 
 def test_a_band_is_not_drawn_across_a_gap():

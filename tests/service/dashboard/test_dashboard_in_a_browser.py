@@ -42,7 +42,6 @@ def listed(page):
 def test_the_network_is_searched_sorted_and_left_by_keyboard(site):
     page, _ = site
     page.goto("/")
-    assert drawn(page) == ["stations"]
     assert MARKUP in page.locator(".concerns li").first.inner_text()
     assert listed(page) == ["S0", "S1", ODD_ID]
 
@@ -58,17 +57,39 @@ def test_the_network_is_searched_sorted_and_left_by_keyboard(site):
     page.get_by_role("heading", name="Zürich").wait_for()
 
 
-def test_chart_labels_stay_text_and_markers_lead_to_their_station(site):
+def test_map_labels_stay_text_and_markers_lead_to_their_station(site):
     page, _ = site
     page.goto("/")
-    drawn(page)
-    assert ODD_ID in page.locator(".textpoint").all_text_contents()
-    marker = page.locator(".scatterlayer .point").last  # the worst is on top
-    marker.hover(force=True)
-    assert page.locator(".hovertext .nums").text_content() == f"S0 · {MARKUP}"
-    marker.click(force=True)
+    page.locator(".labels text", has_text="<b>Bold</b>").wait_for()
+    marker = page.locator(".marker").last  # the worst is on top
+    width = marker.bounding_box()["width"]
+    page.get_by_role("button", name="Zoom in").click()
+    assert page.locator(".map").evaluate("map => map.viewBox.baseVal.width") == 1200
+    assert marker.bounding_box()["width"] == pytest.approx(width, rel=0.01)
+    page.get_by_role("button", name="Show all stations").click()
+    marker.click()
     page.wait_for_url("**/station?id=S0")
     assert page.locator("h1").inner_text() == MARKUP
+
+
+def test_a_phone_tells_twin_stations_apart_and_shows_a_failed_load(browser, db):
+    twins = b"station,latitude,longitude\nA,46.5,8\nB,46.5,8\nC,-10,-40\n"
+    phone = {"viewport": {"width": 360, "height": 740}, "has_touch": True}
+    with served(db) as (service, http), tab(browser, service.url, **phone) as page:
+        http.post("/upload", files={"file": ("list.csv", twins)}, data={"holds": "stations"})
+        http.post("/upload", files={"file": (f"{'week' * 20}.csv", b"colour,size\nred,1\n")})
+        page.goto(service.url)
+        page.locator(".marker").last.tap()
+        assert page.locator(".map").evaluate("map => map.viewBox.baseVal.width") == 800
+        page.locator(".nearby").get_by_role("link", name="B: No model yet").tap()
+        page.wait_for_url("**/station?id=B")
+
+        page.get_by_role("link", name="Jobs and loads").tap()
+        page.locator("#loads .critical").wait_for()
+        rights = page.locator("#loads td, #runs td").evaluate_all(
+            "cells => cells.map(cell => cell.getBoundingClientRect().right)"
+        )
+        assert max(rights) <= 360
 
 
 def test_a_station_fits_a_phone_and_its_charts_work(site):
@@ -97,7 +118,7 @@ def test_an_event_is_resolved_from_its_page(site):
     page.get_by_label("Resolution").select_option("rescale")
     page.get_by_label("Reason").fill("dirty dome")
     page.get_by_role("button", name="Record the resolution").click()
-    page.get_by_text("A confirmed fault, rescaled").wait_for()
+    page.get_by_text("its days are multiplied by").wait_for()
     (event,) = ask(http, "from drift_events")
     assert event["factor"] == pytest.approx(1 / 0.8, rel=0.03)
     assert ask(http, "from drift_history where note like '%dirty dome%'")

@@ -2,7 +2,7 @@
 
 import polars as pl
 import pytest
-from browsing import MARKUP, chromium, drawn, network, tab
+from browsing import MARKUP, chromium, network, tab
 
 from heliofit.service import Heliofit, HeliofitError
 from support import cli
@@ -18,12 +18,13 @@ def test_a_network_report_is_read_and_printed_with_no_server(database, tmp_path)
     assert Heliofit(database).report(file, pages=1).row(0) == (str(file), 1, file.stat().st_size)
     with chromium() as browser, tab(browser, file.as_uri(), offline=True) as page:
         page.goto(file.as_uri())
-        assert drawn(page) == ["stations"]
+        assert page.locator(".marker:visible").count() == 3
+        assert page.locator(".map a[href]").get_attribute("href") == "#station-1"
         assert page.locator("form").count() == 0
         assert page.locator(".register tbody a").all_inner_texts() == ["S0"]
 
         page.pdf()  # draws the charts of pages that nobody has opened
-        assert page.locator(".plot:has(.subplot)").count() == page.locator(".plot").count() == 9
+        assert page.locator(".plot:has(.subplot)").count() == page.locator(".plot").count() == 8
 
         page.get_by_role("link", name="S0", exact=True).click()
         assert page.locator("h1:visible").inner_text() == MARKUP

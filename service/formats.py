@@ -8,8 +8,10 @@ import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
+from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import polars as pl
 import polars.selectors as cs
@@ -17,6 +19,7 @@ import polars.selectors as cs
 from ..solar.errors import HeliofitError
 from ..sql.atomic_files import write_output
 from .arguments import require_choice
+from .exchange.record import Provenance, Record
 from .text_table import print_table
 
 _OTHER_WORKBOOKS = (".xls", ".xlsm", ".ods")
@@ -36,6 +39,8 @@ class Content:
     """The station register, with which every export comes, and nothing else."""
     tidy: bool = True
     """Whether a printed table may round numbers and move columns."""
+    provenance: Provenance | None = None
+    """What an export was read from."""
 
 
 @dataclass(frozen=True)
@@ -51,6 +56,8 @@ class OutputFormat:
     """Where a command may print it if no file is named."""
     exports_only: bool = False
     """Whether it needs the columns of `export` and `Content.stations`."""
+    notes: Callable[[Content], list[str]] = lambda _: []
+    """Gives what the file fills, assumes or leaves out, for a command to tell its user."""
 
     def encode(self, content: Content) -> bytes:
         """Return the content as a file of this format."""
@@ -124,6 +131,21 @@ def _xlsx(content: Content) -> bytes:
     return workbook(as_text(content.rows), content.title)
 
 
+def _exchange(
+    name: str, ending: str, media_type: str, stdout: Literal["anywhere", "piped"]
+) -> OutputFormat:
+    """Return the format that the module of this name in `exchange` writes."""
+
+    def call(function: str, content: Content) -> Any:
+        assert content.stations is not None
+        assert content.provenance is not None
+        record = Record(content.rows, content.title, content.stations, content.provenance)
+        return getattr(import_module(f".exchange.{name}", __package__), function)(record)
+
+    write, notes = partial(call, "write"), partial(call, "notes")
+    return OutputFormat(name, ending, media_type, write, stdout, exports_only=True, notes=notes)
+
+
 _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 FORMATS = {
@@ -134,6 +156,10 @@ FORMATS = {
         OutputFormat("parquet", ".parquet", "application/vnd.apache.parquet", _parquet, "piped"),
         OutputFormat("xlsx", ".xlsx", _XLSX, _xlsx, "never"),
         OutputFormat("table", ".txt", "text/plain; charset=utf-8", _table, "anywhere"),
+        _exchange("netcdf", ".nc", "application/x-netcdf", "piped"),
+        _exchange("dssat", ".WTH", "text/x-dssat", "anywhere"),
+        _exchange("apsim", ".met", "text/x-apsim", "anywhere"),
+        _exchange("pcse", ".pcse", "text/x-pcse", "anywhere"),
     )
 }
 """Every format. Where an Accept header names several, the first of them here is chosen."""

@@ -44,10 +44,12 @@ class Span:
         return f"at {self.station} {days}"
 
 
-def require_variables(names: Sequence[str]) -> None:
+def require_variables(names: Sequence[str], also: Sequence[str] = ()) -> None:
+    """Refuse a name that is no stored variable, and is not among `also`."""
+    known = [*VARIABLES, *also]
     for name in names:
-        if name not in VARIABLES:
-            hint = did_you_mean(name, VARIABLES) or f" There are: {', '.join(VARIABLES)}."
+        if name not in known:
+            hint = did_you_mean(name, known) or f" There are: {', '.join(known)}."
             raise HeliofitError(f"There is no variable {name!r}.{hint}")
 
 

@@ -26,6 +26,7 @@ _COLUMNS = {
 }
 _CONSTANT = re.compile(r"[!\s]*([a-z][a-z _]*?)\s*[=:]\s*([^!(]*)", re.I)
 _DATE_PARTS = {"yyyy": "%Y", "mmm": "%b", "mm": "%m", "m": "%m", "dd": "%d", "d": "%d"}
+_MISSING = ("?", "*")
 _NO_SITE = ("", "nosite", "na", "unknown")
 
 
@@ -55,7 +56,7 @@ def _layout(grid: Grid, header: Sequence[str], stated: Sequence[str], last: Row)
         periods |= {"month": "month", "day": "day"}
 
     def split(text: str) -> Sequence[str] | None:
-        cells = _words(text)
+        cells = ["" if word in _MISSING else word for word in _words(text)]
         if pattern and len(cells) == len(header):
             at = header.index("date")
             try:
@@ -124,4 +125,5 @@ def _place(grid: Grid, last: Row) -> StatedPlace:
         given.get("latitude"),
         given.get("longitude"),
         given.get("elevation", given.get("altitude", "")).removesuffix("m"),
+        given.get("anemometerheight"),
     )

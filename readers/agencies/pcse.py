@@ -1,13 +1,17 @@
 """The weather files of PCSE, the Python Crop Simulation Environment, as workbooks or CSV."""
 
+import codecs
 import re
 from collections.abc import Sequence
 from itertools import pairwise
 
+import polars as pl
+
 from ..detect.headers import squeezed
 from ..detect.layout import Layout, coded, first_below, header_row
 from ..detect.places import stated_place
-from ..formats.grid import Grid, Row
+from ..formats import lines
+from ..formats.grid import Body, Grid, Row
 from ..options import DAY
 
 _COLUMNS = {
@@ -18,6 +22,7 @@ _COLUMNS = {
     "RAIN": "precipitation",
 }
 _ASSIGNED = re.compile(r"""(\w+) *= *(?:'([^']*)'|"([^"]*)"|([^;]*))""")
+_ESCAPE = re.compile(r"\\(?:\\|x[0-9a-f]{2}|u(?!d[89a-f])[0-9a-f]{4}|U000[0-9a-f]{5})")
 _TRUE = ("true", "1", "yes")
 
 
@@ -30,7 +35,7 @@ def detect(grid: Grid) -> Layout | None:
     columns = coded(
         row.cells, _COLUMNS | {"IRRAD": "sunshine" if has_sunshine else "global_radiation:kJ/m2"}
     )
-    below, name = first_below(grid, row), site.get("station")
+    below, name = first_below(grid, row), _unescaped(site.get("station", ""))
     code = re.fullmatch(r"-?\d+\.?\d*", site.get("missingvalues", ""))
     return Layout(
         "PCSE",
@@ -41,7 +46,23 @@ def detect(grid: Grid) -> Layout | None:
         seconds=DAY,
         missing=(float(code[0]),) if code else (),
         wind_height=2,
+        body=_without_assumed_wind(grid, row),
     )
+
+
+def _without_assumed_wind(grid: Grid, row: Row) -> Body | None:
+    """Return a body without the winds that heliofit's own files mark as assumed."""
+    if not {"WIND", "ASSUMED"} <= {*row.cells}:
+        return None
+    wind, marks = (list(row.cells).index(name) for name in ("WIND", "ASSUMED"))
+    assumed = lines.cell(marks).str.contains(r"\bwind\b").fill_null(False)
+    measured = pl.when(~assumed).then(pl.col(str(wind)))
+    return lines.rewritten(grid.body, lambda rows: rows.with_columns(measured))
+
+
+def _unescaped(text: str) -> str:
+    """Return the text that a Python string's escapes, such as `\\xe9`, stand for."""
+    return _ESCAPE.sub(lambda escape: codecs.decode(escape[0], "unicode_escape"), text)
 
 
 def _site(rows: Sequence[Row]) -> dict[str, str]:

@@ -12,7 +12,6 @@ from ...quality.checks.evidence import Severity
 from ...quality.settings import in_force, suites
 from ...solar.errors import HeliofitError
 from ...solar.variables import RADIATION, Resolution
-from .. import formats
 from ..arguments import Day, Names, StationId, as_id, as_names, as_period, require_choice
 from .base import reads, writes
 from .loading import LoadingApi
@@ -207,37 +206,3 @@ class QualityApi(LoadingApi):
         require_choice("resolution", resolution, get_args(Resolution))
         period = as_period(start, end)
         return export.series(self._context.store, resolution, self._chosen(station), period)
-
-    @reads
-    def export(
-        self,
-        station: Names = None,
-        start: Day | None = None,
-        end: Day | None = None,
-        *,
-        resolution: Resolution = "daily",
-        variable: Names = None,
-        output: str | Path | None = None,
-        format: str | None = None,
-        edition: str | None = None,
-    ) -> pl.DataFrame:
-        """Return the cleaned, gap-filled record, with each value's source, flag and drift event.
-
-        With `output` it is also written to that file, in `format` or else by the file's ending.
-        An `edition` gives the record as it was published.
-        """
-        from ...jobs.check.verdicts import require_variables
-        from ..queries import export
-
-        require_choice("resolution", resolution, get_args(Resolution))
-        require_variables(as_names(variable))
-        store, frozen = self._context.store, self._edition(edition)
-        stations = self._station_ids(station, frozen)
-        names = as_names(variable) or export.variables_held(store, resolution, stations, frozen)
-        rows = export.cleaned(store, resolution, stations, as_period(start, end), names, frozen)
-        if output is not None:
-            form = formats.choose(format, Path(output), export=True)
-            form.write(
-                formats.Content(rows, resolution, self.stations(edition=edition)), Path(output)
-            )
-        return rows

@@ -9,8 +9,9 @@ import typer
 from ...jobs.runs import counted
 from ...quality.checks.evidence import Severity
 from ...solar.variables import Resolution
+from .. import formats
 from ..api import Heliofit
-from ..formats import Content, ExportFormatName
+from ..formats import ExportFormatName
 from . import options
 from .output import note
 from .tabular import Session, calls, tabular
@@ -148,15 +149,18 @@ def export(
     ] = None,
     output: options.Output = None,
 ) -> None:
-    """Write the cleaned, gap-filled record, with each value's source and flag."""
+    """Write the cleaned, gap-filled record, with each value's source and flag.
+
+    `--variable reference_et` gives FAO-56 reference evapotranspiration, in mm.
+    """
     with Session(db, form, output, export=True) as session:
         heliofit = session.heliofit
-        rows = heliofit.export(
-            station, start, end, resolution=resolution, variable=variable, edition=edition
-        )
-        session.show(Content(rows, resolution, heliofit.stations(edition=edition)))
+        content = heliofit._export(station, start, end, resolution, variable, edition)
+        session.show(content)
+    for text in formats.choose(form, output, export=True).notes(content):
+        note(text)
     if edition is None:
-        _note_unresolved_drift(rows, heliofit.drift_events(station))
+        _note_unresolved_drift(content.rows, heliofit.drift_events(station))
 
 
 def _note_unresolved_drift(rows: pl.DataFrame, events: pl.DataFrame) -> None:

@@ -20,7 +20,10 @@ commands.add_typer(editions, name="editions")
 FirstYear = Annotated[int | None, typer.Option("--from", metavar="YEAR", help="First year.")]
 LastYear = Annotated[int | None, typer.Option("--to", metavar="YEAR", help="Last year.")]
 Variable = Annotated[
-    str, typer.Option("--variable", "-v", help="global_radiation, sunshine or precipitation.")
+    str,
+    typer.Option(
+        "--variable", "-v", help="global_radiation, sunshine, precipitation or reference_et."
+    ),
 ]
 
 
@@ -46,6 +49,11 @@ def totals(
     if doubtful := (rows["doubtful_days"] > 0).sum():
         periods = counted(int(doubtful), period)
         note(f"Suspect or drifting days count as measured in {periods}. See doubtful_days.")
+    if "assumed_days" in rows.columns and (days := int(rows["assumed_days"].sum())):
+        note(
+            f"An unknown input, such as the wind, is assumed on {counted(days, 'day')}, which the "
+            "intervals do not allow for. `heliofit export --variable reference_et` says which."
+        )
 
 
 @commands.command()

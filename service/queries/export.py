@@ -4,17 +4,21 @@ from collections.abc import Sequence
 from datetime import date, timedelta
 
 import polars as pl
+import polars.selectors as cs
 
 from ...jobs.data import editions, record
-from ...jobs.data.editions import SUMMED, Edition
+from ...jobs.data.editions import Edition
+from ...solar.errors import HeliofitError
+from ...solar.evapotranspiration import REFERENCE_ET
 from ...solar.variables import LONG_TERM_YEAR, RADIATION, VARIABLES, Resolution
 from ...sql.store import Store
+from . import evapotranspiration, sums
 from .predictions import monthly_means
 
 _STATIONS_AT_ONCE = 100
 _MEASURED = ("measured", "corrected")
 _ORIGIN = {"daily": ", lower, upper, fit_id, model", "hourly": ", lower, upper", "monthly": ""}
-_MAY_DRIFT = {RADIATION, "sunshine"}
+_MAY_DRIFT = {RADIATION, "sunshine", REFERENCE_ET}
 
 
 def variables_held(
@@ -34,6 +38,16 @@ def variables_held(
     return [name for name in VARIABLES if name == RADIATION or found[name].sum()]
 
 
+def rows_read(
+    store: Store, resolution: Resolution, stations: Sequence[str], period: tuple[date, date]
+) -> int:
+    """Return how many stored days or hours an export would read."""
+    table, day = ("hourly", "time::date") if resolution == "hourly" else ("daily", "date")
+    sql = f"select count(*) from {table}_observations"
+    sql += f" where station in $ids and {day} between $a and $b"
+    return int(store.value(sql, ids=list(stations), a=period[0], b=period[1]))
+
+
 def cleaned(
     store: Store,
     resolution: Resolution,
@@ -47,6 +61,8 @@ def cleaned(
     Months hold means per day. After those come each variable's `_unit`, and its `_total` if it
     has one.
     """
+    if resolution == "hourly" and REFERENCE_ET in variables:
+        raise HeliofitError(f"{REFERENCE_ET} is worked out for days and months, not for hours.")
     parts = []
     for start in range(0, max(len(stations), 1), _STATIONS_AT_ONCE):
         some = stations[start : start + _STATIONS_AT_ONCE]
@@ -81,12 +97,16 @@ def _rows(
     """Set the variables' records side by side. All of them have the same rows."""
     columns: dict[str, pl.Series] = {}
     for name in variables:
+        if name == REFERENCE_ET:
+            worked_out = evapotranspiration.exported(store, resolution, stations, period, edition)
+            columns |= worked_out.to_dict()
+            continue
         wanted = f"value as {name}, source as {name}_source, flag as {name}_flag"
         wanted += f", checks as {name}_checks{_ORIGIN[resolution]}" if name == RADIATION else ""
         wanted += ", drift_event_id" if name == variables[-1] else ""
         rows = record.with_fills(store, resolution, stations, period, name, wanted, edition)
         columns |= rows.to_dict()
-    return pl.DataFrame(columns)
+    return pl.DataFrame(columns).select(pl.exclude("drift_event_id"), "drift_event_id")
 
 
 def _months(
@@ -118,6 +138,8 @@ def _months(
             pl.coalesce(f"{name}_flag", pl.when(by_days).then(f"{name}_flag_days")),
             filled,
         ]
+        if name == REFERENCE_ET:
+            columns.append(pl.when(by_days).then(f"{name}_assumed_days"))
     year = pl.col("date").dt.year()
     return both.sort(key).select(
         "station",
@@ -138,10 +160,11 @@ def _with_totals(
     """Add the unit of each variable's mean, and for a sum the month's total with its unit."""
     key = ["station", "year", "month"]
     for name in variables:
-        unit = VARIABLES[name].unit
-        months = months.with_columns(pl.lit(unit + "/day" * (name in SUMMED)).alias(f"{name}_unit"))
-        if name in SUMMED:
-            totals = editions.months(store, edition, name, stations).cast({"month": pl.Int8})
+        summed = name in sums.UNITS
+        unit = sums.UNITS[name] if summed else VARIABLES[name].unit
+        months = months.with_columns(pl.lit(unit + "/day" * summed).alias(f"{name}_unit"))
+        if summed:
+            totals = sums.months(store, edition, name, stations).cast({"month": pl.Int8})
             totals = totals.select(*key, pl.col("total").cast(pl.Float64).alias(f"{name}_total"))
             months = months.join(totals, on=key, how="left", maintain_order="left")
             months = months.with_columns(pl.lit(unit).alias(f"{name}_total_unit"))
@@ -156,6 +179,7 @@ def _means(days: pl.DataFrame, variables: Sequence[str]) -> pl.DataFrame:
 
     months = days.group_by("station", pl.col("date").dt.month_start(), maintain_order=True).agg(
         *(column for name in variables for column in described(name)),
+        cs.ends_with("_assumed").count().name.suffix("_days"),
         pl.col("drift_event_id").drop_nulls().mode().min(),
     )
     means = monthly_means(days, variables).with_columns(pl.col(variables).round(3))

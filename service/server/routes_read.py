@@ -8,7 +8,6 @@ from fastapi import APIRouter, Depends, Query, Response
 
 from ...solar.variables import Resolution
 from ..api import Heliofit
-from ..formats import Content
 from . import prediction_limits, uploads
 from .paging import RESPONSES, ExportPager, Page
 from .uploads import Upload
@@ -19,6 +18,7 @@ Model = Annotated[str | None, Query(description="A model or preset, in place of 
 AsOf = Annotated[date | None, Query(description="Use the champions of this date.")]
 Edition = Annotated[str | None, Query(description="Read this edition, and not today's record.")]
 Several = Annotated[list[str] | None, Query(description="May be repeated.")]
+_MOST_EXPORTED = 1_000_000  # days or hours, which the service holds in memory at once
 
 
 def station_routes(heliofit: Heliofit) -> APIRouter:
@@ -74,12 +74,8 @@ def station_routes(heliofit: Heliofit) -> APIRouter:
         edition: Edition = None,
     ) -> Response:
         """The cleaned, gap-filled record of every variable, with sources and flags."""
-        rows = heliofit.export(
-            station, start, end, resolution=resolution, variable=variable, edition=edition
-        )
-        return page(
-            Content(rows, resolution, heliofit.stations(edition=edition)), f"export-{station}"
-        )
+        content = heliofit._export(station, start, end, resolution, variable, edition)
+        return page(content, f"export-{station}")
 
     @of_station
     def flags(station: str, page: Page, start: From = None, end: To = None) -> Response:
@@ -113,6 +109,20 @@ def network_routes(heliofit: Heliofit) -> APIRouter:
     router = APIRouter(tags=["network"], responses=RESPONSES)
 
     turn = prediction_limits.turn_for(places=4)
+
+    @router.get("/network/export")
+    def network_export(
+        page: Annotated[ExportPager, Depends()],
+        station: Several = None,
+        start: From = None,
+        end: To = None,
+        resolution: Resolution = "daily",
+        variable: Several = None,
+        edition: Edition = None,
+    ) -> Response:
+        """The same as a station's export, for several stations or for all."""
+        asked = station, start, end, resolution, variable, edition
+        return page(heliofit._export(*asked, most_rows=_MOST_EXPORTED), "export")
 
     @router.post("/predictions", openapi_extra=uploads.BODY)
     def predict_rows(

@@ -74,23 +74,29 @@ select
     (lasting_sum * scale)::decimal(18, 3) as lasting_error
 from judged;
 
+-- The days that kept.months_of takes, from a table like kept.cleaned's.
+create or replace macro kept.days_to_sum(of_record, of_variable) as table
+select
+    c.station, date, value, source, lower, upper,
+    case
+        when source = 'neighbours' then 'neighbours'
+        when c.model is null then 'other'
+        when f.basis is null then if(c.model = 'world', 'world', 'published')
+        else f.basis || if(regexp_matches(c.model, 'sunshine|_all$'), ', sunshine', '')
+    end as basis,
+    flag is not null or (
+        source = 'measured' and variable is not distinct from of_variable
+    ) as doubtful
+from query_table(of_record) as c
+left join (select fit_id, basis from main.fits) as f using (fit_id)
+left join (select event_id as drift_event_id, variable from kept.faulty_spans) using (drift_event_id);
+
 -- A stored variable's months. A monthly mean that was loaded comes before the month's days.
 create or replace macro kept.months(of_variable) as table
-with record_days as (
-    select
-        c.station, date, value, source, lower, upper,
-        case
-            when source = 'neighbours' then 'neighbours'
-            when c.model is null then 'other'
-            when f.basis is null then if(c.model = 'world', 'world', 'published')
-            else f.basis || if(regexp_matches(c.model, 'sunshine|_all$'), ', sunshine', '')
-        end as basis,
-        flag is not null or (
-            source = 'measured' and variable is not distinct from of_variable
-        ) as doubtful
-    from kept.cleaned('daily', of_variable) as c
-    left join (select fit_id, basis from main.fits) as f using (fit_id)
-    left join (select event_id as drift_event_id, variable from kept.faulty_spans) using (drift_event_id)
+with cleaned_days as not materialized (
+    from kept.cleaned('daily', of_variable)
+), record_days as (
+    from kept.days_to_sum('cleaned_days', of_variable)
 ), loaded as (
     select
         station, year(date)::integer as year, month(date)::integer as month,

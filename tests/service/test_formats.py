@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import polars as pl
 import pytest
+from scipy.io import netcdf_file
 from serving import served
 from typer.testing import CliRunner
 
@@ -21,8 +22,16 @@ READERS = {
     "parquet": lambda file: pl.read_parquet(file)["global_radiation"],
     "xlsx": lambda file: pl.read_excel(file)["global_radiation"],
     "table": lambda file: [float(line.split()[2]) for line in file.readlines()[2:]],
+    "netcdf": lambda file: netcdf_file(file).variables["global_radiation"][0],
+    "dssat": lambda file: column(file, rb"^\d{7} +(\S+)"),
+    "apsim": lambda file: column(file, rb"^\d{4} +\d+ +(\S+)"),
+    "pcse": lambda file: [value / 1000 for value in column(file, rb"^\d{8},(\d+)")],
 }
 """For each format, an independent way to get an export's radiation back."""
+
+
+def column(file, pattern):
+    return [float(cell) for cell in re.findall(pattern, file.read(), re.MULTILINE)]
 
 
 @pytest.fixture(scope="module")
@@ -52,10 +61,24 @@ def test_a_format_is_whole(service, tmp_path, name):
     )
     for content in (*(file.read_bytes() for file in files), body):
         radiation = list(READERS[name](io.BytesIO(content)))
-        assert radiation == pytest.approx(DAYS["global_radiation"].to_list(), abs=0.01)
+        within = 0.051 if name == "dssat" else 0.01  # its columns have one decimal
+        assert radiation == pytest.approx(DAYS["global_radiation"].to_list(), abs=within)
 
     other = http.get("/api/v1/stations", params={"format": name})
     assert other.status_code == (422 if form.exports_only else 200)
+
+
+def test_a_network_is_exported_over_http_within_a_limit(service):
+    heliofit, http = service
+    answer = http.get("/api/v1/network/export", headers={"Accept": "application/x-netcdf"})
+    assert answer.content.startswith(b"CDF")
+    assert "export.nc" in answer.headers["content-disposition"]
+    asked = {"variable": "reference_et", "format": "csv", "station": "S0"}
+    rows = pl.read_csv(http.get("/api/v1/network/export", params=asked).content)
+    assert rows["reference_et"].equals(heliofit.export(variable="reference_et")["reference_et"])
+    assert http.get("/api/v1/network/export", params={"edition": "none"}).status_code == 404
+    with pytest.raises(HeliofitError, match="more than 2 rows"):
+        heliofit._export(None, None, None, "daily", None, None, most_rows=2)
 
 
 def test_no_two_formats_share_an_ending():

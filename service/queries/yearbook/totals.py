@@ -10,12 +10,11 @@ from typing import Literal, Self
 import polars as pl
 import polars.selectors as cs
 
-from ....jobs.data import editions
-from ....jobs.data.editions import SUMMED, Edition
+from ....jobs.data.editions import Edition
 from ....solar.errors import HeliofitError
-from ....solar.variables import VARIABLES
 from ....sql.store import Store, query
 from ...arguments import require_choice
+from .. import sums
 
 Period = Literal["month", "year"]
 
@@ -26,7 +25,7 @@ _LAST_YEAR = 9999
 
 def unit_of(variable: str, unit: str | None) -> tuple[str, float]:
     """Return a unit's proper spelling and its size in stored units. `kwh` will do for `kWh/m²`."""
-    stored = VARIABLES[variable].unit
+    stored = sums.UNITS[variable]
     sizes = {stored: 1.0, **_OTHER_UNITS.get(stored, {})}
     for name, size in sizes.items():
         spellings = (name, name.replace("²", "2"), name.partition("/")[0])
@@ -70,9 +69,9 @@ class Months:
         unit: str | None = None,
     ) -> Self:
         """Read these stations' months from an edition, or from today's record."""
-        require_choice("variable", variable, SUMMED)
+        require_choice("variable", variable, sums.UNITS)
         named = unit_of(variable, unit)
-        return cls(store, editions.months(store, edition, variable, stations), *named)
+        return cls(store, sums.months(store, edition, variable, stations), *named)
 
     def of(self, stations: Sequence[str]) -> Self:
         """Return the months of these stations alone."""
@@ -81,6 +80,10 @@ class Months:
     def totals(self, period: Period) -> pl.DataFrame:
         """Return a row for each station and month, or year."""
         rows = self._read("totals", by_month=period == "month")
+        key = ["station", "year", "month"] if period == "month" else ["station", "year"]
+        if "assumed_days" in self.rows.columns:
+            assumed = self.rows.group_by(key).agg(pl.col("assumed_days").sum())
+            rows = rows.join(assumed, on=key, how="left", maintain_order="left")
         return rows if period == "month" else rows.drop("month")
 
     def normals(self, first: int, last: int) -> pl.DataFrame:

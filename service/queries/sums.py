@@ -1,0 +1,21 @@
+"""The quantities that have totals: the stored ones, and reference evapotranspiration."""
+
+from collections.abc import Sequence
+
+import polars as pl
+
+from ...jobs.data import editions
+from ...jobs.data.editions import SUMMED, Edition
+from ...solar.evapotranspiration import REFERENCE_ET
+from ...solar.variables import VARIABLES
+from ...sql.store import Store
+from . import evapotranspiration
+
+UNITS = {name: VARIABLES[name].unit for name in SUMMED} | {REFERENCE_ET: "mm"}
+
+
+def months(store: Store, edition: Edition | None, name: str, ids: Sequence[str]) -> pl.DataFrame:
+    """Return these stations' monthly totals and errors, from an edition or from today's record."""
+    if name == REFERENCE_ET:
+        return evapotranspiration.months(store, edition, ids)
+    return editions.months(store, edition, name, ids)

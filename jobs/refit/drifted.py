@@ -18,23 +18,18 @@ class DriftSpan:
     """A drift event, as far as it bears on training."""
 
     onset: date
-    detected_on: date
     ended_on: date | None
-    settled_on: date | None
     status: str
     shift_percent: float
 
     def reopened(self) -> "DriftSpan":
         return replace(self, status="open", ended_on=None)
 
-    def as_known_on(self, day: date) -> "DriftSpan":
-        return self if self.settled_on and self.settled_on <= day else self.reopened()
-
 
 def drift_spans(store: Store) -> dict[str, tuple[DriftSpan, ...]]:
     """Each station's drift events, in order of onset."""
     rows = store.read(
-        "select station, onset, detected_on, ended_on, settled_on, status, shift_percent"
+        "select station, onset, ended_on, status, shift_percent"
         " from kept.drift_events where status <> 'false_alarm'"
         # The days before a new normal that the evidence chose lie in an event of their own.
         " and decided_by is distinct from 'evidence' order by onset"

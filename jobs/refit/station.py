@@ -61,12 +61,11 @@ def refit_batch(batch: RefitBatch) -> FitFrames:
 def _replay(
     log: FitLog, task: RefitTask, days: Series, months: Series, settings: RefitSettings
 ) -> None:
-    """Refit a station once, or for each period of a backfill with the events known by then."""
+    """Refit a station once, or for each period of a backfill."""
     if not task.backfill:
         _refit(log, task, days, months, settings)
     for end in task.backfill:
-        known = tuple(span.as_known_on(end) for span in task.spans if span.detected_on <= end)
-        then = replace(task, end=end, spans=known)
+        then = replace(task, end=end)
         task = replace(task, current=_refit(log, then, days, months, settings))
         if _whole_catalogue_due(then, settings):
             task = replace(task, catalogue_end=end)

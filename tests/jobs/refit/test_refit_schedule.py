@@ -152,6 +152,14 @@ def test_backfill_gives_what_the_schedule_would_have_given_then(db, tmp_path):
     assert replayed.predict(as_of="2017-06-01")["basis"].unique().item() == "world"
 
 
+def test_a_backfill_does_not_learn_a_fault_that_only_hindsight_shows(db):
+    days = scaled(DAYS, 0.8, "2017-01-01", "2017-06-30")
+    heliofit = loaded(db, STATIONS, days, refit=RefitSettings(period="year"))
+    heliofit.refit(backfill=True)
+    first_year = "from fits where period_end = '2017-12-31' and model = 'angstrom_prescott'"
+    assert heliofit.sql(f"{first_year} and season = 'year'")["row_count"].item() < 200
+
+
 def test_a_later_backfill_keeps_the_champions_in_use(db):
     heliofit = loaded(db, STATIONS, DAYS, refit=RefitSettings(period="year"))
     heliofit.run()

@@ -43,6 +43,7 @@ class Term:
     name: str
     value: float
     std_error: float | None
+    robust_std_error: float | None
     factors: tuple[str, ...]
 
     @property
@@ -89,9 +90,9 @@ def _written(station: Station, fit_id: int) -> Written:
     # Each coefficient of a curve bears on all of its columns.
     columns = ["*".join(model.columns)] * rows.height if model.curve else model.columns
     terms = [
-        Term(name, value, error, tuple(f for f in column.split("*") if f != "1"))
-        for (name, value, error), column in zip(
-            rows["term", "value", "std_error"].iter_rows(), columns, strict=True
+        Term(name, value, error, robust, tuple(f for f in column.split("*") if f != "1"))
+        for (name, value, error, robust), column in zip(
+            rows["term", "value", "std_error", "robust_std_error"].iter_rows(), columns, strict=True
         )
     ]
     if folded := 0 if model.curve else max(len(terms) - _LEADING, 0):

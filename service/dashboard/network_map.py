@@ -91,7 +91,7 @@ def by_total(context: Context, stations: pl.DataFrame, year: int | None) -> Netw
         .otherwise(pl.lit("circle")),
         size=pl.when(total.is_null()).then(0.55).otherwise(1.0),
         title=_SUBJECT + ": " + detail.fill_null("no total"),
-        label=pl.concat_str(_NAME, shown, separator=" ", ignore_nulls=True),
+        label=shown.fill_null(""),
     )
     return NetworkMap(drawn, rows, year, tuple(counts["year"]), scale) if drawn else None
 

@@ -111,6 +111,11 @@ class Station:
         estimates = self.estimates.select("date", *names)
         return rows.join(estimates, on="date", how="left", maintain_order="left")
 
+    @property
+    def doubtful_days(self) -> int:
+        """The days that stay in the record as measured, though suspect or drifting."""
+        return int(self.days["quality"].is_in(["suspect", "drifting"]).sum())
+
     @cached_property
     def table(self) -> table.Table | None:
         """The values that passed the checks, as the models see them."""

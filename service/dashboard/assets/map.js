@@ -78,6 +78,7 @@ class NetworkMap {
     const taken = markers.map(({ x, y }) => ({ x, y, across: radius, down: radius }));
     const labels = [];
     for (const { x, y, link } of markers) {
+      if (!link.dataset.label) continue;
       const across = (link.dataset.label.length * LETTER.width * pixel) / 2;
       const down = (LETTER.height * pixel) / 2;
       const isFree = (box) =>

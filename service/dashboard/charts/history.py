@@ -23,10 +23,10 @@ def coefficients(station: Station) -> Chart | None:
     if model is None:
         return None
     fits = _of_model(station, fits, model)
-    spread = _Z95 * pl.col("std_error").fill_nan(None)
+    spread = _Z95 * pl.coalesce(pl.col("robust_std_error", "std_error").fill_nan(None))
     rows = (
         station.read(
-            "select fit_id, model, period_end, term, value, std_error, season"
+            "select fit_id, model, period_end, term, value, std_error, season, robust_std_error"
             " from coefficient_history",
             model=model,
         )
@@ -52,6 +52,8 @@ def coefficients(station: Station) -> Chart | None:
             traces += [*limits, estimate | {"showlegend": number == 1}]
     formula = catalogue.find_variant(model)[0].formula
     caption = f"{formula} ({model}) at each refit, with 95% confidence limits."
+    if rows["robust_std_error"].fill_nan(None).null_count() == 0:
+        caption += " They allow for errors that persist from day to day."
     caption += _whose(fits)
     if rows["period_end"].n_unique() < _FEW:
         caption += " `heliofit refit --backfill` adds the earlier history."

@@ -109,6 +109,8 @@ def monthly_means(station: Station) -> Chart | None:
     caption = "H₀ is extraterrestrial radiation."
     if since:
         caption = f"Since {since:%B %Y}, where the champion's fit begins. {caption}"
+    if station.doubtful_days and paired.height:
+        caption += " Suspect and drifting days count as they were measured."
     return Chart("Monthly means", caption, rows, traces, layout, 340)
 
 

@@ -59,12 +59,15 @@ def ratio(station: Station) -> Chart | None:
             if rank < _MOST_LABELS or event.status in _CURRENT
         ],
     }
+    witnesses = " and ".join(sensor["witnesses"].rsplit(", ", 1))
     caption = (
-        f"The pyranometer against {sensor['witnesses']}, with recurring seasons taken out. A fault "
+        f"The pyranometer against {witnesses}, with recurring seasons taken out. A fault "
         f"of about {sensor['least_fault_percent']:.0f}% would show within a season."
     )
-    if events:
-        caption += " Shading marks a drift event, and a dotted line the start of a new normal."
+    if any(event.status != "new_normal" for event in events):
+        caption += " Shading marks a drift event."
+    if any(event.status == "new_normal" for event in events):
+        caption += " A dotted line starts a new normal."
     if visits:
         caption += " The marks along the bottom are from the instrument log."
     views = spans(dates, "2 years", "10 years")
@@ -82,7 +85,9 @@ def _visits(station: Station, height: float) -> Iterator[Spec]:
 
 
 def _events(events: pl.DataFrame, rows: pl.DataFrame, end: date) -> Iterator[_Event]:
-    for event in events.remove(status="false_alarm").iter_rows(named=True):
+    """Yield the pyranometer's events. A sunshine recorder's would seem to be its fault."""
+    own = events.filter(pl.col("suspect").ne_missing("sunshine_recorder"))
+    for event in own.remove(status="false_alarm").iter_rows(named=True):
         first, last, shift = event["onset"], event["ended_on"] or end, event["shift_percent"]
         levels = rows.filter(pl.col("date").is_between(first, last))["level_percent"]
         reach = (max if shift > 0 else min)(levels, default=shift)
@@ -119,6 +124,8 @@ def _label(event: _Event, dates: pl.Series, *, dated: bool) -> Spec:
         "yanchor": "bottom" if event.shift_percent > 0 else "top",
         "text": text,
         "font": {"color": RED, "size": 13 if large else 11},
+        "bgcolor": "rgba(255,255,255,0.75)",
+        "yshift": 3 if event.shift_percent > 0 else -3,
         "showarrow": False,
         "name": "major" if dated else "minor",  # a narrow screen shows only the major ones
     }

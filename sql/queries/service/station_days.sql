@@ -4,7 +4,8 @@ with reasons as (
     where station = $station and resolution = 'daily' and variable = 'global_radiation'
     group by date
 ), unresolved as (
-    select event_id from drift_events where status in ('open', 'ended')
+    select event_id from drift_events
+    where status in ('open', 'ended') and suspect is distinct from 'sunshine_recorder'
 )
 select
     date, global_radiation, source, measured,

@@ -15,7 +15,7 @@ from heliofit.service import Heliofit, HeliofitError
 from heliofit.service.dashboard.charts import base
 from heliofit.service.papers import printed
 from heliofit.service.queries import overview
-from support import RECORDS, loaded, needs_records, simulated
+from support import RECORDS, loaded, needs_records, scaled, simulated
 
 
 @pytest.fixture(scope="module")
@@ -90,6 +90,23 @@ def test_the_days_of_an_unresolved_event_are_drawn_as_drifting(site):
     assert set(days["drift_event_id"]) == {1}
     traces = figures(page(site[1], "S0"))["radiation"]["data"]
     assert [len(trace["x"]) for trace in traces if trace["name"] == "Drifting"] == [days.height]
+    assert f"<dt>suspect or drifting</dt><dd>{days.height}</dd>" in page(site[1], "S0")
+
+
+def test_a_sunshine_recorders_fault_is_not_drawn_as_the_pyranometers(db):
+    stations, days = simulated(4, "2017-01-01", "2019-12-31")
+    heliofit = loaded(db, stations, scaled(days, 0.75, "2019-03-01", variable="sunshine"))
+    heliofit.drift()
+    assert heliofit.drift_events()["suspect"].to_list() == ["sunshine_recorder"]
+    charts = figures(reported(heliofit, "S0"))
+    assert charts["sensor"]["layout"]["annotations"] == []
+    assert "Drifting" not in [trace["name"] for trace in charts["radiation"]["data"]]
+
+
+def test_confidence_limits_allow_for_autocorrelation(site):
+    rows = data(site[1], "coefficients", "S1")
+    half_widths = (rows["upper"] - rows["value"]).to_list()
+    assert half_widths == pytest.approx((1.96 * rows["robust_std_error"]).to_list(), rel=1e-3)
 
 
 def test_a_load_with_no_resolution_is_described_without_one(db):

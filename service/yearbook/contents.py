@@ -12,11 +12,11 @@ from ...solar.variables import RADIATION
 from ...sql.store import Store
 from ..queries.yearbook import coefficients
 from ..queries.yearbook.totals import Months, standard_period
+from ..queries.yearbook.trust import with_trust
 
 MONTHS = tuple(calendar.month_abbr[1:])
 NORMAL_YEARS = 30
 _SHORTER_PERIODS = (30, 20, 10, 5)  # years, tried where the standard period has too few stations
-_DOUBTFUL_SHARE = 0.1  # of a period's days
 _DARK = 0.3  # MJ/m² a day; near polar night, a percentage of less says nothing
 _KEY = ["station", "year", "month"]
 _PLACE = ("station", "name", "network", "latitude", "longitude", "altitude")
@@ -76,24 +76,16 @@ class Yearbook:
         """The hours of each month, and of the year with no month, where there are any."""
         parts = self.sunshine.totals("month"), self.sunshine.totals("year")
         rows = pl.concat(parts, how="diagonal").filter(year=self.year)
-        return _marked(self._placed(rows.filter(pl.col("total").count().over("station") > 0)))
+        return with_trust(self._placed(rows.filter(pl.col("total").count().over("station") > 0)))
 
     def _of_year(self, totals: pl.DataFrame) -> pl.DataFrame:
         rows = totals.filter(year=self.year).cast({"month": pl.Int32})
         rows = rows.join(self.anomalies.drop("total", "unit"), _KEY, "left", nulls_equal=True)
         lit = pl.col("normal") * self.radiation.unit_size >= _DARK * pl.col("days")
-        return _marked(self._placed(rows.with_columns(pl.when(lit).then("anomaly_percent"))))
+        return with_trust(self._placed(rows.with_columns(pl.when(lit).then("anomaly_percent"))))
 
     def _placed(self, rows: pl.DataFrame) -> pl.DataFrame:
         return self.stations.join(rows, on="station", maintain_order="left_right")
-
-
-def _marked(rows: pl.DataFrame) -> pl.DataFrame:
-    """Add whether a total is mostly `estimated`, and whether it is `doubtful`."""
-    return rows.with_columns(
-        estimated=(pl.col("filled_percent") > 50).fill_null(False),
-        doubtful=pl.col("doubtful_days") > _DOUBTFUL_SHARE * pl.col("days"),
-    )
 
 
 def by_month(rows: pl.DataFrame, column: str) -> pl.DataFrame:

@@ -32,7 +32,7 @@ def test_full_disk_is_reported_and_outlived(db, heliofit):
     count = "select count(*) as n from daily_observations"
     with spawned(db, inbox={"poll_seconds": 3600}) as (process, http):
         unlimited = resource.prlimit(process.pid, resource.RLIMIT_FSIZE)
-        resource.prlimit(process.pid, resource.RLIMIT_FSIZE, (150_000, unlimited[1]))
+        resource.prlimit(process.pid, resource.RLIMIT_FSIZE, (300_000, unlimited[1]))
         stored = 0
         while (answer := http.post("/api/v1/loads", content=years[stored].write_csv())).is_success:
             stored += 1

@@ -12,9 +12,8 @@ from numpy.typing import NDArray
 from .arrays import GivenColumns
 from .errors import HeliofitError
 from .geometry import Dates, Floats, day_of_year
-from .variables import RADIATION
+from .variables import RADIATION, REFERENCE_ET
 
-REFERENCE_ET = "reference_et"
 REQUIRED = (RADIATION, "temp_min", "temp_max")
 OPTIONAL = ("dew_point", "humidity", "wind_speed")
 USUAL_WIND = 2.0

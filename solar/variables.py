@@ -14,6 +14,8 @@ Limits = tuple[float, float, str]
 LONG_TERM_YEAR = date.min.year
 """The year under which monthly means of no particular year are stored."""
 RADIATION, FRACTION = "global_radiation", "sunshine_fraction"
+REFERENCE_ET = "reference_et"
+"""This quantity is worked out from others for exports and totals, and is never stored."""
 PHYSICS, _RECORDS = "physical limit", "just beyond the world records"
 
 

@@ -1,6 +1,8 @@
 """The shape of the source, where no behaviour would show a slip."""
 
 import re
+import subprocess
+import sys
 from collections import defaultdict
 from graphlib import TopologicalSorter
 
@@ -47,3 +49,9 @@ def test_the_service_names_no_private_table():
     files = sorted((ROOT / "service").rglob("*.py"))
     assert files
     assert [f.name for f in files if re.search(r"\bkept\.[\w{]", f.read_text("utf-8"))] == []
+
+
+def test_a_command_starts_without_the_heavy_libraries():
+    code = "import sys, heliofit.service.cli; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert {"numpy", "scipy", "pandas", "great_expectations", "fastapi"}.isdisjoint(loaded)

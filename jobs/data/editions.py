@@ -10,7 +10,6 @@ import polars as pl
 from ...solar.errors import NotFoundError, did_you_mean
 from ...solar.variables import RADIATION, VARIABLES, Resolution
 from ...sql.store import Store, query
-from . import register
 
 SUMMED = tuple(name for name, variable in VARIABLES.items() if variable.over_hours == "sum")
 """The variables that have totals."""
@@ -40,6 +39,8 @@ def find(store: Store, name: str) -> Edition:
 def stations(store: Store, edition: Edition | None, named: Sequence[str] = ()) -> pl.DataFrame:
     """Return an edition's register, or today's: the named stations, or else all of them."""
     if edition is None:
+        from . import register  # it needs NumPy, and every command imports this module
+
         register.require(store, named)
         rows = store.read("from stations order by station")
     else:

@@ -8,7 +8,7 @@ import polars as pl
 
 from ...jobs.data import changes, editions
 from ...solar.errors import HeliofitError
-from ...solar.variables import Resolution
+from ...solar.variables import REFERENCE_ET, Resolution
 from .. import formats
 from ..arguments import Day, Names, as_names, as_period, require_choice
 from ..exchange.record import Climate, Provenance
@@ -53,7 +53,6 @@ class ExportingApi(Api):
     ) -> formats.Content:
         """Return an export's rows, with all else that any format needs."""
         from ...jobs.check.verdicts import require_variables
-        from ...solar.evapotranspiration import REFERENCE_ET
         from ..queries import climate, export
 
         require_choice("resolution", resolution, get_args(Resolution))

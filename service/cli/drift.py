@@ -10,7 +10,7 @@ import typer
 from ...jobs.drift.treatment import CONFIDENCE
 from ...jobs.runs import counted
 from ..api import Heliofit
-from . import options, visit_list
+from . import options
 from .output import note
 from .tabular import Session, calls, tabular
 
@@ -72,6 +72,8 @@ def _print_in_full(
     session: Session, station: list[str] | None, rows: pl.DataFrame, *, with_states: bool
 ) -> None:
     """Print every row of the report as a sentence, after the visits that no row accounts for."""
+    from . import visit_list  # it needs NumPy, and every command imports this module
+
     visits, states = session.heliofit.visits(station), session.heliofit.states(station)
     session.close()
     others = visits.remove(pl.col("state").is_in(["drift", "silent"])).with_columns(
@@ -84,6 +86,8 @@ def _print_in_full(
 
 
 def _print_visit_list(session: Session, rows: pl.DataFrame, unlisted: pl.DataFrame) -> None:
+    from . import visit_list  # it needs NumPy, and every command imports this module
+
     visits, states = session.heliofit.visits(), session.heliofit.states()
     session.close()
     if visits.height:

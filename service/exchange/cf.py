@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from ...solar.evapotranspiration import ASSUMPTIONS, REFERENCE_ET
-from ...solar.variables import RADIATION, VARIABLES
+from ...solar.evapotranspiration import ASSUMPTIONS
+from ...solar.variables import RADIATION, REFERENCE_ET, VARIABLES
 
 FILL: dict[str, Any] = {"f": np.float32(9.96921e36), "i": np.int32(-1), "b": np.int8(-1)}
 """For each NetCDF type in use, the value that stands for none."""

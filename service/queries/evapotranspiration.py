@@ -10,8 +10,8 @@ from ...jobs.data import editions, record
 from ...jobs.data.editions import Edition
 from ...solar import evapotranspiration
 from ...solar.errors import HeliofitError
-from ...solar.evapotranspiration import OPTIONAL, REFERENCE_ET, REQUIRED
-from ...solar.variables import RADIATION, Resolution
+from ...solar.evapotranspiration import OPTIONAL, REQUIRED
+from ...solar.variables import RADIATION, REFERENCE_ET, Resolution
 from ...sql.store import Store, query
 
 _STATIONS_AT_ONCE = 100

@@ -9,8 +9,7 @@ import polars.selectors as cs
 from ...jobs.data import editions, record
 from ...jobs.data.editions import Edition
 from ...solar.errors import HeliofitError
-from ...solar.evapotranspiration import REFERENCE_ET
-from ...solar.variables import LONG_TERM_YEAR, RADIATION, VARIABLES, Resolution
+from ...solar.variables import LONG_TERM_YEAR, RADIATION, REFERENCE_ET, VARIABLES, Resolution
 from ...sql.store import Store
 from . import evapotranspiration, sums
 from .predictions import monthly_means

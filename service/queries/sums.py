@@ -6,10 +6,8 @@ import polars as pl
 
 from ...jobs.data import editions
 from ...jobs.data.editions import SUMMED, Edition
-from ...solar.evapotranspiration import REFERENCE_ET
-from ...solar.variables import VARIABLES
+from ...solar.variables import REFERENCE_ET, VARIABLES
 from ...sql.store import Store
-from . import evapotranspiration
 
 UNITS = {name: VARIABLES[name].unit for name in SUMMED} | {REFERENCE_ET: "mm"}
 
@@ -17,5 +15,7 @@ UNITS = {name: VARIABLES[name].unit for name in SUMMED} | {REFERENCE_ET: "mm"}
 def months(store: Store, edition: Edition | None, name: str, ids: Sequence[str]) -> pl.DataFrame:
     """Return these stations' monthly totals and errors, from an edition or from today's record."""
     if name == REFERENCE_ET:
+        from . import evapotranspiration  # it needs NumPy, and every command imports this module
+
         return evapotranspiration.months(store, edition, ids)
     return editions.months(store, edition, name, ids)

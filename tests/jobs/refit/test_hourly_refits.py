@@ -102,7 +102,7 @@ def test_a_day_with_no_measurement_splits_its_estimate_and_names_the_daily_model
     heliofit, _ = fitted
     day, hours = heliofit.predict("2021-06-01"), in_hours(heliofit, "2021-06-01")
     assert hours["estimate"].sum() == pytest.approx(day["estimate"][0])
-    assert hours.select("daily_total", "daily_model").unique().rows() == [("estimate", "fao56")]
+    assert hours.select("daily_total", "daily_model").unique().rows() == [("estimate", "world")]
     assert hours["upper"].sum() >= day["upper"][0]
 
 

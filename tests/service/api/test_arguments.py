@@ -84,10 +84,11 @@ def test_the_monthly_series_is_the_exports(heliofit):
     ]
 
 
-@pytest.mark.parametrize("model", [None, "fao56"])
-def test_published_coefficients_need_no_database(heliofit, tmp_path, model):
-    rows = heliofit.predict_rows(pd.DataFrame(RIO), latitude=-22.9, model=model)
+def test_published_coefficients_need_no_database(heliofit, tmp_path):
+    rows = heliofit.predict_rows(pd.DataFrame(RIO), latitude=-22.9, model="fao56")
     assert rows["estimate"].item() == pytest.approx(14.5, abs=0.1)
+    world = heliofit.predict_rows(pd.DataFrame(RIO), latitude=-22.9).row(0, named=True)
+    assert (world["basis"], world["lower"] < 14.5 < world["upper"]) == ("world", True)
     assert list(tmp_path.iterdir()) == []
 
 
@@ -95,7 +96,8 @@ def test_the_command_gives_hours_with_no_database_and_leaves_none(db, tmp_path):
     pl.DataFrame(RIO).write_csv(tmp_path / "rio.csv")
     place = ("--latitude", -22.9, "--longitude", -43.2, "--resolution", "hourly")
     cli(db, "predict", "--input", "rio.csv", *place, "--output", "hours.csv")
-    assert pl.read_csv(tmp_path / "hours.csv")["estimate"].sum() == pytest.approx(14.5, abs=0.1)
+    day = Heliofit(db).predict_rows(pl.DataFrame(RIO), latitude=-22.9)["estimate"].item()
+    assert pl.read_csv(tmp_path / "hours.csv")["estimate"].sum() == pytest.approx(day)
     assert {file.name for file in tmp_path.iterdir()} == {"rio.csv", "hours.csv"}
 
 

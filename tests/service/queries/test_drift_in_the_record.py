@@ -120,7 +120,10 @@ def test_the_export_command_warns_until_the_event_is_resolved(archive):
 def test_the_report_names_each_event_its_baseline_and_its_remedy(archive):
     messages = dict(archive.drift_report(kind="event")["event_id", "message"].rows())
     assert all(f"(event {event})" in message for event, message in messages.items())
-    assert "`heliofit drift resolve 1 fault --rescale` would clean the record" in messages[1]
+    # Only a step has one factor that puts it right.
+    assert archive.drift_events()["shape"].to_list() == ["uneven", "step", "step"]
+    assert "`heliofit drift resolve 1 fault` would clean the record" in messages[1]
+    assert "`heliofit drift resolve 3 fault --rescale` would clean the record" in messages[3]
     assert f"on top of the new normal of {archive.drift_events()['onset'][1]}" in messages[3]
     assert "on top of" not in messages[1] + messages[2]
 

@@ -72,7 +72,7 @@ class Driver:
         forced: Collection[str] = (),
         only: Collection[str] | None = None,
     ) -> pl.DataFrame:
-        """The step's pending days: `station, own, resolution, first_date, last_date, cause`.
+        """The step's pending days: `station, resolution, first_date, last_date, cause`.
 
         `stations` are all those that the step applies to. One that has dropped out of them is
         pending once more, so that the job can remove its results. Stations outside `only` wait.
@@ -103,7 +103,7 @@ class Driver:
             reads=step.keys,
         )
         records = spans.everything(list(whole)).with_columns(
-            own=True, cause=pl.Series(list(whole.values()), dtype=pl.String)
+            cause=pl.Series(list(whole.values()), dtype=pl.String)
         )
         found = pl.concat([logged, records], how="diagonal")
         if found.height:

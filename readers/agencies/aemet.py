@@ -1,4 +1,7 @@
-"""The JSON of AEMET OpenData: daily and monthly climate values, hours, and the station list."""
+"""The JSON of AEMET OpenData: daily and monthly climate values, hours, and the station list.
+
+Month 13 stands for the whole year, and is passed over.
+"""
 
 from dataclasses import replace
 

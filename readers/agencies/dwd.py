@@ -1,4 +1,12 @@
-"""The Deutscher Wetterdienst's product files, and the station metadata that comes with them."""
+"""The Deutscher Wetterdienst's product files, and the station metadata that comes with them.
+
+Hours in true solar time keep their odd minutes.
+
+That the 10-minute rows before 2000 are in MEZ comes from DWD's description of the data set, as the
+wetterdienst project quotes it. That project also found most early hours that are marked plain `MEZ`
+to be in UTC, so they are moved only if the user asks. Early hourly sunshine may be in true solar
+time, which `Metadaten_Parameter` calls `WOZ`.
+"""
 
 import re
 from dataclasses import replace

@@ -1,4 +1,7 @@
-"""INMET's yearly files, the exports of its BDMEP database and website, and its station list."""
+"""INMET's yearly files, the exports of its BDMEP database and website, and its station list.
+
+A manned station writes two or three rows a day, which give its sunshine, extremes and rain.
+"""
 
 import re
 from dataclasses import replace

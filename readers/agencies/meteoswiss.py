@@ -1,4 +1,8 @@
-"""MeteoSwiss files, whose parameter codes give variable, unit and interval."""
+"""MeteoSwiss files, whose parameter codes give variable, unit and interval.
+
+The ends of the hours before 2018 follow MeteoSwiss's open data manual and its IDAweb legend. Some
+versions of the manual put them an hour earlier.
+"""
 
 import re
 from dataclasses import replace

@@ -1,4 +1,7 @@
-"""Campbell Scientific's TOA5 logger files: names, units and processing in three header rows."""
+"""Campbell Scientific's TOA5 logger files: names, units and processing in three header rows.
+
+A total is preferred to a mean, and a mean to a sample. Maxima of radiation are not read.
+"""
 
 import re
 from collections.abc import Iterator, Sequence

@@ -1,4 +1,8 @@
-"""Recognises a column by its header, whatever the order, case and spelling of its words."""
+"""Recognises a column by its header, whatever the order, case and spelling of its words.
+
+A header counts only as a whole, so `rain_duration` is not rain. Gusts, maxima and vector means are
+not the mean wind speed.
+"""
 
 import re
 import unicodedata

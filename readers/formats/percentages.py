@@ -1,4 +1,8 @@
-"""Finds the cells that a workbook shows as per cent. It stores them a hundred times smaller."""
+"""Finds the cells that a workbook shows as per cent. It stores them a hundred times smaller.
+
+The formats of `.xls` and `.xlsb` cells cannot be seen. The check on units guards those files, since
+it refuses a column in % that never passes 1.
+"""
 
 import re
 import zipfile

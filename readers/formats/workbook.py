@@ -1,4 +1,7 @@
-"""Reads a workbook's sheets as grids."""
+"""Reads a workbook's sheets as grids.
+
+A merged date or label holds for each of its rows, and a merged measurement only for the first.
+"""
 
 import re
 import zipfile

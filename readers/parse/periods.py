@@ -1,4 +1,8 @@
-"""Turns a table's date and time columns into days, months or instants in UTC."""
+"""Turns a table's date and time columns into days, months or instants in UTC.
+
+When the clocks go back, the order of the rows tells the two equal times apart. A lone one is set
+aside, and so is a time that the clocks skipped.
+"""
 
 import re
 import shlex

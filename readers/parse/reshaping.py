@@ -1,4 +1,8 @@
-"""Turns the rows of a long, wide or hand-kept table into rows with a column for each variable."""
+"""Turns the rows of a long, wide or hand-kept table into rows with a column for each variable.
+
+A station, year, month or element that is written only when it changes holds for the rows below it.
+Totals, columns of flags and empty days such as 30 February are passed over.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field

@@ -1,4 +1,7 @@
-"""Ranks the hourly shapes against a station's measured hours."""
+"""Ranks the hourly shapes against a station's measured hours.
+
+Every complete day is scored, where Muzathik and others score one day of each month.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict

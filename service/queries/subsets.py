@@ -1,4 +1,8 @@
-"""The subset search on a station's own record, and its coefficients over two periods."""
+"""The subset search on a station's own record, and its coefficients over two periods.
+
+All subsets use the same rows, which have no quality flag and lie in no drift event. The paper also
+ranks by t, but t says nothing on the fitted rows, so only r ranks here.
+"""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager

@@ -1,4 +1,8 @@
-"""How a filled value came about: its fit and terms, and what each neighbour added."""
+"""How a filled value came about: its fit and terms, and what each neighbour added.
+
+The parts are worked out again from today's data. If that has changed since the last `run`, a row
+named `remainder` holds the difference.
+"""
 
 from collections.abc import Iterator
 from typing import Any

@@ -68,6 +68,11 @@ def report(
         raise typer.Exit(_FOUND_STATUS)
 
 
+def untreated(events: pl.DataFrame) -> pl.DataFrame:
+    """Return the drift events that are unresolved, and whose days are still as measured."""
+    return events.filter(pl.col("status").is_in(["open", "ended"]), pl.col("treatment").is_null())
+
+
 def _print_in_full(
     session: Session, station: list[str] | None, rows: pl.DataFrame, *, with_states: bool
 ) -> None:
@@ -89,6 +94,7 @@ def _print_visit_list(session: Session, rows: pl.DataFrame, unlisted: pl.DataFra
     from . import visit_list  # it needs NumPy, and every command imports this module
 
     visits, states = session.heliofit.visits(), session.heliofit.states()
+    events = session.heliofit.drift_events()
     session.close()
     if visits.height:
         visit_list.print_visits(visits)
@@ -100,7 +106,7 @@ def _print_visit_list(session: Session, rows: pl.DataFrame, unlisted: pl.DataFra
     counts = rows.filter(severity="info").group_by("kind", maintain_order=True).len().iter_rows()
     listed = "".join(f"{counted(count, _PAST[kind])}, " for kind, count in counts)
     note(f"Add --station ID or --all for {listed}the evidence, and notes on the models.")
-    if rows["event_id"].count():
+    if untreated(events).join(rows, on="event_id", how="semi").height:
         note("`heliofit drift treat correct` mends the record for all the surest events at once.")
 
 

@@ -13,6 +13,7 @@ from .. import formats
 from ..api import Heliofit
 from ..formats import ExportFormatName
 from . import options
+from .drift import untreated
 from .output import note
 from .tabular import Session, calls, tabular
 
@@ -166,10 +167,7 @@ def export(
 def _note_unresolved_drift(rows: pl.DataFrame, events: pl.DataFrame) -> None:
     if "drift_event_id" not in rows.columns:
         return
-    unresolved = events.filter(
-        pl.col("status").is_in(["open", "ended"]), pl.col("treatment").is_null()
-    )
-    if count := rows.join(unresolved, left_on="drift_event_id", right_on="event_id").height:
+    if count := rows.join(untreated(events), left_on="drift_event_id", right_on="event_id").height:
         note(
             f"Unresolved drift affects {counted(count, 'row')}, whose measurements are unchanged: "
             "see the column drift_event_id, and `heliofit drift --station ID`."

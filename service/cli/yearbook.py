@@ -17,6 +17,8 @@ commands = typer.Typer()
 editions = typer.Typer()
 commands.add_typer(editions, name="editions")
 
+_MOST_TERMS = 6
+
 FirstYear = Annotated[int | None, typer.Option("--from", metavar="YEAR", help="First year.")]
 LastYear = Annotated[int | None, typer.Option("--to", metavar="YEAR", help="Last year.")]
 Variable = Annotated[
@@ -45,10 +47,10 @@ def totals(
     if rows.is_empty():
         note(f"The record has no {variable} there. `heliofit run` fills gaps in radiation.")
     if short := rows["total"].null_count():
-        note(f"Too incomplete for a total: {counted(short, period)}. See the column missing_days.")
+        note(f"Too incomplete for a total: {counted(short, 'row')}. See the column missing_days.")
     if doubtful := (rows["doubtful_days"] > 0).sum():
-        periods = counted(int(doubtful), period)
-        note(f"Suspect or drifting days count as measured in {periods}. See doubtful_days.")
+        affected = counted(int(doubtful), "total")
+        note(f"Suspect or drifting days count as measured in {affected}. See doubtful_days.")
     if "assumed_days" in rows.columns and (days := int(rows["assumed_days"].sum())):
         note(
             f"An unknown input, such as the wind, is assumed on {counted(days, 'day')}, which the "
@@ -151,7 +153,29 @@ def explain(
 ) -> None:
     """Trace one day's value to its files and verdicts, or to its fit, terms and neighbours."""
     rows = session.heliofit.explain(**session.options)
-    brief = rows.select("kind", "part", pl.col("contribution").round(3) + 0.0, "detail")
-    session.show(rows, brief)
+    session.show(rows, _in_brief(rows))
     if session.as_table and rows["contribution"].count():
         note(f"The parts sum to {rows['contribution'].sum():.3f} {VARIABLES[variable].unit}.")
+
+
+def _in_brief(parts: pl.DataFrame) -> pl.DataFrame:
+    """Return a value's parts with the smaller terms in one row, since a model may have dozens."""
+    is_term, amount = pl.col("kind") == "term", pl.col("contribution")
+    small = is_term & (is_term.cum_sum() > _MOST_TERMS) & (pl.col("part") != "limit")
+    line = pl.when(small).then(-1).otherwise(pl.int_range(pl.len())).alias("line")
+    several = pl.col("count") > 1
+    return (
+        parts.group_by(line, maintain_order=True)
+        .agg(
+            pl.col("kind", "part", "detail").first(),
+            pl.when(amount.count() > 0).then(amount.sum()),
+            count=pl.len(),
+        )
+        .select(
+            "kind",
+            part=pl.when(several).then(pl.format("{} more", "count")).otherwise("part"),
+            contribution=amount,
+            detail=pl.when(several).then(pl.lit("--format csv lists them.")).otherwise("detail"),
+        )
+        .with_columns(amount.round(3).replace(-0.0, 0.0))
+    )

@@ -1,18 +1,17 @@
 """What a newcomer meets: the demo, and the docs, whose snippets run against it."""
 
 import re
-import shlex
 import shutil
-import subprocess
-from pathlib import Path
 
+import polars as pl
 import pytest
+from snippets import GUIDE, run_commands
 from typer.testing import CliRunner
 
 from heliofit.service import Heliofit
 from heliofit.service.cli import app
 from heliofit.service.demo import network
-from support import COMMAND, ROOT, commands
+from support import ROOT, commands
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 RUNNABLE = re.compile(r"^```(sh|python|sql)\n(.*?)^```", re.MULTILINE | re.DOTALL)
@@ -41,7 +40,11 @@ def test_the_demo_finds_what_was_planted_and_ignores_the_users_setup(demo_run):
     folder = start / "heliofit-demo"
     assert "simulated" in printed
     assert (folder / "report.html").as_uri() in printed
-    assert {path.name for path in folder.iterdir()} == {"heliofit.duckdb", "report.html"}
+    assert {path.name for path in folder.iterdir()} == {
+        "heliofit.duckdb",
+        "report.html",
+        "yearbook-2024.html",
+    }
     assert not (start / "mine.duckdb").exists()
 
     heliofit = Heliofit(folder / "heliofit.duckdb")
@@ -62,22 +65,53 @@ def test_the_demo_finds_what_was_planted_and_ignores_the_users_setup(demo_run):
     assert heliofit.coefficients("SIM1", model="angstrom_prescott")["period_end"].n_unique() > 20
 
 
-def run_commands(block):
-    lines = block.replace("\\\n", "").splitlines()
-    plain = all(line.startswith("heliofit ") and not re.search(r"[|>$]", line) for line in lines)
-    if not plain:
-        script = f'PATH="{Path(COMMAND).parent}:$PATH"\n{block}'
-        subprocess.run(["bash", "-euo", "pipefail", "-c", script], check=True)
-        return
-    # In this process, each command is spared the import of Great Expectations.
-    for line in lines:
-        result = CliRunner().invoke(app, shlex.split(line, comments=True)[1:])
-        assert result.exit_code == 0, f"{line}: {result.exception} {result.output}"
+def test_the_demo_points_at_what_it_found_and_its_commands_run(demo_run, tmp_path, monkeypatch):
+    start, printed = demo_run
+    fault, estimates, yearbook = re.split(r"^\d\. ", printed, flags=re.MULTILINE)[1:]
+    assert "SIM2" in fault
+    assert "finds it 12% low since 2024-07" in " ".join(fault.split())
+    lower, upper = re.search(
+        r"interval of ([\d,]+) to ([\d,]+)", " ".join(estimates.split())
+    ).groups()
+    year = network.true_days().filter(pl.col("date").dt.year() == 2024, station="SIM4")
+    truth = year["global_radiation"].sum()
+    assert int(lower.replace(",", "")) < truth < int(upper.replace(",", ""))
+    page = start / "heliofit-demo/yearbook-2024.html"
+    assert page.as_uri() in yearbook
+    assert "were corrected for a drifting sensor" in page.read_text("utf-8")
+    assert "provisional" not in page.read_text("utf-8")
+
+    shutil.copytree(page.parent, tmp_path / "heliofit-demo")
+    monkeypatch.chdir(tmp_path)
+    offered = re.findall(r"Try: +(heliofit .*)", printed)
+    assert len(offered) == 3
+    assert [line for line in offered if "SIM" not in run_commands(line)] == []
+
+
+def test_a_treatment_is_offered_only_while_an_event_lacks_one(demo_database, tmp_path, monkeypatch):
+    shutil.copy(demo_database, tmp_path)
+    monkeypatch.chdir(tmp_path)
+    offer = "drift treat correct"
+    assert offer not in run_commands("heliofit drift")
+    assert offer in run_commands("heliofit drift treat none\nheliofit drift")
+    run_commands("heliofit drift resolve 1 fault")
+    assert offer not in run_commands("heliofit drift")
+
+
+def test_an_explanation_sums_its_small_terms_in_one_row(demo_database, monkeypatch):
+    monkeypatch.chdir(demo_database.parent)
+    terms = Heliofit().explain("SIM4", "2024-06-01").filter(kind="term")["contribution"]
+    printed = re.findall(
+        r"^term .*", run_commands("heliofit explain SIM4 2024-06-01"), re.MULTILINE
+    )
+    assert len(printed) == 7
+    _, count, _, amount, *_ = printed[-1].split()
+    assert (int(count), float(amount)) == (len(terms) - 6, round(terms[6:].sum(), 3))
 
 
 @pytest.mark.parametrize(
     "page",
-    [page for page in PAGES if RUNNABLE.search(page.read_text())],
+    [page for page in PAGES if page != GUIDE and RUNNABLE.search(page.read_text())],
     ids=lambda page: page.name,
 )
 def test_snippets_run(page, demo_database, tmp_path, monkeypatch):

@@ -11,14 +11,14 @@ import typer
 
 from ...jobs.runs import version
 from ...solar.errors import HeliofitError
-from . import admin, drift, fitting, loading, predicting, quality, reporting, yearbook
+from . import admin, demo, drift, fitting, loading, predicting, quality, reporting, yearbook
 from .help_pages import ByTask
 from .options import choose_database
 from .output import note, print_in_any_encoding
 
 _GROUPS = [
     module.commands
-    for module in (loading, fitting, predicting, quality, drift, yearbook, reporting, admin)
+    for module in (loading, fitting, predicting, quality, drift, yearbook, reporting, demo, admin)
 ]
 
 

@@ -1,4 +1,4 @@
-"""An example database and report, from the papers' tables and a simulated network."""
+"""An example database, report and yearbook, from the papers' tables and a simulated network."""
 
 import os
 from datetime import date
@@ -16,7 +16,9 @@ from ..api import Heliofit
 from ..papers import printed
 from . import network
 
-DATABASE, REPORT = "heliofit.duckdb", "report.html"
+EDITION, YEAR = "demo", network.LAST.year
+DATABASE, REPORT, YEARBOOK = "heliofit.duckdb", "report.html", f"yearbook-{YEAR}.html"
+_PAGES = (REPORT, YEARBOOK)
 _TRIGGER = "demo"
 _HISTORY_FROM = date(2021, 1, 1)
 # Starting worker processes would take longer than these few stations do.
@@ -24,7 +26,7 @@ _SETTINGS = Settings(compute=ComputeSettings(workers=1))
 
 
 def build(folder: str | os.PathLike[str], progress: Progress = no_progress) -> Heliofit:
-    """Write the demo's database and report into a folder, in place of an earlier demo's."""
+    """Write the demo's database and pages into a folder, in place of an earlier demo's."""
     folder = Path(folder).resolve()
     _require_replaceable(folder)
     folder.mkdir(parents=True, exist_ok=True)
@@ -35,10 +37,12 @@ def build(folder: str | os.PathLike[str], progress: Progress = no_progress) -> H
         )
         _fill(heliofit)
         heliofit.report(scratch / REPORT, pages=heliofit.stations().height)
+        heliofit.yearbook(YEAR, scratch / YEARBOOK, edition=EDITION)
         _require_replaceable(folder)
         (folder / f"{DATABASE}.wal").unlink(missing_ok=True)
         heliofit.path.replace(folder / DATABASE)
-        (scratch / REPORT).replace(folder / REPORT)
+        for page in _PAGES:
+            (scratch / page).replace(folder / page)
     return Heliofit(folder / DATABASE, settings=_SETTINGS)
 
 
@@ -51,11 +55,12 @@ def _fill(heliofit: Heliofit) -> None:
     heliofit.load(printed.monthly_means(), name="the papers' monthly means")
     heliofit.run()
     heliofit.refit(network.SOUND, start=_HISTORY_FROM, backfill=True)
-    heliofit.run()
+    heliofit.treat_drift("correct", reason="For the demo's yearbook")
+    heliofit.publish(EDITION, note="Simulated stations, and the papers' monthly means")
 
 
 def _require_replaceable(folder: Path) -> None:
-    database, report = folder / DATABASE, folder / REPORT
+    database = folder / DATABASE
     elsewhere = "Name another folder: heliofit demo FOLDER."
     if folder.exists() and not folder.is_dir():
         raise HeliofitError(f"{folder} is not a folder. {elsewhere}")
@@ -63,8 +68,9 @@ def _require_replaceable(folder: Path) -> None:
         raise HeliofitError(
             f"{database} holds data that the demo did not put there, so it stays. {elsewhere}"
         )
-    if report.exists() and not database.exists():
-        raise HeliofitError(f"{report} is not from the demo, so it stays. {elsewhere}")
+    for page in (folder / name for name in _PAGES):
+        if page.exists() and not database.exists():
+            raise HeliofitError(f"{page} is not from the demo, so it stays. {elsewhere}")
 
 
 def _holds_only_the_demo(database: Path) -> bool:

@@ -5,13 +5,14 @@ import polars as pl
 import pytest
 
 from heliofit.service import Heliofit, HeliofitError, demo
-from heliofit.service.demo import network
+from heliofit.service.demo import agency_files, network
 
 
 @pytest.fixture
 def small(monkeypatch):
     """Only the register, since these tests are about what the demo may replace."""
     monkeypatch.setattr(demo, "_fill", lambda h: h.import_stations(network.stations().head(1)))
+    monkeypatch.setattr(Heliofit, "yearbook", lambda _, year, file, edition: file.touch())
 
 
 @pytest.mark.usefixtures("small")
@@ -36,6 +37,7 @@ def test_it_replaces_itself_until_a_user_loads_into_it(tmp_path):
         ),
         ("heliofit.duckdb", lambda file: file.write_text("notes")),
         ("report.html", lambda file: file.write_text("the annual report")),
+        ("yearbook-2024.html", lambda file: file.write_text("the agency's own")),
     ],
 )
 def test_a_file_that_it_did_not_make_stays(tmp_path, name, make):
@@ -44,3 +46,12 @@ def test_a_file_that_it_did_not_make_stays(tmp_path, name, make):
     with pytest.raises(HeliofitError, match="Name another folder"):
         demo.build(tmp_path)
     assert (list(tmp_path.iterdir()), file.read_bytes()) == ([file], before)
+
+
+def test_the_example_files_replace_nothing(tmp_path):
+    (mine := tmp_path / "late.csv").write_text("my own")
+    with pytest.raises(HeliofitError, match=r"late\.csv exists already"):
+        agency_files.write(tmp_path)
+    with pytest.raises(HeliofitError, match="is not a folder"):
+        agency_files.write(mine)
+    assert (list(tmp_path.iterdir()), mine.read_text()) == ([mine], "my own")

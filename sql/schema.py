@@ -1,6 +1,7 @@
 """The format version, and the migrations and views that bring a database up to it."""
 
 import zlib
+from functools import cache
 from pathlib import Path
 
 import duckdb
@@ -24,6 +25,7 @@ def not_ours(path: Path) -> str:
     return f"{path} is not a heliofit database, and was left untouched. Name another with --db."
 
 
+@cache
 def _views() -> str:
     """Return the views' SQL. Variables newer than format 7 come last, so no column moves."""
     sql = "\n".join(path.read_text(encoding="utf-8") for path in VIEWS)

@@ -18,8 +18,14 @@ $(VENV)/.installed: pyproject.toml
 demo:
 	$(BIN)/heliofit demo
 
+# Every core has a worker, so further threads would only contend. The tests make many small
+# allocations, which glibc serves faster from a larger cache, in memory that it does not hand back.
+test: export POLARS_MAX_THREADS = 1
+test: export OPENBLAS_NUM_THREADS = 1
+test: export GLIBC_TUNABLES = $(subst $() ,:,$(addprefix glibc.malloc.,$(MALLOC)))
+test: MALLOC = tcache_count=4000 hugetlb=1 mmap_threshold=33554432 trim_threshold=268435456
 test:
-	$(BIN)/pytest --numprocesses auto --dist loadfile
+	$(BIN)/pytest --numprocesses auto --dist loadfile --no-loadscope-reorder
 
 lint: types
 	$(BIN)/ruff check .

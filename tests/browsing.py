@@ -9,6 +9,7 @@ from functools import cache
 
 import polars as pl
 import pytest
+from holding import copied
 from playwright.sync_api import sync_playwright
 
 from heliofit.jobs.settings.compute import ComputeSettings
@@ -48,9 +49,7 @@ def _built(folder):
 
 def network(tmp_path_factory):
     """A copy of a simulated network. S0 drifts and has one spike; the third has no pyranometer."""
-    copy = tmp_path_factory.mktemp("network") / "network.duckdb"
-    shutil.copy(_built(tmp_path_factory.getbasetemp()), copy)
-    return copy
+    return copied(_built(tmp_path_factory.getbasetemp()), tmp_path_factory.mktemp("network"))
 
 
 @contextmanager

@@ -1,6 +1,8 @@
+import gc
 import os
 
 import pytest
+from holding import closing_afterwards, kept_open
 from hypothesis import settings
 
 from heliofit.jobs.runs import Context
@@ -14,18 +16,44 @@ for name in [name for name in os.environ if name.startswith("HELIOFIT_")]:
     if name != "HELIOFIT_RECORDS":
         del os.environ[name]
 
+# The workers take files in this order. Quick ones come last, so that no worker ends long after
+# the others.
+_ORDER = ("test_", "jobs/", "service/", "quality/", "sql/", "readers/", "solar/")
+
+
+def pytest_collection_modifyitems(items):
+    def place(item):
+        name = item.nodeid.removeprefix("tests/")
+        return next((n for n, start in enumerate(_ORDER) if name.startswith(start)), 0)
+
+    items.sort(key=place)
+    gc.freeze()  # what is imported stays, so no collection need walk it
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _databases_of_a_module():
+    with closing_afterwards():
+        yield
+
+
+@pytest.fixture(autouse=True)
+def _databases_of_a_test():
+    with closing_afterwards():
+        yield
+
 
 @pytest.fixture
 def db(tmp_path):
+    """A path at which there is no database yet."""
     return tmp_path / "test.duckdb"
 
 
 @pytest.fixture
 def heliofit(db):
-    return Heliofit(db)
+    return Heliofit(kept_open(db))
 
 
 @pytest.fixture
 def context(db):
-    with Store.open(db, write=True) as store:
+    with Store.open(kept_open(db), write=True) as store:
         yield Context(store)

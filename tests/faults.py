@@ -8,7 +8,7 @@ from contextlib import suppress
 
 import httpx
 import polars as pl
-from serving import ask, client, quick_settings, spawned
+from serving import IDLE, ask, client, quick_settings, spawned
 
 from heliofit.service import Heliofit
 from support import simulated
@@ -47,7 +47,7 @@ class Trial:
             self.heliofit.load(self.months[self.acknowledged])
             self.acknowledged += 1
         self.heliofit.run_job("update")
-        with spawned(self.db, inbox={"poll_seconds": 3600}) as (process, http):
+        with spawned(self.db, **IDLE) as (process, http):
             work = threading.Thread(target=self._drive, args=(job, http))
             work.start()
             running = f"from job_runs where job = '{job}' and status = 'running'"

@@ -11,6 +11,7 @@ from dataclasses import replace
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import httpx
+from holding import created, let_go
 
 from heliofit.jobs.settings import Settings
 from heliofit.service.server.process import running
@@ -22,6 +23,8 @@ QUICK = {
     "schedule": {"drift": "", "refit": "", "snapshot": "", "backup": "", "retry_seconds": 0.2},
     "compute": {"workers": 1},
 }
+IDLE = {"inbox": {"poll_seconds": 3600}}
+"""The changes for a service that starts no work by itself."""
 
 
 def _sections(changes):
@@ -44,7 +47,8 @@ def client(url, token=None):
 def served(db, **changes):
     """The service in this process. Yields it, and an HTTP client that has the token."""
     settings = quick_settings(**changes)
-    with running(db, settings) as service, client(service.url, service.token) as http:
+    let_go(db)
+    with running(created(db), settings) as service, client(service.url, service.token) as http:
         yield service, http
 
 
@@ -55,6 +59,7 @@ def launch(db, **changes):
         for name, section in _sections(changes).items()
         for key, value in section.items()
     }
+    let_go(db)
     # Through a pipe, the log is no file of the service's, and outlasts a limit on file size.
     process = subprocess.Popen(
         [COMMAND, "serve", "--db", db],

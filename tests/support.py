@@ -1,37 +1,53 @@
 """Helpers that the tests share."""
 
+import io
 import os
 import subprocess
 import sys
+from contextlib import chdir
 from datetime import date
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import polars as pl
-import pytest
 import typer
+from holding import kept_open, let_go
 
 from heliofit.service import Heliofit, Settings
-from heliofit.service.cli import app
+from heliofit.service.cli import app, main
 from heliofit.solar import simulate
 from heliofit.solar.daily import table
 from heliofit.solar.site import Site
 
 ROOT = Path(__file__).resolve().parent.parent
-RECORDS = Path(os.environ.get("HELIOFIT_RECORDS", ROOT.parent / "shared" / "data"))
 COMMAND = str(Path(sys.executable).with_name("heliofit"))
-
-needs_records = pytest.mark.skipif(
-    not RECORDS.is_dir(), reason="needs the agencies' records; HELIOFIT_RECORDS names their folder"
-)
 
 
 def cli(db, *args, check=True):
-    """Run the installed command on a database, in that database's folder."""
+    """Run the command's entry point in this process, on a database, in that database's folder."""
+    out, err, status = io.TextIOWrapper(io.BytesIO(), "utf-8"), io.StringIO(), 0
+    with (
+        chdir(db.parent),
+        mock.patch.dict(os.environ, HELIOFIT_DB=str(db)),
+        mock.patch.multiple(sys, argv=[COMMAND, *map(str, args)], stdout=out, stderr=err),
+    ):
+        try:
+            main()
+        except SystemExit as end:
+            status = end.code
+    out.seek(0)
+    assert not (check and status), err.getvalue()
+    return subprocess.CompletedProcess(args, status, out.read(), err.getvalue())
+
+
+def installed(db, *args, check=True):
+    """The same with the installed command, where it matters that it is a process of its own."""
+    let_go(db)
     done = subprocess.run(
         [COMMAND, *map(str, args)],
         env={**os.environ, "HELIOFIT_DB": str(db)},
-        cwd=Path(db).parent,
+        cwd=db.parent,
         text=True,
         capture_output=True,
         check=False,
@@ -58,7 +74,7 @@ def simulated(count=1, start="2015-01-01", end="2019-12-31", seed=1, latitude=47
 
 def loaded(db, stations, days, **settings):
     """The API on a database that holds this register and these rows."""
-    heliofit = Heliofit(db, settings=Settings(**settings))
+    heliofit = Heliofit(kept_open(db), settings=Settings(**settings))
     heliofit.import_stations(stations)
     assert heliofit.load(days)["status"].to_list() == ["loaded"]
     return heliofit

@@ -5,15 +5,22 @@ import stat
 
 import duckdb
 import pytest
+from holding import created, kept_open
 
 from heliofit.jobs.settings.service import BackupSettings, SnapshotSettings
 from heliofit.service import Heliofit, HeliofitError, Settings
 from support import simulated
 
 
+@pytest.fixture
+def heliofit(db):
+    """Not kept open, since these tests are about what the files hold."""
+    return Heliofit(created(db))
+
+
 @pytest.fixture(scope="module")
 def original(tmp_path_factory):
-    heliofit = Heliofit(tmp_path_factory.mktemp("backup") / "original.duckdb")
+    heliofit = Heliofit(created(tmp_path_factory.mktemp("backup") / "original.duckdb"))
     stations, days = simulated(2, "2019-01-01", "2019-03-31")
     heliofit.import_stations(stations)
     heliofit.load(days)
@@ -28,6 +35,7 @@ def loaded(original, heliofit):
 
 def views(heliofit):
     """Every view but the record of runs, to which backing up and restoring add."""
+    kept_open(heliofit.path)
     names = heliofit.sql("show tables")["name"]
     return {n: heliofit.sql(f"from {n} order by all").rows() for n in names if n != "job_runs"}
 

@@ -1,10 +1,10 @@
 import os
-import shutil
 import signal
 
 import polars as pl
 import pytest
 from distributed import Client, LocalCluster
+from holding import copied
 from polars.testing import assert_frame_equal
 
 from heliofit.jobs.settings.compute import ComputeSettings
@@ -15,9 +15,15 @@ from support import loaded, narrowed, simulated
 STATIONS, DAYS = narrowed(simulated(4, start="2018-01-01"))
 
 
+@pytest.fixture(scope="module")
+def examined(tmp_path_factory):
+    db = tmp_path_factory.mktemp("workers") / "examined.duckdb"
+    loaded(db, STATIONS, DAYS).drift()
+    return db
+
+
 def history(db, progress=lambda *_: None, **compute):
     """Every coefficient of a backfill and a forced refit, one station to a batch."""
-    loaded(db, STATIONS, DAYS).drift()
     settings = Settings(
         refit=RefitSettings(period="year"), compute=ComputeSettings(batch_stations=1, **compute)
     )
@@ -28,12 +34,12 @@ def history(db, progress=lambda *_: None, **compute):
 
 
 @pytest.fixture(scope="module")
-def serial(tmp_path_factory):
-    return history(tmp_path_factory.mktemp("serial") / "serial.duckdb", workers=1)
+def serial(examined, tmp_path_factory):
+    return history(copied(examined, tmp_path_factory.mktemp("serial")), workers=1)
 
 
-def test_worker_processes_give_identical_results(db, serial):
-    assert history(db, workers=2).equals(serial)
+def test_worker_processes_give_identical_results(examined, db, serial):
+    assert history(copied(examined, db), workers=2).equals(serial)
 
 
 def test_fills_do_not_depend_on_batches_or_workers(tmp_path):
@@ -47,7 +53,7 @@ def test_fills_do_not_depend_on_batches_or_workers(tmp_path):
     checked.check()
 
     def fills(name, **compute):
-        heliofit = Heliofit(shutil.copy(checked.path, tmp_path / name))
+        heliofit = Heliofit(copied(checked.path, tmp_path / name))
         heliofit.settings = Settings(compute=ComputeSettings(**compute))
         heliofit.fill()
         return heliofit.sql("from filled_values order by station, date, variable")
@@ -57,7 +63,8 @@ def test_fills_do_not_depend_on_batches_or_workers(tmp_path):
     assert_frame_equal(fills("two.duckdb", workers=2, batch_stations=1), together, abs_tol=0.0011)
 
 
-def test_a_dask_cluster_gives_identical_results_even_when_a_worker_is_killed(db, serial):
+def test_a_dask_cluster_gives_identical_results_even_when_a_worker_is_killed(examined, db, serial):
+    copied(examined, db)
     local = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
     with (
         LocalCluster(n_workers=2, threads_per_worker=1, **local) as cluster,

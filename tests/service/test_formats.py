@@ -7,7 +7,7 @@ from dataclasses import replace
 import polars as pl
 import pytest
 from scipy.io import netcdf_file
-from serving import served
+from serving import IDLE, served
 from typer.testing import CliRunner
 
 from heliofit.service import HeliofitError, formats, write
@@ -37,7 +37,7 @@ def column(file, pattern):
 @pytest.fixture(scope="module")
 def service(tmp_path_factory):
     heliofit = loaded(tmp_path_factory.mktemp("formats") / "test.duckdb", STATIONS, DAYS)
-    with served(heliofit.path, inbox={"poll_seconds": 3600}) as (_, http):
+    with served(heliofit.path, **IDLE) as (_, http):
         yield heliofit, http
 
 

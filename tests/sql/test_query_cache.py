@@ -1,6 +1,7 @@
 """In the service, readers see each commit at once, and none of them in the middle of a call."""
 
 import pytest
+from holding import created
 
 from heliofit.sql.file_connection import shared
 from heliofit.sql.served.holder import health_error, hold_open, reopen_if_broken
@@ -12,7 +13,7 @@ ADD = "insert into kept.stations (station) values ('A')"
 
 @pytest.fixture
 def writer(db):
-    with hold_open(db), Store.open(db, write=True) as store:
+    with hold_open(created(db)), Store.open(db, write=True) as store:
         yield store
 
 

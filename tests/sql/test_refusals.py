@@ -12,7 +12,7 @@ import pytest
 from heliofit.solar.errors import LockedError, StoreError
 from heliofit.sql import schema
 from heliofit.sql.store import Store
-from support import cli
+from support import installed
 
 
 def contents(folder):
@@ -55,7 +55,8 @@ def test_file_is_refused_and_untouched(tmp_path, name, make, message, write):
     assert contents(tmp_path) == before
 
 
-def test_locked_database_names_its_holder(db):
+def test_locked_database_names_its_holder(db, monkeypatch):
+    monkeypatch.setattr("heliofit.sql.store._LOCK_PATIENCE", 0.3)
     Store.open(db, write=True).close()
     script = "import duckdb, sys; c = duckdb.connect(sys.argv[1]); print(flush=True); input()"
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
@@ -69,7 +70,7 @@ def test_locked_database_names_its_holder(db):
 
 
 def test_reading_creates_no_database(db):
-    done = cli(db, "sql", "select 1", check=False)
+    done = installed(db, "sql", "select 1", check=False)
     assert (done.returncode, done.stdout) == (1, "")
     assert "There is no database" in done.stderr
     assert not contents(db.parent)

@@ -6,11 +6,12 @@ from pathlib import Path
 
 import duckdb
 import pytest
+from holding import kept_open
 from make_database import WEEK, digest
+from real_records import RECORDS, needs_records
 
 from heliofit.service import Heliofit
 from heliofit.sql import schema
-from support import RECORDS, needs_records
 
 MADE = sorted(Path(__file__).with_name("databases").glob("*.duckdb.xz"))
 BOOKKEEPING = {"format", "settings_used", "drift_references"}
@@ -18,7 +19,7 @@ BOOKKEEPING = {"format", "settings_used", "drift_references"}
 
 def unpacked(file, db):
     db.write_bytes(lzma.decompress(file.read_bytes()))
-    return Heliofit(db)
+    return db
 
 
 def stored_rows(db):
@@ -34,7 +35,7 @@ def stored_rows(db):
 @pytest.mark.parametrize("file", MADE, ids=lambda file: file.name)
 def test_every_view_shows_what_it_did_and_fits_give_the_same_estimates(file, db):
     shown = json.loads(file.with_name(file.name.replace("duckdb.xz", "json")).read_text())
-    heliofit = unpacked(file, db)
+    heliofit = Heliofit(kept_open(unpacked(file, db)))
     for view, (columns, expected) in shown["views"].items():
         assert digest(heliofit, view, columns) == expected, view
     assert heliofit.predict(*WEEK)["estimate"].to_list() == pytest.approx(shown["estimates"])
@@ -43,7 +44,7 @@ def test_every_view_shows_what_it_did_and_fits_give_the_same_estimates(file, db)
 
 @pytest.mark.parametrize("file", MADE, ids=lambda file: file.name)
 def test_the_next_run_keeps_the_history_and_the_operators_decisions(file, db):
-    heliofit = unpacked(file, db)
+    heliofit = Heliofit(kept_open(unpacked(file, db)))
     history = heliofit.sql("from coefficient_history order by fit_id, term")
     assert heliofit.run()["failed_stations"].sum() == 0
     assert heliofit.run()["status"].unique().to_list() == ["idle"]
@@ -67,7 +68,7 @@ def test_databases_of_real_records_lose_no_row(tmp_path):
     assert files
     for file in files:
         db = tmp_path / file.stem
-        heliofit, before = unpacked(file, db), stored_rows(db)
+        heliofit, before = Heliofit(db), stored_rows(unpacked(file, db))
         assert heliofit.stations().height
         assert stored_rows(db).items() >= before.items()
         assert heliofit.run()["failed_stations"].sum() == 0

@@ -1,8 +1,8 @@
-import shutil
 from datetime import date
 
 import polars as pl
 import pytest
+from holding import copied
 from planting import RADIATION, on, put, register, simulated_hours
 
 from heliofit.service import Heliofit, HeliofitError
@@ -22,7 +22,7 @@ def original(tmp_path_factory):
 
 @pytest.fixture
 def checked(original, db):
-    return Heliofit(shutil.copy(original, db))
+    return Heliofit(copied(original, db))
 
 
 def sources(heliofit, first, last=None):

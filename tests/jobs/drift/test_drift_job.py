@@ -1,16 +1,17 @@
 import re
-import shutil
 from datetime import date, timedelta
 
-import duckdb
 import polars as pl
 import pytest
+from holding import copied
 from polars.testing import assert_frame_equal
+from real_records import RECORDS, needs_records
 
 from heliofit.jobs.settings.drift import DriftSettings
 from heliofit.service import Heliofit, HeliofitError
 from heliofit.service.cli.visit_list import print_visits
-from support import RECORDS, between, cli, loaded, narrowed, needs_records, scaled, simulated
+from heliofit.sql.store import Store
+from support import between, installed, loaded, narrowed, scaled, simulated
 
 STATIONS, DAYS = narrowed(
     simulated(4, start="2016-01-01", end="2020-08-31"), "temp_min", "temp_max"
@@ -29,7 +30,7 @@ def template(tmp_path_factory):
 @pytest.fixture
 def drifting(template, db):
     """S0 has read 15% low for four months."""
-    return Heliofit(shutil.copy(template, db))
+    return Heliofit(copied(template, db))
 
 
 def event(heliofit):
@@ -85,8 +86,8 @@ def test_hindsight_moves_the_blame_to_a_bad_start_and_keeps_the_history(db):
 
 
 def test_events_of_an_older_release_are_merged_and_withdrawn(drifting):
-    with duckdb.connect(drifting.path) as connection:
-        connection.execute(
+    with Store.open(drifting.path, write=True) as store:
+        store.execute(
             "insert into kept.drift_events by name select * replace (2 as event_id,"
             " date '2019-07-20' as onset) from kept.drift_events;"
             "insert into kept.drift_events by name select * replace (3 as event_id,"
@@ -302,7 +303,7 @@ def test_the_sunshine_recorder_and_the_network_are_told_apart(db, tmp_path):
 def test_the_visit_list_reads_worst_first_and_sets_the_exit_status(drifting):
     drifting.load(between(FAULTY, end="2019-09-30").filter(pl.col("station") != "S2"))
     drifting.check()  # spares the command the import of Great Expectations
-    done = cli(drifting.path, "drift", "--fail-on", "critical", check=False)
+    done = installed(drifting.path, "drift", "--fail-on", "critical", check=False)
     _, first, second, states = done.stdout.splitlines()
     assert done.returncode == 3
     assert re.match(r"1 +S0 +Reads 1\d% low since 2019-0\d-\d\d +99% +Clean the dome", first)

@@ -1,8 +1,8 @@
-import shutil
 from datetime import UTC, date, datetime
 
 import polars as pl
 import pytest
+from holding import copied
 
 from heliofit.service import Heliofit, HeliofitError
 from support import cli, loaded, narrowed, simulated
@@ -43,7 +43,7 @@ def first(tmp_path_factory):
 @pytest.fixture(scope="module")
 def changed(first, tmp_path_factory):
     """The same after a verdict, a revision and an undo, with a second edition."""
-    heliofit = Heliofit(shutil.copy(first[0].path, tmp_path_factory.mktemp("changed")))
+    heliofit = Heliofit(copied(first[0].path, tmp_path_factory.mktemp("changed")))
     heliofit.reject("S0", "2018-06-01", "2018-07-31", reason="shaded by a crane")
     revised = pl.DataFrame({"station": "S1", "date": [date(2019, 5, 5)], "temp_min": -1.25})
     heliofit.load(revised, name="may.csv")
@@ -74,7 +74,7 @@ def test_an_edition_stays_while_the_record_moves(first, changed, tmp_path):
 
 def test_an_edition_stores_only_the_months_that_changed(first, changed, tmp_path):
     assert changed.editions()["stored_values"][1] < 0.12 * changed.editions()["stored_values"][0]
-    unchanged = Heliofit(shutil.copy(first[0].path, tmp_path))
+    unchanged = Heliofit(copied(first[0].path, tmp_path))
     assert unchanged.publish("again")["stored_values"].item() == 0
     assert unchanged.edition_changes(NAME).is_empty()
 

@@ -1,9 +1,9 @@
-import shutil
 from datetime import UTC, date, datetime
 
 import numpy as np
 import polars as pl
 import pytest
+from holding import copied
 from planting import RADIATION, on, put, register, simulated_hours
 from polars.testing import assert_frame_equal
 
@@ -34,7 +34,7 @@ def filled(tmp_path_factory):
 
 @pytest.fixture
 def copy(filled, db):
-    return Heliofit(shutil.copy(filled.path, db))
+    return Heliofit(copied(filled.path, db))
 
 
 def scored(heliofit, where):

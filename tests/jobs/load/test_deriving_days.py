@@ -36,8 +36,7 @@ def days(heliofit, columns="global_radiation"):
 
 
 @pytest.fixture
-def placed(heliofit, context):
-    """`context` holds the database open, which makes each call quicker."""
+def placed(heliofit):
     heliofit.import_stations(PLACE)
     return heliofit
 

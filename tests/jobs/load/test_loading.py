@@ -4,6 +4,7 @@ from datetime import date
 
 import polars as pl
 import pytest
+from holding import kept_open
 
 from heliofit.jobs.settings import Settings
 from heliofit.readers.formats import delimited
@@ -17,9 +18,7 @@ COUNTS = ("status", "rows_new", "rows_unchanged", "rows_revised", "rows_rejected
 
 
 @pytest.fixture
-def load(heliofit, context, tmp_path):
-    """`context` holds the database open, which makes each call quicker."""
-
+def load(heliofit, tmp_path):
     def one(text, **options):
         (tmp_path / "in.csv").write_text(text)
         return heliofit.load(tmp_path / "in.csv", **options).row(0, named=True)
@@ -100,7 +99,9 @@ def test_folders_and_archives_and_a_bad_file_among_them(heliofit, tmp_path):
 
 
 def test_limits(db, tmp_path):
-    heliofit = Heliofit(db, settings=Settings(load=LoadSettings(max_file_mb=1, max_unpacked_mb=2)))
+    heliofit = Heliofit(
+        kept_open(db), settings=Settings(load=LoadSettings(max_file_mb=1, max_unpacked_mb=2))
+    )
     (tmp_path / "big.csv").write_bytes(b"1,2\n" * 300_000)
     (tmp_path / "big.gz").write_bytes(gzip.compress(b"1,2\n" * 600_000))
     messages = heliofit.load([tmp_path / "big.csv", tmp_path / "big.gz"])["message"]

@@ -2,13 +2,13 @@ from datetime import date
 
 import polars as pl
 import pytest
+from holding import kept_open
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from heliofit.jobs.settings.compute import ComputeSettings
 from heliofit.service import Heliofit, Settings
 from heliofit.solar.errors import HeliofitError
-from heliofit.sql.store import Store
 from support import narrowed, scaled, simulated
 
 NAMES = ("sunshine", "temp_max")
@@ -33,19 +33,18 @@ def stored(heliofit):
 @settings(max_examples=6)
 @given(st.lists(CELLS | st.integers(0, 3), min_size=4, max_size=7))
 def test_the_store_is_as_if_only_the_standing_loads_had_come(tmp_path_factory, steps):
-    heliofit, standing = Heliofit(tmp_path_factory.mktemp("undo") / "a.duckdb"), {}
-    with Store.open(heliofit.path, write=True):  # held open, so that the calls are quick
-        for step in [{(1, "sunshine"): 1.0}, *steps, 0, 0]:
-            if isinstance(step, dict):
-                status, load_id = heliofit.load(frame(step))["status", "load_id"].row(0)
-                standing |= {load_id: step} if status == "loaded" else {}
-            elif standing:
-                heliofit.undo_load(load_id := list(standing)[step % len(standing)])
-                del standing[load_id]
-            assert stored(heliofit) == {k: v for load in standing.values() for k, v in load.items()}
+    heliofit, standing = Heliofit(kept_open(tmp_path_factory.mktemp("undo") / "a.duckdb")), {}
+    for step in [{(1, "sunshine"): 1.0}, *steps, 0, 0]:
+        if isinstance(step, dict):
+            status, load_id = heliofit.load(frame(step))["status", "load_id"].row(0)
+            standing |= {load_id: step} if status == "loaded" else {}
+        elif standing:
+            heliofit.undo_load(load_id := list(standing)[step % len(standing)])
+            del standing[load_id]
+        assert stored(heliofit) == {k: v for load in standing.values() for k, v in load.items()}
 
 
-def test_an_undone_revision_stays_on_record_and_is_logged(heliofit, context):
+def test_an_undone_revision_stays_on_record_and_is_logged(heliofit):
     heliofit.load(frame({(1, "sunshine"): 1.0, (2, "sunshine"): 1.0}))
     heliofit.load(frame({(2, "sunshine"): 2.0}))
     heliofit.undo_load(2)
@@ -74,7 +73,7 @@ def test_events_and_champions_go_with_the_measurements_behind_them(db):
     """S0 is listed and has a confirmed fault; S1 came with its position, and has an open event."""
     stations, true = narrowed(simulated(3, "2018-01-01", "2019-12-31"))
     days = scaled(scaled(true, 0.8, "2019-06-01"), 1.2, "2019-06-01", station="S1")
-    heliofit = Heliofit(db, settings=Settings(compute=ComputeSettings(workers=1)))
+    heliofit = Heliofit(kept_open(db), settings=Settings(compute=ComputeSettings(workers=1)))
     heliofit.import_stations(stations.remove(station="S1"))
     heliofit.load(days.filter(station="S2"))
     heliofit.load(days.remove(station="S2").join(stations, on="station"))

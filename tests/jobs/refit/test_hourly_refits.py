@@ -3,6 +3,8 @@ from datetime import date
 import numpy as np
 import polars as pl
 import pytest
+from holding import kept_open
+from real_records import RECORDS, needs_records
 
 from heliofit.jobs.refit.hourly import refit_hourly
 from heliofit.jobs.runs import Context
@@ -12,7 +14,6 @@ from heliofit.solar.hourly import hourly_shapes
 from heliofit.solar.hourly.solar_day import hours_of
 from heliofit.solar.site import Site
 from heliofit.sql.store import Store
-from support import RECORDS, needs_records
 
 
 def simulated_hours(first, last, latitude=46.0, longitude=8.0, tilt=0.5, seed=1):
@@ -57,7 +58,7 @@ def in_hours(heliofit, first=None, last=None, **options):
 @pytest.fixture(scope="module")
 def fitted(tmp_path_factory):
     """Hours for March and April, and only daily totals for May."""
-    heliofit = Heliofit(tmp_path_factory.mktemp("hourly") / "test.duckdb")
+    heliofit = Heliofit(kept_open(tmp_path_factory.mktemp("hourly") / "test.duckdb"))
     hours = simulated_hours("2021-03-01", "2021-05-31")
     may = pl.col("date") >= date(2021, 5, 1)
     place(heliofit)

@@ -1,18 +1,24 @@
 from datetime import date, timedelta
 
 import pytest
+from holding import copied
 
-from heliofit.service import HeliofitError
+from heliofit.service import Heliofit, HeliofitError
 from support import between, loaded, narrowed, simulated
 
 STATIONS, DAYS = narrowed(simulated(start="2018-01-01"))
 
 
+@pytest.fixture(scope="module")
+def template(tmp_path_factory):
+    db = tmp_path_factory.mktemp("pins") / "fitted.duckdb"
+    loaded(db, STATIONS, between(DAYS, end="2019-09-30")).refit()
+    return db
+
+
 @pytest.fixture
-def fitted(db):
-    heliofit = loaded(db, STATIONS, between(DAYS, end="2019-09-30"))
-    heliofit.refit()
-    return heliofit
+def fitted(template, db):
+    return Heliofit(copied(template, db))
 
 
 def next_month(heliofit, end):

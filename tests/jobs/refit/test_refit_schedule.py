@@ -3,14 +3,31 @@ from datetime import date
 
 import polars as pl
 import pytest
+from holding import copied
+from real_records import RECORDS, needs_records
 
 from heliofit.jobs.data import periods
 from heliofit.jobs.refit import station
 from heliofit.jobs.settings.refit import RefitSettings
-from heliofit.service import HeliofitError
-from support import RECORDS, between, loaded, narrowed, needs_records, scaled, simulated
+from heliofit.service import Heliofit, HeliofitError, Settings
+from support import between, loaded, narrowed, scaled, simulated
 
 STATIONS, DAYS = narrowed(simulated(start="2017-01-01"))
+
+
+@pytest.fixture(scope="module")
+def template(tmp_path_factory):
+    db = tmp_path_factory.mktemp("schedule") / "examined.duckdb"
+    loaded(db, STATIONS, DAYS).drift()
+    return db
+
+
+@pytest.fixture
+def examined(template, db):
+    """Gives the API, with these refit settings, on the days after the checks and the drift job."""
+    return lambda **refit: Heliofit(
+        copied(template, db), settings=Settings(refit=RefitSettings(**refit))
+    )
 
 
 def refits(heliofit):
@@ -38,16 +55,16 @@ def test_a_refit_is_due_when_a_month_is_complete_and_not_before(db):
     assert decisions["decision"].to_list() == ["first", "kept"]
 
 
-def test_new_settings_make_a_refit_due(db):
-    heliofit = loaded(db, STATIONS, DAYS)
+def test_new_settings_make_a_refit_due(examined):
+    heliofit = examined()
     heliofit.refit()
     heliofit.settings = replace(heliofit.settings, refit=RefitSettings(declination="spencer"))
     heliofit.refit()
     assert refits(heliofit)[1] == (date(2019, 12, 31), "its settings, position or period changed")
 
 
-def test_a_revision_in_the_window_adds_a_fit_and_alters_none(db):
-    heliofit = loaded(db, STATIONS, DAYS)
+def test_a_revision_in_the_window_adds_a_fit_and_alters_none(examined):
+    heliofit = examined()
     heliofit.run()
     before = heliofit.coefficients()
     heliofit.load(scaled(DAYS, 1.02, "2018-06-01", "2018-06-30"))
@@ -122,8 +139,8 @@ def test_one_stations_failure_is_recorded_stops_no_other_and_is_retried(db, monk
     assert heliofit.sql(own)["station"].to_list() == ["S0", "S1"]
 
 
-def test_a_fit_of_an_exact_period_leaves_the_champions_alone(db):
-    heliofit = loaded(db, STATIONS, DAYS)
+def test_a_fit_of_an_exact_period_leaves_the_champions_alone(examined):
+    heliofit = examined()
     heliofit.run()
     champions = heliofit.current_models()
     heliofit.refit(model="page", start="2018-03-01", end="2018-03-31")
@@ -160,8 +177,8 @@ def test_a_backfill_does_not_learn_a_fault_that_only_hindsight_shows(db):
     assert heliofit.sql(f"{first_year} and season = 'year'")["row_count"].item() < 200
 
 
-def test_a_later_backfill_keeps_the_champions_in_use(db):
-    heliofit = loaded(db, STATIONS, DAYS, refit=RefitSettings(period="year"))
+def test_a_later_backfill_keeps_the_champions_in_use(examined):
+    heliofit = examined(period="year")
     heliofit.run()
     champions = heliofit.current_models()
     heliofit.refit(backfill=True)
@@ -169,8 +186,8 @@ def test_a_later_backfill_keeps_the_champions_in_use(db):
     assert heliofit.current_models().equals(champions)
 
 
-def test_spencers_declination_is_stored_with_the_fit_and_used_again(db):
-    heliofit = loaded(db, STATIONS, DAYS, refit=RefitSettings(declination="spencer"))
+def test_spencers_declination_is_stored_with_the_fit_and_used_again(examined):
+    heliofit = examined(declination="spencer")
     heliofit.refit(model="angstrom_prescott")
     stored = heliofit.sql("select training_rmse from fits").item()
     heliofit.settings = replace(heliofit.settings, refit=RefitSettings())

@@ -7,6 +7,7 @@ from datetime import UTC, datetime
 from itertools import pairwise
 
 import pytest
+from holding import created
 from serving import eventually, quick_settings
 
 from heliofit.jobs.runs import recorded
@@ -23,7 +24,7 @@ def scheduled(db, timed, on_failure=lambda entry: None, **changes):
     schedule = dict.fromkeys(timed, YEARLY) | changes.pop("schedule", {})
     settings = quick_settings(schedule=schedule, **changes)
     scheduler = Scheduler(db, settings, timed=timed, polled={}, on_failure=on_failure)
-    with hold_open(db):
+    with hold_open(created(db)):
         scheduler.start(poller=lambda: None)
         try:
             yield scheduler
@@ -96,7 +97,7 @@ def test_a_failing_poll_backs_off_and_then_polls_again(db):
 
     settings = quick_settings(inbox={"poll_seconds": 0.02})
     scheduler = Scheduler(db, settings, timed={}, polled={"inbox": flaky}, on_failure=print)
-    with hold_open(db):
+    with hold_open(created(db)):
         scheduler.start(poller=lambda: None)
         eventually(lambda: len(tries) > 6)
         scheduler.stop()

@@ -4,10 +4,11 @@ import numpy as np
 import polars as pl
 import pytest
 from planting import RADIATION, found, on, put, register
+from real_records import RECORDS, needs_records
 
 from heliofit.solar import geometry, simulate
 from heliofit.solar.site import Site
-from support import RECORDS, loaded, needs_records, scaled, simulated
+from support import loaded, scaled, simulated
 
 R, S = "rejected", "suspect"
 SUNNY = {"sunshine": 13.0, RADIATION: 27.5, "cloud_cover": 1.0}

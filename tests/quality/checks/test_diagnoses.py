@@ -6,6 +6,7 @@ from datetime import date
 import numpy as np
 import polars as pl
 import pytest
+from holding import kept_open
 from planting import RADIATION, on, put, register, simulated_hours
 from polars.testing import assert_frame_equal
 
@@ -61,7 +62,7 @@ def network(tmp_path_factory):
         for name, (latitude, _, changes, _) in FAULTS.items()
     ]
     db = tmp_path_factory.mktemp("diagnoses") / "test.duckdb"
-    heliofit = Heliofit(db)
+    heliofit = Heliofit(kept_open(db))
     heliofit.import_stations(register(**{n: Site(f[1], None, 400.0) for n, f in FAULTS.items()}))
     heliofit.load(pl.concat(parts, how="vertical_relaxed"), trust_units=True)
     assert heliofit.check()["failed_stations"].item() == 0

@@ -4,9 +4,9 @@ from datetime import UTC, date, datetime
 
 import polars as pl
 import pytest
+from real_records import RECORDS, needs_records
 
 from heliofit.readers.canonical import read_rows
-from support import RECORDS, needs_records
 
 DAY = date(2021, 6, 1)
 NOON = datetime(2021, 6, 1, 12, tzinfo=UTC)
@@ -212,7 +212,7 @@ def test_coordinates_in_a_file_register_its_station(heliofit, tmp_path):
     ]
 
 
-def test_an_agencys_mark_is_a_flag_while_the_marked_value_stands(heliofit, context, tmp_path):
+def test_an_agencys_mark_is_a_flag_while_the_marked_value_stands(heliofit, tmp_path):
     def load(text):
         (tmp_path / "crn.txt").write_text(text)
         return heliofit.load(tmp_path / "crn.txt")["status"].item()

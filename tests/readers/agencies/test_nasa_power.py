@@ -1,6 +1,7 @@
 from datetime import date
 
 import pytest
+from holding import kept_open
 
 from heliofit.service import Heliofit
 
@@ -23,7 +24,7 @@ def power(table, unit="MJ/m^2/day", clock="LST", where="Latitude  12.2   Longitu
 
 
 def load(tmp_path, text):
-    heliofit = Heliofit(tmp_path / "a.duckdb")
+    heliofit = Heliofit(kept_open(tmp_path / "a.duckdb"))
     (tmp_path / "power.csv").write_text(text)
     return heliofit, heliofit.load(tmp_path / "power.csv", station="G").row(0, named=True)
 

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
+from holding import kept_open
 
 from heliofit.service import Heliofit, HeliofitError
 from support import cli
@@ -19,7 +20,7 @@ RIO = {"date": ["2021-05-15"], "sunshine": [7.1]}
 
 @pytest.fixture(scope="module")
 def numbered(tmp_path_factory):
-    heliofit = Heliofit(tmp_path_factory.mktemp("numbered") / "test.duckdb")
+    heliofit = Heliofit(kept_open(tmp_path_factory.mktemp("numbered") / "test.duckdb"))
     heliofit.import_stations(pd.DataFrame({"station": [260.0, 0.0, 7.0], "latitude": 52.1}))
     rows = pd.DataFrame({"sunshine": [5, None, 7], "global_radiation": 18.0}, DAYS)
     assert heliofit.load(rows, station=np.int16(260))["rows_new"].item() == 3
@@ -84,7 +85,8 @@ def test_the_monthly_series_is_the_exports(heliofit):
     ]
 
 
-def test_published_coefficients_need_no_database(heliofit, tmp_path):
+def test_published_coefficients_need_no_database(db, tmp_path):
+    heliofit = Heliofit(db)
     rows = heliofit.predict_rows(pd.DataFrame(RIO), latitude=-22.9, model="fao56")
     assert rows["estimate"].item() == pytest.approx(14.5, abs=0.1)
     world = heliofit.predict_rows(pd.DataFrame(RIO), latitude=-22.9).row(0, named=True)
@@ -101,7 +103,8 @@ def test_the_command_gives_hours_with_no_database_and_leaves_none(db, tmp_path):
     assert {file.name for file in tmp_path.iterdir()} == {"rio.csv", "hours.csv"}
 
 
-def test_a_station_needs_a_database_but_a_dry_run_does_not(heliofit):
+def test_a_station_needs_a_database_but_a_dry_run_does_not(db):
+    heliofit = Heliofit(db)
     with pytest.raises(HeliofitError, match="There is no database"):
         heliofit.predict_rows(pl.DataFrame(RIO), station="A")
     assert heliofit.load(pl.DataFrame(RIO), station="A", dry_run=True)["rows_new"].item() == 1

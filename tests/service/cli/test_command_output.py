@@ -5,7 +5,7 @@ import polars as pl
 import pytest
 
 from heliofit.jobs import runs
-from heliofit.service import HeliofitError
+from heliofit.service import Heliofit, HeliofitError
 from heliofit.service.cli import help_pages, options
 from heliofit.service.cli.output import show
 from support import cli, commands, loaded, narrowed, simulated
@@ -57,7 +57,8 @@ def test_a_record_too_short_for_models_is_told_in_a_few_lines(db):
     assert len((done.stdout + done.stderr).splitlines()) < 20
 
 
-def test_work_in_the_wrong_folder_creates_no_database(heliofit):
+def test_work_in_the_wrong_folder_creates_no_database(db):
+    heliofit = Heliofit(db)
     for method in (heliofit.run, heliofit.refit, heliofit.check, heliofit.fill):
         with pytest.raises(HeliofitError, match="There is no database"):
             method()

@@ -1,6 +1,6 @@
 import json
 
-from support import cli
+from support import cli, installed
 
 
 def test_a_bad_file_fails_the_command_but_not_the_others_and_a_load_can_be_undone(db, tmp_path):
@@ -8,11 +8,11 @@ def test_a_bad_file_fails_the_command_but_not_the_others_and_a_load_can_be_undon
     (tmp_path / "bad.csv").write_text("Day,Q\n01/02/2021,2050\n")
     load = ("load", "bad.csv", "good.csv", "--station", "A", "--map", "Q=global_radiation:J/cm2")
 
-    rehearsal = cli(db, *load, "--dry-run", check=False)
+    rehearsal = installed(db, *load, "--dry-run", check=False)
     assert "global_radiation 20.5" in rehearsal.stderr
     assert not db.exists()
 
-    done = cli(db, *load, "--format", "json", check=False)
+    done = installed(db, *load, "--format", "json", check=False)
     assert done.returncode == 1
     assert [row["status"] for row in json.loads(done.stdout)] == ["failed", "loaded"]
     for words in (
@@ -23,8 +23,8 @@ def test_a_bad_file_fails_the_command_but_not_the_others_and_a_load_can_be_undon
     ):
         assert words in done.stderr
 
-    cli(db, "loads", "undo", "2")
-    assert "undone" in cli(db, "loads").stdout
+    installed(db, "loads", "undo", "2")
+    assert "undone" in installed(db, "loads").stdout
 
 
 def test_a_word_among_numbers_gets_a_hint_that_works(heliofit, tmp_path):

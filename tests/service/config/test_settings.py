@@ -7,7 +7,7 @@ import pytest
 
 from heliofit.service import Heliofit, HeliofitError, Settings
 from heliofit.service.config.template import commented_file
-from support import cli
+from support import cli, installed
 
 
 @pytest.fixture
@@ -81,7 +81,7 @@ def test_init_never_overwrites_and_a_bad_file_stops_the_service(db, file):
     file.write_text(edited := file.read_text("utf-8").replace("# keep = 14", "kep = 3"), "utf-8")
     assert "exists already" in cli(db, "init", check=False).stderr
     assert file.read_text("utf-8") == edited
-    done = cli(db, "serve", "--port", "0", check=False)
+    done = installed(db, "serve", "--port", "0", check=False)
     assert done.returncode == 1
     assert "Did you mean 'keep'" in done.stderr
     assert not db.exists()

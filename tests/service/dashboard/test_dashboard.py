@@ -8,14 +8,15 @@ import polars as pl
 import pytest
 from browsing import ODD_ID, figures, network
 from plotly.graph_objects import Figure
-from serving import client, served
+from real_records import RECORDS, needs_records
+from serving import IDLE, client, served
 
 from heliofit.jobs.runs import recorded
 from heliofit.service import Heliofit, HeliofitError
 from heliofit.service.dashboard.charts import base
 from heliofit.service.papers import printed
 from heliofit.service.queries import overview
-from support import RECORDS, loaded, needs_records, scaled, simulated
+from support import loaded, scaled, simulated
 
 
 @pytest.fixture(scope="module")
@@ -25,7 +26,7 @@ def database(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def site(database):
-    with served(database) as both:
+    with served(database, **IDLE) as both:
         yield both
 
 

@@ -6,7 +6,8 @@ from html import unescape
 import polars as pl
 import pytest
 from browsing import MARKUP, ODD_ID, network
-from serving import served
+from holding import kept_open
+from serving import IDLE, served
 
 from heliofit.service import Heliofit
 from support import simulated
@@ -14,7 +15,7 @@ from support import simulated
 
 @pytest.fixture(scope="module")
 def http(tmp_path_factory):
-    with served(network(tmp_path_factory)) as (_, http):
+    with served(network(tmp_path_factory), **IDLE) as (_, http):
         yield http
 
 
@@ -52,7 +53,7 @@ def test_the_newest_year_comes_first_and_a_drifting_total_is_doubtful(http):
 
 def test_stations_with_no_total_or_no_position_are_accounted_for(db):
     places = {"station": ["A", "B"], "latitude": [46.5, 47.0], "longitude": [8.0, None]}
-    Heliofit(db).import_stations(pl.DataFrame(places))
+    Heliofit(kept_open(db)).import_stations(pl.DataFrame(places))
     with served(db) as (_, http):
         html = http.get("/?colour=total").text
     assert markers(html) == {"A: no total": "#fff"}

@@ -3,6 +3,7 @@
 import polars as pl
 import pytest
 from browsing import MARKUP, chromium, network, tab
+from holding import let_go
 
 from heliofit.service import Heliofit, HeliofitError
 from support import cli
@@ -50,6 +51,7 @@ def test_a_station_report_holds_that_station_alone(database):
     ],
 )
 def test_a_mistake_is_named_and_writes_nothing(database, name, options, cause):
+    let_go(database)
     before = sorted(database.parent.iterdir()), database.read_bytes()
     with pytest.raises(HeliofitError, match=cause):
         Heliofit(database).report(database.parent / name, **options)

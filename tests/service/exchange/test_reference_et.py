@@ -1,9 +1,8 @@
 """Reference evapotranspiration in exports and totals, and exports from an edition."""
 
-import shutil
-
 import polars as pl
 import pytest
+from holding import copied
 from polars.testing import assert_frame_equal
 
 from heliofit import solar
@@ -45,7 +44,7 @@ def test_totals_and_means_are_those_of_the_days(network):
 
 
 def test_an_edition_is_not_moved_by_later_data_or_a_new_register(network, tmp_path):
-    heliofit = Heliofit(shutil.copy(network[0].path, tmp_path))
+    heliofit = Heliofit(copied(network[0].path, tmp_path))
 
     def handed_over(edition):
         files = [tmp_path / name for name in ("a.nc", "a.WTH", "a.met", "a.pcse")]

@@ -111,9 +111,9 @@ def test_terengganus_gaussians_and_t_follow_but_its_cosines_do_not(figures):
     assert t["difference"].abs().max() <= 0.01
 
 
-def test_an_unknown_paper_is_met_with_the_nearest(heliofit):
+def test_an_unknown_paper_is_met_with_the_nearest(db):
     with pytest.raises(HeliofitError, match="Did you mean 'khalil'"):
-        heliofit.reproduce("kalil")
+        Heliofit(db).reproduce("kalil")
 
 
 def test_the_command_needs_no_database(db):

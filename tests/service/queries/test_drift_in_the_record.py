@@ -1,10 +1,10 @@
 """How drift events show in the cleaned record, the export and the report."""
 
-import shutil
 from datetime import UTC, date, datetime
 
 import polars as pl
 import pytest
+from holding import copied
 from polars.testing import assert_frame_equal
 
 from heliofit.jobs.data import record
@@ -36,7 +36,7 @@ def template(tmp_path_factory):
 @pytest.fixture
 def archive(template, db):
     """S0 has an ended event, a new normal and an open event. S1 closed long ago."""
-    return Heliofit(shutil.copy(template, db))
+    return Heliofit(copied(template, db))
 
 
 def test_the_days_of_ended_and_open_events_name_them_and_stay_as_measured(archive):

@@ -5,6 +5,7 @@ import numpy as np
 import polars as pl
 import pytest
 import statsmodels.api as sm
+from holding import kept_open
 from statsmodels.stats.outliers_influence import variance_inflation_factor
 
 from heliofit.service import Heliofit, HeliofitError
@@ -18,7 +19,7 @@ VARIABLES = ["h0", "sin_declination", "s", "humidity", "temp_max", "pressure"]
 @pytest.fixture(scope="module")
 def network(tmp_path_factory):
     """A simulated station at 20° N whose last two years read 10% higher, and the papers' tables."""
-    heliofit = Heliofit(tmp_path_factory.mktemp("subsets") / "test.duckdb")
+    heliofit = Heliofit(kept_open(tmp_path_factory.mktemp("subsets") / "test.duckdb"))
     stations, days = simulated(latitude=20.0)
     late = pl.when(pl.col("date").dt.year() >= 2018).then(1.1).otherwise(1)
     days = days.with_columns(pl.col("global_radiation") * late)

@@ -12,7 +12,7 @@ import polars as pl
 import pytest
 from faults import Trial
 from limits import tmpfs
-from serving import ask, eventually, rows, served, spawned, webhook
+from serving import IDLE, ask, eventually, rows, served, spawned, webhook
 
 from heliofit.service import Heliofit, HeliofitError
 from heliofit.sql.file_connection import explaining_disk_errors
@@ -30,7 +30,7 @@ def test_full_disk_is_reported_and_outlived(db, heliofit):
     days = simulated(1, "2000-01-01", "2019-12-31")[1]
     years = days.with_columns(year=pl.col("date").dt.year()).partition_by("year", include_key=False)
     count = "select count(*) as n from daily_observations"
-    with spawned(db, inbox={"poll_seconds": 3600}) as (process, http):
+    with spawned(db, **IDLE) as (process, http):
         unlimited = resource.prlimit(process.pid, resource.RLIMIT_FSIZE)
         resource.prlimit(process.pid, resource.RLIMIT_FSIZE, (300_000, unlimited[1]))
         stored = 0

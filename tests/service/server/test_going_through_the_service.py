@@ -9,7 +9,7 @@ import duckdb
 import numpy as np
 import polars as pl
 import pytest
-from serving import eventually, launch, spawned
+from serving import IDLE, eventually, launch, spawned
 
 from heliofit.jobs.runs import Context, recorded
 from heliofit.service import Heliofit, HeliofitError
@@ -19,10 +19,9 @@ from heliofit.sql.served import protocol
 from heliofit.sql.served.client import LinkedConnection
 from heliofit.sql.served.holder import hold_open
 from heliofit.sql.store import Store
-from support import cli, simulated
+from support import installed, simulated
 
 ADD = "insert into kept.stations (station) values ($name)"
-IDLE = {"inbox": {"poll_seconds": 3600}}
 
 
 @pytest.fixture(scope="module")
@@ -89,7 +88,7 @@ def test_cli_needs_no_proxy_settings(path, monkeypatch):
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         monkeypatch.setenv("http_proxy", f"http://127.0.0.1:{deaf.getsockname()[1]}")
-        assert cli(path, "sql", "select 1 as n", "--format", "csv").stdout == "n\n1\n"
+        assert installed(path, "sql", "select 1 as n", "--format", "csv").stdout == "n\n1\n"
 
 
 def test_failed_job_is_rolled_back_and_recorded(path):
@@ -148,7 +147,7 @@ def test_group_that_may_write_the_database_may_use_the_link(db):
 
 
 def test_second_service_is_refused(path):
-    assert "already running" in cli(path, "serve", "--port", "0", check=False).stderr
+    assert "already running" in installed(path, "serve", "--port", "0", check=False).stderr
 
 
 def test_calls_race_the_start_and_outlive_a_kill(db, heliofit):

@@ -4,7 +4,7 @@ import asyncio
 import stat
 
 import pytest
-from serving import client, served
+from serving import IDLE, client, served
 from starlette.responses import PlainTextResponse
 
 from heliofit.jobs.settings.service import ServerSettings
@@ -18,7 +18,7 @@ QUERY = {"query": "select 1"}
 def service(tmp_path_factory):
     db = tmp_path_factory.mktemp("access") / "test.duckdb"
     server = {"allowed_hosts": ("solar.example",), "max_upload_mb": 0.01}
-    with served(db, server=server) as (service, _):
+    with served(db, server=server, **IDLE) as (service, _):
         yield service
 
 

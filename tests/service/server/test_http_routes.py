@@ -7,9 +7,10 @@ import hypothesis
 import polars as pl
 import pytest
 import schemathesis
+from holding import kept_open
 from prometheus_client.parser import text_string_to_metric_families
 from schemathesis.checks import not_a_server_error
-from serving import ask, client, quick_settings, rows, served
+from serving import IDLE, ask, client, quick_settings, rows, served
 
 from heliofit.service import Heliofit
 from support import simulated
@@ -20,7 +21,9 @@ JUNE = {"from": "2019-06-01", "to": "2019-06-30"}
 
 @pytest.fixture(scope="module")
 def heliofit(tmp_path_factory):
-    heliofit = Heliofit(tmp_path_factory.mktemp("http") / "test.duckdb", settings=quick_settings())
+    heliofit = Heliofit(
+        kept_open(tmp_path_factory.mktemp("http") / "test.duckdb"), settings=quick_settings()
+    )
     frames = simulated(4, "2018-01-01", "2019-12-31")
     stations, days = (frame.with_columns(pl.col("station").replace(IDS)) for frame in frames)
     heliofit.import_stations(stations)
@@ -31,7 +34,7 @@ def heliofit(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def http(heliofit):
-    with served(heliofit.path, inbox={"poll_seconds": 3600}) as (_, http):
+    with served(heliofit.path, **IDLE) as (_, http):
         yield http
 
 

@@ -8,7 +8,7 @@ from urllib.parse import urlsplit
 
 import polars as pl
 import pytest
-from serving import client, eventually, rows, served
+from serving import IDLE, client, eventually, rows, served
 
 from heliofit.service.queries import input_rows
 
@@ -19,7 +19,7 @@ HERE = "?latitude=47&longitude=8"
 @pytest.fixture(scope="module")
 def http(tmp_path_factory):
     db = tmp_path_factory.mktemp("limits") / "served.duckdb"
-    with served(db, server=LIMITS) as (service, _), client(service.url) as anonymous:
+    with served(db, server=LIMITS, **IDLE) as (service, _), client(service.url) as anonymous:
         yield anonymous
 
 

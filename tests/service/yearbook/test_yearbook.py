@@ -5,7 +5,7 @@ import polars as pl
 import pytest
 from browsing import MARKUP, ODD_ID, chromium, network
 from python_calamine import CalamineWorkbook
-from serving import client, rows, served
+from serving import IDLE, client, rows, served
 
 from heliofit.service import Heliofit, HeliofitError
 from support import loaded, simulated
@@ -74,7 +74,7 @@ def test_a_few_months_at_one_unplaced_station_still_make_a_yearbook(db, tmp_path
 
 def test_each_route_gives_what_its_method_gives(heliofit):
     years = {"from": 2017, "to": 2019}
-    with served(heliofit.path, inbox={"poll_seconds": 3600}) as (service, http):
+    with served(heliofit.path, **IDLE) as (service, http):
 
         def get(route, **params):
             return rows(http.get(f"/api/v1/{route}", params=params))

@@ -1,12 +1,12 @@
 import re
-import shutil
 from datetime import date
 
 import numpy as np
 import polars as pl
 import pytest
 from browsing import chromium, drawn, tab
-from serving import rows, served
+from holding import copied
+from serving import IDLE, rows, served
 
 from heliofit.service import Heliofit, HeliofitError
 from support import between, loaded, narrowed, scaled, simulated
@@ -82,7 +82,7 @@ def test_the_terms_sum_to_the_prediction_and_each_neighbour_is_named(network):
 
 
 def test_a_neighbours_part_in_a_regression_follows_its_measurement(network, tmp_path):
-    heliofit, day = Heliofit(shutil.copy(network.path, tmp_path)), date(2019, 7, 15)
+    heliofit, day = Heliofit(copied(network.path, tmp_path)), date(2019, 7, 15)
     before = heliofit.explain("S0", day).filter(part="S1")["contribution"].item()
     heliofit.load(DAYS.filter(station="S1", date=day).with_columns(H * 0.9))
     parts = heliofit.explain("S0", day)
@@ -100,8 +100,8 @@ def test_other_variables_missing_days_and_mistakes(network):
 
 
 def test_a_click_on_a_day_opens_its_explanation(network, tmp_path):
-    copy = Heliofit(shutil.copy(network.path, tmp_path))
-    with served(copy.path, inbox={"poll_seconds": 3600}) as (service, http), chromium() as browser:
+    copy = Heliofit(copied(network.path, tmp_path))
+    with served(copy.path, **IDLE) as (service, http), chromium() as browser:
         found = rows(http.get("/api/v1/stations/S0/explain?date=2019-05-15"))
         assert [row["part"] for row in found] == copy.explain("S0", "2019-05-15")["part"].to_list()
         with tab(browser, service.url) as page:

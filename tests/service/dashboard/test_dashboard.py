@@ -16,7 +16,7 @@ from heliofit.service import Heliofit, HeliofitError
 from heliofit.service.dashboard.charts import base
 from heliofit.service.papers import printed
 from heliofit.service.queries import overview
-from support import loaded, scaled, simulated
+from support import loaded, narrowed, scaled, simulated
 
 
 @pytest.fixture(scope="module")
@@ -95,7 +95,7 @@ def test_the_days_of_an_unresolved_event_are_drawn_as_drifting(site):
 
 
 def test_a_sunshine_recorders_fault_is_not_drawn_as_the_pyranometers(db):
-    stations, days = simulated(4, "2017-01-01", "2019-12-31")
+    stations, days = narrowed(simulated(4, "2017-01-01", "2019-12-31"), "temp_min", "temp_max")
     heliofit = loaded(db, stations, scaled(days, 0.75, "2019-03-01", variable="sunshine"))
     heliofit.drift()
     assert heliofit.drift_events()["suspect"].to_list() == ["sunshine_recorder"]
@@ -215,7 +215,7 @@ def test_polar_night_and_a_single_day_are_drawn(db):
 
 @pytest.mark.parametrize("latitude", [47.0, 79.0])  # a polar night's zeros pass the checks
 def test_zeros_from_before_the_pyranometer_do_not_count_against_it(db, latitude):
-    stations, days = simulated(1, "2018-01-01", "2019-12-31", latitude=latitude)
+    stations, days = narrowed(simulated(1, "2018-01-01", "2019-12-31", latitude=latitude))
     day, radiation = pl.col("date"), pl.col("global_radiation")
     lost = day.is_between(date(2019, 7, 1), date(2019, 7, 5))
     readings = pl.when(day < date(2019, 5, 1)).then(0.0).when(~lost).then(radiation)
@@ -237,7 +237,7 @@ def test_a_header_owns_to_the_days_filled_before_the_first_measurement(tmp_path_
 
 
 def test_a_seasonal_champions_charts_keep_the_winter(db):
-    heliofit = loaded(db, *simulated(1, "2019-01-01", "2019-12-31"))
+    heliofit = loaded(db, *narrowed(simulated(1, "2019-01-01", "2019-12-31")))
     heliofit.refit("S0", model="angstrom_prescott:seasonal")
     heliofit.pin("S0", "angstrom_prescott:seasonal")
     charts = figures(html := reported(heliofit, "S0"))

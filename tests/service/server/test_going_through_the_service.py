@@ -19,7 +19,7 @@ from heliofit.sql.served import protocol
 from heliofit.sql.served.client import LinkedConnection
 from heliofit.sql.served.holder import hold_open
 from heliofit.sql.store import Store
-from support import installed, simulated
+from support import installed, narrowed, simulated
 
 ADD = "insert into kept.stations (station) values ($name)"
 
@@ -59,7 +59,7 @@ def test_values_and_frames_cross_unchanged(path):
 def test_api_has_the_callers_progress_and_errors(path):
     tasks = []
     heliofit = Heliofit(path, progress=lambda task, done, total: tasks.append(task))
-    stations, days = simulated(2, "2018-01-01", "2019-12-31")
+    stations, days = narrowed(simulated(2, "2018-01-01", "2019-12-31"))
     heliofit.import_stations(stations)
     heliofit.load(days)
     heliofit.run()

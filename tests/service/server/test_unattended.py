@@ -6,7 +6,7 @@ import polars as pl
 from serving import ask, eventually, rows, served, webhook
 
 from heliofit.sql.store import Store
-from support import simulated
+from support import narrowed, simulated
 
 YEARLY = dict.fromkeys(("drift", "refit", "snapshot", "backup"), "0 0 1 1 *")
 STATE = """select (select max(date) from daily_series) as day,
@@ -30,7 +30,7 @@ def caught_up(http):
 
 
 def test_months_arrive_in_turn_and_downtime_is_caught_up(db, heliofit):
-    stations, days = simulated(1, "2018-01-01", "2020-03-31")
+    stations, days = narrowed(simulated(1, "2018-01-01", "2020-03-31"))
     heliofit.import_stations(stations)
     with served(db, schedule=YEARLY) as (service, http):
         arrive(service, http, "archive.csv", days.filter(pl.col("date").dt.year() < 2020))
@@ -56,7 +56,7 @@ def test_months_arrive_in_turn_and_downtime_is_caught_up(db, heliofit):
 
 
 def test_drift_silence_and_failures_are_alerted_once(db, heliofit):
-    stations, days = simulated(4, "2016-01-01", "2019-12-31")
+    stations, days = narrowed(simulated(4, "2016-01-01", "2019-12-31"))
     low = (pl.col("station") == "S1") & (pl.col("date") >= date(2019, 5, 1))
     days = days.with_columns(pl.col("global_radiation") * pl.when(low).then(0.8).otherwise(1))
     heliofit.import_stations(stations)

@@ -38,7 +38,7 @@ def test_they_skip_only_where_there_are_no_records(tmp_path, folder, named, stat
     (tests / "test_sample.py").write_text(TESTS)
     done = subprocess.run(
         [sys.executable, "-m", "pytest", "-q", "--disable-plugin-autoload", "-p", "real_records"],
-        env=os.environ | {"HELIOFIT_RECORDS": named},
+        env=os.environ | {"HELIOFIT_RECORDS": named, "PYTEST_ADDOPTS": "--color=no"},
         cwd=tests,
         text=True,
         capture_output=True,

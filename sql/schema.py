@@ -1,6 +1,7 @@
 """The format version, and the migrations and views that bring a database up to it."""
 
 import zlib
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from ..solar.variables import BITS, FRACTION
 _HERE = Path(__file__).parent
 MIGRATIONS = sorted((_HERE / "migrations").glob("*.sql"))
 VIEWS = sorted((_HERE / "views").glob("*.sql"))
+_READ_FORMAT = "select version, views_checksum from kept.format"
 
 
 def _number(migration: Path) -> int:
@@ -34,16 +36,23 @@ def _views() -> str:
     return sql.replace("{names_of_set_bits}", names).replace("{added_variables}", added)
 
 
+def _own_format() -> tuple[int, int]:
+    return FORMAT_VERSION, zlib.crc32(_views().encode())
+
+
 def _stored_format(connection: duckdb.DuckDBPyConnection) -> tuple[int, int] | None:
     marked = "from duckdb_tables() where schema_name = 'kept' and table_name = 'format'"
     if not connection.execute(marked).fetchall():
         return None
-    rows = connection.execute("select version, views_checksum from kept.format").fetchall()
+    rows = connection.execute(_READ_FORMAT).fetchall()
     return (rows[0][0], rows[0][1]) if rows else None
 
 
 def is_current(connection: duckdb.DuckDBPyConnection, path: Path) -> bool:
     """Return whether the database needs no upgrade. Refuse one that is foreign or too new."""
+    with suppress(duckdb.Error):  # the usual case needs no search of the catalogue
+        if connection.execute(_READ_FORMAT).fetchall() == [_own_format()]:
+            return True
     stored = _stored_format(connection)
     if stored is None:
         if connection.execute("from information_schema.tables limit 1").fetchall():
@@ -54,7 +63,7 @@ def is_current(connection: duckdb.DuckDBPyConnection, path: Path) -> bool:
             f"{path} has format {stored[0]}, and this heliofit reads up to {FORMAT_VERSION}. "
             "It was left untouched. Upgrade heliofit to open it."
         )
-    return stored == (FORMAT_VERSION, zlib.crc32(_views().encode()))
+    return stored == _own_format()
 
 
 def upgrade(connection: duckdb.DuckDBPyConnection) -> None:
@@ -63,9 +72,6 @@ def upgrade(connection: duckdb.DuckDBPyConnection) -> None:
     for migration in MIGRATIONS:
         if _number(migration) > version:
             connection.execute(migration.read_text(encoding="utf-8"))
-    views = _views()
-    connection.execute(views)
+    connection.execute(_views())
     connection.execute("delete from kept.format")
-    connection.execute(
-        "insert into kept.format values (?, ?)", [FORMAT_VERSION, zlib.crc32(views.encode())]
-    )
+    connection.execute("insert into kept.format values (?, ?)", _own_format())

@@ -27,7 +27,11 @@ def pytest_collection_modifyitems(items):
         return next((n for n, start in enumerate(_ORDER) if name.startswith(start)), 0)
 
     items.sort(key=place)
+
+
+def pytest_collection_finish():
     gc.freeze()  # what is imported stays, so no collection need walk it
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture(scope="module", autouse=True)

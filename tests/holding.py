@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 
+from heliofit.sql.connect import connect
 from heliofit.sql.store import Store
 
 _open = {}
@@ -32,21 +33,20 @@ def created(db):
 def kept_open(db):
     """The path of a database that stays open until its test or its fixture's module ends."""
     if (db := db.resolve()) not in _open:
-        _open[db] = Store.open(created(db), write=True)
+        _open[db] = connect(created(db), write=True)
         _open[db].execute("set threads = 1")  # the other cores run other tests
     return db
 
 
 def let_go(db):
     """Close a database that was kept open, so that another process or a service can have it."""
-    if store := _open.pop(db.resolve(), None):
-        store.close()
+    if connection := _open.pop(db.resolve(), None):
+        connection.close()
 
 
 def copied(source, target):
     """The path of a copy, which is kept open. `target` may be a folder."""
-    if store := _open.get(source.resolve()):
-        store.execute("checkpoint")
+    _open[kept_open(source)].execute("checkpoint")
     return kept_open(Path(shutil.copy(source, target)))
 
 
@@ -56,4 +56,5 @@ def closing_afterwards():
     before = set(_open)
     yield
     for db in set(_open) - before:
+        _open[db].execute("pragma disable_checkpoint_on_shutdown")  # its log keeps every write
         let_go(db)

@@ -4,6 +4,7 @@ Formulas follow Duffie and Beckman, Solar Engineering of Thermal Processes, chap
 numbered from 1; day 366 of a leap year continues the annual cycle.
 """
 
+from functools import cache
 from typing import Literal
 
 import numpy as np
@@ -22,10 +23,31 @@ def _floats(values: ArrayLike) -> Floats:
     return np.asarray(values, dtype=np.float64)
 
 
+@cache
+def _calendar() -> NDArray[np.int16]:
+    """The month and the day of the year of each day in the calendar's cycle, from 1970 on."""
+    starts = np.arange(12 * 400 + 1).astype("datetime64[M]").astype("datetime64[D]").astype(int)
+    months = np.arange(12 * 400) % 12
+    new_year = starts[np.arange(len(months)) - months]
+    by_day = np.repeat([months + 1, new_year], np.diff(starts), axis=1)
+    by_day[1] = np.arange(1, starts[-1] + 1) - by_day[1]
+    return by_day.astype(np.int16)
+
+
+def _looked_up(table: NDArray[np.int16], dates: Dates) -> NDArray[np.int64]:
+    # This is several times as fast as NumPy's arithmetic on years and months.
+    days = dates.astype("datetime64[D]").view(np.int64)
+    return np.asarray(table.take(days - days // len(table) * len(table)), dtype=np.int64)
+
+
+def month(dates: Dates) -> NDArray[np.int64]:
+    """The month's number in its year, from 1."""
+    return _looked_up(_calendar()[0], dates)
+
+
 def day_of_year(dates: Dates) -> NDArray[np.int64]:
     """The day's number in its year, from 1."""
-    days = dates.astype("datetime64[D]")
-    return np.asarray(days - days.astype("datetime64[Y]"), dtype=np.int64) + 1
+    return _looked_up(_calendar()[1], dates)
 
 
 def declination(day: ArrayLike, formula: DeclinationFormula = "cooper") -> Floats:

@@ -59,9 +59,7 @@ class WorldModel(Model):
                 return compute(own)
             if "*" in name:
                 return np.asarray(own.design([name])[0])
-            values = table[name]
-            lacking = name in self.factors and np.isnan(values.sum())
-            return np.where(np.isnan(values), 0, values) if lacking else values
+            return table.or_zero(name) if name in self.factors else table[name]
 
         return Table(column, table.size, table.resolution)
 

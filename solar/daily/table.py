@@ -1,5 +1,6 @@
 """A station's rows, with every factor that a model may ask for computed on demand."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Literal
 
@@ -36,13 +37,23 @@ class Table:
         self._source = source
         self.computed: dict[str, Floats] = {}
         self._known: dict[str, Mask] = {}
+        self._zeroed: dict[str, Floats] = {}
         self.size = size
         self.resolution = resolution
 
     def __getitem__(self, name: str) -> Floats:
-        if name not in self.computed:
-            self.computed[name] = self._source(self, name)
-        return self.computed[name]
+        values = self.computed.get(name)
+        if values is None:
+            values = self.computed[name] = self._source(self, name)
+        return values
+
+    def or_zero(self, name: str) -> Floats:
+        """A column with 0 in place of NaN."""
+        if name not in self._zeroed:
+            values = self[name]
+            lacking = math.isnan(values @ values)
+            self._zeroed[name] = np.where(np.isnan(values), 0, values) if lacking else values
+        return self._zeroed[name]
 
     @property
     def dates(self) -> Dates:
@@ -57,11 +68,11 @@ class Table:
             known &= self._known[name]
         return known
 
-    def design(self, columns: Sequence[str], weight: str = "1") -> Floats:
-        """A matrix with a row for each of these columns, multiplied by the column `weight`."""
+    def design(self, columns: Sequence[str], weight: str | Floats = "1") -> Floats:
+        """A matrix with a row for each of these columns, multiplied by `weight` or that column."""
         matrix = np.empty((len(columns), self.size))
         # A product is built on the row of its leading factors, where the matrix has that already.
-        made: dict[str, Floats] = {"": self[weight]}
+        made = {"": self[weight] if isinstance(weight, str) else weight}
         for row, column in zip(matrix, columns, strict=True):
             head, _, last = column.rpartition("*")
             if head not in made:
@@ -72,10 +83,11 @@ class Table:
     def take(self, rows: Rows) -> "Table":
         """A table of some of the rows, whose factors still draw on the days around them."""
         if isinstance(rows, np.ndarray) and rows.dtype == bool:
-            index = np.flatnonzero(rows)
+            (index,) = rows.nonzero()
             unbroken = len(index) and index[-1] - index[0] + 1 == len(index)
             rows = slice(index[0], index[-1] + 1) if unbroken else index
-        return Table(lambda _, name: self[name][rows], len(self["1"][rows]), self.resolution)
+        size = len(range(self.size)[rows] if isinstance(rows, slice) else rows)
+        return Table(lambda _, name: self[name][rows], size, self.resolution)
 
 
 def of_station(
@@ -104,7 +116,7 @@ def of_station(
         "cos_half_year": lambda: np.cos(2 * _ANGLE),
         "sin_half_year": lambda: np.sin(2 * _ANGLE),
     }
-    month, day = _calendar(dates)
+    month, day = geometry.month(dates), geometry.day_of_year(dates)
     if resolution == "monthly":
         day = geometry.MEAN_DAYS[month - 1]
     own: dict[str, Callable[[], NDArray[np.generic]]] = {
@@ -136,18 +148,6 @@ def of_station(
         return compute(table)
 
     return Table(column, len(dates), resolution)
-
-
-def _calendar(dates: Dates) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-    """Each date's month and day of the year. A search is faster than NumPy's date arithmetic."""
-    if not len(dates):
-        return np.zeros(0, dtype=np.int64), np.zeros(0, dtype=np.int64)
-    first, last = (end.astype("datetime64[Y]") for end in (dates.min(), dates.max()))
-    months = np.arange(first, last + 1, dtype="datetime64[M]")
-    starts, days = months.astype("datetime64[D]").astype(np.int64), dates.astype(np.int64)
-    index = np.searchsorted(starts, days, side="right") - 1
-    month = index % 12
-    return month + 1, days - starts[index - month] + 1
 
 
 def pooled(tables: Sequence[Table]) -> Table:

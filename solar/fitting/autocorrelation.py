@@ -21,37 +21,44 @@ class Kernel:
         bandwidth = _BANDWIDTH * table.size**0.5
         self.block = max(int(bandwidth / _BLOCKS_IN_BANDWIDTH), 1)
         self.width = max(round(bandwidth / self.block), 1)
-        self._members = np.flatnonzero(np.diff(table["member"][:: self.block], prepend=-1))
+        member = table["member"][:: self.block]
+        self._members = None
         """The first block of each station, in a pooled table."""
+        if member[0] != member[-1]:
+            self._members = np.flatnonzero(np.diff(member, prepend=-1))
 
     def scores(self, design: Floats, residuals: Floats) -> Floats:
-        """Return each block's sum of column × weighted residual, by model, column and block.
+        """Return each block's sum of column × weighted residual, by block, model and column.
 
         `design` has a row for each column, and `residuals` one for each model.
         """
-        whole = design.shape[1] // self.block * self.block
-        left = residuals[:, :whole].reshape(len(residuals), -1, self.block).transpose(1, 0, 2)
-        right = design[:, :whole].reshape(len(design), -1, self.block).transpose(1, 2, 0)
-        rest = [(residuals[:, whole:] @ design[:, whole:].T)[None]] * (whole < design.shape[1])
-        return np.concatenate([left @ right, *rest]).transpose(1, 2, 0)
+        blocks, rest = divmod(design.shape[1], self.block)
+        whole = blocks * self.block
+        scores = np.empty((blocks + bool(rest), len(residuals), len(design)))
+        left = residuals[:, :whole].reshape(len(residuals), blocks, -1).transpose(1, 0, 2)
+        right = design[:, :whole].reshape(len(design), blocks, -1).transpose(1, 2, 0)
+        np.matmul(left, right, out=scores[:blocks])
+        if rest:
+            np.matmul(residuals[:, whole:], design[:, whole:].T, out=scores[-1])
+        return scores
 
     def errors(self, influences: Floats, rows: Floats | float, terms: Floats | float) -> Floats:
         """Return standard errors from each block's influence on each coefficient.
 
-        The blocks lie along the last axis. `rows` and `terms` count those of each fit. A pooled
-        fit's errors are at least those that the differences between its stations imply.
+        `influences` has a row for each block and a column for each coefficient. `rows` and `terms`
+        count those of each coefficient's fit. A pooled fit's errors are at least those that the
+        differences between its stations imply.
         """
-        width, blocks = self.width, influences.shape[-1]
         # Bartlett's weighted autocovariances are the mean square of moving sums.
-        running = np.zeros((*influences.shape[:-1], blocks + 2 * width - 1))
-        np.cumsum(influences, axis=-1, out=running[..., width : width + blocks])
-        running[..., width + blocks :] = running[..., width + blocks - 1, None]
-        moving = running[..., width:] - running[..., :-width]
+        width, blocks = self.width, len(influences)
+        moving = np.zeros((blocks + width - 1, influences.shape[1]))
+        for start in range(width):
+            moving[start : start + blocks] += influences
         # The residuals sum to zero, which leaves only this share of the variance to be seen.
-        reach = np.minimum(width * self.block / np.asarray(rows), 1)
-        seen = (1 - reach + reach**2 / 3) * np.maximum(np.subtract(rows, terms), 1) / rows
-        variance = np.vecdot(moving, moving) / width / np.asarray(seen)[..., None]
-        if (count := len(self._members)) > 1:
-            each = np.add.reduceat(influences, self._members, axis=-1)
-            variance = np.maximum(variance, np.vecdot(each, each) * count / (count - 1))
-        return np.asarray(np.sqrt(variance))
+        reach = np.minimum(width * self.block / rows, 1)
+        seen = (1 - reach + reach**2 / 3) * np.maximum(rows - terms, 1) / rows
+        variance: Floats = np.einsum("ij,ij->j", moving, moving) / (width * seen)
+        if self._members is not None:
+            each, count = np.add.reduceat(influences, self._members), len(self._members)
+            variance = np.maximum(variance, (each * each).sum(axis=0) * count / (count - 1))
+        return np.sqrt(variance)

@@ -14,11 +14,13 @@ from ..daily.model import Equation, Model, Season, in_season
 from ..daily.on_world import WorldModel
 from ..daily.table import Table
 from ..geometry import Floats
-from . import priors, solvers
+from . import priors
+from .autocorrelation import Kernel
+from .families import Family, families
 from .folds import Scheme, Window
 from .plausibility import objections
 from .priors import Prior
-from .solvers import Family
+from .solvers import Sample
 from .training import Plan, Training, Unfit
 from .validation import ChosenFits, Validation, clip_to_h0
 
@@ -105,11 +107,11 @@ def _fit_group(
     models: list[Model], training: Training, plan: Plan, seasons: Seasons, fitted: FittedModels
 ) -> None:
     """Fit models that train on the very same rows, and so share most of the work."""
-    families = solvers.families(tuple(models))
-    ordered = [model for family in families for model in family]
+    kinds = families(tuple(models))
+    ordered = [model for family in kinds for model in family]
     held_out = np.full((len(models), training.table.size), np.nan)
     try:
-        parts = [_fit_season(families, training, plan, season, held_out) for season in seasons]
+        parts = [_fit_season(kinds, training, plan, season, held_out) for season in seasons]
     except Unfit as reason:
         parts = [[str(reason)] * len(models)]
     for model in models:
@@ -123,22 +125,20 @@ def _fit_group(
 
 
 def _fit_season(
-    families: list[Family], training: Training, plan: Plan, season: Season, held_out: Floats
+    kinds: list[Family], training: Training, plan: Plan, season: Season, held_out: Floats
 ) -> list[Fit | str]:
     """Return each model's fit or why it has none, and write its estimates into `held_out`."""
-    rows, folds, windows = plan.rows, plan.folds, training.windows
+    rows, folds = plan.rows, plan.folds
     if season != "year":
         inside = in_season(training.table, season)
         rows, folds = rows & inside, folds.keeping(inside[rows])
     table, measured = training.table.take(rows), training.target[rows]
     training.require_rows(table.size - plan.prior, season)
-    validation = Validation(table, measured, folds, plan.prior, windows.margin if windows else 0)
-    chosen = validation.choose_window(
-        solvers.solve(family, table, measured, folds, windows, training.prior)
-        for family in families
-    )
+    sample = Sample(table, measured, folds, Kernel(table))
+    validation = Validation(sample, plan.prior, training.windows)
+    chosen = validation.choose_window(kinds, training.prior)
     held_out[:, np.flatnonzero(rows)[validation.tested]] = chosen.held_out
-    fits = list(_assess([model for one in families for model in one], season, validation, chosen))
+    fits = list(_assess([model for one in kinds for model in one], season, validation, chosen))
     for i, fit in enumerate(fits):
         if isinstance(fit, Fit) and isinstance(model := fit.equation.model, WorldModel):
             errors = measured[validation.tested] - chosen.held_out[i]
@@ -164,11 +164,10 @@ def from_prior(model: WorldModel, prior: Prior, table: Table) -> Candidate:
 def _assess(
     models: Sequence[Model], season: Season, validation: Validation, chosen: ChosenFits
 ) -> Iterator[Fit | str]:
-    table, tested = validation.table, validation.measured[validation.tested]
+    table, measured = validation.sample.table, validation.sample.measured
+    tested = measured[validation.tested]
     objected = objections(models, chosen.fitted, table)
-    training_scores = _scores_from(
-        clip_to_h0(chosen.fitted, table), validation.measured, chosen.starts
-    )
+    training_scores = _scores_from(clip_to_h0(chosen.fitted, table), measured, chosen.starts)
     held_out_scores = metrics.score_rows(chosen.held_out, tested)
     spreads = intervals.calibrate(chosen.held_out, tested, validation.test_table)
     starts = chosen.starts.tolist()
@@ -186,7 +185,7 @@ def _assess(
                 final.robust_std_errors,
                 final.condition_number,
                 chosen.windows[i],
-                validation.folds.scheme,
+                validation.sample.folds.scheme,
                 first_days[start],
                 table.size - start,
                 validation.prior,

@@ -46,17 +46,22 @@ class Folds:
     """The block that each fold holds out. They are the last blocks, in order."""
     windows: tuple[Window, ...]
     weights: Floats
-    """The weights by window, fold and block. The last fold is the final fit, on all blocks."""
+    """The weights by fold, window and block. The last fold is the final fit, on all blocks."""
 
     @cached_property
     def rows(self) -> Floats:
-        """How many rows train, by window and fold."""
+        """How many rows train, by fold and window."""
         return np.asarray(np.sign(self.weights) @ (self.edges[1:] - self.edges[:-1]))
 
     @cached_property
     def final_weights(self) -> Floats:
         """Each row's weight in the final fit, by window."""
-        return np.repeat(self.weights[:, -1], np.diff(self.edges), axis=1)
+        return self.weights[-1].repeat(self.edges[1:] - self.edges[:-1], axis=1)
+
+    def summed(self, blocks: Floats) -> Floats:
+        """The weighted sums, by fold and window, of an array with an entry for each block."""
+        sums = self.weights.reshape(-1, len(blocks)) @ blocks.reshape(len(blocks), -1)
+        return sums.reshape(*self.weights.shape[:2], *blocks.shape[1:])
 
     def keeping(self, rows: NDArray[np.bool_]) -> "Folds":
         """The same folds over some of the rows."""
@@ -66,13 +71,13 @@ class Folds:
         """The same folds behind a block of earlier rows that trains lightly and is never tested."""
         prior = np.full((*self.weights.shape[:2], 1), _PRIOR_WEIGHT)
         edges, weights = np.append(0, self.edges + rows), np.dstack([prior, self.weights])
-        return Folds(self.scheme, edges, self.tested + 1, self.windows[:1], weights[:1])
+        return Folds(self.scheme, edges, self.tested + 1, self.windows[:1], weights[:, :1])
 
 
 def _leaving_out(scheme: Scheme, edges: NDArray[np.intp], weights: Floats) -> Folds:
     count = len(weights)
     table = (1 - np.eye(count + 1, count)) * weights
-    return Folds(scheme, edges, np.arange(count), ("long",), table[None])
+    return Folds(scheme, edges, np.arange(count), ("long",), table[:, None])
 
 
 def blocked(rows: int) -> Folds:
@@ -102,4 +107,4 @@ def forward(rows: int, windows: Windows) -> Folds:
     past = age >= 0
     weights = [past, past & (age < windows.short), past * 0.5 ** (age / windows.half_life)]
     names: tuple[Window, ...] = ("long", "short", "recency_weighted")
-    return Folds("forward", edges, tested, names, np.array(weights, dtype=np.float64))
+    return Folds("forward", edges, tested, names, np.stack(weights, axis=1))

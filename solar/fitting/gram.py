@@ -1,4 +1,4 @@
-"""Where each of a family of linear models lies in the Gram matrix that they share."""
+"""Where each of a family of classic linear models lies in the Gram matrix that they share."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -38,18 +38,15 @@ class Systems:
 
         index = np.array([own + [0] * (size - len(own)) for own in places])
         side = len(layout.columns) + len(layout.targets)
-        self._index = index
+        self._cells = self.members[:, None] * len(layout.columns) + index
         self._real = np.arange(size) < size - self.spare[:, None]
         self._both_real = self._real[:, :, None] & self._real[:, None, :]
         self._normal = index[:, :, None] * side + index[:, None, :]
         self._right = index * side + self.targets[:, None]
         self._positions = self.members[np.nonzero(self._real)[0]], index[self._real]
-        self._whole = size == side - 1 and places == [list(range(size))]
 
     def take(self, grams: Floats) -> tuple[Floats, Floats]:
         """X'X and X'y, with an axis for the members in front of the Gram matrices' own two."""
-        if self._whole:
-            return grams[..., None, :-1, :-1], grams[..., None, :-1, -1]
         flat = grams.reshape(*grams.shape[:-2], -1)
         normal, right = flat.take(self._normal, -1), flat.take(self._right, -1)
         if self.spare.any():
@@ -57,8 +54,12 @@ class Systems:
         return normal, right
 
     def own(self, values: Floats) -> Floats:
-        """The members' entries of values (model, column, …), with 0 for the padding."""
-        return np.asarray(values[self.members[:, None], self._index] * self._real[..., None])
+        """The members' entries of values (row, model, column), by member, row and unknown.
+
+        The padding is 0.
+        """
+        own = values.reshape(len(values), -1).take(self._cells, 1) * self._real
+        return np.asarray(own.swapaxes(0, 1))
 
     def put(self, parameters: Floats, values: Floats) -> None:
         """Enter the members' solutions among parameters (…, model, column)."""
@@ -69,7 +70,7 @@ class GramLayout:
     """The matrix has a row and a column for each of `columns`, and then for each of `targets`."""
 
     def __init__(self, models: Sequence[Model]) -> None:
-        self.count, self.ridge = len(models), models[0].ridge
+        self.count = len(models)
         self.columns = list(dict.fromkeys(column for model in models for column in model.columns))
         self.places = [[self.columns.index(column) for column in m.columns] for m in models]
         self.targets: list[Target] = []

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..geometry import Dates, Floats
 from ..site import Site
@@ -52,19 +53,27 @@ class WorldColumns:
         self._first, self._start = first, max(first - LOOK_BACK, 0)
         self._weights = weights
         self._worlds: dict[int, World] = {}
+        self._usable_rows: dict[Reading, NDArray[np.bool_] | None] = {}
 
     def __getitem__(self, name: str) -> Floats:
-        _, version, *sets, part = name.split(":")
-        groups, needs, one_of = (frozenset(text.split()) for text in sets)
-        world = self._world(int(version))
-        usable = world.has_any(one_of or EVERYTHING)
-        for group in needs:
-            usable &= world.has_any([group])
-        usable[: self._first - self._start] = False
-        column = np.full(len(self._place[1]), {"usable": 0.0, "outside": -1.0}.get(part, np.nan))
-        if usable.any():
-            np.copyto(column[self._start :], _part(world, groups, part), where=usable)
+        reading, part = _parsed(name)
+        world, usable = self._world(reading.version), self._usable(reading)
+        column = np.empty(len(self._place[1]))
+        column.fill({"usable": 0.0, "outside": -1.0}.get(part, np.nan))
+        if usable is not None:
+            np.copyto(column[self._start :], _part(world, reading.groups, part), where=usable)
         return column
+
+    def _usable(self, reading: Reading) -> NDArray[np.bool_] | None:
+        """Which of the world model's rows the reading can estimate, or None if there is none."""
+        if reading not in self._usable_rows:
+            world = self._world(reading.version)
+            usable = world.has_any(reading.one_of or EVERYTHING).copy()
+            for group in reading.needs:
+                usable &= world.has_any(frozenset([group]))
+            usable[: self._first - self._start] = False
+            self._usable_rows[reading] = usable if np.count_nonzero(usable) else None
+        return self._usable_rows[reading]
 
     def _world(self, version: int) -> World:
         if version not in self._worlds:
@@ -73,6 +82,14 @@ class WorldColumns:
             days = Days(site, dates[rows], values, self._monthly)
             self._worlds[version] = World(days, self._weights(version))
         return self._worlds[version]
+
+
+@cache
+def _parsed(column: str) -> tuple[Reading, str]:
+    """The reading and the part that a column's name stands for."""
+    _, version, *sets, part = column.split(":")
+    groups, needs, one_of = (frozenset(text.split()) for text in sets)
+    return Reading(groups, needs, one_of, int(version)), part
 
 
 def _part(world: World, groups: frozenset[str], part: str) -> Floats | float:

@@ -35,11 +35,12 @@ class Days:
         self._values = values
         self._columns: dict[str, Floats] = {}
         self._number = dates.astype("datetime64[D]").astype(np.int64)
-        months = dates.astype("datetime64[M]").astype(np.int64) % 12 if monthly else None
-        day = geometry.day_of_year(dates) if months is None else geometry.MEAN_DAYS[months]
+        day = geometry.day_of_year(dates)
+        if monthly:
+            day = geometry.MEAN_DAYS[geometry.month(dates) - 1]
         self._day = day - 1
-        self._follows = (np.diff(self._number) == 1) & (not monthly)
-        self._first = np.searchsorted(self._number, self._number - (0 if monthly else LOOK_BACK))
+        self._first = self._number.searchsorted(self._number - (0 if monthly else LOOK_BACK))
+        self._before_break = np.flatnonzero((np.diff(self._number) != 1) | monthly)
 
     def __getitem__(self, name: str) -> Floats:
         if name not in self._columns:
@@ -62,14 +63,14 @@ class Days:
 
     def before(self, name: str) -> Floats:
         """The value of the day before."""
-        shifted = self.full(None)
-        np.copyto(shifted[1:], self[name][:-1], where=self._follows)
+        shifted = np.empty(self.size)
+        shifted[:1], shifted[1:], shifted[1:][self._before_break] = np.nan, self[name][:-1], np.nan
         return shifted
 
     def after(self, name: str) -> Floats:
         """The value of the day after."""
-        shifted = self.full(None)
-        np.copyto(shifted[:-1], self[name][1:], where=self._follows)
+        shifted = np.empty(self.size)
+        shifted[-1:], shifted[:-1], shifted[self._before_break] = np.nan, self[name][1:], np.nan
         return shifted
 
     def usual(self, name: str) -> Floats:
@@ -77,9 +78,10 @@ class Days:
         key = f"usual {name}"
         if key not in self._columns:
             known = np.isfinite(self[name])
-            sums = np.zeros((2, self.size + 1))
-            np.cumsum(known, out=sums[0, 1:])
-            np.cumsum(np.rint(np.where(known, self[name], 0) / _STEP), out=sums[1, 1:])
+            sums = np.zeros((2, self.size + 1), dtype=np.int64)
+            sums[0, 1:] = known
+            np.copyto(sums[1, 1:], np.rint(self[name] / _STEP), "unsafe", where=known)
+            sums.cumsum(axis=1, out=sums)
             count, total = sums[:, :-1] - sums.take(self._first, axis=1)
             self._columns[key] = total * _STEP / np.where(count < _LEAST_PAST_DAYS, np.nan, count)
         return self._columns[key]

@@ -7,6 +7,7 @@ by inverse variance.
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -101,6 +102,8 @@ class World:
         self._results: dict[frozenset[str], Clearness] = {}
         self._known = {group: ~np.isnan(days[name]) for group, name in GROUPS.items()}
         self._present = frozenset(group for group, rows in self._known.items() if rows.any())
+        self._rows: dict[frozenset[str], NDArray[np.bool_]] = {}
+        self._features: dict[Network, dict[int, Floats]] = {}
         self._excursions: dict[tuple[str, bool], tuple[NDArray[np.intp], Floats]] = {}
 
     def clearness(self, groups: frozenset[str] = EVERYTHING) -> Clearness:
@@ -121,61 +124,73 @@ class World:
         groups &= self._present
         which, furthest = np.full(self.days.size, -1), np.zeros(self.days.size)
         by_sky = self.has_any(groups & SKY)
-        networks = [sky for sky in (True, False) if (by_sky == sky).any()]
+        count = np.count_nonzero(by_sky)
+        networks = [sky for sky, rows in ((True, count), (False, len(by_sky) - count)) if rows]
         for position, (name, (group, _)) in enumerate(WATCHED.items()):
             for sky in networks if group in groups or not group else ():
                 rows, beyond = self._beyond(name, sky)
                 if len(rows):
                     further = (by_sky[rows] == sky) & (beyond > furthest[rows])
                     which[rows[further]], furthest[rows[further]] = position, beyond[further]
-        return which, np.minimum(1 + _WIDER_PER_RANGE * furthest, _WIDEST)
+        return which, (1 + _WIDER_PER_RANGE * furthest).clip(1, _WIDEST)
 
     def scatter(self, groups: frozenset[str] = EVERYTHING) -> Floats:
         """The standard deviation of the error in H/H0, widened outside the training days."""
         result = self.clearness(groups)
-        level = _LEVEL_ERROR * result.value if self.days.monthly else 0
-        return np.asarray(np.hypot(result.scatter, level) * self.outside(groups)[1])
+        scatter = result.scatter
+        if self.days.monthly:
+            scatter = np.hypot(scatter, _LEVEL_ERROR * result.value)
+        return scatter * self.outside(groups)[1]
 
     def _beyond(self, name: str, sky: bool) -> tuple[NDArray[np.intp], Floats]:
         """The rows outside a network's range of a quantity, and how far, as a share of it."""
         if (name, sky) not in self._excursions:
             seen = (self.weights.sky if sky else self.weights.weather).seen
             values, (low, high) = self.days[name], seen.get(name, (-np.inf, np.inf))
-            rows = np.flatnonzero((values < low) | (values > high))
-            beyond = np.maximum(low - values[rows], values[rows] - high) / (high - low)
+            (rows,) = ((values < low) | (values > high)).nonzero()
+            beyond = values[rows]
+            if len(rows):
+                beyond = np.maximum(low - beyond, beyond - high) / (high - low)
             self._excursions[name, sky] = rows, beyond
         return self._excursions[name, sky]
 
-    def has_any(self, groups: Collection[str]) -> NDArray[np.bool_]:
-        """The rows that have at least one of these groups."""
-        rows = np.zeros(self.days.size, dtype=bool)
-        for group in groups:
-            rows |= self._known[group]
-        return rows
+    def has_any(self, groups: frozenset[str]) -> NDArray[np.bool_]:
+        """The rows that have at least one of these groups. Callers share the array."""
+        groups &= self._present
+        if groups not in self._rows:
+            self._rows[groups] = np.zeros(self.days.size, dtype=bool)
+            for group in groups:
+                self._rows[groups] |= self._known[group]
+        return self._rows[groups]
 
-    def _features(self, network: Network, groups: frozenset[str], **others: Floats) -> Floats:
-        matrix, hidden = np.zeros((len(network.features), self.days.size)), EVERYTHING - groups
-        for row, name in zip(matrix, network.features, strict=True):
-            if name in others:
-                row[:] = others[name]
-            elif not FEATURES[name].needs & hidden:
-                row[:] = self.days[name]
-        return matrix
+    def _run(self, network: Network, groups: frozenset[str], **others: Floats) -> Floats:
+        """The network's two results, from the features of these groups and from `others`."""
+        if network not in self._features:
+            positions = _positions(network, self._present)
+            matrix = np.array([self.days[network.features[i]] for i in positions])
+            held = network.held(matrix, positions)
+            self._features[network] = dict(zip(positions, held, strict=True))
+        positions = _positions(network, groups)
+        features = [self._features[network][i] for i in positions]
+        if others:
+            more = [network.features.index(name) for name in others]
+            features += list(network.held(np.array(list(others.values())), more))
+            positions = positions + more
+        return network(features, positions)
 
     def _from_weather(self, groups: frozenset[str]) -> Clearness:
-        rows, network = self.has_any(groups), self.weights.weather
-        if not rows.any():
+        if not groups:
             return Clearness(self.days.full(None), self.days.full(None))
-        value, scatter = np.where(rows, network(self._features(network, groups)), np.nan)
-        return Clearness(np.clip(value, DARKEST, CLEAREST), scatter)
+        value, scatter = found = self._run(self.weights.weather, groups)
+        np.copyto(found, np.nan, where=~self.has_any(groups))
+        return Clearness(value.clip(DARKEST, CLEAREST), scatter)
 
     def _with_sky(self, groups: frozenset[str], weather: Clearness) -> Clearness:
-        rows, network = self.has_any(groups & SKY), self.weights.sky
-        factor = altitude_factor(self.days.site)
-        value, scatter = network(self._features(network, groups, **passed_on(weather, factor)))
+        rows, factor = self.has_any(groups & SKY), altitude_factor(self.days.site)
+        value, scatter = factor * self._run(self.weights.sky, groups, **passed_on(weather, factor))
         return Clearness(
-            np.where(rows, np.clip(value * factor, DARKEST, CLEAREST), weather.value),
-            np.where(rows, scatter * factor, weather.scatter),
+            np.where(rows, value.clip(DARKEST, CLEAREST), weather.value),
+            np.where(rows, scatter, weather.scatter),
         )
 
     def _with_satellite(self, ground: Clearness) -> Clearness:
@@ -194,6 +209,14 @@ class World:
             ),
             np.where(both, np.sqrt(variance), np.fmax(ground.scatter, scatter)),
         )
+
+
+@lru_cache(maxsize=256)
+def _positions(network: Network, groups: frozenset[str]) -> list[int]:
+    """The positions of the network's features that these groups give."""
+    hidden = EVERYTHING - groups
+    names = enumerate(network.features)
+    return [i for i, name in names if name in FEATURES and not FEATURES[name].needs & hidden]
 
 
 def passed_on(weather: Clearness, factor: float) -> dict[str, Floats]:

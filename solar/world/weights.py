@@ -1,9 +1,9 @@
 """The trained numbers of each version of the world model. A released version never changes."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from importlib.resources import files
 from typing import Any
 
@@ -20,6 +20,12 @@ _CHUNK = 512  # rows whose hidden layers stay in the processor's cache
 _DEVIATIONS_PER_ERROR = 1.3  # a standard deviation, in mean absolute errors
 
 
+@cache
+def _zeros(units: int) -> Floats:
+    """Zeros for a chunk of a layer. NumPy compares two arrays three times as fast as with 0."""
+    return np.zeros(units * _CHUNK)
+
+
 @dataclass(frozen=True, eq=False)
 class Network:
     """A small network with rectified linear units."""
@@ -32,19 +38,38 @@ class Network:
     seen: Mapping[str, tuple[float, float]]
     """For some quantities, the range that its training days cover."""
 
-    def __call__(self, features: Floats) -> tuple[Floats, Floats]:
-        """H/H0 and the standard deviation of its error, from one row for each feature."""
-        low, high = self.limits[:, :, None]
-        out = np.empty((2, features.shape[1]))
-        for start in range(0, features.shape[1], _CHUNK):
-            x = np.minimum(features[:, start : start + _CHUNK], high)
-            np.maximum(x, low, out=x)
-            np.copyto(x, 0, where=np.isnan(x))
-            for depth in range(0, len(self.layers), 2):
-                x = self.layers[depth].T @ (np.maximum(x, 0, out=x) if depth else x)
-                x += self.layers[depth + 1][:, None]
-            out[:, start : start + _CHUNK] = x
-        return CENTRE + UNIT * out[0], _DEVIATIONS_PER_ERROR * UNIT * np.exp(np.clip(out[1], -3, 0))
+    def held(self, features: Floats, positions: Sequence[int]) -> Floats:
+        """Rows of the features at these positions, within their limits and with 0 for NaN.
+
+        The rows are changed in place.
+        """
+        features.clip(*self.limits[:, positions, None], out=features)
+        np.copyto(features, 0, where=np.isnan(features))
+        return features
+
+    def __call__(self, features: Sequence[Floats], positions: Sequence[int]) -> Floats:
+        """H/H0 and the standard deviation of its error, from `held` features. The others are 0."""
+        first, *others = self._matrices
+        first = first[:, [*positions, -1]]
+        inputs = np.array([*features, np.ones(len(features[0]))])
+        out = np.empty((2, inputs.shape[1]))
+        for start in range(0, inputs.shape[1], _CHUNK):
+            x = first @ inputs[:, start : start + _CHUNK]
+            for matrix in others:
+                x = matrix @ np.maximum(x, _zeros(len(x))[: x.size].reshape(x.shape), out=x)
+            out[:, start : start + _CHUNK] = x[:2]
+        out[0] = CENTRE + UNIT * out[0]
+        out[1] = _DEVIATIONS_PER_ERROR * UNIT * np.exp(out[1].clip(-3, 0))
+        return out
+
+    @cached_property
+    def _matrices(self) -> list[Floats]:
+        """Each layer with its bias as a last column. A last row passes the constant 1 on."""
+        pairs = zip(self.layers[::2], self.layers[1::2], strict=True)
+        return [
+            np.block([[matrix.T, bias[:, None]], [np.zeros(len(matrix)), 1]])
+            for matrix, bias in pairs
+        ]
 
     @staticmethod
     def of(stored: Mapping[str, Any]) -> "Network":

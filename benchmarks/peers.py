@@ -63,7 +63,7 @@ def peer_fit(ours: Fit, training: Training) -> Floats:
     table, folds = training.table.take(rows & inside), folds.keeping(inside[rows])
     design, ratio = table.design(model.columns).T, table[RADIATION] / table[model.scale]
     finals = {}
-    for window, by_fold in zip(folds.windows, folds.weights, strict=True):
+    for window, by_fold in zip(folds.windows, folds.weights.swapaxes(0, 1), strict=True):
         for block, block_weights in zip([*folds.tested, None], by_fold, strict=True):
             weights = np.repeat(block_weights, np.diff(folds.edges))
             weights = weights * table["h0"] ** 2 if model.ridge else weights

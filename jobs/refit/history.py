@@ -10,11 +10,14 @@ from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field
 from datetime import UTC, date, datetime
 from itertools import chain
-from typing import Any, Literal
+from operator import attrgetter
+from typing import Any, Literal, NamedTuple
 
+import numpy as np
 import polars as pl
 
 from ...solar import metrics
+from ...solar.geometry import Floats
 from ..data import changes, spans
 from ..runs import Context, Run, describe, version
 
@@ -34,19 +37,18 @@ class Refit:
     calibrated: bool = False
 
 
-@dataclass(frozen=True)
-class FitRecord:
+class FitRecord(NamedTuple):
     """A fit as it is stored. Scores come in the order of `metrics.NAMES`, NaN where undefined."""
 
     model: str
     period_start: date | None
     row_count: int
     terms: Sequence[str]
-    coefficients: Sequence[float]
-    std_errors: Sequence[float]
-    training_scores: Sequence[float] | None
-    held_out_scores: Sequence[float] | None
-    interval_shape: Sequence[float] | None = None
+    coefficients: Floats
+    std_errors: Floats
+    training_scores: Floats | None
+    held_out_scores: Floats | None
+    interval_shape: Floats | None = None
     season: str = "year"
     training_window: str = "long"
     validation: str = "blocked"
@@ -57,7 +59,7 @@ class FitRecord:
     world_version: int | None = None
     clear_day_shift: float | None = None
     mean_range: float | None = None
-    robust_std_errors: Sequence[float] | None = None
+    robust_std_errors: Floats | None = None
 
 
 @dataclass(frozen=True)
@@ -96,17 +98,20 @@ def _column(name: str, values: list[Any]) -> pl.Series:
         return pl.Series(name, values, dtype)
     # polars builds a list column a row at a time, but cuts up a flat one in a single step.
     lists = [() if value is None else value for value in values]
-    flat = pl.Series(list(chain.from_iterable(lists)), dtype=dtype.inner)
-    length = pl.lit(pl.Series([len(items) for items in lists], dtype=_WHOLE))
+    if dtype.inner == _REAL:
+        flat = pl.Series(np.concatenate([np.empty(0), *lists]))
+    else:
+        flat = pl.Series(list(chain.from_iterable(lists)), dtype=dtype.inner)
+    length = pl.lit(pl.Series(list(map(len, lists)), dtype=_WHOLE))
     cut = pl.lit(flat.implode()).list.slice(length.cum_sum() - length, length)
     given = pl.lit(pl.Series([value is not None for value in values], dtype=pl.Boolean))
     return pl.select(pl.when(given).then(cut).alias(name)).to_series()
 
 
 def as_rows(kind: type, records: Sequence[object]) -> pl.DataFrame:
-    """Records of one of this module's dataclasses, as a frame."""
+    """Records of one of this module's classes, as a frame."""
     names = kind.__annotations__
-    return pl.DataFrame([_column(name, [getattr(r, name) for r in records]) for name in names])
+    return pl.DataFrame([_column(name, list(map(attrgetter(name), records))) for name in names])
 
 
 @dataclass(frozen=True)

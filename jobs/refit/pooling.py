@@ -123,7 +123,7 @@ def _cautious(candidate: Candidate) -> Candidate:
         if fit.scheme == "leave_station_out" or fit.equation.interval is None:
             return fit
         wider = intervals.widened(fit.equation.interval, _BETWEEN_STATIONS)
-        return replace(fit, equation=replace(fit.equation, interval=wider))
+        return fit._replace(equation=replace(fit.equation, interval=wider))
 
     return replace(candidate, fits=tuple(map(widened, candidate.fits)))
 

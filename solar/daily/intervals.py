@@ -21,7 +21,7 @@ UNCALIBRATED = np.array([-1.72, 1.56])
 """The quantiles of the world model's errors over its scatter, at a station with no fit."""
 _ROWS_LIKE_PRIOR = 250  # held-out days that tell as much about the quantiles as other stations do
 _LEAST_SIZE = 0.3  # of the mean size
-_SHRINKAGE = np.diag([0, 0.02, 0.02, 5, 5])  # keeps the harmonics tame on part of a year
+_SHRINKAGE = np.diag([0, 5, 5, 0.02, 0.02])  # keeps the harmonics tame on part of a year
 
 
 def constant(half_width: float) -> Floats:
@@ -29,12 +29,30 @@ def constant(half_width: float) -> Floats:
     return np.array([half_width, 0, 0, 0, 0, 0, -1, 1])
 
 
-def _design(clearness: Floats, table: Table) -> Floats:
-    design = np.empty((*clearness.shape[:-1], 5, table.size))
-    columns = (table["1"], clearness, clearness**2, table["cos_year"], table["sin_year"])
-    for position, column in enumerate(columns):
-        design[..., position, :] = column
-    return design
+def _size(shape: Floats, clearness: Floats, table: Table) -> Floats:
+    """The expected size of the errors, from the five coefficients along the last axis."""
+    size: Floats = shape[..., [0, 3, 4]] @ _seasons(table)
+    size += (shape[..., 1, None] + shape[..., 2, None] * clearness) * clearness
+    return size
+
+
+def _seasons(table: Table) -> Floats:
+    return np.array([table["1"], table["cos_year"], table["sin_year"]])
+
+
+def _shapes(sizes: Floats, clearness: Floats, table: Table) -> Floats:
+    """Each row of `sizes` regressed on 1, its clearness, the square of that, and the seasons."""
+    seasons, squares = _seasons(table), clearness * clearness
+    # The terms that all the rows share come first, and the sizes last.
+    gram, own = np.empty((len(sizes), 5, 6)), (clearness, squares, sizes)
+    gram[:, :3, :3] = seasons @ seasons.T
+    for j, column in enumerate(own, 3):
+        gram[:, :3, j] = column @ seasons.T
+        for i in range(3, min(j + 1, 5)):
+            gram[:, i, j] = np.vecdot(own[i - 3], column)
+    gram[:, 3:, :3], gram[:, 4, 3] = gram[:, :3, 3:5].swapaxes(1, 2), gram[:, 3, 4]
+    found = np.linalg.solve(gram[..., :5] + _SHRINKAGE, gram[..., 5:])
+    return np.asarray(found[:, [0, 3, 4, 1, 2], 0], dtype=np.float64)
 
 
 def calibrate(estimates: Floats, measured: Floats, table: Table) -> Floats:
@@ -45,15 +63,15 @@ def calibrate(estimates: Floats, measured: Floats, table: Table) -> Floats:
     if n < _ROWS_FOR_SHAPE:
         widths = np.sqrt(np.mean(errors**2, axis=1)) * critical_t(n + 1, 1 - COVERAGE)
         return np.array([constant(width) for width in widths])
-    design, sizes = _design(clearness, table), np.abs(errors)
-    normal = design @ design.transpose(0, 2, 1) + _SHRINKAGE
-    shape = np.linalg.solve(normal, design @ sizes[..., None]).transpose(0, 2, 1)
-    least = _LEAST_SIZE / n * sizes.sum(axis=1, keepdims=True) + 1e-12
-    ordered = np.sort(errors / np.maximum((shape @ design)[:, 0], least), axis=1)
+    sizes = np.abs(errors)
+    shapes = _shapes(sizes, clearness, table)
+    least = _LEAST_SIZE / n * (sizes @ table["1"])[:, None] + 1e-12
+    ordered = errors / _size(shapes, clearness, table).clip(least, np.inf)
+    ordered.sort(axis=1)
     tail = int((n + 1) * (1 - COVERAGE) / 2)
     # A biased model still has its estimate inside its interval.
     low, high = np.minimum(ordered[:, tail - 1], 0), np.maximum(ordered[:, -tail], 0)
-    return np.column_stack([shape[:, 0], least, low, high])
+    return np.concatenate([shapes, least, low[:, None], high[:, None]], axis=1)
 
 
 def widened(interval: Floats, share: float) -> Floats:
@@ -83,6 +101,6 @@ def bounds(equation: Equation, estimate: Floats, table: Table) -> tuple[Floats, 
         size = equation.model.scatter(table)
     else:
         clearness = np.divide(estimate, h0, out=estimate * 0, where=h0 > 0)
-        size = h0 * np.maximum(interval[:5] @ _design(clearness, table), interval[5])
+        size = h0 * np.maximum(_size(interval[:5], clearness, table), interval[5])
     lower, upper = (np.clip(estimate + end * size, 0, h0) for end in interval[-2:])
     return lower, upper

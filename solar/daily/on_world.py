@@ -78,7 +78,9 @@ class WorldModel(Model):
 
     def alone(self) -> Floats:
         """The coefficients that give the world model's own estimate."""
-        return np.array([float(term == "world") for term in self.terms])
+        values = np.zeros(len(self.terms))
+        values[self.terms.index("world")] = 1
+        return values
 
 
 _OWN_FACTORS = ("brightness", "satellite_excess")  # they are computed from `world`

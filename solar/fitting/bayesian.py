@@ -38,13 +38,13 @@ def _weights(errors: Floats, h0: Floats) -> Floats:
     deviation = max(1.25 * float(distance * h0 @ h0) / squares, _LEAST_DEVIATION)
     limit = _OUTLYING * deviation
     variance = deviation**2 * max(squares / len(h0), _FULL_DAY**2)
-    return limit / variance / distance.clip(limit, np.inf)
+    return np.asarray(limit / variance / distance.clip(limit, np.inf))
 
 
 def weighted_design(
     model: WorldModel, table: Table, measured: Floats, mean: Floats
 ) -> tuple[Floats, Floats]:
-    """The terms times H0, with the errors of `mean` [MJ/m²] as a last row; and each day's weight."""
+    """The terms times H0, with the errors of `mean` [MJ/m²] as a last row, and the weights."""
     view = model.view(table)
     matrix = view.design([*model.columns, "1"], "h0")
     matrix[-1] = _errors(model, view, measured, mean)

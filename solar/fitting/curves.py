@@ -12,7 +12,7 @@ _WIDE_BOUNDS = 1000  # a coefficient whose bounds differ by this factor is searc
 
 
 class NonLinear:
-    """The `Solver` of one curve. If it has one column, rows of equal value are merged, for speed."""
+    """The `Solver` of one curve. With one column, rows of equal value are merged, for speed."""
 
     def __init__(self, model: Model, curve: Curve, sample: Sample) -> None:
         table, folds = sample.table, sample.folds
@@ -26,13 +26,15 @@ class NonLinear:
         blocks, size = len(folds.edges) - 1, columns.shape[1]
         cell = np.repeat(np.arange(blocks) * size, np.diff(folds.edges)) + group
         counts, sums = (
-            folds.summed(np.bincount(cell, part, blocks * size).reshape(blocks, -1))
+            folds.summed(
+                np.asarray(np.bincount(cell, part, blocks * size), float).reshape(blocks, -1)
+            )
             for part in (table["1"], self._ratio)
         )
         means = sums / np.maximum(counts, 1e-300)
         found = fit_curve(curve, columns, counts.reshape(-1, size), means.reshape(-1, size))
         values, normal, converged = (a.reshape(*counts.shape[:2], *a.shape[1:]) for a in found)
-        self.parameters = values[:-1, :, None]
+        self.parameters = np.asarray(values[:-1, :, None], dtype=np.float64)
         self._finals = values[-1], normal[-1], converged[-1]
 
     def _curves(self, parameters: Floats, rows: slice) -> Floats:

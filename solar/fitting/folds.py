@@ -61,7 +61,7 @@ class Folds:
     def summed(self, blocks: Floats) -> Floats:
         """The weighted sums, by fold and window, of an array with an entry for each block."""
         sums = self.weights.reshape(-1, len(blocks)) @ blocks.reshape(len(blocks), -1)
-        return sums.reshape(*self.weights.shape[:2], *blocks.shape[1:])
+        return np.reshape(sums, (*self.weights.shape[:2], *blocks.shape[1:]))
 
     def keeping(self, rows: NDArray[np.bool_]) -> "Folds":
         """The same folds over some of the rows."""

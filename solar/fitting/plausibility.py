@@ -1,6 +1,7 @@
 """Whether a fit makes physical sense. One that does not is stored, but never made champion."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -16,22 +17,27 @@ _DRIVERS = (
 )
 
 
+@lru_cache(maxsize=512)
+def _driver(model: Model) -> tuple[str, str] | None:
+    """The column with which a model's clearness must rise, and that in words."""
+    return next(((column, words) for name, column, words in _DRIVERS if name in model.inputs), None)
+
+
 def objections(models: Sequence[Model], estimates: Floats, table: Table) -> list[str | None]:
     """For each model, given its row of unclipped estimates, what is wrong with it, or None."""
-    h0 = table["h0"]
+    h0, daily = table["h0"], table.resolution == "daily"
     outside = (estimates < 0) | (estimates > h0)
     anomalies: dict[str, Floats] = {}
 
     def objection(model: Model, values: Floats, impossible: Mask) -> str | None:
-        driver = next((entry for entry in _DRIVERS if entry[0] in model.inputs), None)
         # In means over months or years the season outweighs the sky, so either sign can be real.
-        if driver and table.resolution == "daily":
-            _, column, cause = driver
+        if daily and (driver := _driver(model)):
+            column, cause = driver
             if column not in anomalies:
                 anomalies[column] = (table[column] - table[column].sum() / table.size) / h0
-            if values @ anomalies[column] <= 0:
+            if values.dot(anomalies[column]) <= 0:
                 return f"its clearness does not rise with {cause}"
-        if (share := np.count_nonzero(impossible) / table.size) > _MOST_OUTSIDE:
+        if (share := int(np.count_nonzero(impossible)) / table.size) > _MOST_OUTSIDE:
             return f"its estimates leave the range from 0 to H0 on {share:.0%} of the rows"
         return None
 

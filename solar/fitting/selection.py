@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ..daily.input_sets import INPUT_SETS
+from ..daily.input_sets import INPUT_SETS, InputSet
 from ..geometry import Floats
 from .candidates import Candidate
 
@@ -44,24 +46,18 @@ def choose(
     start = int(np.isnan(estimates).argmin(axis=1).min())  # most rows are too old to be held out
     errors = estimates[:, start:] - measured[start:]
     known = ~np.isnan(errors)
-    squares = np.fmax(errors * errors, 0)
-    inputs = [set(candidate.model.inputs) for candidate in plausible]
-    rank = {name: position for position, name in enumerate(preferred)}
-    ranks = [rank.get(candidate.name, len(rank)) for candidate in plausible]
-    choices = []
-    for entry in INPUT_SETS:
-        eligible = [i for i, needs in enumerate(inputs) if entry.allows(needs)]
-        leaders = [i for i in eligible if entry.fits(inputs[i])]
-        if not leaders:
-            continue
-        # The most preferred candidate that uses the set fixes the days, or else the widest one.
-        days = known[min(leaders, key=lambda i: (ranks[i], -len(inputs[i])))]
-        covered = np.array([np.count_nonzero(row) for row in known[eligible] & days])
-        field = np.array(eligible)[covered >= _SAME_DAYS * np.count_nonzero(days)]
+    squares = np.where(known, errors * errors, 0)
+    entrants = tuple((candidate.name, candidate.model.inputs) for candidate in plausible)
+    choices, weights = [], known.astype(np.float32)
+    for entry, eligible, leader in _contests(entrants, tuple(preferred)):
+        covered = weights @ weights[leader]
+        field = eligible[covered[eligible] >= _SAME_DAYS * covered[leader]]
         common = known[field].all(axis=0)
         count = int(np.count_nonzero(common))
         rmse = np.sqrt((squares @ common.astype(float))[field] / max(count, 1))
-        scores = {plausible[i].name: score for i, score in zip(field, rmse.tolist(), strict=True)}
+        scores = {
+            plausible[i].name: score for i, score in zip(field.tolist(), rmse.tolist(), strict=True)
+        }
         favourite = next((name for name in preferred if name in scores), None)
         winner, rival, reason = _decide(scores, count, favourite, margin)
         rival_rmse = scores.get(rival) if rival else None
@@ -69,6 +65,25 @@ def choose(
             Choice(entry.name, candidates[winner], reason, count, scores[winner], rival, rival_rmse)
         )
     return choices
+
+
+@lru_cache(maxsize=256)
+def _contests(
+    entrants: tuple[tuple[str, tuple[str, ...]], ...], preferred: tuple[str, ...]
+) -> list[tuple[InputSet, NDArray[np.intp], int]]:
+    """Each set, with the positions of the entrants that may compete and of the one that leads.
+
+    An entrant is a name with its inputs. The leader fixes the days: it is the most preferred one
+    that uses the set, or else the widest. A set that none uses is left out.
+    """
+    ranks = [preferred.index(name) if name in preferred else len(preferred) for name, _ in entrants]
+    inputs, found = [needs for _, needs in entrants], []
+    for entry in INPUT_SETS:
+        eligible = [i for i, needs in enumerate(inputs) if entry.allows(needs)]
+        if leaders := [i for i in eligible if entry.fits(inputs[i])]:
+            leader = min(leaders, key=lambda i: (ranks[i], -len(inputs[i])))
+            found.append((entry, np.array(eligible), leader))
+    return found
 
 
 def by_preference(

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,8 +24,7 @@ class Sample:
     kernel: Kernel
 
 
-@dataclass(frozen=True, eq=False)
-class Coefficients:
+class Coefficients(NamedTuple):
     """One model's coefficients from the final fit, which holds no rows out."""
 
     values: Floats
@@ -61,6 +60,6 @@ def checked(
     """The coefficients, or why they cannot be used."""
     if condition is not None and not condition < WORST_CONDITION:
         return "singular design: its terms are constant or collinear on these rows"
-    if not math.isfinite(values @ errors):
+    if not math.isfinite(values.dot(errors)):
         return "the solution is not finite"
     return Coefficients(values, errors, robust, condition)

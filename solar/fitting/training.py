@@ -64,6 +64,7 @@ class Training:
     """By name, for models on the world model of which the neighbours tell something."""
     _by_needs: dict[object, Plan] = field(default_factory=dict, init=False, repr=False)
     _by_rows: dict[object, Plan] = field(default_factory=dict, init=False, repr=False)
+    _covering: dict[bytes, bool] = field(default_factory=dict, init=False, repr=False)
 
     @cached_property
     def usable(self) -> Mask:
@@ -84,7 +85,7 @@ class Training:
         if not model.optional:
             return model
         base = self.table.has(model.required)
-        recent = np.flatnonzero(base if self.windows else base & self.usable)
+        (recent,) = (base if self.windows else base & self.usable).nonzero()
         recent = recent[-YEAR:] if self.windows else recent
         training = base & self.usable
         enough = min(_REGULAR * np.count_nonzero(training), 2 * YEAR)
@@ -134,7 +135,8 @@ class Training:
 
     def _rows(self, model: Model) -> Mask:
         rows = self.usable & model.has_inputs(self.table)
-        if missing := [name for name in model.inputs if self._lacks(name, rows)]:
+        some = bool(np.count_nonzero(rows))
+        if missing := [name for name in model.inputs if self._lacks(name, some)]:
             raise Unfit(f"missing input: {', '.join(missing)}")
         if "theta" in model.factors:
             near_pole = rows & np.isnan(self.table["theta"])
@@ -144,12 +146,14 @@ class Training:
                     f"{near_pole.sum() / rows.sum():.0%} of the rows"
                 )
             rows &= ~near_pole
-        if self.windows:
-            rows[np.flatnonzero(rows)[: -round(self.windows.long * 365.25) - 1]] = False
+        if self.windows and np.count_nonzero(rows) > (
+            most := round(self.windows.long * 365.25) + 1
+        ):
+            rows[: rows.nonzero()[0][-most]] = False
         return rows
 
-    def _lacks(self, name: str, rows: Mask) -> bool:
-        return name in self.lacking or not (rows.any() or self.table.has([name]).any())
+    def _lacks(self, name: str, has_rows: bool) -> bool:
+        return name in self.lacking or not (has_rows or np.count_nonzero(self.table.has([name])))
 
     def _require_a_year(self, model: Model, rows: Mask) -> None:
         count = np.count_nonzero(rows)
@@ -160,9 +164,11 @@ class Training:
 
     def covers_the_year(self, rows: Mask) -> bool:
         """Whether these days come from nearly every month that has daylight."""
-        months, dark = self._months
-        covered = np.count_nonzero(np.bincount(months[rows]) >= 10)
-        return bool(covered + dark >= _MONTHS_FOR_HARMONICS)
+        if (key := rows.tobytes()) not in self._covering:
+            months, dark = self._months
+            covered = np.count_nonzero(np.bincount(months[rows]) >= 10)
+            self._covering[key] = bool(covered + dark >= _MONTHS_FOR_HARMONICS)
+        return self._covering[key]
 
     @cached_property
     def _months(self) -> tuple[NDArray[np.intp], int]:

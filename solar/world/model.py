@@ -7,7 +7,7 @@ by inverse variance.
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -103,7 +103,6 @@ class World:
         self._known = {group: ~np.isnan(days[name]) for group, name in GROUPS.items()}
         self._present = frozenset(group for group, rows in self._known.items() if rows.any())
         self._rows: dict[frozenset[str], NDArray[np.bool_]] = {}
-        self._features: dict[Network, dict[int, Floats]] = {}
         self._excursions: dict[tuple[str, bool], tuple[NDArray[np.intp], Floats]] = {}
 
     def clearness(self, groups: frozenset[str] = EVERYTHING) -> Clearness:
@@ -163,31 +162,30 @@ class World:
                 self._rows[groups] |= self._known[group]
         return self._rows[groups]
 
-    def _run(self, network: Network, groups: frozenset[str], **others: Floats) -> Floats:
-        """The network's two results, from the features of these groups and from `others`."""
-        if network not in self._features:
-            positions = _positions(network, self._present)
-            matrix = np.array([self.days[network.features[i]] for i in positions])
-            held = network.held(matrix, positions)
-            self._features[network] = dict(zip(positions, held, strict=True))
-        positions = _positions(network, groups)
-        features = [self._features[network][i] for i in positions]
-        if others:
-            more = [network.features.index(name) for name in others]
-            features += list(network.held(np.array(list(others.values())), more))
-            positions = positions + more
-        return network(features, positions)
+    def _inputs(self, network: Network, groups: frozenset[str], **others: Floats) -> Floats:
+        """The network's inputs from the features of these groups, and from `others`."""
+        features = {i: self.days[network.features[i]] for i in _positions(network, groups)}
+        features |= {network.features.index(name): values for name, values in others.items()}
+        return network.inputs(features, self.days.size)
+
+    @cached_property
+    def _weather_inputs(self) -> Floats:
+        return self._inputs(self.weights.weather, self._present)
 
     def _from_weather(self, groups: frozenset[str]) -> Clearness:
         if not groups:
             return Clearness(self.days.full(None), self.days.full(None))
-        value, scatter = found = self._run(self.weights.weather, groups)
+        network = self.weights.weather
+        found = network(self._weather_inputs, _positions(network, groups))
+        value, scatter = found
         np.copyto(found, np.nan, where=~self.has_any(groups))
         return Clearness(value.clip(DARKEST, CLEAREST), scatter)
 
     def _with_sky(self, groups: frozenset[str], weather: Clearness) -> Clearness:
         rows, factor = self.has_any(groups & SKY), altitude_factor(self.days.site)
-        value, scatter = factor * self._run(self.weights.sky, groups, **passed_on(weather, factor))
+        network = self.weights.sky
+        inputs = self._inputs(network, groups, **passed_on(weather, factor))
+        value, scatter = factor * network(inputs, range(len(network.features)))
         return Clearness(
             np.where(rows, value.clip(DARKEST, CLEAREST), weather.value),
             np.where(rows, scatter, weather.scatter),

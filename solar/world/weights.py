@@ -16,14 +16,8 @@ LATEST = 1
 """The version that new fits build on."""
 CENTRE, UNIT = 0.5, 0.2
 """A network reads and gives H/H0 as (H/H0 − CENTRE) / UNIT."""
-_CHUNK = 512  # rows whose hidden layers stay in the processor's cache
+_CHUNK = 384  # rows whose hidden layers stay in the processor's cache
 _DEVIATIONS_PER_ERROR = 1.3  # a standard deviation, in mean absolute errors
-
-
-@cache
-def _zeros(units: int) -> Floats:
-    """Zeros for a chunk of a layer. NumPy compares two arrays three times as fast as with 0."""
-    return np.zeros(units * _CHUNK)
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,48 +28,49 @@ class Network:
     limits: Floats
     """The lowest and highest value of each feature that it reads. Others are held at these."""
     layers: tuple[Floats, ...]
-    """Matrices and biases in turn."""
+    """Each layer's matrix, with its bias as a last column. A last row passes the constant 1 on."""
     seen: Mapping[str, tuple[float, float]]
     """For some quantities, the range that its training days cover."""
 
-    def held(self, features: Floats, positions: Sequence[int]) -> Floats:
-        """Rows of the features at these positions, within their limits and with 0 for NaN.
+    def inputs(self, features: Mapping[int, Floats], size: int) -> Floats:
+        """A row for each feature, of which some are given by position, and a last row of ones."""
+        inputs = np.zeros((len(self.features) + 1, size))
+        for position, values in features.items():
+            inputs[position] = values
+        inputs[:-1].clip(*self.limits[:, :, None], out=inputs[:-1])
+        np.copyto(inputs, 0, where=np.isnan(inputs))
+        inputs[-1] = 1
+        return inputs
 
-        The rows are changed in place.
-        """
-        features.clip(*self.limits[:, positions, None], out=features)
-        np.copyto(features, 0, where=np.isnan(features))
-        return features
-
-    def __call__(self, features: Sequence[Floats], positions: Sequence[int]) -> Floats:
-        """H/H0 and the standard deviation of its error, from `held` features. The others are 0."""
-        first, *others = self._matrices
-        first = first[:, [*positions, -1]]
-        inputs = np.array([*features, np.ones(len(features[0]))])
-        out = np.empty((2, inputs.shape[1]))
+    def __call__(self, inputs: Floats, positions: Sequence[int]) -> Floats:
+        """H/H0 and the standard deviation of its error, with the features at other positions 0."""
+        # Single precision is twice as fast, but a day's result would then depend on its column.
+        used, out = np.array([*positions, -1]), np.empty((2, inputs.shape[1]))
+        first = self.layers[0].take(used, 1)
         for start in range(0, inputs.shape[1], _CHUNK):
-            x = first @ inputs[:, start : start + _CHUNK]
-            for matrix in others:
-                x = matrix @ np.maximum(x, _zeros(len(x))[: x.size].reshape(x.shape), out=x)
+            x = first @ inputs[used, start : start + _CHUNK]
+            for matrix in self.layers[1:]:
+                x = matrix @ np.maximum(x, self._zeros[: x.size].reshape(x.shape), out=x)
             out[:, start : start + _CHUNK] = x[:2]
         out[0] = CENTRE + UNIT * out[0]
         out[1] = _DEVIATIONS_PER_ERROR * UNIT * np.exp(out[1].clip(-3, 0))
         return out
 
     @cached_property
-    def _matrices(self) -> list[Floats]:
-        """Each layer with its bias as a last column. A last row passes the constant 1 on."""
-        pairs = zip(self.layers[::2], self.layers[1::2], strict=True)
-        return [
-            np.block([[matrix.T, bias[:, None]], [np.zeros(len(matrix)), 1]])
-            for matrix, bias in pairs
-        ]
+    def _zeros(self) -> Floats:
+        """NumPy compares a layer with these three times as fast as with the number 0."""
+        return np.zeros(max(map(len, self.layers)) * _CHUNK)
 
     @staticmethod
     def of(stored: Mapping[str, Any]) -> "Network":
-        layers = tuple(np.array(layer, dtype=np.float64) for layer in stored["layers"])
+        pairs = zip(stored["layers"][::2], stored["layers"][1::2], strict=True)
+        layers = tuple(
+            np.vstack([np.vstack([matrix, bias]).T, [0] * len(matrix) + [1]]).copy("C")
+            for matrix, bias in pairs
+        )
         seen = {name: (low, high) for name, (low, high) in stored["seen"].items()}
-        return Network(tuple(stored["features"]), np.array(stored["limits"]), layers, seen)
+        limits = np.array(stored["limits"])
+        return Network(tuple(stored["features"]), limits, layers, seen)
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +88,7 @@ class Weights:
 
     @staticmethod
     def of(stored: Mapping[str, Any]) -> "Weights":
-        weather, sky = Network.of(stored["weather"]), Network.of(stored["sky"])
+        weather, sky = (Network.of(stored[name]) for name in ("weather", "sky"))
         return Weights(weather, sky, np.array(stored["satellite_scatter"]), stored["priors"])
 
 

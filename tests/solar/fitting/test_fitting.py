@@ -111,7 +111,7 @@ def test_folds_are_consecutive_blocks_that_never_train_on_themselves(rows):
     plan = folds.forward(rows, Windows())
     assert (plan.edges[0], plan.edges[-1]) == (0, rows)
     assert (np.diff(plan.edges) > 0).all()
-    assert not plan.weights[:, np.arange(len(plan.tested)), plan.tested].any()
+    assert not plan.weights[np.arange(len(plan.tested)), :, plan.tested].any()
 
 
 def test_the_window_is_chosen_on_held_out_days():

@@ -20,7 +20,7 @@ def contest(errors, preferred=(), implausible=()):
     """The sunshine set's choice among models that are each off by a given amount."""
     candidates = {}
     for name, error in errors.items():
-        fits = (replace(FITTED[name].fits[0], objection="odd" if name in implausible else None),)
+        fits = (FITTED[name].fits[0]._replace(objection="odd" if name in implausible else None),)
         candidates[name] = replace(FITTED[name], fits=fits, held_out=MEASURED + error)
     choices = selection.choose(candidates, MEASURED, preferred, 0.02)
     return next(choice for choice in choices if choice.input_set == "sunshine")

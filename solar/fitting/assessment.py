@@ -1,0 +1,107 @@
+"""Gives each chosen fit its scores, its interval and any objection to it."""
+
+from collections.abc import Callable, Iterator, Sequence
+from datetime import date, timedelta
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import metrics
+from ..daily import intervals
+from ..daily.model import Equation, Model, Season
+from ..daily.on_world import WorldModel
+from ..geometry import Floats
+from . import priors
+from .folds import Scheme, Window
+from .plausibility import objections
+from .priors import Prior
+from .validation import ChosenFits, Validation, clip_to_h0
+
+_EPOCH = date(1970, 1, 1)
+
+
+class Fit(NamedTuple):
+    """An equation, with where it came from and how good it is."""
+
+    equation: Equation
+    std_errors: Floats
+    robust_std_errors: Floats
+    condition_number: float | None
+    window: Window
+    scheme: Scheme
+    first_day: date
+    rows: int
+    prior_rows: int
+    training_scores: Floats
+    held_out_scores: Floats
+    """Both sets of scores are in the order of `metrics.NAMES`, with NaN where undefined."""
+    objection: str | None
+    """Why the fit is not physically plausible, or None if it is."""
+    clear_day_shift: float | None = None
+    mean_range: float | None = None
+    """For a fit on the world model, what `priors.Neighbour` says of these two."""
+
+
+def assess(
+    models: Sequence[Model],
+    season: Season,
+    validation: Validation,
+    chosen: ChosenFits,
+    prior: Callable[[WorldModel], Prior],
+) -> Iterator[Fit | str]:
+    """Yield each model's fit, or why it has none. This clips the `fitted` estimates."""
+    table, measured = validation.sample.table, validation.sample.measured
+    tested, test_table = measured[validation.tested], validation.test_table
+    objected = objections(models, chosen.fitted, table)
+    training_scores = _scores_from(clip_to_h0(chosen.fitted, table), measured, chosen.starts)
+    held_out_scores = metrics.score_rows(chosen.held_out, tested)
+    on_world = [isinstance(model, WorldModel) for model in models]
+    spreads = np.empty(0)
+    if not all(on_world):
+        spreads = intervals.calibrate(chosen.held_out, tested, test_table)
+    mean_range = priors.mean_range(table) if any(on_world) else None
+    starts, scheme = chosen.starts.tolist(), validation.sample.folds.scheme
+    first_days = {s: _EPOCH + timedelta(days=table["day_number"][s:].min()) for s in set(starts)}
+    for i, (model, final, start) in enumerate(
+        zip(models, chosen.coefficients, starts, strict=True)
+    ):
+        rows = table.size - start
+        if rows < len(model.terms) + 2 and not on_world[i]:
+            final = f"too few rows: {rows} for {len(model.terms)} coefficients"
+        if isinstance(final, str):
+            yield final
+            continue
+        if isinstance(model, WorldModel):
+            errors, expected = tested - chosen.held_out[i], prior(model).interval(table.size)
+            interval = intervals.on_world(errors, model.scatter(test_table), expected)
+            world = table[model.reading.column("value")]
+            shift = priors.clear_day_shift(world, chosen.fitted[i] / table["h0"])
+        else:
+            interval, shift = spreads[i], None
+        yield Fit(
+            Equation(model, final.values, season, interval),
+            final.std_errors,
+            final.robust_std_errors,
+            final.condition_number,
+            chosen.windows[i],
+            scheme,
+            first_days[start],
+            rows,
+            validation.prior,
+            training_scores[i],
+            held_out_scores[i],
+            objected[i],
+            shift,
+            mean_range if on_world[i] else None,
+        )
+
+
+def _scores_from(estimates: Floats, measured: Floats, starts: NDArray[np.intp]) -> Floats:
+    """Each row's scores from its own start on."""
+    first, *later = sorted(set(starts.tolist()))
+    scores = metrics.score_rows(estimates[:, first:], measured[first:])
+    for start in later:
+        members = starts == start
+        scores[members] = metrics.score_rows(estimates[members, start:], measured[start:])
+    return scores

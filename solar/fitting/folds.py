@@ -56,12 +56,12 @@ class Folds:
     @cached_property
     def final_weights(self) -> Floats:
         """Each row's weight in the final fit, by window."""
-        return self.weights[-1].repeat(self.edges[1:] - self.edges[:-1], axis=1)
+        return np.repeat(self.weights[-1], self.edges[1:] - self.edges[:-1], axis=1)
 
     def summed(self, blocks: Floats) -> Floats:
         """The weighted sums, by fold and window, of an array with an entry for each block."""
-        sums = self.weights.reshape(-1, len(blocks)) @ blocks.reshape(len(blocks), -1)
-        return np.reshape(sums, (*self.weights.shape[:2], *blocks.shape[1:]))
+        sums: Floats = self.weights.reshape(-1, len(blocks)) @ blocks.reshape(len(blocks), -1)
+        return sums.reshape(*self.weights.shape[:2], *blocks.shape[1:])
 
     def keeping(self, rows: NDArray[np.bool_]) -> "Folds":
         """The same folds over some of the rows."""

@@ -1,12 +1,15 @@
 """Runs a pure function over batches of stations: here, on every core, or on a Dask cluster."""
 
 import gc
+import math
 import time
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError
 from contextlib import contextmanager, suppress
+from importlib import import_module
+from itertools import pairwise
 from typing import Any, TypeVar
 
 import polars as pl
@@ -33,9 +36,13 @@ _WORKER_ENVIRONMENT = {
 
 
 def batches(context: Context, stations: Sequence[str], times: int = 1) -> list[Sequence[str]]:
-    """The stations in batches of the configured size, or of so many `times` that."""
-    size = times * context.settings.compute.batch_stations
-    return [stations[start : start + size] for start in range(0, len(stations), size)]
+    """The stations in even batches of at most the configured size, or of so many `times` that."""
+    compute = context.settings.compute
+    count = math.ceil(len(stations) / (times * compute.batch_stations))
+    if count > 1 and not compute.dask_scheduler:  # no core is to wait for another's last batch
+        count = min(count + -count % processes(compute), len(stations))
+    edges = [len(stations) * i // count for i in range(count + 1)] if count else []
+    return [stations[start:stop] for start, stop in pairwise(edges)]
 
 
 def processes(compute: ComputeSettings) -> int:
@@ -142,17 +149,37 @@ def _as_arrow(frame: pl.DataFrame) -> tuple[Callable[[bytes], pl.DataFrame], tup
     return pl.read_ipc, (frame.write_ipc(None).getvalue(),)
 
 
-def _on_cores(
-    compute: ComputeSettings, work: Callable[[Task], Result], tasks: Iterable[Task]
-) -> Iterator[Result]:
+def _pool(compute: ComputeSettings) -> Any:
     from loky import get_reusable_executor
 
     # loky replaces a worker that has grown or been idle. No work is lost, and users need not know.
     warnings.filterwarnings("ignore", "A worker (stopped|was restarted) while", module=r"loky\.")
-    count = processes(compute)
-    pool = get_reusable_executor(
-        count, timeout=30, env=_WORKER_ENVIRONMENT, job_reducers={pl.DataFrame: _as_arrow}
+    return get_reusable_executor(
+        processes(compute),
+        timeout=30,
+        env=_WORKER_ENVIRONMENT,
+        job_reducers={pl.DataFrame: _as_arrow},
+        initializer=_import_jobs,
     )
+
+
+def _import_jobs() -> None:
+    gc.disable()
+    import_module(".pipeline", __package__)
+    gc.enable()
+
+
+def start(context: Context, stations: int) -> None:
+    """Start the worker processes ahead of their first batch, if so many stations will need them."""
+    compute = context.settings.compute
+    if stations > compute.batch_stations and not compute.dask_scheduler and processes(compute) > 1:
+        _pool(compute).submit(int)
+
+
+def _on_cores(
+    compute: ComputeSettings, work: Callable[[Task], Result], tasks: Iterable[Task]
+) -> Iterator[Result]:
+    count, pool = processes(compute), _pool(compute)
 
     def result(future: Any) -> Any:
         try:

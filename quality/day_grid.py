@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from ..solar import geometry
 from ..solar.geometry import Dates
+from ..solar.rows import StationRows
 from ..solar.site import Site
 
 Cells = NDArray[np.floating]
@@ -69,9 +70,25 @@ class DayGrid:
 
     def locate(self, rows: pl.DataFrame) -> Indices:
         """Return where rows with `station, date` lie in the flattened grid."""
-        row = pl.col("station").cast(pl.Enum(self.stations)).to_physical().cast(pl.Int64)
-        day = (pl.col("date") - pl.lit(self.first)).dt.total_days()
-        return rows.select(row * self.shape[1] + day).to_series().to_numpy()
+        runs = rows["station"].rle().struct.unnest()
+        row = runs["value"].cast(pl.Enum(self.stations)).to_physical().to_numpy().astype(np.intp)
+        starts = row * self.shape[1] - np.datetime64(self.first).astype(np.intp)
+        days = rows["date"].to_physical().to_numpy()
+        return np.asarray(np.repeat(starts, runs["len"].to_numpy()) + days)
+
+    def place(self, dates: Dates) -> tuple[slice, Indices]:
+        """Return which of some ascending dates lie on the grid, and the columns of those."""
+        columns = dates.view(np.intp) - self.dates[:1].view(np.intp)
+        inside = slice(*columns.searchsorted([0, self.shape[1]]))
+        return inside, columns[inside]
+
+    def cells(self, record: Mapping[str, StationRows], name: str) -> Cells:
+        """Return a grid of cells with one variable of the stations' rows."""
+        cells = np.full(self.shape, np.nan, dtype=np.float32)
+        for row, station in zip(cells, self.stations, strict=True):
+            inside, columns = self.place(record[station].dates)
+            row[columns] = record[station].column(name)[inside]
+        return cells
 
     def spread(self, at: Indices, values: pl.Series) -> Cells:
         """Return a grid of cells with the values in the places that `locate` gave."""

@@ -66,6 +66,8 @@ def _check(
     affected = inputs.affected_spans(resolution, pending)
     stored = inputs.within_record(affected, network.extents)
     batches = blocks.batches(context, stored, network.sites, 24 if resolution == "hourly" else 1)
+    # While this process imports Great Expectations, the workers get ready for the later jobs.
+    workers.start(context, len(spans.names(stored)))
     tasks = (inputs.read(store, network, batch) for batch in batches)
     name = f"Checking {NOUNS[resolution]}s"
     years = spans.merged(spans.whole_years(pl.concat([affected, stored])))

@@ -19,13 +19,20 @@ _Span = tuple[str, date, date]
 
 
 def batches(
-    context: Context, wanted: pl.DataFrame, sites: Mapping[str, Site], rows_per_day: int = 1
+    context: Context,
+    wanted: pl.DataFrame,
+    sites: Mapping[str, Site],
+    rows_per_day: int = 1,
+    least_rows: int = _YEAR,
 ) -> list[list[pl.DataFrame]]:
-    """The spans as batches of blocks. A batch is bounded in rows, however long the records are."""
+    """The spans as batches of blocks. A batch is bounded in rows, however long the records are.
+
+    A span costs at least as much as `least_rows`, however short it is.
+    """
     most = context.settings.compute.batch_stations * _ROWS_PER_STATION // rows_per_day
     packed: list[list[pl.DataFrame]] = []
     used = 0
-    for block, days in _blocks(wanted, sites, most, _YEAR // rows_per_day):
+    for block, days in _blocks(wanted, sites, most, least_rows // rows_per_day):
         if used + days > most or not packed:
             packed.append([])
             used = 0

@@ -9,12 +9,11 @@ from numpy.typing import NDArray
 
 from ...solar.daily.prediction import Predictor, Series, predict, with_world
 from ...solar.daily.table import FitResolution
-from ...solar.site import Site
 from ...solar.variables import RADIATION
 from ...solar.world.features import LOOK_AHEAD, LOOK_BACK
 from ...solar.world.model import OUTSIDE
 from ..runs import Context
-from . import champions, record, register, series
+from . import champions, register, series
 
 _ORIGIN = {"station": pl.String, "model": pl.String, "fit_id": pl.Int64, "basis": pl.String}
 COLUMNS = (
@@ -56,24 +55,10 @@ def daily_from(
     The estimate is null on a day with no usable inputs.
     """
     sites = register.sites(context.store, list(found))
-    rows = record.read(
-        context.store, "daily", list(sites), *with_margin(first, last), level="cleaned"
-    )
-    dates = rows["date"].to_numpy()
-    wanted = (dates >= np.datetime64(first)) & (dates <= np.datetime64(last))
-    return of_rows(rows, sites, found, wanted)
-
-
-def of_rows(
-    rows: pl.DataFrame,
-    sites: Mapping[str, Site],
-    found: champions.Predictors,
-    wanted: NDArray[np.bool_],
-) -> pl.DataFrame:
-    """`COLUMNS` for the wanted rows of a daily record."""
-    records = series.split(rows.hstack([pl.Series("wanted", wanted)]), sites)
-    masks = {name: one.values.pop("wanted").astype(bool) for name, one in records.items()}
-    return as_frame(records, found, "daily", masks)
+    records = series.read(context.store, "daily", sites, *with_margin(first, last), level="cleaned")
+    start, end = np.datetime64(first), np.datetime64(last)
+    wanted = {name: (one.dates >= start) & (one.dates <= end) for name, one in records.items()}
+    return as_frame(records, found, "daily", wanted)
 
 
 def as_frame(

@@ -3,23 +3,113 @@
 The rule that says what flags and faults do to a value is in `sql/views/60_series.sql`.
 """
 
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 from typing import Literal
 
+import numpy as np
 import polars as pl
 
+from ...solar.geometry import Dates, Floats
+from ...solar.rows import StationRows
 from ...solar.variables import VARIABLES, Resolution
 from ...sql.store import Store, query
 from .editions import Edition
-from .register import in_order
+from .register import in_order, ordered, spans_of
 
+Record = dict[str, StationRows]
+"""Rows by station, in order of id."""
 QualityLevel = Literal["loaded", "cleaned", "trusted"]
 """`cleaned` leaves out rejected values; `trusted` leaves out suspect ones too."""
 
 
 def period_column(resolution: Resolution) -> str:
     return "time" if resolution == "hourly" else "date"
+
+
+@dataclass(frozen=True)
+class Reader:
+    """Reads records at one quality level. A job keeps one, so that it looks flags up only once.
+
+    Unless `corrected` is off, the days of a confirmed sensor fault are left out or rescaled.
+    """
+
+    store: Store
+    resolution: Resolution
+    level: QualityLevel
+    among: Collection[str]
+    """All the stations that will be read."""
+    corrected: bool = True
+
+    def rows(
+        self,
+        stations: Sequence[str],
+        first: date = date.min,
+        last: date = date.max,
+        variables: Sequence[str] = tuple(VARIABLES),
+    ) -> Record:
+        """Return each station's days, months, or hours ending on these UTC dates."""
+        spans, whole = self._columns(stations, first, last, variables)
+        return {name: whole.take(spans.get(name, slice(0))) for name in sorted(stations)}
+
+    def frame(
+        self, stations: Sequence[str], first: date, last: date, variables: Sequence[str]
+    ) -> pl.DataFrame:
+        """Return the same as one frame."""
+        spans, rows = self._columns(stations, first, last, variables)
+        lengths = {name: span.stop - span.start for name, span in spans.items()}
+        return _as_frame(lengths, rows, variables, period_column(self.resolution))
+
+    def _columns(
+        self, stations: Sequence[str], first: date, last: date, variables: Sequence[str]
+    ) -> tuple[dict[str, slice], StationRows]:
+        """Return where each station's rows lie, and the rows of all."""
+        period = period_column(self.resolution)
+        # NumPy takes a column without nulls over as it is.
+        columns = ", ".join(f"coalesce({name}, 'nan') as {name}" for name in variables)
+        stored = self.store.read(
+            f"select station, {period}, {columns} from kept.{self.resolution}"
+            f" where station in $stations and {period}::date between $first and $last",
+            stations=list(stations),
+            first=first,
+            last=last,
+        )
+        spans, order = ordered(stored, period)
+        periods, values = stored[period].to_numpy()[order], {}
+        for name in variables:
+            if not np.isnan(column := stored[name].to_numpy()).all():
+                values[name] = column[order]
+        for station, span in spans.items():
+            for name, (when, factors) in self._treatments.get(station, {}).items():
+                if name in values:
+                    at = periods[span].searchsorted(when).clip(max=span.stop - span.start - 1)
+                    found = periods[span][at] == when
+                    values[name][span][at[found]] *= factors[found]
+        return spans, StationRows(periods, values)
+
+    @cached_property
+    def _treatments(self) -> dict[str, dict[str, tuple[Dates, Floats]]]:
+        """By station and variable, the periods whose values are multiplied, and the factors."""
+        if self.level == "loaded":
+            return {}
+        period = period_column(self.resolution)
+        rows = self.store.read_among(
+            self.among,
+            f"select station, variable, {period}, coalesce({self.level}, 'nan') as factor"
+            " from kept.treatments($faults)"
+            f" where resolution = $resolution and {self.level} is distinct from 1",
+            resolution=self.resolution,
+            # Cleaned hours are summed into days, which would then be rescaled a second time.
+            faults=self.corrected and (self.level, self.resolution) != ("cleaned", "hourly"),
+        )
+        found: dict[str, dict[str, tuple[Dates, Floats]]] = {}
+        for (name,), some in rows.sort("station").partition_by("variable", as_dict=True).items():
+            when, factors = some[period].to_numpy(), some["factor"].to_numpy()
+            for station, span in spans_of(some).items():
+                found.setdefault(station, {})[str(name)] = when[span], factors[span]
+        return found
 
 
 def read(
@@ -31,42 +121,35 @@ def read(
     *,
     level: QualityLevel,
     variables: Sequence[str] = tuple(VARIABLES),
-    corrected: bool = True,
 ) -> pl.DataFrame:
     """Return `station`, `date` (or `time`, for hours ending on these UTC dates) and the variables.
 
     Rows are sorted by station and period. Monthly rows are dated on the first of the month.
-    Unless `corrected` is off, the days of a confirmed sensor fault are left out or rescaled.
     """
-    period = period_column(resolution)
-    rows = store.read(
-        f"select station, {period}, {', '.join(variables)} from kept.{resolution}"
-        f" where station in $stations and {period}::date between $first and $last",
-        stations=list(stations),
-        first=first,
-        last=last,
+    return Reader(store, resolution, level, stations).frame(stations, first, last, variables)
+
+
+def as_frame(record: Record, variables: Sequence[str]) -> pl.DataFrame:
+    """Return `station, date` and these variables of a daily record."""
+    parts = [StationRows(np.empty(0, "datetime64[D]"), {}), *record.values()]
+    values = {name: np.concatenate([one.column(name) for one in parts]) for name in variables}
+    rows = StationRows(np.concatenate([one.dates for one in parts]), values)
+    return _as_frame(
+        {name: len(one.dates) for name, one in record.items()}, rows, variables, "date"
     )
-    if level != "loaded":
-        treatments = store.read_among(
-            stations,
-            f"select station, {period}, variable, {level} as factor from kept.treatments($faults)"
-            f" where resolution = $resolution and {level} is distinct from 1",
-            resolution=resolution,
-            # Cleaned hours are summed into days, which would then be rescaled a second time.
-            faults=corrected and (level, resolution) != ("cleaned", "hourly"),
-        )
-        rows = _multiplied(rows, treatments, period) if treatments.height else rows
-    return in_order(rows, period)
 
 
-def _multiplied(rows: pl.DataFrame, treatments: pl.DataFrame, period: str) -> pl.DataFrame:
-    """Return the rows with each treated value times its `factor`, which may be null."""
-    key = ["station", period]
-    hits = treatments.join(rows.select(key).with_row_index(), on=key).sort("index")
-    return rows.with_columns(
-        rows[name].clone().scatter(own["index"], rows[name][own["index"]] * own["factor"])
-        for name in rows.columns
-        if (own := hits.filter(variable=name)).height
+def _as_frame(
+    lengths: Mapping[str, int], rows: StationRows, variables: Sequence[str], period: str
+) -> pl.DataFrame:
+    owners = np.repeat(np.arange(len(lengths), dtype=np.uint32), list(lengths.values()))
+    when = pl.Series(period, rows.dates)
+    return pl.DataFrame(
+        [
+            pl.Series("station", list(lengths), pl.String).gather(owners),
+            when.dt.replace_time_zone("UTC") if period == "time" else when,
+            *(pl.Series(name, rows.column(name), nan_to_null=True) for name in variables),
+        ]
     )
 
 

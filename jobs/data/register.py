@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from ...solar import neighbours
 from ...solar.errors import NotFoundError, did_you_mean
@@ -80,16 +81,34 @@ def as_frame(stations: Collection[str]) -> pl.DataFrame:
     return pl.DataFrame({"station": list(stations)}, schema={"station": pl.String})
 
 
-def in_order(rows: pl.DataFrame, period: str) -> pl.DataFrame:
-    """The rows sorted by station and period, on one whole number rather than on text."""
+def spans_of(rows: pl.DataFrame) -> dict[str, slice]:
+    """Where each station's rows lie, in a frame that is sorted by station."""
+    spans, start = {}, 0
+    for length, station in rows["station"].rle().struct.unnest().iter_rows():
+        spans[station], start = slice(start, start + length), start + length
+    return spans
+
+
+def ordered(rows: pl.DataFrame, period: str) -> tuple[dict[str, slice], NDArray[np.intp]]:
+    """Where each station's rows lie once they are sorted by station and period, and that order.
+
+    The key is one whole number, which sorts far faster than text.
+    """
     runs = rows["station"].rle().struct.unnest()
-    rank = np.repeat(runs["value"].rank("dense").to_numpy().astype(np.int64), runs["len"])
-    when = rows[period].to_physical().to_numpy().astype(np.int64)
-    key = (rank << 39) + (when if period == "date" else when // 10**6)
-    if (key[1:] >= key[:-1]).all():
-        return rows
-    order = np.argsort(key, kind="stable")  # nearly sorted, which a stable sort exploits
+    ranks, lengths = runs["value"].rank("dense").to_numpy().astype(np.int64), runs["len"].to_numpy()
+    when = rows[period].to_physical().to_numpy()
+    key = np.repeat(ranks << 39, lengths) + (when if period == "date" else when // 10**6)
+    edges = np.bincount(ranks, lengths, 1).cumsum().astype(np.int64).tolist()
+    spans = zip(runs["value"].unique().sort(), map(slice, edges, edges[1:]), strict=True)
+    return dict(spans), key.argsort(kind="stable")  # nearly sorted, which a stable sort exploits
+
+
+def in_order(rows: pl.DataFrame, period: str) -> pl.DataFrame:
+    """The rows sorted by station and period."""
+    _, order = ordered(rows, period)
     starts = np.flatnonzero(np.diff(order, prepend=-2) != 1)
+    if len(starts) <= 1:
+        return rows
     if len(starts) * _LONG_RUN > len(order):
         return rows[order]
     lengths = np.diff(starts, append=len(order))

@@ -8,18 +8,39 @@ import polars as pl
 
 from ...solar import means
 from ...solar.daily.prediction import Series
+from ...solar.rows import StationRows
 from ...solar.site import Site
-from ...solar.variables import LONG_TERM_YEAR
+from ...solar.variables import LONG_TERM_YEAR, VARIABLES, Resolution
+from ...sql.store import Store
+from . import record
+from .register import spans_of
 
 LONG_TERM_END = date(LONG_TERM_YEAR, 12, 31)
 
 
-def spans_of(rows: pl.DataFrame) -> dict[str, slice]:
-    """Where each station's rows lie, in a frame that is sorted by station."""
-    spans, start = {}, 0
-    for length, station in rows["station"].rle().struct.unnest().iter_rows():
-        spans[station], start = slice(start, start + length), start + length
-    return spans
+def placed(rows: Mapping[str, StationRows], sites: Mapping[str, Site]) -> dict[str, Series]:
+    """A series with every variable for each site. One with no rows is empty."""
+    found = {}
+    for name, site in sites.items():
+        dates, values = rows.get(name) or (np.empty(0, "datetime64[D]"), {})
+        found[name] = Series(
+            site, dates, dict.fromkeys(VARIABLES, np.full(len(dates), np.nan)) | values
+        )
+    return found
+
+
+def read(
+    store: Store,
+    resolution: Resolution,
+    sites: Mapping[str, Site],
+    first: date = date.min,
+    last: date = date.max,
+    *,
+    level: record.QualityLevel,
+) -> dict[str, Series]:
+    """Each site's days or months."""
+    rows = record.Reader(store, resolution, level, sites).rows(list(sites), first, last)
+    return placed(rows, sites)
 
 
 def split(rows: pl.DataFrame, sites: Mapping[str, Site]) -> dict[str, Series]:

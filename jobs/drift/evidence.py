@@ -1,6 +1,6 @@
 """Keeps each station's daily expectations, and their summaries by dekad, up to date."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 
@@ -36,7 +36,7 @@ class Window:
 
 @dataclass(frozen=True)
 class _Batch:
-    days: pl.DataFrame
+    days: record.Record
     sites: dict[str, Site]
     windows: dict[str, Window]
 
@@ -118,7 +118,7 @@ def _evidence_columns(evidence: Evidence) -> dict[str, np.ndarray]:
 
 def _work(batch: _Batch) -> _Result:
     daily, by_dekad, failures = {}, {}, {}
-    for station, rows in series.split(batch.days, batch.sites).items():
+    for station, rows in series.placed(batch.days, batch.sites).items():
         try:
             days = days_of(rows, batch.windows[station])
             by_dekad[station] = _evidence_columns(witnesses.summarise(days))
@@ -130,20 +130,31 @@ def _work(batch: _Batch) -> _Result:
     return _Result(stacked(daily), stacked(by_dekad), done, failures)
 
 
-def _read_days(store: Store, names: Sequence[str], first: date) -> pl.DataFrame:
-    """Trusted inputs, and radiation with its flags. No drift event has a say in either."""
+def _day_reader(
+    store: Store, among: Sequence[str], since: date
+) -> Callable[[Sequence[str], date], record.Record]:
+    """A function that reads trusted inputs, and radiation with its flags, from a day on.
+
+    No drift event has a say in either. Flagged radiation counts as evidence of a fault.
+    """
+    reader = record.Reader(store, "daily", "trusted", among, corrected=False)
     variables = [RADIATION, *(name for name in expectations.INPUTS if name in VARIABLES)]
-    rows = record.read(
-        store, "daily", names, first, level="trusted", variables=variables, corrected=False
-    )
-    flags = store.read(query("drift/flagged_radiation"), stations=list(names), first=first)
-    if flags.is_empty():
-        return rows
-    return rows.join(flags, on=["station", "date"], how="left", maintain_order="left").with_columns(
-        pl.coalesce(RADIATION, "flagged"),
-        flagged=pl.col("flagged").is_not_null().cast(pl.Int8),
-        rejected=pl.col("rejected").fill_null(False).cast(pl.Int8),
-    )
+    flags = store.read(query("drift/flagged_radiation"), stations=list(among), first=since)
+    dates, values, rejected = (flags[name].to_numpy() for name in ("date", "value", "rejected"))
+    spans = register.spans_of(flags)
+
+    def read(names: Sequence[str], first: date) -> record.Record:
+        found = reader.rows(names, first, variables=variables)
+        for name in spans.keys() & found.keys():
+            rows, span = found[name], spans[name]
+            own = span.start + np.flatnonzero(dates[span] >= np.datetime64(first))
+            at, marks = rows.dates.searchsorted(dates[own]), np.zeros((2, len(rows.dates)))
+            rows.values[RADIATION] = rows.column(RADIATION)
+            rows.values[RADIATION][at], marks[0, at], marks[1, at] = values[own], 1, rejected[own]
+            rows.values.update(flagged=marks[0], rejected=marks[1])
+        return found
+
+    return read
 
 
 def remove(store: Store, since: Mapping[str, int]) -> None:
@@ -166,11 +177,16 @@ def remove(store: Store, since: Mapping[str, int]) -> None:
 
 def update(context: Context, run: Run, sites: Mapping[str, Site], due: dict[str, Window]) -> None:
     """Work out and store the evidence of these windows."""
-    store = context.store
+    if not due:
+        return
+
+    def start(names: Iterable[str]) -> date:
+        return as_date(min(due[name].first for name in names) - expectations.LOOK_BACK)
+
+    store, read_since = context.store, _day_reader(context.store, list(due), start(due))
 
     def batch(names: Sequence[str]) -> _Batch:
-        first = as_date(min(due[name].first for name in names) - expectations.LOOK_BACK)
-        days = _read_days(store, names, first)
+        days = read_since(names, start(names))
         return _Batch(days, {n: sites[n] for n in names}, {n: due[n] for n in names})
 
     recent = {name for name, window in due.items() if window.last - window.first < _RECENT_DAYS}
@@ -199,7 +215,7 @@ def unpacked(rows: pl.DataFrame) -> dict[str, Evidence]:
     rows = rows.sort("station", "dekad")
     dekad, flagged = rows["dekad"].to_numpy(), rows["flagged"].to_numpy()
     values, found = rows.select(_RATIOS + _WEIGHTS).to_numpy().T, {}
-    for station, span in series.spans_of(rows).items():
+    for station, span in register.spans_of(rows).items():
         first = int(dekad[span.start])
         column = dekad[span] - first
         grid, marks = np.zeros((len(values), column[-1] + 1)), np.zeros(column[-1] + 1, bool)
@@ -220,5 +236,5 @@ def read_days(store: Store, spans: pl.DataFrame) -> dict[str, Days]:
     unflagged = np.zeros(len(day), bool)
     return {
         station: Days(*(column[span] for column in (day, measured, unflagged, *expected)))
-        for station, span in series.spans_of(rows).items()
+        for station, span in register.spans_of(rows).items()
     }

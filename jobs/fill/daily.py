@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from ...quality.checks.inspection import inside
-from ...quality.day_grid import DayGrid, Mask, Nearby, neighbours_of, window_sum
+from ...quality.day_grid import Cells, DayGrid, Mask, Nearby, neighbours_of, window_sum
 from ...quality.filling import days
 from ...quality.filling.interpolation import Guess
 from ...quality.filling.neighbours import RESIDUAL_DAYS
@@ -16,7 +16,7 @@ from ...solar.site import Site
 from ...solar.variables import RADIATION
 from ...solar.world.features import LOOK_AHEAD, LOOK_BACK
 from ...sql.store import Store, query
-from ..data import champions, estimates, periods, record, register, spans
+from ..data import champions, estimates, periods, record, register, series, spans
 from ..runs import Context
 from ..settings.fill import FillSettings
 
@@ -38,6 +38,8 @@ class FilledNetwork:
     """The stations whose remaining gaps get their climatology."""
     hourly: set[str]
     """The stations that have filled hours."""
+    cleaned: record.Reader
+    trusted: record.Reader
 
 
 def read_network(
@@ -54,7 +56,9 @@ def read_network(
     )
     nearby = register.nearest(placed, measuring, settings.neighbours, settings.neighbour_km)
     hourly = store.read("select distinct station from kept.fills where time is not null")
-    return FilledNetwork(sites, extents, nearby, set(seasonal), set(hourly["station"]))
+    levels: tuple[record.QualityLevel, ...] = "cleaned", "trusted"
+    readers = (record.Reader(store, "daily", level, spans.names(extents)) for level in levels)
+    return FilledNetwork(sites, extents, nearby, set(seasonal), set(hourly["station"]), *readers)
 
 
 def context_days(settings: FillSettings) -> int:
@@ -74,7 +78,7 @@ class RadiationSources:
     predictors: champions.Predictors
     extents: pl.DataFrame
     seasonal: frozenset[str]
-    trusted: pl.DataFrame
+    trusted: record.Record
     """Radiation at the stations and their neighbours, over the years in `history`."""
     history: tuple[date, date]
 
@@ -89,7 +93,7 @@ class DailyInput:
     sites: Mapping[str, Site]
     holes: pl.DataFrame
     """Each `station, variable` that may have a gap."""
-    cleaned: pl.DataFrame
+    cleaned: record.Record
     sources: RadiationSources | None
     from_hours: pl.DataFrame | None
     settings: FillSettings
@@ -131,7 +135,7 @@ def read(context: Context, network: FilledNetwork, block: pl.DataFrame) -> Daily
         last,
         {name: network.sites[name] for name in names if name in network.sites},
         holes,
-        record.read(store, "daily", names, first, last, level="cleaned"),
+        network.cleaned.rows(names, first, last),
         _sources(store, network, own, first, last) if own else None,
         from_hours,
         settings,
@@ -157,7 +161,7 @@ def _sources(
         estimates.with_defaults(champions.champions(store, names, "daily"), names),
         spans.among(network.extents, own),
         seasonal,
-        record.read(store, "daily", names, start, end, level="trusted", variables=[RADIATION]),
+        network.trusted.rows(names, start, end, [RADIATION]),
         (start, end),
     )
 
@@ -166,19 +170,16 @@ def _inputs(given: DailyInput, wanted: pl.DataFrame, holes: pl.DataFrame) -> lis
     holes = holes.filter(pl.col("variable") != RADIATION)
     if holes.is_empty():
         return []
-    grid = DayGrid(sorted(set(holes["station"])), given.sites, given.first, given.last)
-    rows = spans.among(given.cleaned, grid.stations)
-    at, within = grid.locate(rows), grid.within(spans.among(wanted, grid.stations))
     found = []
     for (name,), some in holes.group_by("variable"):
-        values = grid.spread(at, rows[str(name)])
-        gaps = within & np.isin(grid.stations, some["station"])[:, None] & np.isnan(values)
+        grid = DayGrid(sorted(some["station"]), given.sites, given.first, given.last)
+        values = grid.cells(given.cleaned, str(name))
+        gaps = grid.within(spans.among(wanted, grid.stations)) & np.isnan(values)
         found.append(days.inputs(grid, str(name), values, gaps, given.settings.input_gap_days))
     fills = pl.concat(found)
-    concerned = np.zeros(grid.shape, dtype=bool)
-    concerned.ravel()[grid.locate(fills)] = True
-    temperatures = rows.select("station", "date", *days.TEMPERATURES)
-    return [days.in_order(fills, temperatures.filter(concerned.ravel()[at]))]
+    concerned = fills.filter(pl.col("variable").is_in(days.TEMPERATURES))["station"].unique()
+    temperatures = record.as_frame({s: given.cleaned[s] for s in concerned}, days.TEMPERATURES)
+    return [days.in_order(fills, temperatures.join(fills, on=["station", "date"], how="semi"))]
 
 
 @dataclass(frozen=True)
@@ -186,7 +187,7 @@ class RadiationGaps:
     """Some stations' gaps in radiation, with the estimates and the neighbours that bear on them."""
 
     grid: DayGrid
-    rows: pl.DataFrame
+    cleaned: Cells
     gaps: Mask
     around: days.NeighbourRadiation
     predicted: pl.DataFrame
@@ -213,14 +214,10 @@ def radiation_gaps(
     def witnesses(names: Sequence[str], first: date, last: date) -> days.NeighbourRadiation:
         nearby = {station: sources.nearby[station] for station in names}
         wide = DayGrid([*names, *neighbours_of(names, nearby)], given.sites, first, last)
-        trusted = spans.among(sources.trusted, wide.stations).filter(
-            pl.col("date").is_between(first, last)
-        )
-        return days.NeighbourRadiation(wide, trusted, nearby)
+        return days.NeighbourRadiation(wide, sources.trusted, nearby)
 
     grid = DayGrid(own, given.sites, given.first, given.last)
-    rows = spans.among(given.cleaned.select("station", "date", RADIATION), own)
-    values = grid.spread(grid.locate(rows), rows[RADIATION])
+    values = grid.cells(given.cleaned, RADIATION)
     # Interpolation leans on the fills around a gap, so those are worked out too.
     margin = _interpolation_days(given.settings)
     near = spans.clipped(spans.widened(spans.among(wanted, own), margin, margin), sources.extents)
@@ -232,7 +229,7 @@ def radiation_gaps(
     measuring = spans.among(sources.extents, own).filter("radiation")
     ends = dict(measuring.select("station", "trained_to").iter_rows())
     history = witnesses(list(ends), *sources.history) if ends else None
-    return RadiationGaps(grid, rows, gaps, around, predicted, history, ends, sources.seasonal)
+    return RadiationGaps(grid, values, gaps, around, predicted, history, ends, sources.seasonal)
 
 
 def _radiation(given: DailyInput, wanted: pl.DataFrame, holes: pl.DataFrame) -> list[pl.DataFrame]:
@@ -241,7 +238,7 @@ def _radiation(given: DailyInput, wanted: pl.DataFrame, holes: pl.DataFrame) -> 
     offers = days.FillSources(*days.modelled(at.grid, at.predicted, at.around), *at.from_history())
     origin = at.predicted.select("station", "date", "model", "fit_id")
     longest = given.settings.short_gap_days
-    found = inside(pl.concat(days.radiation(at.grid, at.rows, at.gaps, offers, longest)), wanted)
+    found = inside(pl.concat(days.radiation(at.grid, at.cleaned, at.gaps, offers, longest)), wanted)
     by_model = pl.col("source").str.starts_with("model")
     return [
         found.filter(by_model).join(origin, on=["station", "date"]),
@@ -259,14 +256,16 @@ def _to_estimate(grid: DayGrid, gaps: Mask, around: days.NeighbourRadiation) -> 
 
 
 def _estimates(
-    cleaned: pl.DataFrame,
+    cleaned: record.Record,
     found: champions.Predictors,
     around: days.NeighbourRadiation,
     needed: Mask,
 ) -> pl.DataFrame:
-    grid = around.grid
-    rows = spans.among(cleaned, grid.stations)
-    at = grid.locate(rows)
-    kept = (window_sum(needed, LOOK_AHEAD, LOOK_BACK) > 0).ravel()[at]
+    grid, rows, wanted = around.grid, {}, {}
+    read_too = window_sum(needed, LOOK_AHEAD, LOOK_BACK) > 0
+    for row, station in enumerate(grid.stations):
+        _, columns = grid.place(cleaned[station].dates)
+        kept = read_too[row, columns]
+        rows[station], wanted[station] = cleaned[station].take(kept), needed[row, columns[kept]]
     sites = {station: grid.sites[station] for station in grid.stations}
-    return estimates.of_rows(rows.filter(kept), sites, found, needed.ravel()[at[kept]])
+    return estimates.as_frame(series.placed(rows, sites), found, "daily", wanted)

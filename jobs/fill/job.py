@@ -76,7 +76,7 @@ def _fill_days(
     affected = store.read(query("fill/across_holes"), windows=spans.merged(affected, gap=90))
     stored = spans.clipped(spans.merged(affected), extents)
     # Each day is read twice: cleaned for the models, and trusted for the neighbours.
-    batches = blocks.batches(context, stored, network.sites, rows_per_day=2)
+    batches = blocks.batches(context, stored, network.sites, rows_per_day=2, least_rows=2000)
     read = partial(daily.read, context, network)
     return _refill(context, driver.start(), "daily", extents, batches, read)
 

@@ -10,7 +10,7 @@ from ...quality.filling import days, neighbours
 from ...quality.filling.interpolation import Guess
 from ...solar.variables import RADIATION
 from ...sql.store import query
-from ..data import register
+from ..data import record, register
 from ..runs import Context
 from . import daily
 
@@ -62,7 +62,8 @@ def of_day(context: Context, station: str, day: date) -> FillParts | None:
     model, helped = days.modelled(at.grid, at.predicted, at.around)
     offset, corrections = neighbours.corrections(*days.witnessed(at.grid, at.predicted, at.around))
     regression = at.from_history()[0]
-    measured = dict(at.around.rows.filter(date=day)["station", RADIATION].drop_nulls().rows())
+    rows = record.as_frame(dict(at.around.record), [RADIATION]).filter(date=day)
+    measured = dict(rows["station", RADIATION].drop_nulls().rows())
     expected = dict(at.predicted.filter(date=day)["station", "estimate"].rows())
     nearby = [
         Neighbour(
@@ -90,6 +91,7 @@ def _without(at: daily.RadiationGaps, neighbour: str, day: date) -> Guess:
     """
     if at.history is None:
         return at.from_history()[0]
-    that = (pl.col("station") == neighbour) & (pl.col("date") == day)
-    rows = at.history.rows.with_columns(pl.col(RADIATION) * ~that)
-    return replace(at, history=replace(at.history, rows=rows)).from_history()[0]
+    rows = at.history.record[neighbour]
+    zeroed = {RADIATION: rows.column(RADIATION) * (rows.dates != np.datetime64(day))}
+    changed = {**at.history.record, neighbour: rows._replace(values=zeroed)}
+    return replace(at, history=replace(at.history, record=changed)).from_history()[0]

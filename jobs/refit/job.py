@@ -11,7 +11,7 @@ from ..data import register
 from ..runs import Context, Run, counted, recorded
 from . import history, plan, pooling, requests, ungauged
 from .station import RefitBatch, refit_batch
-from .tasks import RefitTask, read_records
+from .tasks import RefitTask, record_reader
 
 JOB = "refit"
 
@@ -61,11 +61,11 @@ def _carry_out(context: Context, tasks: Sequence[RefitTask]) -> Iterator[history
     # A replay makes hundreds of refits of a station, so each is a batch by itself.
     replay = bool(tasks[0].backfill)
     groups = [[name] for name in by_name] if replay else workers.batches(context, list(by_name))
+    read = record_reader(context.store, by_name, tasks[0].resolution)
 
     def batch(names: Sequence[str]) -> RefitBatch:
         chosen = [by_name[name] for name in names]
-        sites = {task.station: task.site for task in chosen}
-        records = read_records(context.store, sites, chosen[0].resolution)
+        records = read({task.station: task.site for task in chosen})
         return RefitBatch(chosen, records, context.settings.refit)
 
     return workers.map_batches(context, "Refitting", refit_batch, map(batch, groups), len(groups))

@@ -1,11 +1,10 @@
 """What a worker is told to fit, and how a station's record becomes training data."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 
 import numpy as np
-import polars as pl
 
 from ...solar import means
 from ...solar.daily.input_sets import PINNED
@@ -70,22 +69,34 @@ class RefitTask:
 class Records:
     """The trusted days and loaded monthly means of some stations."""
 
-    days: pl.DataFrame
-    months: pl.DataFrame | None
+    days: record.Record
+    months: record.Record
     sites: dict[str, Site]
 
     def split(self) -> dict[str, tuple[Series, Series]]:
-        days = series.split(self.days, self.sites)
-        months = series.split(self.days[:0] if self.months is None else self.months, self.sites)
+        days, months = series.placed(self.days, self.sites), series.placed(self.months, self.sites)
         return {name: (days[name], months[name]) for name in self.sites}
+
+
+def record_reader(
+    store: Store, among: Collection[str], resolution: FitResolution
+) -> Callable[[dict[str, Site]], Records]:
+    """A function that reads what some of these stations' fits of a resolution need."""
+    days = record.Reader(store, "daily", "trusted", among)
+    months = record.Reader(store, "monthly", "trusted", among)
+
+    def read(sites: dict[str, Site]) -> Records:
+        names = list(sites)
+        return Records(
+            days.rows(names), months.rows(names) if resolution == "monthly" else {}, sites
+        )
+
+    return read
 
 
 def read_records(store: Store, sites: dict[str, Site], resolution: FitResolution) -> Records:
     """Read the records that these stations' fits of a resolution need."""
-    days = record.read(store, "daily", list(sites), level="trusted")
-    if resolution != "monthly":
-        return Records(days, None, sites)
-    return Records(days, record.read(store, "monthly", list(sites), level="trusted"), sites)
+    return record_reader(store, sites, resolution)(sites)
 
 
 def current_champions(

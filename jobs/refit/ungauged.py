@@ -11,7 +11,7 @@ from . import neighbours, plan
 from .drifted import drift_spans
 from .history import FitFrames
 from .pooling import PooledBatch, PooledTask, find_pools, pool_batch
-from .tasks import new_tasks, read_records
+from .tasks import new_tasks, record_reader
 
 _STEP = Step("refit_pooled", {"daily": plan.CAUSES})
 
@@ -61,11 +61,14 @@ def carry_out(context: Context, tasks: Sequence[PooledTask]) -> Iterator[FitFram
     by_name = {task.refit.station: task for task in tasks}
     groups = workers.batches(context, register.by_place(list(by_name), sites))
     drifted = drift_spans(store)
+    read = record_reader(
+        store, {*by_name, *(name for task in tasks for name in task.ends)}, "daily"
+    )
 
     def batch(names: Collection[str]) -> PooledBatch:
         chosen = [by_name[name] for name in names]
         needed = sorted({*names, *(member for task in chosen for member in task.ends)})
-        records = read_records(store, {name: sites[name] for name in needed}, "daily")
+        records = read({name: sites[name] for name in needed})
         their_spans = {name: drifted[name] for name in needed if name in drifted}
         fits = neighbours.read_fits(store, {member for task in chosen for member in task.ends})
         return PooledBatch(chosen, records, their_spans, fits, context.settings.refit)

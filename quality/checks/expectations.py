@@ -1,10 +1,8 @@
 """Runs a suite through Great Expectations, and turns its row-level results into flags."""
 
-import gc
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -13,6 +11,7 @@ import polars as pl
 
 from ..settings import Limit, in_force
 from .flags import blamed
+from .importing import collector_paused, library
 from .suites import Check, Suite
 
 EXAMPLES = 5
@@ -37,27 +36,6 @@ class CheckResult:
     checked: int
     failed: int
     examples: tuple[float, ...]
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    # GX makes a great many small objects, and collecting among them takes a fifth of its time.
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
-
-
-@cache
-def library() -> Any:
-    """Import and return Great Expectations, which takes seconds."""
-    with _collector_paused():
-        import great_expectations
-
-    return great_expectations
 
 
 def data_context() -> Any:
@@ -124,7 +102,7 @@ def validate(
             if check.column in rows.columns:
                 users[check] += stations
     failed, results = {}, []
-    with _collector_paused():
+    with collector_paused():
         for check, stations in users.items():
             applies = rows[check.column].is_not_null()
             if len(stations) < len(limits):

@@ -7,6 +7,7 @@ from datetime import date
 import numpy as np
 import polars as pl
 
+from ...solar.rows import StationRows
 from ...solar.variables import RADIATION, VARIABLES
 from ..day_grid import Cells, DayGrid, Indices, Mask, Nearby, ratio
 from . import neighbours
@@ -24,19 +25,18 @@ _LEAST_MARGIN = 0.01  # of H0, or in a variable's unit
 
 @dataclass(frozen=True)
 class NeighbourRadiation:
-    """Trusted radiation as `station, date, global_radiation`, on a grid that holds neighbours."""
+    """Trusted radiation, on a grid that holds neighbours."""
 
     grid: DayGrid
-    rows: pl.DataFrame
+    record: Mapping[str, StationRows]
     nearby: Nearby
 
     def clearness(self) -> Cells:
-        return _clearness(self.grid, self.rows, self.rows[RADIATION])
+        return _clearness(self.grid, self.grid.cells(self.record, RADIATION))
 
 
-def _clearness(grid: DayGrid, rows: pl.DataFrame, radiation: pl.Series) -> Cells:
-    values = grid.spread(grid.locate(rows), radiation)
-    return np.clip(ratio(values, grid.extraterrestrial, _DARK), 0, 1)
+def _clearness(grid: DayGrid, radiation: Cells) -> Cells:
+    return np.clip(ratio(radiation, grid.extraterrestrial, _DARK), 0, 1)
 
 
 def _frame(
@@ -80,7 +80,8 @@ def witnessed(
     """Return what `neighbours.corrected` takes, for the stations of the grid."""
     wide = witnesses.grid
     half = (estimates["upper"] - estimates["lower"]) / 2
-    value, margin = (_clearness(wide, estimates, v) for v in (estimates["estimate"], half))
+    at = wide.locate(estimates)
+    value, margin = (_clearness(wide, wide.spread(at, v)) for v in (estimates["estimate"], half))
     model = Guess(value, np.maximum(margin, _LEAST_MARGIN))
     rows = wide.neighbour_rows(grid.stations, witnesses.nearby)
     distances = np.full(rows.shape, np.inf)
@@ -149,14 +150,14 @@ class FillSources:
 
 
 def radiation(
-    grid: DayGrid, rows: pl.DataFrame, gaps: Mask, offers: FillSources, longest: int
+    grid: DayGrid, cleaned: Cells, gaps: Mask, offers: FillSources, longest: int
 ) -> Iterator[pl.DataFrame]:
-    """Yield each source's fills for the `gaps` in the cleaned radiation of `rows`."""
+    """Yield each source's fills for the `gaps` in the `cleaned` radiation."""
     both = neighbours.combined(offers.model, offers.regression)
     blended = ~np.isnan(both.value)
     model = _either(blended, both, offers.model)
     helped = np.where(offers.helped | blended, 1, np.nan)
-    known = _clearness(grid, rows, rows[RADIATION])
+    known = _clearness(grid, cleaned)
     for guess in (model, offers.regression):
         known = np.where(np.isnan(known), guess.value, known)
     dark = grid.extraterrestrial < _DARK

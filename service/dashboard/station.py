@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 import polars as pl
 
-from ...jobs.data import record, register, series
+from ...jobs.data import register, series
 from ...jobs.runs import Context
 from ...solar.daily import table
 from ...solar.daily.catalogue import SEASONAL
@@ -121,10 +121,9 @@ class Station:
         """The values that passed the checks, as the models see them."""
         store = self.context.store
         sites = register.sites(store, [self.id])
-        rows = record.read(store, self.resolution, [self.id], level="trusted")
-        if not sites or rows.is_empty():
+        own = series.read(store, self.resolution, sites, level="trusted").get(self.id)
+        if own is None or not len(own.dates):
             return None
-        own = series.split(rows, sites)[self.id]
         return table.of_station(sites[self.id], own.dates, own.values, self.resolution)
 
     @cached_property

@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from ...jobs import workers
-from ...jobs.data import champions, estimates, record, register, series
+from ...jobs.data import champions, estimates, register, series
 from ...jobs.runs import Context
 from ...solar import means
 from ...solar.daily.prediction import unfitted
@@ -144,8 +144,8 @@ def _monthly_parts(
     store, sites = context.store, register.sites(context.store, stations)
     month_end = (np.datetime64(last, "M") + 1).astype("datetime64[D]") - 1
     last = month_end.item()
-    days = series.split(record.read(store, "daily", stations, first, last, level="cleaned"), sites)
-    loaded = series.split(record.read(store, "monthly", stations, level="cleaned"), sites)
+    days = series.read(store, "daily", sites, first, last, level="cleaned")
+    loaded = series.read(store, "monthly", sites, level="cleaned")
     months = {}
     for name in sites:
         rows = series.monthly(days[name], loaded[name])

@@ -6,18 +6,23 @@ select
 from (
     select
         station,
-        min(date) as first_day,
-        count(sunshine) > 0 as has_sunshine,
-        count(global_radiation) as measured_days,
-        min(date) filter (global_radiation is not null) as first_measured,
-        count(*) filter (date > current_date + 1) as future_days,
-        {last_day: max(date), last_measured: max(date) filter (global_radiation is not null)}
-            as overall,
+        min(first_date) as first_day,
+        sum(sunny) > 0 as has_sunshine,
+        coalesce(sum(days) filter (measured), 0)::bigint as measured_days,
+        min(first_date) filter (measured) as first_measured,
+        coalesce(sum(days) filter (future), 0) as future_days,
+        {last_day: max(last_date), last_measured: max(last_date) filter (measured)} as overall,
         {
-            last_day: max(date) filter (date <= current_date + 1),
-            last_measured: max(date) filter (date <= current_date + 1 and global_radiation is not null)
+            last_day: max(last_date) filter (not future),
+            last_measured: max(last_date) filter (measured and not future)
         } as sofar
-    from kept.daily
+    from ( -- grouping by the conditions is three times as fast as filtering each day by them
+        select
+            station, global_radiation is not null as measured, date > current_date + 1 as future,
+            min(date) as first_date, max(date) as last_date, count(*) as days, count(sunshine) as sunny
+        from kept.daily
+        group by all
+    )
     group by station
 );
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ....jobs.data import champions, estimates, record, register, series
+from ....jobs.data import champions, estimates, register, series
 from ....jobs.fill import parts as fill_parts
 from ....jobs.fill.parts import FillParts
 from ....jobs.runs import Context
@@ -66,9 +66,7 @@ def _model(store: Store, day: Row) -> Iterator[Part]:
     if not sites or not predictors:
         return
     span = estimates.with_margin(day["date"], day["date"])
-    days = series.split(record.read(store, "daily", [station], *span, level="cleaned"), sites)[
-        station
-    ]
+    days = series.read(store, "daily", sites, *span, level="cleaned")[station]
     table = days.table("daily", predictors[0].declination).take(
         days.dates == np.datetime64(day["date"])
     )

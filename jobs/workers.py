@@ -32,6 +32,7 @@ _WORKER_ENVIRONMENT = {
     # Left alone, glibc hands each station's arrays back to the system and faults them in again.
     "MALLOC_MMAP_THRESHOLD_": str(30 << 20),
     "MALLOC_TRIM_THRESHOLD_": str(200 << 20),
+    "_RJEM_MALLOC_CONF": "dirty_decay_ms:3000",  # and so does polars' allocator
 }
 
 

@@ -13,7 +13,7 @@ from ...solar.site import Site
 from ..runs import Context
 from . import register, spans
 
-_ROWS_PER_STATION = 20_000
+_ROWS_PER_STATION = 10_000
 _YEAR = 366
 _Span = tuple[str, date, date]
 

@@ -61,9 +61,10 @@ def read_network(
     return FilledNetwork(sites, extents, nearby, set(seasonal), set(hourly["station"]), *readers)
 
 
-def context_days(settings: FillSettings) -> int:
-    """How many days on either side of a gap bear on its fill, apart from those that train."""
-    return _interpolation_days(settings) + RESIDUAL_DAYS + LOOK_BACK
+def context_days(settings: FillSettings) -> tuple[int, int]:
+    """How many days before and after a gap bear on its fill, apart from those that train."""
+    around = _interpolation_days(settings) + RESIDUAL_DAYS
+    return around + LOOK_BACK, around + LOOK_AHEAD
 
 
 def _interpolation_days(settings: FillSettings) -> int:
@@ -111,8 +112,7 @@ class DailyInput:
 def read(context: Context, network: FilledNetwork, block: pl.DataFrame) -> DailyInput:
     """Read what the gaps in a block of spans need."""
     store, settings = context.store, context.settings.fill
-    margin = context_days(settings)
-    first, last = spans.span(spans.widened(block, margin, margin))
+    first, last = spans.span(spans.widened(block, *context_days(settings)))
     holes = store.read(
         query("fill/variables_with_gaps"),
         windows=block, stations=spans.names(block), first=first, last=last,

@@ -71,12 +71,11 @@ def _fill_days(
     # The regression on neighbours and the climatology learn from far away in time.
     pending = pending.join(extents.select("station", "trained_to"), on="station", how="left")
     retrained = spans.names(pending.filter(pl.col("first_date") <= pl.col("trained_to")))
-    days = daily.context_days(settings)
-    affected = pl.concat([spans.widened(pending, days, days), spans.everything(retrained)])
+    before, after = daily.context_days(settings)
+    affected = pl.concat([spans.widened(pending, after, before), spans.everything(retrained)])
     affected = store.read(query("fill/across_holes"), windows=spans.merged(affected, gap=90))
     stored = spans.clipped(spans.merged(affected), extents)
-    # Each day is read twice: cleaned for the models, and trusted for the neighbours.
-    batches = blocks.batches(context, stored, network.sites, rows_per_day=2, least_rows=2000)
+    batches = blocks.batches(context, stored, network.sites, least_rows=1000)
     read = partial(daily.read, context, network)
     return _refill(context, driver.start(), "daily", extents, batches, read)
 

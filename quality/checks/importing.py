@@ -10,7 +10,7 @@ from types import ModuleType
 from typing import Any
 
 _UNUSED = ("altair", "scipy.stats")
-"""GX imports these for tests of distributions, which no suite has. They take a third of its time."""
+"""GX imports these for tests of distributions, which no suite has, in a third of its time."""
 
 
 class _Deferred(ModuleType):

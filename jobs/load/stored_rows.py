@@ -98,10 +98,13 @@ def per_station(spans: pl.DataFrame) -> pl.DataFrame:
 
 def spans_of(rows: pl.DataFrame, resolution: Resolution) -> pl.DataFrame:
     """Return the spans that cover rows with `station, period`, as the change log takes them."""
-    # Days this close always join, and joining them first leaves little to sort.
-    days = rows.select("station", day=pl.col("period").dt.date())
-    close = days.group_by("station", pl.col("day").to_physical().alias("block") // _LONGEST_GAP)
-    found = merged(close.agg(first_date=pl.min("day"), last_date=pl.max("day")), _LONGEST_GAP)
+    # Rows mostly come in order, and joining each to the one before leaves little to sort.
+    station, day = pl.col("station"), pl.col("period").dt.date()
+    follows = (station == station.shift()) & day.to_physical().diff().is_between(0, _LONGEST_GAP)
+    days = rows.select(station, day, starts=~follows.fill_null(False))
+    runs = days.filter("starts").select(station, first_date="period")
+    ends = days["period"].filter(days["starts"].shift(-1, fill_value=True))
+    found = merged(runs.with_columns(last_date=ends), _LONGEST_GAP)
     return found.with_columns(resolution=pl.lit(resolution))
 
 

@@ -16,6 +16,7 @@ SLACK = 300
 _IN_MEMORY = 500_000_000  # bytes
 _BATCH_ROWS = 500_000
 _ENOUGH_GAPS = 24
+_LONG_RUN = 500  # rows of a station; runs this long are quicker to move whole than row by row
 
 
 class SpillBuffer:
@@ -30,7 +31,7 @@ class SpillBuffer:
             return
         self.rows += rows.height
         self._size += rows.estimated_size() + 16 * rows.height
-        rows = rows.sort("station", maintain_order=True)
+        rows = _by_station(rows)
         part = rows.lazy()
         if self._size > _IN_MEMORY:
             path = folder / f"{len(self._parts)}.parquet"
@@ -56,7 +57,17 @@ class SpillBuffer:
                 upto = int(runs["len"].filter(runs["value"] <= batch["value"][-1]).sum())
                 if upto > before:
                     slices.append(part.slice(before, upto - before))
-            yield pl.concat(slices).collect().sort("station", maintain_order=True)
+            yield _by_station(pl.concat(slices).collect())
+
+
+def _by_station(rows: pl.DataFrame) -> pl.DataFrame:
+    """Return the rows sorted by station, and otherwise in their order."""
+    runs = rows["station"].rle().struct.unnest()
+    if runs.height * _LONG_RUN > rows.height:
+        return rows.sort("station", maintain_order=True)
+    runs = runs.with_columns(start=pl.col("len").cum_sum() - pl.col("len"))
+    runs = runs.sort("value", maintain_order=True)
+    return pl.concat(map(rows.slice, runs["start"], runs["len"]), rechunk=True)
 
 
 def same_station() -> pl.Expr:

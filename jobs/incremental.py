@@ -24,6 +24,7 @@ Reason = Cause | Literal["first", "conditions", "forced"]
 """Why days are pending: a logged change, or one of three reasons to redo a whole record."""
 
 _LINKS = pl.Schema({"station": pl.String, "origin": pl.String, "done": pl.Int64})
+_NOTHING = pl.DataFrame(schema={**spans.COLUMNS, "resolution": pl.String, "cause": pl.String})
 _PROGRESS = pl.Schema({"station": pl.String, "checksum": pl.Int64})
 
 
@@ -96,18 +97,20 @@ class Driver:
             if name in last and name in stations:
                 origins = {name, *(other for other, _ in stations[name].neighbours)}
                 links += [(name, origin, last[name][0]) for origin in origins]
-        logged = store.read(
-            query("incremental/pending_changes"),
-            links=pl.DataFrame(links, _LINKS, orient="row"),
-            oldest=min((done for _, _, done in links), default=0),
-            reads=step.keys,
-        )
+        revision, logged = changes.revision(store) if names else 0, _NOTHING
+        if step.keys and (oldest := min((done for *_, done in links), default=revision)) < revision:
+            logged = store.read(
+                query("incremental/pending_changes"),
+                links=pl.DataFrame(links, _LINKS, orient="row"),
+                oldest=oldest,
+                reads=step.keys,
+            )
         records = spans.everything(list(whole)).with_columns(
             cause=pl.Series(list(whole.values()), dtype=pl.String)
         )
         found = pl.concat([logged, records], how="diagonal")
         if found.height:
-            self._progress.append((step.name, changes.revision(store), checksums))
+            self._progress.append((step.name, revision, checksums))
         return found
 
     def _save(self) -> None:

@@ -2,18 +2,20 @@
 
 import gc
 import math
+import sys
 import time
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError
 from contextlib import contextmanager, suppress
+from functools import lru_cache
 from importlib import import_module
 from itertools import pairwise
 from typing import Any, TypeVar
 
 import polars as pl
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from ..solar.errors import HeliofitError
 from .runs import Context, describe
@@ -95,9 +97,15 @@ def isolating(
     return one + two, failed | also
 
 
+@lru_cache(maxsize=1)
+def _thread_pools(modules: int) -> Any:
+    """The loaded libraries' thread pools. The search is slow, and only an import can add one."""
+    return ThreadpoolController()
+
+
 def _single_threaded(work: Callable[[Task], Result], task: Task) -> Result:
     # The matrices are too small to gain from threads, and sums stay the same wherever they run.
-    with threadpool_limits(1):
+    with _thread_pools(len(sys.modules)).limit(limits=1):
         return work(task)
 
 

@@ -42,7 +42,9 @@ class Network:
         self.sites = {name: Site(*place) for name, *place in places.rows() if name in known}
         whole = evidence.Window(0, day_number(date(2100, 1, 1)))
         records = series.split(days.sort("station", "date"), self.sites)
-        self.days = {name: evidence.days_of(record, whole) for name, record in records.items()}
+        self.days = {
+            name: evidence.days_of([record], [whole])[0] for name, record in records.items()
+        }
         self.around = register.nearest(self.sites, self.sites, 20, SETTINGS.radius_km)
         self._testimony: dict[tuple[str, int, int], sensor.Sensor | None] = {}
 

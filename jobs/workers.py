@@ -168,13 +168,16 @@ def _pool(compute: ComputeSettings) -> Any:
         timeout=30,
         env=_WORKER_ENVIRONMENT,
         job_reducers={pl.DataFrame: _as_arrow},
-        initializer=_import_jobs,
+        initializer=_prepare,
     )
 
 
-def _import_jobs() -> None:
+def _prepare() -> None:
+    """Import the jobs that most runs need."""
     gc.disable()
-    import_module(".pipeline", __package__)
+    for job in ("drift", "fill"):
+        import_module(f".{job}.job", __package__)
+    gc.freeze()
     gc.enable()
 
 

@@ -103,9 +103,9 @@ def _examples(record: Record, recipe: Recipe, weather: Weights | None) -> list[E
         (daily, np.where(record.sound, record.values[RADIATION], np.nan), 1, 1.0),
         (*monthly_means(record), 30, _SHARE_OF_MONTHS),
     ):
-        usable, factor, others = ~np.isnan(measured), 1.0, {}
+        usable, factor, others = ~np.isnan(measured), days.full(1), {}
         if weather:
-            factor = model.altitude_factor(record.site)
+            factor = model.altitude_factor(days)
             others = model.passed_on(model.World(days, weather).clearness(model.WEATHER), factor)
             usable &= ~np.isnan(np.fmax(days["s"], days["cloud"]))
         if len(rows := np.flatnonzero(usable)):
@@ -116,7 +116,7 @@ def _examples(record: Record, recipe: Recipe, weather: Weights | None) -> list[E
             h0, weight = days["h0"][rows], min(len(rows) * days_a_row, _FULL_RECORD)
             watched = watched[: 0 if days.monthly else None]
             found.append(
-                Examples(features, watched, measured[rows] / h0 / factor, h0, share * weight)
+                Examples(features, watched, measured[rows] / h0 / factor[rows], h0, share * weight)
             )
     return found
 

@@ -39,7 +39,7 @@ def of_fits(store: Store, stations: Sequence[str], fit_ids: Iterable[int]) -> di
     ids = sorted(set(fit_ids))
     if not ids:
         return {}
-    rows = store.read(query("refit/fit_equations"), stations=list(stations), ids=ids)
+    rows = store.read(query("refit/fit_equations"), stations=list(stations), ids=ids, oldest=ids[0])
     predictors = {}
     for (
         fit_id,

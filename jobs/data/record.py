@@ -13,7 +13,7 @@ import numpy as np
 import polars as pl
 
 from ...solar.geometry import Dates, Floats
-from ...solar.rows import StationRows
+from ...solar.rows import StationRows, joined
 from ...solar.variables import VARIABLES, Resolution
 from ...sql.store import Store, query
 from .editions import Edition
@@ -131,12 +131,9 @@ def read(
 
 def as_frame(record: Record, variables: Sequence[str]) -> pl.DataFrame:
     """Return `station, date` and these variables of a daily record."""
-    parts = [StationRows(np.empty(0, "datetime64[D]"), {}), *record.values()]
-    values = {name: np.concatenate([one.column(name) for one in parts]) for name in variables}
-    rows = StationRows(np.concatenate([one.dates for one in parts]), values)
-    return _as_frame(
-        {name: len(one.dates) for name, one in record.items()}, rows, variables, "date"
-    )
+    lengths = {name: len(rows.dates) for name, rows in record.items()}
+    parts = [StationRows(d, {n: v[n] for n in variables if n in v}) for d, v in record.values()]
+    return _as_frame(lengths, joined(parts), variables, "date")
 
 
 def _as_frame(

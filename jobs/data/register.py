@@ -97,7 +97,7 @@ def ordered(rows: pl.DataFrame, period: str) -> tuple[dict[str, slice], NDArray[
     runs = rows["station"].rle().struct.unnest()
     ranks, lengths = runs["value"].rank("dense").to_numpy().astype(np.int64), runs["len"].to_numpy()
     when = rows[period].to_physical().to_numpy()
-    key = np.repeat(ranks << 39, lengths) + (when if period == "date" else when // 10**6)
+    key = np.repeat(ranks << 39, lengths) + (when // 10**6 if period == "time" else when)
     edges = np.bincount(ranks, lengths, 1).cumsum().astype(np.int64).tolist()
     spans = zip(runs["value"].unique().sort(), map(slice, edges, edges[1:]), strict=True)
     return dict(spans), key.argsort(kind="stable")  # nearly sorted, which a stable sort exploits

@@ -1,6 +1,6 @@
 """Keeps each station's daily expectations, and their summaries by dekad, up to date."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 
@@ -15,7 +15,7 @@ from ...solar.variables import RADIATION, VARIABLES
 from ...sql.store import Store, query
 from .. import workers
 from ..data import record, register, series
-from ..runs import Context, Run, describe
+from ..runs import Context, Run
 from .days import as_date, day_number
 
 _RATIOS = [witness.name for witness in WITNESSES]
@@ -23,6 +23,7 @@ _WEIGHTS = [f"{name}_weight" for name in _RATIOS]
 _EXPECTED = ("clear_sky", "by_temperature", "by_sunshine", "by_satellite")
 _EARLIEST = day_number(date(1, 3, 1))
 _RECENT_DAYS = 100
+_ROWS_AT_ONCE = 5000  # more would not stay in the processor's cache
 _RECENT_AT_ONCE = 10  # batches' worth of stations, since each has only a few days to add
 
 
@@ -72,15 +73,12 @@ def windows(
     return found
 
 
-def days_of(days: Series, window: Window) -> Days:
-    """A window's days with their expectations. `days` may hold `flagged` and `rejected` as 1."""
-    days = days.between(date.min, as_date(window.last))
-    flagged, rejected = (
-        days.values.get(name, np.zeros(len(days.dates))) == 1 for name in ("flagged", "rejected")
-    )
-    found = expectations.of(days.site, days.dates, days.values, flagged, rejected)
-    start = np.searchsorted(found.day, window.first)
-    return Days(*(column[start:] for column in vars(found).values()))
+def days_of(records: Sequence[Series], within: Sequence[Window]) -> list[Days]:
+    """Each record's days within its window, with their expectations."""
+    pairs = zip(records, within, strict=True)
+    found = expectations.of([days.between(date.min, as_date(w.last)) for days, w in pairs])
+    starts = (int(days.day.searchsorted(w.first)) for days, w in zip(found, within, strict=True))
+    return [days.take(slice(start, None)) for days, start in zip(found, starts, strict=True)]
 
 
 def stacked(parts: Mapping[str, Mapping[str, np.ndarray]]) -> pl.DataFrame:
@@ -93,20 +91,24 @@ def stacked(parts: Mapping[str, Mapping[str, np.ndarray]]) -> pl.DataFrame:
     return pl.DataFrame({"station": pl.Series(list(parts))[owners]} | columns, nan_to_null=True)
 
 
-def _expectation_columns(days: Days) -> dict[str, np.ndarray]:
+def _expectations(found: Mapping[str, Days]) -> pl.DataFrame:
+    days = witnesses.joined(list(found.values()))
+    owners = np.repeat(np.arange(len(found)), [len(one.day) for one in found.values()])
     expected = (days.clear_sky, days.by_weather, days.by_sunshine, days.by_satellite)
     with np.errstate(all="ignore"):
         by_sunshine, by_weather = (
             witnesses.scatter(witness, days.expected(witness), days.clear_sky).round(3)
             for witness in (SUNSHINE, WEATHER)
         )
-    return {
+    columns = {
+        "station": pl.Series(list(found))[owners],
         "date": days.day.astype("datetime64[D]"),
         "measured": days.measured,
         **dict(zip(_EXPECTED, expected, strict=True)),
         "sunshine_scatter": by_sunshine,
         "temperature_scatter": by_weather,
     }
+    return pl.DataFrame(columns, nan_to_null=True)
 
 
 def _evidence_columns(evidence: Evidence) -> dict[str, np.ndarray]:
@@ -117,17 +119,22 @@ def _evidence_columns(evidence: Evidence) -> dict[str, np.ndarray]:
 
 
 def _work(batch: _Batch) -> _Result:
-    daily, by_dekad, failures = {}, {}, {}
-    for station, rows in series.placed(batch.days, batch.sites).items():
-        try:
-            days = days_of(rows, batch.windows[station])
-            by_dekad[station] = _evidence_columns(witnesses.summarise(days))
-            daily[station] = _expectation_columns(days)
-        except Exception as error:
-            failures[station] = describe(error)
-            by_dekad.pop(station, None)
-    done = {station: batch.windows[station] for station in daily}
-    return _Result(stacked(daily), stacked(by_dekad), done, failures)
+    records = series.placed(batch.days, batch.sites)
+
+    def work(names: Sequence[str]) -> Iterator[tuple[str, Days, Evidence]]:
+        longest = max(len(records[name].dates) for name in names)
+        size = max(_ROWS_AT_ONCE // max(longest, 1), 1)
+        for some in (names[start : start + size] for start in range(0, len(names), size)):
+            days = days_of([records[n] for n in some], [batch.windows[n] for n in some])
+            yield from zip(some, days, witnesses.summarise_each(days), strict=True)
+
+    found, failures = workers.isolating(work, list(records))
+    return _Result(
+        _expectations({name: days for name, days, _ in found}) if found else pl.DataFrame(),
+        stacked({name: _evidence_columns(evidence) for name, _, evidence in found}),
+        {name: batch.windows[name] for name, _, _ in found},
+        failures,
+    )
 
 
 def _day_reader(
@@ -212,10 +219,10 @@ def read(store: Store, stations: Sequence[str]) -> pl.DataFrame:
 
 def unpacked(rows: pl.DataFrame) -> dict[str, Evidence]:
     """Each station's evidence, from stored rows in any order."""
-    rows = rows.sort("station", "dekad")
-    dekad, flagged = rows["dekad"].to_numpy(), rows["flagged"].to_numpy()
-    values, found = rows.select(_RATIOS + _WEIGHTS).to_numpy().T, {}
-    for station, span in register.spans_of(rows).items():
+    spans, order = register.ordered(rows, "dekad")
+    dekad, flagged = (rows[name].to_numpy()[order] for name in ("dekad", "flagged"))
+    values, found = np.array([rows[name].to_numpy()[order] for name in _RATIOS + _WEIGHTS]), {}
+    for station, span in spans.items():
         first = int(dekad[span.start])
         column = dekad[span] - first
         grid, marks = np.zeros((len(values), column[-1] + 1)), np.zeros(column[-1] + 1, bool)

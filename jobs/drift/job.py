@@ -24,7 +24,7 @@ from .stored_events import EventWriter, StoredEvent, read_events
 _EVIDENCE = Step("drift", {"daily": ("load", "undo", "station", "check", "override")})
 _EVENTS = Step("drift_events", {})
 """It reads no days. All that it rests on is in its conditions."""
-_JUDGED_AT_ONCE = 4  # batches' worth of stations, so that few neighbours are judged twice
+_JUDGED_AT_ONCE = 10  # batches' worth of stations, so that few neighbours are judged twice
 
 
 @dataclass(frozen=True)

@@ -61,6 +61,15 @@ def read_network(
     return FilledNetwork(sites, extents, nearby, set(seasonal), set(hourly["station"]), *readers)
 
 
+def affected(store: Store, changed: pl.DataFrame, settings: FillSettings) -> pl.DataFrame:
+    """The days whose fills a change to these days can alter, unless it retrains something."""
+    before, after = context_days(settings)
+    # Only the value of an interpolation looks as far as the window around its gap.
+    near = spans.widened(changed, after - days.WINDOW, before - days.WINDOW)
+    wide = spans.merged(spans.widened(changed, after, before))
+    return pl.concat([near, store.read(query("fill/interpolated_within"), windows=wide)])
+
+
 def context_days(settings: FillSettings) -> tuple[int, int]:
     """How many days before and after a gap bear on its fill, apart from those that train."""
     around = _interpolation_days(settings) + RESIDUAL_DAYS
@@ -113,9 +122,13 @@ def read(context: Context, network: FilledNetwork, block: pl.DataFrame) -> Daily
     """Read what the gaps in a block of spans need."""
     store, settings = context.store, context.settings.fill
     first, last = spans.span(spans.widened(block, *context_days(settings)))
+    start, end = spans.span(block)
+    whole = register.as_frame(spans.names(block)).with_columns(first_date=start, last_date=end)
+    days_between = (pl.col("last_date") - pl.col("first_date")).dt.total_days() + 1
     holes = store.read(
         query("fill/variables_with_gaps"),
-        windows=block, stations=spans.names(block), first=first, last=last,
+        expected=spans.clipped(whole, network.extents).select("station", days=days_between),
+        windows=block, stations=spans.names(block), first=start, last=end,
     )  # fmt: skip
     placed = pl.col("station").is_in(list(network.sites))
     variable = pl.col("variable")

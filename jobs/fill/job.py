@@ -71,8 +71,7 @@ def _fill_days(
     # The regression on neighbours and the climatology learn from far away in time.
     pending = pending.join(extents.select("station", "trained_to"), on="station", how="left")
     retrained = spans.names(pending.filter(pl.col("first_date") <= pl.col("trained_to")))
-    before, after = daily.context_days(settings)
-    affected = pl.concat([spans.widened(pending, after, before), spans.everything(retrained)])
+    affected = pl.concat([daily.affected(store, pending, settings), spans.everything(retrained)])
     affected = store.read(query("fill/across_holes"), windows=spans.merged(affected, gap=90))
     stored = spans.clipped(spans.merged(affected), extents)
     batches = blocks.batches(context, stored, network.sites, least_rows=1000)

@@ -166,7 +166,8 @@ def training(task: RefitTask, rows: Series, settings: RefitSettings) -> Training
         return Training(table, allowed & (rows.dates >= np.datetime64(task.start)))
     measured = np.flatnonzero(allowed & ~np.isnan(rows.values[RADIATION]))
     older = measured[: -366 * WORLD_YEARS]
-    table = rows.table("daily", settings.declination, int(older.max(initial=0)))
+    newest = np.arange(len(allowed)) >= older.max(initial=0)
+    table = rows.table("daily", settings.declination, newest)
     half_lives = settings.half_life_years, settings.level_half_life_years
     lengths = settings.long_window_years, settings.short_window_years
     windows = Windows(*lengths, *half_lives, settings.margin_percent / 100)

@@ -1,6 +1,7 @@
 """What the neighbours tell of a day's clearness, H/H0."""
 
 from collections.abc import Iterator
+from functools import cache
 
 import numpy as np
 
@@ -62,11 +63,13 @@ def _witnesses(
     for rows, km in zip(neighbours.T, distances.T, strict=True):
         correlation = (_CORRELATION * np.exp(-km / _CORRELATION_KM))[:, None].astype(np.float32)
         # A neighbour with a cruder model has errors that this station's model does not make.
-        likeness = np.minimum(margin / margins[rows], 1)
+        theirs = margins[rows]
+        told = anomaly[rows] * (margin / theirs).clip(0, 1) ** 2
+        silent = np.isnan(told)
         yield (
-            np.where(np.isnan(anomaly[rows] * likeness), 0, correlation / (1 - correlation)),
-            np.nan_to_num(anomaly[rows] * likeness**2),
-            correlation * np.nan_to_num(np.minimum(margins[rows] / margin, 1)) ** 2,
+            ~silent * (correlation / (1 - correlation)),
+            np.where(silent, 0, told),
+            correlation * np.where(silent, 0, (theirs / margin).clip(0, 1)) ** 2,
         )
 
 
@@ -88,14 +91,14 @@ def regressed(
         for day, present in zip(days.tolist(), ~np.isnan(others[:, days].T), strict=True):
             situations.setdefault((year[day], present.tobytes()), []).append(day)
         for (when, present), alike in situations.items():
-            period = slice(*np.searchsorted(year, [when - 1, when + 2]))
+            period = slice(*year.searchsorted([when - 1, when + 2]))
             usable = others[np.frombuffer(present, dtype=bool)]
             chosen, rows = _overlapping(own[row, period], usable[:, period])
             if not chosen:
                 continue
-            design = np.vstack([season[:, period], usable[chosen, period]])[:, rows]
+            design = np.concatenate([season[:, period], usable[chosen, period]]).compress(rows, 1)
             if fit := _ridge(design, own[row, period][rows]):
-                inputs = np.vstack([season[:, alike], usable[:, alike][chosen]])
+                inputs = np.concatenate([season.take(alike, 1), usable.take(alike, 1)[chosen]])
                 guess.value[row, alike], guess.margin[row, alike] = fit[0] @ inputs, fit[1]
     return guess
 
@@ -103,23 +106,32 @@ def regressed(
 def _overlapping(own: Cells, others: Cells) -> tuple[list[int], Mask]:
     """The neighbours that leave enough days in common, nearest first, and those days."""
     rows, chosen = ~np.isnan(own), list[int]()
+    count = 0
     for index, known in enumerate(~np.isnan(others)):
-        enough = max(_FEWEST_DAYS + 10 * len(chosen), rows.sum() // 2 if chosen else 0)
-        if (rows & known).sum() >= enough:
-            rows &= known
+        common = rows & known
+        if (left := int(np.count_nonzero(common))) >= max(
+            _FEWEST_DAYS + 10 * len(chosen), count // 2
+        ):
+            rows, count = common, left
             chosen.append(index)
     return chosen, rows
 
 
 def _ridge(design: Cells, target: Cells) -> tuple[Cells, float] | None:
     terms, days = design.shape
-    # The seasonal terms are held firmly, for they must not run wild on a record of a few months.
-    penalty = np.array([0, 20, 20] + [0.05] * (terms - 3))
-    coefficients = np.linalg.solve(design @ design.T + np.diag(penalty), design @ target)
-    errors = np.abs(target - coefficients @ design) * np.sqrt((days + terms) / (days - terms))
-    if np.mean(errors**2) > _WORTHWHILE**2 * target.var():
+    coefficients = np.linalg.solve(design @ design.T + _penalty(terms), design @ target)
+    errors = np.abs(target - coefficients @ design) * ((days + terms) / (days - terms)) ** 0.5
+    deviations = target - target.sum() / days
+    if errors @ errors > _WORTHWHILE**2 * (deviations @ deviations):
         return None
-    return coefficients, float(np.partition(errors, int(0.9 * days))[int(0.9 * days)])
+    errors.partition(int(0.9 * days))
+    return coefficients, float(errors[int(0.9 * days)])
+
+
+@cache
+def _penalty(terms: int) -> Cells:
+    # The seasonal terms are held firmly, for they must not run wild on a record of a few months.
+    return np.diag([0, 20, 20] + [0.05] * (terms - 3))
 
 
 def combined(model: Guess, regression: Guess) -> Guess:

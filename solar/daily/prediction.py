@@ -61,9 +61,9 @@ class Series:
         self,
         resolution: FitResolution = "daily",
         declination: DeclinationFormula = "cooper",
-        world_from: int = 0,
+        world_rows: NDArray[np.bool_] | None = None,
     ) -> Table:
-        return of_station(self.site, self.dates, self.values, resolution, declination, world_from)
+        return of_station(self.site, self.dates, self.values, resolution, declination, world_rows)
 
     def between(self, first: date, last: date) -> "Series":
         rows = slice(*np.searchsorted(self.dates, [np.datetime64(first), np.datetime64(last) + 1]))
@@ -112,8 +112,11 @@ def predict(
     estimate, lower, upper = np.full((3, size), np.nan)
     used, outside = np.full((2, size), -1)
     waiting = np.ones(size, dtype=bool) if wanted is None else wanted.copy()
-    tables = {name: series.table(resolution, name) for name in {p.declination for p in predictors}}
+    formulas = {predictor.declination for predictor in predictors}
+    tables = {name: series.table(resolution, name, wanted) for name in formulas}
     for position, predictor in enumerate(predictors):
+        if not np.count_nonzero(waiting):
+            break
         rows = waiting & (series.dates >= np.datetime64(predictor.first))
         rows &= series.dates <= np.datetime64(predictor.last)
         if not rows.any():

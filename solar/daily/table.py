@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from .. import clearsky, geometry
 from ..geometry import Dates, DeclinationFormula, Floats
+from ..rows import selected
 from ..site import Site
 from ..variables import VARIABLES
 from ..world.columns import PREFIX, WorldColumns
@@ -83,9 +84,7 @@ class Table:
     def take(self, rows: Rows) -> "Table":
         """A table of some of the rows, whose factors still draw on the days around them."""
         if isinstance(rows, np.ndarray) and rows.dtype == bool:
-            (index,) = rows.nonzero()
-            unbroken = len(index) and index[-1] - index[0] + 1 == len(index)
-            rows = slice(index[0], index[-1] + 1) if unbroken else index
+            rows = selected(np.asarray(rows, dtype=bool))
         size = len(range(self.size)[rows] if isinstance(rows, slice) else rows)
         return Table(lambda _, name: self[name][rows], size, self.resolution)
 
@@ -96,13 +95,13 @@ def of_station(
     values: Mapping[str, Floats],
     resolution: FitResolution = "daily",
     declination: DeclinationFormula = "cooper",
-    world_from: int = 0,
+    world_rows: Mask | None = None,
 ) -> Table:
     """A table of one station's rows, in order of date.
 
     Monthly rows take the sun of their month's mean day. An entry in `values` that is named like
     a factor (`s`, `h0`, `clear_sky`) replaces the computed one. To save time, the world model
-    is not run on the rows before `world_from`.
+    can be run on the `world_rows` alone.
     """
     dates = dates.astype("datetime64[D]")
     by_day_of_year: dict[str, Callable[[], Floats]] = {
@@ -127,7 +126,7 @@ def of_station(
         "summer": lambda: ((month >= 4) & (month <= 9)) == (site.latitude >= 0),
     }
 
-    world = WorldColumns(site, dates, values, resolution != "daily", world_from)
+    world = WorldColumns(site, dates, values, resolution != "daily", world_rows)
 
     # The table is passed in, since a cycle would keep its arrays until a garbage collection.
     def column(table: Table, name: str) -> Floats:

@@ -6,7 +6,7 @@ neighbours share. What is left is the sensor's gain, as a logarithm, and noise.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -57,7 +57,10 @@ class Anomalies:
         total /= 1 + total * _LEAST_NOISE**2
         if len(known := np.flatnonzero(total)) > 2:
             row = mean[known]
-            before, after = np.append(row[1], row[:-1]), np.append(row[1:], row[-2])
+            before, after = (
+                np.concatenate([row[1:2], row[:-1]]),
+                np.concatenate([row[1:], row[-2:-1]]),
+            )
             reach = _LONE / np.sqrt(total[known])
             mean[known] = row.clip(np.fmin(before, after) - reach, np.fmax(before, after) + reach)
         return mean, total / _PERSISTENCE
@@ -78,17 +81,26 @@ def by_year(values: Floats, first: int, fill: float = 0.0) -> Floats:
 _APART = np.abs((np.arange(PER_YEAR)[:, None] - np.arange(PER_YEAR) + 18) % PER_YEAR - 18)
 
 
+@cache
+def _triangle(reach: int) -> Floats:
+    return np.asarray(np.maximum(reach + 1 - _APART, 0), dtype=np.float64)
+
+
 def _smooth(cycle: Floats, reach: int) -> Floats:
     """A triangular running mean around the year."""
-    return np.asarray(cycle @ np.maximum(reach + 1 - _APART, 0) / (reach + 1) ** 2)
+    return cycle @ _triangle(reach) / (reach + 1) ** 2
 
 
 def median(values: Floats) -> tuple[Floats, NDArray[np.intp]]:
     """The median along the last axis of the values that are not NaN, else 0, and their number."""
-    ordered = np.sort(values).reshape(-1, values.shape[-1])
-    count, rows = (ordered == ordered).sum(1), np.arange(len(ordered))
-    middle = (ordered[rows, (count - 1) // 2] + ordered[rows, count // 2]) / 2
-    return np.where(count, middle, 0).reshape(values.shape[:-1]), count.reshape(values.shape[:-1])
+    width = values.shape[-1]
+    ordered = np.sort(values).reshape(-1, width)
+    count = ((ordered == ordered) @ np.ones(width)).astype(np.intp)
+    starts = np.arange(0, ordered.size, width)
+    middle = ordered.take(starts + (count >> 1)) + ordered.take(starts + (count - 1 >> 1))
+    return np.where(count, middle / 2, 0).reshape(values.shape[:-1]), count.reshape(
+        values.shape[:-1]
+    )
 
 
 def _differences(value: Floats, weight: Floats) -> tuple[Floats, Floats]:

@@ -1,5 +1,7 @@
 """The calendar of dekads: days 1-10, 11-20 and the rest of each month, counted from 1970."""
 
+from functools import cache
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -10,20 +12,25 @@ LONGEST = 11
 DAYS = 365.25 / PER_YEAR
 
 
-def _month_start(month: ArrayLike) -> Integers:
-    return np.asarray(month).astype("datetime64[M]").astype("datetime64[D]").astype(np.int64)
+@cache
+def _cycle() -> Integers:
+    """The first day of each dekad in the calendar's 400 years from 1970, and of the next one."""
+    months = np.arange(12 * 400 + 1).astype("datetime64[M]").astype("datetime64[D]")
+    return np.asarray((months.astype(np.int64)[:, None] + [0, 10, 20]).ravel()[:-2])
 
 
 def of(day: ArrayLike) -> Integers:
     """The dekad of each day number, which counts days from 1 January 1970."""
-    month = np.asarray(day).astype("datetime64[D]").astype("datetime64[M]").astype(np.int64)
-    return np.asarray(3 * month + np.minimum((np.asarray(day) - _month_start(month)) // 10, 2))
+    starts = _cycle()
+    cycles, rest = np.divmod(day, starts[-1])
+    return np.asarray(cycles * (len(starts) - 1) + starts.searchsorted(rest, "right") - 1)
 
 
 def first_day(dekad: ArrayLike) -> Integers:
     """The day number on which each dekad starts."""
-    month, third = np.divmod(dekad, 3)
-    return np.asarray(_month_start(month) + 10 * third)
+    starts = _cycle()
+    cycles, rest = np.divmod(dekad, len(starts) - 1)
+    return np.asarray(cycles * starts[-1] + starts[rest])
 
 
 def last_counted(newest: ArrayLike) -> Integers:

@@ -1,13 +1,13 @@
 """Works out what each witness expects of a station's days."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .. import geometry
-from ..geometry import Dates, Floats
-from ..site import Site
+from ..daily.prediction import Series
+from ..rows import StationRows, joined
 from ..variables import RADIATION
 from ..world import features, model, weights
 from . import dekads
@@ -26,32 +26,33 @@ _LEAST_REJECTED = 3  # in a dekad; fewer are accidents, and more are the trace o
 _BRIGHTEST = 2.5  # times clear sky; beyond it the unit is wrong, which the checks report
 
 
-def of(
-    site: Site,
-    dates: Dates,
-    values: Mapping[str, Floats],
-    flagged: NDArray[np.bool_],
-    rejected: NDArray[np.bool_],
-) -> Days:
-    """The days that are evidence, with their expectations. `dates` ascend.
+def of(records: Sequence[Series]) -> list[Days]:
+    """Each record's days that are evidence, with their expectations.
 
-    `values` holds trusted inputs, and radiation whether it is `flagged` or not. A large fault gets
-    its days flagged or `rejected`, and its size would be misjudged without them.
+    A record holds trusted inputs, and radiation whether it is flagged or not. A large fault gets
+    its days flagged, and its size would be misjudged without them. The values `flagged` and
+    `rejected` are 1 on such days. The records are worked out as one, which is far quicker if they
+    are short.
     """
-    world = model.World(features.Days(site, dates, values), weights.load())
-    h0, measured = world.days["h0"], values[RADIATION]
+    lengths = [len(one.dates) for one in records]
+    owners, sites = np.repeat(np.arange(len(records)), lengths), [one.site for one in records]
+    rows = joined([StationRows(one.dates, one.values) for one in records])
+    world = model.World(features.Days(sites, *rows, owners=owners), weights.load())
+    h0, measured = world.days["h0"], rows.column(RADIATION)
     by_weather = world.clearness(model.WEATHER).value
     if (lacking := np.isnan(by_weather) & ~np.isnan(world.days["cloud_cover"])).any():
         by_weather = np.where(lacking, world.clearness(frozenset({"cloud"})).value, by_weather)
     by_sunshine = world.clearness(model.WEATHER | {"sunshine"}).value + 0 * world.days["sunshine"]
-    clear = clear_sky(site, geometry.day_of_year(dates), h0, world.days["temp_min"])
-    day = dates.astype("datetime64[D]").astype(np.int64)
+    clear = clear_sky(sites, owners, geometry.day_of_year(rows.dates), h0, world.days["temp_min"])
+    day = rows.dates.astype("datetime64[D]").astype(np.int64)
     keep = (measured > 0) & (measured < _BRIGHTEST * clear)
+    flagged, rejected = (rows.column(name) == 1 for name in ("flagged", "rejected"))
     if rejected.any():
-        _, dekad, count = np.unique(
-            dekads.of(day[rejected]), return_inverse=True, return_counts=True
-        )
+        key = dekads.of(day[rejected]) * len(records) + owners[rejected]
+        _, dekad, count = np.unique(key, return_inverse=True, return_counts=True)
         keep[rejected] &= count[dekad] >= _LEAST_REJECTED
     # Three decimals are finer than any pyranometer, and let DuckDB pack the values tightly.
-    expected = np.array([clear, by_weather * h0, by_sunshine * h0, world.days[SATELLITE]])
-    return Days(day[keep], measured[keep], flagged[keep], *expected[:, keep].round(3))
+    expected = (clear, by_weather * h0, by_sunshine * h0, world.days[SATELLITE])
+    days = Days(day[keep], measured[keep], flagged[keep], *(e[keep].round(3) for e in expected))
+    edges = owners[keep].searchsorted(np.arange(len(records) + 1)).tolist()
+    return [days.take(slice(*span)) for span in pairwise(edges)]

@@ -72,9 +72,9 @@ class Track:
         self.dekad = anomalies.first + self.columns
         self.value, self.weight = value[self.columns], weight[self.columns]
         self.bias = float(np.sqrt(anomalies.bias**2 + _CLOUDY_BIAS**2 / self.weight.mean()))
-        each = anomalies.weight[:, self.columns] * anomalies.heard[:, None]
+        each = anomalies.weight.take(self.columns, 1) * anomalies.heard[:, None]
         # An outlier that was held in among the means is held in for every witness.
-        values = anomalies.value[:, self.columns]
+        values = anomalies.value.take(self.columns, 1)
         values = values + self.value - (values * each).sum(0) / each.sum(0)
         unseen = self.weight / anomalies.years[self.columns]
         self._sums = np.zeros((2 * len(WITNESSES) + 2, len(self.columns) + 1))
@@ -99,7 +99,7 @@ class Track:
         wander = _SHARED_WANDER * parts.sum(0) ** 2 + (1 - _SHARED_WANDER) * (parts**2).sum(0)
         length = np.subtract(stops, starts)
         # A season's error cancels over a whole year.
-        part_year = np.clip(1 - length / dekads.PER_YEAR, 0, 1)
+        part_year = np.maximum(1 - length / dekads.PER_YEAR, 0)
         season = (_NEW_SEASON * sums[-1] / sums[-2]) ** 2 * part_year
         return Sizes(
             (share * means).sum(0),
@@ -185,7 +185,7 @@ def estimate(
     edges = np.array(segments.edges(track.value, track.weight, rules.sigmas**2, likely, forced))
     sizes = track.sizes(edges[:-1], edges[1:])
     # A level that holds a confirmed fault has no vote.
-    time = np.nan_to_num(np.add.reduceat(votes, edges[:-1]))
+    time = np.fmax(np.add.reduceat(votes, edges[:-1]), 0)
     right, error, rival = np.zeros((3, len(time)))
     eras = np.searchsorted(edges, sorted({0, *normals, count}))
     offset = np.nan

@@ -5,9 +5,11 @@ inside a long one. Each cut is then moved to its best place, and dropped unless 
 """
 
 from collections.abc import Collection
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..geometry import Floats
 
@@ -15,10 +17,18 @@ _WIDTHS = np.unique(np.round(2 * 1.4 ** np.arange(24)).astype(int))[:, None]
 _LIKELY = 1 / 3  # of the penalty is asked of a cut at a likely place
 
 
+@lru_cache(maxsize=64)
+def _ends(length: int) -> NDArray[np.intp]:
+    """Where an inner span ends, by its width and its start."""
+    widths = _WIDTHS[: np.searchsorted(_WIDTHS[:, 0], length - 1)]
+    return np.asarray(np.minimum(np.arange(1, length - 1) + widths, length - 1))
+
+
 class _Series:
     def __init__(self, value: Floats, weight: Floats, penalty: Floats) -> None:
-        self.total = np.append(0, np.cumsum(value * weight))
-        self.weight = np.append(0, np.cumsum(weight))
+        self.total, self.weight = np.zeros((2, len(value) + 1))
+        (value * weight).cumsum(out=self.total[1:])
+        weight.cumsum(out=self.weight[1:])
         self.penalty = penalty
 
     def _centred(self, start: int, stop: int) -> tuple[Floats, Floats]:
@@ -45,8 +55,7 @@ class _Series:
         cuts = [cut] if gain > 0 else []
         if length > 4:
             total, weight = self._centred(start, stop)
-            widths = _WIDTHS[: np.searchsorted(_WIDTHS[:, 0], length - 1)]
-            ends = np.minimum(np.arange(1, length - 1) + widths, length - 1)
+            ends = _ends(length)
             inner = weight[ends] - weight[1:-2]
             gains = (total[ends] - total[1:-2]) ** 2 * weight[-1] / (inner * (weight[-1] - inner))
             width, at = divmod(int(gains.argmax()), length - 2)
@@ -58,6 +67,8 @@ class _Series:
 
 def _without_transitions(cuts: list[int], series: _Series, fixed: set[int]) -> list[int]:
     """Join a single value between two levels to the nearer one: the step fell inside its period."""
+    if len(cuts) < 4:
+        return cuts
     means = np.diff(series.total[cuts]) / np.diff(series.weight[cuts])
     dropped = set()
     for index in np.flatnonzero(np.diff(cuts)[1:-1] == 1) + 1:

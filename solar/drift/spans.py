@@ -40,6 +40,8 @@ def signs(levels: Levels) -> list[int]:
     continues a fault needs less too.
     """
     shift, limit = levels.shift, levels.limit
+    if (np.abs(shift) < _PART * limit).all():  # as at most stations
+        return [0] * len(shift)
     partly = np.sign(shift) * (np.abs(shift) >= _PART * limit)
     before, after = np.append(shift[0], shift[:-1]), np.append(shift[1:], shift[-1])
     # A jump from a fault of the other sign counts only from near the right level.

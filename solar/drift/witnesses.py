@@ -3,7 +3,9 @@
 No witness depends on the station's own past, so a dekad's summary changes only with its own days.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -60,6 +62,10 @@ class Days:
     by_sunshine: Floats
     by_satellite: Floats
 
+    def take(self, rows: slice) -> "Days":
+        """Some of the days."""
+        return Days(*(column[rows] for column in vars(self).values()))
+
     def expected(self, witness: int) -> Floats:
         """The radiation that the weather, sunshine or the satellite expects."""
         return (self.by_weather, self.by_sunshine, self.by_satellite)[witness - WEATHER]
@@ -77,16 +83,24 @@ class Evidence:
     flagged: NDArray[np.bool_]
 
 
-def clear_sky(site: Site, day_of_year: Integers, h0: Floats, temp_min: Floats) -> Floats:
+def clear_sky(
+    sites: Sequence[Site],
+    owners: Integers | int,
+    day_of_year: Integers,
+    h0: Floats,
+    temp_min: Floats,
+) -> Floats:
     """Radiation [MJ/m²] under a clean, cloudless sky (ASCE-EWRI 2005, appendix D).
 
-    The night's minimum stands in for the dew point. Without it, latitude and altitude do.
+    `owners` gives each day's position among the sites. The night's minimum stands in for the dew
+    point. Without it, latitude and altitude do.
     """
-    phi, km = np.radians(site.latitude), (site.altitude or 0.0) / 1000
+    phi = np.radians([site.latitude for site in sites])[:, None]
+    km = np.array([site.altitude or 0.0 for site in sites]) / 1000
     season = np.sin(2 * np.pi * np.arange(367) / 365 - 1.39)
-    sun = np.maximum(np.sin(0.85 + 0.3 * phi * season - 0.42 * phi**2), 0.1)[day_of_year]
-    pressure = 101.3 * (1 - 6.5 * km / 293) ** 5.26
-    usual = 40 * np.cos(phi) - 20 - 5 * km
+    sun = np.maximum(np.sin(0.85 + 0.3 * phi * season - 0.42 * phi**2), 0.1)[owners, day_of_year]
+    pressure = (101.3 * (1 - 6.5 * km / 293) ** 5.26)[owners]
+    usual = (40 * np.cos(phi[:, 0]) - 20 - 5 * km)[owners]
     dew = np.clip(np.where(np.isnan(temp_min), usual, temp_min), -40, 28)
     water = 0.14 * 0.6108 * np.exp(17.27 * dew / (dew + 237.3)) * pressure + 2.1
     beam = 0.98 * np.exp(-0.00146 * pressure / sun - 0.075 * (water / sun) ** 0.4)
@@ -132,25 +146,36 @@ def _brightest(measured: Floats, by_weather: Floats, clear: Floats, clearness: F
     return np.array([best[0] + np.minimum(0.75 * dull, 0.45) * dull, 1 / variance])
 
 
+def joined(records: Sequence[Days]) -> Days:
+    """Several stations' days, one station after another."""
+    columns = zip(*(vars(days).values() for days in records), strict=True)
+    return Days(*map(np.concatenate, columns))
+
+
 def summarise(days: Days) -> Evidence:
     """The evidence of every dekad from the first of these days to the last."""
-    if not len(days.day):
-        nothing = np.zeros((len(WITNESSES), 0))
-        return Evidence(0, nothing, nothing, np.zeros(0, dtype=bool))
-    first, last = dekads.of(days.day[[0, -1]]).tolist()
-    starts = dekads.first_day(np.arange(first, last + 1))
-    column = np.searchsorted(starts, days.day, side="right") - 1
-    cell = (days.day - starts[column]) * len(starts) + column
+    return summarise_each([days])[0]
+
+
+def summarise_each(records: Sequence[Days]) -> list[Evidence]:
+    """The same for several stations, whose dekads are worked out side by side."""
+    days = joined(records)
+    ends = np.array([one.day[[0, -1]] if len(one.day) else (0, -1) for one in records])
+    firsts, lasts = dekads.of(ends).T
+    edges = np.append(0, np.cumsum(lasts - firsts + 1))
+    dekad, width = dekads.of(days.day), int(edges[-1])
+    column = dekad + np.repeat(edges[:-1] - firsts, [len(one.day) for one in records])
+    cell = (days.day - dekads.first_day(dekad)) * width + column
     usable = (days.clear_sky >= _LEAST_CLEAR_SKY) & (days.measured > 0)
 
     def by_dekad(values: Floats) -> Floats:
-        grid = np.full(dekads.LONGEST * len(starts), np.nan)
+        grid = np.full(dekads.LONGEST * width, np.nan)
         grid[cell] = np.where(usable & (values > 0), values, np.nan)
-        return grid.reshape(dekads.LONGEST, -1)
+        return grid.reshape(dekads.LONGEST, width)
 
     measured, clear = by_dekad(days.measured), by_dekad(days.clear_sky)
     count = np.isfinite(measured).sum(0)
-    found = np.zeros((len(WITNESSES), 2, len(starts)))
+    found = np.zeros((len(WITNESSES), 2, width))
     with np.errstate(all="ignore"):
         clearness = np.log(np.nansum(measured, 0) / np.nansum(clear, 0))
         found[CLEARNESS] = clearness, count / 10 / _CLEARNESS_SCATTER**2
@@ -159,7 +184,10 @@ def summarise(days: Days) -> Evidence:
             if not np.isnan(expected := days.expected(witness)).all():
                 found[witness] = _against(witness, measured, by_dekad(expected), clear)
     known = np.isfinite(found).all(1) & (found[:, 1] > 0) & (count >= _LEAST_DAYS)
-    flagged = np.bincount(column, days.suspect, len(starts)) >= _FLAGGED_DAYS
-    return Evidence(
-        first, np.where(known, found[:, 0], 0), np.where(known, found[:, 1], 0), flagged
-    )
+    flagged = np.bincount(column, days.suspect, width) >= _FLAGGED_DAYS
+    ratio, weight = np.where(known, found[:, 0], 0), np.where(known, found[:, 1], 0)
+    spans = (slice(*span) for span in pairwise(edges.tolist()))
+    return [
+        Evidence(first, ratio[:, span], weight[:, span], flagged[span])
+        for first, span in zip(firsts.tolist(), spans, strict=True)
+    ]

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..geometry import Dates, Floats
+from ..rows import selected
 from ..site import Site
 from .features import LOOK_BACK, Days
 from .model import EVERYTHING, World
@@ -38,7 +39,7 @@ class Reading:
 
 
 class WorldColumns:
-    """The columns of any `Reading`, for one place's rows. Rows before `first` are not usable."""
+    """The columns of any `Reading`, for one place's rows. Only `wanted` rows are usable."""
 
     def __init__(
         self,
@@ -46,11 +47,11 @@ class WorldColumns:
         dates: Dates,
         values: Mapping[str, Floats],
         monthly: bool,
-        first: int = 0,
+        wanted: NDArray[np.bool_] | None = None,
         weights: Callable[[int], Weights] = load,
     ) -> None:
         self._place, self._values, self._monthly = (site, dates), values, monthly
-        self._first, self._start = first, max(first - LOOK_BACK, 0)
+        self._wanted = wanted
         self._weights = weights
         self._worlds: dict[int, World] = {}
         self._usable_rows: dict[Reading, NDArray[np.bool_] | None] = {}
@@ -61,8 +62,12 @@ class WorldColumns:
         column = np.empty(len(self._place[1]))
         column.fill({"usable": 0.0, "outside": -1.0}.get(part, np.nan))
         if usable is not None:
-            np.copyto(column[self._start :], _part(world, reading.groups, part), where=usable)
+            column[self._rows] = np.where(usable, _part(world, reading.groups, part), column[:1])
         return column
+
+    @cached_property
+    def _rows(self) -> slice | NDArray[np.intp]:
+        return slice(0, len(self._place[1])) if self._wanted is None else selected(self._wanted)
 
     def _usable(self, reading: Reading) -> NDArray[np.bool_] | None:
         """Which of the world model's rows the reading can estimate, or None if there is none."""
@@ -71,15 +76,19 @@ class WorldColumns:
             usable = world.has_any(reading.one_of or EVERYTHING).copy()
             for group in reading.needs:
                 usable &= world.has_any(frozenset([group]))
-            usable[: self._first - self._start] = False
             self._usable_rows[reading] = usable if np.count_nonzero(usable) else None
         return self._usable_rows[reading]
 
     def _world(self, version: int) -> World:
         if version not in self._worlds:
-            (site, dates), rows = self._place, slice(self._start, None)
-            values = {name: column[rows] for name, column in self._values.items()}
-            days = Days(site, dates[rows], values, self._monthly)
+            (site, dates), rows = self._place, self._rows
+            if isinstance(rows, slice):  # the rows before its look-back need no features
+                start = max(rows.start - LOOK_BACK, 0)
+                rows = slice(rows.start - start, rows.stop - start)
+            else:
+                start = 0
+            values = {name: column[start:] for name, column in self._values.items()}
+            days = Days(site, dates[start:], values, self._monthly).take(rows)
             self._worlds[version] = World(days, self._weights(version))
         return self._worlds[version]
 

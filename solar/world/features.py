@@ -4,10 +4,11 @@ A feature is NaN where the day lacks what it needs, and the networks then read 0
 weights depend on these definitions, so a released feature is never changed: add a new one.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import geometry
 from ..geometry import Dates, Floats
@@ -19,28 +20,37 @@ LOOK_BACK, LOOK_AHEAD = 30, 1
 _LEAST_PAST_DAYS = 7
 _STEP = 2.0**-12  # sums of its multiples are exact, so they do not depend on where they start
 _YEAR = np.arange(1, 367)
+_APART = 1 << 32  # days that are put between two places, so that neither sees the other's
 
 
 class Days:
     """One place's rows in order of date, with variables and features computed on demand.
 
     `values` holds variables in their stored units. It may hold `s` in place of `sunshine`.
-    With `monthly`, each row is a month's mean day, and knows no other row.
+    With `monthly`, each row is a month's mean day, and knows no other row. Several places may
+    follow each other, with `owners` giving each row's position among the sites.
     """
 
     def __init__(
-        self, site: Site, dates: Dates, values: Mapping[str, Floats], monthly: bool = False
+        self,
+        site: Site | Sequence[Site],
+        dates: Dates,
+        values: Mapping[str, Floats],
+        monthly: bool = False,
+        owners: NDArray[np.intp] | int = 0,
     ) -> None:
-        self.site, self.monthly, self.size = site, monthly, len(dates)
-        self._values = values
-        self._columns: dict[str, Floats] = {}
-        self._number = dates.astype("datetime64[D]").astype(np.int64)
+        sites = [site] if isinstance(site, Site) else site
+        self.latitudes = np.array([[one.latitude] for one in sites])
+        self.monthly, self.size, self._values = monthly, len(dates), values
+        altitudes = np.array([one.altitude for one in sites], dtype=np.float64)
+        self._columns: dict[str, Floats] = {"altitude_m": self.full(0) + altitudes[owners]}
         day = geometry.day_of_year(dates)
         if monthly:
             day = geometry.MEAN_DAYS[geometry.month(dates) - 1]
-        self._day = day - 1
-        self._first = self._number.searchsorted(self._number - (0 if monthly else LOOK_BACK))
-        self._before_break = np.flatnonzero((np.diff(self._number) != 1) | monthly)
+        self._cell = day + (owners * len(_YEAR) - 1)
+        number = dates.astype("datetime64[D]").view(np.int64) + owners * _APART
+        self._first = number.searchsorted(number - (0 if monthly else LOOK_BACK))
+        (self._before_break,) = ((number[1:] - number[:-1] != 1) | monthly).nonzero()
 
     def __getitem__(self, name: str) -> Floats:
         if name not in self._columns:
@@ -53,13 +63,19 @@ class Days:
                 self._columns[name] = self.full(None) if given is None else np.asarray(given, float)
         return self._columns[name]
 
+    def take(self, rows: slice | NDArray[np.intp]) -> "Days":
+        """Some of the rows, whose features still draw on the days around them."""
+        return _SomeDays(self, rows)
+
     def full(self, value: float | None) -> Floats:
         """The same value on every row; NaN for None."""
-        return np.full(self.size, np.nan if value is None else value)
+        column = np.empty(self.size)
+        column.fill(np.nan if value is None else value)
+        return column
 
     def by_day_of_year(self, values: Floats) -> Floats:
-        """Each row's entry among 366 values."""
-        return np.asarray(values[self._day])
+        """Each row's entry in a table of 366 values for each of `latitudes`."""
+        return values.take(self._cell)
 
     def before(self, name: str) -> Floats:
         """The value of the day before."""
@@ -85,6 +101,17 @@ class Days:
             count, total = sums[:, :-1] - sums.take(self._first, axis=1)
             self._columns[key] = total * _STEP / np.where(count < _LEAST_PAST_DAYS, np.nan, count)
         return self._columns[key]
+
+
+class _SomeDays(Days):
+    def __init__(self, days: Days, rows: slice | NDArray[np.intp]) -> None:
+        self._days, self._rows, self._columns = days, rows, {}
+        self.monthly, self.size = days.monthly, len(self["altitude_m"])
+
+    def __getitem__(self, name: str) -> Floats:
+        if name not in self._columns:
+            self._columns[name] = self._days[name][self._rows]
+        return self._columns[name]
 
 
 def _root(values: Floats) -> Floats:
@@ -128,12 +155,12 @@ def _satellite(days: Days) -> Floats:
 def _lengthening(days: Days) -> Floats:
     """Positive in spring and negative in autumn, in either hemisphere; 0 on the equator."""
     trend = np.cos(2 * np.pi * (284 + _YEAR) / 365)
-    return days.by_day_of_year(trend * np.clip(days.site.latitude / 30, -1, 1))
+    return days.by_day_of_year(trend * np.clip(days.latitudes / 30, -1, 1))
 
 
 _QUANTITIES: dict[str, Callable[[Days], Floats]] = {
-    "h0": lambda d: d.by_day_of_year(geometry.extraterrestrial(d.site.latitude, _YEAR)),
-    "day_length": lambda d: d.by_day_of_year(geometry.day_length(d.site.latitude, _YEAR)),
+    "h0": lambda d: d.by_day_of_year(geometry.extraterrestrial(d.latitudes, _YEAR)),
+    "day_length": lambda d: d.by_day_of_year(geometry.day_length(d.latitudes, _YEAR)),
     "s": lambda d: _share(d["sunshine"], d["day_length"]),
     "satellite": _satellite,
     "air": _air_temperature,
@@ -184,16 +211,14 @@ def _known(group: str, of: str) -> dict[str, Feature]:
 
 FEATURES: dict[str, Feature] = {
     "noon_sun": _feature(
-        "", lambda d: d.by_day_of_year(4 * geometry.cos_zenith(d.site.latitude, _YEAR, 0) - 3)
+        "", lambda d: d.by_day_of_year(4 * geometry.cos_zenith(d.latitudes, _YEAR, 0) - 3)
     ),
     "long_day": _feature("", lambda d: (d["day_length"] - 12) / 4),
     "lengthening": _feature("", _lengthening),
     "monthly": _feature("", lambda d: d.full(d.monthly)),
-    "altitude": _feature("altitude", lambda d: (d.full(d.site.altitude) - 400) / 1000),
+    "altitude": _feature("altitude", lambda d: (d["altitude_m"] - 400) / 1000),
     # Sunshine was recorded at few higher stations, so the sky network is not told more than this.
-    "upland": _feature(
-        "altitude", lambda d: (np.minimum(d.full(d.site.altitude), 500) - 250) / 500
-    ),
+    "upland": _feature("altitude", lambda d: (np.minimum(d["altitude_m"], 500) - 250) / 500),
     **_in_time("range", "root_range", 3.3, 0.7),
     **_known("range", "root_range"),
     **_in_time("range", "high", 20, 6),

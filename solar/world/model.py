@@ -88,10 +88,10 @@ class WorldEstimate:
     """The position in `OUTSIDE` of what lies furthest outside the training days, or −1."""
 
 
-def altitude_factor(site: Site) -> float:
+def altitude_factor(days: Days) -> Floats:
     """What the sky network's H/H0, which is that at sea level, is multiplied by."""
-    altitude = _USUAL_ALTITUDE if site.altitude is None else site.altitude
-    return 1 + _THINNER_AIR * min(max(altitude, 0), 5000)
+    metres = days["altitude_m"]
+    return 1 + _THINNER_AIR * np.where(np.isnan(metres), _USUAL_ALTITUDE, metres.clip(0, 5000))
 
 
 class World:
@@ -101,7 +101,9 @@ class World:
         self.days, self.weights = days, weights
         self._results: dict[frozenset[str], Clearness] = {}
         self._known = {group: ~np.isnan(days[name]) for group, name in GROUPS.items()}
-        self._present = frozenset(group for group, rows in self._known.items() if rows.any())
+        self._present = frozenset(
+            group for group, rows in self._known.items() if np.count_nonzero(rows)
+        )
         self._rows: dict[frozenset[str], NDArray[np.bool_]] = {}
         self._excursions: dict[tuple[str, bool], tuple[NDArray[np.intp], Floats]] = {}
 
@@ -182,7 +184,7 @@ class World:
         return Clearness(value.clip(DARKEST, CLEAREST), scatter)
 
     def _with_sky(self, groups: frozenset[str], weather: Clearness) -> Clearness:
-        rows, factor = self.has_any(groups & SKY), altitude_factor(self.days.site)
+        rows, factor = self.has_any(groups & SKY), altitude_factor(self.days)
         network = self.weights.sky
         inputs = self._inputs(network, groups, **passed_on(weather, factor))
         value, scatter = factor * network(inputs, range(len(network.features)))
@@ -217,7 +219,7 @@ def _positions(network: Network, groups: frozenset[str]) -> list[int]:
     return [i for i, name in names if name in FEATURES and not FEATURES[name].needs & hidden]
 
 
-def passed_on(weather: Clearness, factor: float) -> dict[str, Floats]:
+def passed_on(weather: Clearness, factor: Floats) -> dict[str, Floats]:
     """The weather network's result, as features of the sky network."""
     return {
         "weather": (weather.value / factor - CENTRE) / UNIT,

@@ -23,7 +23,7 @@ def record(gain=1.0, seed=0, latitude=30.0, sunshine=False, until=None):
     rng = np.random.default_rng(seed)
     of_year = DAY % 365 + 1
     h0 = geometry.extraterrestrial(latitude, of_year)
-    clear = witnesses.clear_sky(Site(latitude), of_year, h0, NOTHING)
+    clear = witnesses.clear_sky([Site(latitude)], 0, of_year, h0, NOTHING)
     share = np.clip(rng.normal(0.85, 0.25, len(DAY)), 0.15, 1)
     true = clear * share * rng.normal(1, 0.015, len(DAY))
     by_weather = np.minimum(true * rng.normal(1, 0.1, len(DAY)), clear)
@@ -204,7 +204,7 @@ def test_the_calendar_of_dekads():
 
 def test_clear_sky_agrees_with_a_hand_calculation():
     # At the equator on day 81: sin β = 0.7513, W = 35.26 mm, Kb = 0.5673 and Kd = 0.1458.
-    found = witnesses.clear_sky(Site(0.0), np.array([81]), np.array([10.0]), np.array([20.0]))
+    found = witnesses.clear_sky([Site(0.0)], 0, np.array([81]), np.array([10.0]), np.array([20.0]))
     assert found == pytest.approx(7.131, abs=0.002)
 
 

@@ -31,10 +31,13 @@ _WORKER_LOST = (
 )
 _WORKER_ENVIRONMENT = {
     **dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"),
+    "POLARS_MAX_THREADS": "1",
     # Left alone, glibc hands each station's arrays back to the system and faults them in again.
     "MALLOC_MMAP_THRESHOLD_": str(30 << 20),
     "MALLOC_TRIM_THRESHOLD_": str(200 << 20),
     "_RJEM_MALLOC_CONF": "dirty_decay_ms:3000",  # and so does polars' allocator
+    # A batch of checks takes more than loky's default, and a new worker must import GX again.
+    "LOKY_MAX_MEMORY_LEAK_SIZE": "8e8",
 }
 
 

@@ -54,7 +54,11 @@ class RecordEnds:
     has_sunshine: bool
 
     def fit_end(self, period: str) -> date | None:
-        """The last day of the station's own fit, or None if it has too little radiation for one."""
+        """The last day of the station's own fit, or None if it has too little radiation for one.
+
+        While the last complete period would leave it too few days, the fit runs up to the last
+        complete month, or else to the newest day.
+        """
         if not (self.first_measured and self.last_measured and self.measured_days >= LEAST_DAYS):
             return None
         last = min(self.last_day, periods.end_of(self.last_measured, period))

@@ -39,6 +39,14 @@ def collector_paused() -> Iterator[None]:
             gc.enable()
 
 
+def _set_aside() -> None:
+    """Move all objects to the oldest generation, which the next collections do not walk."""
+    was_frozen = gc.get_freeze_count()
+    gc.freeze()
+    if not was_frozen:  # only a program that freezes its own objects wants them kept for good
+        gc.unfreeze()
+
+
 @cache
 def library() -> Any:
     """Import and return Great Expectations."""
@@ -47,6 +55,8 @@ def library() -> Any:
     try:
         with collector_paused():
             import great_expectations
+
+            _set_aside()
     finally:
         for module in deferred:
             module.withdraw()

@@ -107,7 +107,9 @@ def load(
     ] = None,
     stamps: Annotated[
         Literal["start", "end"] | None,
-        typer.Option(help="Which end of its interval a time is. Default: end."),
+        typer.Option(
+            help="Which end of its interval a time is. Default: end; a daily row keeps its date."
+        ),
     ] = None,
     interval: Annotated[
         str | None, typer.Option(help="What a row covers: 10min, 1h, 1d or 1mo.")

@@ -43,10 +43,8 @@ def render(book: Yearbook) -> bytes:
     """Return the page, which carries the workbook as a download."""
     annual, both = book.annual, pl.concat([book.monthly, book.annual], how="diagonal")
     totalled, compared = annual.drop_nulls("total"), annual.drop_nulls("anomaly_percent")
-    sound = totalled.filter(~pl.col("doubtful"))
     scale = scales.amounts(totalled["total"])
-    measured = sound.filter(~pl.col("estimated"))
-    ranked = next((rows for rows in (measured, sound) if rows.height), totalled)
+    ranked, ranked_ones = _ranked(totalled)
     months = _medians(book.monthly, "month")
     years = book.anomalies.filter(pl.col("month").is_null(), pl.col("year") <= book.year)
     years = _medians(years, "year").filter(pl.col("year") > book.year - _MOST_YEARS)
@@ -66,6 +64,7 @@ def render(book: Yearbook) -> bytes:
             totalled=totalled,
             compared=compared,
             ranked=ranked.sort("total", "station"),
+            ranked_ones=ranked_ones,
             ranked_anomalies=ranked.drop_nulls("anomaly_percent").sort(
                 "anomaly_percent", "station"
             ),
@@ -87,6 +86,17 @@ def render(book: Yearbook) -> bytes:
         .lstrip()
         .encode()
     )
+
+
+def _ranked(totalled: pl.DataFrame) -> tuple[pl.DataFrame, str]:
+    """Return the most trustworthy totals, and words for their stations if others are left out."""
+    sound = totalled.filter(~pl.col("doubtful"))
+    measured = sound.filter(~pl.col("estimated"))
+    ranked = next((rows for rows in (measured, sound) if rows.height), totalled)
+    left_out = totalled.join(ranked, on="station", how="anti")
+    kinds = [k for k in ("estimated", "doubtful") if left_out[k].any() and not ranked[k].any()]
+    verb = "neither" if len(kinds) > 1 else "not"
+    return ranked, f"stations whose totals are {verb} {' nor '.join(kinds)}" if kinds else ""
 
 
 def _map(

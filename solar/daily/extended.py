@@ -1,4 +1,7 @@
-"""The extended linear models: light ridge regressions of H/H0 on many plainly named terms."""
+"""The extended linear models: light ridge regressions of H/H0 on many plainly named terms.
+
+Where the day before or after is missing, the day's own value stands in for it.
+"""
 
 from itertools import combinations_with_replacement, product
 

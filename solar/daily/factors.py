@@ -17,7 +17,10 @@ from ..geometry import Floats
 from ..variables import VARIABLES
 
 SUNSHINE_FLOOR = 0.01
-"""Under a logarithm, s is at least this, so that sunless days are scored like any other."""
+"""Under a logarithm, s is at least this, so that sunless days are scored like any other.
+
+Khalil's "log s" is read as the natural logarithm.
+"""
 THETA_LOWEST_MAXIMUM = 2.0
 """θ = Tmin / Tmax has a pole at 0 °C, and is left undefined where Tmax is below this [°C]."""
 

@@ -183,7 +183,7 @@ class Band:
 
 
 TYPICAL_BAND = Band(-1.1, 1.0)
-"""The band of a station with no hourly record. docs/papers.md says where it comes from."""
+"""The band of a station with no hourly record. docs/hourly.md says where it comes from."""
 
 
 def error_scale(hours: Hours, totals: Floats) -> Floats:

@@ -1,5 +1,6 @@
 import os
 import signal
+from dataclasses import replace
 
 import polars as pl
 import pytest
@@ -7,6 +8,7 @@ from distributed import Client, LocalCluster
 from holding import copied
 from polars.testing import assert_frame_equal
 
+from heliofit.jobs import workers
 from heliofit.jobs.settings.compute import ComputeSettings
 from heliofit.jobs.settings.refit import RefitSettings
 from heliofit.service import Heliofit, Settings
@@ -78,3 +80,14 @@ def test_a_dask_cluster_gives_identical_results_even_when_a_worker_is_killed(exa
 
         assert history(db, kill_one, dask_scheduler=cluster.scheduler_address).equals(serial)
         assert not victims
+
+
+@pytest.mark.parametrize(
+    ("stations", "sizes"), [(0, []), (10, [10]), (11, [5, 6]), (30, [7, 8, 7, 8])]
+)
+def test_batches_are_even_and_leave_no_core_idle(context, stations, sizes):
+    compute = ComputeSettings(workers=2, batch_stations=10)
+    names = [f"S{i}" for i in range(stations)]
+    found = workers.batches(replace(context, settings=Settings(compute=compute)), names)
+    assert [len(batch) for batch in found] == sizes
+    assert [name for batch in found for name in batch] == names

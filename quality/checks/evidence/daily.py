@@ -2,6 +2,9 @@
 
 What is usual comes from the weeks before a day, so it follows the season and the climate, and a
 day is judged alike whether it came in an archive or on a live feed.
+
+When radiation and sunshine disagree, both are suspect, unless the neighbours or the cloud cover
+support one of them.
 """
 
 from collections.abc import Iterator

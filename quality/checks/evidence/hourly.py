@@ -1,4 +1,7 @@
-"""Checks on hours: the BSRN limits, light at night, and the clock."""
+"""Checks on hours: the BSRN limits, light at night, and the clock.
+
+A wrong sign of the longitude shows as a clock that is off by twice the longitude.
+"""
 
 import numpy as np
 import polars as pl

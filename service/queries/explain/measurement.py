@@ -26,7 +26,7 @@ def parts(store: Store, variable: str, day: Row) -> Iterator[Part]:
         check, evidence = checks.get(flag["check_name"]), flag["evidence"]
         words = flag["severity"].title() + ", but an operator accepted it" * flag["overruled"]
         if check and evidence is not None:
-            words += f". The check measures {check.measures}, which was {evidence:.4g}"
+            words += f". The check found {evidence:.4g}. It measures {check.measures}"
         yield Part("flag", flag["check_name"], None, f"{words}.")
     for one in store.read(query("explain/verdicts"), **key).rows(named=True):
         words = f"{one['verdict'].title()} on {one['decided_at']:%Y-%m-%d}: {one['reason']}"

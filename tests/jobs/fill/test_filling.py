@@ -186,3 +186,19 @@ def test_no_fill_exceeds_what_reaches_the_atmosphere(filled):
     top = geometry.extraterrestrial(47.3, rows["date"].dt.ordinal_day().to_numpy())
     assert (rows["lower"] >= 0).all()
     assert (rows["upper"].to_numpy() <= top).all()
+
+
+def test_a_new_day_renews_an_interpolation_that_lies_weeks_before_it(db):
+    days = TRUTH.filter(STATION == "S0", ~on("2019-12-02")).select("station", "date", "temp_max")
+    days = put(days, on("2019-12-29"), temp_max=25)
+    heliofit = loaded(db, STATIONS[:1], between(days, end="2019-12-28"))
+    heliofit.fill()
+    sql = "select date, value from filled_values where variable = 'temp_max'"
+    before = heliofit.sql(sql)
+    heliofit.load(days.filter(on("2019-12-29")))
+    heliofit.fill()
+    after = heliofit.sql(sql)
+    heliofit.fill("S0")
+    assert after.equals(heliofit.sql(sql))
+    assert before["date"].to_list() == after["date"].to_list() == [date(2019, 12, 2)]
+    assert before["value"][0] != after["value"][0]

@@ -72,6 +72,19 @@ def test_a_few_months_at_one_unplaced_station_still_make_a_yearbook(db, tmp_path
     assert [file.name for file in tmp_path.glob("*.[hp]*")] == ["short.html"]
 
 
+def test_the_highest_total_says_which_stations_it_leaves_out(db, tmp_path):
+    stations, days = simulated(3, "2019-01-01", "2019-12-31")
+    measured = pl.when(pl.col("station") != "S2").then("global_radiation")
+    heliofit = loaded(db, stations, days.select("station", "date", "sunshine", measured))
+    heliofit.fill()
+    heliofit.yearbook(2019, tmp_path / "book.html")
+    highest = (
+        days.filter(measured > 0).group_by("station").agg(pl.sum("global_radiation"))[:, 1].max()
+    )
+    words = f"whose totals are not estimated, the highest total was {highest:,.0f}"
+    assert words in (tmp_path / "book.html").read_text("utf-8")
+
+
 def test_each_route_gives_what_its_method_gives(heliofit):
     years = {"from": 2017, "to": 2019}
     with served(heliofit.path, **IDLE) as (service, http):

@@ -2,33 +2,23 @@
 
 import gc
 import math
-import sys
-import time
 import warnings
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, CancelledError
-from contextlib import contextmanager, suppress
-from functools import lru_cache
+from concurrent.futures import BrokenExecutor
 from importlib import import_module
 from itertools import pairwise
-from typing import Any, TypeVar
+from typing import Any
 
 import polars as pl
-from threadpoolctl import ThreadpoolController
 
 from ..solar.errors import HeliofitError
+from .cluster import on_cluster
+from .futures import WORKER_LOST, Result, Task, ahead, single_threaded, wait_for
 from .runs import Context, describe
 from .settings.compute import ComputeSettings
 
-Task = TypeVar("Task")
-Result = TypeVar("Result")
-
-_LOOK_EVERY = 1.0  # seconds
-_WORKER_LOST = (
-    "A worker process was killed, most likely for lack of memory, so the step was rolled back. "
-    "Run it again, if need be with a lower compute.workers or compute.batch_stations."
-)
+LIGHT = 10
+"""Where each station needs only a little work, a batch has so many times as many."""
 _WORKER_ENVIRONMENT = {
     **dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"),
     "POLARS_MAX_THREADS": "1",
@@ -70,11 +60,11 @@ def map_batches(
     """
     compute = context.settings.compute
     if compute.dask_scheduler:
-        results = _on_cluster(context, work, tasks)
+        results = on_cluster(context, work, tasks)
     elif count > 1 and processes(compute) > 1:
         results = _on_cores(compute, work, tasks)
     else:
-        results = (_single_threaded(work, task) for task in tasks)
+        results = (single_threaded(work, task) for task in tasks)
     context.progress(name, 0, count)
     for done, result in enumerate(results, 1):
         yield result
@@ -100,60 +90,11 @@ def isolating(
     return one + two, failed | also
 
 
-@lru_cache(maxsize=1)
-def _thread_pools(modules: int) -> Any:
-    """The loaded libraries' thread pools. The search is slow, and only an import can add one."""
-    return ThreadpoolController()
-
-
-def _single_threaded(work: Callable[[Task], Result], task: Task) -> Result:
-    # The matrices are too small to gain from threads, and sums stay the same wherever they run.
-    with _thread_pools(len(sys.modules)).limit(limits=1):
-        return work(task)
-
-
 def _in_worker(work: Callable[[Task], Result], task: Task) -> Result:
     # Keeps the collector from walking again and again through all that earlier tasks imported.
     gc.collect()
     gc.freeze()
     return work(task)
-
-
-def _ahead(
-    submit: Callable[[Task], Any],
-    result: Callable[[Any], Result],
-    tasks: Iterable[Task],
-    depth: int,
-) -> Iterator[Result]:
-    waiting: deque[Any] = deque()
-    try:
-        for task in tasks:
-            waiting.append(submit(task))
-            if len(waiting) > depth:
-                yield result(waiting.popleft())
-        while waiting:
-            yield result(waiting.popleft())
-    finally:
-        for future in waiting:
-            with suppress(OSError):  # the cluster may be gone
-                future.cancel()
-
-
-def _result(future: Any, compute: ComputeSettings, look: Callable[[], object] | None = None) -> Any:
-    """Return a batch's result, or raise if it takes too long. `look` is called while waiting."""
-    # Turns are counted, and not the clock, which runs on while a laptop is closed.
-    turn = min(_LOOK_EVERY, compute.wait_seconds, compute.batch_seconds)
-    for _ in range(round(compute.batch_seconds / turn)):
-        with suppress(TimeoutError):
-            return future.result(turn)
-        if future.done():  # just now, or with a TimeoutError of its own
-            return future.result(compute.wait_seconds)
-        if look:
-            look()
-    raise HeliofitError(
-        f"No worker finished a batch in {compute.batch_seconds:g} s, so the step was rolled back. "
-        "Look for a suspended worker, or raise compute.batch_seconds."
-    )
 
 
 def _as_arrow(frame: pl.DataFrame) -> tuple[Callable[[bytes], pl.DataFrame], tuple[bytes]]:
@@ -185,9 +126,10 @@ def _prepare() -> None:
 
 
 def start(context: Context, stations: int) -> None:
-    """Start the worker processes ahead of their first batch, if so many stations will need them."""
+    """Start the worker processes early, if even light work on so many stations needs them."""
     compute = context.settings.compute
-    if stations > compute.batch_stations and not compute.dask_scheduler and processes(compute) > 1:
+    needed = stations > LIGHT * compute.batch_stations
+    if needed and not compute.dask_scheduler and processes(compute) > 1:
         _pool(compute).submit(int)
 
 
@@ -198,73 +140,13 @@ def _on_cores(
 
     def result(future: Any) -> Any:
         try:
-            return _result(future, compute)
+            return wait_for(future, compute)
         except HeliofitError:
             if not future.done():  # the next job must not meet the same workers
                 pool.shutdown(kill_workers=True)
             raise
 
     try:
-        yield from _ahead(
-            lambda task: pool.submit(_in_worker, work, task), result, tasks, count + 1
-        )
+        yield from ahead(lambda task: pool.submit(_in_worker, work, task), result, tasks, count + 1)
     except BrokenExecutor as error:
-        raise HeliofitError(_WORKER_LOST) from error
-
-
-def _on_cluster(
-    context: Context, work: Callable[[Task], Result], tasks: Iterable[Task]
-) -> Iterator[Result]:
-    compute = context.settings.compute
-    with _dask_client(compute.dask_scheduler) as client:
-
-        def threads() -> int:
-            """Return the number of the workers' threads, once there is one."""
-            deadline = time.monotonic() + compute.wait_seconds
-            if client.scheduler is None:  # the client has lost it
-                raise TimeoutError
-            ask = client.scheduler.ncores
-            while not (found := client.sync(ask, callback_timeout=compute.wait_seconds)):
-                if time.monotonic() > deadline:
-                    raise HeliofitError(
-                        f"The Dask scheduler at {compute.dask_scheduler} has had no worker for "
-                        f"{compute.wait_seconds:g} s. Start one, or clear compute.dask_scheduler."
-                    )
-                context.progress("Waiting for a Dask worker", 0, 1)
-                time.sleep(min(_LOOK_EVERY, compute.wait_seconds))
-            return int(sum(found.values()))
-
-        yield from _ahead(
-            lambda task: client.submit(_single_threaded, work, task, pure=False),
-            lambda future: _result(future, compute, threads),
-            tasks,
-            2 * threads(),
-        )
-
-
-@contextmanager
-def _dask_client(address: str) -> Iterator[Any]:
-    try:
-        from distributed import Client, KilledWorker
-        from distributed.client import ClosedClientError
-        from distributed.comm.core import CommClosedError
-    except ImportError as error:
-        raise HeliofitError(
-            "compute.dask_scheduler is set, but Dask is missing. Install heliofit's `dask` extra."
-        ) from error
-    try:
-        client = Client(address, timeout=10, set_as_default=False)
-    except OSError as error:
-        raise HeliofitError(f"No Dask scheduler answers at {address}: {error}") from error
-    try:
-        yield client
-    except KilledWorker as error:
-        raise HeliofitError(_WORKER_LOST) from error
-    except (CancelledError, ClosedClientError, CommClosedError, TimeoutError) as error:
-        raise HeliofitError(
-            f"The Dask cluster at {address} stopped answering, so the step was rolled back. "
-            "Restart it, or clear compute.dask_scheduler."
-        ) from error
-    finally:
-        with suppress(OSError):
-            client.close(timeout=10)
+        raise HeliofitError(WORKER_LOST) from error

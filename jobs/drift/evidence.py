@@ -1,6 +1,6 @@
 """Keeps each station's daily expectations, and their summaries by dekad, up to date."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 
@@ -11,12 +11,12 @@ from ...solar.daily.prediction import Series
 from ...solar.drift import dekads, expectations, witnesses
 from ...solar.drift.witnesses import SUNSHINE, WEATHER, WITNESSES, Days, Evidence
 from ...solar.site import Site
-from ...solar.variables import RADIATION, VARIABLES
 from ...sql.store import Store, query
 from .. import workers
 from ..data import record, register, series
 from ..runs import Context, Run
 from .days import as_date, day_number
+from .inputs import day_reader
 
 _RATIOS = [witness.name for witness in WITNESSES]
 _WEIGHTS = [f"{name}_weight" for name in _RATIOS]
@@ -24,7 +24,6 @@ _EXPECTED = ("clear_sky", "by_temperature", "by_sunshine", "by_satellite")
 _EARLIEST = day_number(date(1, 3, 1))
 _RECENT_DAYS = 100
 _ROWS_AT_ONCE = 5000  # more would not stay in the processor's cache
-_RECENT_AT_ONCE = 10  # batches' worth of stations, since each has only a few days to add
 
 
 @dataclass(frozen=True)
@@ -137,33 +136,6 @@ def _work(batch: _Batch) -> _Result:
     )
 
 
-def _day_reader(
-    store: Store, among: Sequence[str], since: date
-) -> Callable[[Sequence[str], date], record.Record]:
-    """A function that reads trusted inputs, and radiation with its flags, from a day on.
-
-    No drift event has a say in either. Flagged radiation counts as evidence of a fault.
-    """
-    reader = record.Reader(store, "daily", "trusted", among, corrected=False)
-    variables = [RADIATION, *(name for name in expectations.INPUTS if name in VARIABLES)]
-    flags = store.read(query("drift/flagged_radiation"), stations=list(among), first=since)
-    dates, values, rejected = (flags[name].to_numpy() for name in ("date", "value", "rejected"))
-    spans = register.spans_of(flags)
-
-    def read(names: Sequence[str], first: date) -> record.Record:
-        found = reader.rows(names, first, variables=variables)
-        for name in spans.keys() & found.keys():
-            rows, span = found[name], spans[name]
-            own = span.start + np.flatnonzero(dates[span] >= np.datetime64(first))
-            at, marks = rows.dates.searchsorted(dates[own]), np.zeros((2, len(rows.dates)))
-            rows.values[RADIATION] = rows.column(RADIATION)
-            rows.values[RADIATION][at], marks[0, at], marks[1, at] = values[own], 1, rejected[own]
-            rows.values.update(flagged=marks[0], rejected=marks[1])
-        return found
-
-    return read
-
-
 def remove(store: Store, since: Mapping[str, int]) -> None:
     """Delete these stations' evidence from each one's day number on, which starts a dekad."""
     if not since:
@@ -190,7 +162,7 @@ def update(context: Context, run: Run, sites: Mapping[str, Site], due: dict[str,
     def start(names: Iterable[str]) -> date:
         return as_date(min(due[name].first for name in names) - expectations.LOOK_BACK)
 
-    store, read_since = context.store, _day_reader(context.store, list(due), start(due))
+    store, read_since = context.store, day_reader(context.store, list(due), start(due))
 
     def batch(names: Sequence[str]) -> _Batch:
         days = read_since(names, start(names))
@@ -198,7 +170,7 @@ def update(context: Context, run: Run, sites: Mapping[str, Site], due: dict[str,
 
     recent = {name for name, window in due.items() if window.last - window.first < _RECENT_DAYS}
     groups = [
-        *workers.batches(context, sorted(recent, key=lambda n: (due[n].first, n)), _RECENT_AT_ONCE),
+        *workers.batches(context, sorted(recent, key=lambda n: (due[n].first, n)), workers.LIGHT),
         *workers.batches(context, [name for name in due if name not in recent]),
     ]
     for result in workers.map_batches(context, "Expecting", _work, map(batch, groups), len(groups)):

@@ -24,7 +24,6 @@ from .stored_events import EventWriter, StoredEvent, read_events
 _EVIDENCE = Step("drift", {"daily": ("load", "undo", "station", "check", "override")})
 _EVENTS = Step("drift_events", {})
 """It reads no days. All that it rests on is in its conditions."""
-_JUDGED_AT_ONCE = 10  # batches' worth of stations, so that few neighbours are judged twice
 
 
 @dataclass(frozen=True)
@@ -109,7 +108,7 @@ def _update_events(context: Context, driver: Driver, network: _Network) -> str |
         )
 
     placed = register.by_place([name for name in due if name in sites], sites)
-    groups = workers.batches(context, placed, _JUDGED_AT_ONCE)
+    groups = workers.batches(context, placed, workers.LIGHT)
     judged_to = dict(store.read("select station, judged_to from kept.sensors").rows())
     found: dict[str, sensor.Assessment | None] = dict.fromkeys(set(due) - set(sites))
     sensors = []

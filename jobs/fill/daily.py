@@ -1,6 +1,6 @@
 """Reads what the fills of daily records draw on, and works them out."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 
@@ -16,68 +16,12 @@ from ...solar.site import Site
 from ...solar.variables import RADIATION
 from ...solar.world.features import LOOK_AHEAD, LOOK_BACK
 from ...sql.store import Store, query
-from ..data import champions, estimates, periods, record, register, series, spans
+from ..data import champions, estimates, record, register, series, spans
 from ..runs import Context
 from ..settings.fill import FillSettings
+from .reach import FilledNetwork, context_days, interpolation_days
 
 KEY = ["station", "date", "variable"]
-
-
-@dataclass(frozen=True)
-class FilledNetwork:
-    """The stations with a daily record, and each one's neighbours that have a pyranometer."""
-
-    sites: dict[str, Site]
-    extents: pl.DataFrame
-    """Each record, and the day that its regression on neighbours is `trained_to`.
-
-    That is the end of its last complete month, so that a new day alters no old fill.
-    """
-    nearby: Nearby
-    seasonal: set[str]
-    """The stations whose remaining gaps get their climatology."""
-    hourly: set[str]
-    """The stations that have filled hours."""
-    cleaned: record.Reader
-    trusted: record.Reader
-
-
-def read_network(
-    context: Context, sites: dict[str, Site], seasonal: Collection[str]
-) -> FilledNetwork:
-    """Find the daily records, and the neighbours that may fill their gaps."""
-    store, settings = context.store, context.settings.fill
-    extents = spans.extents(store, "daily")
-    ends = [periods.last_complete(day, "month") for day in extents["last_date"]]
-    extents = extents.with_columns(trained_to=pl.Series(ends, dtype=pl.Date))
-    placed, measuring = (
-        {name: sites[name] for name in rows["station"] if name in sites}
-        for rows in (extents, extents.filter("radiation"))
-    )
-    nearby = register.nearest(placed, measuring, settings.neighbours, settings.neighbour_km)
-    hourly = store.read("select distinct station from kept.fills where time is not null")
-    levels: tuple[record.QualityLevel, ...] = "cleaned", "trusted"
-    readers = (record.Reader(store, "daily", level, spans.names(extents)) for level in levels)
-    return FilledNetwork(sites, extents, nearby, set(seasonal), set(hourly["station"]), *readers)
-
-
-def affected(store: Store, changed: pl.DataFrame, settings: FillSettings) -> pl.DataFrame:
-    """The days whose fills a change to these days can alter, unless it retrains something."""
-    before, after = context_days(settings)
-    # Only the value of an interpolation looks as far as the window around its gap.
-    near = spans.widened(changed, after - days.WINDOW, before - days.WINDOW)
-    wide = spans.merged(spans.widened(changed, after, before))
-    return pl.concat([near, store.read(query("fill/interpolated_within"), windows=wide)])
-
-
-def context_days(settings: FillSettings) -> tuple[int, int]:
-    """How many days before and after a gap bear on its fill, apart from those that train."""
-    around = _interpolation_days(settings) + RESIDUAL_DAYS
-    return around + LOOK_BACK, around + LOOK_AHEAD
-
-
-def _interpolation_days(settings: FillSettings) -> int:
-    return days.WINDOW + max(settings.short_gap_days, settings.input_gap_days)
 
 
 @dataclass(frozen=True)
@@ -232,7 +176,7 @@ def radiation_gaps(
     grid = DayGrid(own, given.sites, given.first, given.last)
     values = grid.cells(given.cleaned, RADIATION)
     # Interpolation leans on the fills around a gap, so those are worked out too.
-    margin = _interpolation_days(given.settings)
+    margin = interpolation_days(given.settings)
     near = spans.clipped(spans.widened(spans.among(wanted, own), margin, margin), sources.extents)
     gaps = grid.within(spans.merged(near)) & np.isnan(values)
     around = witnesses(own, grid.first, grid.last)

@@ -15,7 +15,7 @@ from .. import incremental, workers
 from ..data import blocks, changes, register, spans
 from ..incremental import Dependencies, Driver, Step
 from ..runs import Context, Run, counted
-from . import daily, hourly
+from . import daily, hourly, reach
 
 _ANY = get_args(changes.Cause)
 _HOURS = Step("fill_hourly", {"hourly": _ANY})
@@ -34,7 +34,7 @@ def fill(context: Context, again: Sequence[str] = (), *, climatology: bool = Fal
         sites = register.sites(context.store)
         by_hour = _fill_hours(context, driver, sites, again)
         seasonal = sites if context.settings.fill.climatology else again if climatology else ()
-        by_day = _fill_days(context, driver, daily.read_network(context, sites, seasonal), again)
+        by_day = _fill_days(context, driver, reach.read_network(context, sites, seasonal), again)
         run = driver.run
         run.summary = _summary(by_day, by_hour) if run.run_id else "Nothing new to fill."
     return run
@@ -56,7 +56,7 @@ def _fill_hours(
 
 
 def _fill_days(
-    context: Context, driver: Driver, network: daily.FilledNetwork, again: Sequence[str]
+    context: Context, driver: Driver, network: reach.FilledNetwork, again: Sequence[str]
 ) -> _Counts:
     store, settings, extents = context.store, context.settings.fill, network.extents
     stations = {
@@ -71,7 +71,7 @@ def _fill_days(
     # The regression on neighbours and the climatology learn from far away in time.
     pending = pending.join(extents.select("station", "trained_to"), on="station", how="left")
     retrained = spans.names(pending.filter(pl.col("first_date") <= pl.col("trained_to")))
-    affected = pl.concat([daily.affected(store, pending, settings), spans.everything(retrained)])
+    affected = pl.concat([reach.affected(store, pending, settings), spans.everything(retrained)])
     affected = store.read(query("fill/across_holes"), windows=spans.merged(affected, gap=90))
     stored = spans.clipped(spans.merged(affected), extents)
     batches = blocks.batches(context, stored, network.sites, least_rows=1000)

@@ -12,7 +12,7 @@ from ...solar.variables import RADIATION
 from ...sql.store import query
 from ..data import record, register
 from ..runs import Context
-from . import daily
+from . import daily, reach
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class FillParts:
 
 def of_day(context: Context, station: str, day: date) -> FillParts | None:
     """Return the parts that today's data and fits give, or None if the day is no gap."""
-    network = daily.read_network(context, register.sites(context.store), ())
+    network = reach.read_network(context, register.sites(context.store), ())
     block = pl.DataFrame({"station": station, "first_date": day, "last_date": day})
     block = context.store.read(query("fill/across_holes"), windows=block)
     given = daily.read(context, network, block)

@@ -74,7 +74,7 @@ def _fill_days(
     affected = pl.concat([reach.affected(store, pending, settings), spans.everything(retrained)])
     affected = store.read(query("fill/across_holes"), windows=spans.merged(affected, gap=90))
     stored = spans.clipped(spans.merged(affected), extents)
-    batches = blocks.batches(context, stored, network.sites, least_rows=1000)
+    batches = blocks.batches(context, stored, network.sites, least_rows=750)
     read = partial(daily.read, context, network)
     return _refill(context, driver.start(), "daily", extents, batches, read)
 

@@ -71,9 +71,9 @@ def _fill_days(
     # The regression on neighbours and the climatology learn from far away in time.
     pending = pending.join(extents.select("station", "trained_to"), on="station", how="left")
     retrained = spans.names(pending.filter(pl.col("first_date") <= pl.col("trained_to")))
-    affected = pl.concat([reach.affected(store, pending, settings), spans.everything(retrained)])
-    affected = store.read(query("fill/across_holes"), windows=spans.merged(affected, gap=90))
-    stored = spans.clipped(spans.merged(affected), extents)
+    changed = store.read(query("fill/across_holes"), windows=spans.merged(pending))
+    affected = pl.concat([reach.affected(store, changed, settings), spans.everything(retrained)])
+    stored = spans.clipped(spans.merged(affected, gap=90), extents)
     batches = blocks.batches(context, stored, network.sites, least_rows=750)
     read = partial(daily.read, context, network)
     return _refill(context, driver.start(), "daily", extents, batches, read)

@@ -63,6 +63,10 @@ class Days:
                 self._columns[name] = self.full(None) if given is None else np.asarray(given, float)
         return self._columns[name]
 
+    def ever_has(self, name: str) -> bool:
+        """Whether a quantity is known on any day that these rows can see."""
+        return not np.isnan(self[name]).all()
+
     def take(self, rows: slice | NDArray[np.intp]) -> "Days":
         """Some of the rows, whose features still draw on the days around them."""
         return _SomeDays(self, rows)
@@ -112,6 +116,9 @@ class _SomeDays(Days):
         if name not in self._columns:
             self._columns[name] = self._days[name][self._rows]
         return self._columns[name]
+
+    def ever_has(self, name: str) -> bool:
+        return self._days.ever_has(name)
 
 
 def _root(values: Floats) -> Floats:

@@ -101,9 +101,7 @@ class World:
         self.days, self.weights = days, weights
         self._results: dict[frozenset[str], Clearness] = {}
         self._known = {group: ~np.isnan(days[name]) for group, name in GROUPS.items()}
-        self._present = frozenset(
-            group for group, rows in self._known.items() if np.count_nonzero(rows)
-        )
+        self._present = frozenset(group for group, name in GROUPS.items() if days.ever_has(name))
         self._rows: dict[frozenset[str], NDArray[np.bool_]] = {}
         self._excursions: dict[tuple[str, bool], tuple[NDArray[np.intp], Floats]] = {}
 

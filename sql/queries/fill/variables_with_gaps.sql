@@ -7,7 +7,10 @@ with counts as (
     group by station
 )
 select station, variable
-from (from expected left join counts using (station))
+from (
+    select station, days, coalesce(columns(counts.* exclude (station)), 0)
+    from expected left join counts using (station)
+)
     unpivot (present for variable in (columns(* exclude (station, days))))
 where present < days and (present > 0 or variable = 'global_radiation')
 union

@@ -202,3 +202,19 @@ def test_a_new_day_renews_an_interpolation_that_lies_weeks_before_it(db):
     assert after.equals(heliofit.sql(sql))
     assert before["date"].to_list() == after["date"].to_list() == [date(2019, 12, 2)]
     assert before["value"][0] != after["value"][0]
+
+
+def test_a_day_after_a_hole_renews_an_interpolation_that_sees_the_hole(db):
+    days = between(TRUTH, "2018-01-01", "2019-01-30").filter(STATION < "S3")
+    days = days.filter(date(2018, 12, 10) != DATE)
+    late = on("2019-01-03", "2019-01-30", "S0")
+    heliofit = loaded(db, STATIONS, days.filter(~late))
+    heliofit.fill()
+    sql = "select value from filled_values where station = 'S0' and source = 'interpolation'"
+    sql += " and variable = 'global_radiation'"
+    before = heliofit.sql(sql).item()
+    heliofit.load(days.filter(on("2019-01-30", station="S0")))
+    heliofit.fill()
+    after = heliofit.sql(sql).item()
+    heliofit.fill("S0")
+    assert before != after == heliofit.sql(sql).item()

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from heliofit import solar
 from heliofit.solar import geometry, simulate
+from heliofit.solar.daily import prediction
 from heliofit.solar.errors import NotFoundError
 from heliofit.solar.site import Site
 from heliofit.solar.world import features, model, weights
@@ -148,3 +149,14 @@ def test_it_names_an_input_that_it_never_saw_and_widens_its_scatter():
     which, widening = world.outside()
     assert {model.OUTSIDE[i] for i in which} == {"the altitude"}
     assert widening.min() > 1.5
+
+
+@pytest.mark.parametrize("lacking", ["precipitation", "humidity", "sunshine"])
+def test_a_day_that_lacks_an_input_gets_the_same_estimate_alone_as_among_others(lacking):
+    day = np.arange(len(DATES)) == 150
+    values = {name: VALUES[name] for name in ("temp_min", "temp_max")}
+    values[lacking] = np.where(day, np.nan, {"humidity": 99.0}.get(lacking, 5.0))
+    record, predictors = prediction.Series(SITE, DATES, values), prediction.with_world([])
+    alone, among = (prediction.predict(record, predictors, wanted=w) for w in (day, None))
+    for name, column in vars(alone).items():
+        assert column[day] == pytest.approx(vars(among)[name][day], abs=1e-10)

@@ -65,11 +65,19 @@ class NonLinear:
 def derivatives(curve: Curve, columns: Floats, values: Floats) -> Floats:
     """The curve's derivatives, by fit, coefficient and row, at `values` (coefficient, fit, 1)."""
     if curve.derivatives:
-        return np.stack(curve.derivatives(*columns, *values), axis=1)
+        return np.array(curve.derivatives(*columns, *values)).swapaxes(0, 1)
     sizes = 1e-6 * np.maximum(np.abs(values), 1e-4)
     steps = sizes[:, None] * np.eye(len(values))[..., None, None]
     above, below = (curve.function(*columns, *values[:, None] + s) for s in (steps, -steps))
     return np.asarray((above - below) / (2 * sizes)).swapaxes(0, 1)
+
+
+def _step(normal: Floats, descent: Floats, damping: Floats, free: NDArray[np.bool_]) -> Floats:
+    """Each fit's damped Gauss-Newton step in its free coefficients."""
+    normal = normal * (free[:, None] & free[..., None])
+    diagonal = leastsquares.diagonal_of(normal)
+    diagonal += damping[:, None] * diagonal + 1e-14 + ~free
+    return np.asarray(np.linalg.solve(normal, (descent * free)[..., None])[..., 0], dtype=float)
 
 
 def fit_curve(
@@ -98,12 +106,12 @@ def fit_curve(
         weighted, stretch = jacobian * weights[:, None], np.where(wide, values, 1)
         information = weighted @ jacobian.transpose(0, 2, 1)
         descent = np.matvec(weighted, residuals) * stretch
-        free = ~((theta <= lower) & (descent < 0) | (theta >= upper) & (descent > 0))
-        stretch *= free
         normal = information * stretch[:, None] * stretch[..., None]
-        diagonal = leastsquares.diagonal_of(normal)
-        diagonal += damping[:, None] * diagonal + 1e-14 + ~free
-        step = np.linalg.solve(normal, (descent * free)[..., None])[..., 0]
+        bound = (theta >= upper) * 1.0 - (theta <= lower)
+        step = _step(normal, descent, damping, free := bound * descent <= 0)
+        # A coefficient also stays on its bound while the others would drag it beyond that.
+        if np.count_nonzero(dragged := bound * step > 0):
+            step = _step(normal, descent, damping, free & ~dragged)
         converged |= np.vecdot(step, descent) * (1 + damping) <= 1e-9 * cost + 1e-20
         if converged.all():
             break

@@ -22,7 +22,8 @@ from heliofit.solar.daily.model import Model, in_season
 from heliofit.solar.daily.on_world import ON_WORLD
 from heliofit.solar.daily.table import Table
 from heliofit.solar.fitting import selection
-from heliofit.solar.fitting.candidates import Fit, fit_models
+from heliofit.solar.fitting.assessment import Fit
+from heliofit.solar.fitting.candidates import fit_models
 from heliofit.solar.fitting.folds import YEAR, Windows
 from heliofit.solar.fitting.training import Training
 from heliofit.solar.geometry import Floats

@@ -11,6 +11,7 @@ from typing import Any
 
 import polars as pl
 
+from ..quality.checks.importing import collector_paused
 from ..solar.errors import HeliofitError
 from .cluster import on_cluster
 from .futures import WORKER_LOST, Result, Task, ahead, single_threaded, wait_for
@@ -118,11 +119,10 @@ def _pool(compute: ComputeSettings) -> Any:
 
 def _prepare() -> None:
     """Import the jobs that most runs need."""
-    gc.disable()
-    for job in ("drift", "fill"):
-        import_module(f".{job}.job", __package__)
-    gc.freeze()
-    gc.enable()
+    with collector_paused():
+        for job in ("drift", "fill"):
+            import_module(f".{job}.job", __package__)
+        gc.freeze()
 
 
 def start(context: Context, stations: int) -> None:

@@ -23,11 +23,16 @@ def _floats(values: ArrayLike) -> Floats:
     return np.asarray(values, dtype=np.float64)
 
 
+def month_starts() -> NDArray[np.int64]:
+    """The day number of each month's start in the calendar's 400 years from 1970, and the next."""
+    return np.arange(12 * 400 + 1).astype("datetime64[M]").astype("datetime64[D]").astype(np.int64)
+
+
 @cache
 def _calendar() -> NDArray[np.int16]:
     """The month and the day of the year of each day in the calendar's cycle, from 1970 on."""
-    starts = np.arange(12 * 400 + 1).astype("datetime64[M]").astype("datetime64[D]").astype(int)
-    months = np.arange(12 * 400) % 12
+    starts = month_starts()
+    months = np.arange(len(starts) - 1) % 12
     new_year = starts[np.arange(len(months)) - months]
     by_day = np.repeat([months + 1, new_year], np.diff(starts), axis=1)
     by_day[1] = np.arange(1, starts[-1] + 1) - by_day[1]

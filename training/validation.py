@@ -18,7 +18,8 @@ from heliofit.solar.daily.model import Equation
 from heliofit.solar.daily.on_world import WorldModel
 from heliofit.solar.daily.table import Mask, Table
 from heliofit.solar.fitting import priors
-from heliofit.solar.fitting.candidates import Fit, fit_models, from_prior
+from heliofit.solar.fitting.assessment import Fit
+from heliofit.solar.fitting.candidates import fit_models, from_prior
 from heliofit.solar.fitting.folds import Windows
 from heliofit.solar.fitting.training import Training
 from heliofit.solar.geometry import Floats

@@ -14,7 +14,8 @@ from ...solar.daily import intervals, table
 from ...solar.daily.prediction import Series
 from ...solar.daily.table import Table
 from ...solar.fitting import priors, selection
-from ...solar.fitting.candidates import Candidate, Fit, FittedModels
+from ...solar.fitting.assessment import Fit
+from ...solar.fitting.candidates import Candidate, FittedModels
 from ...solar.fitting.folds import YEAR
 from ...solar.fitting.training import Training
 from ...solar.site import Site

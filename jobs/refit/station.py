@@ -13,7 +13,8 @@ from ...solar.daily.input_sets import PINNED
 from ...solar.daily.on_world import ON_WORLD, WorldModel
 from ...solar.daily.prediction import Series
 from ...solar.fitting import selection
-from ...solar.fitting.candidates import Fit, FittedModels, fit_models
+from ...solar.fitting.assessment import Fit
+from ...solar.fitting.candidates import FittedModels, fit_models
 from ...solar.fitting.selection import Choice
 from ...solar.fitting.training import Training
 from ...solar.geometry import Dates

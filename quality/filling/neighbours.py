@@ -109,9 +109,8 @@ def _overlapping(own: Cells, others: Cells) -> tuple[list[int], Mask]:
     count = 0
     for index, known in enumerate(~np.isnan(others)):
         common = rows & known
-        if (left := int(np.count_nonzero(common))) >= max(
-            _FEWEST_DAYS + 10 * len(chosen), count // 2
-        ):
+        left = int(np.count_nonzero(common))
+        if left >= max(_FEWEST_DAYS + 10 * len(chosen), count // 2):
             rows, count = common, left
             chosen.append(index)
     return chosen, rows

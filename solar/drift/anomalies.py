@@ -98,9 +98,8 @@ def median(values: Floats) -> tuple[Floats, NDArray[np.intp]]:
     count = ((ordered == ordered) @ np.ones(width)).astype(np.intp)
     starts = np.arange(0, ordered.size, width)
     middle = ordered.take(starts + (count >> 1)) + ordered.take(starts + (count - 1 >> 1))
-    return np.where(count, middle / 2, 0).reshape(values.shape[:-1]), count.reshape(
-        values.shape[:-1]
-    )
+    shape = values.shape[:-1]
+    return np.where(count, middle / 2, 0).reshape(shape), count.reshape(shape)
 
 
 def _differences(value: Floats, weight: Floats) -> tuple[Floats, Floats]:

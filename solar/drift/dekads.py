@@ -5,6 +5,8 @@ from functools import cache
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..geometry import month_starts
+
 Integers = NDArray[np.int64]
 
 PER_YEAR = 36
@@ -15,8 +17,7 @@ DAYS = 365.25 / PER_YEAR
 @cache
 def _cycle() -> Integers:
     """The first day of each dekad in the calendar's 400 years from 1970, and of the next one."""
-    months = np.arange(12 * 400 + 1).astype("datetime64[M]").astype("datetime64[D]")
-    return np.asarray((months.astype(np.int64)[:, None] + [0, 10, 20]).ravel()[:-2])
+    return np.asarray((month_starts()[:, None] + [0, 10, 20]).ravel()[:-2])
 
 
 def of(day: ArrayLike) -> Integers:

@@ -10,7 +10,7 @@ from ..daily.table import Table
 from ..geometry import Floats
 from . import leastsquares
 from .priors import Prior, spread
-from .solvers import Coefficients, Sample, checked
+from .solvers import Coefficients, Sample, checked, combined
 
 _OUTLYING = 2.5  # standard deviations, beyond which a day's weight falls (Huber's loss)
 _LEAST_DEVIATION = 0.01  # of H/H0
@@ -87,9 +87,7 @@ class Posterior:
         self.parameters = (prior.mean + steps * self._known[:-1, :, None])[:, :, None]
 
     def estimates(self, parameters: Floats, rows: slice) -> Floats:
-        flat = parameters.reshape(-1, len(self._design)) @ self._design[:, rows]
-        flat /= self._roots[rows]
-        return flat.reshape(*parameters.shape[:-1], flat.shape[1])
+        return combined(parameters, self._design[:, rows]) / self._roots[rows]
 
     def finish(self, windows: NDArray[np.intp]) -> tuple[list[Coefficients | str], Floats]:
         folds, kernel, window = self._sample.folds, self._sample.kernel, windows[0]

@@ -22,8 +22,6 @@ from .solvers import Sample
 from .training import Plan, Training, Unfit
 from .validation import Validation
 
-__all__ = ["Candidate", "Fit", "FittedModels", "fit_models", "from_prior"]
-
 Seasons = tuple[Season, ...]
 
 

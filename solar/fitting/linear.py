@@ -9,7 +9,7 @@ from ..daily.model import Model
 from ..geometry import Floats
 from . import leastsquares
 from .gram import Systems, layout_of
-from .solvers import Coefficients, Sample, checked
+from .solvers import Coefficients, Sample, checked, combined
 
 _LEAST_RATIO = 0.005  # stands in for a day of no radiation under a logarithm
 
@@ -40,8 +40,7 @@ class Linear:
         return normal[-1], penalty[-1], right[-1], values[-1]
 
     def estimates(self, parameters: Floats, rows: slice) -> Floats:
-        flat = parameters.reshape(-1, len(self._design)) @ self._design[:, rows]
-        return self._radiation(flat.reshape(*parameters.shape[:-1], flat.shape[1]), rows)
+        return self._radiation(combined(parameters, self._design[:, rows]), rows)
 
     def _radiation(self, values: Floats, rows: slice) -> Floats:
         """Turn the regressions' results into radiation, in place."""

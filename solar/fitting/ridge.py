@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ..daily.model import Model
 from ..geometry import Floats
 from . import leastsquares
-from .solvers import Coefficients, Sample, checked
+from .solvers import Coefficients, Sample, checked, combined
 
 
 @lru_cache(maxsize=256)
@@ -27,7 +27,7 @@ class Ridge:
 
     def __init__(self, models: Sequence[Model], sample: Sample) -> None:
         host, folds = models[0], sample.folds
-        self._sample, self._ridge = sample, host.ridge
+        self._sample = sample
         self._places = [_places(host, model) for model in models]
         matrix = sample.table.design([*host.columns, "1"], "h0")
         matrix[-1], self._design = sample.measured, matrix[:-1]
@@ -45,8 +45,7 @@ class Ridge:
             self.parameters[:, :, i, columns] = leastsquares.solve_definite(normal, right)
 
     def estimates(self, parameters: Floats, rows: slice) -> Floats:
-        flat = parameters.reshape(-1, len(self._design)) @ self._design[:, rows]
-        return flat.reshape(*parameters.shape[:-1], flat.shape[1])
+        return combined(parameters, self._design[:, rows])
 
     def finish(self, windows: NDArray[np.intp]) -> tuple[list[Coefficients | str], Floats]:
         folds, kernel = self._sample.folds, self._sample.kernel

@@ -54,6 +54,12 @@ class Solver(Protocol):
         """
 
 
+def combined(parameters: Floats, design: Floats) -> Floats:
+    """The design's columns times parameters (…, column), summed for each row in one product."""
+    flat: Floats = parameters.reshape(-1, len(design)) @ design
+    return flat.reshape(*parameters.shape[:-1], design.shape[1])
+
+
 def checked(
     values: Floats, errors: Floats, robust: Floats, condition: float | None
 ) -> Coefficients | str:

@@ -14,7 +14,8 @@ from ..daily.table import Table, of_station
 from ..geometry import Floats
 from ..site import Site
 from ..variables import RADIATION
-from .candidates import Fit, fit_models
+from .assessment import Fit
+from .candidates import fit_models
 from .training import Training, Unfit
 
 Basis = Literal["daily", "day_of_year", "monthly", "calendar_month"]

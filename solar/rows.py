@@ -1,12 +1,14 @@
 """One station's rows as arrays, which is how records travel from the store to the science."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .geometry import Dates, Floats
+
+_ROWS_AT_ONCE = 6000  # more would not stay in the processor's cache
 
 
 class StationRows(NamedTuple):
@@ -40,3 +42,20 @@ def joined(parts: Sequence[StationRows]) -> StationRows:
         np.concatenate([np.empty(0, "datetime64[D]"), *(part.dates for part in parts)]),
         {name: np.concatenate([part.column(name) for part in parts]) for name in names},
     )
+
+
+def owners_of(lengths: Sequence[int]) -> NDArray[np.intp]:
+    """For the joined rows of stations with these lengths, each row's position among them."""
+    return np.repeat(np.arange(len(lengths)), lengths)
+
+
+def stacks(lengths: Sequence[int]) -> Iterator[slice]:
+    """Cut stations with these numbers of rows into runs that are quickest to work out as one."""
+    start = rows = 0
+    for position, length in enumerate(lengths):
+        if rows and rows + length > _ROWS_AT_ONCE:
+            yield slice(start, position)
+            start, rows = position, 0
+        rows += length
+    if lengths:
+        yield slice(start, len(lengths))

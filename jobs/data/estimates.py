@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ...solar.daily.prediction import Predictor, Series, predict, with_world
 from ...solar.daily.table import FitResolution
+from ...solar.rows import StationRows, joined
 from ...solar.variables import RADIATION
 from ...solar.world.features import LOOK_AHEAD, LOOK_BACK
 from ...solar.world.model import OUTSIDE
@@ -68,21 +69,23 @@ def as_frame(
     wanted: Mapping[str, NDArray[np.bool_]] | None = None,
 ) -> pl.DataFrame:
     """Serve each record's wanted rows, and lay the results out as `COLUMNS`."""
+    days, predictors = list(records.values()), [found[station] for station in records]
+    rows = [wanted[s] if wanted else np.ones(len(one.dates), bool) for s, one in records.items()]
+    result = predict(days, predictors, resolution, rows)
+    measured = (
+        StationRows(one.dates, {name: one.values[name] for name in one.values.keys() & {RADIATION}})
+        for one in days
+    )
+    kept = joined(list(map(StationRows.take, measured, rows)))
+    values = kept.dates, result.estimate, result.lower, result.upper, kept.column(RADIATION)
+    frame = pl.DataFrame(dict(zip(COLUMNS[1:6], values, strict=True)), nan_to_null=True)
     origins: list[tuple[str, str | None, int | None, str | None]] = []
-    dates, values = [np.empty(0, "datetime64[D]")], [np.empty((4, 0))]
-    picks, outside = [np.empty(0, np.intp)], [np.empty(0, np.intp)]
-    for station, one in records.items():
-        rows = wanted[station] if wanted else np.ones(len(one.dates), dtype=bool)
-        result = predict(one, found[station], resolution, rows)
-        measured = one.values.get(RADIATION, result.estimate * np.nan)
-        dates.append(one.dates[rows])
-        values.append(np.array([result.estimate, result.lower, result.upper, measured])[:, rows])
-        picks.append(result.predictor[rows] + len(origins) + 1)
-        outside.append(result.outside[rows] + 1)
-        origins.append((station, None, None, None))
-        origins += [(station, s.model, s.fit_id, s.basis) for s in found[station]]
-    numbers = dict(zip(COLUMNS[2:6], np.concatenate(values, axis=1), strict=True))
-    frame = pl.DataFrame({"date": np.concatenate(dates), **numbers}, nan_to_null=True)
-    origin = pl.DataFrame(origins, _ORIGIN, orient="row")[np.concatenate(picks)]
-    words = pl.Series("outside", [None, *OUTSIDE]).gather(np.concatenate(outside))
+    starts = []
+    for station, own in zip(records, predictors, strict=True):
+        origins.append((station, None, None, None))  # for the predictor −1
+        starts.append(len(origins))
+        origins += [(station, one.model, one.fit_id, one.basis) for one in own]
+    picks = np.repeat(np.array(starts, dtype=np.intp), list(map(np.count_nonzero, rows)))
+    origin = pl.DataFrame(origins, _ORIGIN, orient="row")[picks + result.predictor]
+    words = pl.Series("outside", [None, *OUTSIDE]).gather(result.outside + 1)
     return frame.hstack(origin).with_columns(words).select(COLUMNS)

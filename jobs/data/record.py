@@ -13,7 +13,7 @@ import numpy as np
 import polars as pl
 
 from ...solar.geometry import Dates, Floats
-from ...solar.rows import StationRows, joined
+from ...solar.rows import StationRows, joined, owners_of
 from ...solar.variables import VARIABLES, Resolution
 from ...sql.store import Store, query
 from .editions import Edition
@@ -139,7 +139,7 @@ def as_frame(record: Record, variables: Sequence[str]) -> pl.DataFrame:
 def _as_frame(
     lengths: Mapping[str, int], rows: StationRows, variables: Sequence[str], period: str
 ) -> pl.DataFrame:
-    owners = np.repeat(np.arange(len(lengths), dtype=np.uint32), list(lengths.values()))
+    owners = owners_of(list(lengths.values()))
     when = pl.Series(period, rows.dates)
     return pl.DataFrame(
         [

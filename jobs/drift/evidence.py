@@ -10,6 +10,7 @@ import polars as pl
 from ...solar.daily.prediction import Series
 from ...solar.drift import dekads, expectations, witnesses
 from ...solar.drift.witnesses import SUNSHINE, WEATHER, WITNESSES, Days, Evidence
+from ...solar.rows import owners_of, stacks
 from ...solar.site import Site
 from ...sql.store import Store, query
 from .. import workers
@@ -23,7 +24,6 @@ _WEIGHTS = [f"{name}_weight" for name in _RATIOS]
 _EXPECTED = ("clear_sky", "by_temperature", "by_sunshine", "by_satellite")
 _EARLIEST = day_number(date(1, 3, 1))
 _RECENT_DAYS = 100
-_ROWS_AT_ONCE = 5000  # more would not stay in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -85,14 +85,14 @@ def stacked(parts: Mapping[str, Mapping[str, np.ndarray]]) -> pl.DataFrame:
     if not parts:
         return pl.DataFrame()
     tables = list(parts.values())
-    owners = np.repeat(np.arange(len(parts)), [len(next(iter(t.values()))) for t in tables])
+    owners = owners_of([len(next(iter(table.values()))) for table in tables])
     columns = {name: np.concatenate([table[name] for table in tables]) for name in tables[0]}
     return pl.DataFrame({"station": pl.Series(list(parts))[owners]} | columns, nan_to_null=True)
 
 
 def _expectations(found: Mapping[str, Days]) -> pl.DataFrame:
     days = witnesses.joined(list(found.values()))
-    owners = np.repeat(np.arange(len(found)), [len(one.day) for one in found.values()])
+    owners = owners_of([len(one.day) for one in found.values()])
     expected = (days.clear_sky, days.by_weather, days.by_sunshine, days.by_satellite)
     with np.errstate(all="ignore"):
         by_sunshine, by_weather = (
@@ -121,9 +121,8 @@ def _work(batch: _Batch) -> _Result:
     records = series.placed(batch.days, batch.sites)
 
     def work(names: Sequence[str]) -> Iterator[tuple[str, Days, Evidence]]:
-        longest = max(len(records[name].dates) for name in names)
-        size = max(_ROWS_AT_ONCE // max(longest, 1), 1)
-        for some in (names[start : start + size] for start in range(0, len(names), size)):
+        for stack in stacks([len(records[name].dates) for name in names]):
+            some = names[stack]
             days = days_of([records[n] for n in some], [batch.windows[n] for n in some])
             yield from zip(some, days, witnesses.summarise_each(days), strict=True)
 

@@ -53,7 +53,7 @@ def _shifted(table: Columns, name: str, days: int) -> Floats:
     here, there = slice(1, None), slice(None, -1)
     if days > 0:
         here, there = there, here
-    adjacent = table["day_number"][there] - table["day_number"][here] == days
+    adjacent = table["follows"][1:] > 0
     shifted = values.copy()
     np.copyto(shifted[here], values[there], where=adjacent & ~np.isnan(values[there]))
     return shifted

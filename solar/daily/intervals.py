@@ -30,19 +30,16 @@ def constant(half_width: float) -> Floats:
 
 
 def _size(shape: Floats, clearness: Floats, table: Table) -> Floats:
-    """The expected size of the errors, from the five coefficients along the last axis."""
-    size: Floats = shape[..., [0, 3, 4]] @ _seasons(table)
-    size += (shape[..., 1, None] + shape[..., 2, None] * clearness) * clearness
+    """The expected size of the errors, from the five coefficients along the first axis."""
+    size: Floats = shape[0] + shape[3] * table["cos_year"] + shape[4] * table["sin_year"]
+    size += (shape[1] + shape[2] * clearness) * clearness
     return size
-
-
-def _seasons(table: Table) -> Floats:
-    return np.array([table["1"], table["cos_year"], table["sin_year"]])
 
 
 def _shapes(sizes: Floats, clearness: Floats, table: Table) -> Floats:
     """Each row of `sizes` regressed on 1, its clearness, the square of that, and the seasons."""
-    seasons, squares = _seasons(table), clearness * clearness
+    seasons = np.array([table["1"], table["cos_year"], table["sin_year"]])
+    squares = clearness * clearness
     # The terms that all the rows share come first, and the sizes last.
     gram, own = np.empty((len(sizes), 5, 6)), (clearness, squares, sizes)
     gram[:, :3, :3] = seasons @ seasons.T
@@ -66,7 +63,7 @@ def calibrate(estimates: Floats, measured: Floats, table: Table) -> Floats:
     sizes = np.abs(errors)
     shapes = _shapes(sizes, clearness, table)
     least = _LEAST_SIZE / n * (sizes @ table["1"])[:, None] + 1e-12
-    ordered = errors / _size(shapes, clearness, table).clip(least, np.inf)
+    ordered = errors / _size(shapes.T[..., None], clearness, table).clip(least, np.inf)
     ordered.sort(axis=1)
     tail = int((n + 1) * (1 - COVERAGE) / 2)
     # A biased model still has its estimate inside its interval.

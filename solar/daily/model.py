@@ -121,12 +121,16 @@ class Model:
         )
 
     def ratio(self, coefficients: Floats, table: Table) -> Floats:
-        """H over `scale`, unclipped; NaN where an input is missing."""
+        """H over `scale`, unclipped; NaN where an input is missing.
+
+        Each coefficient is one number, or has one for each of the table's rows.
+        """
         if self.curve:
             return self.curve.function(*(table[name] for name in self.columns), *coefficients)
         if self.form == "exponential":
             return np.asarray(coefficients[0] * np.exp(coefficients[1] * table[self.columns[1]]))
-        return np.asarray(np.einsum("i,ij->j", coefficients, self.view(table).design(self.columns)))
+        design = self.view(table).design(self.columns)
+        return np.asarray(np.einsum("i...,i...->...", coefficients, design))
 
     def estimate(self, coefficients: Floats, table: Table) -> Floats:
         """Radiation [MJ/m²], held between 0 and H0; NaN where an input is missing."""

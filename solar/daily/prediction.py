@@ -1,14 +1,17 @@
 """Estimates each row with the first of several equations whose inputs the row has."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import cache
 from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..geometry import Dates, DeclinationFormula, Floats
+from ..rows import StationRows, joined, owners_of, stacks
 from ..site import Site
 from ..world.model import DIRECT
 from . import catalogue, intervals
@@ -16,9 +19,10 @@ from .input_sets import INDIRECT_SETS
 from .model import Equation, in_season
 from .on_world import WORLD, WorldModel
 from .presets import PRESETS, Preset
-from .table import FitResolution, Table, of_station
+from .table import FitResolution, Mask, Table, of_station
 
 Basis = Literal["station", "pooled", "world", "published"]
+_NEVER = date.max, date.min
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +74,12 @@ class Series:
         return Series(self.site, self.dates[rows], {k: v[rows] for k, v in self.values.items()})
 
 
+def stacked(records: Sequence[Series]) -> tuple[list[Site], StationRows, NDArray[np.intp]]:
+    """The records' sites, their rows one after another, and each row's position among them."""
+    rows = joined([StationRows(one.dates, one.values) for one in records])
+    return [one.site for one in records], rows, owners_of([len(one.dates) for one in records])
+
+
 def published(*presets: Preset) -> list[Predictor]:
     """Predictors for these presets."""
     return [
@@ -93,43 +103,101 @@ def with_world(predictors: Sequence[Predictor]) -> list[Predictor]:
 
     On a day with sunshine or a satellite's value, it goes before champions that use neither.
     """
-    (world,) = published(PRESETS["world"])
-    reading = replace(WORLD.reading, one_of=DIRECT)
-    direct = replace(world, equation=replace(world.equation, model=replace(WORLD, reading=reading)))
+    direct, world = _world_alone()
     indirect = (i for i, one in enumerate(predictors) if one.input_set in INDIRECT_SETS)
     place = next(indirect, len(predictors))
     return [*predictors[:place], direct, *predictors[place:], world]
 
 
+@cache
+def _world_alone() -> tuple[Predictor, Predictor]:
+    """The world model for days with sunshine or a satellite's value, and for any day."""
+    (world,) = published(PRESETS["world"])
+    model = replace(WORLD, reading=replace(WORLD.reading, one_of=DIRECT))
+    return replace(world, equation=replace(world.equation, model=model)), world
+
+
 def predict(
-    series: Series,
-    predictors: Sequence[Predictor],
+    records: Sequence[Series],
+    predictors: Sequence[Sequence[Predictor]],
     resolution: FitResolution = "daily",
-    wanted: NDArray[np.bool_] | None = None,
+    wanted: Sequence[Mask] | None = None,
 ) -> Estimates:
-    """Estimate the `wanted` rows. The other rows only supply the days before and after."""
-    size = len(series.dates)
-    estimate, lower, upper = np.full((3, size), np.nan)
-    used, outside = np.full((2, size), -1)
-    waiting = np.ones(size, dtype=bool) if wanted is None else wanted.copy()
-    formulas = {predictor.declination for predictor in predictors}
-    tables = {name: series.table(resolution, name, wanted) for name in formulas}
-    for position, predictor in enumerate(predictors):
+    """Estimate each record's `wanted` rows with its own predictors, one record after another.
+
+    The other rows only supply the days before and after, and are left out of the result.
+    """
+    wanted = wanted or [np.ones(len(one.dates), dtype=bool) for one in records]
+    values, positions = [np.empty((3, 0))], [np.empty((2, 0), dtype=np.intp)]
+    for stack in stacks([len(one.dates) for one in records]):
+        rows = np.concatenate(wanted[stack])
+        found = _predict_stack(records[stack], predictors[stack], resolution, rows)
+        values.append(found[0].compress(rows, axis=1))
+        positions.append(found[1].compress(rows, axis=1))
+    return Estimates(*np.concatenate(values, axis=1), *np.concatenate(positions, axis=1))
+
+
+def _predict_stack(
+    records: Sequence[Series],
+    predictors: Sequence[Sequence[Predictor]],
+    resolution: FitResolution,
+    wanted: Mask,
+) -> tuple[Floats, NDArray[np.intp]]:
+    """The three values and the two positions of `Estimates`, for all the rows of a few records."""
+    sites, days, owners = stacked(records)
+    found, positions = np.full((3, len(wanted)), np.nan), np.full((2, len(wanted)), -1)
+    (estimate, lower, upper), (used, outside), waiting = found, positions, wanted.copy()
+    formulas = {predictor.declination for own in predictors for predictor in own}
+    tables = {name: of_station(sites, *days, resolution, name, wanted, owners) for name in formulas}
+    for position, alike in _in_turn(predictors):
         if not np.count_nonzero(waiting):
             break
-        rows = waiting & (series.dates >= np.datetime64(predictor.first))
-        rows &= series.dates <= np.datetime64(predictor.last)
+        spans = [
+            (alike[i].first, alike[i].last) if i in alike else _NEVER for i in range(len(sites))
+        ]
+        first, last = np.array(spans, dtype="datetime64[D]").T
+        rows = waiting & (days.dates >= first[owners]) & (days.dates <= last[owners])
         if not rows.any():
             continue
-        equation, table = predictor.equation, tables[predictor.declination]
-        rows &= equation.model.has_inputs(table) & in_season(table, equation.season)
+        one = next(iter(alike.values()))
+        model, table = one.equation.model, tables[one.declination]
+        rows &= model.has_inputs(table) & in_season(table, one.equation.season)
         if not rows.any():
             continue
-        part = table.take(rows)
-        estimate[rows] = values = equation.model.estimate(equation.coefficients, part)
+        part, equation = table.take(rows), _by_row(alike, owners[rows])
+        estimate[rows] = values = model.estimate(equation.coefficients, part)
         lower[rows], upper[rows] = intervals.bounds(equation, values, part)
-        if isinstance(equation.model, WorldModel):
-            outside[rows] = equation.model.outside(part)
+        if isinstance(model, WorldModel):
+            outside[rows] = model.outside(part)
         rows &= ~np.isnan(estimate)
         used[rows], waiting[rows] = position, False
-    return Estimates(estimate, lower, upper, used, outside)
+    return found, positions
+
+
+def _in_turn(
+    predictors: Sequence[Sequence[Predictor]],
+) -> Iterator[tuple[int, dict[int, Predictor]]]:
+    """Yield each position with the predictors there that differ only in numbers, by record."""
+    for position in range(max(map(len, predictors))):
+        kinds: dict[object, dict[int, Predictor]] = defaultdict(dict)
+        for record, own in enumerate(predictors):
+            for one in own[position : position + 1]:
+                form = one.equation.model, one.equation.season, one.equation.interval is None
+                kinds[*form, one.declination][record] = one
+        yield from ((position, alike) for alike in kinds.values())
+
+
+def _by_row(alike: dict[int, Predictor], owners: NDArray[np.intp]) -> Equation:
+    """One equation, whose numbers have a column for each row of these records."""
+    first, *others = equations = [predictor.equation for predictor in alike.values()]
+    if not others:
+        return first
+    counts = np.bincount(owners, minlength=max(alike) + 1)[list(alike)]
+
+    def repeated(numbers: Sequence[Floats | None]) -> Floats:
+        return np.array(numbers).T.repeat(counts, axis=1)
+
+    interval = None if first.interval is None else repeated([e.interval for e in equations])
+    return replace(
+        first, coefficients=repeated([e.coefficients for e in equations]), interval=interval
+    )

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from .. import clearsky, geometry
 from ..geometry import Dates, DeclinationFormula, Floats
@@ -23,13 +23,20 @@ Rows = NDArray[np.intp] | Mask | slice
 
 _YEAR = np.arange(1, 367)
 _ANGLE = 2 * np.pi * _YEAR / 365.25
+_HARMONICS: dict[str, Floats] = {
+    "cos_year": np.cos(_ANGLE),
+    "sin_year": np.sin(_ANGLE),
+    "cos_half_year": np.cos(2 * _ANGLE),
+    "sin_half_year": np.sin(2 * _ANGLE),
+}
 
 
 class Table:
     """Columns by name: the variables, the factors in `FACTORS`, and products like `s*s`.
 
     A missing value is NaN. `day_number` counts days from 1970, `month` runs from 1, and `summer`
-    is 1 or 0. In a pooled table, `member` numbers the stations.
+    is 1 or 0. So is `follows`, which says that the row before is the same station's day before.
+    In a table of several stations, `member` numbers them.
     """
 
     def __init__(
@@ -90,43 +97,46 @@ class Table:
 
 
 def of_station(
-    site: Site,
+    site: Site | Sequence[Site],
     dates: Dates,
     values: Mapping[str, Floats],
     resolution: FitResolution = "daily",
     declination: DeclinationFormula = "cooper",
     world_rows: Mask | None = None,
+    owners: NDArray[np.intp] | int = 0,
 ) -> Table:
     """A table of one station's rows, in order of date.
+
+    Several stations may follow each other, with `owners` giving each row's position among them.
 
     Monthly rows take the sun of their month's mean day. An entry in `values` that is named like
     a factor (`s`, `h0`, `clear_sky`) replaces the computed one. To save time, the world model
     can be run on the `world_rows` alone.
     """
     dates = dates.astype("datetime64[D]")
-    by_day_of_year: dict[str, Callable[[], Floats]] = {
-        "h0": lambda: geometry.extraterrestrial(site.latitude, _YEAR, declination),
-        "day_length": lambda: geometry.day_length(site.latitude, _YEAR, declination),
-        "clear_sky": lambda: clearsky.daily(site, _YEAR),
-        "clear_day": lambda: mahmood_hubbard.clear_day(site.latitude, _YEAR),
-        "sin_declination": lambda: np.sin(geometry.declination(_YEAR, declination)),
-        "cos_year": lambda: np.cos(_ANGLE),
-        "sin_year": lambda: np.sin(_ANGLE),
-        "cos_half_year": lambda: np.cos(2 * _ANGLE),
-        "sin_half_year": lambda: np.sin(2 * _ANGLE),
+    sites = [site] if isinstance(site, Site) else site
+    latitudes = np.array([[one.latitude] for one in sites])
+    by_place: dict[str, Callable[[], ArrayLike]] = {
+        "h0": lambda: geometry.extraterrestrial(latitudes, _YEAR, declination),
+        "day_length": lambda: geometry.day_length(latitudes, _YEAR, declination),
+        "clear_sky": lambda: [clearsky.daily(one, _YEAR) for one in sites],
+        "clear_day": lambda: [mahmood_hubbard.clear_day(one.latitude, _YEAR) for one in sites],
     }
-    month, day = geometry.month(dates), geometry.day_of_year(dates)
+    month, day = geometry.month(dates), geometry.day_of_year(dates) - 1
     if resolution == "monthly":
-        day = geometry.MEAN_DAYS[month - 1]
+        day = geometry.MEAN_DAYS[month - 1] - 1
+    number, member = dates.view(np.int64), np.broadcast_to(owners, len(dates))
     own: dict[str, Callable[[], NDArray[np.generic]]] = {
         "1": lambda: np.ones(len(dates)),
-        "member": lambda: np.zeros(len(dates)),
-        "day_number": lambda: dates.astype(np.int64),
+        "member": lambda: member,
+        "day_number": lambda: number,
+        "follows": lambda: (_steps(number) == 1) & (_steps(member) == 0),
         "month": lambda: month,
-        "summer": lambda: ((month >= 4) & (month <= 9)) == (site.latitude >= 0),
+        "summer": lambda: ((month >= 4) & (month <= 9)) == (latitudes[owners, 0] >= 0),
+        "sin_declination": lambda: np.sin(geometry.declination(_YEAR, declination))[day],
     }
 
-    world = WorldColumns(site, dates, values, resolution != "daily", world_rows)
+    world = WorldColumns(sites, dates, values, resolution != "daily", world_rows, owners=owners)
 
     # The table is passed in, since a cycle would keep its arrays until a garbage collection.
     def column(table: Table, name: str) -> Floats:
@@ -136,8 +146,10 @@ def of_station(
             return np.full(len(dates), np.nan)
         if name in own:
             return own[name]().astype(np.float64)
-        if name in by_day_of_year:
-            return np.asarray(by_day_of_year[name]()[day - 1])
+        if name in _HARMONICS:
+            return _HARMONICS[name].take(day)
+        if name in by_place:
+            return np.asarray(by_place[name](), dtype=np.float64).take(day + owners * len(_YEAR))
         if name.startswith(PREFIX):
             return world[name]
         if "*" in name:
@@ -147,6 +159,11 @@ def of_station(
         return compute(table)
 
     return Table(column, len(dates), resolution)
+
+
+def _steps(values: NDArray[np.intp]) -> NDArray[np.intp]:
+    """Each value less the one before it; 0 for the first."""
+    return np.diff(values, prepend=values[:1])
 
 
 def pooled(tables: Sequence[Table]) -> Table:

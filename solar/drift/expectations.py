@@ -6,8 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from .. import geometry
-from ..daily.prediction import Series
-from ..rows import StationRows, joined
+from ..daily.prediction import Series, stacked
 from ..variables import RADIATION
 from ..world import features, model, weights
 from . import dekads
@@ -34,9 +33,7 @@ def of(records: Sequence[Series]) -> list[Days]:
     `rejected` are 1 on such days. The records are worked out as one, which is far quicker if they
     are short.
     """
-    lengths = [len(one.dates) for one in records]
-    owners, sites = np.repeat(np.arange(len(records)), lengths), [one.site for one in records]
-    rows = joined([StationRows(one.dates, one.values) for one in records])
+    sites, rows, owners = stacked(records)
     world = model.World(features.Days(sites, *rows, owners=owners), weights.load())
     h0, measured = world.days["h0"], rows.column(RADIATION)
     by_weather = world.clearness(model.WEATHER).value

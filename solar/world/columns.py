@@ -1,6 +1,6 @@
 """Offers the world model's results as columns of a table, each under a name that defines it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import Literal
@@ -39,19 +39,20 @@ class Reading:
 
 
 class WorldColumns:
-    """The columns of any `Reading`, for one place's rows. Only `wanted` rows are usable."""
+    """The columns of any `Reading`, for rows as `Days` takes them. Only `wanted` are usable."""
 
     def __init__(
         self,
-        site: Site,
+        site: Site | Sequence[Site],
         dates: Dates,
         values: Mapping[str, Floats],
         monthly: bool,
         wanted: NDArray[np.bool_] | None = None,
         weights: Callable[[int], Weights] = load,
+        owners: NDArray[np.intp] | int = 0,
     ) -> None:
         self._place, self._values, self._monthly = (site, dates), values, monthly
-        self._wanted = wanted
+        self._wanted, self._owners = wanted, np.broadcast_to(owners, len(dates))
         self._weights = weights
         self._worlds: dict[int, World] = {}
         self._usable_rows: dict[Reading, NDArray[np.bool_] | None] = {}
@@ -88,8 +89,8 @@ class WorldColumns:
             else:
                 start = 0
             values = {name: column[start:] for name, column in self._values.items()}
-            days = Days(site, dates[start:], values, self._monthly).take(rows)
-            self._worlds[version] = World(days, self._weights(version))
+            days = Days(site, dates[start:], values, self._monthly, self._owners[start:])
+            self._worlds[version] = World(days.take(rows), self._weights(version))
         return self._worlds[version]
 
 

@@ -157,6 +157,6 @@ def test_a_day_that_lacks_an_input_gets_the_same_estimate_alone_as_among_others(
     values = {name: VALUES[name] for name in ("temp_min", "temp_max")}
     values[lacking] = np.where(day, np.nan, {"humidity": 99.0}.get(lacking, 5.0))
     record, predictors = prediction.Series(SITE, DATES, values), prediction.with_world([])
-    alone, among = (prediction.predict(record, predictors, wanted=w) for w in (day, None))
+    alone, among = (prediction.predict([record], [predictors], wanted=w) for w in ([day], None))
     for name, column in vars(alone).items():
-        assert column[day] == pytest.approx(vars(among)[name][day], abs=1e-10)
+        assert column == pytest.approx(vars(among)[name][day], abs=1e-10)

@@ -1,4 +1,4 @@
-"""Reads what the fills of daily records draw on, and works them out."""
+"""Works out the fills of daily records."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -15,11 +15,9 @@ from ...quality.filling.neighbours import RESIDUAL_DAYS
 from ...solar.site import Site
 from ...solar.variables import RADIATION
 from ...solar.world.features import LOOK_AHEAD, LOOK_BACK
-from ...sql.store import Store, query
-from ..data import champions, estimates, record, register, series, spans
-from ..runs import Context
+from ..data import champions, estimates, record, series, spans
 from ..settings.fill import FillSettings
-from .reach import FilledNetwork, context_days, interpolation_days
+from .reach import interpolation_days
 
 KEY = ["station", "date", "variable"]
 
@@ -60,67 +58,6 @@ class DailyInput:
             return found
         rest = (part.join(self.from_hours, on=KEY, how="anti") for part in found)
         return [inside(self.from_hours, wanted), *rest]
-
-
-def read(context: Context, network: FilledNetwork, block: pl.DataFrame) -> DailyInput:
-    """Read what the gaps in a block of spans need."""
-    store, settings = context.store, context.settings.fill
-    first, last = spans.span(spans.widened(block, *context_days(settings)))
-    start, end = spans.span(block)
-    whole = register.as_frame(spans.names(block)).with_columns(first_date=start, last_date=end)
-    days_between = (pl.col("last_date") - pl.col("first_date")).dt.total_days() + 1
-    holes = store.read(
-        query("fill/variables_with_gaps"),
-        expected=spans.clipped(whole, network.extents).select("station", days=days_between),
-        windows=block, stations=spans.names(block), first=start, last=end,
-    )  # fmt: skip
-    placed = pl.col("station").is_in(list(network.sites))
-    variable = pl.col("variable")
-    holes = holes.filter(variable.is_in(days.INTERPOLATED) | (variable == RADIATION) & placed)
-    own = sorted(holes.filter(variable=RADIATION)["station"])
-    names = sorted({*holes["station"], *neighbours_of(own, network.nearby)})
-    from_hours = None
-    if hourly := [name for name in spans.names(block) if name in network.hourly]:
-        start, end = spans.span(spans.widened(block, 1, 1))
-        from_hours = store.read(
-            query("fill/days_from_filled_hours"),
-            stations=hourly, first=start, last=end, most=settings.short_gap_hours,
-        )  # fmt: skip
-    return DailyInput(
-        block,
-        first,
-        last,
-        {name: network.sites[name] for name in names if name in network.sites},
-        holes,
-        network.cleaned.rows(names, first, last),
-        _sources(store, network, own, first, last) if own else None,
-        from_hours,
-        settings,
-    )
-
-
-def _sources(
-    store: Store, network: FilledNetwork, own: Sequence[str], first: date, last: date
-) -> RadiationSources:
-    nearby = {station: network.nearby.get(station, ()) for station in own}
-    names = [*own, *neighbours_of(own, nearby)]
-    measuring = spans.among(network.extents.filter("radiation"), own)
-    seasonal = frozenset(network.seasonal.intersection(own))
-    start, end = first, last
-    if measuring.height:
-        start = date(max(first.year - 1, date.min.year), 1, 1)
-        end = date(min(last.year + 1, date.max.year), 12, 31)
-    if measuring.height and seasonal:
-        earliest, latest = spans.span(measuring)
-        start, end = min(start, earliest), max(end, latest)
-    return RadiationSources(
-        nearby,
-        estimates.with_defaults(champions.champions(store, names, "daily"), names),
-        spans.among(network.extents, own),
-        seasonal,
-        network.trusted.rows(names, start, end, [RADIATION]),
-        (start, end),
-    )
 
 
 def _inputs(given: DailyInput, wanted: pl.DataFrame, holes: pl.DataFrame) -> list[pl.DataFrame]:

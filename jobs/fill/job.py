@@ -16,6 +16,7 @@ from ..data import blocks, changes, register, spans
 from ..incremental import Dependencies, Driver, Step
 from ..runs import Context, Run, counted
 from . import daily, hourly, reach
+from .inputs import GapReader
 
 _ANY = get_args(changes.Cause)
 _HOURS = Step("fill_hourly", {"hourly": _ANY})
@@ -74,9 +75,11 @@ def _fill_days(
     changed = store.read(query("fill/across_holes"), windows=spans.merged(pending))
     affected = pl.concat([reach.affected(store, changed, settings), spans.everything(retrained)])
     stored = spans.clipped(spans.merged(affected, gap=90), extents)
-    batches = blocks.batches(context, stored, network.sites, least_rows=750)
-    read = partial(daily.read, context, network)
-    return _refill(context, driver.start(), "daily", extents, batches, read)
+    run, reader = driver.start(), GapReader(context, network, stored)
+    with_gaps = pl.col("station").is_in(reader.stations)
+    store.execute(query("fill/drop_fills"), done=stored.filter(~with_gaps), resolution="daily")
+    batches = blocks.batches(context, stored.filter(with_gaps), network.sites, least_rows=750)
+    return _refill(context, run, "daily", extents, batches, reader.read)
 
 
 def _refill(

@@ -9,10 +9,10 @@ import polars as pl
 from ...quality.filling import days, neighbours
 from ...quality.filling.interpolation import Guess
 from ...solar.variables import RADIATION
-from ...sql.store import query
 from ..data import record, register
 from ..runs import Context
 from . import daily, reach
+from .inputs import GapReader
 
 
 @dataclass(frozen=True)
@@ -49,8 +49,7 @@ def of_day(context: Context, station: str, day: date) -> FillParts | None:
     """Return the parts that today's data and fits give, or None if the day is no gap."""
     network = reach.read_network(context, register.sites(context.store), ())
     block = pl.DataFrame({"station": station, "first_date": day, "last_date": day})
-    block = context.store.read(query("fill/across_holes"), windows=block)
-    given = daily.read(context, network, block)
+    given = GapReader(context, network, block).read(block)
     if not (at := daily.radiation_gaps(given, block, given.holes)):
         return None
     cell = 0, (day - at.grid.first).days

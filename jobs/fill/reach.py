@@ -11,7 +11,7 @@ from ...quality.filling.neighbours import RESIDUAL_DAYS
 from ...solar.site import Site
 from ...solar.world.features import LOOK_AHEAD, LOOK_BACK
 from ...sql.store import Store, query
-from ..data import periods, record, register, spans
+from ..data import periods, register, spans
 from ..runs import Context
 from ..settings.fill import FillSettings
 
@@ -31,8 +31,6 @@ class FilledNetwork:
     """The stations whose remaining gaps get their climatology."""
     hourly: set[str]
     """The stations that have filled hours."""
-    cleaned: record.Reader
-    trusted: record.Reader
 
 
 def read_network(
@@ -49,9 +47,7 @@ def read_network(
     )
     nearby = register.nearest(placed, measuring, settings.neighbours, settings.neighbour_km)
     hourly = store.read("select distinct station from kept.fills where time is not null")
-    levels: tuple[record.QualityLevel, ...] = "cleaned", "trusted"
-    readers = (record.Reader(store, "daily", level, spans.names(extents)) for level in levels)
-    return FilledNetwork(sites, extents, nearby, set(seasonal), set(hourly["station"]), *readers)
+    return FilledNetwork(sites, extents, nearby, set(seasonal), set(hourly["station"]))
 
 
 def affected(store: Store, changed: pl.DataFrame, settings: FillSettings) -> pl.DataFrame:

@@ -1,17 +1,15 @@
--- The stations and variables that may have a gap within the windows. The others need not be read.
--- `days` is how many of a station's days lie from $first to $last, which span all the windows.
+-- The stations and variables that may have a gap within the windows, which lie inside the records
+-- and from $first to $last. The others need not be read.
 with counts as (
-    select station, count(columns(* exclude (station, date)))
-    from kept.daily
-    where date between $first and $last and station in $stations
-    group by station
+    select
+        w.station, last_date - first_date + 1 as days, count(columns(d.* exclude (station, date)))
+    from windows as w
+    left join (from kept.daily where date between $first and $last) as d
+        on d.station = w.station and d.date between first_date and last_date
+    group by w.station, first_date, last_date
 )
 select station, variable
-from (
-    select station, days, coalesce(columns(counts.* exclude (station)), 0)
-    from expected left join counts using (station)
-)
-    unpivot (present for variable in (columns(* exclude (station, days))))
+from counts unpivot (present for variable in (columns(* exclude (station, days))))
 where present < days and (present > 0 or variable = 'global_radiation')
 union
 select station, variable from kept.flags_in_force as f

@@ -13,7 +13,8 @@ from ...solar.site import Site
 from ..runs import Context
 from . import register, spans
 
-_ROWS_PER_STATION = 10_000
+_ROWS_PER_STATION = 6_000  # the system is slow to hand out the memory for much larger batches
+_LEAST_ROWS = 250
 _YEAR = 366
 _Span = tuple[str, date, date]
 
@@ -23,7 +24,7 @@ def batches(
     wanted: pl.DataFrame,
     sites: Mapping[str, Site],
     rows_per_day: int = 1,
-    least_rows: int = _YEAR,
+    least_rows: int = _LEAST_ROWS,
 ) -> list[list[pl.DataFrame]]:
     """The spans as batches of blocks. A batch is bounded in rows, however long the records are.
 

@@ -15,11 +15,6 @@ from .importing import collector_paused, library
 from .suites import Check, Suite
 
 EXAMPLES = 5
-_ROW_LEVEL = {
-    "result_format": "COMPLETE",
-    "partial_unexpected_count": 0,
-    "return_unexpected_index_query": False,
-}
 _GX_SEVERITY = {"rejected": "critical", "suspect": "warning", None: "info"}
 _NO_FLAGS = pl.DataFrame(
     schema={"row": pl.UInt32, "evidence": pl.Float64}
@@ -53,30 +48,11 @@ def data_context() -> Any:
 _validating_context = cache(data_context)
 
 
-@cache
-def _between_for_runs() -> Any:
-    """Return GX's expectation with a cached configuration, which saves a third of a short run."""
-    from great_expectations.compatibility.pydantic import PrivateAttr
-
-    stock = library().expectations.ExpectColumnValuesToBeBetween
-
-    class ExpectColumnValuesToBeWithinLimits(stock):  # type: ignore[misc, valid-type]
-        _configuration: Any = PrivateAttr(None)
-
-        @property
-        def configuration(self) -> Any:
-            if self._configuration is None:
-                self._configuration = super().configuration
-            return self._configuration
-
-    return ExpectColumnValuesToBeWithinLimits
-
-
-def expectation(check: Check, kind: Any = None) -> Any:
-    """Return the check as Great Expectations runs and shows it."""
+def expectation(check: Check) -> Any:
+    """Return the check as Great Expectations shows it."""
     # Data Docs read a note as a template and as HTML, and the scope holds a user's text.
     scope = re.sub(r"[^\w .,/()-]", "?", check.scope)
-    return (kind or library().expectations.ExpectColumnValuesToBeBetween)(
+    return library().expectations.ExpectColumnValuesToBeBetween(
         column=check.column,
         min_value=check.low,
         max_value=check.high,
@@ -104,43 +80,28 @@ def validate(
     failed, results = {}, []
     with collector_paused():
         for check, stations in users.items():
-            applies = rows[check.column].is_not_null()
+            values = rows[check.column]
+            applies = values.is_not_null()
             if len(stations) < len(limits):
                 applies &= rows["station"].is_in(stations)
-            if applies.any():
-                result = _run(check, rows[check.column].filter(applies))
-                failed[check] = applies.arg_true().gather(result["unexpected_index_list"])
-                examples = tuple(result["unexpected_list"][:EXAMPLES])
-                counts = result["element_count"], result["unexpected_count"]
-                results.append(CheckResult(suite, check, *counts, examples))
+            judged = values.filter(applies)
+            if len(judged):
+                at = _failed_rows(check, judged)
+                failed[check] = applies.arg_true().gather(at) if at else _NO_FLAGS["row"]
+                examples = tuple(judged.gather(at[:EXAMPLES]))
+                results.append(CheckResult(suite, check, len(judged), len(at), examples))
     flags = (
         pl.DataFrame({"row": at, "evidence": rows[c.column].gather(at)}).with_columns(
             variable=pl.lit(c.variable), check_name=pl.lit(c.name), severity=pl.lit(c.severity)
         )
         for c, at in blamed(failed).items()
+        if len(at)
     )
     return pl.concat([_NO_FLAGS, *flags], how="vertical_relaxed"), results
 
 
-def _run(check: Check, values: pl.Series) -> dict[str, Any]:
-    """Run one check on its evidence, and return GX's result.
+def _failed_rows(check: Check, values: pl.Series) -> list[int]:
+    context = _validating_context()  # which imports GX
+    from .within_limits import failed_rows
 
-    Each gets a batch of its own column, for GX copies all of a batch to skip one column's nulls.
-    It is handed over ready made, which spares GX hashing it, and as float64, which alone GX
-    compares without a Python loop.
-    """
-    gx = library()
-    import pandas as pd
-
-    frame = pd.DataFrame({check.column: values.cast(pl.Float64).to_numpy()}, copy=False)
-    validator = gx.validator.validator.Validator(
-        gx.execution_engine.PandasExecutionEngine(),
-        batches=[gx.core.batch.Batch(data=frame)],
-        data_context=_validating_context(),
-    )
-    (outcome,) = validator.graph_validate(
-        [expectation(check, _between_for_runs()).configuration], {"result_format": dict(_ROW_LEVEL)}
-    )
-    if not outcome.result:
-        raise RuntimeError(f"the expectation on {check.column} broke: {outcome.exception_info}")
-    return dict(outcome.result)
+    return failed_rows(check, values.cast(pl.Float64).to_numpy(), context)

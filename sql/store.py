@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Collection
 from contextlib import AbstractContextManager
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
@@ -19,6 +20,7 @@ _LOCK_PATIENCE = 3.0  # seconds
 _SHORT_RESULT = 100_000  # rows
 
 
+@cache
 def query(name: str) -> str:
     """Return the text of a file in `queries/`."""
     return (_QUERIES / f"{name}.sql").read_text(encoding="utf-8")

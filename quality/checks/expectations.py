@@ -7,8 +7,10 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
+import numpy as np
 import polars as pl
 
+from ...solar.geometry import Floats
 from ..settings import Limit, in_force
 from .flags import blamed
 from .importing import collector_paused, library
@@ -84,24 +86,24 @@ def validate(
             applies = values.is_not_null()
             if len(stations) < len(limits):
                 applies &= rows["station"].is_in(stations)
-            judged = values.filter(applies)
+            judged = values.filter(applies).to_numpy().astype(np.float64, copy=False)
             if len(judged):
                 at = _failed_rows(check, judged)
-                failed[check] = applies.arg_true().gather(at) if at else _NO_FLAGS["row"]
-                examples = tuple(judged.gather(at[:EXAMPLES]))
+                examples = tuple(judged[at[:EXAMPLES]].tolist())
                 results.append(CheckResult(suite, check, len(judged), len(at), examples))
+                if at:
+                    failed[check] = applies.arg_true().gather(at)
     flags = (
         pl.DataFrame({"row": at, "evidence": rows[c.column].gather(at)}).with_columns(
             variable=pl.lit(c.variable), check_name=pl.lit(c.name), severity=pl.lit(c.severity)
         )
         for c, at in blamed(failed).items()
-        if len(at)
     )
     return pl.concat([_NO_FLAGS, *flags], how="vertical_relaxed"), results
 
 
-def _failed_rows(check: Check, values: pl.Series) -> list[int]:
+def _failed_rows(check: Check, values: Floats) -> list[int]:
     context = _validating_context()  # which imports GX
     from .within_limits import failed_rows
 
-    return failed_rows(check, values.cast(pl.Float64).to_numpy(), context)
+    return failed_rows(check, values, context)

@@ -47,6 +47,15 @@ def _set_aside() -> None:
         gc.unfreeze()
 
 
+def _import() -> Any:
+    return import_module("great_expectations")
+
+
+# CPython asks the system for memory each time that calls nest beyond a 16 kB block of frames, and
+# gives it back on return. GX's import does that 30,000 times, unless it starts in a large block.
+_import.__code__ = _import.__code__.replace(co_stacksize=70_000)
+
+
 @cache
 def library() -> Any:
     """Import and return Great Expectations."""
@@ -54,8 +63,7 @@ def library() -> Any:
     sys.modules.update({module.__name__: module for module in deferred})
     try:
         with collector_paused():
-            import great_expectations
-
+            great_expectations = _import()
             _set_aside()
     finally:
         for module in deferred:

@@ -48,6 +48,7 @@ def test_the_next_run_keeps_the_history_and_the_operators_decisions(file, db):
     history = heliofit.sql("from coefficient_history order by fit_id, term")
     assert heliofit.run()["failed_stations"].sum() == 0
     assert heliofit.run()["status"].unique().to_list() == ["idle"]
+    assert heliofit.sql("select station, date from kept.expectations").is_unique().all()
     now = heliofit.sql("from coefficient_history order by fit_id, term")
     assert now.head(history.height).equals(history)
     assert heliofit.predict(*WEEK, station="S1")["model"].unique().item() == "angstrom_prescott"

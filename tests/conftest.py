@@ -4,6 +4,7 @@ import os
 import pytest
 from holding import closing_afterwards, kept_open
 from hypothesis import settings
+from loky import cpu_count
 
 from heliofit.jobs.runs import Context
 from heliofit.service import Heliofit
@@ -19,6 +20,11 @@ for name in [name for name in os.environ if name.startswith("HELIOFIT_")]:
 # The workers take files in this order. Quick ones come last, so that no worker ends long after
 # the others.
 _ORDER = ("test_", "jobs/", "service/", "quality/", "sql/", "readers/", "solar/")
+
+
+def pytest_xdist_auto_num_workers():
+    """One more than there are cores, since some tests wait for a service or a browser."""
+    return cpu_count() + 1
 
 
 def pytest_collection_modifyitems(items):

@@ -98,12 +98,14 @@ def spawned(db, **changes):
 
 
 def eventually(condition, seconds=120):
-    """The condition's first true value."""
+    """The condition's first true value. A costly one is asked seldom, to let the work go on."""
     deadline = time.monotonic() + seconds
-    while not (value := condition()):
-        assert time.monotonic() < deadline, "it never happened"
-        time.sleep(0.1)
-    return value
+    while True:
+        asked = time.monotonic()
+        if value := condition():
+            return value
+        assert asked < deadline, "it never happened"
+        time.sleep(min(0.05 + 3 * (time.monotonic() - asked), 1))
 
 
 def rows(response):

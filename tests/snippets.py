@@ -6,6 +6,7 @@ import shlex
 import subprocess
 from pathlib import Path
 
+from holding import let_go
 from typer.testing import CliRunner
 
 from heliofit.service.cli import app
@@ -21,6 +22,7 @@ def run_commands(block, *, refused=False):
     """
     lines = block.replace("\\\n", "").splitlines()
     if not all(re.fullmatch(r"(heliofit|cd) [^|>$]*", line) for line in lines):
+        let_go(Path("heliofit.duckdb"))
         script = f'PATH="{Path(COMMAND).parent}:$PATH"\n{block}'
         return subprocess.check_output(["bash", "-euo", "pipefail", "-c", script], text=True)
     # In this process, each command is spared the import of Great Expectations.

@@ -2,9 +2,11 @@
 
 import re
 import shutil
+from pathlib import Path
 
 import polars as pl
 import pytest
+from holding import kept_open
 from snippets import GUIDE, run_commands
 from typer.testing import CliRunner
 
@@ -115,7 +117,7 @@ def test_an_explanation_sums_its_small_terms_in_one_row(demo_database, monkeypat
     ids=lambda page: page.name,
 )
 def test_snippets_run(page, demo_database, tmp_path, monkeypatch):
-    shutil.copy(demo_database, tmp_path)
+    kept_open(Path(shutil.copy(demo_database, tmp_path)))
     monkeypatch.chdir(tmp_path)
     names = {}
     for language, block in RUNNABLE.findall(page.read_text()):

@@ -126,6 +126,8 @@ def _row(event: Event, closed: bool) -> ReportRow:
 
 def events(context: Context, stations: Sequence[str]) -> Iterator[ReportRow]:
     """Yield a row for each drift event. Its `value` is the shift [%]."""
+    if not context.store.value("select count(*) from drift_events"):
+        return  # the query below is slow to plan
     closed = {row.station for row in silence.silent(context, stations) if not row.visit}
     for event in context.store.read(query("drift/events_in_context")).iter_rows(named=True):
         if not stations or event["station"] in stations:

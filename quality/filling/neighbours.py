@@ -5,6 +5,7 @@ from functools import cache
 
 import numpy as np
 
+from ...solar.blending import blend
 from ..day_grid import Cells, DayGrid, Indices, Mask, window_mean, with_blank_row
 from .interpolation import Guess
 
@@ -135,8 +136,5 @@ def _penalty(terms: int) -> Cells:
 
 def combined(model: Guess, regression: Guess) -> Guess:
     """The mean of the two with the least variance. It matters where the model has no sunshine."""
-    one, two = model.margin**2, regression.margin**2
-    shared = _SHARED_ERROR * model.margin * regression.margin
-    share = np.clip((one - shared) / np.maximum(one + two - 2 * shared, 1e-12), 0, 1)
-    variance = (1 - share) ** 2 * one + share**2 * two + 2 * share * (1 - share) * shared
-    return Guess(model.value + share * (regression.value - model.value), np.sqrt(variance))
+    one, other = (model.value, model.margin), (regression.value, regression.margin)
+    return Guess(*blend(one, other, _SHARED_ERROR))

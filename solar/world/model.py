@@ -12,6 +12,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
+from ..blending import blend
 from ..geometry import Dates, Floats
 from ..site import Site
 from .features import FEATURES, Days
@@ -196,16 +197,13 @@ class World:
         above = np.clip(self.days["satellite"], DARKEST, CLEAREST)
         scatter = np.interp(above, SATELLITE_LEVELS, self.weights.satellite_scatter)
         scatter *= _SATELLITE_MONTHS if self.days.monthly else 1
-        one, two = ground.scatter**2, scatter**2
-        shared = _SATELLITE_CORRELATION * ground.scatter * scatter
-        share = np.clip((one - shared) / (one + two - 2 * shared), 0, 1)
-        variance = (1 - share) ** 2 * one + share**2 * two + 2 * share * (1 - share) * shared
-        both = ~np.isnan(share)
+        value, error = blend(
+            (ground.value, ground.scatter), (above, scatter), _SATELLITE_CORRELATION
+        )
+        both = ~np.isnan(error)
         return Clearness(
-            np.where(
-                both, ground.value + share * (above - ground.value), np.fmax(ground.value, above)
-            ),
-            np.where(both, np.sqrt(variance), np.fmax(ground.scatter, scatter)),
+            np.where(both, value, np.fmax(ground.value, above)),
+            np.where(both, error, np.fmax(ground.scatter, scatter)),
         )
 
 

@@ -63,13 +63,13 @@ class Network:
         """The events at a station, as they stand on the day `last` of a feed."""
         days = self.part(name, first, last)
         days = replace(days, measured=days.measured * gain(days.day))
-        if not (own := sensor.by_own_witnesses(witnesses.summarise(days), RULES)):
+        if not (own := sensor.by_own_witnesses(witnesses.summarise(days)[0], RULES)):
             return []
         others = [other for other, _ in self.around[name] if other not in unseen]
         keys = [(other, first, last) for other in others[: SETTINGS.neighbours]]
         for key in (key for key in keys if key not in self._testimony):
             self._testimony[key] = sensor.by_own_witnesses(
-                witnesses.summarise(self.part(*key)), RULES
+                witnesses.summarise(self.part(*key))[0], RULES
             )
         around = [other.testimony for key in keys if (other := self._testimony[key])]
         found = sensor.assess(own, sensor.with_neighbours(own, around, RULES), RULES)

@@ -124,7 +124,7 @@ def _work(batch: _Batch) -> _Result:
         for stack in stacks([len(records[name].dates) for name in names]):
             some = names[stack]
             days = days_of([records[n] for n in some], [batch.windows[n] for n in some])
-            yield from zip(some, days, witnesses.summarise_each(days), strict=True)
+            yield from zip(some, days, witnesses.summarise(*days), strict=True)
 
     found, failures = workers.isolating(work, list(records))
     return _Result(

@@ -152,13 +152,8 @@ def joined(records: Sequence[Days]) -> Days:
     return Days(*map(np.concatenate, columns))
 
 
-def summarise(days: Days) -> Evidence:
-    """The evidence of every dekad from the first of these days to the last."""
-    return summarise_each([days])[0]
-
-
-def summarise_each(records: Sequence[Days]) -> list[Evidence]:
-    """The same for several stations, whose dekads are worked out side by side."""
+def summarise(*records: Days) -> list[Evidence]:
+    """Each station's evidence, for every dekad from the first of its days to the last."""
     days = joined(records)
     ends = np.array([one.day[[0, -1]] if len(one.day) else (0, -1) for one in records])
     firsts, lasts = dekads.of(ends).T

@@ -26,11 +26,11 @@ def test_stations_that_are_worked_out_together_get_what_each_gets_alone():
         records.append(Series(site, dates, {k: v[: len(dates)] for k, v in whole.items()}))
     del records[1].values["sunshine"]
     together = expectations.of(records)
-    summaries = witnesses.summarise_each(together)
+    summaries = witnesses.summarise(*together)
     assert [len(days.day) for days in together] == [59, 67, 0, 46]
     for record, days, summary in zip(records, together, summaries, strict=True):
         (alone,) = expectations.of([record])
-        for ours, theirs in ((days, alone), (summary, witnesses.summarise(alone))):
+        for ours, theirs in ((days, alone), (summary, *witnesses.summarise(alone))):
             for name, values in vars(ours).items():
                 assert values == pytest.approx(vars(theirs)[name], abs=1e-12, nan_ok=True)
 

@@ -37,7 +37,7 @@ def step(size, start, stop=9999):
 
 
 def alone(days, rules=RULES, **decisions):
-    return sensor.by_own_witnesses(witnesses.summarise(days), rules, **decisions)
+    return sensor.by_own_witnesses(witnesses.summarise(days)[0], rules, **decisions)
 
 
 def judge(days, neighbours=(), rules=RULES, **decisions):
@@ -192,8 +192,8 @@ def test_an_operators_new_normal_is_the_reference_from_then_on():
 def test_a_dekads_evidence_depends_on_its_own_days_alone():
     days = record(sunshine=True)
     start = int(dekads.first_day(200))
-    late = witnesses.summarise(witnesses.Days(*(part[start:] for part in vars(days).values())))
-    assert np.array_equal(late.ratio, witnesses.summarise(days).ratio[:, 200:])
+    (late,) = witnesses.summarise(witnesses.Days(*(part[start:] for part in vars(days).values())))
+    assert np.array_equal(late.ratio, witnesses.summarise(days)[0].ratio[:, 200:])
 
 
 def test_the_calendar_of_dekads():

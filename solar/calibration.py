@@ -78,7 +78,7 @@ def estimate(
     values = np.full(len(columns.dates), np.nan)
     for rows, own in columns.tables():
         values[rows] = models.estimate(equations, own)
-        looked_around = "day_number" in own.computed or model.is_wide
+        looked_around = "follows" in own.computed or model.is_wide
         if looked_around and columns.resolution == "daily":
             _require_distinct(own)
     return columns.like(values)

@@ -45,7 +45,7 @@ def joined(parts: Sequence[StationRows]) -> StationRows:
 
 
 def owners_of(lengths: Sequence[int]) -> NDArray[np.intp]:
-    """For the joined rows of stations with these lengths, each row's position among them."""
+    """For the joined rows of stations with these lengths, the number of each row's station."""
     return np.repeat(np.arange(len(lengths)), lengths)
 
 

@@ -14,7 +14,7 @@ from ..runs import Context
 from . import register, spans
 
 _ROWS_PER_STATION = 6_000  # the system is slow to hand out the memory for much larger batches
-_LEAST_ROWS = 250
+_LEAST_ROWS = 250  # even one day is checked with its year, which costs as much as these do
 _YEAR = 366
 _Span = tuple[str, date, date]
 

@@ -80,7 +80,7 @@ def days_of(records: Sequence[Series], within: Sequence[Window]) -> list[Days]:
     return [days.take(slice(start, None)) for days, start in zip(found, starts, strict=True)]
 
 
-def stacked(parts: Mapping[str, Mapping[str, np.ndarray]]) -> pl.DataFrame:
+def as_frame(parts: Mapping[str, Mapping[str, np.ndarray]]) -> pl.DataFrame:
     """Each station's columns as one frame."""
     if not parts:
         return pl.DataFrame()
@@ -129,7 +129,7 @@ def _work(batch: _Batch) -> _Result:
     found, failures = workers.isolating(work, list(records))
     return _Result(
         _expectations({name: days for name, days, _ in found}) if found else pl.DataFrame(),
-        stacked({name: _evidence_columns(evidence) for name, _, evidence in found}),
+        as_frame({name: _evidence_columns(evidence) for name, _, evidence in found}),
         {name: batch.windows[name] for name, _, _ in found},
         failures,
     )

@@ -114,6 +114,6 @@ def judge(batch: Batch) -> Result:
         else:
             result.assessments[station] = assessment
     if rows:
-        lists = evidence.stacked(by_dekad).group_by("station").agg(pl.all())
+        lists = evidence.as_frame(by_dekad).group_by("station").agg(pl.all())
         result.sensors = pl.DataFrame(rows, _SENSOR_COLUMNS, orient="row").join(lists, on="station")
     return result

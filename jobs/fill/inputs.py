@@ -29,7 +29,7 @@ class GapReader:
             variable.is_in(days.INTERPOLATED) | (variable == RADIATION) & placed
         )
         self.stations = sorted({*self._holes["station"], *network.hourly})
-        """Those that may get a fill."""
+        """Those with a gap, and those with filled hours, which may complete a day."""
         among = [*self.stations, *neighbours_of(self.stations, network.nearby)]
         self._cleaned = record.Reader(self._store, "daily", "cleaned", among)
         self._trusted = record.Reader(self._store, "daily", "trusted", among)

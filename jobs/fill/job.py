@@ -77,6 +77,7 @@ def _fill_days(
     stored = spans.clipped(spans.merged(affected, gap=90), extents)
     run, reader = driver.start(), GapReader(context, network, stored)
     with_gaps = pl.col("station").is_in(reader.stations)
+    # A station with no gap may still hold the fills of one that has been closed.
     store.execute(query("fill/drop_fills"), done=stored.filter(~with_gaps), resolution="daily")
     batches = blocks.batches(context, stored.filter(with_gaps), network.sites, least_rows=750)
     return _refill(context, run, "daily", extents, batches, reader.read)

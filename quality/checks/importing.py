@@ -52,7 +52,8 @@ def _import() -> Any:
 
 
 # CPython asks the system for memory each time that calls nest beyond a 16 kB block of frames, and
-# gives it back on return. GX's import does that 30,000 times, unless it starts in a large block.
+# gives it back on return. GX's import does that over and over. A frame of just over half a megabyte
+# gets a block of a whole one, in whose other half all the nested calls fit.
 _import.__code__ = _import.__code__.replace(co_stacksize=70_000)
 
 

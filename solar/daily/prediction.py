@@ -52,6 +52,13 @@ class Estimates:
     outside: NDArray[np.intp]
     """What lies outside the world model's training days, as a position in `OUTSIDE`, or −1."""
 
+    @staticmethod
+    def blank(size: int) -> "Estimates":
+        return Estimates(*np.full((3, size), np.nan), *np.full((2, size), -1))
+
+    def take(self, rows: Mask) -> "Estimates":
+        return Estimates(*(column[rows] for column in vars(self).values()))
+
 
 @dataclass(frozen=True, eq=False)
 class Series:
@@ -74,8 +81,11 @@ class Series:
         return Series(self.site, self.dates[rows], {k: v[rows] for k, v in self.values.items()})
 
 
-def stacked(records: Sequence[Series]) -> tuple[list[Site], StationRows, NDArray[np.intp]]:
-    """The records' sites, their rows one after another, and each row's position among them."""
+def as_stack(records: Sequence[Series]) -> tuple[list[Site], StationRows, NDArray[np.intp]]:
+    """The records' sites, their rows one after another, and the number of each row's record.
+
+    A value that replaces a computed one, such as `s`, must be in all of the records or in none.
+    """
     rows = joined([StationRows(one.dates, one.values) for one in records])
     return [one.site for one in records], rows, owners_of([len(one.dates) for one in records])
 
@@ -128,13 +138,11 @@ def predict(
     The other rows only supply the days before and after, and are left out of the result.
     """
     wanted = wanted or [np.ones(len(one.dates), dtype=bool) for one in records]
-    values, positions = [np.empty((3, 0))], [np.empty((2, 0), dtype=np.intp)]
+    found = [Estimates.blank(0)]
     for stack in stacks([len(one.dates) for one in records]):
         rows = np.concatenate(wanted[stack])
-        found = _predict_stack(records[stack], predictors[stack], resolution, rows)
-        values.append(found[0].compress(rows, axis=1))
-        positions.append(found[1].compress(rows, axis=1))
-    return Estimates(*np.concatenate(values, axis=1), *np.concatenate(positions, axis=1))
+        found.append(_predict_stack(records[stack], predictors[stack], resolution, rows).take(rows))
+    return Estimates(*map(np.concatenate, zip(*(vars(one).values() for one in found), strict=True)))
 
 
 def _predict_stack(
@@ -142,11 +150,10 @@ def _predict_stack(
     predictors: Sequence[Sequence[Predictor]],
     resolution: FitResolution,
     wanted: Mask,
-) -> tuple[Floats, NDArray[np.intp]]:
-    """The three values and the two positions of `Estimates`, for all the rows of a few records."""
-    sites, days, owners = stacked(records)
-    found, positions = np.full((3, len(wanted)), np.nan), np.full((2, len(wanted)), -1)
-    (estimate, lower, upper), (used, outside), waiting = found, positions, wanted.copy()
+) -> Estimates:
+    """Estimates for all the rows of a few records, which are blank where they are not wanted."""
+    sites, days, owners = as_stack(records)
+    found, waiting = Estimates.blank(len(wanted)), wanted.copy()
     formulas = {predictor.declination for own in predictors for predictor in own}
     tables = {name: of_station(sites, *days, resolution, name, wanted, owners) for name in formulas}
     for position, alike in _in_turn(predictors):
@@ -165,13 +172,13 @@ def _predict_stack(
         if not rows.any():
             continue
         part, equation = table.take(rows), _by_row(alike, owners[rows])
-        estimate[rows] = values = model.estimate(equation.coefficients, part)
-        lower[rows], upper[rows] = intervals.bounds(equation, values, part)
+        found.estimate[rows] = values = model.estimate(equation.coefficients, part)
+        found.lower[rows], found.upper[rows] = intervals.bounds(equation, values, part)
         if isinstance(model, WorldModel):
-            outside[rows] = model.outside(part)
-        rows &= ~np.isnan(estimate)
-        used[rows], waiting[rows] = position, False
-    return found, positions
+            found.outside[rows] = model.outside(part)
+        rows &= ~np.isnan(found.estimate)
+        found.predictor[rows], waiting[rows] = position, False
+    return found
 
 
 def _in_turn(
@@ -181,7 +188,8 @@ def _in_turn(
     for position in range(max(map(len, predictors))):
         kinds: dict[object, dict[int, Predictor]] = defaultdict(dict)
         for record, own in enumerate(predictors):
-            for one in own[position : position + 1]:
+            if position < len(own):
+                one = own[position]
                 form = one.equation.model, one.equation.season, one.equation.interval is None
                 kinds[*form, one.declination][record] = one
         yield from ((position, alike) for alike in kinds.values())

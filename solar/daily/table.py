@@ -35,8 +35,8 @@ class Table:
     """Columns by name: the variables, the factors in `FACTORS`, and products like `s*s`.
 
     A missing value is NaN. `day_number` counts days from 1970, `month` runs from 1, and `summer`
-    is 1 or 0. So is `follows`, which says that the row before is the same station's day before.
-    In a table of several stations, `member` numbers them.
+    is 1 or 0. `follows` is 1 where the row before holds the same station's previous day. In a
+    table of several stations, `member` numbers them.
     """
 
     def __init__(
@@ -105,9 +105,9 @@ def of_station(
     world_rows: Mask | None = None,
     owners: NDArray[np.intp] | int = 0,
 ) -> Table:
-    """A table of one station's rows, in order of date.
+    """A table of a station's rows in order of date, or of several stations' one after another.
 
-    Several stations may follow each other, with `owners` giving each row's position among them.
+    For several, `owners` gives the position of each row's station among the sites.
 
     Monthly rows take the sun of their month's mean day. An entry in `values` that is named like
     a factor (`s`, `h0`, `clear_sky`) replaces the computed one. To save time, the world model

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from .. import geometry
-from ..daily.prediction import Series, stacked
+from ..daily.prediction import Series, as_stack
 from ..variables import RADIATION
 from ..world import features, model, weights
 from . import dekads
@@ -33,7 +33,7 @@ def of(records: Sequence[Series]) -> list[Days]:
     `rejected` are 1 on such days. The records are worked out as one, which is far quicker if they
     are short.
     """
-    sites, rows, owners = stacked(records)
+    sites, rows, owners = as_stack(records)
     world = model.World(features.Days(sites, *rows, owners=owners), weights.load())
     h0, measured = world.days["h0"], rows.column(RADIATION)
     by_weather = world.clearness(model.WEATHER).value

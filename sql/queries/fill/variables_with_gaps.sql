@@ -10,6 +10,7 @@ with counts as (
 )
 select station, variable
 from counts unpivot (present for variable in (columns(* exclude (station, days))))
+-- A window is longer than any gap that is interpolated, so an input that it wholly lacks stays so.
 where present < days and (present > 0 or variable = 'global_radiation')
 union
 select station, variable from kept.flags_in_force as f

@@ -134,6 +134,15 @@ def test_a_limit_that_makes_no_sense_is_refused(limit, message):
         Limit(**limit)
 
 
+def test_limits_that_cross_at_a_station_fail_it_with_the_checks_name(db):
+    limits = (Limit("range", RADIATION, min=5), Limit("range", RADIATION, station="S1", max=4))
+    heliofit = loaded(db, *network(2), quality=QualitySettings(limits=limits))
+    heliofit.check()
+    ((station, error),) = heliofit.sql("select station, error from station_failures").rows()
+    assert station == "S1"
+    assert "range cannot judge global_radiation, which is to be at least 5 and at most 4" in error
+
+
 def test_a_station_that_breaks_the_checks_stops_no_other_and_is_tried_again(db, monkeypatch):
     stations, days = network(2)
     heliofit = loaded(

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from ..geometry import Floats
-from . import dekads
+from . import dekads, shadows
 from .levels import Levels, Rules, Sizes, Status
 from .spans import Shape, Span
 from .witnesses import BRIGHT, SUNSHINE, WEATHER, WITNESSES
@@ -86,6 +86,13 @@ def dates(levels: Levels, span: Span) -> tuple[int, int | None]:
     return onset, None if stop == len(dekad) else after - 1
 
 
+def _shape(levels: Levels, span: Span) -> Shape:
+    """A step that fills most of a record is uneven if the record has a shadow, which is its own."""
+    most = 2 * (levels.edges[span.stop] - levels.edges[span.first]) > levels.edges[-1]
+    shaded = span.shape == "step" and most and shadows.find(levels.track.anomalies)
+    return "uneven" if shaded else span.shape
+
+
 def describe(levels: Levels, span: Span, alone: Levels, rules: Rules) -> Event | None:
     """The event for a faulty span; None if the weather or a witness is more likely to blame.
 
@@ -129,7 +136,7 @@ def describe(levels: Levels, span: Span, alone: Levels, rules: Rules) -> Event |
         float(np.expm1(shift)),
         error * float(np.exp(shift)),
         float(confidence),
-        span.shape,
+        _shape(levels, span),
         "open" if ended is None else "ended",
         suspect,
         story,

@@ -138,6 +138,14 @@ def test_a_recurring_shadow_is_a_note_and_no_event():
     assert shadows.find(alone(record()).alone.track.anomalies) is None
 
 
+def test_a_lasting_fault_that_is_deeper_in_one_season_has_no_single_factor():
+    shadow = 1 - 0.35 * (DAY % 365 < 90)
+    assert [event.shape for event in events(record(0.7 * shadow))] == ["uneven"]
+    assert [event.shape for event in events(record(0.7))] == ["step"]
+    # Here the shadow was there before the fault, and a factor restores that state.
+    assert [event.shape for event in events(record(step(-0.3, 2400) * shadow))] == ["step"]
+
+
 def test_one_wild_day_is_no_event():
     assert not events(record(step(0.6, 1500, 1501) * step(-0.9, 2000, 2001)))
 

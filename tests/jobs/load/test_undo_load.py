@@ -81,7 +81,9 @@ def test_events_and_champions_go_with_the_measurements_behind_them(db):
     heliofit.resolve_drift(heliofit.drift_events("S0")["event_id"].item(), "fault", rescale=True)
     fits = heliofit.coefficients()
 
-    assert "Withdrew 2 drift events. Retired" in heliofit.undo_load(2)["message"].item()
+    message = heliofit.undo_load(2)["message"].item()
+    assert "Withdrew 2 drift events. The resolution of event 1 at S0 no longer holds" in message
+    assert "Retired" in message
     heliofit.run()
     assert heliofit.drift_report().is_empty()
     assert heliofit.drift_events()["status", "factor"].rows() == [("false_alarm", None)] * 2

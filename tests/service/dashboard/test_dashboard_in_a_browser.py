@@ -63,6 +63,8 @@ def test_map_labels_stay_text_and_markers_lead_to_their_station(site):
     page.locator(".labels text", has_text="<b>Bold</b>").wait_for()
     marker = page.locator(".marker").last  # the worst is on top
     width = marker.bounding_box()["width"]
+    drawing = page.locator(".map").bounding_box()
+    assert page.locator(".zoom").bounding_box()["y"] > drawing["y"] + drawing["height"]
     page.get_by_role("button", name="Zoom in").click()
     assert page.locator(".map").evaluate("map => map.viewBox.baseVal.width") == 1200
     assert marker.bounding_box()["width"] == pytest.approx(width, rel=0.01)

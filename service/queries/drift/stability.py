@@ -73,10 +73,12 @@ def _moved(station: str, days: Series) -> Iterator[ReportRow]:
         change = 100 * float(test.after @ totals / (test.before @ totals) - 1)
         pairs = zip("ab", test.before, test.after, strict=True)
         values = ", ".join(f"{term} {old:.3f} → {new:.3f}" for term, old, new in pairs)
-        moved = test.p_value < _SIGNIFICANCE and abs(change) >= _NOTABLE_CHANGE
+        significant = test.p_value < _SIGNIFICANCE
+        moved = significant and abs(change) >= _NOTABLE_CHANGE
+        verb = f"have moved{'' if moved else ' harmlessly'}" if significant else "are steady"
         p = "< 0.001" if test.p_value < 0.001 else f"= {test.p_value:.3f}"
         message = (
-            f"The last year's {name} coefficients {'have moved' if moved else 'are steady'} "
+            f"The last year's {name} coefficients {verb} "
             f"({values}; Chow test p {p}), which {'lowers' if change < 0 else 'raises'} the "
             f"estimated radiation by {abs(change):.1f}%."
         )

@@ -109,7 +109,8 @@ def _terms(equation: Equation, table: Table, fit_id: int | None) -> Iterator[Par
             factors = [f for f in dict.fromkeys(columns[name].split("*")) if f != "1"]
             amount = model.view(table)[columns[name]].item()
             meanings = "".join(f" {f}: {FACTORS[f].meaning}." for f in factors)
-            words = f"Coefficient {coefficients[name]:.4g}, term {amount:.4g}.{meanings}"
+            counted = ", less the 1 that the row `world model` holds" * (name == "world")
+            words = f"Coefficient {coefficients[name]:.4g}{counted}, term {amount:.4g}.{meanings}"
         elif name == model.name:
             words = f"{model.formula}, with " + ", ".join(
                 f"{t} {v:.4g}" for t, v in coefficients.items()

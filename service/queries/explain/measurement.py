@@ -72,7 +72,9 @@ def _drift(store: Store, key: Row, value: float | None) -> Iterator[Part]:
         words = f"The sensor read {abs(shift):.1f}% {'high' if shift > 0 else 'low'} {span}. "
         if factor is not None:
             words += f"Its values are multiplied by {factor:.4f}."
-            if value is not None:
+            if value is None:
+                words += " That does not apply to a rejected value, such as this day's."
+            else:
                 added, value = value * (factor - 1), value * factor
         else:
             words += "Its values are set aside." if event["treatment"] else "Nothing corrects it."

@@ -9,6 +9,7 @@ import polars as pl
 from ....jobs.data import record
 from ....jobs.runs import Context
 from ....solar.errors import NotFoundError
+from ....solar.variables import RADIATION
 from . import fill, measurement
 from .part import Part
 
@@ -19,6 +20,10 @@ _COLUMNS = {
     "detail": pl.String,
 }
 _NO_VALUE = "The day has no value that can be used, and nothing has filled it."
+_NO_SOURCE = (
+    " Unless a gap is short, a fill needs the day's weather at the station, or else radiation that"
+    " it measured at other times, for a regression on its neighbours or for fill.climatology."
+)
 
 
 def cleaned_day(context: Context, station: str, day: date, variable: str) -> dict[str, Any]:
@@ -40,7 +45,9 @@ def explain(context: Context, station: str, day: date, variable: str) -> pl.Data
     row = cleaned_day(context, station, day, variable)
     parts = list(measurement.parts(context.store, variable, row))
     if row["source"] == "missing":
-        parts.append(Part("missing", "missing", None, _NO_VALUE))
+        parts.append(
+            Part("missing", "missing", None, _NO_VALUE + _NO_SOURCE * (variable == RADIATION))
+        )
     elif row["source"] not in ("measured", "corrected"):
         parts += fill.parts(context, variable, row)
     rows = pl.DataFrame([asdict(part) for part in parts], _COLUMNS)

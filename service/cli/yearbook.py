@@ -9,7 +9,9 @@ from ...jobs.runs import counted
 from ...solar.variables import RADIATION, VARIABLES
 from ..api import Heliofit
 from ..queries.yearbook.totals import Period
+from ..queries.yearbook.trust import with_trust
 from . import options
+from .drift import untreated
 from .output import note
 from .tabular import Session, calls, tabular
 
@@ -47,7 +49,10 @@ def totals(
     if rows.is_empty():
         note(f"The record has no {variable} there. `heliofit run` fills gaps in radiation.")
     if short := rows["total"].null_count():
-        note(f"Too incomplete for a total: {counted(short, 'row')}. See the column missing_days.")
+        note(
+            f"Too incomplete for a total: {counted(short, 'row')}. See the column missing_days, "
+            "which also counts the days before and after a station's record."
+        )
     if doubtful := (rows["doubtful_days"] > 0).sum():
         affected = counted(int(doubtful), "total")
         note(f"Suspect or drifting days count as measured in {affected}. See doubtful_days.")
@@ -85,15 +90,29 @@ def normals(
             f"There is no annual normal at {counted(lacking, 'station')}: each month needs a total "
             "in 80% of the years. --from and --to choose other years."
         )
+    if not anomalies and (doubtful := int(with_trust(rows)["doubtful"].sum())):
+        affected = counted(doubtful, "normal")
+        note(f"Suspect or drifting days weigh heavily in {affected}. See doubtful_percent.")
 
 
 @commands.command()
-@calls(Heliofit.publish)
+@tabular
 def publish(
+    session: Session,
     name: Annotated[str, typer.Argument(help="What the edition is called, for ever.")],
     note: Annotated[str, typer.Option(help="A remark that is kept with it.")] = "",
 ) -> None:
     """Freeze the cleaned record as an edition, after doing whatever `run` still had to do."""
+    session.show(session.heliofit.publish(name, note=note))
+    _note_untreated(session.heliofit.drift_events())
+
+
+def _note_untreated(events: pl.DataFrame) -> None:
+    if count := untreated(events).height:
+        note(
+            f"The edition holds the readings of {counted(count, 'unresolved drift event')} as "
+            "measured. To mend them, see `heliofit drift events`, and publish another edition."
+        )
 
 
 @editions.callback(invoke_without_command=True)

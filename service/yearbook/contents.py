@@ -69,7 +69,7 @@ class Yearbook:
     def normals(self) -> pl.DataFrame:
         """The normals of the stations that have any."""
         rows = self.radiation.normals(*self.reference or (0, 0))
-        return self._placed(rows.filter(pl.col("total").count().over("station") > 0))
+        return with_trust(self._placed(rows.filter(pl.col("total").count().over("station") > 0)))
 
     @cached_property
     def sunshine_totals(self) -> pl.DataFrame:
@@ -135,12 +135,18 @@ def gather(
 
 
 def _reference(radiation: Months, year: int) -> tuple[int, int] | None:
-    """Return the standard period, unless a shorter one has over twice as many annual normals."""
+    """Return the standard period, unless a shorter one has over twice as many annual normals.
+
+    Any other period starts no earlier than the records do.
+    """
     periods = [standard_period(year), *((year - length + 1, year) for length in _SHORTER_PERIODS)]
     counts = [
         radiation.normals(*period).filter(pl.col("month").is_null())["total"].count()
         for period in periods
     ]
-    return next(
+    best = next(
         (p for p, n in zip(periods, counts, strict=True) if n and 2 * n >= max(counts)), None
     )
+    if best is None or best == periods[0]:
+        return best
+    return max(best[0], min(radiation.rows.drop_nulls("total")["year"])), best[1]

@@ -24,7 +24,7 @@ def paragraphs(book: Yearbook) -> list[tuple[str, str]]:
             "corrected day was rescaled because its sensor read too high or too low. A filled day "
             "was missing or rejected, and is estimated from that day's weather, from neighbouring "
             "stations or from the adjacent days. A station with no pyranometer is filled "
-            "throughout.",
+            "from its weather, so it lacks the days of a long outage.",
         ),
         (
             "Totals",
@@ -37,7 +37,7 @@ def paragraphs(book: Yearbook) -> list[tuple[str, str]]:
             "The figure after ± is half the width of a 90% interval. It covers the errors of "
             "filled, corrected and missing days, and allows for their lasting through a month, a "
             "season or the whole record. It leaves out the calibration of the pyranometer itself. "
-            "A doubtful total has more than a tenth of its days from suspect readings, or from a "
+            "A doubtful figure has more than a tenth of its days from suspect readings, or from a "
             "sensor whose drift is not corrected; its interval does not cover that.",
         ),
     ]

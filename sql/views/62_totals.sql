@@ -162,6 +162,7 @@ with within as (
         (sum(total)::double / years)::decimal(18, 3) as amount,
         (sum(filled_total)::double / years)::decimal(18, 3) as filled_amount,
         (sum(days) / years)::decimal(18, 6) as length,
+        sum(doubtful_days) / years as doubtful,
         (sum(random_error * random_error)::double + sum(seasonal_error)::double ** 2) / years ** 2
             as variance,
         sum(lasting_error)::double / years as lasting
@@ -174,6 +175,7 @@ with within as (
     select
         station, month, min(years) as fewest, if(bool_and(whole), sum(amount), null) as normal,
         sum(filled_amount) as filled_normal, sum(length)::double as mean_days,
+        sum(doubtful::decimal(18, 6)) as doubtful_days,
         sum(variance) + sum(lasting) ** 2 as whole_variance
     from each_month
     group by grouping sets ((station, month), (station))
@@ -183,7 +185,8 @@ select
     kept.bound(normal, whole_variance, -1) as lower, kept.bound(normal, whole_variance, 1) as upper,
     fewest as years, kept.share(filled_normal, normal) as filled_percent,
     if(normal is null, 'incomplete', 'complete') as status,
-    first_year::integer as from_year, last_year::integer as to_year
+    first_year::integer as from_year, last_year::integer as to_year,
+    if(normal is null, null, kept.share(doubtful_days, mean_days)) as doubtful_percent
 from periods;
 
 -- Each month and year against the normal. February's normal is for as many days as that year's.

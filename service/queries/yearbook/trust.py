@@ -2,12 +2,15 @@
 
 import polars as pl
 
-_DOUBTFUL_SHARE = 0.1  # of a period's days
+_DOUBTFUL_PERCENT = 10  # of a period's days
 
 
-def with_trust(totals: pl.DataFrame) -> pl.DataFrame:
-    """Add whether a total is mostly `estimated`, and whether it is `doubtful`."""
-    return totals.with_columns(
+def with_trust(rows: pl.DataFrame) -> pl.DataFrame:
+    """Add whether each total or normal is mostly `estimated`, and whether it is `doubtful`."""
+    share = pl.col("doubtful_percent")
+    if "doubtful_days" in rows.columns:
+        share = 100 * pl.col("doubtful_days") / pl.col("days")
+    return rows.with_columns(
         estimated=(pl.col("filled_percent") > 50).fill_null(False),
-        doubtful=pl.col("doubtful_days") > _DOUBTFUL_SHARE * pl.col("days"),
+        doubtful=(share > _DOUBTFUL_PERCENT).fill_null(False),
     )

@@ -8,7 +8,7 @@ from python_calamine import CalamineWorkbook
 from serving import IDLE, client, rows, served
 
 from heliofit.service import Heliofit, HeliofitError
-from support import loaded, simulated
+from support import cli, loaded, narrowed, scaled, simulated
 
 
 @pytest.fixture(scope="module")
@@ -70,6 +70,19 @@ def test_a_few_months_at_one_unplaced_station_still_make_a_yearbook(db, tmp_path
     with pytest.raises(HeliofitError, match=r"\.html or \.xlsx"):
         heliofit.yearbook(2019, tmp_path / "book.pdf")
     assert [file.name for file in tmp_path.glob("*.[hp]*")] == ["short.html"]
+
+
+def test_averages_of_drifting_days_are_marked_and_span_only_the_years_on_record(db, tmp_path):
+    stations, days = narrowed(simulated(1, "2016-01-01", "2019-12-31"))
+    heliofit = loaded(db, stations, scaled(days, 0.75, "2019-01-01"))
+    assert "1 unresolved drift event as measured" in cli(db, "publish", "first").stderr
+    normals = heliofit.normals(None, 2016, 2019)
+    assert normals["doubtful_percent"].to_list() == pytest.approx([25] * 13, abs=4)
+    assert "in 13 normals" in cli(db, "normals", "--from", 2016, "--to", 2019).stderr
+    heliofit.yearbook(2019, tmp_path / "2019.html")
+    text = (tmp_path / "2019.html").read_text("utf-8")
+    assert "2016–2019 average" in text
+    assert text.partition('id="normals"')[2].partition("</section>")[0].count("<sup>†") == 13
 
 
 def test_the_highest_total_says_which_stations_it_leaves_out(db, tmp_path):

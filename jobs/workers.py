@@ -2,9 +2,13 @@
 
 import gc
 import math
+import os
+import threading
+import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
+from contextlib import suppress
 from importlib import import_module
 from itertools import pairwise
 from typing import Any
@@ -14,7 +18,7 @@ import polars as pl
 from ..quality.checks.importing import collector_paused
 from ..solar.errors import HeliofitError
 from .cluster import on_cluster
-from .futures import WORKER_LOST, Result, Task, ahead, single_threaded, wait_for
+from .futures import LOOK_EVERY, WORKER_LOST, Result, Task, ahead, single_threaded, wait_for
 from .runs import Context, describe
 from .settings.compute import ComputeSettings
 
@@ -114,11 +118,24 @@ def _pool(compute: ComputeSettings) -> Any:
         env=_WORKER_ENVIRONMENT,
         job_reducers={pl.DataFrame: _as_arrow},
         initializer=_prepare,
+        initargs=(os.getpid(),),
     )
 
 
-def _prepare() -> None:
-    """Import the jobs that most runs need."""
+def _end_with(parent: int) -> None:
+    """End this worker with its parent. After a kill, it would wait for ever to send a result."""
+    import psutil
+
+    with suppress(psutil.NoSuchProcess):
+        process = psutil.Process(parent)
+        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(LOOK_EVERY)
+    os._exit(1)
+
+
+def _prepare(parent: int) -> None:
+    """Watch the process that started this worker, and import the jobs that most runs need."""
+    threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
     with collector_paused():
         for job in ("drift", "fill"):
             import_module(f".{job}.job", __package__)

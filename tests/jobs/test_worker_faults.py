@@ -2,13 +2,17 @@
 
 import os
 import signal
+import subprocess
+import sys
 import time
 import warnings
+from contextlib import suppress
 from dataclasses import replace
 
+import psutil
 import pytest
 from distributed import LocalCluster
-from serving import quick_settings
+from serving import eventually, quick_settings
 
 from heliofit.jobs import workers
 from heliofit.jobs.settings.compute import ComputeSettings
@@ -28,6 +32,36 @@ def test_killed_or_hung_worker_fails_the_job_plainly_and_not_the_next(context):
     with pytest.raises(HeliofitError, match=r"compute\.batch_seconds"):
         mapped(context, time.sleep, [600, 600], workers=2, batch_seconds=0.2)
     assert mapped(context, abs, [-1, -2], workers=2) == [1, 2]
+
+
+BUSY = """
+import time
+from heliofit.jobs import workers
+from heliofit.jobs.runs import Context
+from heliofit.jobs.settings import Settings
+from heliofit.jobs.settings.compute import ComputeSettings
+
+context = Context(None, Settings(compute=ComputeSettings(workers=2)))
+for _ in workers.map_batches(context, "Trial", time.sleep, [0, 600, 600], 3):
+    print(flush=True)
+"""
+
+
+def test_workers_end_when_their_command_is_killed():
+    def alive(process):
+        with suppress(psutil.NoSuchProcess):
+            return process.status() != psutil.STATUS_ZOMBIE
+
+    with subprocess.Popen([sys.executable, "-c", BUSY], stdout=subprocess.PIPE) as command:
+        command.stdout.readline()
+        children = psutil.Process(command.pid).children()
+        command.kill()
+    try:
+        assert len(children) >= 2
+        eventually(lambda: not any(map(alive, children)), seconds=30)
+    finally:
+        for child in filter(alive, children):
+            child.kill()
 
 
 def test_restart_of_a_grown_worker_is_silent(context, monkeypatch):

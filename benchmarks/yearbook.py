@@ -15,6 +15,7 @@ from common import show
 from scipy.signal import lfilter
 from totals import built, with_gaps, world_records
 
+from heliofit.quality.filling.interpolation import NORMAL_90
 from heliofit.service import Heliofit
 from heliofit.solar.daily import catalogue, table
 from heliofit.solar.fitting.candidates import fit_models
@@ -23,7 +24,7 @@ from heliofit.solar.site import Site
 
 LAST_MONTH = pl.col("date") >= date(2022, 12, 1)
 TRUTH = np.array([0.22, 0.5])
-LIKENESS, YEARS, NORMAL_90 = 0.6, 2000, 1.645
+LIKENESS, YEARS = 0.6, 2000
 
 
 def megabytes(heliofit: Heliofit) -> float:

@@ -17,17 +17,17 @@ import polars as pl
 from common import RECORDS, real_records, show
 from threadpoolctl import threadpool_limits
 
-from heliofit.jobs.data import register, series
 from heliofit.jobs.drift import evidence
 from heliofit.jobs.drift.days import as_date, day_number
 from heliofit.jobs.settings.drift import DriftSettings
 from heliofit.solar import geometry
 from heliofit.solar.drift import dekads, sensor, witnesses
 from heliofit.solar.drift.events import Event
-from heliofit.solar.drift.levels import Rules
+from heliofit.solar.drift.levels import Thresholds
 from heliofit.solar.site import Site
+from heliofit.sql.record import register, series
 
-RULES, SETTINGS = Rules(), DriftSettings()
+THRESHOLDS, SETTINGS = Thresholds(), DriftSettings()
 STEPS = (0.08, 0.12, 0.2)
 WATCHED_DAYS = (30, 60, 120)
 Gain = Callable[[np.ndarray], np.ndarray]
@@ -40,7 +40,7 @@ class Network:
         places = stations.select("station", "latitude", "longitude", "altitude")
         known = set(days["station"])
         self.sites = {name: Site(*place) for name, *place in places.rows() if name in known}
-        whole = evidence.Window(0, day_number(date(2100, 1, 1)))
+        whole = evidence.EvidenceWindow(0, day_number(date(2100, 1, 1)))
         records = series.split(days.sort("station", "date"), self.sites)
         self.days = {
             name: evidence.days_of([record], [whole])[0] for name, record in records.items()
@@ -48,9 +48,9 @@ class Network:
         self.around = register.nearest(self.sites, self.sites, 20, SETTINGS.radius_km)
         self._testimony: dict[tuple[str, int, int], sensor.Sensor | None] = {}
 
-    def part(self, name: str, first: int, last: int) -> witnesses.Days:
+    def part(self, name: str, first: int, last: int) -> witnesses.ExpectedDays:
         rows = slice(*np.searchsorted(self.days[name].day, [first, dekads.last_counted(last) + 1]))
-        return witnesses.Days(*(column[rows] for column in vars(self.days[name]).values()))
+        return witnesses.ExpectedDays(*(column[rows] for column in vars(self.days[name]).values()))
 
     def events(
         self,
@@ -63,16 +63,16 @@ class Network:
         """The events at a station, as they stand on the day `last` of a feed."""
         days = self.part(name, first, last)
         days = replace(days, measured=days.measured * gain(days.day))
-        if not (own := sensor.by_own_witnesses(witnesses.summarise(days)[0], RULES)):
+        if not (own := sensor.by_own_witnesses(witnesses.summarise(days)[0], THRESHOLDS)):
             return []
         others = [other for other, _ in self.around[name] if other not in unseen]
         keys = [(other, first, last) for other in others[: SETTINGS.neighbours]]
         for key in (key for key in keys if key not in self._testimony):
             self._testimony[key] = sensor.by_own_witnesses(
-                witnesses.summarise(self.part(*key))[0], RULES
+                witnesses.summarise(self.part(*key))[0], THRESHOLDS
             )
         around = [other.testimony for key in keys if (other := self._testimony[key])]
-        found = sensor.assess(own, sensor.with_neighbours(own, around, RULES), RULES)
+        found = sensor.assess(own, sensor.with_neighbours(own, around, THRESHOLDS), THRESHOLDS)
         return sensor.finish(found, days, int(days.day[0]), last)[0]
 
     def radiation(self, name: str) -> pd.DataFrame:
@@ -153,10 +153,9 @@ def twins(network: Network) -> dict[str, float]:
         days = twin_labels(one, other).to_frame("label").assign(marked=False)
         last = int(network.days[name].day[-1])
         for event in network.events(name, 0, last, unseen=[twin]):
-            if event.status != "new_normal":
-                span = slice(str(as_date(event.onset)), str(as_date(event.ended or last)))
-                days.loc[span, "marked"] = True
-                false += (days.label[span] == "sound").mean() > 0.5
+            span = slice(str(as_date(event.onset)), str(as_date(event.ended or last)))
+            days.loc[span, "marked"] = True
+            false += (days.label[span] == "sound").mean() > 0.5
         rows.append(days)
     marked = pd.concat(rows).groupby("label").marked
     years = marked.size()["sound"] / 365.25

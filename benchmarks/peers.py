@@ -16,7 +16,6 @@ from common import show, simulated_regions
 from scipy.optimize import curve_fit
 from threadpoolctl import threadpool_limits
 
-from heliofit.jobs.data import series
 from heliofit.solar.daily import catalogue
 from heliofit.solar.daily.model import Model, in_season
 from heliofit.solar.daily.on_world import ON_WORLD
@@ -28,6 +27,7 @@ from heliofit.solar.fitting.folds import YEAR, Windows
 from heliofit.solar.fitting.training import Training
 from heliofit.solar.geometry import Floats
 from heliofit.solar.site import Site
+from heliofit.sql.record import series
 
 RADIATION = "global_radiation"
 

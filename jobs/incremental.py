@@ -15,9 +15,9 @@ from typing import Literal
 import polars as pl
 
 from ..solar.variables import Resolution
+from ..sql.record import changes, spans
+from ..sql.record.changes import Cause
 from ..sql.store import Store, query
-from .data import changes, spans
-from .data.changes import Cause
 from .runs import Context, Run, recorded
 
 Reason = Cause | Literal["first", "conditions", "forced"]
@@ -37,7 +37,7 @@ class Step:
 
     @property
     def keys(self) -> list[str]:
-        """What the step reads, as `resolution cause`."""
+        """The changes that the step reads, each as `resolution cause`."""
         return [f"{name} {cause}" for name, causes in self.reads.items() for cause in causes]
 
 

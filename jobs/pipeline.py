@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 from datetime import date
 from functools import partial
 
+from ..sql.record import register
 from .check.job import check
-from .data import register
 from .drift.job import drift
 from .fill.job import fill
 from .refit import requests

@@ -1,6 +1,5 @@
 """Runs a pure function over batches of stations: here, on every core, or on a Dask cluster."""
 
-import gc
 import math
 import os
 import threading
@@ -15,7 +14,6 @@ from typing import Any
 
 import polars as pl
 
-from ..quality.checks.importing import collector_paused
 from ..solar.errors import HeliofitError
 from .cluster import on_cluster
 from .futures import LOOK_EVERY, WORKER_LOST, Result, Task, ahead, single_threaded, wait_for
@@ -23,7 +21,7 @@ from .runs import Context, describe
 from .settings.compute import ComputeSettings
 
 LIGHT = 10
-"""Where each station needs only a little work, a batch has so many times as many."""
+"""A batch of light work has this many times the configured number of stations."""
 _WORKER_ENVIRONMENT = {
     **dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"),
     "POLARS_MAX_THREADS": "1",
@@ -95,13 +93,6 @@ def isolating(
     return one + two, failed | also
 
 
-def _in_worker(work: Callable[[Task], Result], task: Task) -> Result:
-    # Keeps the collector from walking again and again through all that earlier tasks imported.
-    gc.collect()
-    gc.freeze()
-    return work(task)
-
-
 def _as_arrow(frame: pl.DataFrame) -> tuple[Callable[[bytes], pl.DataFrame], tuple[bytes]]:
     """Pickles a frame as Arrow IPC, which is several times quicker than polars' own format."""
     return pl.read_ipc, (frame.write_ipc(None).getvalue(),)
@@ -136,10 +127,8 @@ def _end_with(parent: int) -> None:
 def _prepare(parent: int) -> None:
     """Watch the process that started this worker, and import the jobs that most runs need."""
     threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
-    with collector_paused():
-        for job in ("drift", "fill"):
-            import_module(f".{job}.job", __package__)
-        gc.freeze()
+    for job in ("drift", "fill"):
+        import_module(f".{job}.job", __package__)
 
 
 def start(context: Context, stations: int) -> None:
@@ -164,6 +153,6 @@ def _on_cores(
             raise
 
     try:
-        yield from ahead(lambda task: pool.submit(_in_worker, work, task), result, tasks, count + 1)
+        yield from ahead(lambda task: pool.submit(work, task), result, tasks, count + 1)
     except BrokenExecutor as error:
         raise HeliofitError(WORKER_LOST) from error

@@ -81,7 +81,7 @@ class QualitySettings:
     neighbours: int = 5
     """The most neighbours that a station is compared with."""
     neighbour_km: float = 150.0
-    """How far away a neighbour may be."""
+    """How far away a neighbour may be [km]."""
     limits: tuple[Limit, ...] = ()
     """Changes to the checks. A station's outrank its network's, and those the general ones."""
 

@@ -4,7 +4,7 @@ import polars as pl
 
 from ..solar.errors import HeliofitError
 from .detect import headers
-from .formats.grid import Grid, Row
+from .formats.grid import Grid, GridRow
 from .options import NoTableError
 from .parse.dates import DateReader
 from .parse.rows import ids
@@ -30,7 +30,7 @@ def _role(cell: str) -> str | None:
     return next(own, meaning.role if meaning and meaning.role in _NEEDED else None)
 
 
-def _header(grid: Grid) -> tuple[Row, dict[str, int]]:
+def _header(grid: Grid) -> tuple[GridRow, dict[str, int]]:
     for row, _ in grid.worded_rows:
         roles = {role: i for i, cell in reversed([*enumerate(row.cells)]) if (role := _role(cell))}
         if roles.keys() >= set(_NEEDED):

@@ -9,7 +9,7 @@ import polars as pl
 from ..solar.errors import HeliofitError
 from ..solar.site import Site
 from ..solar.variables import FRACTION, MEASURES
-from .detect import generic
+from .detect import header_rows
 from .detect.headers import POSITION
 from .detect.layout import Layout, as_frame
 from .formats.decoding import ENCODING_ADVICE, UNDECODED
@@ -156,7 +156,7 @@ class Reading(RowReader):
     def _timed(self, rows: pl.DataFrame) -> pl.DataFrame:
         layout = self.layout
         lone = pl.col("station").is_unique().all() & (pl.col("period").dt.minute() != 0).any()
-        canonical = all(map(generic.is_canonical, layout.measures))
+        canonical = all(map(header_rows.is_canonical, layout.measures))
         if not (layout.seconds or canonical) and rows.select(lone).item():
             raise HeliofitError(
                 "One reading does not show how long it lasted. State that, as in --interval 10min."

@@ -10,7 +10,7 @@ from ..solar.errors import HeliofitError
 from ..solar.site import Climate
 from ..solar.variables import MEASURES
 from . import agencies, station_history
-from .detect import generic, preamble
+from .detect import header_rows, preamble
 from .detect.headers import PERIOD_ROLES, PLACE_ROLES
 from .detect.layout import Layout, as_frame, with_column_map
 from .formats.grid import Grid
@@ -39,7 +39,7 @@ def is_list(grid: Grid, options: Options) -> bool:
     def fits(roles: set[str]) -> bool:
         return "latitude" in roles and not roles & {*PERIOD_ROLES, *MEASURES}
 
-    return bool(agencies.station_list(grid) or generic.find_header(grid, options, fits))
+    return bool(agencies.station_list(grid) or header_rows.find_header(grid, options, fits))
 
 
 def read(grid: Grid, options: Options) -> StationList:
@@ -67,12 +67,12 @@ def _layout(grid: Grid, options: Options) -> Layout:
     roles = ("station", *PLACE_ROLES)
     if layout := agencies.station_list(grid):
         columns = with_column_map(layout.header, layout.columns, options.columns)
-    elif header := generic.find_header(grid, options, _names_stations):
-        columns, _ = generic.columns_of(header, options, roles)
+    elif header := header_rows.find_header(grid, options, _names_stations):
+        columns, _ = header_rows.columns_of(header, options, roles)
         layout = Layout("station list", header.names, header.last_line)
     if not (layout and any(column.role == "station" for column in columns)):
-        raise generic.no_table(grid, options, "a station and its latitude")
-    return replace(layout, columns=[generic.with_unit(c) for c in columns if c.role in roles])
+        raise header_rows.no_table(grid, options, "a station and its latitude")
+    return replace(layout, columns=[header_rows.with_unit(c) for c in columns if c.role in roles])
 
 
 def _names_stations(roles: set[str]) -> bool:

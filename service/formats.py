@@ -19,7 +19,7 @@ import polars.selectors as cs
 from ..solar.errors import HeliofitError
 from ..sql.atomic_files import write_output
 from .arguments import require_choice
-from .exchange.record import Provenance, Record
+from .exchange.record import ExportedRecord, Provenance
 from .text_table import print_table
 
 _OTHER_WORKBOOKS = (".xls", ".xlsm", ".ods")
@@ -30,7 +30,7 @@ _NUMBER = r"^[+-]?\d*\.?\d+$"
 
 @dataclass(frozen=True)
 class Content:
-    """What a format writes."""
+    """The rows that a format writes, with what some formats need to know about them."""
 
     rows: pl.DataFrame
     title: str = "heliofit"
@@ -40,7 +40,7 @@ class Content:
     tidy: bool = True
     """Whether a printed table may round numbers and move columns."""
     provenance: Provenance | None = None
-    """What an export was read from."""
+    """The revision or the edition that an export was read from."""
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ class OutputFormat:
     stdout: Literal["anywhere", "piped", "never"]
     """Where a command may print it if no file is named."""
     exports_only: bool = False
-    """Whether it needs the columns of `export` and `Content.stations`."""
+    """Whether the format needs the columns of `export` and `Content.stations`."""
     notes: Callable[[Content], list[str]] = lambda _: []
     """Gives what the file fills, assumes or leaves out, for a command to tell its user."""
 
@@ -139,7 +139,7 @@ def _exchange(
     def call(function: str, content: Content) -> Any:
         assert content.stations is not None
         assert content.provenance is not None
-        record = Record(content.rows, content.title, content.stations, content.provenance)
+        record = ExportedRecord(content.rows, content.title, content.stations, content.provenance)
         return getattr(import_module(f".exchange.{name}", __package__), function)(record)
 
     write, notes = partial(call, "write"), partial(call, "notes")

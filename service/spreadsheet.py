@@ -11,7 +11,7 @@ import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
 SHEET_ROWS = 1_048_575
-"""What a sheet holds below its header."""
+"""The number of rows that a sheet can hold below its header."""
 
 _LONGEST_CELL = 32_767  # UTF-16 code units
 _CUT = " [cut: too long for a cell]"

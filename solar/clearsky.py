@@ -25,7 +25,7 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
 
 
 def climate_type(latitude: float, summer: bool) -> Climate:
-    """Hottel's climate type for a latitude and season. His types have no subarctic winter."""
+    """Return Hottel's type for a latitude [° north] and season. He has no subarctic winter."""
     if abs(latitude) <= _TROPIC:
         return "tropical"
     if not summer:
@@ -34,7 +34,12 @@ def climate_type(latitude: float, summer: bool) -> Climate:
 
 
 def hottel(cos_zenith: ArrayLike, altitude: float, climate: Climate) -> Floats:
-    """Beam transmittance of a clear sky at an altitude [m]; 0 with the sun below the horizon."""
+    """Return the beam transmittance of a clear sky, which is 0 with the sun below the horizon.
+
+    cos_zenith: the cosine of the sun's zenith angle
+    altitude: height above sea level [m]
+    climate: Hottel's climate type
+    """
     cosine = np.asarray(cos_zenith, dtype=np.float64)
     km = min(altitude, HIGHEST_ALTITUDE) / 1000
     r0, r1, rk = _CORRECTIONS[climate]
@@ -45,9 +50,12 @@ def hottel(cos_zenith: ArrayLike, altitude: float, climate: Climate) -> Floats:
 
 
 def irradiance(site: Site, day: ArrayLike, hour_angle: ArrayLike) -> Floats:
-    """Clear-sky global irradiance on a horizontal plane [W/m²] at an hour angle [rad].
+    """Return clear-sky global irradiance on a horizontal plane [W/m²].
 
     A site with no altitude is taken to be at sea level.
+
+    day: day of the year, from 1
+    hour_angle: the sun's angle from solar noon [rad]
     """
     day = np.asarray(day)
     cosine = np.maximum(geometry.cos_zenith(site.latitude, day, hour_angle), 0)

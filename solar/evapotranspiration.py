@@ -25,7 +25,7 @@ ASSUMPTIONS = {
     "altitude": "the station is taken to be at sea level",
     "cloudiness": "the sun does not rise, and the sky is taken to be half clear",
 }
-"""What can be unknown on a day, and what stands in for it."""
+"""The inputs that may be unknown on a day, and the values that stand in for them."""
 
 _LOWEST_ANEMOMETER = 0.12  # m, the height of the grass
 _ALBEDO = 0.23
@@ -56,7 +56,7 @@ def vapour_pressure(days: Mapping[str, Floats]) -> Floats:
 
 
 def vapour_pressure_or_assumed(days: Mapping[str, Floats]) -> Floats:
-    """The same, with saturation at the minimum temperature where neither is known (eq. 48)."""
+    """Return the vapour pressure [kPa], or else saturation at the minimum temperature (eq. 48)."""
     known = vapour_pressure(days)
     return np.where(np.isnan(known), saturation_pressure(days["temp_min"]), known)
 
@@ -74,7 +74,7 @@ def wind_at_2m(speed: Floats, height: float | None) -> Floats:
 
 
 def extraterrestrial(latitude: float, dates: Dates) -> Floats:
-    """H0 [MJ/m²] by eq. 21 to 25. Their declination differs a little from that of `geometry`."""
+    """Return H0 [MJ/m²] at a latitude [° north], by eq. 21 to 25, with their own declination."""
     season, phi = 2 * np.pi * day_of_year(dates) / 365, np.radians(latitude)
     declination = 0.409 * np.sin(season - 1.39)
     sunset = np.arccos(np.clip(-np.tan(phi) * np.tan(declination), -1, 1))
@@ -86,9 +86,14 @@ def extraterrestrial(latitude: float, dates: Dates) -> Floats:
 def penman_monteith(
     days: Mapping[str, Floats], h0: Floats, altitude: float | None, wind_height: float | None
 ) -> Floats:
-    """Reference evapotranspiration [mm] (eq. 6), at least 0, and NaN without a `REQUIRED` input.
+    """Return reference evapotranspiration [mm] by eq. 6: at least 0, or NaN for lack of an input.
 
     `days` holds the `REQUIRED` and the `OPTIONAL` variables, and `h0` is in MJ/m².
+
+    days: the `REQUIRED` variables and any `OPTIONAL` ones, in their stored units
+    h0: extraterrestrial radiation [MJ/m²]
+    altitude: height above sea level [m]
+    wind_height: the anemometer's height above the ground [m]
     """
     radiation, coldest, warmest = (days[name] for name in REQUIRED)
     altitude, mean = altitude or 0.0, (coldest + warmest) / 2
@@ -113,7 +118,7 @@ def penman_monteith(
 def assumed(
     days: Mapping[str, Floats], h0: Floats, altitude: float | None, wind_height: float | None
 ) -> dict[str, NDArray[np.bool_]]:
-    """For each of the `ASSUMPTIONS`, the days on which `penman_monteith` makes it."""
+    """Return the days on which `penman_monteith`, given these arguments, makes each assumption."""
     no_wind = np.isnan(days["wind_speed"])
     return {
         "humidity": np.isnan(vapour_pressure(days)),

@@ -86,7 +86,12 @@ def normal_irradiance(day: ArrayLike) -> Floats:
 def sunset_angle(
     latitude: ArrayLike, day: ArrayLike, formula: DeclinationFormula = "cooper"
 ) -> Floats:
-    """Hour angle of sunset [rad]: 0 in polar night, π under the midnight sun."""
+    """Return the hour angle of sunset [rad]: 0 in polar night, and π under the midnight sun.
+
+    latitude: [° north]
+    day: day of the year, from 1
+    formula: whose formula gives the sun's declination
+    """
     cosine = -np.tan(np.radians(_floats(latitude))) * np.tan(declination(day, formula))
     return _floats(np.arccos(np.clip(cosine, -1, 1)))
 
@@ -94,7 +99,12 @@ def sunset_angle(
 def day_length(
     latitude: ArrayLike, day: ArrayLike, formula: DeclinationFormula = "cooper"
 ) -> Floats:
-    """Time from sunrise to sunset [h], without refraction."""
+    """Return the time from sunrise to sunset [h], without refraction.
+
+    latitude: [° north]
+    day: day of the year, from 1
+    formula: whose formula gives the sun's declination
+    """
     return _floats(24 / np.pi * sunset_angle(latitude, day, formula))
 
 
@@ -105,7 +115,12 @@ def natural_horizon_day(length: ArrayLike) -> Floats:
 
 
 def cos_zenith(latitude: ArrayLike, day: ArrayLike, hour_angle: ArrayLike) -> Floats:
-    """Cosine of the sun's zenith angle at an hour angle [rad]; negative at night."""
+    """Return the cosine of the sun's zenith angle, which is negative at night.
+
+    latitude: [° north]
+    day: day of the year, from 1
+    hour_angle: the sun's angle from solar noon [rad]
+    """
     phi, delta = np.radians(_floats(latitude)), declination(day)
     return _floats(
         np.sin(phi) * np.sin(delta) + np.cos(phi) * np.cos(delta) * np.cos(_floats(hour_angle))
@@ -124,7 +139,12 @@ def _radiation_between(
 def extraterrestrial(
     latitude: ArrayLike, day: ArrayLike, formula: DeclinationFormula = "cooper"
 ) -> Floats:
-    """H0, the day's extraterrestrial radiation on a horizontal plane [MJ/m²]."""
+    """Return H0, the day's extraterrestrial radiation on a horizontal plane [MJ/m²].
+
+    latitude: [° north]
+    day: day of the year, from 1
+    formula: whose formula gives the sun's declination
+    """
     sunset = sunset_angle(latitude, day, formula)
     return _radiation_between(latitude, day, -sunset, sunset, formula)
 
@@ -132,7 +152,12 @@ def extraterrestrial(
 def extraterrestrial_between(
     latitude: ArrayLike, day: ArrayLike, start: ArrayLike, end: ArrayLike
 ) -> Floats:
-    """Extraterrestrial radiation [MJ/m²] between two true solar times [h], within −24 to 48."""
+    """Return the extraterrestrial radiation on a horizontal plane in part of a day [MJ/m²].
+
+    latitude: [° north]
+    day: day of the year, from 1
+    start, end: true solar times [h], from −24 to 48
+    """
     sunset = sunset_angle(latitude, day)
     total = np.zeros(())
     for turn in (-2 * np.pi, 0, 2 * np.pi):

@@ -1,18 +1,22 @@
 """Monthly and day-of-year means of daily values."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import numpy as np
 
 from .geometry import Dates, Floats, day_of_year
+from .variables import EVERY_DAY, LONGEST_GAP_DAYS, MOST_MISSING_DAYS
 
-MOST_MISSING, LONGEST_GAP = 10, 4
-"""WMO-No. 1203: no monthly mean with 11 or more days missing, or 5 or more in a row."""
 _LONG_TERM = np.datetime64("0001-01-01")
 
 
-def monthly(dates: Dates, values: Mapping[str, Floats]) -> tuple[Dates, dict[str, Floats]]:
-    """The first day of each month that has rows, and each variable's mean by the WMO rule."""
+def monthly(
+    dates: Dates, values: Mapping[str, Floats], every_day: Collection[str] = EVERY_DAY
+) -> tuple[Dates, dict[str, Floats]]:
+    """Return the first day of each month that has rows, and each variable's mean in it.
+
+    A mean is NaN if too many days are missing, or any day of a variable in `every_day`.
+    """
     month_of = dates.astype("datetime64[M]")
     months, row = np.unique(month_of, return_inverse=True)
     firsts = months.astype("datetime64[D]")
@@ -23,8 +27,9 @@ def monthly(dates: Dates, values: Mapping[str, Floats]) -> tuple[Dates, dict[str
         grid = np.full((len(months), 31), np.nan)
         grid[row, column] = days
         missing = np.isnan(grid) & exists
-        runs = np.lib.stride_tricks.sliding_window_view(missing, LONGEST_GAP + 1, axis=1)
-        whole = (missing.sum(axis=1) <= MOST_MISSING) & ~np.any(runs.all(axis=2), axis=1)
+        runs = np.lib.stride_tricks.sliding_window_view(missing, LONGEST_GAP_DAYS + 1, axis=1)
+        most = 0 if name in every_day else MOST_MISSING_DAYS
+        whole = (missing.sum(axis=1) <= most) & ~np.any(runs.all(axis=2), axis=1)
         count = np.where(whole, (exists & ~missing).sum(axis=1), np.nan)
         means[name] = np.nansum(grid, axis=1) / count
     return firsts, means

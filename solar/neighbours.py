@@ -23,10 +23,13 @@ def distances(places: Floats) -> Floats:
 def nearest(
     places: Floats, candidates: Floats, count: int, radius: float
 ) -> tuple[NDArray[np.intp], Floats]:
-    """Index and distance [km] of up to `count` candidates within `radius` [km] of each place.
+    """Return the index and distance [km] of up to `count` candidates near each place.
 
     Both arrays hold rows of latitude and longitude [°]. Each row of the result runs from near to
     far, and is padded with index −1 and an infinite distance.
+
+    places, candidates: rows of latitude [° north] and longitude [° east]
+    radius: the greatest distance [km]
     """
     if not len(places) or not len(candidates):
         return np.full((len(places), count), -1), np.full((len(places), count), np.inf)

@@ -1,7 +1,9 @@
 """One station's rows as arrays, which is how records travel from the store to the science."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,19 +13,27 @@ from .geometry import Dates, Floats
 _ROWS_AT_ONCE = 6000  # more would not stay in the processor's cache
 
 
-class StationRows(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class StationRows:
     """Ascending dates, and the variables on them. One that is always missing may be left out."""
 
     dates: Dates
     values: dict[str, Floats]
 
     def column(self, name: str) -> Floats:
-        """A variable's values, with NaN where it is missing."""
+        """Return a variable's values, with NaN where it is missing."""
         return self.values[name] if name in self.values else np.full(len(self.dates), np.nan)
 
-    def take(self, rows: slice | NDArray[np.bool_]) -> "StationRows":
-        """Some of the rows."""
-        return StationRows(self.dates[rows], {k: v[rows] for k, v in self.values.items()})
+    def take(self, rows: slice | NDArray[np.bool_]) -> Self:
+        """Return some of the rows."""
+        values = {name: column[rows] for name, column in self.values.items()}
+        return replace(self, dates=self.dates[rows], values=values)
+
+    def between(self, first: date, last: date) -> Self:
+        """Return the rows from the first day to the last, inclusive."""
+        return self.take(
+            slice(*self.dates.searchsorted([np.datetime64(first), np.datetime64(last) + 1]))
+        )
 
 
 def selected(rows: NDArray[np.bool_]) -> slice | NDArray[np.intp]:
@@ -45,7 +55,7 @@ def joined(parts: Sequence[StationRows]) -> StationRows:
 
 
 def owners_of(lengths: Sequence[int]) -> NDArray[np.intp]:
-    """For the joined rows of stations with these lengths, the number of each row's station."""
+    """Return, for stations' rows that were joined, the number of the station that owns each."""
     return np.repeat(np.arange(len(lengths)), lengths)
 
 

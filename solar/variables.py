@@ -17,6 +17,13 @@ RADIATION, FRACTION = "global_radiation", "sunshine_fraction"
 REFERENCE_ET = "reference_et"
 """This quantity is worked out from others for exports and totals, and is never stored."""
 PHYSICS, _RECORDS = "physical limit", "just beyond the world records"
+MOST_MISSING_DAYS, LONGEST_GAP_DAYS = 10, 4
+"""By WMO-No. 1203, a month has no value with 11 days missing, or with 5 missing in a row."""
+
+
+def period_column(resolution: str) -> str:
+    """Return the name of the column that dates the rows of a resolution."""
+    return "time" if resolution == "hourly" else "date"
 
 
 @dataclass(frozen=True)
@@ -40,11 +47,13 @@ class Variable:
     hourly_limits: Limits | None = None
     monthly_limits: Limits | None = None
     plausible: tuple[float, float] | None = None
-    """Where `limits` will not do: the range that tells a wrong unit or a missing-value code."""
+    """The range outside which a value suggests a wrong unit or a code. The default is `limits`."""
     extreme_of: str | None = None
     """The mean that stands in for this extreme in readings and hours that lack it."""
     interpolated: bool = True
     """Whether short gaps are filled from the days on either side."""
+    needs_every_day: bool = False
+    """Whether one missing day leaves a month without a value, since that day may outweigh all."""
     modelled: bool = True
     """Whether any model uses it. If none does, a doubtful column of it refuses no file."""
     unit_needed: bool = False
@@ -127,7 +136,7 @@ _ENTRIES = (
         "lwe_thickness_of_precipitation_amount",
         "precipitation, rain, rainfall, precip, prcp, prec, rr, ppt, prectotcorr",
         hourly_limits=(0, 410, _RECORDS), monthly_limits=(0, 310, _RECORDS), plausible=(0, 900),
-        interpolated=False,
+        interpolated=False, needs_every_day=True,
     ),
     Variable(
         FRACTION, 11, "fraction", "fraction", "relative sunshine", "mean", (0, 1.5, PHYSICS), "",
@@ -152,6 +161,8 @@ _ENTRIES = (
 MEASURES = {variable.name: variable for variable in _ENTRIES}
 """Everything that a stored row can hold."""
 VARIABLES = {name: variable for name, variable in MEASURES.items() if name != FRACTION}
-"""What is checked and exported. A sunshine fraction is only a source of `sunshine`."""
+"""The variables that are checked and exported. A sunshine fraction only gives `sunshine`."""
 INPUTS = tuple(name for name, v in VARIABLES.items() if v.modelled and name != RADIATION)
 BITS = {name: 1 << variable.bit for name, variable in MEASURES.items()}
+EVERY_DAY = tuple(name for name, variable in VARIABLES.items() if variable.needs_every_day)
+"""The variables whose months may lack no day."""

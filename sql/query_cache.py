@@ -4,14 +4,15 @@ Most of a prediction's queries (the register, a station's champions, their coeff
 same answer from one commit to the next, and planning them costs more than the rest of a request.
 """
 
+import hashlib
 import re
 import threading
-from collections import OrderedDict
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from datetime import date
 
 import polars as pl
+from cachetools import LRUCache
 
 _MOST_BYTES = 128_000_000
 _LARGEST_RESULT = 16_000_000
@@ -26,13 +27,17 @@ def _is_plain(value: object) -> bool:
     return value is None or isinstance(value, str | int | float | date)
 
 
+def _size(rows: pl.DataFrame) -> int:
+    return int(rows.estimated_size()) + _OVERHEAD * rows.width
+
+
 class QueryCache:
     """Caches results by generation, which is a span of time in which nothing was written."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
-        self._results: OrderedDict[str, tuple[pl.DataFrame, int]] = OrderedDict()
-        self._bytes = self._writes = self._writing = 0
+        self._results = LRUCache[str, pl.DataFrame](_MOST_BYTES, _size)
+        self._writes = self._writing = 0
 
     @property
     def generation(self) -> int | None:
@@ -47,7 +52,6 @@ class QueryCache:
             self._writing += 1
             self._writes += 1
             self._results.clear()
-            self._bytes = 0
         try:
             yield
         finally:
@@ -64,17 +68,14 @@ class QueryCache:
         """Return this generation's cached result of a query, or else call `read` and cache that."""
         if _VOLATILE.search(sql) or not all(map(_is_plain, arguments.values())):
             return read()
-        key = f"{generation} {sql} {arguments!r}"
+        key = hashlib.sha256(
+            f"{generation} {sql} {arguments!r}".encode(errors="surrogatepass")
+        ).hexdigest()
         with self._lock:
             if key in self._results:
-                self._results.move_to_end(key)
-                return self._results[key][0].clone()
+                return self._results[key].clone()
         rows = read()
-        size = int(rows.estimated_size()) + _OVERHEAD * rows.width + len(key)
         with self._lock:
-            if generation == self._writes and size < _LARGEST_RESULT and key not in self._results:
-                self._results[key] = (rows.clone(), size)
-                self._bytes += size
-                while self._bytes > _MOST_BYTES:
-                    self._bytes -= self._results.popitem(last=False)[1][1]
+            if generation == self._writes and _size(rows) < _LARGEST_RESULT:
+                self._results[key] = rows.clone()
         return rows

@@ -1,5 +1,6 @@
 """The format version, and the migrations and views that bring a database up to it."""
 
+import re
 import zlib
 from contextlib import suppress
 from functools import cache
@@ -7,8 +8,9 @@ from pathlib import Path
 
 import duckdb
 
+from ..solar.daily import input_sets
 from ..solar.errors import StoreError
-from ..solar.variables import BITS, FRACTION
+from ..solar.variables import BITS, EVERY_DAY, FRACTION, LONGEST_GAP_DAYS, MOST_MISSING_DAYS
 
 _HERE = Path(__file__).parent
 MIGRATIONS = sorted((_HERE / "migrations").glob("*.sql"))
@@ -29,11 +31,18 @@ def not_ours(path: Path) -> str:
 
 @cache
 def _views() -> str:
-    """Return the views' SQL. Variables newer than format 7 come last, so no column moves."""
+    """Return the views' SQL, with the rules that they share with Python filled in."""
+    shared = {
+        "names_of_set_bits": ", ".join(f"if(bits & {b} > 0, '{n}', null)" for n, b in BITS.items()),
+        # Variables newer than format 7 come last, so that no column moves.
+        "added_variables": ", ".join(name for name, bit in BITS.items() if bit > BITS[FRACTION]),
+        "input_sets": list(input_sets.ORDER),
+        "every_day": list(EVERY_DAY),
+        "most_missing_days": MOST_MISSING_DAYS,
+        "longest_gap_days": LONGEST_GAP_DAYS,
+    }
     sql = "\n".join(path.read_text(encoding="utf-8") for path in VIEWS)
-    names = ", ".join(f"if(bits & {bit} > 0, '{name}', null)" for name, bit in BITS.items())
-    added = ", ".join(name for name, bit in BITS.items() if bit > BITS[FRACTION])
-    return sql.replace("{names_of_set_bits}", names).replace("{added_variables}", added)
+    return re.sub(r"\{(\w+)\}", lambda name: str(shared[name[1]]), sql)
 
 
 def _own_format() -> tuple[int, int]:

@@ -3,7 +3,7 @@
 import re
 import subprocess
 import sys
-from collections import defaultdict
+from collections import Counter, defaultdict
 from graphlib import TopologicalSorter
 
 import grimp
@@ -55,3 +55,13 @@ def test_a_command_starts_without_the_heavy_libraries():
     code = "import sys, heliofit.service.cli; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert {"numpy", "scipy", "pandas", "great_expectations", "fastapi"}.isdisjoint(loaded)
+
+
+def test_no_class_shares_its_name_with_another_class_or_with_a_type_alias():
+    classes, aliases = Counter(), set()
+    for file in (file for folder in FOLDERS for file in (ROOT / folder).rglob("*.py")):
+        text = file.read_text("utf-8")
+        classes.update(re.findall(r"^class _?(\w+)", text, re.M))
+        aliases.update(re.findall(r"^_?([A-Z][a-z]\w*) = (?!TypeVar)", text, re.M))
+    assert len(classes) > 100
+    assert [name for name, count in classes.items() if count > 1 or name in aliases] == []

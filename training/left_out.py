@@ -45,7 +45,7 @@ def table_of(record: Record, weights: Weights) -> Table:
     world = WorldColumns(record.site, record.dates, record.values, False, weights=lambda _: weights)
     own = of_station(record.site, record.dates, record.values)
     names = {
-        model.reading.column(part)
+        model.world_inputs.column(part)
         for model in (*ON_WORLD, WORLD)
         for part in ("usable", "value", "scatter", "outside")
     }

@@ -10,8 +10,8 @@ import polars as pl
 
 from heliofit.solar.geometry import Floats
 from heliofit.solar.world import model
-from heliofit.solar.world.features import FEATURES, Days
-from heliofit.solar.world.weights import Network, Weights
+from heliofit.solar.world.features import FEATURES, Features
+from heliofit.solar.world.weights import NeuralNetwork, Weights
 
 from . import descent
 from .records import RADIATION, Record, folder
@@ -80,7 +80,7 @@ class Examples:
     """How often its rows are drawn, all together."""
 
 
-def monthly_means(record: Record) -> tuple[Days, Floats]:
+def monthly_means(record: Record) -> tuple[Features, Floats]:
     """The record's nearly whole months, and their mean radiation."""
     frame = pl.DataFrame({"date": record.dates, **record.values}, nan_to_null=True)
     means = (
@@ -90,12 +90,12 @@ def monthly_means(record: Record) -> tuple[Days, Floats]:
         .drop_nulls(RADIATION)
     )
     values = {name: means[name].to_numpy() for name in record.values}
-    return Days(record.site, means["date"].to_numpy(), values, monthly=True), values[RADIATION]
+    return Features(record.site, means["date"].to_numpy(), values, monthly=True), values[RADIATION]
 
 
 def _examples(record: Record, recipe: Recipe, weather: Weights | None) -> list[Examples]:
     """Its days and its months. With `weather`, they are the sky network's."""
-    daily = Days(record.site, record.dates, record.values)
+    daily = Features(record.site, record.dates, record.values)
     if weather and np.isnan(np.fmax(daily["s"], daily["cloud"])).all():
         return []
     found = []
@@ -199,7 +199,7 @@ def satellite_scatter(records: Sequence[Record]) -> Floats:
     """The standard deviation of the satellite's H/H0, where that is each of `SATELLITE_LEVELS`."""
     totals = np.zeros((2, len(model.SATELLITE_LEVELS)))
     for record in with_satellite(records):
-        site, days = record.site, Days(record.site, record.dates, record.values)
+        site, days = record.site, Features(record.site, record.dates, record.values)
         if abs(site.latitude - 52) < 0.5 and abs((site.longitude or 0) - 5) < 0.5:  # in its cell
             near = record.sound & (
                 np.abs(days["satellite"] - model.SATELLITE_LEVELS[:, None]) < 0.075
@@ -212,6 +212,6 @@ def satellite_scatter(records: Sequence[Record]) -> Floats:
 def train(records: Sequence[Record], satellite: Floats, effort: float = 1.0) -> dict[str, Any]:
     """A version's numbers without its priors. `effort` scales the number of steps."""
     weather = _train(records, WEATHER, None, effort)
-    first = Weights(Network.of(weather), Network.of(weather), satellite, {})
+    first = Weights(NeuralNetwork.of(weather), NeuralNetwork.of(weather), satellite, {})
     sky = _train(records, SKY, first, effort)
     return {"weather": weather, "sky": sky, "satellite_scatter": rounded(satellite), "priors": {}}

@@ -37,7 +37,7 @@ def _months() -> Iterator[tuple[str, pl.DataFrame]]:
 def _covered(months: pl.DataFrame, site: Site) -> float:
     """The share of the months that lie inside the world model's 90% interval."""
     dates = (months["month"].to_numpy() - 1).astype("datetime64[M]").astype("datetime64[D]")
-    series = Series(site, dates, {"s": months["sunshine_fraction"].to_numpy()})
+    series = Series(dates, {"s": months["sunshine_fraction"].to_numpy()}, site)
     found, measured = predict([series], [with_world([])], "monthly"), months["measured"].to_numpy()
     return float(np.mean((found.lower <= measured) & (measured <= found.upper)))
 

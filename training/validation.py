@@ -110,7 +110,7 @@ def _scores(cases: Sequence[Case], model: WorldModel) -> Iterator[dict[str, obje
     for position, (case, fit) in enumerate(zip(cases, own, strict=True)):
         yield case.score(case.fit(model, case.last(0)).equation, "nothing")
         pool = [
-            priors.Neighbour(
+            priors.NeighbourFit(
                 cases[i].record.site,
                 own[i].equation.coefficients,
                 own[i].rows,

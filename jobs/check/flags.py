@@ -6,9 +6,9 @@ from contextlib import contextmanager
 import polars as pl
 
 from ...solar.variables import Resolution
+from ...sql.record import changes, spans
 from ...sql.store import Store, query
-from ..data import changes, spans
-from ..load.derive import derive_days
+from ..rows.derive import derive_days
 from ..runs import Run
 
 OPERATOR = "operator"

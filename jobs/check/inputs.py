@@ -13,8 +13,9 @@ from ...quality.day_grid import Nearby, neighbours_of
 from ...quality.settings import Limit
 from ...solar.site import Site
 from ...solar.variables import VARIABLES, Resolution
+from ...sql.record import measurements, register, spans
+from ...sql.record.extents import extents_of
 from ...sql.store import Store
-from ..data import record, register, spans
 from ..runs import Context
 
 _CONTEXT = {"daily": daily.CONTEXT, "hourly": hourly.CONTEXT, "monthly": (0, 0)}
@@ -41,7 +42,7 @@ def read_network(
     context: Context, resolution: Resolution, limits: Mapping[str, tuple[Limit, ...]]
 ) -> CheckedNetwork:
     """Find the stations of a resolution. Only daily records are compared with neighbours."""
-    sites, extents = register.sites(context.store), spans.extents(context.store, resolution)
+    sites, extents = register.sites(context.store), extents_of(context.store, resolution)
     settings = context.settings.quality
 
     def nearest(rows: pl.DataFrame) -> Nearby:
@@ -86,7 +87,7 @@ def _read_block(store: Store, network: CheckedNetwork, block: pl.DataFrame) -> C
     first, last = spans.span(spans.widened(block, *_CONTEXT[network.resolution]))
 
     def rows(names: Sequence[str], start: date, end: date, columns: Sequence[str]) -> pl.DataFrame:
-        return record.read(
+        return measurements.read(
             store, network.resolution, names, start, end, level="loaded", variables=columns
         )
 

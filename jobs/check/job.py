@@ -8,9 +8,9 @@ from ...quality.checks.inspection import CheckBatch, SuiteResult, inspect
 from ...quality.checks.suites import SUITES
 from ...quality.settings import Limit, QualitySettings
 from ...solar.variables import Resolution
+from ...sql.record import changes, spans
 from ...sql.store import Store, query
-from .. import incremental, workers
-from ..data import blocks, changes, spans
+from .. import blocks, incremental, workers
 from ..incremental import Dependencies, Step
 from ..runs import Context, Run
 from . import flags, inputs

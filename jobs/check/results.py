@@ -10,8 +10,8 @@ from ...quality.checks.expectations import EXAMPLES, CheckResult
 from ...quality.checks.inspection import SuiteResult
 from ...quality.checks.suites import Check, Suite
 from ...solar.variables import Resolution
+from ...sql.record import register
 from ...sql.store import Store, query
-from ..data import register
 from ..runs import Run, counted
 
 NOUNS: dict[Resolution, str] = {"hourly": "hour", "daily": "day", "monthly": "month"}

@@ -10,8 +10,8 @@ import polars as pl
 
 from ...solar.errors import HeliofitError, NotFoundError, did_you_mean
 from ...solar.variables import VARIABLES, Resolution
+from ...sql.record import register, spans
 from ...sql.store import Store
-from ..data import register, spans
 from ..runs import Context, Run, counted, recorded
 from . import flags
 
@@ -19,7 +19,7 @@ Verdict = Literal["accepted", "rejected"]
 
 
 @dataclass(frozen=True)
-class Span:
+class VerdictSpan:
     """The values that a verdict is on: those of some days, or of the one hour ending at `time`."""
 
     station: str
@@ -54,7 +54,7 @@ def require_variables(names: Sequence[str], also: Sequence[str] = ()) -> None:
 
 
 def decide(
-    context: Context, verdict: Verdict, span: Span, variables: Sequence[str], reason: str
+    context: Context, verdict: Verdict, span: VerdictSpan, variables: Sequence[str], reason: str
 ) -> list[int]:
     """Record a verdict for each variable, put it into force, and return the new ids."""
     store = context.store
@@ -98,7 +98,7 @@ def withdraw(context: Context, verdict_id: int) -> None:
     withdrawn_at, *where = found.row(0)
     if withdrawn_at:
         raise HeliofitError(f"Verdict {verdict_id} was withdrawn on {withdrawn_at:%Y-%m-%d}.")
-    span = Span(*where)
+    span = VerdictSpan(*where)
     with recorded(context, "verdict") as run, span.logged(store, run):
         store.execute(
             "update kept.verdicts set withdrawn_at = now() where verdict_id = $id", **this
@@ -107,7 +107,7 @@ def withdraw(context: Context, verdict_id: int) -> None:
         run.summary = f"Withdrew verdict {verdict_id}, on values {span}."
 
 
-def _values(store: Store, span: Span, variable: str) -> pl.DataFrame:
+def _values(store: Store, span: VerdictSpan, variable: str) -> pl.DataFrame:
     values = flags.values(store, span.resolution, variable, span.frame)
     if span.time:
         values = values.filter(time=span.time)

@@ -9,12 +9,12 @@ import polars as pl
 
 from ...solar.daily.prediction import Series
 from ...solar.drift import dekads, expectations, witnesses
-from ...solar.drift.witnesses import SUNSHINE, WEATHER, WITNESSES, Days, Evidence
+from ...solar.drift.witnesses import SUNSHINE, WEATHER, WITNESSES, Evidence, ExpectedDays
 from ...solar.rows import owners_of, stacks
 from ...solar.site import Site
+from ...sql.record import measurements, register, series
 from ...sql.store import Store, query
 from .. import workers
-from ..data import record, register, series
 from ..runs import Context, Run
 from .days import as_date, day_number
 from .inputs import day_reader
@@ -27,7 +27,7 @@ _RECENT_DAYS = 100
 
 
 @dataclass(frozen=True)
-class Window:
+class EvidenceWindow:
     """The day numbers from `first`, which starts a dekad, to `last`, where the evidence ends."""
 
     first: int
@@ -35,30 +35,30 @@ class Window:
 
 
 @dataclass(frozen=True)
-class _Batch:
-    days: record.Record
+class _EvidenceBatch:
+    days: measurements.Record
     sites: dict[str, Site]
-    windows: dict[str, Window]
+    windows: dict[str, EvidenceWindow]
 
 
 @dataclass(frozen=True)
-class _Result:
+class _NewEvidence:
     expectations: pl.DataFrame
     evidence: pl.DataFrame
-    done: dict[str, Window]
+    done: dict[str, EvidenceWindow]
     failures: dict[str, str]
 
 
 def ends(store: Store) -> dict[str, tuple[int, int]]:
-    """For each station, the last day in its stored evidence, and the run that last changed that."""
+    """Return each station's last day of stored evidence, and the run that last changed it."""
     rows = store.read("select station, last_date, run_id from kept.evidence_ends")
     return {station: (day_number(last), run) for station, last, run in rows.iter_rows()}
 
 
 def windows(
     store: Store, changed: Mapping[str, date], newest: Mapping[str, date]
-) -> dict[str, Window]:
-    """What to work out again, given each station's first changed day and its newest day.
+) -> dict[str, EvidenceWindow]:
+    """Return the days whose evidence is out of date, from each station's first changed day on.
 
     A station is left out while its only changes lie after the last day that counts.
     """
@@ -68,11 +68,11 @@ def windows(
         before = stored[name][0] if name in stored else _EARLIEST
         if before != last or day_number(day) <= last:
             first = max(min(day_number(day) - expectations.LOOK_AHEAD, before, last), _EARLIEST)
-            found[name] = Window(int(dekads.first_day(dekads.of(first))), last)
+            found[name] = EvidenceWindow(int(dekads.first_day(dekads.of(first))), last)
     return found
 
 
-def days_of(records: Sequence[Series], within: Sequence[Window]) -> list[Days]:
+def days_of(records: Sequence[Series], within: Sequence[EvidenceWindow]) -> list[ExpectedDays]:
     """Each record's days within its window, with their expectations."""
     pairs = zip(records, within, strict=True)
     found = expectations.of([days.between(date.min, as_date(w.last)) for days, w in pairs])
@@ -90,7 +90,7 @@ def as_frame(parts: Mapping[str, Mapping[str, np.ndarray]]) -> pl.DataFrame:
     return pl.DataFrame({"station": pl.Series(list(parts))[owners]} | columns, nan_to_null=True)
 
 
-def _expectations(found: Mapping[str, Days]) -> pl.DataFrame:
+def _expectations(found: Mapping[str, ExpectedDays]) -> pl.DataFrame:
     days = witnesses.joined(list(found.values()))
     owners = owners_of([len(one.day) for one in found.values()])
     expected = (days.clear_sky, days.by_weather, days.by_sunshine, days.by_satellite)
@@ -117,17 +117,17 @@ def _evidence_columns(evidence: Evidence) -> dict[str, np.ndarray]:
     return {"dekad": evidence.first + known, "flagged": evidence.flagged[known], **columns}
 
 
-def _work(batch: _Batch) -> _Result:
+def _work(batch: _EvidenceBatch) -> _NewEvidence:
     records = series.placed(batch.days, batch.sites)
 
-    def work(names: Sequence[str]) -> Iterator[tuple[str, Days, Evidence]]:
+    def work(names: Sequence[str]) -> Iterator[tuple[str, ExpectedDays, Evidence]]:
         for stack in stacks([len(records[name].dates) for name in names]):
             some = names[stack]
             days = days_of([records[n] for n in some], [batch.windows[n] for n in some])
             yield from zip(some, days, witnesses.summarise(*days), strict=True)
 
     found, failures = workers.isolating(work, list(records))
-    return _Result(
+    return _NewEvidence(
         _expectations({name: days for name, days, _ in found}) if found else pl.DataFrame(),
         as_frame({name: _evidence_columns(evidence) for name, _, evidence in found}),
         {name: batch.windows[name] for name, _, _ in found},
@@ -153,7 +153,9 @@ def remove(store: Store, since: Mapping[str, int]) -> None:
     store.execute("delete from kept.evidence_ends where station in $names", names=list(since))
 
 
-def update(context: Context, run: Run, sites: Mapping[str, Site], due: dict[str, Window]) -> None:
+def update(
+    context: Context, run: Run, sites: Mapping[str, Site], due: dict[str, EvidenceWindow]
+) -> None:
     """Work out and store the evidence of these windows."""
     if not due:
         return
@@ -163,9 +165,9 @@ def update(context: Context, run: Run, sites: Mapping[str, Site], due: dict[str,
 
     store, read_since = context.store, day_reader(context.store, list(due), start(due))
 
-    def batch(names: Sequence[str]) -> _Batch:
+    def batch(names: Sequence[str]) -> _EvidenceBatch:
         days = read_since(names, start(names))
-        return _Batch(days, {n: sites[n] for n in names}, {n: due[n] for n in names})
+        return _EvidenceBatch(days, {n: sites[n] for n in names}, {n: due[n] for n in names})
 
     recent = {name for name, window in due.items() if window.last - window.first < _RECENT_DAYS}
     groups = [
@@ -202,7 +204,7 @@ def unpacked(rows: pl.DataFrame) -> dict[str, Evidence]:
     return found
 
 
-def read_days(store: Store, spans: pl.DataFrame) -> dict[str, Days]:
+def read_days(store: Store, spans: pl.DataFrame) -> dict[str, ExpectedDays]:
     """The stored days within `station, first_date, last_date` spans."""
     if spans.is_empty():
         return {}
@@ -213,6 +215,6 @@ def read_days(store: Store, spans: pl.DataFrame) -> dict[str, Days]:
     measured, *expected = values.to_numpy().T
     unflagged = np.zeros(len(day), bool)
     return {
-        station: Days(*(column[span] for column in (day, measured, unflagged, *expected)))
+        station: ExpectedDays(*(column[span] for column in (day, measured, unflagged, *expected)))
         for station, span in register.spans_of(rows).items()
     }

@@ -7,24 +7,24 @@ import numpy as np
 
 from ...solar.drift import expectations
 from ...solar.variables import RADIATION, VARIABLES
+from ...sql.record import measurements, register
 from ...sql.store import Store, query
-from ..data import record, register
 
 
 def day_reader(
     store: Store, among: Sequence[str], since: date
-) -> Callable[[Sequence[str], date], record.Record]:
+) -> Callable[[Sequence[str], date], measurements.Record]:
     """A function that reads trusted inputs, and radiation with its flags, from a day on.
 
     No drift event has a say in either. Flagged radiation counts as evidence of a fault.
     """
-    reader = record.Reader(store, "daily", "trusted", among, corrected=False)
+    reader = measurements.Reader(store, "daily", "trusted", among, corrected=False)
     variables = [RADIATION, *(name for name in expectations.INPUTS if name in VARIABLES)]
     flags = store.read(query("drift/flagged_radiation"), stations=list(among), first=since)
     dates, values, rejected = (flags[name].to_numpy() for name in ("date", "value", "rejected"))
     spans = register.spans_of(flags)
 
-    def read(names: Sequence[str], first: date) -> record.Record:
+    def read(names: Sequence[str], first: date) -> measurements.Record:
         found = reader.rows(names, first, variables=variables)
         for name in spans.keys() & found.keys():
             rows, span = found[name], spans[name]

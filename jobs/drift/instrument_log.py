@@ -3,7 +3,7 @@
 import polars as pl
 
 from ...solar.errors import NotFoundError
-from ..data import register
+from ...sql.record import register
 from ..runs import Context, Run, counted, recorded
 
 _KEY = ["station", "date", "action"]

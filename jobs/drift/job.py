@@ -9,11 +9,12 @@ import polars as pl
 
 from ...solar.drift import expectations, sensor
 from ...solar.drift.events import Event
-from ...solar.drift.levels import Rules
+from ...solar.drift.levels import Thresholds
 from ...solar.site import Site
+from ...sql.record import register, spans
+from ...sql.record.extents import daily_extents
 from ...sql.store import Store
 from .. import incremental, workers
-from ..data import register, spans
 from ..incremental import Dependencies, Driver, Step
 from ..runs import Context, Run, counted
 from . import evidence, judging, treatment
@@ -23,28 +24,26 @@ from .stored_events import EventWriter, StoredEvent, read_events
 
 _EVIDENCE = Step("drift", {"daily": ("load", "undo", "station", "check", "override")})
 _EVENTS = Step("drift_events", {})
-"""It reads no days. All that it rests on is in its conditions."""
+"""The step that judges stations. It reads no days: the evidence's checksum is a condition."""
 
 
 @dataclass(frozen=True)
-class _Network:
+class _WatchedNetwork:
     """The stations that have a position and daily radiation."""
 
     sites: dict[str, Site]
     first: dict[str, date]
-    """Each one's first day with radiation."""
+    """Each station's first day with radiation."""
     newest: dict[str, date]
 
 
 def drift(context: Context, *, force: bool = False) -> Run:
     """Judge the pyranometers whose evidence has changed or, with `force`, all of them anew."""
     with incremental.drive(context, "drift") as driver:
-        ends = context.store.read(
-            "select station, first_measured, last_day from kept.record_ends"
-            " where measured_days > 0 and last_day is not null"
-        )
-        sites = register.sites(context.store, ends["station"].to_list())
-        network = _Network(sites, dict(ends[:, :2].rows()), dict(ends[:, ::2].rows()))
+        ends = daily_extents(context.store)
+        first = {name: end.first_measured for name, end in ends.items() if end.first_measured}
+        newest = {name: ends[name].last_day for name in first}
+        network = _WatchedNetwork(register.sites(context.store, first), first, newest)
         waiting = _update_evidence(context, driver, network, force)
         driver.run.summary = _update_events(context, driver, network) or (
             "No new evidence yet: new days count from every fifth of the month."
@@ -54,7 +53,9 @@ def drift(context: Context, *, force: bool = False) -> Run:
     return driver.run
 
 
-def _update_evidence(context: Context, driver: Driver, network: _Network, force: bool) -> bool:
+def _update_evidence(
+    context: Context, driver: Driver, network: _WatchedNetwork, force: bool
+) -> bool:
     """Redo the evidence of changed days. Returns whether any days had changed."""
     sites = network.sites
     stations = {name: Dependencies((expectations.VERSION, site)) for name, site in sites.items()}
@@ -80,17 +81,19 @@ def _decisions(store: Store, stored: Mapping[str, Sequence[StoredEvent]]) -> dic
     return found
 
 
-def _update_events(context: Context, driver: Driver, network: _Network) -> str | None:
+def _update_events(context: Context, driver: Driver, network: _WatchedNetwork) -> str | None:
     """Judge each station for which anything has changed, there or at a neighbour."""
     store, settings, sites = context.store, context.settings.drift, network.sites
-    rules = Rules(settings.threshold, settings.least_shift_percent / 100, settings.new_normal_days)
+    thresholds = Thresholds(
+        settings.threshold, settings.least_shift_percent / 100, settings.new_normal_days
+    )
     stored, ends, chosen = read_events(store), evidence.ends(store), treatment.in_force(store)
     decisions = _decisions(store, stored)
     nearest = register.nearest(sites, sites, settings.neighbours, settings.radius_km)
     around = {name: sorted(other for other, _ in near) for name, near in nearest.items()}
     marks = {n: incremental.checksum((n, ends.get(n), decisions[n])) for n in sites}
     stations = {
-        name: Dependencies((rules, chosen, [marks[n] for n in (name, *around[name])]))
+        name: Dependencies((thresholds, chosen, [marks[n] for n in (name, *around[name])]))
         for name in sites
     }
     due = [
@@ -100,11 +103,11 @@ def _update_events(context: Context, driver: Driver, network: _Network) -> str |
         return None if driver.run.run_id is None else "No station was judged."
     run = driver.start()
 
-    def batch(names: Sequence[str]) -> judging.Batch:
+    def batch(names: Sequence[str]) -> judging.JudgingBatch:
         heard = sorted({other for name in names for other in (name, *around[name])})
         said = {name: decisions[name] for name in heard}
-        return judging.Batch(
-            {n: around[n] for n in names}, evidence.read(store, heard), said, rules
+        return judging.JudgingBatch(
+            {n: around[n] for n in names}, evidence.read(store, heard), said, thresholds
         )
 
     placed = register.by_place([name for name in due if name in sites], sites)
@@ -149,14 +152,10 @@ def _windows(found: Mapping[str, sensor.Assessment | None]) -> pl.DataFrame:
 
 def _summary(store: Store, writer: EventWriter, stations: int) -> str:
     still_open = store.value("select count(*) from kept.drift_events where status = 'open'")
-    counts, words = writer.counts, {"new_normal": "became the new normal"}
+    counts = writer.counts
     parts = [
         f"{counted(counts['new'], 'new event')} at {counted(stations, 'station')}",
-        *(
-            f"{counts[key]:,} {words.get(key, key)}"
-            for key in ("ended", "revised", "new_normal", "withdrawn")
-            if counts[key]
-        ),
+        *(f"{counts[key]:,} {key}" for key in ("ended", "revised", "withdrawn") if counts[key]),
         f"{still_open:,} open",
     ]
     return "; ".join(parts) + (". See `heliofit drift`." if counts["new"] or still_open else ".")

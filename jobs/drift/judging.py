@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from ...solar.drift import dekads, levels, sensor, shadows
-from ...solar.drift.levels import Levels, Resolution, Rules
+from ...solar.drift.levels import Levels, Ruling, Thresholds
 from ...solar.drift.sensor import Assessment, Sensor
 from ...solar.drift.witnesses import WITNESSES
 from ..runs import describe
@@ -31,22 +31,22 @@ _SENSOR_COLUMNS = {
 class Decisions:
     """What operators have said of a station: resolutions, and the days in its instrument log."""
 
-    resolutions: tuple[Resolution, ...] = ()
+    resolutions: tuple[Ruling, ...] = ()
     visits: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)
-class Batch:
+class JudgingBatch:
     """The stations to judge, each with its neighbours, and what is known of all of those."""
 
     neighbours: Mapping[str, Sequence[str]]
     evidence: pl.DataFrame
     decisions: Mapping[str, Decisions]
-    rules: Rules
+    thresholds: Thresholds
 
 
 @dataclass
-class Result:
+class Judgements:
     """Each station's assessment, or None if it is not watched, and rows for `kept.sensors`."""
 
     assessments: dict[str, Assessment | None] = field(default_factory=dict)
@@ -54,12 +54,12 @@ class Result:
     failures: dict[str, str] = field(default_factory=dict)
 
 
-def _sensor_row(station: str, found: Levels, rules: Rules) -> tuple[object, ...]:
+def _sensor_row(station: str, found: Levels, thresholds: Thresholds) -> tuple[object, ...]:
     track, count = found.track, len(found.track.dekad)
     # The last year's noise, as it would be over one season.
     year = track.sizes([max(count - dekads.PER_YEAR, 0)], [count])
     year.noise[:] *= np.sqrt(max(min(count, dekads.PER_YEAR) / _SEASON, 1))
-    least = levels.least_fault(year, found.right_error[-1], rules)[0]
+    least = levels.least_fault(year, found.right_error[-1], thresholds)[0]
     heard = np.isfinite(year.by_witness[:, 0])
     shadow = shadows.find(track.anomalies)
     return (
@@ -80,9 +80,9 @@ def _by_dekad(found: Levels) -> dict[str, np.ndarray]:
     }
 
 
-def judge(batch: Batch) -> Result:
+def judge(batch: JudgingBatch) -> Judgements:
     """Assess each station of a batch. A neighbour that cannot be judged does not testify."""
-    known, result, rows = evidence.unpacked(batch.evidence), Result(), []
+    known, result, rows = evidence.unpacked(batch.evidence), Judgements(), []
     by_dekad = {}
     errors: dict[str, str] = {}
 
@@ -92,7 +92,9 @@ def judge(batch: Batch) -> Result:
             return None
         said = batch.decisions[name]
         try:
-            return sensor.by_own_witnesses(known[name], batch.rules, said.resolutions, said.visits)
+            return sensor.by_own_witnesses(
+                known[name], batch.thresholds, said.resolutions, said.visits
+            )
         except Exception as error:
             errors[name] = describe(error)
             return None
@@ -102,9 +104,12 @@ def judge(batch: Batch) -> Result:
             assessment = None
             if own := alone(station):
                 around = [other.testimony for other in map(alone, names) if other]
-                found = sensor.with_neighbours(own, around, batch.rules)
-                assessment = sensor.assess(own, found, batch.rules)
-                row, by_dekad[station] = _sensor_row(station, found, batch.rules), _by_dekad(found)
+                found = sensor.with_neighbours(own, around, batch.thresholds)
+                assessment = sensor.assess(own, found, batch.thresholds)
+                row, by_dekad[station] = (
+                    _sensor_row(station, found, batch.thresholds),
+                    _by_dekad(found),
+                )
                 rows.append(row)
         except Exception as error:
             result.failures[station] = describe(error)

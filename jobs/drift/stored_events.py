@@ -11,9 +11,9 @@ from datetime import date
 import polars as pl
 
 from ...solar.drift.events import Event
-from ...solar.drift.levels import Resolution, Status
+from ...solar.drift.levels import Ruling, Status
+from ...sql.record import changes
 from ...sql.store import Store
-from ..data import changes
 from ..runs import Run
 from .days import as_date, as_end, day_number
 from .treatment import Treatment
@@ -23,7 +23,6 @@ _NOTABLE_DAYS, _NOTABLE_SHIFT = 15, 5.0  # a smaller revision is not worth a lin
 _NOTES = {
     "open": "The station is off its right level.",
     "ended": "The station came back to its right level, or went on to another fault.",
-    "new_normal": "The witnesses support this level better than the one before it.",
 }
 
 
@@ -47,21 +46,19 @@ class StoredEvent:
     treatment: str | None = None
     factor: float | None = None
     decided_by: str | None = None
-    """`operator`, `evidence` for a new normal, or `revision` for an event that was withdrawn."""
+    """`operator`, or `revision` if it was withdrawn. Format 13 has new normals by `evidence`."""
     resolved_open: bool = False
     factor_given: bool = False
 
-    def as_resolution(self) -> Resolution:
-        """What an operator has said. An end that the evidence gave is no part of that."""
+    def as_resolution(self) -> Ruling:
+        """Return the operator's ruling on the event, without an end that only the evidence gave."""
         ended = None if self.resolved_open or not self.ended_on else day_number(self.ended_on)
         onset, detected = day_number(self.onset), day_number(self.detected_on)
-        return Resolution(
-            self.event_id, self.status, onset, ended, detected, self.shift_percent / 100
-        )
+        return Ruling(self.event_id, self.status, onset, ended, detected, self.shift_percent / 100)
 
     @property
     def account(self) -> str:
-        """Its size and dates in words."""
+        """The event's size and dates in words, such as `-12% from 2019-05-01 on`."""
         end = f"to {self.ended_on}" if self.ended_on else "on"
         return f"{self.shift_percent:+.0f}% from {self.onset} {end}"
 
@@ -81,7 +78,7 @@ def read_events(store: Store) -> dict[str, list[StoredEvent]]:
 
 
 def _as_stored(station: str, event: Event, treatment: Treatment) -> StoredEvent:
-    is_normal, ended = event.status == "new_normal", as_end(event.ended)
+    ended = as_end(event.ended)
     return StoredEvent(
         0,
         station,
@@ -89,7 +86,7 @@ def _as_stored(station: str, event: Event, treatment: Treatment) -> StoredEvent:
         as_date(event.onset),
         as_date(event.detected),
         ended,
-        as_date(event.detected) if is_normal else ended,
+        ended,
         round(100 * event.shift, 2),
         round(100 * event.error, 2),
         round(event.confidence, 3),
@@ -97,15 +94,12 @@ def _as_stored(station: str, event: Event, treatment: Treatment) -> StoredEvent:
         event.evidence,
         event.status,
         *treatment.of(event),
-        decided_by="evidence" if is_normal else None,
     )
 
 
 def _overlap(old: StoredEvent, new: StoredEvent) -> int | None:
     """The days that two accounts share, or None if they cannot be of one event."""
     if old.shift_percent * new.shift_percent <= 0:
-        return None
-    if new.status == "new_normal" and abs((old.onset - new.onset).days) > _SAME_EVENT:
         return None
     last = min(old.ended_on or date.max, new.ended_on or date.max)
     days = (last - max(old.onset, new.onset)).days
@@ -141,7 +135,7 @@ class EventWriter:
 
         `judged_to` is the last day that earlier runs had seen: no new event was detected before it.
         """
-        olds = [event for event in stored if event.decided_by != "operator"]
+        olds = [event for event in stored if event.decided_by not in ("operator", "evidence")]
         news = [_as_stored(station, event, treatment) for event in found]
         pairs = sorted(
             (old.decided_by == "revision", -days, old.event_id, index)

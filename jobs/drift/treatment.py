@@ -27,7 +27,7 @@ class Treatment:
     def of(self, event: "Event") -> tuple[str | None, float | None]:
         """An event's `treatment` and `factor`. What no factor can correct is refilled."""
         sure = round(event.confidence, 3) >= self.confidence
-        if self.choice == "none" or event.status == "new_normal" or not sure:
+        if self.choice == "none" or not sure:
             return None, None
         if self.choice == "correct" and has_factor(event.shape, event.suspect):
             # A finer factor would claim too much, and change the record with every new dekad.

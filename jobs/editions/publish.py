@@ -6,11 +6,10 @@ from typing import get_args
 
 from ...solar.errors import HeliofitError
 from ...solar.variables import Resolution
+from ...sql.record import changes, editions, register
 from ...sql.store import Store, query
-from ..data import changes, editions
 from ..runs import Context, Run, counted, recorded
 
-_STATIONS_AT_ONCE = 100
 _LONGEST_NAME = 100
 _REGISTER = (
     "station, name, latitude, longitude, altitude, climate, network, utc_offset, wind_height"
@@ -45,8 +44,7 @@ def publish(context: Context, name: str, note: str) -> Run:
         )
         # This edition's register is among them, and earlier ones may hold stations that went.
         ids = store.read("select distinct station from kept.edition_stations order by 1")["station"]
-        batches = [ids[at : at + _STATIONS_AT_ONCE] for at in range(0, len(ids), _STATIONS_AT_ONCE)]
-        parts = list(product(editions.held(store), batches))
+        parts = list(product(editions.held(store), register.in_groups(ids.to_list())))
         for done, ((resolution, variable), some) in enumerate(parts, 1):
             store.execute(
                 query("editions/store_values"),

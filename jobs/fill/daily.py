@@ -15,7 +15,7 @@ from ...quality.filling.neighbours import RESIDUAL_DAYS
 from ...solar.site import Site
 from ...solar.variables import RADIATION
 from ...solar.world.features import LOOK_AHEAD, LOOK_BACK
-from ..data import champions, estimates, record, series, spans
+from ...sql.record import champions, estimates, measurements, series, spans
 from ..settings.fill import FillSettings
 from .reach import interpolation_days
 
@@ -24,13 +24,13 @@ KEY = ["station", "date", "variable"]
 
 @dataclass(frozen=True)
 class RadiationSources:
-    """What can fill the radiation of the stations in `nearby`."""
+    """The models, neighbours and past radiation that can fill gaps at the stations in `nearby`."""
 
     nearby: Nearby
     predictors: champions.Predictors
     extents: pl.DataFrame
     seasonal: frozenset[str]
-    trusted: record.Record
+    trusted: measurements.Record
     """Radiation at the stations and their neighbours, over the years in `history`."""
     history: tuple[date, date]
 
@@ -45,7 +45,7 @@ class DailyInput:
     sites: Mapping[str, Site]
     holes: pl.DataFrame
     """Each `station, variable` that may have a gap."""
-    cleaned: record.Record
+    cleaned: measurements.Record
     sources: RadiationSources | None
     from_hours: pl.DataFrame | None
     settings: FillSettings
@@ -72,7 +72,9 @@ def _inputs(given: DailyInput, wanted: pl.DataFrame, holes: pl.DataFrame) -> lis
         found.append(days.inputs(grid, str(name), values, gaps, given.settings.input_gap_days))
     fills = pl.concat(found)
     concerned = fills.filter(pl.col("variable").is_in(days.TEMPERATURES))["station"].unique()
-    temperatures = record.as_frame({s: given.cleaned[s] for s in concerned}, days.TEMPERATURES)
+    temperatures = measurements.as_frame(
+        {s: given.cleaned[s] for s in concerned}, days.TEMPERATURES
+    )
     return [days.in_order(fills, temperatures.join(fills, on=["station", "date"], how="semi"))]
 
 
@@ -150,7 +152,7 @@ def _to_estimate(grid: DayGrid, gaps: Mask, around: days.NeighbourRadiation) -> 
 
 
 def _estimates(
-    cleaned: record.Record,
+    cleaned: measurements.Record,
     found: champions.Predictors,
     around: days.NeighbourRadiation,
     needed: Mask,

@@ -9,7 +9,7 @@ from ...quality.checks.inspection import inside
 from ...quality.filling import hours
 from ...solar.site import Site
 from ...solar.variables import RADIATION
-from ..data import record, spans
+from ...sql.record import measurements, spans
 from ..runs import Context
 
 CONTEXT = hours.WINDOW // 24
@@ -46,7 +46,7 @@ def read(context: Context, sites: Mapping[str, Site], block: pl.DataFrame) -> Ho
         if name in sites and sites[name].longitude is not None
     }
     period = spans.span(spans.widened(block, CONTEXT, CONTEXT))
-    rows = record.read(
+    rows = measurements.read(
         context.store, "hourly", list(located), *period, level="cleaned", variables=[RADIATION]
     )
     return HourlyInput(block, located, rows, context.settings.fill.short_gap_hours)

@@ -8,8 +8,8 @@ import polars as pl
 from ...quality.day_grid import neighbours_of
 from ...quality.filling import days
 from ...solar.variables import RADIATION
+from ...sql.record import champions, estimates, measurements, spans
 from ...sql.store import query
-from ..data import champions, estimates, record, spans
 from ..runs import Context
 from .daily import DailyInput, RadiationSources
 from .reach import FilledNetwork, context_days
@@ -29,10 +29,10 @@ class GapReader:
             variable.is_in(days.INTERPOLATED) | (variable == RADIATION) & placed
         )
         self.stations = sorted({*self._holes["station"], *network.hourly})
-        """Those with a gap, and those with filled hours, which may complete a day."""
+        """The stations that have a gap, or that have filled hours, which may complete a day."""
         among = [*self.stations, *neighbours_of(self.stations, network.nearby)]
-        self._cleaned = record.Reader(self._store, "daily", "cleaned", among)
-        self._trusted = record.Reader(self._store, "daily", "trusted", among)
+        self._cleaned = measurements.Reader(self._store, "daily", "cleaned", among)
+        self._trusted = measurements.Reader(self._store, "daily", "trusted", among)
 
     def read(self, block: pl.DataFrame) -> DailyInput:
         """Read what the gaps in a block of the spans need."""

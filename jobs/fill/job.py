@@ -10,9 +10,10 @@ import polars as pl
 from ...solar.site import Site
 from ...solar.variables import RADIATION, Resolution
 from ...solar.world.weights import LATEST
+from ...sql.record import changes, register, spans
+from ...sql.record.extents import extents_of
 from ...sql.store import query
-from .. import incremental, workers
-from ..data import blocks, changes, register, spans
+from .. import blocks, incremental, workers
 from ..incremental import Dependencies, Driver, Step
 from ..runs import Context, Run, counted
 from . import daily, hourly, reach
@@ -44,7 +45,7 @@ def fill(context: Context, again: Sequence[str] = (), *, climatology: bool = Fal
 def _fill_hours(
     context: Context, driver: Driver, sites: dict[str, Site], again: Sequence[str]
 ) -> _Counts:
-    extents, longest = spans.extents(context.store, "hourly"), context.settings.fill.short_gap_hours
+    extents, longest = extents_of(context.store, "hourly"), context.settings.fill.short_gap_hours
     stations = {name: Dependencies((longest, sites.get(name))) for name in extents["station"]}
     pending = driver.pending(_HOURS, stations, forced=again)
     if pending.is_empty():

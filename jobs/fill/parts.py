@@ -9,25 +9,25 @@ import polars as pl
 from ...quality.filling import days, neighbours
 from ...quality.filling.interpolation import Guess
 from ...solar.variables import RADIATION
-from ..data import record, register
+from ...sql.record import measurements, register
 from ..runs import Context
 from . import daily, reach
 from .inputs import GapReader
 
 
 @dataclass(frozen=True)
-class Neighbour:
+class NeighbourPart:
     """A neighbour that measured on the day, and what it added to the fill [MJ/m²]."""
 
     station: str
     km: float
     measured: float
     estimate: float | None
-    """What its own model expected."""
+    """The neighbour's own model's estimate for the day."""
     correction: float
-    """Its part in the correction of the station's model."""
+    """The neighbour's part in the correction of the station's model."""
     regression: float
-    """Its part in the regression on neighbours."""
+    """The neighbour's part in the regression on neighbours."""
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class FillParts:
 
     offset: float
     """How far the station's measurements of the adjacent days lie from its model."""
-    neighbours: list[Neighbour]
+    neighbours: list[NeighbourPart]
     regression: float
     """The whole regression on neighbours, with its constant and seasonal terms."""
     share: float
@@ -61,11 +61,11 @@ def of_day(context: Context, station: str, day: date) -> FillParts | None:
     model, helped = days.modelled(at.grid, at.predicted, at.around)
     offset, corrections = neighbours.corrections(*days.witnessed(at.grid, at.predicted, at.around))
     regression = at.from_history()[0]
-    rows = record.as_frame(dict(at.around.record), [RADIATION]).filter(date=day)
+    rows = measurements.as_frame(dict(at.around.record), [RADIATION]).filter(date=day)
     measured = dict(rows["station", RADIATION].drop_nulls().rows())
     expected = dict(at.predicted.filter(date=day)["station", "estimate"].rows())
     nearby = [
-        Neighbour(
+        NeighbourPart(
             name, km, measured[name], expected.get(name),
             radiation(correction[cell] * helped[cell]),
             radiation(regression.value[cell] - _without(at, name, day).value[cell]),
@@ -92,5 +92,5 @@ def _without(at: daily.RadiationGaps, neighbour: str, day: date) -> Guess:
         return at.from_history()[0]
     rows = at.history.record[neighbour]
     zeroed = {RADIATION: rows.column(RADIATION) * (rows.dates != np.datetime64(day))}
-    changed = {**at.history.record, neighbour: rows._replace(values=zeroed)}
+    changed = {**at.history.record, neighbour: replace(rows, values=zeroed)}
     return replace(at, history=replace(at.history, record=changed)).from_history()[0]

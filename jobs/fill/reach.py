@@ -10,8 +10,10 @@ from ...quality.filling import days
 from ...quality.filling.neighbours import RESIDUAL_DAYS
 from ...solar.site import Site
 from ...solar.world.features import LOOK_AHEAD, LOOK_BACK
+from ...sql.record import register, spans
+from ...sql.record.extents import extents_of
 from ...sql.store import Store, query
-from ..data import periods, register, spans
+from .. import periods
 from ..runs import Context
 from ..settings.fill import FillSettings
 
@@ -38,7 +40,7 @@ def read_network(
 ) -> FilledNetwork:
     """Find the daily records, and the neighbours that may fill their gaps."""
     store, settings = context.store, context.settings.fill
-    extents = spans.extents(store, "daily")
+    extents = extents_of(store, "daily")
     ends = [periods.last_complete(day, "month") for day in extents["last_date"]]
     extents = extents.with_columns(trained_to=pl.Series(ends, dtype=pl.Date))
     placed, measuring = (

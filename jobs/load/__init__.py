@@ -1,1 +1,1 @@
-"""Stores measurements and stations, and undoes loads."""
+"""Stores measurements and stations."""

@@ -6,7 +6,7 @@ import polars as pl
 
 from ...solar.variables import BITS, Resolution
 from ...sql.store import Store, query
-from . import stored_rows
+from ..rows import stored_rows
 
 _CELL = ("station", "time", "variable")
 
@@ -44,7 +44,7 @@ def update_flags(store: Store, resolution: Resolution, run_id: int | None) -> pl
     if standing.is_empty() and not store.value("select count(*) from kept.marks"):
         return stored_rows.concat()
     wanted = store.read(
-        stored_rows.table_query("standing_marks", resolution), resolution=resolution
+        stored_rows.table_query("load/standing_marks", resolution), resolution=resolution
     )
     gone = standing.join(wanted, on=wanted.columns, how="anti")
     new = wanted.join(standing, on=wanted.columns, how="anti")

@@ -6,8 +6,8 @@ the longitude may be a whole day out. The view `kept.day_offsets` holds the rule
 
 import polars as pl
 
+from ...sql.record import register
 from ...sql.store import Store
-from ..data import register
 from . import registration
 
 _FAR = 8  # h; no clock that is nearer to UTC lies on the other side of the date line

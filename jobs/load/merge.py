@@ -10,8 +10,8 @@ from ...readers.options import DAY, HOUR, MONTH
 from ...readers.parse.ordering import SLACK, same_station
 from ...solar.variables import BITS, MEASURES, Resolution
 from ...sql.store import Store
-from . import stored_rows
-from .stored_rows import KEY
+from ..rows import stored_rows
+from ..rows.stored_rows import KEY
 
 _STEP: dict[Resolution, int] = {"hourly": HOUR + SLACK, "daily": DAY, "monthly": MONTH}
 

@@ -7,8 +7,8 @@ import polars as pl
 from ...readers.options import HOUR
 from ...solar.variables import VARIABLES
 from ...sql.store import Store
-from . import aggregate, stored_rows
-from .stored_rows import KEY
+from ..rows import aggregate, stored_rows
+from ..rows.stored_rows import KEY
 
 
 def as_hours(store: Store, load_id: int, rows: pl.DataFrame, counts: Counter[str]) -> pl.DataFrame:

@@ -10,10 +10,11 @@ from ...readers.station_history import FAR
 from ...readers.station_names import StationNames
 from ...readers.stations import StationList
 from ...solar.errors import HeliofitError
+from ...sql.record import register
+from ...sql.record.extents import extents_at
 from ...sql.store import Store, query
-from ..data import register
+from ..rows import derive
 from ..runs import Context, counted, recorded
-from . import derive
 
 _SHAPES_RESULTS = (*POSITION, "climate", "utc_offset")
 
@@ -112,8 +113,7 @@ def _put(store: Store, rows: pl.DataFrame) -> None:
 def note_moves(store: Store, stations: Sequence[str]) -> None:
     """Log these stations' whole records as changed, since a new position changes their sun."""
     if stations:
-        whole = store.read(query("load/whole_records"), stations=list(stations))
-        derive.log_changes(store, [whole], "station")
+        derive.log_changes(store, [extents_at(store, stations)], "station")
 
 
 def enter(

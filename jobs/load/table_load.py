@@ -1,7 +1,6 @@
 """Stores one table that has been read, and gives the account of it."""
 
-from collections.abc import Iterator
-from functools import partial
+from collections.abc import Iterator, Sequence
 
 import polars as pl
 
@@ -9,10 +8,12 @@ from ...readers.formats.grid import Grid
 from ...readers.reading import Reading
 from ...solar.errors import HeliofitError
 from ...solar.variables import LONG_TERM_YEAR, MEASURES
-from ..data import register
-from ..data.spans import span
+from ...sql.record import register
+from ...sql.record.extents import extents_at
+from ...sql.record.spans import span
+from ..rows import derive, stored_rows
 from ..runs import Context, Progress, counted, no_progress
-from . import agency_flags, date_line, derive, load_report, part_hours, registration, stored_rows
+from . import agency_flags, date_line, load_report, part_hours, registration
 from .load_report import Report
 from .merge import Merge
 
@@ -42,8 +43,8 @@ class TableLoad:
         self._remarks += registration.by_name(store, reading.places, reading.names.matched)
         followed = date_line.note_clocks(store, self._id, reading.offsets)
         self._remarks += followed
-        done, extents = 0, partial(stored_rows.stored_extents, store)
-        for rows in reading.batches(register.sites(store), extents):
+        done = 0
+        for rows in reading.batches(register.sites(store), self._stored_spans):
             if show and not done and rows.height:
                 self._remarks.insert(0, load_report.first_row(rows))
             done += rows.height
@@ -62,6 +63,13 @@ class TableLoad:
                 store.execute(f"delete from kept.{table} where load_id = $id", id=self._id)
         return self._report(changed=changed)
 
+    def _stored_spans(self, stations: Sequence[str]) -> pl.DataFrame:
+        """Return one span for each of these stations, over its dated rows of every resolution."""
+        spans = extents_at(self._store, stations)
+        return stored_rows.per_station(
+            spans.filter(pl.col("first_date").dt.year() != LONG_TERM_YEAR)
+        )
+
     def _add(self, rows: pl.DataFrame) -> None:
         resolution = self._reading.resolution
         self._extents.append(stored_rows.spans_of(rows, resolution))
@@ -74,8 +82,8 @@ class TableLoad:
 
     def _report(self, *, changed: bool) -> Report:
         reading, layout, counts = self._reading, self._reading.layout, self._merge.counts
-        extents = stored_rows.per_station(stored_rows.concat(*self._extents))
-        first, last = span(extents)
+        loaded = stored_rows.per_station(stored_rows.concat(*self._extents))
+        first, last = span(loaded)
         remarks = [*self._remarks, *self._about_rows(), *load_report.remarks(reading, last)]
         dated = first is not None and first.year != LONG_TERM_YEAR
         return Report(
@@ -83,8 +91,8 @@ class TableLoad:
             status="loaded" if changed else "unchanged",
             load_id=self._id,
             format=layout.format,
-            resolution=reading.resolution if extents.height else None,
-            stations=extents.height if layout.columns else reading.places.height,
+            resolution=reading.resolution if loaded.height else None,
+            stations=loaded.height if layout.columns else reading.places.height,
             first_date=first if dated else None,
             last_date=last if dated else None,
             rows_new=counts["new"],
@@ -94,7 +102,7 @@ class TableLoad:
             columns_read="; ".join(map(str, layout.columns)),
             columns_ignored="; ".join(layout.ignored),
             message=" ".join(remarks),
-            station_ids=extents["station"].to_list(),
+            station_ids=loaded["station"].to_list(),
         )
 
     def _about_rows(self) -> Iterator[str]:

@@ -31,7 +31,7 @@ def drift_spans(store: Store) -> dict[str, tuple[DriftSpan, ...]]:
     rows = store.read(
         "select station, onset, ended_on, status, shift_percent"
         " from kept.drift_events where status <> 'false_alarm'"
-        # The days before a new normal that the evidence chose lie in an event of their own.
+        # A new normal that format 13 found by itself changes no data.
         " and decided_by is distinct from 'evidence' order by onset"
     )
     spans: dict[str, tuple[DriftSpan, ...]] = {}
@@ -42,7 +42,7 @@ def drift_spans(store: Store) -> dict[str, tuple[DriftSpan, ...]]:
 
 def without_drifted(days: Series, spans: Sequence[DriftSpan]) -> Series:
     """The days with no radiation wherever a sensor was, or still is, off."""
-    radiation = days.values[RADIATION].copy()
+    radiation = days.column(RADIATION).copy()
     for span in spans:
         if span.status != "new_normal":
             first, last = np.datetime64(span.onset), np.datetime64(span.ended_on or date.max)
@@ -51,7 +51,7 @@ def without_drifted(days: Series, spans: Sequence[DriftSpan]) -> Series:
 
 
 def levels(days: Series, spans: Sequence[DriftSpan]) -> Floats | None:
-    """For days before the last new normal, the factor that brings them to its level."""
+    """Return the factor that brings each day before the last new normal to that normal's level."""
     factors = None
     for span in spans:
         if span.status == "new_normal":
@@ -66,7 +66,7 @@ def awaiting_data(days: Series, spans: Sequence[DriftSpan]) -> tuple[DriftSpan, 
     """The spans, with any new normal that has too few days to be fitted still counted as open."""
 
     def ready(span: DriftSpan) -> bool:
-        since = days.between(span.onset, date.max).values[RADIATION]
+        since = days.between(span.onset, date.max).column(RADIATION)
         return span.status != "new_normal" or int(np.sum(~np.isnan(since))) >= LEAST_DAYS
 
     return tuple(span if ready(span) else span.reopened() for span in spans)

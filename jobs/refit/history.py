@@ -18,7 +18,7 @@ import polars as pl
 
 from ...solar import metrics
 from ...solar.geometry import Floats
-from ..data import changes, spans
+from ...sql.record import changes, spans
 from ..runs import Context, Run, describe, version
 
 Kind = Literal["scheduled", "backfill", "manual", "pooled"]
@@ -60,6 +60,7 @@ class FitRecord(NamedTuple):
     clear_day_shift: float | None = None
     mean_range: float | None = None
     robust_std_errors: Floats | None = None
+    on_sunshine: bool = False
 
 
 @dataclass(frozen=True)
@@ -88,7 +89,7 @@ _TYPES: dict[str, pl.DataType] = {
     **dict.fromkeys(("clear_day_shift", "mean_range"), _REAL),
     "world_version": _WHOLE,
     "fit_ids": pl.List(_WHOLE),
-    **dict.fromkeys(("whole_catalogue", "calibrated"), pl.Boolean()),
+    **dict.fromkeys(("whole_catalogue", "calibrated", "on_sunshine"), pl.Boolean()),
 }
 
 
@@ -151,7 +152,7 @@ class FitLog:
 
     @contextmanager
     def isolating(self, station: str) -> Iterator[None]:
-        """If the block fails, strike out what it entered for the station, and note why."""
+        """If the block fails, remove the station's entries from the log, and note the error."""
         try:
             yield
         except Exception as error:

@@ -13,10 +13,10 @@ from ...solar.geometry import Floats
 from ...solar.hourly import hourly_shapes, station_shape
 from ...solar.hourly.hourly_shapes import FITTED, STANDARD
 from ...solar.site import Site
+from ...sql.record import hourly_record, register, spans
+from ...sql.record.hourly_record import HourlyRecord
 from ...sql.store import query
-from .. import incremental, workers
-from ..data import hourly_record, periods, register, spans
-from ..data.hourly_record import HourlyRecord
+from .. import incremental, periods, workers
 from ..incremental import Dependencies, Driver, Step
 from ..runs import Context, Run, counted
 from . import history, plan

@@ -6,10 +6,11 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from ...solar.fitting.training import LEAST_DAYS
+from ...sql.record import register
+from ...sql.record.extents import daily_extents
 from .. import incremental, workers
-from ..data import register
 from ..runs import Context, Run, counted, recorded
-from . import history, plan, pooling, requests, ungauged
+from . import history, plan, pool_plan, pooled_fits, requests
 from .station import RefitBatch, refit_batch
 from .tasks import RefitTask, record_reader
 
@@ -78,7 +79,7 @@ def refit(context: Context, forced: Sequence[str] = (), *, first_fits_only: bool
     """
     store, writer = context.store, _Writer(context)
     with incremental.drive(context, JOB) as driver:
-        sites, records = register.sites(store), plan.record_ends(store)
+        sites, records = register.sites(store), daily_extents(store)
         only = set(forced) or None
         if first_fits_only:
             fitted = store.read("select station from current_models where resolution <> 'hourly'")
@@ -87,8 +88,8 @@ def refit(context: Context, forced: Sequence[str] = (), *, first_fits_only: bool
         for find in (planner.daily, planner.monthly):
             if tasks := find():
                 writer.write(driver.start(), _carry_out(context, tasks))
-        if pooled := ungauged.pooled_tasks(planner):
-            writer.write(driver.start(), ungauged.carry_out(context, pooled))
+        if pooled := pool_plan.pooled_tasks(planner):
+            writer.write(driver.start(), pool_plan.carry_out(context, pooled))
         if writer.retired and (tasks := planner.daily(again=sorted(writer.retired))):
             writer.write(driver.start(), _carry_out(context, tasks))
         run = driver.run
@@ -120,7 +121,7 @@ def refit_as_asked(context: Context, tasks: Sequence[RefitTask], *, pool: bool =
     with recorded(context, JOB) as run:
         if pool:
             records = requests.group_records(context, tasks)
-            writer.write(run, [pooling.group_frames(tasks, records, context.settings.refit)])
+            writer.write(run, [pooled_fits.group_frames(tasks, records, context.settings.refit)])
         else:
             for resolution in dict.fromkeys(task.resolution for task in tasks):
                 alike = [task for task in tasks if task.resolution == resolution]

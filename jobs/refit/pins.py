@@ -8,8 +8,8 @@ import polars as pl
 from ...solar.daily.input_sets import PINNED
 from ...solar.daily.presets import PRESETS
 from ...solar.errors import HeliofitError, NotFoundError
+from ...sql.record import champions, register
 from ...sql.store import query
-from ..data import champions, register
 from ..runs import Context, Run, counted, recorded
 from . import history
 from .history import Decision

@@ -14,9 +14,11 @@ from ...solar.daily.table import FitResolution
 from ...solar.fitting.training import LEAST_DAYS
 from ...solar.site import Site
 from ...solar.world.weights import LATEST
+from ...sql.record import register
+from ...sql.record.changes import Cause
+from ...sql.record.extents import DailyExtent, daily_extents, extents_of
 from ...sql.store import Store, query
-from ..data import periods, register, spans
-from ..data.changes import Cause
+from .. import periods
 from ..incremental import Dependencies, Driver, Reason, Step
 from ..runs import Context
 from .history import Kind
@@ -35,34 +37,23 @@ _REASONS: dict[Reason, str] = {
     "check": "data in its window was flagged",
     "conditions": "its settings, position or period changed",
 }
-"""What `refits` says of each, in the order in which they are looked for."""
+"""The reason that `refits` gives for each cause. Of several causes, the first here is named."""
 _DAILY = Step("refit", {"daily": CAUSES})
 _MONTHLY = Step("refit_monthly", {"daily": CAUSES, "monthly": CAUSES})
 _FIRST_BACKFILL_DAYS = 200
 _FIRST_BACKFILL = timedelta(days=364)  # a replay starts once there is a year to learn from
 
 
-@dataclass(frozen=True)
-class RecordEnds:
-    """How far a station's days, and those with radiation, reach."""
+def fit_end(record: DailyExtent, period: str) -> date | None:
+    """Return the last day of a station's own fit, or None if it has too little radiation for one.
 
-    first_day: date
-    last_day: date
-    first_measured: date | None
-    last_measured: date | None
-    measured_days: int
-    has_sunshine: bool
-
-    def fit_end(self, period: str) -> date | None:
-        """The last day of the station's own fit, or None if it has too little radiation for one.
-
-        While the last complete period would leave it too few days, the fit runs up to the last
-        complete month, or else to the newest day.
-        """
-        if not (self.first_measured and self.last_measured and self.measured_days >= LEAST_DAYS):
-            return None
-        last = min(self.last_day, periods.end_of(self.last_measured, period))
-        return periods.fit_end(self.first_measured, last, period, LEAST_DAYS)
+    While the last complete period would leave it too few days, the fit runs up to the last
+    complete month, or else to the newest day.
+    """
+    if not (record.first_measured and record.last_measured and record.measured_days >= LEAST_DAYS):
+        return None
+    last = min(record.last_day, periods.end_of(record.last_measured, period))
+    return periods.fit_end(record.first_measured, last, period, LEAST_DAYS)
 
 
 @dataclass(frozen=True)
@@ -74,13 +65,6 @@ class LastRefit:
     calibrated: bool
     catalogue_end: date | None
     """The end of the last period for which the whole catalogue was fitted."""
-
-
-def record_ends(store: Store) -> dict[str, RecordEnds]:
-    """The ends of every daily record."""
-    names = ", ".join(RecordEnds.__annotations__)
-    rows = store.read(f"select station, {names} from kept.record_ends where last_day is not null")
-    return {station: RecordEnds(*ends) for station, *ends in rows.iter_rows()}
 
 
 def last_refits(store: Store, kind: Kind) -> dict[str, LastRefit]:
@@ -112,7 +96,7 @@ class Planner:
     context: Context
     driver: Driver
     sites: dict[str, Site]
-    records: dict[str, RecordEnds]
+    records: dict[str, DailyExtent]
     forced: Collection[str] = ()
     only: Collection[str] | None = None
 
@@ -126,7 +110,7 @@ class Planner:
         """The daily refits that are due, or else those of the stations in `again`."""
         store, period = self.context.store, self.context.settings.refit.period
         last = last_refits(store, "scheduled")
-        found = {name: record.fit_end(period) for name, record in self.records.items()}
+        found = {name: fit_end(record, period) for name, record in self.records.items()}
         ends = {name: end for name, end in found.items() if end and name in self.sites}
         current = current_champions(store, list(self.sites), "daily")
         if again:
@@ -150,7 +134,7 @@ class Planner:
 
     def monthly(self) -> list[RefitTask]:
         """The refits that are due at stations with loaded monthly means of radiation."""
-        measuring = spans.extents(self.context.store, "monthly").filter("radiation")["station"]
+        measuring = extents_of(self.context.store, "monthly").filter("radiation")["station"]
         closed = {n: periods.last_complete(r.last_day, "month") for n, r in self.records.items()}
         pending = self.pending(_MONTHLY, {n: closed.get(n) for n in measuring if n in self.sites})
         changed = pending.select("station", "resolution", "first_date").sort("station")
@@ -177,7 +161,7 @@ def backfill_tasks(
         " where resolution = 'daily' and kind in ('scheduled', 'backfill')"
     )
     refitted = set(done.iter_rows())
-    records, in_use = record_ends(store), last_refits(store, "scheduled")
+    records, in_use = daily_extents(store), last_refits(store, "scheduled")
     measured = store.read(
         query("refit/measured_periods"),
         wanted=register.as_frame(sites),

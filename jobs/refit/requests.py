@@ -10,10 +10,10 @@ from ...solar.daily.presets import PRESETS
 from ...solar.daily.table import FitResolution
 from ...solar.errors import HeliofitError
 from ...solar.site import Site
+from ...sql.record import register
+from ...sql.record.extents import daily_extents
 from ...sql.store import Store
-from ..data import register
 from ..runs import Context
-from . import plan
 from .tasks import Records, RefitTask, new_tasks, read_records
 
 
@@ -47,7 +47,7 @@ class Request:
 
     @property
     def is_experiment(self) -> bool:
-        """Whether it asks for something other than the schedule's own refits."""
+        """Whether the request is for something other than the schedule's own refits."""
         particular = self.models or self.period or self.pool
         return not self.backfill and bool(particular or self.resolution not in (None, "daily"))
 
@@ -85,7 +85,7 @@ def as_tasks(context: Context, request: Request) -> list[RefitTask]:
     assert resolution != "hourly"
     models = tuple(map(catalogue.proper_name, request.models))
     start, end = period or (None, date.max)
-    days, tasks = plan.record_ends(store), []
+    days, tasks = daily_extents(store), []
     chosen = {name: resolution or ("daily" if name in days else "monthly") for name in sites}
     for each in dict.fromkeys(chosen.values()):
         for task in new_tasks(

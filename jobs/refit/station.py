@@ -19,8 +19,8 @@ from ...solar.fitting.selection import Choice
 from ...solar.fitting.training import Training
 from ...solar.geometry import Dates
 from ...solar.variables import RADIATION
-from ..data import periods
-from ..data.series import LONG_TERM_END
+from ...sql.record.series import LONG_TERM_END
+from .. import periods
 from ..settings.refit import RefitSettings
 from .drifted import awaiting_data
 from .history import Decision, FitFrames, FitLog, FitRecord, Refit
@@ -143,7 +143,7 @@ def _dates_used(task: RefitTask, rules: Training, days: Series) -> Dates:
     if task.resolution != "day_of_year":
         return rules.table.dates[rules.usable]
     within = days.between(task.start or date.min, task.end)
-    return within.dates[~np.isnan(within.values[RADIATION])]
+    return within.dates[~np.isnan(within.column(RADIATION))]
 
 
 def refitted_pin(current: CurrentChampions, fitted: FittedModels) -> list[Choice]:
@@ -193,9 +193,10 @@ def as_record(
         pooled_from=pooled_from,
         condition_number=fit.condition_number,
         objection=fit.objection,
-        world_version=model.reading.version if isinstance(model, WorldModel) else None,
+        world_version=model.world_inputs.version if isinstance(model, WorldModel) else None,
         clear_day_shift=fit.clear_day_shift,
         mean_range=fit.mean_range,
+        on_sunshine=model.is_wide and "sunshine" in model.required,
     )
 
 

@@ -15,8 +15,8 @@ from ...solar.fitting.training import Training
 from ...solar.geometry import Dates
 from ...solar.site import Site
 from ...solar.variables import RADIATION
+from ...sql.record import champions, measurements, series
 from ...sql.store import Store
-from ..data import champions, record, series
 from ..settings.refit import RefitSettings
 from .drifted import DriftSpan, drift_spans, levels, without_drifted
 from .history import Kind
@@ -30,9 +30,9 @@ class CurrentChampions:
     """A station's champions at one resolution."""
 
     models: dict[str, str] = field(default_factory=dict)
-    """Its own champions by input set."""
+    """The champions that were fitted to the station's own days, by input set."""
     pooled: dict[str, str] = field(default_factory=dict)
-    """Those that are pooled from its neighbours."""
+    """The champions that were pooled from its neighbours, by input set."""
     pinned: str | None = None
     """A pinned model that is to be refitted: not a preset, nor one fit in particular."""
 
@@ -57,7 +57,7 @@ class RefitTask:
     reason: str = "asked for"
     end: date = date.max
     start: date | None = None
-    """With a start, exactly that period is fitted."""
+    """The first day to fit. If it is given, no training window shortens the period."""
     models: tuple[str, ...] = ()
     """The models that a user asked for; none means the catalogue or the contenders."""
     catalogue_end: date | None = None
@@ -69,8 +69,8 @@ class RefitTask:
 class Records:
     """The trusted days and loaded monthly means of some stations."""
 
-    days: record.Record
-    months: record.Record
+    days: measurements.Record
+    months: measurements.Record
     sites: dict[str, Site]
 
     def split(self) -> dict[str, tuple[Series, Series]]:
@@ -82,8 +82,8 @@ def record_reader(
     store: Store, among: Collection[str], resolution: FitResolution
 ) -> Callable[[dict[str, Site]], Records]:
     """A function that reads what some of these stations' fits of a resolution need."""
-    days = record.Reader(store, "daily", "trusted", among)
-    months = record.Reader(store, "monthly", "trusted", among)
+    days = measurements.Reader(store, "daily", "trusted", among)
+    months = measurements.Reader(store, "monthly", "trusted", among)
 
     def read(sites: dict[str, Site]) -> Records:
         names = list(sites)
@@ -151,9 +151,8 @@ def period_rows(task: RefitTask, days: Series, months: Series) -> Series:
         return series.monthly(days, months).between(first, task.end)
     days = days.between(first, task.end)
     # Inputs are averaged over the same days as the radiation that they are to explain.
-    measured = ~np.isnan(days.values[RADIATION])
-    values = {name: column[measured] for name, column in days.values.items()}
-    return Series(days.site, *means.by_day_of_year(days.dates[measured], values))
+    days = days.take(~np.isnan(days.column(RADIATION)))
+    return Series(*means.by_day_of_year(days.dates, days.values), days.site)
 
 
 def training(task: RefitTask, rows: Series, settings: RefitSettings) -> Training:
@@ -164,7 +163,7 @@ def training(task: RefitTask, rows: Series, settings: RefitSettings) -> Training
     if task.start:
         table = rows.table("daily", settings.declination)
         return Training(table, allowed & (rows.dates >= np.datetime64(task.start)))
-    measured = np.flatnonzero(allowed & ~np.isnan(rows.values[RADIATION]))
+    measured = np.flatnonzero(allowed & ~np.isnan(rows.column(RADIATION)))
     older = measured[: -366 * WORLD_YEARS]
     newest = np.arange(len(allowed)) >= older.max(initial=0)
     table = rows.table("daily", settings.declination, newest)

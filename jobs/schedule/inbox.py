@@ -13,7 +13,7 @@ from pathlib import Path
 from ...solar.errors import HeliofitError, StoreError
 from ..runs import describe
 
-Loader = Callable[[Path], None]
+LoadFile = Callable[[Path], None]
 """Stores a file's contents, or raises the reason why not."""
 
 _UNFINISHED = (".part", ".partial", ".filepart", ".crdownload", ".tmp", "~")
@@ -76,7 +76,7 @@ class Inbox:
         ready = [file for file, (_, since) in seen.items() if now - since > self._settle_seconds]
         return sorted(ready, key=lambda file: (seen[file][0][0], file.name))
 
-    def take(self, file: Path, load: Loader) -> FiledAs | None:
+    def take(self, file: Path, load: LoadFile) -> FiledAs | None:
         """Load a settled file and move it. One that changes meanwhile stays for another turn.
 
         So does one that the store cannot take, since that is not the file's fault. Windows cannot

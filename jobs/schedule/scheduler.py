@@ -19,8 +19,8 @@ from ...sql.served import holder
 from ...sql.store import Store
 from ...sql.writer_lock import writer_name
 from ..runs import Context, describe, mark_interrupted
-from ..settings import Settings
-from . import cron, timetable
+from ..settings import Settings, cron
+from . import timetable
 from .named_jobs import Work
 from .timetable import ScheduleEntry
 

@@ -8,8 +8,8 @@ import polars as pl
 from apscheduler.triggers.base import BaseTrigger
 
 from ...sql.store import Store
-from ..settings.service import ScheduleSettings
-from . import cron
+from ..settings import cron
+from ..settings.serving import ScheduleSettings
 
 _TIME = pl.Datetime("us", "UTC")
 _TYPES = (pl.String(), pl.String(), pl.String(), _TIME, _TIME, pl.Int32(), pl.String())

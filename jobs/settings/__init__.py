@@ -13,7 +13,7 @@ from .compute import ComputeSettings
 from .drift import DriftSettings
 from .fill import FillSettings
 from .refit import RefitSettings
-from .service import (
+from .serving import (
     AlertSettings,
     BackupSettings,
     InboxSettings,

@@ -12,11 +12,11 @@ class DriftSettings:
     least_shift_percent: float = 3.0
     """No smaller shift opens an event."""
     new_normal_days: int = 270
-    """Days after which a level that the witnesses prefer may become the normal; 0 for never."""
+    """Days after which a level that the witnesses prefer may be the right one; 0 for never."""
     neighbours: int = 6
     """How many neighbours are asked what the weather was like."""
     radius_km: float = 400.0
-    """How far away those neighbours may be."""
+    """How far away those neighbours may be [km]."""
     silent_days: int = 7
     """Days without data, while others report, after which a station is called silent."""
 

@@ -12,7 +12,7 @@ class FillSettings:
     neighbours: int = 8
     """The most neighbours with a pyranometer that a fill draws on; 0 for none."""
     neighbour_km: float = 400.0
-    """How far away a neighbour may be."""
+    """How far away a neighbour may be [km]."""
     short_gap_days: int = 7
     """The longest gap in daily radiation that is interpolated."""
     input_gap_days: int = 3

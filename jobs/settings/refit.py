@@ -27,7 +27,7 @@ class RefitSettings:
     pool_stations: int = 5
     """How many neighbours are pooled for a station with no pyranometer."""
     pool_radius_km: float = 400.0
-    """How far away those neighbours may be."""
+    """How far away those neighbours may be [km]."""
 
     def __post_init__(self) -> None:
         if not 0 <= self.margin_percent < 100:

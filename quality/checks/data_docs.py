@@ -9,8 +9,7 @@ import jinja2
 import polars as pl
 
 from ...solar.errors import HeliofitError
-from .expectations import data_context, expectation
-from .importing import library
+from .expectations import data_context, expectation, library
 from .suites import SUITES, Check
 
 _UNWANTED = re.compile(r'<(script|footer)\b.*?</\1>|<img\b[^>]*>| onclick="[^"]*"', re.S)

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -12,8 +13,6 @@ import polars as pl
 
 from ...solar.geometry import Floats
 from ..settings import Limit, in_force
-from .flags import blamed
-from .importing import collector_paused, library
 from .suites import Check, Suite
 
 EXAMPLES = 5
@@ -33,6 +32,11 @@ class CheckResult:
     checked: int
     failed: int
     examples: tuple[float, ...]
+
+
+def library() -> Any:
+    """Return Great Expectations. It takes seconds to import, so only work that needs it does so."""
+    return import_module("great_expectations")
 
 
 def data_context() -> Any:
@@ -80,30 +84,41 @@ def validate(
             if check.column in rows.columns:
                 users[check] += stations
     failed, results = {}, []
-    with collector_paused():
-        for check, stations in users.items():
-            values = rows[check.column]
-            applies = values.is_not_null()
-            if len(stations) < len(limits):
-                applies &= rows["station"].is_in(stations)
-            judged = values.filter(applies).to_numpy().astype(np.float64, copy=False)
-            if len(judged):
-                at = _failed_rows(check, judged)
-                examples = tuple(judged[at[:EXAMPLES]].tolist())
-                results.append(CheckResult(suite, check, len(judged), len(at), examples))
-                if at:
-                    failed[check] = applies.arg_true().gather(at)
+    for check, stations in users.items():
+        values = rows[check.column]
+        applies = values.is_not_null()
+        if len(stations) < len(limits):
+            applies &= rows["station"].is_in(stations)
+        judged = values.filter(applies).to_numpy().astype(np.float64, copy=False)
+        if len(judged):
+            at = _failed_rows(check, judged)
+            examples = tuple(judged[at[:EXAMPLES]].tolist())
+            results.append(CheckResult(suite, check, len(judged), len(at), examples))
+            if at:
+                failed[check] = applies.arg_true().gather(at)
     flags = (
         pl.DataFrame({"row": at, "evidence": rows[c.column].gather(at)}).with_columns(
             variable=pl.lit(c.variable), check_name=pl.lit(c.name), severity=pl.lit(c.severity)
         )
-        for c, at in blamed(failed).items()
+        for c, at in _blamed(failed).items()
     )
     return pl.concat([_NO_FLAGS, *flags], how="vertical_relaxed"), results
 
 
 def _failed_rows(check: Check, values: Floats) -> list[int]:
-    context = _validating_context()  # which imports GX
     from .within_limits import failed_rows
 
-    return failed_rows(check, values, context)
+    return failed_rows(check, values, _validating_context())
+
+
+def _blamed(failed: Mapping[Check, pl.Series]) -> dict[Check, pl.Series]:
+    """Take the rows that fail each check, and return those that the check flags.
+
+    A comparison flags nothing in a row where the value that it compares with is itself rejected.
+    """
+    impossible = [c for c in failed if c.severity == "rejected" and not c.against]
+    flagged = dict(failed)
+    for check, rows in failed.items():
+        if others := [failed[c] for c in impossible if c.variable in check.against]:
+            flagged[check] = rows.filter(~rows.is_in(pl.concat(others).implode()))
+    return flagged

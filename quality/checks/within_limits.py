@@ -2,7 +2,6 @@
 
 It rests on the same metric as `ExpectColumnValuesToBeBetween`, which the Data Docs show. That stock
 expectation takes five times as long, since it also counts and lists the failures in several ways.
-Call `importing.library` before this module is imported.
 """
 
 from typing import Any

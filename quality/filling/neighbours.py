@@ -41,7 +41,7 @@ def corrected(model: Guess, measured: Cells, neighbours: Indices, distances: Cel
 def corrections(
     model: Guess, measured: Cells, neighbours: Indices, distances: Cells
 ) -> tuple[Cells, list[Cells]]:
-    """What `corrected` adds to the model: each station's own offset, and each neighbour's part."""
+    """Return the two parts that `corrected` adds: each station's offset, and each neighbour's."""
     offset, anomaly = _residuals(model, measured)
     witnesses = list(_witnesses(model, anomaly, neighbours, distances))
     weight = sum(odds for odds, _, _ in witnesses)
@@ -58,7 +58,7 @@ def _residuals(model: Guess, measured: Cells) -> tuple[Cells, Cells]:
 def _witnesses(
     model: Guess, anomaly: Cells, neighbours: Indices, distances: Cells
 ) -> Iterator[tuple[Cells, Cells, Cells]]:
-    """For each neighbour in turn: its weight, what it tells, and the variance that it explains."""
+    """Yield each neighbour's weight, its residuals, and the variance that those explain."""
     anomaly, margins = with_blank_row(anomaly), with_blank_row(model.margin)
     margin = model.margin[: len(neighbours)]
     for rows, km in zip(neighbours.T, distances.T, strict=True):
@@ -77,7 +77,7 @@ def _witnesses(
 def regressed(
     grid: DayGrid, own: Cells, clearness: Cells, gaps: Mask, neighbours: Indices
 ) -> Guess:
-    """For the first stations of a grid, regressions on the neighbours that measured on each gap.
+    """Regress each of the grid's first stations on the neighbours that measured during its gaps.
 
     Each is fitted to the station's `own` days in the gap's calendar year and the years either side.
     """

@@ -10,7 +10,7 @@ from ...solar.variables import MEASURES
 from ..detect.layout import Column, Layout, StatedPlace, coded
 from ..detect.places import stated_place
 from ..formats import lines
-from ..formats.grid import Grid, Row
+from ..formats.grid import Grid, GridRow
 from ..options import DAY, Options
 from ..parse import units
 
@@ -47,7 +47,7 @@ def detect(grid: Grid) -> Layout | None:
     return None
 
 
-def _layout(grid: Grid, header: Sequence[str], stated: Sequence[str], last: Row) -> Layout:
+def _layout(grid: Grid, header: Sequence[str], stated: Sequence[str], last: GridRow) -> Layout:
     unit = dict(zip(header, stated, strict=False)) if len(stated) == len(header) else {}
     periods, pattern = {"year": "year", "day": "day_of_year"}, ""
     if not {*periods} <= {*header}:
@@ -105,14 +105,14 @@ def _pattern(unit: str) -> str:
     return pattern if sorted(re.findall(r"[?\w]", pattern.replace("b", "m"))) == [*"Ydm"] else ""
 
 
-def _counts_on(grid: Grid, header: Sequence[str], last: Row) -> bool:
+def _counts_on(grid: Grid, header: Sequence[str], last: GridRow) -> bool:
     """Return whether `day` counts through the year, although there is a `month` beside it."""
     rows = (_words(row.text) for row in grid.head if row.line > last.line)
     days = (cells[header.index("day")] for cells in rows if len(cells) == len(header))
     return any(day.isdecimal() and int(day) > 31 for day in days)
 
 
-def _place(grid: Grid, last: Row) -> StatedPlace:
+def _place(grid: Grid, last: GridRow) -> StatedPlace:
     # A constant beats a comment of the same name.
     above = sorted((r.text for r in grid.head if r.line < last.line), key=lambda t: t[0] != "!")
     pairs = filter(None, map(_CONSTANT.match, above))

@@ -11,7 +11,7 @@ import polars as pl
 
 from ..detect.layout import Layout, coded, mapped
 from ..formats import lines
-from ..formats.grid import Grid, Row
+from ..formats.grid import Grid, GridRow
 from ..options import Options
 
 _COLUMNS = {
@@ -63,7 +63,7 @@ def _header(upper: str, lower: str) -> list[str]:
     return header
 
 
-def _layout(grid: Grid, row: Row, header: Sequence[str]) -> Layout:
+def _layout(grid: Grid, row: GridRow, header: Sequence[str]) -> Layout:
     rows = [cells for r in grid.head if (cells := _split(r.text)) and len(cells) == len(header)]
 
     def numbers(name: str) -> np.ndarray:

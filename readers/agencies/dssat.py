@@ -13,7 +13,7 @@ from ...solar.errors import HeliofitError
 from ..detect.layout import Layout, StatedPlace, coded
 from ..detect.places import stated_place
 from ..formats import lines
-from ..formats.grid import Grid, Row
+from ..formats.grid import Grid, GridRow
 from ..options import DAY
 
 _HEADER, _SITE = re.compile(r"@\s*DATE\s", re.I), re.compile(r"@\s*INSI\s", re.I)
@@ -74,7 +74,7 @@ def detect(grid: Grid) -> Layout | None:
     )
 
 
-def _place(grid: Grid, header: Row) -> StatedPlace:
+def _place(grid: Grid, header: GridRow) -> StatedPlace:
     above = [row for row in grid.head if row.line < header.line and not row.text.startswith("!")]
     title = next((re.match(r"[*$]WEATHER[^:]*:(.*)", row.text, re.I) for row in above), None)
     site: dict[str, str] = {}
@@ -100,7 +100,7 @@ def _place(grid: Grid, header: Row) -> StatedPlace:
     return replace(place, station=None) if place.station == "NASA" else place
 
 
-def _site_lines(grid: Grid, row: Row, header: Sequence[str], place: StatedPlace) -> list[int]:
+def _site_lines(grid: Grid, row: GridRow, header: Sequence[str], place: StatedPlace) -> list[int]:
     """Return the lines that repeat the site in files joined end to end. Refuse another table."""
     found, is_site = [], False
     for number, text in lines.lines(grid, row.line):
@@ -117,7 +117,7 @@ def _site_lines(grid: Grid, row: Row, header: Sequence[str], place: StatedPlace)
 
 
 def _wind(
-    grid: Grid, row: Row, header: Sequence[str], days: pl.DataFrame
+    grid: Grid, row: GridRow, header: Sequence[str], days: pl.DataFrame
 ) -> tuple[dict[str, str], list[str]]:
     """Return the meaning of `WIND`, which is a day's run unless a comment says m/s, and notes."""
     remarks = (above.text for above in grid.head if above.line < row.line)

@@ -15,7 +15,7 @@ import polars as pl
 
 from ..detect.layout import Layout, StatedPlace, changed, coded, first_below, header_row
 from ..formats import lines
-from ..formats.grid import Grid, Row
+from ..formats.grid import Grid, GridRow
 from ..options import DAY, HOUR, MONTH, Options
 from ..parse.periods import zone_of
 
@@ -54,7 +54,7 @@ def detect(grid: Grid) -> Layout | None:
     return None
 
 
-def _product(grid: Grid, row: Row) -> Layout:
+def _product(grid: Grid, row: GridRow) -> Layout:
     stamp = first_below(grid, row).cell(coded(row.cells, _KEYS)[1].index)
     seconds = {10: HOUR, 12: 600, 13: HOUR}.get(len(stamp), HOUR if ":" in stamp else DAY)
     if any(cell.startswith("MO_") for cell in row.cells):
@@ -105,7 +105,7 @@ def _moved(grid: Grid, layout: Layout, before: str) -> Layout:
     return replace(layout, body=lines.rewritten(grid.body, lambda rows: rows.with_columns(utc)))
 
 
-def _latest_places(grid: Grid, header: Row) -> list[StatedPlace]:
+def _latest_places(grid: Grid, header: GridRow) -> list[StatedPlace]:
     keys = ("stations_id", "stationsname", "geogr.breite", "geogr.laenge", "stationshoehe")
     places = {}
     for row in grid.head:

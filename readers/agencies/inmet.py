@@ -12,7 +12,7 @@ from ..detect import preamble
 from ..detect.layout import Layout, coded, header_row
 from ..detect.places import stated_place
 from ..formats import lines
-from ..formats.grid import Grid, Row
+from ..formats.grid import Grid, GridRow
 from ..options import DAY, HOUR, MONTH
 
 _DATE = "Data|DATA (YYYY-MM-DD)|Data Medicao"
@@ -112,14 +112,14 @@ def detect(grid: Grid) -> Layout | None:
     return Layout("INMET", row.cells, row.line, columns, "INMET", [place], "UTC", seconds, (-9999,))
 
 
-def _at_main_hours(grid: Grid, row: Row) -> bool:
+def _at_main_hours(grid: Grid, row: GridRow) -> bool:
     """Return whether the rows keep to a manned station's hours, as no hourly table does."""
     hours = (r.cell(2) for r in grid.head if r.line > row.line and r.cell(0).isdecimal())
     found = {hour.zfill(4) for hour in hours}
     return bool(found) and found <= {"0000", "1200", "1800"}
 
 
-def _older(grid: Grid, row: Row) -> Layout | None:
+def _older(grid: Grid, row: GridRow) -> Layout | None:
     """Return the layout of an export from the first BDMEP, if it has daily or monthly values."""
     # Its header lacks the separator after this one name.
     header = [name for cell in row.cells for name in _JOINED.split(cell)]

@@ -7,7 +7,7 @@ from ...solar.errors import HeliofitError
 from ..detect.layout import Layout, StatedPlace, coded
 from ..detect.places import stated_place
 from ..formats import lines
-from ..formats.grid import Grid, Row
+from ..formats.grid import Grid, GridRow
 from ..options import MONTH
 
 _NAME = "Met Office"
@@ -44,7 +44,7 @@ def detect(grid: Grid) -> Layout | None:
     return Layout(_NAME, header, row.line, columns, _NAME, [place], seconds=MONTH, body=body)
 
 
-def _place(rows: Sequence[Row]) -> StatedPlace:
+def _place(rows: Sequence[GridRow]) -> StatedPlace:
     """Return the station under its name. Of several sites, the last is today's."""
     text = " ".join(row.text for row in rows)
     named = len(rows) > 1 and rows[1].text.startswith("Location")

@@ -10,7 +10,7 @@ import polars as pl
 
 from ...solar.errors import HeliofitError
 from ..detect.layout import Column, Layout, coded, header_row
-from ..formats.grid import Body, Grid, Row
+from ..formats.grid import Body, Grid, GridRow
 from ..options import DAY, HOUR, MONTH
 from ..parse import units
 
@@ -43,7 +43,7 @@ def detect(grid: Grid) -> Layout | None:
     return replace(layout, columns=columns, missing=(-999, -99), notes=(_NOTE,))
 
 
-def _days_or_hours(row: Row, above: str) -> Layout:
+def _days_or_hours(row: GridRow, above: str) -> Layout:
     by_day_of_year = not {"DY", "DD"} & {cell.upper() for cell in row.cells}
     periods = {"YEAR": "year", "DOY": "day_of_year"} if by_day_of_year else _PERIODS
     columns = coded(row.cells, periods | {_RADIATION: _ROLE})
@@ -57,7 +57,7 @@ def _days_or_hours(row: Row, above: str) -> Layout:
     return Layout(_NAME, row.cells, row.line, columns, zone="UTC", seconds=HOUR, stamps="start")
 
 
-def _months(grid: Grid, row: Row) -> Layout:
+def _months(grid: Grid, row: GridRow) -> Layout:
     """Return the layout of monthly means, or of a climatology, which has no years."""
     cells = [cell.upper() for cell in row.cells]
     header = ["month", _RADIATION, *(["YEAR"] if "YEAR" in cells else [])]

@@ -11,7 +11,7 @@ from ..detect.headers import squeezed
 from ..detect.layout import Layout, coded, first_below, header_row
 from ..detect.places import stated_place
 from ..formats import lines
-from ..formats.grid import Body, Grid, Row
+from ..formats.grid import Body, Grid, GridRow
 from ..options import DAY
 
 _COLUMNS = {
@@ -50,7 +50,7 @@ def detect(grid: Grid) -> Layout | None:
     )
 
 
-def _without_assumed_wind(grid: Grid, row: Row) -> Body | None:
+def _without_assumed_wind(grid: Grid, row: GridRow) -> Body | None:
     """Return a body without the winds that heliofit's own files mark as assumed."""
     if not {"WIND", "ASSUMED"} <= {*row.cells}:
         return None
@@ -65,7 +65,7 @@ def _unescaped(text: str) -> str:
     return _ESCAPE.sub(lambda escape: codecs.decode(escape[0], "unicode_escape"), text)
 
 
-def _site(rows: Sequence[Row]) -> dict[str, str]:
+def _site(rows: Sequence[GridRow]) -> dict[str, str]:
     """Return what is said as `key = value`, in the next cell, or in the cell below."""
     site = {row.cell(0): row.cell(1) for row in rows}
     for keys, values in pairwise(rows):

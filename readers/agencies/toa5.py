@@ -61,7 +61,7 @@ class Rank(NamedTuple):
     """0 for a total or an extreme, 1 for a mean, and 2 for a sample."""
     unusual: bool
     numbered: bool
-    """Whether its name ends in a sensor's number or height."""
+    """Whether the column's name ends in a sensor's number or height."""
 
 
 def detect(grid: Grid) -> Layout | None:

@@ -8,7 +8,7 @@ import polars as pl
 
 from ...solar.errors import HeliofitError, did_you_mean
 from ...solar.variables import MEASURES
-from ..formats.grid import Body, Grid, Row
+from ..formats.grid import Body, Grid, GridRow
 from ..parse import units
 from ..parse.units import Unit
 from . import headers
@@ -118,15 +118,17 @@ class Layout:
         return list(dict.fromkeys(rest))
 
 
-def header_row(grid: Grid, *required: str) -> Row | None:
+def header_row(grid: Grid, *required: str) -> GridRow | None:
     """Return the first row with all of these headers. Alternatives are parted by `|`."""
     wanted = [set(map(headers.squeezed, spellings.split("|"))) for spellings in required]
     return next((row for row, cells in grid.worded_rows if all(cells & w for w in wanted)), None)
 
 
-def first_below(grid: Grid, row: Row) -> Row:
+def first_below(grid: Grid, row: GridRow) -> GridRow:
     """Return the row under a header, or an empty row if there is none."""
-    return next((r for r in grid.head if r.line > row.line), Row(row.line + 1, (), "", row.line))
+    return next(
+        (r for r in grid.head if r.line > row.line), GridRow(row.line + 1, (), "", row.line)
+    )
 
 
 def coded(

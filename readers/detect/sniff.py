@@ -6,7 +6,7 @@ from ...solar.errors import did_you_mean
 from .. import agencies
 from ..formats.grid import NUMERIC, Grid
 from ..options import NoTableError, Options
-from . import generic, headers, left_out, table
+from . import header_rows, headers, left_out, table_layout
 from .layout import IGNORE, Column, Layout, mapped, with_column_map
 
 
@@ -18,7 +18,7 @@ def layout_of(grid: Grid, options: Options, *, values_needed: bool = True) -> La
             layout, columns=with_column_map(layout.header, layout.columns, options.columns)
         )
     else:
-        layout = table.detect(grid, options, values_needed=values_needed)
+        layout = table_layout.detect(grid, options, values_needed=values_needed)
     settled = {*layout.used, *mapped(layout.header, options.columns)}
     roles = {column.role for column in layout.columns}
     unread = [] if layout.network else left_out.warnings(layout.header, settled, roles)
@@ -31,7 +31,7 @@ def layout_of(grid: Grid, options: Options, *, values_needed: bool = True) -> La
     by_role: dict[str, Column] = {}
     for column in layout.columns:
         if by_role.setdefault(column.role, column) is not column:
-            raise generic.duplicate_role_error(by_role[column.role], column)
+            raise header_rows.duplicate_role_error(by_role[column.role], column)
     notes = [
         f"No column matches --map {key}.{did_you_mean(key, layout.header)}"
         for key, target in options.columns.items()
@@ -43,7 +43,7 @@ def layout_of(grid: Grid, options: Options, *, values_needed: bool = True) -> La
     return replace(
         layout,
         zone=layout.zone or options.timezone,
-        columns=[*map(generic.with_unit, layout.columns)],
+        columns=[*map(header_rows.with_unit, layout.columns)],
         notes=(*(() if layout.network else grid.notes), *layout.notes, *unread, *notes),
     )
 
@@ -58,7 +58,7 @@ def is_preamble(grid: Grid) -> bool:
         below = [r for r in grid.head if r.line > row.line and any(map(NUMERIC.fullmatch, r.cells))]
         foreign = [
             len(other.cells) != len(row.cells)
-            or any(generic.WHOLE_DATE.fullmatch(other.cell(i)) for i in places)
+            or any(header_rows.WHOLE_DATE.fullmatch(other.cell(i)) for i in places)
             for other in below
         ]
         return bool(NUMERIC.fullmatch(row.cell(roles.index("latitude") + 1))) or 2 * sum(

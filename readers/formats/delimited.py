@@ -13,7 +13,7 @@ import polars as pl
 from ..options import NoTableError
 from ..settings import LoadSettings
 from . import decoding
-from .grid import HEAD_ROWS, NUMERIC, Grid, Row, check_width
+from .grid import HEAD_ROWS, NUMERIC, Grid, GridRow, check_width
 
 _SAMPLE = 80  # lines; the last of the head, which lie below any preamble
 _BLOCK = 16_000_000
@@ -34,7 +34,7 @@ def read(name: str, path: Path, encoding: str, limits: LoadSettings) -> Grid:
         cells = split(record, separator)
         check_width(len(cells), limits)
         if any(cells):
-            head.append(Row(line + 1, cells, record.strip(), line + 1 + record.count("\n")))
+            head.append(GridRow(line + 1, cells, record.strip(), line + 1 + record.count("\n")))
     head = _aligned(head, lines) if separator == _BLANKS else head
     body = partial(_body, path, encoding, separator, head)
     notes: tuple[str, ...] = (
@@ -47,10 +47,10 @@ def read(name: str, path: Path, encoding: str, limits: LoadSettings) -> Grid:
     return Grid(name, "text", head, body, size, notes, encodings=doubt)
 
 
-def _aligned(head: list[Row], lines: Sequence[str]) -> list[Row]:
+def _aligned(head: list[GridRow], lines: Sequence[str]) -> list[GridRow]:
     """Return the rows, with the upper line of a header in fixed columns set over the lower one."""
 
-    def spans(row: Row) -> list[tuple[int, int]]:
+    def spans(row: GridRow) -> list[tuple[int, int]]:
         return [word.span() for word in re.finditer(r"\S+", lines[row.line - 1])]
 
     for index, (upper, lower) in enumerate(pairwise(head)):
@@ -128,7 +128,7 @@ def _body(
     path: Path,
     encoding: str,
     separator: str,
-    head: Sequence[Row],
+    head: Sequence[GridRow],
     after: int,
     header: Sequence[str],
     wanted: Sequence[int],

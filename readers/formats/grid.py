@@ -21,7 +21,7 @@ _BLOCK_ROWS = 400_000
 
 
 @dataclass(frozen=True)
-class Row:
+class GridRow:
     """A row near the top of a grid, as trimmed text."""
 
     line: int
@@ -47,7 +47,7 @@ class Grid:
 
     name: str
     kind: str
-    head: Sequence[Row]
+    head: Sequence[GridRow]
     body: Body
     lines: int
     """The approximate number of lines."""
@@ -55,10 +55,10 @@ class Grid:
     title: str = ""
     """The name of a workbook's sheet."""
     encodings: str = ""
-    """Where some text could not be decoded: how it would read in the likeliest encodings."""
+    """For text that could not be decoded, its reading in each of the likeliest encodings."""
 
     @cached_property
-    def worded_rows(self) -> list[tuple[Row, set[str]]]:
+    def worded_rows(self) -> list[tuple[GridRow, set[str]]]:
         """Return the rows that could be a header, each with its cells' letters and digits."""
         found = []
         for row in self.head:
@@ -84,9 +84,9 @@ def check_size(size: int, limits: LoadSettings) -> None:
         )
 
 
-def _row(line: int, cells: Sequence[str | None]) -> Row:
+def _row(line: int, cells: Sequence[str | None]) -> GridRow:
     trimmed = tuple((cell or "").strip() for cell in cells)
-    return Row(line, trimmed, " ".join(filter(None, trimmed)), line)
+    return GridRow(line, trimmed, " ".join(filter(None, trimmed)), line)
 
 
 def of_rows(

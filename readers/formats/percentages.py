@@ -14,7 +14,7 @@ from xml.etree import ElementTree
 Cells = set[tuple[int, int]]
 """Rows and columns, counted from 0."""
 DAMAGE = (ElementTree.ParseError, zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError)
-"""What a damaged workbook raises here."""
+"""The exceptions that reading a damaged workbook can raise."""
 
 _BUILT_IN = {"9", "10"}  # 0% and 0.00% in ECMA-376
 _LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]')

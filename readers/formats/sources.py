@@ -33,7 +33,7 @@ class SourceFile:
     name: str
     path: Path | None = None
     problem: str = ""
-    """With neither path nor problem, the file is by its name no table, and is passed over."""
+    """Why the file cannot be read. A file with no problem and no path is no table."""
 
     def sha256(self) -> str:
         assert self.path

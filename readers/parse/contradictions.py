@@ -7,7 +7,7 @@ import polars as pl
 
 from ...solar.errors import HeliofitError
 from ...solar.variables import MEASURES
-from ..detect import generic, headers
+from ..detect import header_rows, headers
 from ..detect.layout import Column, Layout, map_option
 from . import units
 from .ordering import KEY
@@ -31,7 +31,9 @@ def check_columns(rows: pl.DataFrame, columns: Sequence[Column]) -> None:
             continue
         low, high = by_role[lower], by_role[upper]
         gap = (rows[upper] - rows[lower]).drop_nulls()
-        if len(gap) < (5 if generic.is_canonical(low) and generic.is_canonical(high) else 2):
+        if len(gap) < (
+            5 if header_rows.is_canonical(low) and header_rows.is_canonical(high) else 2
+        ):
             continue
         if (gap < -slack).sum() >= _MOST_ROWS * len(gap):
             raise _contradiction(low, high, "above")

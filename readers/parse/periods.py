@@ -156,7 +156,7 @@ class PeriodReader:
         return "daily"
 
     def _are_hours(self, stamps: pl.DataFrame, clocks: pl.Series) -> bool:
-        """Return whether rows of which there is one a day are hours all the same."""
+        """Return whether a table with one row a day holds single hours, and not daily values."""
         if 2 * stamps["clock"].count() <= stamps.height:
             return False
         at_midnight, zoned = (clocks % DAY == 0).all(), stamps["offset"].count() > 0

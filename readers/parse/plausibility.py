@@ -14,7 +14,7 @@ from ...solar import geometry
 from ...solar.errors import HeliofitError
 from ...solar.site import Site
 from ...solar.variables import MEASURES, RADIATION, Resolution
-from ..detect import generic
+from ..detect import header_rows
 from ..detect.layout import Column
 from ..options import DAY, HOUR
 from . import ordering, units
@@ -34,12 +34,12 @@ _FAR_OFF = math.log(3)
 
 
 @dataclass(frozen=True)
-class _Verdict:
+class _Implausibility:
     """What a column's values say about one unit."""
 
     fault: str = ""
     misfit: float = 0
-    """How far the highest values are from the usual ones, as a logarithm."""
+    """The logarithm of the ratio between the column's highest values and the usual ones."""
 
 
 def check_period(column: Column, resolution: Resolution) -> None:
@@ -48,7 +48,7 @@ def check_period(column: Column, resolution: Resolution) -> None:
     assert unit
     if unit.monthly_total and not monthly:
         raise HeliofitError(f"Column {column.header!r} has monthly totals, but no monthly rows.")
-    plain = not (unit.monthly_total or unit.rate or generic.is_canonical(column))
+    plain = not (unit.monthly_total or unit.rate or header_rows.is_canonical(column))
     if monthly and (unit.rate < 0 or (plain and column.role == "precipitation")):
         raise HeliofitError(
             f"Column {column.header!r} may hold monthly totals or daily means. Settle it with "
@@ -68,7 +68,7 @@ def check(
     if rows.height and column.needs_unit:
         offer = _offer(rows, column, resolution, sites)
         raise HeliofitError(f"Column {column.header!r} states no unit. {offer}")
-    if rows.height < (10 if generic.is_canonical(column) else 2):
+    if rows.height < (10 if header_rows.is_canonical(column) else 2):
         return
     if fault := _judged(rows, column, resolution, sites).fault:
         raise HeliofitError(
@@ -113,27 +113,27 @@ def _candidates(role: str, resolution: Resolution) -> list[Unit]:
 
 def _judged(
     rows: pl.DataFrame, column: Column, resolution: Resolution, sites: Mapping[str, Site]
-) -> _Verdict:
+) -> _Implausibility:
     hourly = resolution == "hourly"
     rows = ordering.in_stored_units(rows, [column], pl.col("seconds") if hourly else DAY)
-    values, usual = rows[column.role].to_numpy(), 0.5 if generic.is_canonical(column) else 0.8
+    values, usual = rows[column.role].to_numpy(), 0.5 if header_rows.is_canonical(column) else 0.8
     hours = rows["seconds"].to_numpy() / HOUR if hourly else 24
     variable, typical = MEASURES[column.role], _quantile(values, usual)
     if variable.family == "irradiation":
         return _radiation(rows, values * (1 / hours if hourly else 1), resolution, sites)
     if column.role == "sunshine":
         if _quantile(values / hours, usual) > 1.05:
-            return _Verdict("its sunshine lasts longer than the time that a row covers")
+            return _Implausibility("its sunshine lasts longer than the time that a row covers")
         sunny = np.quantile(values / hours, 0.98) / _SUNNY[resolution]
-        return _Verdict(misfit=abs(math.log(sunny)))
+        return _Implausibility(misfit=abs(math.log(sunny)))
     low, high = variable.plausible or variable.limits[:2]
     high = high if hourly or column.unit_stated else _HOTTEST.get(column.role, high)
     if not low <= typical <= high:
-        return _Verdict(f"a usual value is {typical:.4g} {variable.unit}")
+        return _Implausibility(f"a usual value is {typical:.4g} {variable.unit}")
     assert column.unit
     if column.unit.label == "%" and len(values) > 2 and 0 < values.max() <= column.unit.factor:
-        return _Verdict("it never passes 1%")
-    return _Verdict()
+        return _Implausibility("it never passes 1%")
+    return _Implausibility()
 
 
 def _quantile(values: np.ndarray, share: float) -> float:
@@ -143,7 +143,7 @@ def _quantile(values: np.ndarray, share: float) -> float:
 
 def _radiation(
     rows: pl.DataFrame, values: np.ndarray, resolution: Resolution, sites: Mapping[str, Site]
-) -> _Verdict:
+) -> _Implausibility:
     """Judge the radiation of these rows, given in MJ/m² for a day or an hour."""
     latitudes = {name: site.latitude for name, site in sites.items()}
     latitude = (
@@ -159,17 +159,17 @@ def _radiation(
     known = np.isfinite(latitude)
     lit = ~known | (h0 > most / 25)
     if lit.sum() < len(lit) / 10:
-        return _Verdict()
+        return _Implausibility()
     share = (values / np.where(known, np.maximum(h0, 1e-9), most))[lit]
     if (usual := _quantile(share, 0.8 if hourly else 0.5)) > 1:
-        return _Verdict(f"a usual value is {usual:,.1f} times the extraterrestrial H0")
+        return _Implausibility(f"a usual value is {usual:,.1f} times the extraterrestrial H0")
     spanned = days.n_unique() * (30 if resolution == "monthly" else 1)
     bright = float(np.quantile(share, 0.98))
     least = _DULLEST_BRIGHT_DAY if spanned >= _DAYS_WITH_A_BRIGHT_ONE else _DULLEST_DAY
     if known.all() and spanned > 2 and bright < least:
-        return _Verdict(f"its highest values are {bright:.1%} of the extraterrestrial H0")
+        return _Implausibility(f"its highest values are {bright:.1%} of the extraterrestrial H0")
     expected = _BRIGHT_MONTH if resolution == "monthly" or not known.all() else _BRIGHT_DAY
     misfit = math.log(max(bright, 1e-12) / expected)
     # Cloud can make a short record dull, but nothing makes it brighter than a clear sky.
     short = spanned < _DAYS_WITH_A_BRIGHT_ONE
-    return _Verdict(misfit=max(misfit * (3 if short else 1.5), -misfit))
+    return _Implausibility(misfit=max(misfit * (3 if short else 1.5), -misfit))

@@ -3,6 +3,7 @@
 import os
 from contextlib import suppress
 from pathlib import Path
+from typing import Annotated
 
 import polars as pl
 
@@ -11,6 +12,10 @@ from ...solar.errors import HeliofitError, LockedError, StoreError
 from ...sql.disk_room import is_full
 from ...sql.store import Store
 from ..arguments import Names, as_names
+from ..parameters import (
+    Option,
+    offered,
+)
 from .base import Api, reads, writes
 
 
@@ -24,13 +29,14 @@ class AdminApi(Api):
 
     def config(self) -> pl.DataFrame:
         """Return the settings in force, as `section, key, value, meaning`."""
-        from ..config.template import table
+        from ...jobs.settings.template import table
 
         return table(self.settings)
 
+    @offered(route="/jobs")
     @reads
     def jobs(self) -> pl.DataFrame:
-        """Return each scheduled job's cron line, next and last run, and failures in a row."""
+        """Show each scheduled job's cron line, next and last run, and failures in a row."""
         from ...jobs.schedule import timetable
 
         return timetable.table(timetable.read(self._context.store, self.settings.schedule))
@@ -44,9 +50,13 @@ class AdminApi(Api):
             most=limit,
         )
 
+    @offered("jobs run")
     @writes
-    def run_job(self, job: str) -> pl.DataFrame:
-        """Run `update`, `drift`, `refit`, `snapshot` or `backup` now, as the schedule would."""
+    def run_job(
+        self,
+        job: Annotated[str, Option("update, drift, refit, snapshot or backup.", positional=True)],
+    ) -> pl.DataFrame:
+        """Run a job now, as the schedule would."""
         from ...jobs.schedule import named_jobs, timetable
 
         try:
@@ -69,8 +79,17 @@ class AdminApi(Api):
             run, file = backup(context, Path(target).absolute() if target else None, record=record)
         return runs.table(run).with_columns(status=pl.lit("succeeded"), file=pl.lit(str(file)))
 
-    def restore(self, backup: str | Path, *, replace: bool = False) -> pl.DataFrame:
-        """Make the database equal to a backup. Over stored data, that takes `replace`."""
+    @offered("restore")
+    def restore(
+        self,
+        backup: Annotated[
+            str | Path,
+            Option("A file that `heliofit backup` wrote.", given_as=Path, positional=True),
+        ],
+        *,
+        replace: Annotated[bool, Option("Restore over stored data, after backing it up.")] = False,
+    ) -> pl.DataFrame:
+        """Make the database equal to a backup."""
         from ...jobs.backup import opened_backup, restore
 
         file = Path(backup)

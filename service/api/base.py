@@ -7,24 +7,24 @@ from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from functools import wraps
 from pathlib import Path
-from typing import Any, Literal, TypeVar, cast
+from typing import Any, Literal, cast
 
 import polars as pl
 
-from ...jobs.data import editions
 from ...jobs.runs import Context, Progress, no_progress
 from ...jobs.settings import Settings
+from ...jobs.settings.finding import read_settings
 from ...solar.errors import NotFoundError
 from ...sql.connect import ServiceStoppedError
 from ...sql.file_connection import FileConnection
+from ...sql.record import editions
 from ...sql.store import Store
 from ...sql.writer_lock import waited_too_long
 from ..arguments import Names, as_id, as_names
-from ..config import read_settings
+from ..parameters import Method
 
 IfMissing = Literal["refuse", "create", "pretend"]
 """What a call does where there is no database. To `pretend` is to use an empty one in memory."""
-Method = TypeVar("Method", bound=Callable[..., pl.DataFrame])
 
 _context: ContextVar[Context] = ContextVar("context")
 
@@ -67,7 +67,7 @@ class Api:
 
     def _registered(self, station: Names) -> list[str]:
         """Return the ids as a list, and refuse any that is not in the register."""
-        from ...jobs.data import register
+        from ...sql.record import register
 
         names = as_names(station)
         register.require(self._context.store, names)

@@ -2,17 +2,20 @@
 
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Annotated
 
 import polars as pl
 
 from ...jobs import runs
 from ...jobs.drift.treatment import CONFIDENCE
-from ..arguments import Day, Names, as_date, as_names, from_pandas
+from ..arguments import Day, Frame, Names, as_date, as_names, from_pandas
+from ..parameters import (
+    Option,
+    Stations,
+    Why,
+    offered,
+)
 from .base import Api, reads, writes
-
-if TYPE_CHECKING:
-    from pandas import DataFrame as PandasFrame
 
 
 class DriftApi(Api):
@@ -28,11 +31,16 @@ class DriftApi(Api):
 
         return runs.table(*pipeline.drift_on_request(self._context, force=force))
 
+    @offered(route="/drift-report")
     @reads
     def drift_report(
-        self, station: Names = None, *, kind: Names = None, include_ok: bool = False
+        self,
+        station: Stations = None,
+        *,
+        kind: Annotated[Names, Option("Only this kind; may be repeated.")] = None,
+        include_ok: Annotated[bool, Option("Also list what is in order.")] = False,
     ) -> pl.DataFrame:
-        """Return what needs attention, worst first.
+        """List what needs attention across the network, worst first.
 
         The columns are `station, kind, severity, message, value, since, event_id`. The kinds are
         event, silent, shadow, coefficients, error_trend, coverage and inputs; the first three are
@@ -43,9 +51,10 @@ class DriftApi(Api):
         rows = drift.report(self._context, self._registered(station), as_names(kind))
         return rows if include_ok else rows.filter(pl.col("severity") != "ok")
 
+    @offered("drift visits", route="/visits")
     @reads
-    def visits(self, station: Names = None) -> pl.DataFrame:
-        """Return the stations that need attention, the most urgent first.
+    def visits(self, station: Stations = None) -> pl.DataFrame:
+        """List the stations that need attention, the most urgent first.
 
         The columns are `rank, station, name, state, problem, confidence, confirmed, action, since,
         event_id`.
@@ -61,28 +70,33 @@ class DriftApi(Api):
 
         return overview.states(self._context, self._registered(station)).sort("station")
 
+    @offered("drift events")
     @reads
-    def drift_events(self, station: Names = None) -> pl.DataFrame:
-        """Return the drift events, in order of station and onset."""
+    def drift_events(self, station: Stations = None) -> pl.DataFrame:
+        """List the drift events, in order of station and onset."""
         return self._view("drift_events", "station, onset", station=self._registered(station))
 
+    @offered("drift resolve")
     @writes
     def resolve_drift(
         self,
-        event_id: int,
-        verdict: str,
+        event_id: Annotated[int, Option("The event's id.", metavar="EVENT", positional=True)],
+        verdict: Annotated[str, Option("fault, new-normal or false-alarm.", positional=True)],
         *,
-        rescale: bool = False,
-        factor: float | None = None,
-        onset: Day | None = None,
-        until: Day | None = None,
-        reason: str = "",
+        rescale: Annotated[
+            bool, Option("Undo a fault's shift, instead of rejecting its days.")
+        ] = False,
+        factor: Annotated[float | None, Option("Rescale by this factor.")] = None,
+        onset: Annotated[Day | None, Option("Correct the onset.", metavar="DATE")] = None,
+        until: Annotated[
+            Day | None, Option("A fault's last day, if it is known.", metavar="DATE")
+        ] = None,
+        reason: Why = "",
     ) -> pl.DataFrame:
-        """Resolve an event as a `fault`, a `new_normal` or a `false_alarm`.
+        """Resolve an event. The next `run` refits and fills accordingly.
 
         A fault's days are rejected from the cleaned record or, with `rescale`, multiplied by
-        `factor` (by default the one that undoes the shift). `onset` and `until` correct its dates.
-        The next `run` refits and fills accordingly.
+        `factor` (by default the one that undoes the shift).
         """
         from ...jobs.drift import resolution
 
@@ -98,29 +112,46 @@ class DriftApi(Api):
         )
         return runs.table(run)
 
+    @offered("drift treat")
     @writes
     def treat_drift(
-        self, treatment: str, *, confidence: float = CONFIDENCE, reason: str = ""
+        self,
+        treatment: Annotated[str, Option("correct, refill, or none to undo it.", positional=True)],
+        *,
+        confidence: Annotated[
+            float, Option("Treat only events at least this sure, from 0 to 1.")
+        ] = CONFIDENCE,
+        reason: Why = "",
     ) -> pl.DataFrame:
-        """`correct` or `refill` every unresolved event that has at least this `confidence`.
+        """Correct or refill all unresolved events that are sure enough, now and from now on.
 
-        The choice holds for later events too, until `none` undoes it. What no one factor can
-        correct is refilled. The next `run` brings the fills up to date.
+        What no one factor can correct is refilled. The next `run` brings the fills up to date.
         """
         from ...jobs.drift import resolution
 
         return runs.table(resolution.treat(self._context, treatment, confidence, reason))
 
+    @offered("instruments import")
     @writes
     def import_instrument_log(
         self,
-        source: "str | os.PathLike[str] | pl.DataFrame | PandasFrame",
+        source: Annotated[
+            str | os.PathLike[str] | Frame,
+            Option(
+                "A table of station, date, action and note.",
+                metavar="FILE",
+                given_as=Path,
+                positional=True,
+            ),
+        ],
         *,
-        date_format: str | None = None,
-        encoding: str | None = None,
-        sheet: str | None = None,
+        date_format: Annotated[
+            str | None, Option("day-first, month-first or a pattern, if dates are unclear.")
+        ] = None,
+        encoding: Annotated[str | None, Option("The file's encoding.")] = None,
+        sheet: Annotated[str | None, Option("The workbook's sheet.")] = None,
     ) -> pl.DataFrame:
-        """Add a table of `station, date, action` and perhaps `note` to the instrument log.
+        """Log replacements, calibrations, cleanings and relocations.
 
         The actions are replacement, calibration, cleaning and relocation. The next `drift` or `run`
         takes their dates as likely changes of level.
@@ -137,14 +168,18 @@ class DriftApi(Api):
         )
         return runs.table(job.add(self._context, entries))
 
+    @offered("instruments list", route="/instruments")
     @reads
-    def instrument_log(self, station: Names = None) -> pl.DataFrame:
-        """Return the instrument log, in order of station and date."""
+    def instrument_log(self, station: Stations = None) -> pl.DataFrame:
+        """Show the instrument log, in order of station and date."""
         order = "station, date, entry_id"
         return self._view("instrument_log", order, station=self._registered(station))
 
+    @offered("instruments remove")
     @writes
-    def remove_instrument_entry(self, entry_id: int) -> pl.DataFrame:
+    def remove_instrument_entry(
+        self, entry_id: Annotated[int, Option("The entry's id.", metavar="ENTRY", positional=True)]
+    ) -> pl.DataFrame:
         """Take a mistaken entry out of the instrument log."""
         from ...jobs.drift import instrument_log
 

@@ -6,12 +6,12 @@ from typing import get_args
 
 import polars as pl
 
-from ...jobs.data import changes, editions
 from ...solar.errors import HeliofitError
 from ...solar.variables import REFERENCE_ET, Resolution
+from ...sql.record import changes, editions
 from .. import formats
 from ..arguments import Day, Names, as_names, as_period, require_choice
-from ..exchange.record import Climate, Provenance
+from ..exchange.record import Provenance, StationClimate
 from .base import Api, reads
 
 
@@ -72,7 +72,7 @@ class ExportingApi(Api):
             revision = frozen.data_revision if frozen else changes.revision(store)
 
         @cache
-        def climate_of(station: str) -> Climate:
+        def climate_of(station: str) -> StationClimate:
             with self._opened(write=False) as context:
                 return climate.of_station(context.store, station, frozen)
 

@@ -1,16 +1,33 @@
 """Running the pipeline, fitting and comparing models, and reading their history."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 import polars as pl
 
 from ...jobs import runs
 from ...solar.errors import HeliofitError
 from ..arguments import Day, Names, StationId, as_id, as_names, as_period
+from ..parameters import (
+    From,
+    OneStation,
+    Option,
+    Stations,
+    To,
+    Why,
+    offered,
+)
 from .base import Api, reads, writes
 
 RefitResolution = Literal["daily", "monthly", "day_of_year", "hourly"]
-ChampionResolution = Literal["daily", "monthly"]
+Champions = Annotated[Literal["daily", "monthly"], Option("Which champions.")]
+Models = Annotated[
+    Names, Option("A name from `heliofit models`; may be repeated.", short="-m", metavar="NAME")
+]
+RowsToFit = Annotated[
+    RefitResolution | None,
+    Option("What a row is. Default: daily; monthly for a station with no days."),
+]
+Pooled = Annotated[bool, Option("Fit the named stations together.")]
 
 
 class FittingApi(Api):
@@ -22,31 +39,34 @@ class FittingApi(Api):
 
         return catalogue.factors() if factors else catalogue.models()
 
+    @offered("run")
     @writes
     def run(self) -> pl.DataFrame:
-        """Check, look for drift, refit and fill, for whatever is new. One row for each job."""
+        """Check, look for drift, refit and fill, for whatever is new."""
         from ...jobs import pipeline
 
         return runs.table(*pipeline.run(self._context))
 
+    @offered("refit")
     @writes
     def refit(
         self,
-        station: Names = None,
+        station: Stations = None,
         *,
-        model: Names = None,
-        resolution: RefitResolution | None = None,
-        start: Day | None = None,
-        end: Day | None = None,
-        backfill: bool = False,
-        pool: bool = False,
-        force: bool = False,
+        model: Models = None,
+        resolution: RowsToFit = None,
+        start: From = None,
+        end: To = None,
+        backfill: Annotated[bool, Option("Replay the schedule over the archive.")] = False,
+        pool: Pooled = False,
+        force: Annotated[bool, Option("Refit every station, due or not.")] = False,
     ) -> pl.DataFrame:
-        """Refit what is due or, given anything at all, what is asked for.
+        """Refit the stations that are due, or exactly what is asked for. Fits of a named model or
+        period are stored beside the champions: `predict --model` uses them, and `pin` puts them
+        first.
 
-        Named stations, or all with `force`, are refitted as the schedule would. Fits of a named
-        `model`, of exactly `start` to `end`, or `pool`ed over the stations are stored beside the
-        champions, and are the default only where there are none. `backfill` replays the schedule.
+        Such fits are the default only where there is no champion. Named stations, or all with
+        `force`, are refitted as the schedule would.
         """
         from ...jobs import pipeline
         from ...jobs.refit.requests import Request
@@ -95,17 +115,20 @@ class FittingApi(Api):
                 by_month=by_month,
             )
 
+    @offered("pin")
     @writes
     def pin(
         self,
-        station: StationId,
-        model: str | None = None,
+        station: OneStation,
+        model: Annotated[
+            str | None, Option("A fitted model, or a preset.", positional=True)
+        ] = None,
         *,
-        fit: int | None = None,
-        resolution: ChampionResolution = "daily",
-        reason: str = "",
+        fit: Annotated[int | None, Option("Pin exactly this fit instead.")] = None,
+        resolution: Champions = "daily",
+        reason: Why = "",
     ) -> pl.DataFrame:
-        """Put a model, which goes on being refitted, or exactly one `fit` before the champions."""
+        """Put a model, which goes on being refitted, or exactly one fit before the champions."""
         from ...jobs.refit import pins
 
         if (model is None) == (fit is None):
@@ -115,18 +138,20 @@ class FittingApi(Api):
             return runs.table(pins.pin_fit(context, name, fit, reason))
         return runs.table(pins.pin_model(context, name, str(model), resolution, reason))
 
+    @offered("unpin")
     @writes
     def unpin(
-        self, station: StationId, *, resolution: ChampionResolution = "daily", reason: str = ""
+        self, station: OneStation, *, resolution: Champions = "daily", reason: Why = ""
     ) -> pl.DataFrame:
         """Hand a station back to its champions."""
         from ...jobs.refit import pins
 
         return runs.table(pins.unpin(self._context, as_id(station), resolution, reason))
 
+    @offered("rollback")
     @writes
     def rollback(
-        self, station: StationId, *, resolution: ChampionResolution = "daily", reason: str = ""
+        self, station: OneStation, *, resolution: Champions = "daily", reason: Why = ""
     ) -> pl.DataFrame:
         """Bring back the champions of the refit before the one in use, until the next is due."""
         from ...jobs.refit import pins
@@ -198,11 +223,19 @@ class FittingApi(Api):
         rows = subsets.sample(self._context, as_id(station), *period, basis, as_names(variables))
         return subsets.side_by_side(rows, best, short_years)
 
-    def reproduce(self, paper: str | None = None, *, summary: bool = False) -> pl.DataFrame:
-        """Return the papers' printed figures beside heliofit's own. This needs no database.
-
-        `paper` is a first author's name. With `summary`, there is one row for each table.
-        """
+    @offered("reproduce")
+    def reproduce(
+        self,
+        paper: Annotated[
+            str | None,
+            Option(
+                "khan, khalil, hamza, saffaripour or muzathik. Default: all five.", positional=True
+            ),
+        ] = None,
+        *,
+        summary: Annotated[bool, Option("One row for each table.")] = False,
+    ) -> pl.DataFrame:
+        """Recompute the five papers' tables, beside what they print. This needs no database."""
         from ..papers import reproduction
 
         rows = reproduction.figures(paper)

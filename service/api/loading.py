@@ -3,13 +3,19 @@
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Literal
+from typing import Annotated, Literal
 
 import polars as pl
 
-from ...jobs.data import editions
 from ...solar.errors import HeliofitError
+from ...sql.record import editions
 from ..arguments import Frame, StationId, as_id, from_pandas
+from ..parameters import (
+    EditionName,
+    OneStation,
+    Option,
+    offered,
+)
 from .base import Api, opens, reads, writes
 
 File = str | os.PathLike[str]
@@ -44,17 +50,19 @@ class LoadingApi(Api):
         listed = tables.only_table(given, options, limits, lambda g: stations.read(g, options))
         return registration.import_list(self._context, listed, name)
 
+    @offered("stations remove")
     @writes
-    def remove_station(self, station: StationId) -> pl.DataFrame:
+    def remove_station(self, station: OneStation) -> pl.DataFrame:
         """Take a station out of the register. One that has stored measurements is refused."""
         from ...jobs import runs
-        from ...jobs.load import undo
+        from ...jobs.undo import job as undo
 
         return runs.table(undo.remove_station(self._context, as_id(station)))
 
+    @offered("stations list", route="/stations")
     @reads
-    def stations(self, *, edition: str | None = None) -> pl.DataFrame:
-        """Return the station register: today's, or an edition's."""
+    def stations(self, *, edition: EditionName = None) -> pl.DataFrame:
+        """Show the station register: today's, or an edition's."""
         return editions.stations(self._context.store, self._edition(edition))
 
     def load(
@@ -112,10 +120,16 @@ class LoadingApi(Api):
         loads = self._context.store.read("from loads order by load_id")
         return loads if limit is None else loads.tail(max(limit, 0))
 
+    @offered("loads undo")
     @writes
-    def undo_load(self, load_id: int) -> pl.DataFrame:
+    def undo_load(
+        self,
+        load_id: Annotated[
+            int, Option("As `heliofit loads` shows it.", metavar="ID", positional=True)
+        ],
+    ) -> pl.DataFrame:
         """Reverse a load. Values that later loads revised or brought again stay."""
-        from ...jobs.load import undo
+        from ...jobs.undo import job as undo
 
         summary = undo.undo(self._context, load_id)
         return pl.DataFrame({"load_id": load_id, "status": "undone", "message": summary})

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Literal, get_args
+from typing import Annotated, Literal, get_args
 
 import polars as pl
 
@@ -13,10 +13,18 @@ from ...quality.settings import in_force, suites
 from ...solar.errors import HeliofitError
 from ...solar.variables import RADIATION, Resolution
 from ..arguments import Day, Names, StationId, as_id, as_names, as_period, require_choice
+from ..parameters import (
+    From,
+    Option,
+    Stations,
+    To,
+    offered,
+)
 from .base import reads, writes
 from .loading import LoadingApi
 
 _RUNS_IN_DOCS = 10
+Force = Annotated[bool, Option("Do every station over again.")]
 
 
 def _as_instant(value: datetime | str) -> datetime:
@@ -51,11 +59,11 @@ def _verdict_method(
             if end is not None:
                 raise HeliofitError("A time names one hour. For a span, give two dates.")
             time = _as_instant(start)
-            span = verdicts.Span(as_id(station), resolution, time.date(), time.date(), time)
+            span = verdicts.VerdictSpan(as_id(station), resolution, time.date(), time.date(), time)
         else:
             first, last = as_period(start, end or start)
             first = first.replace(day=1) if resolution == "monthly" else first
-            span = verdicts.Span(as_id(station), resolution, first, last)
+            span = verdicts.VerdictSpan(as_id(station), resolution, first, last)
         names = as_names(variable) or [RADIATION]
         made = verdicts.decide(self._context, verdict, span, names, reason)
         return self.verdicts(station).filter(pl.col("verdict_id").is_in(made))
@@ -98,9 +106,15 @@ class QualityApi(LoadingApi):
             )
         return runs.table(run)
 
+    @offered("checks")
     @reads
-    def checks(self, station: StationId | None = None) -> pl.DataFrame:
-        """Return the checks, with their sources and their limits in general or at a station."""
+    def checks(
+        self,
+        station: Annotated[
+            StationId | None, Option("Show this station's limits.", short="-s")
+        ] = None,
+    ) -> pl.DataFrame:
+        """List the checks, their limits and where these come from."""
         name = "" if station is None else self._registered(as_id(station))[0]
         network = self._context.store.value(
             "select network from stations where station = $station", station=name
@@ -144,11 +158,12 @@ class QualityApi(LoadingApi):
             resolution=as_names(resolution),
         )
 
+    @offered("diagnoses")
     @reads
     def diagnoses(
-        self, station: Names = None, start: Day | None = None, end: Day | None = None
+        self, station: Stations = None, start: From = None, end: To = None
     ) -> pl.DataFrame:
-        """Return the faults of whole records that reach into a period, with cause and remedy."""
+        """List the faults of whole records, each with its likely cause and its remedy."""
         first, last = as_period(start, end)
         return self._view(
             f"(from record_diagnoses where last_date >= '{first}' and first_date <= '{last}')",
@@ -167,19 +182,24 @@ class QualityApi(LoadingApi):
         verdicts.withdraw(self._context, verdict_id)
         return self.verdicts().filter(verdict_id=verdict_id)
 
+    @offered("verdicts")
     @reads
-    def verdicts(self, station: Names = None) -> pl.DataFrame:
-        """Return what operators accepted or rejected, oldest first."""
+    def verdicts(self, station: Stations = None) -> pl.DataFrame:
+        """List what operators accepted or rejected, oldest first."""
         return self._view("quality_verdicts", "verdict_id", station=self._registered(station))
 
+    @offered("fill")
     @writes
     def fill(
-        self, station: Names = None, *, force: bool = False, climatology: bool = False
+        self,
+        station: Stations = None,
+        *,
+        force: Force = False,
+        climatology: Annotated[
+            bool, Option("Give the gaps that are left the seasonal mean.")
+        ] = False,
     ) -> pl.DataFrame:
-        """Fill gaps near what is new, and all those of the stations named, or with `force` all.
-
-        With `climatology`, the gaps that are left get the station's mean for the time of year.
-        """
+        """Fill the gaps near new data, and all the gaps of any station named."""
         from ...jobs.check.job import check
         from ...jobs.fill.job import fill
 

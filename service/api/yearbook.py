@@ -1,61 +1,80 @@
 """Totals, normals and editions: the figures that an agency publishes."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal, get_args
+from typing import TYPE_CHECKING, Annotated, Literal, get_args
 
 import polars as pl
 
-from ...jobs.data import editions as published
 from ...solar.errors import HeliofitError
 from ...solar.variables import RADIATION, VARIABLES
+from ...sql.record import editions as published
 from ..arguments import Day, Names, StationId, as_date, as_id, as_names, require_choice
-from ..queries.yearbook.totals import Months, Period, as_years, require_year
+from ..parameters import (
+    EditionName,
+    FirstYear,
+    LastYear,
+    Option,
+    Stations,
+    UnitName,
+    offered,
+)
+from ..queries.yearbook import remarks
+from ..queries.yearbook.totals import MonthlyTotals, Period, as_years, require_year
 from .base import Api, reads, writes
 
 if TYPE_CHECKING:
     from ..yearbook.contents import Yearbook
 
+SummedVariable = Annotated[
+    str, Option("global_radiation, sunshine, precipitation or reference_et.", short="-v")
+]
+
 
 class YearbookApi(Api):
     """Totals, normals, editions, tables of coefficients, explanations and the yearbook."""
 
-    def _months(self, station: Names, variable: str, unit: str | None, name: str | None) -> Months:
+    def _months(
+        self, station: Names, variable: str, unit: str | None, name: str | None
+    ) -> MonthlyTotals:
         store, edition = self._context.store, self._edition(name)
-        return Months.read(store, edition, self._station_ids(station, edition), variable, unit)
+        return MonthlyTotals.read(
+            store, edition, self._station_ids(station, edition), variable, unit
+        )
 
+    @offered("totals", route="/totals", remarks=remarks.on_totals)
     @reads
     def totals(
         self,
-        station: Names = None,
-        start: int | None = None,
-        end: int | None = None,
+        station: Stations = None,
+        start: FirstYear = None,
+        end: LastYear = None,
         *,
-        period: Period = "year",
-        variable: str = RADIATION,
-        unit: str | None = None,
-        edition: str | None = None,
+        period: Annotated[Period, Option("What a row is.")] = "year",
+        variable: SummedVariable = RADIATION,
+        unit: UnitName = None,
+        edition: EditionName = None,
     ) -> pl.DataFrame:
-        """Return the cleaned record's totals by `month` or `year`, for the years `start` to `end`.
+        """Sum the cleaned record by month or year, with 90% intervals and the days' origins.
 
-        Each has a 90% interval, and says how many days were measured, corrected and filled. A
-        period that is too incomplete has no total. Radiation is in MJ/m², or with `unit` in kWh/m².
+        A period that is too incomplete has no total. Radiation is in MJ/m², unless `unit` says kWh.
         """
         require_choice("period", period, get_args(Period))
         years = pl.col("year").is_between(*as_years(start, end))
         return self._months(station, variable, unit, edition).totals(period).filter(years)
 
+    @offered(route="/normals")
     @reads
     def normals(
         self,
-        station: Names = None,
-        start: int | None = None,
-        end: int | None = None,
+        station: Stations = None,
+        start: FirstYear = None,
+        end: LastYear = None,
         *,
-        variable: str = RADIATION,
-        unit: str | None = None,
-        edition: str | None = None,
+        variable: SummedVariable = RADIATION,
+        unit: UnitName = None,
+        edition: EditionName = None,
     ) -> pl.DataFrame:
-        """Return each month's normal for the years `start` to `end`, and the year's with no month.
+        """Give each month's normal for a span of years, and the year's with no month.
 
         The default is the newest standard period, such as 1991 to 2020. By WMO-No. 1203, a normal
         needs a total in 80% of the years.
@@ -63,18 +82,19 @@ class YearbookApi(Api):
         months = self._months(station, variable, unit, edition)
         return months.normals(*months.reference(start, end))
 
+    @offered(route="/anomalies")
     @reads
     def anomalies(
         self,
-        station: Names = None,
-        start: int | None = None,
-        end: int | None = None,
+        station: Stations = None,
+        start: FirstYear = None,
+        end: LastYear = None,
         *,
-        variable: str = RADIATION,
-        unit: str | None = None,
-        edition: str | None = None,
+        variable: SummedVariable = RADIATION,
+        unit: UnitName = None,
+        edition: EditionName = None,
     ) -> pl.DataFrame:
-        """Return every month and year of the record against the `normals` of `start` to `end`."""
+        """Set every month and year of the record against the normals of a span of years."""
         months = self._months(station, variable, unit, edition)
         return months.anomalies(*months.reference(start, end))
 
@@ -93,21 +113,25 @@ class YearbookApi(Api):
         publish.publish(self._context, name, note)
         return self.editions().filter(edition=name)
 
+    @offered(route="/editions")
     @reads
     def editions(self) -> pl.DataFrame:
-        """Return the editions, oldest first."""
+        """List the editions that were published, oldest first."""
         return self._view("editions", "edition_id")
 
+    @offered("editions changes", route="/editions/changes", remarks=remarks.on_changes)
     @reads
     def edition_changes(
         self,
-        edition: str,
+        edition: Annotated[str, Option("A name from `heliofit editions`.", positional=True)],
         *,
-        later: str | None = None,
-        station: Names = None,
-        variable: Names = None,
+        later: Annotated[
+            str | None, Option("A later edition. Default: today's record.", positional=True)
+        ] = None,
+        station: Stations = None,
+        variable: Annotated[Names, Option("A variable; may be repeated.", short="-v")] = None,
     ) -> pl.DataFrame:
-        """Return what has changed since an edition, or between it and a `later` one, and why.
+        """Show what has changed since an edition, or between it and a later one, and why.
 
         There is a row for each station, year, variable and kind of `change`.
         """
@@ -134,18 +158,21 @@ class YearbookApi(Api):
         (name,) = self._registered(as_id(station))
         return trail.explain(self._context, name, as_date(day), variable)
 
+    @offered("coefficients", route="/coefficient-table", remarks=remarks.on_coefficients)
     @reads
     def coefficient_table(
         self,
-        station: Names = None,
+        station: Stations = None,
         *,
-        model: str = "angstrom_prescott",
-        by: Literal["year"] | None = None,
+        model: Annotated[
+            str, Option("A name from `heliofit models`.", short="-m", metavar="NAME")
+        ] = "angstrom_prescott",
+        by: Annotated[Literal["year"] | None, Option("Fit each year alone.")] = None,
     ) -> pl.DataFrame:
-        """Return a model's newest coefficients at each station, with a column for each term.
+        """Tabulate a model's coefficients. The robust standard errors allow for autocorrelation.
 
-        `TERM_std_error` takes the days to be independent, and `TERM_robust_std_error` allows for
-        autocorrelation. `by="year"` fits each calendar year alone instead, and stores nothing.
+        Each station's newest fit has a column for each term, and then `TERM_std_error` and
+        `TERM_robust_std_error`. The fits of single years are not stored.
         """
         from ..queries.yearbook import coefficients
 

@@ -1,6 +1,5 @@
 """The `heliofit` command: a thin layer on the Python API."""
 
-import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -15,11 +14,14 @@ from . import admin, demo, drift, fitting, loading, predicting, quality, reporti
 from .help_pages import ByTask
 from .options import choose_database
 from .output import note, print_in_any_encoding
+from .tabular import add_offered
 
 _GROUPS = [
     module.commands
     for module in (loading, fitting, predicting, quality, drift, yearbook, reporting, demo, admin)
 ]
+_GROUPS.append(typer.Typer())
+add_offered(_GROUPS[-1])
 
 
 def _print_version(wanted: bool) -> None:
@@ -73,7 +75,6 @@ def _app_for(arguments: Sequence[str]) -> typer.Typer:
 
 def main() -> None:
     """Run the command line. A user's mistake ends in one message and exit status 1."""
-    gc.freeze()  # what is imported stays, so neither a collection nor the exit need walk it
     print_in_any_encoding()
     try:
         # On Windows, Typer expands *, ~ and %NAME% as a shell would, which must not alter a query.
@@ -84,5 +85,3 @@ def main() -> None:
     except OSError as error:
         note(f"Error: {error.strerror or error}{f': {error.filename}' if error.filename else ''}")
         sys.exit(1)
-    finally:
-        gc.freeze()  # again, since a command may have imported Great Expectations

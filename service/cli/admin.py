@@ -7,19 +7,19 @@ from typing import Annotated
 
 import typer
 
+from ...jobs.settings.finding import FILE_NAME, read_settings
 from ...solar.errors import HeliofitError
 from ...sql.atomic_files import write_output
-from ..api import Heliofit
 from ..api.base import database_path
-from ..config import FILE_NAME, read_settings
 from ..formats import Content
 from . import options
 from .output import note
-from .tabular import Session, calls, tabular
+from .tabular import Session, add_offered, tabular
 
 commands = typer.Typer()
 jobs = typer.Typer()
 commands.add_typer(jobs, name="jobs")
+add_offered(jobs, "jobs")
 
 
 @commands.command()
@@ -41,7 +41,7 @@ def init(
     db: options.Database = None,
 ) -> None:
     """Write a settings file that explains every setting."""
-    from ..config.template import commented_file
+    from ...jobs.settings.template import commented_file
 
     file = file or database_path(db).with_name(FILE_NAME)
     if file.exists():
@@ -95,20 +95,14 @@ def schedule(session: Session) -> None:
 
 
 @jobs.command()
-@calls(Heliofit.job_history)
+@tabular
 def history(
+    session: Session,
     job: Annotated[str | None, typer.Argument(help="Only this job.")] = None,
     limit: Annotated[int, typer.Option(min=1, max=10**9, help="At most this many.")] = 100,
 ) -> None:
     """Show recorded runs, newest first."""
-
-
-@jobs.command("run")
-@calls(Heliofit.run_job)
-def run_job(
-    job: Annotated[str, typer.Argument(help="update, drift, refit, snapshot or backup.")],
-) -> None:
-    """Run a scheduled job now."""
+    session.show(session.heliofit.job_history(job, limit=limit))
 
 
 @commands.command()
@@ -122,14 +116,3 @@ def backup(
     """Write a checked copy of the database, also while it is served."""
     rows = session.heliofit.backup(target)
     session.show(rows, rows.drop("file"))
-
-
-@commands.command()
-@calls(Heliofit.restore)
-def restore(
-    backup: Annotated[Path, typer.Argument(help="A file that `heliofit backup` wrote.")],
-    replace: Annotated[
-        bool, typer.Option("--replace", help="Restore over stored data, after backing it up.")
-    ] = False,
-) -> None:
-    """Make the database equal to a backup."""

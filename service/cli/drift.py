@@ -1,24 +1,23 @@
 """The `drift` command, with its events and their treatment, and the `instruments` command."""
 
 import sys
-from pathlib import Path
 from typing import Annotated, Literal
 
 import polars as pl
 import typer
 
-from ...jobs.drift.treatment import CONFIDENCE
 from ...jobs.runs import counted
-from ..api import Heliofit
 from . import options
 from .output import note
-from .tabular import Session, calls, tabular
+from .tabular import Session, add_offered, tabular
 
 commands = typer.Typer()
 drift = typer.Typer()
 instruments = typer.Typer(no_args_is_help=True, help="The log of work on the pyranometers.")
 commands.add_typer(drift, name="drift")
+add_offered(drift, "drift")
 commands.add_typer(instruments, name="instruments")
+add_offered(instruments, "instruments")
 
 _FAILING = {"critical": ["critical"], "warning": ["critical", "warning"]}
 _PAST = {"event": "past event", "silent": "ended record", "shadow": "recurring shadow"}
@@ -108,74 +107,3 @@ def _print_visit_list(session: Session, rows: pl.DataFrame, unlisted: pl.DataFra
     note(f"Add --station ID or --all for {listed}the evidence, and notes on the models.")
     if untreated(events).join(rows, on="event_id", how="semi").height:
         note("`heliofit drift treat correct` mends the record for all the surest events at once.")
-
-
-@drift.command()
-@calls(Heliofit.drift_events)
-def events(station: options.Stations = None) -> None:
-    """List the drift events."""
-
-
-@drift.command()
-@calls(Heliofit.resolve_drift)
-def resolve(
-    event_id: Annotated[int, typer.Argument(metavar="EVENT", help="The event's id.")],
-    verdict: Annotated[str, typer.Argument(help="fault, new-normal or false-alarm.")],
-    rescale: Annotated[
-        bool, typer.Option("--rescale", help="Undo a fault's shift, instead of rejecting its days.")
-    ] = False,
-    factor: Annotated[float | None, typer.Option(help="Rescale by this factor.")] = None,
-    onset: Annotated[str | None, typer.Option(metavar="DATE", help="Correct the onset.")] = None,
-    until: Annotated[
-        str | None, typer.Option(metavar="DATE", help="A fault's last day, if it is known.")
-    ] = None,
-    reason: Annotated[str, typer.Option(help="Why; it is kept with the resolution.")] = "",
-) -> None:
-    """Resolve an event. The next `run` refits and fills accordingly."""
-
-
-@drift.command()
-@calls(Heliofit.visits)
-def visits(station: options.Stations = None) -> None:
-    """List every station that needs attention, the most urgent first."""
-
-
-@drift.command()
-@calls(Heliofit.treat_drift)
-def treat(
-    treatment: Annotated[str, typer.Argument(help="correct, refill, or none to undo it.")],
-    confidence: Annotated[
-        float, typer.Option(help="Treat only events at least this sure, from 0 to 1.")
-    ] = CONFIDENCE,
-    reason: Annotated[str, typer.Option(help="Why; it is kept with the choice.")] = "",
-) -> None:
-    """Correct or refill all unresolved events that are sure enough, now and from now on."""
-
-
-@instruments.command("import")
-@calls(Heliofit.import_instrument_log)
-def import_log(
-    source: Annotated[
-        Path, typer.Argument(metavar="FILE", help="A table of station, date, action and note.")
-    ],
-    date_format: Annotated[
-        str | None, typer.Option(help="day-first, month-first or a pattern, if dates are unclear.")
-    ] = None,
-    encoding: Annotated[str | None, typer.Option(help="The file's encoding.")] = None,
-    sheet: Annotated[str | None, typer.Option(help="The workbook's sheet.")] = None,
-) -> None:
-    """Log replacements, calibrations, cleanings and relocations."""
-
-
-@instruments.command("list")
-@calls(Heliofit.instrument_log)
-def list_log(station: options.Stations = None) -> None:
-    """Show the instrument log."""
-
-
-@instruments.command("remove")
-@calls(Heliofit.remove_instrument_entry)
-def remove_entry(
-    entry_id: Annotated[int, typer.Argument(metavar="ENTRY", help="The entry's id.")],
-) -> None:
-    """Take a mistaken entry out of the instrument log."""

@@ -6,58 +6,14 @@ from typing import Annotated, Literal
 import polars as pl
 import typer
 
-from ..api import Heliofit
-from ..api.fitting import ChampionResolution, RefitResolution
+from ..api.fitting import Models, Pooled, RowsToFit
 from . import options
 from .output import note
-from .tabular import Session, calls, tabular
+from .tabular import Session, tabular
 
 commands = typer.Typer()
 
 _MOST_NAMED = 4
-
-Models = Annotated[
-    list[str] | None,
-    typer.Option(
-        "--model", "-m", metavar="NAME", help="A name from `heliofit models`; may be repeated."
-    ),
-]
-Resolution = Annotated[
-    RefitResolution | None,
-    typer.Option(help="What a row is. Default: daily; monthly for a station with no days."),
-]
-Pool = Annotated[bool, typer.Option("--pool", help="Fit the named stations together.")]
-Reason = Annotated[str, typer.Option(help="Why; it is kept with the decision.")]
-Champions = Annotated[ChampionResolution, typer.Option(help="Which champions.")]
-
-
-@commands.command()
-@calls(Heliofit.run)
-def run() -> None:
-    """Check, look for drift, refit and fill, for whatever is new."""
-
-
-@commands.command()
-@calls(Heliofit.refit)
-def refit(
-    station: options.Stations = None,
-    model: Models = None,
-    resolution: Resolution = None,
-    start: options.From = None,
-    end: options.To = None,
-    backfill: Annotated[
-        bool, typer.Option("--backfill", help="Replay the schedule over the archive.")
-    ] = False,
-    pool: Pool = False,
-    force: Annotated[
-        bool, typer.Option("--force", help="Refit every station, due or not.")
-    ] = False,
-) -> None:
-    """Refit the stations that are due, or exactly what is asked for.
-
-    Fits of a named --model or period are stored beside the champions: `predict --model` uses
-    them, and `pin` puts them first.
-    """
 
 
 @commands.command()
@@ -66,10 +22,10 @@ def compare(
     session: Session,
     station: options.Stations = None,
     model: Models = None,
-    resolution: Resolution = None,
+    resolution: RowsToFit = None,
     start: options.From = None,
     end: options.To = None,
-    pool: Pool = False,
+    pool: Pooled = False,
     in_sample: Annotated[
         bool, typer.Option("--in-sample", help="Score on the fitted rows, as the papers do.")
     ] = False,
@@ -116,32 +72,6 @@ def champions(session: Session, station: options.Stations = None) -> None:
 
 
 @commands.command()
-@calls(Heliofit.pin)
-def pin(
-    station: options.Station,
-    model: Annotated[str | None, typer.Argument(help="A fitted model, or a preset.")] = None,
-    fit: Annotated[int | None, typer.Option(help="Pin exactly this fit instead.")] = None,
-    resolution: Champions = "daily",
-    reason: Reason = "",
-) -> None:
-    """Put a model before a station's champions. It goes on being refitted."""
-
-
-@commands.command()
-@calls(Heliofit.unpin)
-def unpin(station: options.Station, resolution: Champions = "daily", reason: Reason = "") -> None:
-    """Hand a station back to its champions."""
-
-
-@commands.command()
-@calls(Heliofit.rollback)
-def rollback(
-    station: options.Station, resolution: Champions = "daily", reason: Reason = ""
-) -> None:
-    """Bring back a station's previous champions, until its next refit."""
-
-
-@commands.command()
 @tabular
 def subsets(
     session: Session,
@@ -171,15 +101,3 @@ def subsets(
     by_period = partial(heliofit.subsets_by_period, short_years=short_years or 0)
     search = heliofit.subsets if short_years is None else by_period
     session.show(search(station, start, end, basis=basis, variables=variable, best=best))
-
-
-@commands.command()
-@calls(Heliofit.reproduce)
-def reproduce(
-    paper: Annotated[
-        str | None,
-        typer.Argument(help="khan, khalil, hamza, saffaripour or muzathik. Default: all five."),
-    ] = None,
-    summary: Annotated[bool, typer.Option("--summary", help="One row for each table.")] = False,
-) -> None:
-    """Recompute the five papers' tables, beside what they print. Needs no database."""

@@ -4,9 +4,10 @@ from typing import Any
 
 from typer.core import TyperGroup
 
+_FIGURES = "Get figures out"
 TASKS = {
     "Start": "demo init stations load run serve",
-    "Get figures out": "export predict totals normals coefficients explain report sql",
+    _FIGURES: "export predict totals normals coefficients explain report sql",
     "Publish": "publish editions",
     "Watch the pyranometers": "drift instruments",
     "Check and fill the record": "loads check checks flags diagnoses accept reject verdicts "
@@ -14,7 +15,7 @@ TASKS = {
     "Fit and choose models": "refit champions compare models pin unpin rollback subsets reproduce",
     "Look after the database": "jobs config backup restore",
 }
-"""Each heading with its commands, in the order in which they are shown."""
+"""Each heading with its commands, in order. One that is not named here gives figures."""
 _TASK_OF = {name: task for task, names in TASKS.items() for name in names.split()}
 
 
@@ -22,13 +23,12 @@ class ByTask(TyperGroup):
     """The `heliofit` command, which tidies its help pages when one is asked for."""
 
     def list_commands(self, ctx: Any) -> list[str]:
-        return sorted(self.commands, key=list(_TASK_OF).index)
+        return sorted(self.commands, key=[*_TASK_OF, *self.commands].index)
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         if not args or "--help" in args:
-            for name, task in _TASK_OF.items():
-                if name in self.commands:
-                    self.commands[name].rich_help_panel = task  # type: ignore[attr-defined]
+            for name, command in self.commands.items():
+                command.rich_help_panel = _TASK_OF.get(name, _FIGURES)  # type: ignore[attr-defined]
             _hide_flag_types(self, ctx)
         return super().parse_args(ctx, args)
 

@@ -7,19 +7,19 @@ from typing import Annotated, Literal
 import polars as pl
 import typer
 
-from ..api import Heliofit
 from ..arguments import as_column_map
-from . import options
 from .output import note
-from .tabular import Session, calls, tabular
+from .tabular import Session, add_offered, tabular
 
 commands = typer.Typer()
 stations = typer.Typer(no_args_is_help=True, help="The station register.")
 loads = typer.Typer()
 commands.add_typer(stations, name="stations")
+add_offered(stations, "stations")
 commands.add_typer(loads, name="loads")
+add_offered(loads, "loads")
 
-Map = Annotated[
+ColumnMap = Annotated[
     list[str] | None,
     typer.Option(
         "--map",
@@ -48,7 +48,7 @@ def _brief(rows: pl.DataFrame) -> pl.DataFrame:
 def import_stations(
     session: Session,
     file: Annotated[Path, typer.Argument(help="A table with a station and a latitude column.")],
-    columns: Map = None,
+    columns: ColumnMap = None,
     decimal: Decimal = None,
     encoding: Encoding = None,
     sheet: Sheet = None,
@@ -72,18 +72,6 @@ def import_stations(
         note(f"Nothing is fitted until these have a latitude: {', '.join(lacking[:_MOST_LISTED])}.")
 
 
-@stations.command("remove")
-@calls(Heliofit.remove_station)
-def remove_station(station: options.Station) -> None:
-    """Take a station that has no stored measurements out of the register."""
-
-
-@stations.command("list")
-@calls(Heliofit.stations)
-def list_stations() -> None:
-    """Show the register."""
-
-
 @commands.command()
 @tabular
 def load(
@@ -92,7 +80,7 @@ def load(
     station: Annotated[
         str | None, typer.Option("--station", "-s", help="The station that the rows belong to.")
     ] = None,
-    columns: Map = None,
+    columns: ColumnMap = None,
     variable: Annotated[
         str | None,
         typer.Option(metavar="NAME[:UNIT]", help="What the cells of a wide table hold."),
@@ -177,11 +165,3 @@ def list_loads(
     """List what came in, or undo a load."""
     rows = session.heliofit.loads(limit)
     session.show(rows, _brief(rows))
-
-
-@loads.command()
-@calls(Heliofit.undo_load)
-def undo(
-    load_id: Annotated[int, typer.Argument(metavar="ID", help="As `heliofit loads` shows it.")],
-) -> None:
-    """Reverse a load. Values that later loads revised or brought again stay."""

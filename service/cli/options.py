@@ -11,6 +11,7 @@ import typer
 
 from ...solar.errors import HeliofitError
 from ..formats import FormatName
+from ..parameters import FROM, STATIONS, TO
 
 if TYPE_CHECKING:
     from rich.progress import Progress, TaskID
@@ -36,17 +37,10 @@ Format = Annotated[
 Output = Annotated[
     Path | None, typer.Option("--output", "-o", callback=_in_a_folder, help="Write to this file.")
 ]
-Station = Annotated[str, typer.Argument(help="The station's id.")]
-Stations = Annotated[
-    list[str] | None,
-    typer.Option("--station", "-s", metavar="ID", help="A station id; may be repeated."),
-]
-From = Annotated[str | None, typer.Option("--from", metavar="DATE", help="First day.")]
-To = Annotated[str | None, typer.Option("--to", metavar="DATE", help="Last day.")]
-Edition = Annotated[
-    str | None, typer.Option(metavar="NAME", help="Read this edition, and not today's record.")
-]
-Unit = Annotated[str | None, typer.Option(help="Of radiation: MJ/m2, the default, or kWh/m2.")]
+Stations = Annotated[list[str] | None, STATIONS]
+From = Annotated[str | None, FROM]
+To = Annotated[str | None, TO]
+
 
 _LOG_EVERY = 5.0  # seconds
 

@@ -10,12 +10,13 @@ from ...jobs.runs import counted
 from ...quality.checks.evidence import Severity
 from ...solar.variables import Resolution
 from .. import formats
-from ..api import Heliofit
+from ..api.quality import Force
 from ..formats import ExportFormatName
+from ..parameters import EditionName, OneStation
 from . import options
 from .drift import untreated
 from .output import note
-from .tabular import Session, calls, tabular
+from .tabular import Session, tabular, with_options
 
 commands = typer.Typer()
 
@@ -29,7 +30,6 @@ Variables = Annotated[
     list[str] | None, typer.Option("--variable", "-v", help="A variable; may be repeated.")
 ]
 Rows = Annotated[Resolution, typer.Option(help="What a row is.")]
-Force = Annotated[bool, typer.Option("--force", help="Do every station over again.")]
 _NEXT = "The next `heliofit run` refits and fills accordingly."
 
 
@@ -47,16 +47,6 @@ def check(
     session.show(session.heliofit.check(station, force=force, docs=docs))
     if docs:
         note(f"The Data Docs start at {docs / 'index.html'}.")
-
-
-@commands.command()
-@calls(Heliofit.checks)
-def checks(
-    station: Annotated[
-        str | None, typer.Option("--station", "-s", help="Show this station's limits.")
-    ] = None,
-) -> None:
-    """List the checks, their limits and where these come from."""
 
 
 @commands.command()
@@ -78,20 +68,12 @@ def flags(
         note(f"{problem}. {remedy}")
 
 
-@commands.command()
-@calls(Heliofit.diagnoses)
-def diagnoses(
-    station: options.Stations = None, start: options.From = None, end: options.To = None
-) -> None:
-    """List the faults of whole records, each with its likely cause and its remedy."""
-
-
 def _add_verdict_command(name: Literal["accept", "reject"], summary: str) -> None:
     @commands.command(name, help=f"{summary} Without --variable it is radiation.")
     @tabular
     def decide(
         session: Session,
-        station: options.Station,
+        station: OneStation,
         start: First,
         reason: Reason,
         end: Last = None,
@@ -107,12 +89,6 @@ _add_verdict_command("reject", "Take a value or a span out of the cleaned record
 
 
 @commands.command()
-@calls(Heliofit.verdicts)
-def verdicts(station: options.Stations = None) -> None:
-    """List what operators accepted or rejected."""
-
-
-@commands.command()
 @tabular
 def withdraw(
     session: Session,
@@ -124,25 +100,14 @@ def withdraw(
 
 
 @commands.command()
-@calls(Heliofit.fill)
-def fill(
-    station: options.Stations = None,
-    force: Force = False,
-    climatology: Annotated[
-        bool, typer.Option("--climatology", help="Give the gaps that are left the seasonal mean.")
-    ] = False,
-) -> None:
-    """Fill the gaps near new data, and all the gaps of any station named."""
-
-
-@commands.command()
+@with_options
 def export(
     station: options.Stations = None,
     start: options.From = None,
     end: options.To = None,
     resolution: Rows = "daily",
     variable: Variables = None,
-    edition: options.Edition = None,
+    edition: EditionName = None,
     db: options.Database = None,
     form: Annotated[
         ExportFormatName | None,

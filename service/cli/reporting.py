@@ -7,9 +7,10 @@ from typing import Annotated
 import typer
 
 from ...solar.errors import HeliofitError
+from ..parameters import EditionName, UnitName
 from . import options
 from .output import note
-from .tabular import Session
+from .tabular import Session, with_options
 
 commands = typer.Typer()
 
@@ -25,6 +26,7 @@ NormalYear = partial(typer.Option, metavar="YEAR")
 
 
 @commands.command()
+@with_options
 def report(
     station: options.Stations = None,
     output: File = None,
@@ -36,8 +38,8 @@ def report(
     ] = None,
     start: Annotated[int | None, NormalYear("--from", help="First year of its normals.")] = None,
     end: Annotated[int | None, NormalYear("--to", help="Last year of its normals.")] = None,
-    unit: options.Unit = None,
-    edition: options.Edition = None,
+    unit: UnitName = None,
+    edition: EditionName = None,
     db: options.Database = None,
 ) -> None:
     """Write the dashboard, or a year's yearbook, as one file to mail or print."""

@@ -1,18 +1,20 @@
-"""Gives a command that prints a table its shared options, its API and its way to print."""
+"""Makes the commands that print a table, with their shared options and their way to print."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any, get_args
 
 import polars as pl
 import typer
 
 from ..api import Heliofit
 from ..formats import Content
+from ..parameters import OFFERS, Offer, Option, plain_type
 from . import options
-from .output import format_for, show
+from .output import format_for, note, show
 
 Command = Callable[..., None]
 
@@ -42,24 +44,43 @@ def tabular(function: Command) -> Command:
     return _command(function, own, lambda session: function(session, **session.options))
 
 
-def calls(method: Callable[..., pl.DataFrame]) -> Callable[[Command], Command]:
-    """Make a command that passes its options to a method of the API, and shows the result.
+def with_options(function: Command) -> Command:
+    """Let a command that is not `tabular` have parameters that are annotated with an `Option`."""
+    return _signed(function, inspect.signature(function).parameters.values())
 
-    The decorated function needs no body. Its parameters have the names of the method's.
-    """
 
-    def decorate(function: Command) -> Command:
-        own = inspect.signature(function).parameters
-        inspect.signature(method).bind(None, **own)  # a misnamed option fails on import
-        return _command(
-            function, [*own.values()], lambda s: s.show(method(s.heliofit, **s.options))
-        )
+def add_offered(group: typer.Typer, name: str = "") -> None:
+    """Add the commands that the API's methods declare under a group's name, or at the top."""
+    for offer in OFFERS:
+        parent, _, own = (offer.command or "").rpartition(" ")
+        if own and parent == name:
+            command = _command(offer.method, offer.parameters, partial(_call, offer))
+            group.command(own, help=offer.summary)(command)
 
-    return decorate
+
+def _call(offer: Offer, session: Session) -> None:
+    rows = offer.method(session.heliofit, **session.options)
+    session.show(rows)
+    for remark in offer.remarks(rows, session.options) if offer.remarks else ():
+        note(remark)
+
+
+def _for_typer(parameter: inspect.Parameter) -> inspect.Parameter:
+    """Return a parameter with its `Option`, if it has one, in Typer's form."""
+    parameter = parameter.replace(kind=parameter.KEYWORD_ONLY)
+    if not any(isinstance(part, Option) for part in get_args(parameter.annotation)):
+        return parameter
+    kind, option = plain_type(parameter, str)
+    if option.positional:
+        info = typer.Argument(help=option.help, metavar=option.metavar)
+    else:
+        names = [f"--{option.name or parameter.name.replace('_', '-')}", option.short]
+        info = typer.Option(*filter(None, names), help=option.help, metavar=option.metavar)
+    return parameter.replace(annotation=Annotated[kind, info])
 
 
 def _command(
-    function: Command, own: list[inspect.Parameter], run: Callable[[Session], None]
+    function: Callable[..., object], own: list[inspect.Parameter], run: Callable[[Session], None]
 ) -> Command:
     def command(
         *,
@@ -77,8 +98,12 @@ def _command(
             run(session)
 
     *shared, _ = inspect.signature(command).parameters.values()
-    signature = inspect.Signature([*own, *shared])
     command.__name__, command.__doc__ = function.__name__, function.__doc__
+    return _signed(command, [*own, *shared])
+
+
+def _signed(command: Command, parameters: Iterable[inspect.Parameter]) -> Command:
+    signature = inspect.Signature([*map(_for_typer, parameters)])
     command.__signature__ = signature  # type: ignore[attr-defined]
     command.__annotations__ = {name: p.annotation for name, p in signature.parameters.items()}
     return command

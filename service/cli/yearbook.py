@@ -1,66 +1,26 @@
 """Commands for the figures that an agency publishes."""
 
-from typing import Annotated, Literal
+from typing import Annotated
 
 import polars as pl
 import typer
 
 from ...jobs.runs import counted
 from ...solar.variables import RADIATION, VARIABLES
-from ..api import Heliofit
-from ..queries.yearbook.totals import Period
+from ..api.yearbook import SummedVariable
+from ..parameters import EditionName, FirstYear, LastYear, OneStation, UnitName
 from ..queries.yearbook.trust import with_trust
 from . import options
 from .drift import untreated
 from .output import note
-from .tabular import Session, calls, tabular
+from .tabular import Session, add_offered, tabular
 
 commands = typer.Typer()
 editions = typer.Typer()
 commands.add_typer(editions, name="editions")
+add_offered(editions, "editions")
 
 _MOST_TERMS = 6
-
-FirstYear = Annotated[int | None, typer.Option("--from", metavar="YEAR", help="First year.")]
-LastYear = Annotated[int | None, typer.Option("--to", metavar="YEAR", help="Last year.")]
-Variable = Annotated[
-    str,
-    typer.Option(
-        "--variable", "-v", help="global_radiation, sunshine, precipitation or reference_et."
-    ),
-]
-
-
-@commands.command()
-@tabular
-def totals(
-    session: Session,
-    period: Annotated[Period, typer.Option(help="What a row is.")] = "year",
-    station: options.Stations = None,
-    start: FirstYear = None,
-    end: LastYear = None,
-    variable: Variable = RADIATION,
-    unit: options.Unit = None,
-    edition: options.Edition = None,
-) -> None:
-    """Sum the cleaned record by month or year, with 90% intervals and the days' origins."""
-    rows = session.heliofit.totals(**session.options)
-    session.show(rows)
-    if rows.is_empty():
-        note(f"The record has no {variable} there. `heliofit run` fills gaps in radiation.")
-    if short := rows["total"].null_count():
-        note(
-            f"Too incomplete for a total: {counted(short, 'row')}. See the column missing_days, "
-            "which also counts the days before and after a station's record."
-        )
-    if doubtful := (rows["doubtful_days"] > 0).sum():
-        affected = counted(int(doubtful), "total")
-        note(f"Suspect or drifting days count as measured in {affected}. See doubtful_days.")
-    if "assumed_days" in rows.columns and (days := int(rows["assumed_days"].sum())):
-        note(
-            f"An unknown input, such as the wind, is assumed on {counted(days, 'day')}, which the "
-            "intervals do not allow for. `heliofit export --variable reference_et` says which."
-        )
 
 
 @commands.command()
@@ -73,9 +33,9 @@ def normals(
         bool, typer.Option("--anomalies", help="Set every month and year against the normals.")
     ] = False,
     station: options.Stations = None,
-    variable: Variable = RADIATION,
-    unit: options.Unit = None,
-    edition: options.Edition = None,
+    variable: SummedVariable = RADIATION,
+    unit: UnitName = None,
+    edition: EditionName = None,
 ) -> None:
     """Give the normals of each month and of the year, by the rules of WMO-No. 1203.
 
@@ -116,57 +76,17 @@ def _note_untreated(events: pl.DataFrame) -> None:
 
 
 @editions.callback(invoke_without_command=True)
-@calls(Heliofit.editions)
-def listing() -> None:
+@tabular
+def listing(session: Session) -> None:
     """List the editions that were published."""
-
-
-@editions.command()
-@tabular
-def changes(
-    session: Session,
-    edition: Annotated[str, typer.Argument(help="A name from `heliofit editions`.")],
-    later: Annotated[
-        str | None, typer.Argument(help="A later edition. Default: today's record.")
-    ] = None,
-    station: options.Stations = None,
-    variable: Annotated[
-        list[str] | None, typer.Option("--variable", "-v", help="A variable; may be repeated.")
-    ] = None,
-) -> None:
-    """Show what has changed since an edition, and why."""
-    rows = session.heliofit.edition_changes(**session.options)
-    session.show(rows)
-    values = counted(int(rows["changed_values"].sum()), "value")
-    stations = counted(rows["station"].n_unique(), "station")
-    note(f"Changed: {values} at {stations}." if rows.height else "Nothing has changed.")
-
-
-@commands.command()
-@tabular
-def coefficients(
-    session: Session,
-    model: Annotated[
-        str, typer.Option("--model", "-m", metavar="NAME", help="A name from `heliofit models`.")
-    ] = "angstrom_prescott",
-    by: Annotated[Literal["year"] | None, typer.Option(help="Fit each year alone.")] = None,
-    station: options.Stations = None,
-) -> None:
-    """Tabulate a model's coefficients. The robust standard errors allow for autocorrelation."""
-    rows = session.heliofit.coefficient_table(**session.options)
-    session.show(rows)
-    if rows.is_empty():
-        note(
-            f"No station has a fit of {model}. `heliofit run` fits the models whose inputs it has, "
-            "and --model names another, such as hargreaves, which needs no sunshine."
-        )
+    session.show(session.heliofit.editions())
 
 
 @commands.command()
 @tabular
 def explain(
     session: Session,
-    station: options.Station,
+    station: OneStation,
     day: Annotated[str, typer.Argument(metavar="DATE", help="The day, as YYYY-MM-DD.")],
     variable: Annotated[str, typer.Option("--variable", "-v", help="Any variable.")] = RADIATION,
 ) -> None:

@@ -7,11 +7,11 @@ from datetime import date
 
 import numpy as np
 
-from ...jobs.data.champions import stored_model
 from ...solar.daily.factors import FACTORS
 from ...solar.daily.model import Model
 from ...solar.daily.table import Table
-from .station import Station
+from ...sql.record.champions import stored_model
+from .station import StationFigures
 
 _LEADING = 8
 _LEFT = {"h0": "H / H₀", "clear_sky": "H / Hc", "1": "H"}
@@ -64,7 +64,7 @@ class Written:
     """The right side, as pairs of a number and what it multiplies. Lines break between pairs."""
     terms: list[Term]
     folded: int
-    """How many terms the pieces leave out."""
+    """How many terms the written equation leaves out."""
     world_version: int | None
 
     @property
@@ -77,13 +77,13 @@ class Written:
         return [(symbol, meaning) for symbol, meaning in pairs if symbol != meaning]
 
 
-def of_champion(station: Station) -> list[Written]:
+def of_champion(station: StationFigures) -> list[Written]:
     """The first-choice champion's equation for the year, or those for summer and winter."""
     fits = station.champions.head(1).select("fit_id", "winter_fit_id").rows()
     return [_written(station, fit) for row in fits for fit in row if fit is not None]
 
 
-def _written(station: Station, fit_id: int) -> Written:
+def _written(station: StationFigures, fit_id: int) -> Written:
     rows = station.coefficients(fit_id).fill_nan(None)
     version = rows["world_version"][0]
     model = stored_model(rows["model"][0], " ".join(rows["term"]), version)

@@ -8,7 +8,7 @@ from ...jobs.runs import Context
 from ...solar.errors import NotFoundError
 from ...solar.variables import RADIATION
 from ..queries.overview import TROUBLED
-from ..queries.yearbook.totals import Months
+from ..queries.yearbook.totals import MonthlyTotals
 from ..queries.yearbook.trust import with_trust
 from .map import drawing, scales
 from .palette import LOOKS
@@ -60,7 +60,7 @@ def by_total(context: Context, stations: pl.DataFrame, year: int | None) -> Netw
     """Return the map of a year's totals. With no year, it is the newest that most stations have."""
     rows = stations.select("station", "name", "latitude", "longitude")
     rows = rows.drop_nulls(["latitude", "longitude"])
-    months = Months.read(context.store, None, rows["station"].to_list(), RADIATION)
+    months = MonthlyTotals.read(context.store, None, rows["station"].to_list(), RADIATION)
     totals = with_trust(months.totals("year").drop_nulls("total"))
     counts = totals["year"].value_counts().sort("year", descending=True)
     if year is None:

@@ -12,12 +12,12 @@ from . import equation, network_map
 from .charts import history, papers, record, sensor
 from .charts.base import Chart
 from .day import DayPage
-from .station import Station
+from .station import StationFigures
 
 Colour = Literal["state", "total"]
 """What the map's markers show."""
 
-STATION_CHARTS: dict[str, Callable[[Station], Chart | None]] = {
+STATION_CHARTS: dict[str, Callable[[StationFigures], Chart | None]] = {
     "sensor": sensor.ratio,
     "radiation": record.radiation,
     "quality": record.calendar,
@@ -61,7 +61,7 @@ class NetworkPage:
 class StationPage:
     template, has_charts = "station", True
 
-    def __init__(self, station: Station) -> None:
+    def __init__(self, station: StationFigures) -> None:
         self.station, self.title = station, station.summary["name"] or station.id
         self.charts = {name: draw(station) for name, draw in STATION_CHARTS.items()}
         self.equations = equation.of_champion(station)

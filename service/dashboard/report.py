@@ -9,7 +9,7 @@ from markupsafe import Markup
 
 from ...jobs.runs import Context
 from . import pages, rendering
-from .station import Station
+from .station import StationFigures
 
 _MOST_DAYS_DRAWN = 1826  # five years; a century of days would add megabytes
 
@@ -24,7 +24,7 @@ def render(
         content["network"] = pages.NetworkPage(context, overview)
     for done, (station, anchor) in enumerate(anchors.items(), 1):
         summary = overview.filter(station=station).row(0, named=True)
-        content[anchor] = pages.StationPage(Station(context, summary, _MOST_DAYS_DRAWN))
+        content[anchor] = pages.StationPage(StationFigures(context, summary, _MOST_DAYS_DRAWN))
         context.progress("Drawing stations", done, len(anchors))
     if whole_network:
         content["jobs"] = pages.JobsPage(context)

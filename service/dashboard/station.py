@@ -7,24 +7,24 @@ from typing import Any, Literal
 
 import polars as pl
 
-from ...jobs.data import register, series
 from ...jobs.runs import Context
 from ...solar.daily import table
 from ...solar.daily.catalogue import SEASONAL
 from ...solar.errors import HeliofitError
+from ...sql.record import register, series
 from ...sql.store import query
 from ..queries import catalogue, comparison, drift, predictions
 
 
 @dataclass(frozen=True)
-class Station:
+class StationFigures:
     """One station as the dashboard shows it."""
 
     context: Context
     summary: dict[str, Any]
-    """Its row of `overview`."""
+    """The station's row of `overview`."""
     most_days_drawn: int | None = None
-    """How far back the chart of daily radiation goes, if not to the start."""
+    """How many days the chart of daily radiation shows, or None for all."""
 
     @property
     def id(self) -> str:

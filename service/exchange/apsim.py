@@ -8,14 +8,14 @@ from numpy.typing import NDArray
 from ...solar import evapotranspiration
 from ...solar.geometry import Floats
 from ...solar.variables import RADIATION
-from .record import Record
+from .record import ExportedRecord
 from .weather import CODE, Weather, aligned, cells, one_line
 
 # APSIM would take a code such as -99 for a real value.
 _MISSING = "?"
 
 
-def notes(record: Record) -> list[str]:
+def notes(record: ExportedRecord) -> list[str]:
     """Return what a modeller must know about the file."""
     return _notes(Weather(record, "APSIM"))
 
@@ -61,7 +61,7 @@ def _constants(weather: Weather) -> list[str]:
     ]
 
 
-def write(record: Record) -> bytes:
+def write(record: ExportedRecord) -> bytes:
     """Return one station's days as a `.met` file."""
     weather = Weather(record, "APSIM")
     days = weather.days

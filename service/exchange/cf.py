@@ -38,7 +38,7 @@ class Field:
     name: str
     values: pl.Series
     kind: str
-    """Its NetCDF type, as a key of `FILL`."""
+    """The variable's NetCDF type, as a key of `FILL`."""
     attributes: dict[str, Any]
 
 

@@ -8,14 +8,14 @@ import numpy as np
 from ...solar import evapotranspiration
 from ...solar.geometry import Floats
 from ...solar.variables import RADIATION
-from .record import Record
+from .record import ExportedRecord
 from .weather import CODE, Weather, aligned, cells, one_line
 
 _MISSING = "-99"
 _KM_A_DAY = 86.4  # in 1 m/s
 
 
-def notes(record: Record) -> list[str]:
+def notes(record: ExportedRecord) -> list[str]:
     """Return what a modeller must know about the file."""
     return _notes(Weather(record, "DSSAT"))
 
@@ -34,7 +34,7 @@ def _notes(weather: Weather) -> list[str]:
 
 
 def _dew_point(weather: Weather) -> Floats:
-    """Without DEWP, DSSAT would take RHUM for the humidity at the minimum temperature."""
+    """Return the dew point [°C]. Without it, DSSAT would take RHUM for the humidity at Tmin."""
     measured = weather.days["dew_point"]
     converted = evapotranspiration.dew_point_of(evapotranspiration.vapour_pressure(weather.days))
     return np.where(np.isnan(measured), converted, measured)
@@ -59,7 +59,7 @@ def _site(weather: Weather) -> list[str]:
     return aligned(columns, 5)
 
 
-def write(record: Record) -> bytes:
+def write(record: ExportedRecord) -> bytes:
     """Return one station's days as a `.WTH` file."""
     weather = Weather(record, "DSSAT")
     days = weather.days

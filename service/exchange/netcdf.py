@@ -13,7 +13,7 @@ from scipy.io import netcdf_file
 from ...jobs.runs import counted
 from ...solar.errors import HeliofitError
 from . import cf
-from .record import Record
+from .record import ExportedRecord
 
 _MOST_CELLS = 2**29 - 1  # SciPy counts a variable's bytes in a signed 32-bit number
 _HOUR = 3600
@@ -29,14 +29,14 @@ _TIME_COMMENTS = {
 }
 
 
-def notes(record: Record) -> list[str]:
+def notes(record: ExportedRecord) -> list[str]:
     """Return what the file leaves out."""
     if undated := record.rows.height - _dated(record).height:
         return [f"NetCDF leaves out {counted(undated, 'monthly mean')} of no particular year."]
     return []
 
 
-def _dated(record: Record) -> pl.DataFrame:
+def _dated(record: ExportedRecord) -> pl.DataFrame:
     return record.rows.drop_nulls("year") if record.resolution == "monthly" else record.rows
 
 
@@ -100,7 +100,7 @@ def _add_times(file: Any, dimension: str, periods: pl.DataFrame, resolution: str
     _add(file, "time_bounds", [dimension, "bounds"], periods.select("start", "end").to_numpy())
 
 
-def _global_attributes(record: Record, stations: pl.DataFrame) -> dict[str, Any]:
+def _global_attributes(record: ExportedRecord, stations: pl.DataFrame) -> dict[str, Any]:
     provenance, edition = record.provenance, record.provenance.edition
     # An edition gives the same file whenever it is exported.
     made = edition.published_at if edition else datetime.now(UTC)
@@ -120,7 +120,7 @@ def _global_attributes(record: Record, stations: pl.DataFrame) -> dict[str, Any]
     }
 
 
-def write(record: Record) -> bytes:
+def write(record: ExportedRecord) -> bytes:
     """Return the record as a file whose variables have the dimensions `station` and `time`.
 
     Where stations' hours end at different minutes, it is CF's contiguous ragged array instead.

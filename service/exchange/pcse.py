@@ -8,7 +8,7 @@ from ...solar import evapotranspiration
 from ...solar.evapotranspiration import ASSUMPTIONS, USUAL_WIND
 from ...solar.geometry import Floats
 from ...solar.variables import RADIATION
-from .record import Record
+from .record import ExportedRecord
 from .weather import CODE, Weather, cells
 
 _MISSING = "NaN"
@@ -30,7 +30,7 @@ def accepted_angstrom(a: float, b: float) -> tuple[float, float]:
     return a, round(min(max(total - a, 0.3), 0.7), 3)
 
 
-def notes(record: Record) -> list[str]:
+def notes(record: ExportedRecord) -> list[str]:
     """Return what a modeller must know about the file."""
     return _notes(Weather(record, "PCSE"))
 
@@ -91,7 +91,7 @@ def _hexadecimal(sign: re.Match[str]) -> str:
     return f"\\x{ord(sign[0]):02x}"
 
 
-def write(record: Record) -> bytes:
+def write(record: ExportedRecord) -> bytes:
     """Return one station's days as a file for PCSE's `CSVWeatherDataProvider`."""
     weather = Weather(record, "PCSE")
     station, assumed = weather.station, _assumed(weather)

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import polars as pl
 
 from ...jobs import runs
-from ...jobs.data.editions import Edition
+from ...sql.record.editions import Edition
 
 
 @dataclass(frozen=True)
-class Climate:
+class StationClimate:
     """What a station's whole record says, for the headers of crop models' files."""
 
     mean_temperature: float | None
@@ -27,7 +27,7 @@ class Provenance:
 
     data_revision: int
     edition: Edition | None
-    climate: Callable[[str], Climate]
+    climate: Callable[[str], StationClimate]
     """Looks up a station's climate in that edition, or in today's record."""
 
     def __str__(self) -> str:
@@ -36,7 +36,7 @@ class Provenance:
 
 
 @dataclass(frozen=True)
-class Record:
+class ExportedRecord:
     """The rows of an export, with the station register and their provenance."""
 
     rows: pl.DataFrame

@@ -13,7 +13,7 @@ from ...solar.errors import HeliofitError
 from ...solar.evapotranspiration import OPTIONAL
 from ...solar.geometry import Floats
 from ...solar.variables import RADIATION, VARIABLES
-from .record import Record
+from .record import ExportedRecord
 
 REQUIRED = (RADIATION, "temp_max", "temp_min", "precipitation")
 CODE = (
@@ -28,7 +28,7 @@ _LONGEST_TEXT = 100
 class Weather:
     """One station's unbroken run of days. A record that no crop model could use is refused."""
 
-    def __init__(self, record: Record, model: str) -> None:
+    def __init__(self, record: ExportedRecord, model: str) -> None:
         rows = record.rows
         if record.resolution != "daily":
             raise HeliofitError(f"{model}'s weather files hold days, not {record.resolution} rows.")

@@ -28,7 +28,7 @@ def stations() -> pl.DataFrame:
 
 
 def monthly_means() -> pl.DataFrame:
-    """Those stations' long-term monthly means, in canonical names and units.
+    """Return the long-term monthly means of the papers' stations, in canonical names and units.
 
     Gusau's temperatures and humidity are not printed, so it has neither.
     """

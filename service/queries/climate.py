@@ -1,17 +1,18 @@
 """A station's mean temperature, amplitude and Ångström coefficients, for crop models' headers."""
 
-from datetime import UTC, date, datetime
+from datetime import date
 
 import numpy as np
 import polars as pl
 
-from ...jobs.data import editions, record
-from ...jobs.data.editions import Edition
 from ...solar import geometry
 from ...solar.daily.presets import PRESETS
 from ...solar.variables import RADIATION
-from ...sql.store import Store, query
-from ..exchange.record import Climate
+from ...sql.record import editions, measurements
+from ...sql.record.champions import newest_coefficients
+from ...sql.record.editions import Edition
+from ...sql.store import Store
+from ..exchange.record import StationClimate
 
 _FEWEST_IN_MONTH = 10  # days of a calendar month, over all years
 _FEWEST_MEASURED = 200
@@ -19,12 +20,12 @@ _DULL_AND_CLEAR = (5, 98)  # percentiles of H/H0; PCSE takes these for satellite
 _LEAST_H0 = 5  # MJ/m²; under a lower sun H/H0 is mostly noise
 
 
-def of_station(store: Store, station: str, edition: Edition | None) -> Climate:
+def of_station(store: Store, station: str, edition: Edition | None) -> StationClimate:
     """Return the climate of the station's whole record, today's or an edition's."""
 
     def read(name: str) -> pl.DataFrame:
         whole, wanted = (date.min, date.max), "value, source, flag"
-        return record.with_fills(store, "daily", [station], whole, name, wanted, edition)
+        return measurements.with_fills(store, "daily", [station], whole, name, wanted, edition)
 
     mean = read("temp_min").with_columns((pl.col("value") + read("temp_max")["value"]) / 2)
     by_month = mean.group_by(pl.col("date").dt.month()).agg(
@@ -36,18 +37,16 @@ def of_station(store: Store, station: str, edition: Edition | None) -> Climate:
     angstrom = _fitted(store, station, edition) or _by_clearness(read(RADIATION), latitude)
     a, b = PRESETS["fao56"].equations[0].coefficients.tolist()
     default = (a, b), "those of FAO-56, since the station has too few measured days for its own"
-    return Climate(*temperatures, *(angstrom or default))
+    return StationClimate(*temperatures, *(angstrom or default))
 
 
 def _fitted(
     store: Store, station: str, edition: Edition | None
 ) -> tuple[tuple[float, float], str] | None:
     """Return the newest fit to the station's own sunshine and radiation, if there is one."""
-    terms = store.read(
-        query("yearbook/coefficients"),
-        stations=[station], model="angstrom_prescott", seasonal=False,
-        made_by=edition.published_at if edition else datetime.max.replace(tzinfo=UTC),
-    ).filter(basis="station")  # fmt: skip
+    made_by = edition.published_at if edition else None
+    terms = newest_coefficients(store, [station], "angstrom_prescott", False, made_by)
+    terms = terms.filter(basis="station")
     if terms.is_empty():
         return None
     values = dict(terms["term", "value"].rows())

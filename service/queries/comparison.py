@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 import polars as pl
 
-from ...jobs.refit import pooling, requests, tasks
+from ...jobs.refit import pooled_fits, requests, tasks
 from ...jobs.refit.station import fit_named, whole_catalogue
 from ...jobs.refit.tasks import RefitTask
 from ...jobs.runs import Context
@@ -86,7 +86,9 @@ def _contests(
     """Fit the tasks' models, if any, beside the presets. Pooled fits are scored per station."""
     settings = context.settings.refit
     if pool:
-        fitted, rules = pooling.fit_group(asked, requests.group_records(context, asked), settings)
+        fitted, rules = pooled_fits.fit_group(
+            asked, requests.group_records(context, asked), settings
+        )
     for done, task in enumerate(asked):
         context.progress("Comparing", done, len(asked))
         if not pool:

@@ -6,15 +6,14 @@ from datetime import date
 import numpy as np
 import polars as pl
 
-from ...jobs.data import editions, record
-from ...jobs.data.editions import Edition
 from ...solar import evapotranspiration
 from ...solar.errors import HeliofitError
 from ...solar.evapotranspiration import OPTIONAL, REQUIRED
 from ...solar.variables import RADIATION, REFERENCE_ET, Resolution
-from ...sql.store import Store, query
+from ...sql.record import editions, measurements, register, totals
+from ...sql.record.editions import Edition
+from ...sql.store import Store
 
-_STATIONS_AT_ONCE = 100
 _MEASURED = ("measured", "corrected")
 _COMPUTED = dict.fromkeys(("value", "lower", "upper"), pl.Float64) | {"assumed": pl.String}
 
@@ -31,12 +30,12 @@ def days(
     for name in (*REQUIRED, *OPTIONAL):
         wanted = f"value as {name}, source as {name}_source, flag as {name}_flag"
         wanted += ", lower, upper, model, fit_id, drift_event_id" if name == RADIATION else ""
-        read = record.with_fills(store, "daily", stations, period, name, wanted, edition)
+        read = measurements.with_fills(store, "daily", stations, period, name, wanted, edition)
         columns |= read.to_dict()
-    inputs, register = pl.DataFrame(columns), editions.stations(store, edition)
+    inputs, sites = pl.DataFrame(columns), editions.stations(store, edition)
     computed = [pl.DataFrame(schema=_COMPUTED)]
     for (station,), own in inputs.group_by("station", maintain_order=True):
-        computed.append(_at_station(own, register.filter(station=station)))
+        computed.append(_at_station(own, sites.filter(station=station)))
     known = pl.col("value").is_not_null()
     return (
         inputs.drop("lower", "upper")
@@ -100,11 +99,13 @@ def exported(
     period: tuple[date, date],
     edition: Edition | None,
 ) -> pl.DataFrame:
-    """Return the same days with the columns of an export. A month that was loaded has no value."""
+    """Return `days` under the column names of an export. A month that was loaded has no value."""
     if resolution == "monthly":
         none = f"null::double as {REFERENCE_ET}, 'missing' as {REFERENCE_ET}_source, "
         none += f"null::text as {REFERENCE_ET}_flag, drift_event_id"
-        return record.with_fills(store, resolution, stations, period, RADIATION, none, edition)
+        return measurements.with_fills(
+            store, resolution, stations, period, RADIATION, none, edition
+        )
     parts = ("source", "flag", "assumed", "lower", "upper")
     return days(store, stations, period, edition).select(
         "station",
@@ -116,14 +117,18 @@ def exported(
 
 
 def months(store: Store, edition: Edition | None, stations: Sequence[str]) -> pl.DataFrame:
-    """Return monthly totals and errors like `editions.months`, with `assumed_days`."""
-    batches = range(0, max(len(stations), 1), _STATIONS_AT_ONCE)
-    return pl.concat(
-        store.read(
-            query("exchange/reference_et_months"),
-            given_days=days(
-                store, stations[at : at + _STATIONS_AT_ONCE], (date.min, date.max), edition
-            ),
+    """Return monthly totals like `totals.months`, with `assumed_days`.
+
+    Their errors are those of their radiation.
+    """
+    day, parts = pl.col("date").dt, []
+    for group in register.in_groups(stations):
+        rows = days(store, group, (date.min, date.max), edition)
+        assumed = rows.group_by("station", year=day.year(), month=day.month().cast(pl.Int32)).agg(
+            assumed_days=pl.count("assumed").cast(pl.Int32)
         )
-        for at in batches
-    )
+        parts.append(
+            totals.months_of(store, rows, REFERENCE_ET).join(assumed, ["station", "year", "month"])
+        )
+    known = pl.sum_horizontal("measured_days", "corrected_days", "filled_days")
+    return pl.concat(parts).filter(known.max().over("station") > 0)

@@ -6,15 +6,21 @@ from datetime import date, timedelta
 import polars as pl
 import polars.selectors as cs
 
-from ...jobs.data import editions, record
-from ...jobs.data.editions import Edition
 from ...solar.errors import HeliofitError
-from ...solar.variables import LONG_TERM_YEAR, RADIATION, REFERENCE_ET, VARIABLES, Resolution
+from ...solar.variables import (
+    EVERY_DAY,
+    LONG_TERM_YEAR,
+    RADIATION,
+    REFERENCE_ET,
+    VARIABLES,
+    Resolution,
+)
+from ...sql.record import editions, measurements, register
+from ...sql.record.editions import Edition
+from ...sql.record.series import monthly_means
 from ...sql.store import Store
 from . import evapotranspiration, sums
-from .predictions import monthly_means
 
-_STATIONS_AT_ONCE = 100
 _MEASURED = ("measured", "corrected")
 _ORIGIN = {"daily": ", lower, upper, fit_id, model", "hourly": ", lower, upper", "monthly": ""}
 _MAY_DRIFT = {RADIATION, "sunshine", REFERENCE_ET}
@@ -63,8 +69,7 @@ def cleaned(
     if resolution == "hourly" and REFERENCE_ET in variables:
         raise HeliofitError(f"{REFERENCE_ET} is worked out for days and months, not for hours.")
     parts = []
-    for start in range(0, max(len(stations), 1), _STATIONS_AT_ONCE):
-        some = stations[start : start + _STATIONS_AT_ONCE]
+    for some in register.in_groups(stations):
         if resolution == "monthly":
             months = _months(store, some, period, variables, edition)
             parts.append(_with_totals(store, months, some, variables, edition))
@@ -82,7 +87,7 @@ def series(
         rows = cleaned(store, resolution, stations, period, [RADIATION])
         return rows.rename(lambda name: name.removeprefix(f"{RADIATION}_"))
     columns = f"value as {RADIATION}, source{_ORIGIN[resolution]}, measured, flag, drift_event_id"
-    return record.with_fills(store, resolution, stations, period, RADIATION, columns)
+    return measurements.with_fills(store, resolution, stations, period, RADIATION, columns)
 
 
 def _rows(
@@ -103,7 +108,7 @@ def _rows(
         wanted = f"value as {name}, source as {name}_source, flag as {name}_flag"
         wanted += f", checks as {name}_checks{_ORIGIN[resolution]}" if name == RADIATION else ""
         wanted += ", drift_event_id" if name == variables[-1] else ""
-        rows = record.with_fills(store, resolution, stations, period, name, wanted, edition)
+        rows = measurements.with_fills(store, resolution, stations, period, name, wanted, edition)
         columns |= rows.to_dict()
     return pl.DataFrame(columns).select(pl.exclude("drift_event_id"), "drift_event_id")
 
@@ -122,7 +127,9 @@ def _months(
     days = _rows(store, "daily", stations, whole, variables, edition)
     loaded = _rows(store, "monthly", stations, whole, variables, edition)
     key = ["station", "date"]
-    both = loaded.join(_means(days, variables), on=key, how="full", coalesce=True, suffix="_days")
+    both = loaded.join(
+        _means(days, variables, edition), on=key, how="full", coalesce=True, suffix="_days"
+    )
     columns = []
     for name in variables:
         by_days = pl.col(name).is_null() & pl.col(f"{name}_days").is_not_null()
@@ -170,7 +177,7 @@ def _with_totals(
     return months
 
 
-def _means(days: pl.DataFrame, variables: Sequence[str]) -> pl.DataFrame:
+def _means(days: pl.DataFrame, variables: Sequence[str], edition: Edition | None) -> pl.DataFrame:
     def described(name: str) -> list[pl.Expr]:
         filled = ~pl.col(f"{name}_source").is_in([*_MEASURED, "missing"])
         flag = pl.col(f"{name}_flag")
@@ -181,5 +188,7 @@ def _means(days: pl.DataFrame, variables: Sequence[str]) -> pl.DataFrame:
         cs.ends_with("_assumed").count().name.suffix("_days"),
         pl.col("drift_event_id").drop_nulls().mode().min(),
     )
-    means = monthly_means(days, variables).with_columns(pl.col(variables).round(3))
+    # Editions of format 13 gave a mean of rain where days were missing, and still read so.
+    every_day = () if edition and edition.format <= 13 else EVERY_DAY
+    means = monthly_means(days, variables, every_day).with_columns(pl.col(variables).round(3))
     return months.join(means, on=["station", "date"], how="left")

@@ -9,8 +9,6 @@ import numpy as np
 import polars as pl
 
 from ...jobs import workers
-from ...jobs.data import hourly_record, register
-from ...jobs.data.hourly_record import HourlyRecord, Measurements
 from ...jobs.runs import Context
 from ...solar.errors import HeliofitError
 from ...solar.geometry import Dates, Floats
@@ -18,6 +16,8 @@ from ...solar.hourly import hourly_shapes, station_shape
 from ...solar.hourly.hourly_shapes import FITTED, STANDARD
 from ...solar.hourly.solar_day import Hours, hours_of
 from ...solar.site import Site
+from ...sql.record import hourly_record, register
+from ...sql.record.hourly_record import HourlyRecord, Measurements
 from ...sql.store import Store, query
 
 _SCHEMA = pl.Schema(
@@ -42,7 +42,7 @@ _SCHEMA = pl.Schema(
 class _InUse:
     """An hourly shape, with the coefficients and the error band that a station's hours gave."""
 
-    shape: hourly_shapes.Shape
+    shape: hourly_shapes.HourlyShape
     fit_id: int | None = None
     coefficients: Floats | None = None
     band: hourly_shapes.Band = hourly_shapes.TYPICAL_BAND
@@ -112,7 +112,10 @@ def _placed(store: Store, stations: Sequence[str]) -> dict[str, Site]:
 
 
 def _shapes(
-    store: Store, stations: Sequence[str], shape: hourly_shapes.Shape | None, as_of: date | None
+    store: Store,
+    stations: Sequence[str],
+    shape: hourly_shapes.HourlyShape | None,
+    as_of: date | None,
 ) -> dict[str, _InUse]:
     found = dict.fromkeys(stations, _InUse(shape or hourly_shapes.SHAPES[STANDARD]))
     rows = store.read(
@@ -194,7 +197,7 @@ def _estimate(
 
 
 def _unless_empty(
-    rows: pl.DataFrame, days: pl.DataFrame, shape: hourly_shapes.Shape | None
+    rows: pl.DataFrame, days: pl.DataFrame, shape: hourly_shapes.HourlyShape | None
 ) -> pl.DataFrame:
     """Return the rows, or raise if the shape that was asked for could split no total."""
     if (

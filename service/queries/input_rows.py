@@ -3,15 +3,14 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from typing import Literal
 
 import numpy as np
 import polars as pl
 
-from ...jobs.data import estimates, register
-from ...jobs.data.series import LONG_TERM_END
-from ...jobs.refit import drifted, neighbours, pooling, tasks
+from ...jobs.refit import drifted, pooled_fits, pooled_priors, tasks
 from ...jobs.runs import Context
-from ...quality.checks.flags import screened
+from ...quality.checks.screening import screened
 from ...solar.daily import catalogue
 from ...solar.daily.prediction import Predictor, Series, published, unfitted, with_world
 from ...solar.daily.presets import PRESETS
@@ -21,7 +20,9 @@ from ...solar.fitting import selection
 from ...solar.fitting.candidates import Candidate
 from ...solar.fitting.training import Training
 from ...solar.site import POSITION_RANGES, Site
-from ...solar.variables import INPUTS, LONG_TERM_YEAR, VARIABLES
+from ...solar.variables import INPUTS, LONG_TERM_YEAR, VARIABLES, Resolution
+from ...sql.record import estimates, register
+from ...sql.record.series import LONG_TERM_END
 from . import hourly
 from .predictions import LINEAR, FitChoice, placed
 
@@ -37,7 +38,7 @@ class PlaceEstimates:
     estimates: pl.DataFrame
 
 
-def _dated(rows: pl.DataFrame) -> tuple[pl.DataFrame, FitResolution]:
+def _dated(rows: pl.DataFrame) -> tuple[pl.DataFrame, Literal["daily", "monthly"]]:
     if "date" in rows.columns:
         return rows, "daily"
     if "month" not in rows.columns:
@@ -59,7 +60,7 @@ def _site(latitude: float | None, longitude: float | None, altitude: float | Non
 
 def _series(site: Site, rows: pl.DataFrame, resolution: FitResolution) -> Series:
     values = {n: rows[n].cast(pl.Float64).to_numpy() for n in VARIABLES if n in rows.columns}
-    one = Series(site, rows["date"].to_numpy(), values)
+    one = Series(rows["date"].to_numpy(), values, site)
     if "sunshine_fraction" in rows.columns:
         hours = rows["sunshine_fraction"].to_numpy() * one.table(resolution)["day_length"]
         given = values.get("sunshine", hours)
@@ -70,16 +71,23 @@ def _series(site: Site, rows: pl.DataFrame, resolution: FitResolution) -> Series
 
 
 def _screened(
-    context: Context, station: str | None, one: Series, resolution: FitResolution
-) -> tuple[Series, pl.Series]:
-    """Return the rows without the values that the checks reject, and each row's note on those."""
-    network = context.store.value(
-        "select max(network) from stations where station = $station", station=station
-    )
-    limits = context.settings.quality.limits_for(station or "", network)
-    rows = pl.DataFrame({"date": one.dates, **one.values}, nan_to_null=True)
-    rows = screened(rows, one.site, limits, monthly=resolution == "monthly")
-    return replace(one, values={name: rows[name].to_numpy() for name in one.values}), rows["note"]
+    context: Context, places: Sequence[tuple[str | None, Series]], resolution: Resolution
+) -> list[tuple[Series, pl.Series]]:
+    """Return each place's rows without the values that are rejected, and their notes on those."""
+    networks = dict(context.store.read("select station, network from stations").rows())
+    frames, sites, limits = [], {}, {}
+    for number, (station, one) in enumerate(places):
+        key = str(number)
+        frames.append(
+            pl.DataFrame({"station": key, "date": one.dates, **one.values}, nan_to_null=True)
+        )
+        sites[key] = one.site
+        limits[key] = context.settings.quality.limits_for(station or "", networks.get(station))
+    parts = screened(pl.concat(frames), resolution, sites, limits).partition_by("station")
+    return [
+        (replace(one, values={name: rows[name].to_numpy() for name in one.values}), rows["note"])
+        for (_, one), rows in zip(places, parts, strict=True)
+    ]
 
 
 def _from_neighbours(
@@ -87,8 +95,8 @@ def _from_neighbours(
 ) -> tuple[list[Predictor], str]:
     """Return equations pooled on the spot, and the stations that they were pooled from."""
     store, settings = context.store, context.settings.refit
-    sunny = () if "sunshine" in pooling.irregular(rows)[0] else ("",)
-    pool = pooling.find_pools(store, {"": rows.site}, sunny, settings).get("", ())
+    sunny = () if "sunshine" in pooled_fits.irregular(rows)[0] else ("",)
+    pool = pooled_fits.find_pools(store, {"": rows.site}, sunny, settings).get("", ())
     alone = unfitted(source.model) if source.model else []
     if not pool:
         return alone, ""
@@ -105,14 +113,14 @@ def _from_neighbours(
 
 
 def _on_world(
-    context: Context, rows: Series, pool: pooling.Pool, source: FitChoice
+    context: Context, rows: Series, pool: pooled_fits.Pool, source: FitChoice
 ) -> list[tuple[str | None, Candidate]]:
     """Return the world model as the neighbours' fits correct it, for each set of inputs."""
     names = [name for name, _ in pool]
-    fits = neighbours.read_fits(context.store, names, source.as_of)
+    fits = pooled_priors.read_fits(context.store, names, source.as_of)
     nothing = Training(rows.table(), allowed=np.zeros(len(rows.dates), dtype=bool))
     # The rows' own climate is not used, since a day's estimate would then depend on the span.
-    pooled = neighbours.fit(rows.site, nothing, None, names, fits)
+    pooled = pooled_priors.fit(rows.site, nothing, None, names, fits)
     candidates = {name: fit.candidate for name, fit in pooled.items()}
     if source.model:
         named = candidates.get(catalogue.proper_name(source.model))
@@ -121,15 +129,17 @@ def _on_world(
 
 
 def _from_their_days(
-    context: Context, rows: Series, pool: pooling.Pool, source: FitChoice
+    context: Context, rows: Series, pool: pooled_fits.Pool, source: FitChoice
 ) -> list[Candidate]:
     """Return the named model, or else the linear ones, fitted to the neighbours' days."""
     store, settings = context.store, context.settings.refit
     names, spans = [name for name, _ in pool], drifted.drift_spans(store)
     records = tasks.read_records(store, register.sites(store, names), "daily").split()
     end = source.as_of or date.max
-    members = [pooling.member_table(records[n][0], spans.get(n, ()), end, settings) for n in names]
-    fitted = pooling.fit_pool(members, pool, rows, [source.model] if source.model else LINEAR)
+    members = [
+        pooled_fits.member_table(records[n][0], spans.get(n, ()), end, settings) for n in names
+    ]
+    fitted = pooled_fits.fit_pool(members, pool, rows, [source.model] if source.model else LINEAR)
     if not source.model:
         return [
             one for name in LINEAR if (one := fitted.candidates.get(name)) and not one.objection
@@ -175,23 +185,26 @@ def by_place(
     fixed = [pl.lit(value).alias(name) for name, value in given.items() if value is not None]
     rows = rows.with_columns(absent).with_columns(fixed).with_row_index("row").sort("date", "row")
     sites = register.sites(context.store)
-    places = []
-    for (name, *where), group in rows.group_by(PLACE, maintain_order=True):
+    groups, asked, places = rows.partition_by(PLACE), [], []
+    for group in groups:
+        name, *where = group.select(PLACE).row(0)
         bare = where[0] is not None and (given["latitude"] is not None or name not in sites)
         station = None if bare or name is None else placed(context, [name], source)[0]
         site = _site(*where) if station is None else sites[station]
-        one, notes = _screened(context, station, _series(site, group, resolution), resolution)
+        asked.append((station, _series(site, group, resolution)))
+    checked = _screened(context, asked, resolution) if asked else []
+    for group, (station, _), (one, notes) in zip(groups, asked, checked, strict=True):
         found, pool = _predictors(context, station, one, resolution, source)
         result = estimates.as_frame({"": one}, {"": found}, resolution).with_columns(
             group["row"],
-            station=pl.lit(name, pl.String),
+            station=pl.lit(group["station"][0], pl.String),
             pooled_from=pl.when(pl.col("basis") == "pooled").then(pl.lit(pool or None, pl.String)),
         )
         if resolution == "monthly":
             dated = pl.when(pl.col("date") > LONG_TERM_END).then("date")
             result = result.with_columns(date=dated, month=pl.col("date").dt.month())
         result = result.with_columns(notes).select(pl.exclude("outside"), "outside")
-        places.append(PlaceEstimates(station, site, result))
+        places.append(PlaceEstimates(station, one.site, result))
     return places
 
 

@@ -9,20 +9,18 @@ import numpy as np
 import polars as pl
 
 from ...jobs import workers
-from ...jobs.data import champions, estimates, register, series
 from ...jobs.runs import Context
-from ...solar import means
 from ...solar.daily.prediction import unfitted
 from ...solar.daily.presets import PRESETS
 from ...solar.errors import HeliofitError, NotFoundError
 from ...solar.hourly.hourly_shapes import SHAPES
-from ...solar.variables import Resolution
+from ...solar.variables import RADIATION, Resolution
+from ...sql.record import champions, estimates, register, series, totals
+from ...sql.store import Store
 from ..arguments import Day, as_date, require_choice
 
 LINEAR = ("angstrom_prescott", "hargreaves")
 """Models straight enough for the mean of their estimates to be their estimate from the mean."""
-_SHARED_ERROR = {"station": 0.08, "pooled": 0.2, "world": 0.3, "published": 0.4}
-"""By basis, the share of a daily error's variance that the days of a month have in common."""
 
 
 @dataclass(frozen=True)
@@ -110,7 +108,7 @@ def daily(
     groups = workers.batches(context, stations)
     for done, group in enumerate(groups, 1):
         if found := choice.for_days(context, group):
-            parts.append(estimates.daily_from(context, found, first, last))
+            parts.append(estimates.daily_from(context.store, found, first, last))
         if len(groups) > 1:
             context.progress("Predicting", done, len(groups))
     if stations and not parts:
@@ -159,23 +157,16 @@ def _monthly_parts(
     parts = from_equations(choice.at(context, stations, "monthly"))
     if choice.fit is None and choice.model not in PRESETS:
         if found := choice.for_days(context, stations):
-            parts.append(_means_of_days(estimates.daily_from(context, found, first, last)))
+            parts.append(_means_of_days(store, estimates.daily_from(store, found, first, last)))
         parts += from_equations(choice.for_means(context, stations))
     return parts
 
 
-def monthly_means(days: pl.DataFrame, columns: Sequence[str]) -> pl.DataFrame:
-    """Return `station, date` and each column's monthly mean by the WMO rule, from sorted days."""
-    frames = [days.select("station", "date", *columns).clear()]
-    for (station,), rows in days.group_by("station"):
-        values = {name: rows[name].to_numpy() for name in columns}
-        dates, mean = means.monthly(rows["date"].to_numpy(), values)
-        frames.append(pl.DataFrame({"station": station, "date": dates, **mean}, nan_to_null=True))
-    return pl.concat(frames)
+def _means_of_days(store: Store, days: pl.DataFrame) -> pl.DataFrame:
+    """Return monthly means of daily estimates, each named after its most frequent model.
 
-
-def _means_of_days(days: pl.DataFrame) -> pl.DataFrame:
-    """Return monthly means of daily estimates, each named after its most frequent model."""
+    A month's interval is the one that its total would have if these estimates filled it.
+    """
     origin = pl.struct("model", "fit_id", "basis").drop_nulls().mode().sort().last().alias("origin")
     outside = pl.col("outside").drop_nulls().mode().sort().last()
     month = pl.col("date").dt.month_start()
@@ -184,16 +175,21 @@ def _means_of_days(days: pl.DataFrame) -> pl.DataFrame:
         .group_by("station", month)
         .agg(origin, outside)
     )
-    shared = pl.col("basis").replace_strict(_SHARED_ERROR, return_dtype=pl.Float64)
-    estimate, narrowing = pl.col("estimate"), (shared + (1 - shared) / 30).sqrt()
+    estimated = pl.col("estimate").is_not_null()
+    as_fills = days.with_columns(
+        value="estimate",
+        source=pl.when(estimated).then(pl.lit("model")).otherwise(pl.lit("missing")),
+        flag=pl.lit(None, pl.String),
+        drift_event_id=pl.lit(None, pl.Int64),
+    ).drop("basis")
+    bounds = totals.totals(
+        store, totals.months_of(store, as_fills, RADIATION), by_month=True
+    ).select("station", pl.col("lower", "upper") / pl.col("days"), date=pl.date("year", "month", 1))
     return (
-        monthly_means(days, estimates.COLUMNS[2:6])
+        series.monthly_means(days, ("estimate", "measured"))
+        .join(bounds, on=["station", "date"], how="left")
         .join(origins, on=["station", "date"], how="left")
-        .with_columns(origin=pl.when(estimate.is_not_null()).then("origin"))
+        .with_columns(origin=pl.when(estimated).then("origin"))
         .unnest("origin")
         .select(estimates.COLUMNS)
-        .with_columns(
-            (estimate + (pl.col(end) - estimate) * narrowing).alias(end)
-            for end in ("lower", "upper")
-        )
     )

@@ -10,7 +10,6 @@ from datetime import date
 import numpy as np
 import polars as pl
 
-from ...jobs.data import hourly_record, register
 from ...jobs.refit import requests
 from ...jobs.runs import Context
 from ...solar import metrics
@@ -18,6 +17,7 @@ from ...solar.errors import HeliofitError
 from ...solar.geometry import Floats
 from ...solar.hourly import hourly_shapes, station_shape
 from ...solar.hourly.hourly_shapes import FITTED
+from ...sql.record import hourly_record, register
 
 _STATISTICS = ("nmbe", "nrmse", "r", "t")
 

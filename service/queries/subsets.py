@@ -13,7 +13,6 @@ from typing import cast, get_args
 import numpy as np
 import polars as pl
 
-from ...jobs.data import series
 from ...jobs.refit import drifted, requests, tasks
 from ...jobs.runs import Context
 from ...solar.daily import catalogue
@@ -24,6 +23,7 @@ from ...solar.fitting import subsets
 from ...solar.fitting.subsets import Basis, Subset
 from ...solar.fitting.training import Unfit
 from ...solar.variables import LONG_TERM_YEAR
+from ...sql.record import series
 from ..arguments import require_choice
 
 _STATISTICS = ("r", "t", "rmse")

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from ...jobs.data import editions
-from ...jobs.data.editions import SUMMED, Edition
 from ...solar.variables import REFERENCE_ET, VARIABLES
+from ...sql.record import totals
+from ...sql.record.editions import SUMMED, Edition
 from ...sql.store import Store
 
 UNITS = {name: VARIABLES[name].unit for name in SUMMED} | {REFERENCE_ET: "mm"}
@@ -18,4 +18,4 @@ def months(store: Store, edition: Edition | None, name: str, ids: Sequence[str])
         from . import evapotranspiration  # it needs NumPy, and every command imports this module
 
         return evapotranspiration.months(store, edition, ids)
-    return editions.months(store, edition, name, ids)
+    return totals.months(store, edition, name, ids)

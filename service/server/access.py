@@ -12,7 +12,7 @@ from starlette.datastructures import Headers, MutableHeaders
 from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from ...jobs.settings.service import ServerSettings
+from ...jobs.settings.serving import ServerSettings
 from ...solar.errors import HeliofitError
 from ...sql.atomic_files import write_private
 from ...sql.writer_lock import writer_name

@@ -6,18 +6,18 @@ from datetime import UTC, date, datetime
 from functools import partial
 from pathlib import Path
 
-from ...jobs.data import changes
 from ...jobs.runs import Context, Run
-from ...jobs.schedule import cron, named_jobs
+from ...jobs.schedule import named_jobs
 from ...jobs.schedule.alerts import Alert, Kind, Outbox
 from ...jobs.schedule.inbox import Inbox
 from ...jobs.schedule.scheduler import Scheduler
 from ...jobs.schedule.timetable import ScheduleEntry
-from ...jobs.settings import Settings
+from ...jobs.settings import Settings, cron
 from ...readers.options import Profile
 from ...solar.errors import HeliofitError, StoreError
 from ...sql.atomic_files import beside
 from ...sql.file_connection import shared
+from ...sql.record import changes
 from ...sql.store import Store, query
 from ..api import Heliofit
 from ..queries.drift.silence import silent

@@ -12,7 +12,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
 from ...jobs.settings import Settings
-from ...jobs.settings.service import ServerSettings
+from ...jobs.settings.serving import ServerSettings
 from ...readers.formats import sources, tables
 from .uploads import Upload
 

@@ -15,7 +15,7 @@ from pathlib import Path
 import uvicorn
 
 from ...jobs.settings import Settings
-from ...jobs.settings.service import ServerSettings
+from ...jobs.settings.serving import ServerSettings
 from ...solar.errors import HeliofitError, StoreError
 from ...sql.served.holder import hold_open
 from ...sql.store import Store

@@ -17,7 +17,7 @@ from ...solar.errors import HeliofitError, NotFoundError
 from ..api import Heliofit
 from ..dashboard import pages, rendering
 from ..dashboard.day import DayPage
-from ..dashboard.station import Station
+from ..dashboard.station import StationFigures
 from . import errors, paging, uploads
 
 _LINKS = rendering.Links()
@@ -63,8 +63,8 @@ def _asset(name: str, request: Request) -> Response:
     return Response(rendering.assets()[name].read_bytes(), 200, headers, kind)
 
 
-def _station(heliofit: Heliofit, context: Context, station: str) -> Station:
-    return Station(context, heliofit.overview(station).row(0, named=True))
+def _station(heliofit: Heliofit, context: Context, station: str) -> StationFigures:
+    return StationFigures(context, heliofit.overview(station).row(0, named=True))
 
 
 def _rows(heliofit: Heliofit, context: Context, name: str, station: str | None) -> pl.DataFrame:

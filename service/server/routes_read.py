@@ -14,9 +14,11 @@ from .uploads import Upload
 
 From = Annotated[date | None, Query(alias="from", description="First day.")]
 To = Annotated[date | None, Query(alias="to", description="Last day.")]
-Model = Annotated[str | None, Query(description="A model or preset, in place of the champions.")]
+ModelName = Annotated[
+    str | None, Query(description="A model or preset, in place of the champions.")
+]
 AsOf = Annotated[date | None, Query(description="Use the champions of this date.")]
-Edition = Annotated[str | None, Query(description="Read this edition, and not today's record.")]
+EditionName = Annotated[str | None, Query(description="Read this edition, and not today's record.")]
 Several = Annotated[list[str] | None, Query(description="May be repeated.")]
 _MOST_EXPORTED = 1_000_000  # days or hours, which the service holds in memory at once
 
@@ -30,11 +32,6 @@ def station_routes(heliofit: Heliofit) -> APIRouter:
         router.get(f"/stations/{{station:path}}/{name}", name=f"station_{name}")(route)
         router.get(f"/{name}")(route)
 
-    @router.get("/stations")
-    def stations(page: Page) -> Response:
-        """The station register."""
-        return page(heliofit.stations(), "stations")
-
     @of_station
     def predictions(
         station: str,
@@ -42,7 +39,7 @@ def station_routes(heliofit: Heliofit) -> APIRouter:
         start: From = None,
         end: To = None,
         resolution: Resolution = "daily",
-        model: Model = None,
+        model: ModelName = None,
         as_of: AsOf = None,
     ) -> Response:
         """Estimates [MJ/m²] with 90% intervals, each naming its model and fit."""
@@ -71,7 +68,7 @@ def station_routes(heliofit: Heliofit) -> APIRouter:
         end: To = None,
         resolution: Resolution = "daily",
         variable: Several = None,
-        edition: Edition = None,
+        edition: EditionName = None,
     ) -> Response:
         """The cleaned, gap-filled record of every variable, with sources and flags."""
         content = heliofit._export(station, start, end, resolution, variable, edition)
@@ -118,9 +115,9 @@ def network_routes(heliofit: Heliofit) -> APIRouter:
         end: To = None,
         resolution: Resolution = "daily",
         variable: Several = None,
-        edition: Edition = None,
+        edition: EditionName = None,
     ) -> Response:
-        """The same as a station's export, for several stations or for all."""
+        """The cleaned, gap-filled record of several stations, or of all."""
         asked = station, start, end, resolution, variable, edition
         return page(heliofit._export(*asked, most_rows=_MOST_EXPORTED), "export")
 
@@ -134,7 +131,7 @@ def network_routes(heliofit: Heliofit) -> APIRouter:
         longitude: Annotated[float | None, Query(ge=-180, le=360)] = None,
         altitude: Annotated[float | None, Query(ge=-500, le=9000, description="[m]")] = None,
         resolution: Resolution | None = None,
-        model: Model = None,
+        model: ModelName = None,
         as_of: AsOf = None,
     ) -> Response:
         """Estimates for rows that are not stored, at a station or at coordinates."""
@@ -159,30 +156,10 @@ def network_routes(heliofit: Heliofit) -> APIRouter:
             )
         return page(rows, "predictions")
 
-    @router.get("/drift-report")
-    def drift_report(page: Page, station: Several = None, kind: Several = None) -> Response:
-        """What needs attention across the network, worst first."""
-        return page(heliofit.drift_report(station, kind=kind), "drift-report")
-
-    @router.get("/visits")
-    def visits(page: Page, station: Several = None) -> Response:
-        """The stations that need attention, the most urgent first."""
-        return page(heliofit.visits(station), "visits")
-
-    @router.get("/instruments")
-    def instruments(page: Page, station: Several = None) -> Response:
-        """The instrument log."""
-        return page(heliofit.instrument_log(station), "instruments")
-
     @router.get("/loads")
     def loads(page: Page) -> Response:
         """What was loaded."""
         return page(heliofit.loads(), "loads")
-
-    @router.get("/jobs")
-    def jobs(page: Page) -> Response:
-        """The schedule."""
-        return page(heliofit.jobs(), "jobs")
 
     @router.get("/jobs/history")
     def job_history(page: Page, job: str | None = None) -> Response:

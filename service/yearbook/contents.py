@@ -6,12 +6,13 @@ from functools import cached_property
 
 import polars as pl
 
-from ...jobs.data.editions import Edition
 from ...solar.errors import HeliofitError
 from ...solar.variables import RADIATION
+from ...sql.record.editions import Edition
+from ...sql.record.totals import standard_period
 from ...sql.store import Store
 from ..queries.yearbook import coefficients
-from ..queries.yearbook.totals import Months, standard_period
+from ..queries.yearbook.totals import MonthlyTotals
 from ..queries.yearbook.trust import with_trust
 
 MONTHS = tuple(calendar.month_abbr[1:])
@@ -29,8 +30,8 @@ class Yearbook:
     year: int
     edition: Edition | None
     stations: pl.DataFrame
-    radiation: Months
-    sunshine: Months
+    radiation: MonthlyTotals
+    sunshine: MonthlyTotals
     reference: tuple[int, int] | None
     """The first and last year of the normals, or None if the records are too short for any."""
     fits: dict[str, pl.DataFrame]
@@ -62,7 +63,7 @@ class Yearbook:
 
     @cached_property
     def monthly(self) -> pl.DataFrame:
-        """The same for each month."""
+        """Each station's totals for the months of the year, with their anomalies."""
         return self._of_year(self.radiation.totals("month"))
 
     @cached_property
@@ -106,7 +107,7 @@ def gather(
     years_of_normals: tuple[int | None, int | None],
 ) -> Yearbook:
     """Read a year's figures for the stations of a register that have any radiation in it."""
-    radiation = Months.read(store, edition, register["station"].to_list(), RADIATION, unit)
+    radiation = MonthlyTotals.read(store, edition, register["station"].to_list(), RADIATION, unit)
     years = radiation.rows.drop_nulls("total")["year"]
     if year not in years:
         held = (
@@ -128,18 +129,19 @@ def gather(
         for model in ("angstrom_prescott", "hargreaves")
         if (rows := coefficients.newest(store, ids, model, made_by)).height
     }
-    sunshine = Months.read(store, edition, ids, "sunshine")
+    sunshine = MonthlyTotals.read(store, edition, ids, "sunshine")
     chosen = years_of_normals != (None, None)
     reference = radiation.reference(*years_of_normals) if chosen else _reference(radiation, year)
     return Yearbook(year, edition, stations, radiation, sunshine, reference, fits)
 
 
-def _reference(radiation: Months, year: int) -> tuple[int, int] | None:
+def _reference(radiation: MonthlyTotals, year: int) -> tuple[int, int] | None:
     """Return the standard period, unless a shorter one has over twice as many annual normals.
 
     Any other period starts no earlier than the records do.
     """
-    periods = [standard_period(year), *((year - length + 1, year) for length in _SHORTER_PERIODS)]
+    standard = standard_period(radiation.store, radiation.rows, year)
+    periods = [standard, *((year - length + 1, year) for length in _SHORTER_PERIODS)]
     counts = [
         radiation.normals(*period).filter(pl.col("month").is_null())["total"].count()
         for period in periods

@@ -10,4 +10,4 @@ WRITERS: dict[str, Callable[[Yearbook], bytes]] = {
     ".htm": page.render,
     ".xlsx": workbook.render,
 }
-"""What gives each file's content, by the ending of its name."""
+"""The function that makes a yearbook's file, by the ending of its name."""

@@ -69,7 +69,7 @@ _OLDER_THAN_KHAN = {
     ),
     "sunshine_logarithmic": ("sunshine_logarithmic ampratwum_dorvlo khalil_2", f"{KHAN}; {KHALIL}"),
 }
-"""The names and sources of those of Khan and Ahmad's forms that other papers have too."""
+"""The older names and sources of Khan and Ahmad's forms, where other papers have them too."""
 
 
 def _khan_models() -> Iterator[Model]:

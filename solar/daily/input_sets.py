@@ -22,7 +22,7 @@ class InputSet:
         return {*self.required, *self.optional}.issuperset(inputs)
 
     def fits(self, inputs: Collection[str]) -> bool:
-        """Whether such a model also uses all that the set requires."""
+        """Whether a model with these inputs may be its champion, and uses all that it requires."""
         return self.allows(inputs) and set(self.required).issubset(inputs)
 
 
@@ -45,4 +45,4 @@ PINNED = "pinned"
 """The set of an operator's pinned model, which comes before all others."""
 ORDER = (PINNED, *(inputs.name for inputs in INPUT_SETS))
 INDIRECT_SETS = frozenset(one.name for one in INPUT_SETS if set(one.required) <= set(_INDIRECT))
-"""Those with neither sunshine nor a satellite's value."""
+"""The sets that have neither sunshine nor a satellite's value."""

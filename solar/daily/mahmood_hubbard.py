@@ -7,10 +7,13 @@ from ..geometry import Floats
 
 
 def clear_day(latitude: float, day: ArrayLike) -> Floats:
-    """Clear-day radiation times the season's transmissivity [MJ/m²], on a day of the year.
+    """Return clear-day radiation times the season's transmissivity [MJ/m²].
 
     The formula was made for the north, so a southern place is taken as its mirror image half a year
     on. From 65.5° the longest day is taken as 24 hours.
+
+    latitude: [° north]
+    day: day of the year, from 1
     """
     phi, day = np.radians(abs(latitude)), np.asarray(day, dtype=np.float64)
     if latitude < 0:

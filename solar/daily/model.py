@@ -97,7 +97,7 @@ class Model:
 
     @property
     def is_wide(self) -> bool:
-        """Whether it is a model of single days, with many terms that a penalty holds in check."""
+        """Whether this is a model of single days, with many terms that a penalty holds in check."""
         return bool(self.ridge)
 
     def has_inputs(self, table: Table) -> Mask:

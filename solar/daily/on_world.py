@@ -12,7 +12,7 @@ import numpy as np
 
 from ..geometry import Floats
 from ..variables import VARIABLES
-from ..world.columns import Reading
+from ..world.columns import WorldInputs
 from ..world.model import DIRECT, EVERYTHING, GROUP_VARIABLES, WEATHER
 from .factors import FACTORS, inputs_of
 from .model import Model, columns_of
@@ -26,17 +26,17 @@ class WorldModel(Model):
     A day needs only `inputs`. A factor of another variable is 0 on a day that lacks it.
     """
 
-    reading: Reading = field(default_factory=Reading)
+    world_inputs: WorldInputs = field(default_factory=WorldInputs)
 
     @cached_property
     def inputs(self) -> tuple[str, ...]:
-        needed = {GROUP_VARIABLES[g][0] for g in self.reading.needs}
+        needed = {GROUP_VARIABLES[g][0] for g in self.world_inputs.needs}
         needed |= {"temp_max"} if "temp_min" in needed else set()
         return tuple(name for name in VARIABLES if name in needed)
 
     @cached_property
     def extras(self) -> tuple[str, ...]:
-        read = {name for group in self.reading.groups for name in GROUP_VARIABLES[group]}
+        read = {name for group in self.world_inputs.groups for name in GROUP_VARIABLES[group]}
         read = read.union(*map(inputs_of, self.factors))
         return tuple(name for name in VARIABLES if name in read and name not in self.inputs)
 
@@ -45,16 +45,16 @@ class WorldModel(Model):
         return True
 
     def of_version(self, version: int) -> "WorldModel":
-        """The same model on another version of the world model."""
-        return replace(self, reading=replace(self.reading, version=version))
+        """Return this model as it is on another version of the world model."""
+        return replace(self, world_inputs=replace(self.world_inputs, version=version))
 
     def has_inputs(self, table: Table) -> Mask:
-        return np.asarray(table[self.reading.column("usable")] > 0)
+        return np.asarray(table[self.world_inputs.column("usable")] > 0)
 
     def view(self, table: Table) -> Table:
         def column(own: Table, name: str) -> Floats:
             if name == "world":
-                return table[self.reading.column("value")]
+                return table[self.world_inputs.column("value")]
             if name in _OWN_FACTORS and (compute := FACTORS[name].compute):
                 return compute(own)
             if "*" in name:
@@ -70,11 +70,11 @@ class WorldModel(Model):
 
     def scatter(self, table: Table) -> Floats:
         """The standard deviation of the world model's error [MJ/m²], wider outside its training."""
-        return table[self.reading.column("scatter")] * table["h0"]
+        return table[self.world_inputs.column("scatter")] * table["h0"]
 
     def outside(self, table: Table) -> Floats:
-        """For each row, its position in `world.model.OUTSIDE`, or −1."""
-        return table[self.reading.column("outside")]
+        """Return each row's most unusual input, as a position in `world.model.OUTSIDE`, or −1."""
+        return table[self.world_inputs.column("outside")]
 
     def alone(self) -> Floats:
         """The coefficients that give the world model's own estimate."""
@@ -121,9 +121,9 @@ _SATELLITE = (*_with_brightness("satellite_excess"), *_products(("satellite_exce
 def _define(name: str, needs: str, groups: frozenset[str], *terms: str) -> WorldModel:
     names = (*_SHAPE, *terms)
     formula = f"H/H0 = Σ coefficient × term, over the world model's H/H0 and {len(names) - 1} more"
-    reading = Reading(groups | frozenset(needs.split()), frozenset(needs.split()))
+    world_inputs = WorldInputs(groups | frozenset(needs.split()), frozenset(needs.split()))
     return WorldModel(
-        f"world_{name}", formula, "heliofit", names, columns_of(names), reading=reading
+        f"world_{name}", formula, "heliofit", names, columns_of(names), world_inputs=world_inputs
     )
 
 
@@ -155,6 +155,6 @@ WORLD = WorldModel(
     "heliofit",
     ("world",),
     ("world",),
-    reading=Reading(one_of=EVERYTHING - {"rain"}),
+    world_inputs=WorldInputs(one_of=EVERYTHING - {"rain"}),
 )
 """The world model alone, which needs no fit."""

@@ -10,7 +10,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from ..geometry import Dates, DeclinationFormula, Floats
+from ..geometry import DeclinationFormula, Floats
 from ..rows import StationRows, joined, owners_of, stacks
 from ..site import Site
 from ..world.model import DIRECT
@@ -50,7 +50,7 @@ class Estimates:
     predictor: NDArray[np.intp]
     """The position of the predictor that was used, or −1."""
     outside: NDArray[np.intp]
-    """What lies outside the world model's training days, as a position in `OUTSIDE`, or −1."""
+    """The input that lies outside the world model's training: a position in `OUTSIDE`, or −1."""
 
     @staticmethod
     def blank(size: int) -> "Estimates":
@@ -61,12 +61,10 @@ class Estimates:
 
 
 @dataclass(frozen=True, eq=False)
-class Series:
-    """One place's rows, in order of date."""
+class Series(StationRows):
+    """A station's rows with its site, from which the sun's position follows."""
 
     site: Site
-    dates: Dates
-    values: dict[str, Floats]
 
     def table(
         self,
@@ -76,17 +74,13 @@ class Series:
     ) -> Table:
         return of_station(self.site, self.dates, self.values, resolution, declination, world_rows)
 
-    def between(self, first: date, last: date) -> "Series":
-        rows = slice(*np.searchsorted(self.dates, [np.datetime64(first), np.datetime64(last) + 1]))
-        return Series(self.site, self.dates[rows], {k: v[rows] for k, v in self.values.items()})
-
 
 def as_stack(records: Sequence[Series]) -> tuple[list[Site], StationRows, NDArray[np.intp]]:
     """The records' sites, their rows one after another, and the number of each row's record.
 
     A value that replaces a computed one, such as `s`, must be in all of the records or in none.
     """
-    rows = joined([StationRows(one.dates, one.values) for one in records])
+    rows = joined(records)
     return [one.site for one in records], rows, owners_of([len(one.dates) for one in records])
 
 
@@ -100,7 +94,7 @@ def published(*presets: Preset) -> list[Predictor]:
 
 
 def unfitted(name: str) -> list[Predictor]:
-    """For a model that builds on the world model, its predictor before any fit; else none."""
+    """Return the predictor that a model on the world model has before any fit. Others have none."""
     model = None if name in PRESETS else catalogue.find_variant(name)[0]
     if not isinstance(model, WorldModel):
         return []
@@ -123,7 +117,7 @@ def with_world(predictors: Sequence[Predictor]) -> list[Predictor]:
 def _world_alone() -> tuple[Predictor, Predictor]:
     """The world model for days with sunshine or a satellite's value, and for any day."""
     (world,) = published(PRESETS["world"])
-    model = replace(WORLD, reading=replace(WORLD.reading, one_of=DIRECT))
+    model = replace(WORLD, world_inputs=replace(WORLD.world_inputs, one_of=DIRECT))
     return replace(world, equation=replace(world.equation, model=model)), world
 
 
@@ -155,7 +149,10 @@ def _predict_stack(
     sites, days, owners = as_stack(records)
     found, waiting = Estimates.blank(len(wanted)), wanted.copy()
     formulas = {predictor.declination for own in predictors for predictor in own}
-    tables = {name: of_station(sites, *days, resolution, name, wanted, owners) for name in formulas}
+    tables = {
+        name: of_station(sites, days.dates, days.values, resolution, name, wanted, owners)
+        for name in formulas
+    }
     for position, alike in _in_turn(predictors):
         if not np.count_nonzero(waiting):
             break
@@ -196,7 +193,7 @@ def _in_turn(
 
 
 def _by_row(alike: dict[int, Predictor], owners: NDArray[np.intp]) -> Equation:
-    """One equation, whose numbers have a column for each row of these records."""
+    """Merge like predictors into one equation, whose numbers have a column for each row."""
     first, *others = equations = [predictor.equation for predictor in alike.values()]
     if not others:
         return first

@@ -36,13 +36,13 @@ class Anomalies:
     bias: float
     """The standard deviation of that 0."""
     season: Floats
-    """What was taken out of each witness in each dekad of the year."""
+    """The seasonal cycle that was taken out of each witness's log ratios, by dekad of the year."""
     years: Floats
-    """For each dekad, in how many years the record has its season."""
+    """For each dekad, the number of years in which the record has that dekad of the year."""
     around: Floats
     """The median log gain of the neighbours, sound or not; NaN with fewer than two."""
     heard: NDArray[np.bool_]
-    """Which witnesses count. Clearness does only once the neighbours have explained it."""
+    """Whether each witness counts. Clearness counts only once the neighbours have explained it."""
 
     @cached_property
     def combined(self) -> tuple[Floats, Floats]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from . import dekads
 from .levels import Levels
-from .witnesses import CLEARNESS, SATELLITE, SUNSHINE, WEATHER, Days, Evidence, scatter
+from .witnesses import CLEARNESS, SATELLITE, SUNSHINE, WEATHER, Evidence, ExpectedDays, scatter
 
 _REACH = 4  # dekads by which a change may move
 _CLEARNESS_SCATTER = 0.3
@@ -52,7 +52,7 @@ def change(evidence: Evidence, levels: Levels, index: int) -> Change:
     return Change(before - 1, after, first, last - 1, witness, float(middle), float(step))
 
 
-def days_of(found: Change, days: Days | None, visits: Sequence[int]) -> tuple[int, int]:
+def days_of(found: Change, days: ExpectedDays | None, visits: Sequence[int]) -> tuple[int, int]:
     """The last day at the old level and the first at the new. `visits` are likely days."""
     if days is None:
         return found.before, found.after

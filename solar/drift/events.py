@@ -1,15 +1,14 @@
 """Describes a faulty span as an event: its dates, its size, its cause and how sure it is."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
 from ..geometry import Floats
 from . import dekads, shadows
-from .levels import Levels, Rules, Sizes, Status
-from .spans import Shape, Span
+from .levels import Levels, Sizes, Status, Thresholds
+from .spans import LevelSpan, Shape
 from .witnesses import BRIGHT, SUNSHINE, WEATHER, WITNESSES
 
 Suspect = Literal["pyranometer", "sunshine_recorder", "network", "unknown"]
@@ -20,8 +19,6 @@ _LONGEST_SPELL = 5  # dekads; weather or smoke may darken a whole network for so
 _OWN_SHARE = 0.6  # of the limit, which a station must reach without its neighbours
 _BRIGHT_SHARE = 0.4  # of the shift against the weather, which the brightest days must show too
 _DOUBT = {"network": 0.8, "unknown": 0.6}  # haze, or the sunshine recorder, may be to blame instead
-_ESTABLISHED = 3 * dekads.PER_YEAR  # dekads after which users know a level as the normal
-_PLAUSIBLE = 2.5  # standard deviations of the witnesses' bias
 
 
 @dataclass(frozen=True)
@@ -37,9 +34,12 @@ class Event:
     error: float
     confidence: float
     shape: Shape
-    status: Status
     suspect: Suspect
     evidence: str
+
+    @property
+    def status(self) -> Status:
+        return "open" if self.ended is None else "ended"
 
 
 def _student(score: float) -> float:
@@ -70,30 +70,32 @@ def _story(shifts: Floats) -> str:
     return f"Radiation is {', '.join(parts)}."
 
 
-def _detected(levels: Levels, start: int, stop: int, right: float, rules: Rules) -> int:
+def _detected(levels: Levels, start: int, stop: int, right: float, thresholds: Thresholds) -> int:
     track = levels.track
     weight = np.cumsum(track.weight[start:stop])
     total = np.cumsum(track.weight[start:stop] * (track.value[start:stop] - right))
-    plain = np.abs(total) >= np.sqrt(2 * weight) * rules.sigmas
+    plain = np.abs(total) >= np.sqrt(2 * weight) * thresholds.sigmas
     plain[0], plain[-1] = False, True
     return int(dekads.first_day(track.dekad[start + plain.argmax()] + 1)) - 1
 
 
-def dates(levels: Levels, span: Span) -> tuple[int, int | None]:
+def dates(levels: Levels, span: LevelSpan) -> tuple[int, int | None]:
     """A span's first day, and its last unless it reaches the end of the record."""
     dekad, start, stop = levels.track.dekad, levels.edges[span.first], levels.edges[span.stop]
     onset, after = dekads.first_day([dekad[start], dekad[stop - 1] + 1]).tolist()
     return onset, None if stop == len(dekad) else after - 1
 
 
-def _shape(levels: Levels, span: Span) -> Shape:
+def _shape(levels: Levels, span: LevelSpan) -> Shape:
     """A step that fills most of a record is uneven if the record has a shadow, which is its own."""
     most = 2 * (levels.edges[span.stop] - levels.edges[span.first]) > levels.edges[-1]
     shaded = span.shape == "step" and most and shadows.find(levels.track.anomalies)
     return "uneven" if shaded else span.shape
 
 
-def describe(levels: Levels, span: Span, alone: Levels, rules: Rules) -> Event | None:
+def describe(
+    levels: Levels, span: LevelSpan, alone: Levels, thresholds: Thresholds
+) -> Event | None:
     """The event for a faulty span; None if the weather or a witness is more likely to blame.
 
     `alone` holds the levels by the station's own witnesses. They must bear the event out, so that
@@ -124,7 +126,7 @@ def describe(levels: Levels, span: Span, alone: Levels, rules: Rules) -> Event |
     error = float(
         np.sqrt(sizes.noise[0] ** 2 + sizes.wander[0] ** 2 + levels.right_error[span.first] ** 2)
     )
-    confidence = _student((abs(shift) - rules.least_shift) / error) * (
+    confidence = _student((abs(shift) - thresholds.least_shift) / error) * (
         1 - levels.rival[parts].min()
     )
     confidence *= _DOUBT.get(suspect, 1)
@@ -132,45 +134,11 @@ def describe(levels: Levels, span: Span, alone: Levels, rules: Rules) -> Event |
     return Event(
         onset,
         ended,
-        _detected(levels, start, stop, right, rules),
+        _detected(levels, start, stop, right, thresholds),
         float(np.expm1(shift)),
         error * float(np.exp(shift)),
         float(confidence),
         _shape(levels, span),
-        "open" if ended is None else "ended",
         suspect,
         story,
     )
-
-
-def new_normal(
-    levels: Levels, record: Sequence[Span], faults: Sequence[Event], rules: Rules
-) -> list[Event]:
-    """The step, if any, by which a station left a plausible level of many years for a better one.
-
-    That is a change of normal, as when a network takes on better instruments, and users of the
-    long record need its date. The repair of a plain fault is only that fault's end.
-    """
-    lengths = [levels.edges[span.stop] - levels.edges[span.first] for span in record]
-    lasting = (
-        s for s, n in zip(record, lengths, strict=True) if not s.sign and n > dekads.PER_YEAR / 2
-    )
-    sound = next(lasting, None)
-    if sound is None or (start := int(levels.edges[sound.first])) < _ESTABLISHED:
-        return []
-    onset = dates(levels, sound)[0]
-    before = next((e for e in faults[::-1] if e.onset < onset), None)
-    if before is None or before.suspect == "sunshine_recorder":
-        return []
-    right = levels.right[sound.first]
-    former, by_operator = right + np.log1p(before.shift), right != levels.right[sound.first - 1]
-    if by_operator or abs(former) > _PLAUSIBLE * levels.track.bias:
-        return []
-    step = 1 / (1 + before.shift) - 1
-    story = (
-        f"After years at one level, radiation moved {step:+.0%} to a level that the witnesses "
-        "support better. The years before are the ones in doubt."
-    )
-    detected = _detected(levels, start, int(levels.edges[sound.stop]), former, rules)
-    changed = replace(before, shift=step, shape="step", status="new_normal", evidence=story)
-    return [replace(changed, onset=onset, ended=None, detected=detected)]

@@ -10,7 +10,7 @@ from ..daily.prediction import Series, as_stack
 from ..variables import RADIATION
 from ..world import features, model, weights
 from . import dekads
-from .witnesses import Days, clear_sky
+from .witnesses import ExpectedDays, clear_sky
 
 VERSION = (1, weights.LATEST)
 """Of the witnesses and of the world model. Stored evidence of another version is made again."""
@@ -25,7 +25,7 @@ _LEAST_REJECTED = 3  # in a dekad; fewer are accidents, and more are the trace o
 _BRIGHTEST = 2.5  # times clear sky; beyond it the unit is wrong, which the checks report
 
 
-def of(records: Sequence[Series]) -> list[Days]:
+def of(records: Sequence[Series]) -> list[ExpectedDays]:
     """Each record's days that are evidence, with their expectations.
 
     A record holds trusted inputs, and radiation whether it is flagged or not. A large fault gets
@@ -34,7 +34,9 @@ def of(records: Sequence[Series]) -> list[Days]:
     are short.
     """
     sites, rows, owners = as_stack(records)
-    world = model.World(features.Days(sites, *rows, owners=owners), weights.load())
+    world = model.World(
+        features.Features(sites, rows.dates, rows.values, owners=owners), weights.load()
+    )
     h0, measured = world.days["h0"], rows.column(RADIATION)
     by_weather = world.clearness(model.WEATHER).value
     if (lacking := np.isnan(by_weather) & ~np.isnan(world.days["cloud_cover"])).any():
@@ -50,6 +52,8 @@ def of(records: Sequence[Series]) -> list[Days]:
         keep[rejected] &= count[dekad] >= _LEAST_REJECTED
     # Three decimals are finer than any pyranometer, and let DuckDB pack the values tightly.
     expected = (clear, by_weather * h0, by_sunshine * h0, world.days[SATELLITE])
-    days = Days(day[keep], measured[keep], flagged[keep], *(e[keep].round(3) for e in expected))
+    days = ExpectedDays(
+        day[keep], measured[keep], flagged[keep], *(e[keep].round(3) for e in expected)
+    )
     edges = owners[keep].searchsorted(np.arange(len(records) + 1)).tolist()
     return [days.take(slice(*span)) for span in pairwise(edges)]

@@ -28,8 +28,8 @@ _NOISE_WANDER = 0.6
 
 
 @dataclass(frozen=True)
-class Rules:
-    """What counts as a fault. The `[drift]` settings describe each of these."""
+class Thresholds:
+    """The limits beyond which a shift is a fault. The `[drift]` settings describe each one."""
 
     sigmas: float = 3.4
     least_shift: float = 0.03
@@ -37,7 +37,7 @@ class Rules:
 
 
 @dataclass(frozen=True)
-class Resolution:
+class Ruling:
     """An event that an operator has ruled on. Days are day numbers."""
 
     event_id: int
@@ -133,14 +133,16 @@ class Levels:
         return self.sizes.level - self.right
 
 
-def least_fault(sizes: Sizes, right_error: Floats | float, rules: Rules) -> Floats:
+def least_fault(sizes: Sizes, right_error: Floats | float, thresholds: Thresholds) -> Floats:
     """The log shift that neither noise nor the witnesses' own wandering would explain."""
     error = np.maximum(np.hypot(sizes.noise, _NOISE_WANDER * sizes.wander), sizes.wander)
-    return np.asarray(np.maximum(rules.sigmas * np.maximum(error, right_error), rules.least_shift))
+    return np.asarray(
+        np.maximum(thresholds.sigmas * np.maximum(error, right_error), thresholds.least_shift)
+    )
 
 
 def _right_level(
-    level: Floats, time: Floats, prior: tuple[float, float], rules: Rules
+    level: Floats, time: Floats, prior: tuple[float, float], thresholds: Thresholds
 ) -> tuple[float, Floats]:
     """The right one among levels that lasted `time` days, and each one's probability of being it.
 
@@ -151,10 +153,10 @@ def _right_level(
     near = 0.5 ** (((level[:, None] - level) / _SAME_LEVEL) ** 2)
     support = near @ time
     distance = (level - mean) / bias
-    eligible = (np.abs(distance) < rules.sigmas) & (time > 0)
+    eligible = (np.abs(distance) < thresholds.sigmas) & (time > 0)
     if not eligible.any():
         return np.nan, np.zeros(len(level))
-    settled = support >= rules.patience if rules.patience else np.cumsum(eligible) == 1
+    settled = support >= thresholds.patience if thresholds.patience else np.cumsum(eligible) == 1
     score = np.where(eligible, _TIME * np.log(support + TINY) - distance**2 / 2, -np.inf)
     best = (
         np.where(settled, score, -np.inf).argmax() if (settled & eligible).any() else score.argmax()
@@ -165,8 +167,8 @@ def _right_level(
 
 def estimate(
     anomalies: Anomalies,
-    rules: Rules,
-    resolutions: Sequence[Resolution] = (),
+    thresholds: Thresholds,
+    resolutions: Sequence[Ruling] = (),
     visits: Sequence[int] = (),
     regional_bias: float = 0.0,
 ) -> Levels:
@@ -182,7 +184,9 @@ def estimate(
         forced |= {start} if fault.ended is None else {start, stop}
         votes[start : max(stop, start + 1)] = np.nan
     likely = [track.position(day) for day in visits]
-    edges = np.array(segments.edges(track.value, track.weight, rules.sigmas**2, likely, forced))
+    edges = np.array(
+        segments.edges(track.value, track.weight, thresholds.sigmas**2, likely, forced)
+    )
     sizes = track.sizes(edges[:-1], edges[1:])
     # A level that holds a confirmed fault has no vote.
     time = np.fmax(np.add.reduceat(votes, edges[:-1]), 0)
@@ -195,8 +199,8 @@ def estimate(
             right[era] = sizes.level[start]
             continue
         prior = regional_bias, track.bias
-        offset, rival[era] = _right_level(sizes.level[era], time[era], prior, rules)
+        offset, rival[era] = _right_level(sizes.level[era], time[era], prior, thresholds)
         right[era], error[era] = prior if np.isnan(offset) else (offset, 0)
     return Levels(
-        track, edges, sizes, right, error, rival, least_fault(sizes, error, rules), offset
+        track, edges, sizes, right, error, rival, least_fault(sizes, error, thresholds), offset
     )

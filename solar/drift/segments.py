@@ -19,12 +19,12 @@ _LIKELY = 1 / 3  # of the penalty is asked of a cut at a likely place
 
 @lru_cache(maxsize=64)
 def _ends(length: int) -> NDArray[np.intp]:
-    """Where an inner span ends, by its width and its start."""
+    """Return the end of each span that lies inside a record, by the span's width and start."""
     widths = _WIDTHS[: np.searchsorted(_WIDTHS[:, 0], length - 1)]
     return np.asarray(np.minimum(np.arange(1, length - 1) + widths, length - 1))
 
 
-class _Series:
+class _WeightedValues:
     def __init__(self, value: Floats, weight: Floats, penalty: Floats) -> None:
         self.total, self.weight = np.zeros((2, len(value) + 1))
         (value * weight).cumsum(out=self.total[1:])
@@ -65,7 +65,7 @@ class _Series:
         return cuts
 
 
-def _without_transitions(cuts: list[int], series: _Series, fixed: set[int]) -> list[int]:
+def _without_transitions(cuts: list[int], series: _WeightedValues, fixed: set[int]) -> list[int]:
     """Join a single value between two levels to the nearer one: the step fell inside its period."""
     if len(cuts) < 4:
         return cuts
@@ -92,7 +92,7 @@ def edges(
     """
     penalties = np.full(len(value) + 1, penalty)
     penalties[list(likely)] *= _LIKELY
-    series, fixed = _Series(value, weight, penalties), {0, len(value), *forced}
+    series, fixed = _WeightedValues(value, weight, penalties), {0, len(value), *forced}
     found, waiting = set(fixed), list(pairwise(sorted(fixed)))
     while waiting:
         start, stop = waiting.pop()

@@ -13,9 +13,9 @@ from . import anomalies, dating, dekads, events, levels, spans
 from .anomalies import Testimony
 from .dating import Change
 from .events import Event
-from .levels import Levels, Resolution, Rules
-from .spans import Span
-from .witnesses import BRIGHT, Days, Evidence
+from .levels import Levels, Ruling, Thresholds
+from .spans import LevelSpan
+from .witnesses import BRIGHT, Evidence, ExpectedDays
 
 LEAST_DEKADS = 6
 """A station is watched once it has this many dekads of evidence."""
@@ -31,7 +31,7 @@ class Sensor:
     evidence: Evidence
     alone: Levels
     testimony: Testimony
-    resolutions: Sequence[Resolution]
+    resolutions: Sequence[Ruling]
     visits: Sequence[int]
 
 
@@ -40,7 +40,7 @@ class Assessment:
     """The judgement of a station's record, with its dates still those of whole dekads."""
 
     events: Sequence[Event]
-    ruled: Mapping[Resolution, int | None]
+    ruled: Mapping[Ruling, int | None]
     """The last day of each fault and false alarm that an operator has ruled on."""
     changes: Sequence[Change]
     """The changes of level at which those events start and end."""
@@ -49,8 +49,8 @@ class Assessment:
 
 def by_own_witnesses(
     evidence: Evidence,
-    rules: Rules,
-    resolutions: Sequence[Resolution] = (),
+    thresholds: Thresholds,
+    resolutions: Sequence[Ruling] = (),
     visits: Sequence[int] = (),
 ) -> Sensor | None:
     """The first judgement of a station, or None if it has too little evidence to be watched.
@@ -60,14 +60,14 @@ def by_own_witnesses(
     if np.count_nonzero(evidence.weight[BRIGHT]) < LEAST_DEKADS:
         return None
     own = anomalies.of(evidence)
-    found = levels.estimate(own, rules, resolutions, visits)
+    found = levels.estimate(own, thresholds, resolutions, visits)
     track, lengths = found.track, np.diff(found.edges)
     right, sound = np.full((2, own.value.shape[1]), np.nan)
     right[track.columns] = np.repeat(found.right, lengths)
     gain = own.combined[0] - right
     sound[track.columns] = np.repeat(np.where(spans.signs(found), np.nan, 0), lengths)
     for fault in (r for r in resolutions if r.status == "fault"):
-        end = _last_day(found, spans.of(found, rules), fault)
+        end = _last_day(found, spans.of(found, thresholds), fault)
         confirmed = track.columns[track.position(fault.onset) : track.position((end or _NEVER) + 1)]
         sound[confirmed] = gain[confirmed] = np.nan
     value = np.where((own.weight > 0) & ~own.flagged, own.value - right + sound, np.nan)
@@ -75,7 +75,7 @@ def by_own_witnesses(
     return Sensor(evidence, found, testimony, resolutions, visits)
 
 
-def _last_day(found: Levels, record: Sequence[Span], ruled: Resolution) -> int | None:
+def _last_day(found: Levels, record: Sequence[LevelSpan], ruled: Ruling) -> int | None:
     """The end that an operator gave an event, or else the one that the evidence shows."""
     if ruled.ended is not None:
         return ruled.ended
@@ -86,13 +86,13 @@ def _last_day(found: Levels, record: Sequence[Span], ruled: Resolution) -> int |
         # The evidence alone would not call it a fault, so it ends when half of it is undone.
         undone = (found.sizes.level[level] - found.sizes.level[level:]) / (ruled.shift or np.inf)
         back = np.flatnonzero(undone >= 0.5)
-        span = Span(level, level + int(back[0]) if len(back) else len(found.right), 0)
+        span = LevelSpan(level, level + int(back[0]) if len(back) else len(found.right), 0)
     end = events.dates(found, span)[1]
     return None if end is None else max(end, ruled.onset)
 
 
 def _outside(event: Event, ruled: Sequence[tuple[int, int]], newest: int) -> list[Event]:
-    """What is left of an event beside the spans that operators have ruled on."""
+    """Return the parts of an event that lie outside the spans that operators have ruled on."""
     whole = event.onset, event.ended or _NEVER
     pieces = [whole]
     for first, last in ruled:
@@ -110,29 +110,31 @@ def _outside(event: Event, ruled: Sequence[tuple[int, int]], newest: int) -> lis
             onset=start,
             detected=max(event.detected, start),
             ended=None if end == _NEVER else end,
-            status="open" if end == _NEVER else "ended",
         )
         for start, end in pieces
         if min(end, newest) - start >= _LEAST_REMAINDER
     ]
 
 
-def with_neighbours(sensor: Sensor, neighbours: Sequence[Testimony], rules: Rules) -> Levels:
+def with_neighbours(
+    sensor: Sensor, neighbours: Sequence[Testimony], thresholds: Thresholds
+) -> Levels:
     """A station's levels, given what its neighbours' own witnesses say of them."""
     if not neighbours:
         return sensor.alone
     offsets = [other.offset for other in neighbours if np.isfinite(other.offset)]
     bias = sum(offsets) / (len(offsets) + _REGIONAL_PRIOR)
     shared = anomalies.with_neighbours(sensor.alone.track.anomalies, neighbours)
-    return levels.estimate(shared, rules, sensor.resolutions, sensor.visits, bias)
+    return levels.estimate(shared, thresholds, sensor.resolutions, sensor.visits, bias)
 
 
-def assess(sensor: Sensor, found: Levels, rules: Rules) -> Assessment:
+def assess(sensor: Sensor, found: Levels, thresholds: Thresholds) -> Assessment:
     """The events that a station's levels show. `finish` completes them."""
-    record = spans.of(found, rules)
-    described = (events.describe(found, span, sensor.alone, rules) for span in record if span.sign)
+    record = spans.of(found, thresholds)
+    described = (
+        events.describe(found, span, sensor.alone, thresholds) for span in record if span.sign
+    )
     faults = [event for event in described if event]
-    faults += events.new_normal(found, record, faults, rules)
     ruled = {r: _last_day(found, record, r) for r in sensor.resolutions if r.status != "new_normal"}
     days = {day for event in faults for day in (event.onset, event.ended)} | set(ruled.values())
     cuts = found.edges[1:-1]
@@ -146,7 +148,7 @@ def assess(sensor: Sensor, found: Levels, rules: Rules) -> Assessment:
 
 
 def finish(
-    found: Assessment, days: Days | None, first: int, newest: int
+    found: Assessment, days: ExpectedDays | None, first: int, newest: int
 ) -> tuple[list[Event], dict[int, int | None]]:
     """The events that no operator has ruled on, and the ends of those ruled on while open, by id.
 
@@ -165,8 +167,5 @@ def finish(
         onset = onsets.get(event.onset, first)  # no change precedes the record's first level
         detected = max(min(event.detected, newest), onset)
         event = replace(event, onset=onset, ended=ends.get(event.ended), detected=detected)
-        if event.status != "new_normal":
-            left += _outside(event, taken, newest)
-        elif not any(abs(start - onset) < _LEAST_REMAINDER for start, _ in taken):
-            left.append(event)
+        left += _outside(event, taken, newest)
     return left, {r.event_id: end for r, end in ruled.items() if r.ended is None}

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from ..geometry import Floats
-from .levels import Levels, Rules
+from .levels import Levels, Thresholds
 
 Shape = Literal["step", "ramp", "uneven"]
 
@@ -20,7 +20,7 @@ _RAMP_DEKADS = 18  # a ramp lasts at least this long
 
 
 @dataclass(frozen=True)
-class Span:
+class LevelSpan:
     """The levels from `first` to before `stop`. `sign` is 0 if they are sound.
 
     One factor can put a step right, but neither a ramp nor an uneven span.
@@ -64,12 +64,12 @@ def signs(levels: Levels) -> list[int]:
 
 
 def _squares(value: Floats, weight: Floats, edges: list[int]) -> float:
-    """What constant levels between these edges leave unexplained."""
+    """Return the weighted sum of squares that constant levels between these edges leave."""
     totals, weights = (np.add.reduceat(part, edges) for part in (value * weight, weight))
     return float(weight @ value**2 - (totals**2 / weights).sum())
 
 
-def _is_ramp(levels: Levels, first: int, stop: int, rules: Rules) -> bool:
+def _is_ramp(levels: Levels, first: int, stop: int, thresholds: Thresholds) -> bool:
     """Whether a line that leaves the right level explains these levels better than their steps."""
     track, start, end = levels.track, levels.edges[first], levels.edges[stop]
     if end - start < _RAMP_DEKADS:
@@ -82,16 +82,18 @@ def _is_ramp(levels: Levels, first: int, stop: int, rules: Rules) -> bool:
     steps = _squares(value, weight, list(levels.edges[first:stop] - start))
     line = _squares(value, weight, [0]) - slope**2 * spread
     # A step has a place as well as a size, so it costs half as much again as the slope.
-    fits = line < steps + rules.sigmas**2 * (1.5 * (stop - first - 1) - 1)
+    fits = line < steps + thresholds.sigmas**2 * (1.5 * (stop - first - 1) - 1)
     return bool(fits and growth >= _PART * levels.limit[first:stop].min())
 
 
-def _faults(levels: Levels, first: int, stop: int, sign: int, rules: Rules) -> list[Span]:
+def _faults(
+    levels: Levels, first: int, stop: int, sign: int, thresholds: Thresholds
+) -> list[LevelSpan]:
     """Adjacent levels of one sign as one fault, unless a second fault plainly came on top."""
-    if _is_ramp(levels, first, stop, rules):
-        return [Span(first, stop, sign, "ramp")]
+    if _is_ramp(levels, first, stop, thresholds):
+        return [LevelSpan(first, stop, sign, "ramp")]
     if stop - first == 1:
-        return [Span(first, stop, sign)]
+        return [LevelSpan(first, stop, sign)]
     size, limit = sign * levels.shift[first:stop], levels.limit[first:stop]
     length = np.diff(levels.edges[first : stop + 1])
     needed = np.maximum(limit, _SECOND_FAULT * size)
@@ -99,34 +101,41 @@ def _faults(levels: Levels, first: int, stop: int, sign: int, rules: Rules) -> l
     jumps = lasting * np.abs(np.diff(size)) / np.maximum(needed[1:], needed[:-1])
     if jumps.max() >= 1:
         cut = first + 1 + int(jumps.argmax())
-        return _faults(levels, first, cut, sign, rules) + _faults(levels, cut, stop, sign, rules)
+        return _faults(levels, first, cut, sign, thresholds) + _faults(
+            levels, cut, stop, sign, thresholds
+        )
     spread = np.sqrt(np.cov(size, fweights=length**2, ddof=0))
-    return [Span(first, stop, sign, "uneven" if spread > _PART * limit.min() else "step")]
+    return [LevelSpan(first, stop, sign, "uneven" if spread > _PART * limit.min() else "step")]
 
 
-def _leads_into_ramp(levels: Levels, first: int, stop: int, sign: int, rules: Rules) -> bool:
+def _leads_into_ramp(
+    levels: Levels, first: int, stop: int, sign: int, thresholds: Thresholds
+) -> bool:
     """Whether the level before these, though within the limit, is the foot of their ramp."""
     low, high = sign * levels.shift[first - 1 : first + 1]
     foot = low >= _FOOT * levels.limit[first - 1] and high - low < levels.limit[first]
-    return bool(foot) and _is_ramp(levels, first - 1, stop, rules)
+    return bool(foot) and _is_ramp(levels, first - 1, stop, thresholds)
 
 
-def of(levels: Levels, rules: Rules) -> list[Span]:
+def of(levels: Levels, thresholds: Thresholds) -> list[LevelSpan]:
     """The whole record as sound and faulty spans, in order."""
-    spans: list[Span] = []
+    spans: list[LevelSpan] = []
     first = 0
     for sign, run in groupby(signs(levels)):
         stop = first + len(list(run))
         if not sign:
-            spans.append(Span(first, stop, 0))
+            spans.append(LevelSpan(first, stop, 0))
         elif (
             spans
             and spans[-1].first < first - 1
             and not spans[-1].sign
-            and _leads_into_ramp(levels, first, stop, sign, rules)
+            and _leads_into_ramp(levels, first, stop, sign, thresholds)
         ):
-            spans[-1:] = [Span(spans[-1].first, first - 1, 0), Span(first - 1, stop, sign, "ramp")]
+            spans[-1:] = [
+                LevelSpan(spans[-1].first, first - 1, 0),
+                LevelSpan(first - 1, stop, sign, "ramp"),
+            ]
         else:
-            spans += _faults(levels, first, stop, sign, rules)
+            spans += _faults(levels, first, stop, sign, thresholds)
         first = stop
     return spans

@@ -23,9 +23,9 @@ class Witness:
     name: str
     label: str
     wander: float
-    """How far it strays from a sound pyranometer from one year to another."""
+    """The standard deviation of its log ratio to a sound pyranometer, from year to year."""
     bias: float
-    """How far it is from a sound pyranometer for good, at a station that it has never seen."""
+    """The standard deviation of its lasting log ratio to a sound pyranometer, between stations."""
 
 
 WITNESSES = (
@@ -48,7 +48,7 @@ _CLEARNESS_SCATTER = 0.12
 
 
 @dataclass(frozen=True, eq=False)
-class Days:
+class ExpectedDays:
     """A station's radiation [MJ/m²] on ascending day numbers, and what each witness expects.
 
     An expectation is NaN where the witness has nothing to say.
@@ -62,9 +62,9 @@ class Days:
     by_sunshine: Floats
     by_satellite: Floats
 
-    def take(self, rows: slice) -> "Days":
+    def take(self, rows: slice) -> "ExpectedDays":
         """Some of the days."""
-        return Days(*(column[rows] for column in vars(self).values()))
+        return ExpectedDays(*(column[rows] for column in vars(self).values()))
 
     def expected(self, witness: int) -> Floats:
         """The radiation that the weather, sunshine or the satellite expects."""
@@ -90,10 +90,15 @@ def clear_sky(
     h0: Floats,
     temp_min: Floats,
 ) -> Floats:
-    """Radiation [MJ/m²] under a clean, cloudless sky (ASCE-EWRI 2005, appendix D).
+    """Return radiation under a clean, cloudless sky [MJ/m²], by ASCE-EWRI 2005, appendix D.
 
     `owners` gives each day's position among the sites. The night's minimum stands in for the dew
     point. Without it, latitude and altitude do.
+
+    owners: for each row, the position of its site in `sites`
+    day_of_year: from 1
+    h0: extraterrestrial radiation [MJ/m²]
+    temp_min: the day's minimum temperature, which stands in for the dew point [°C]
     """
     phi = np.radians([site.latitude for site in sites])[:, None]
     km = np.array([site.altitude or 0.0 for site in sites]) / 1000
@@ -146,13 +151,13 @@ def _brightest(measured: Floats, by_weather: Floats, clear: Floats, clearness: F
     return np.array([best[0] + np.minimum(0.75 * dull, 0.45) * dull, 1 / variance])
 
 
-def joined(records: Sequence[Days]) -> Days:
+def joined(records: Sequence[ExpectedDays]) -> ExpectedDays:
     """Several stations' days, one station after another."""
     columns = zip(*(vars(days).values() for days in records), strict=True)
-    return Days(*map(np.concatenate, columns))
+    return ExpectedDays(*map(np.concatenate, columns))
 
 
-def summarise(*records: Days) -> list[Evidence]:
+def summarise(*records: ExpectedDays) -> list[Evidence]:
     """Each station's evidence, for every dekad from the first of its days to the last."""
     days = joined(records)
     ends = np.array([one.day[[0, -1]] if len(one.day) else (0, -1) for one in records])

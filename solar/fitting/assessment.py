@@ -39,8 +39,9 @@ class Fit(NamedTuple):
     objection: str | None
     """Why the fit is not physically plausible, or None if it is."""
     clear_day_shift: float | None = None
+    """The share by which a fit on the world model lies above that model on the clearest days."""
     mean_range: float | None = None
-    """For a fit on the world model, what `priors.Neighbour` says of these two."""
+    """The mean of Tmax − Tmin on the days that trained a fit on the world model [°C]."""
 
 
 def assess(
@@ -75,7 +76,7 @@ def assess(
         if isinstance(model, WorldModel):
             errors, expected = tested - chosen.held_out[i], prior(model).interval(table.size)
             interval = intervals.on_world(errors, model.scatter(test_table), expected)
-            world = table[model.reading.column("value")]
+            world = table[model.world_inputs.column("value")]
             shift = priors.clear_day_shift(world, chosen.fitted[i] / table["h0"])
         else:
             interval, shift = spreads[i], None

@@ -32,7 +32,7 @@ def _errors(model: WorldModel, view: Table, measured: Floats, mean: Floats) -> F
 
 
 def _weights(errors: Floats, h0: Floats) -> Floats:
-    """Inverse variances, lowered on days that lie far from the others."""
+    """Return weights for errors [MJ/m²]: inverse variances, lowered on days that are outliers."""
     shares, squares = errors / h0, float(h0 @ h0)
     distance = np.abs(shares - _median(shares))
     deviation = max(1.25 * float(distance * h0 @ h0) / squares, _LEAST_DEVIATION)

@@ -32,7 +32,7 @@ class Candidate:
     name: str
     fits: tuple[Fit, ...]
     held_out: Floats
-    """For each row of the table, the estimate made without it, or NaN."""
+    """For each row of the table, the estimate [MJ/m²] of a fit that did not see it, or NaN."""
 
     @property
     def model(self) -> Model:

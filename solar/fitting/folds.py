@@ -64,11 +64,11 @@ class Folds:
         return sums.reshape(*self.weights.shape[:2], *blocks.shape[1:])
 
     def keeping(self, rows: NDArray[np.bool_]) -> "Folds":
-        """The same folds over some of the rows."""
+        """Return the folds as they fall on the rows that are kept."""
         return replace(self, edges=np.concatenate([[0], np.cumsum(rows)])[self.edges])
 
     def after(self, rows: int) -> "Folds":
-        """The same folds behind a block of earlier rows that trains lightly and is never tested."""
+        """Return the folds behind a block of earlier rows, which is never tested."""
         prior = np.full((*self.weights.shape[:2], 1), _PRIOR_WEIGHT)
         edges, weights = np.append(0, self.edges + rows), np.dstack([prior, self.weights])
         return Folds(self.scheme, edges, self.tested + 1, self.windows[:1], weights[:, :1])
@@ -87,7 +87,7 @@ def blocked(rows: int) -> Folds:
 
 
 def by_station(sizes: NDArray[np.intp], weights: Floats) -> Folds:
-    """Each station of a pool is estimated from the others."""
+    """Return folds in which each station of a pool is estimated from the other stations."""
     return _leaving_out("leave_station_out", np.concatenate([[0], np.cumsum(sizes)]), weights)
 
 

@@ -24,7 +24,7 @@ def _driver(model: Model) -> tuple[str, str] | None:
 
 
 def objections(models: Sequence[Model], estimates: Floats, table: Table) -> list[str | None]:
-    """For each model, given its row of unclipped estimates, what is wrong with it, or None."""
+    """Return what is implausible about each model's unclipped estimates [MJ/m²], or None."""
     h0, daily = table["h0"], table.resolution == "daily"
     outside = (estimates < 0) | (estimates > h0)
     anomalies: dict[str, Floats] = {}

@@ -42,7 +42,7 @@ class Prior:
 
 
 @dataclass(frozen=True, eq=False)
-class Neighbour:
+class NeighbourFit:
     """A calibrated station's fit of one model."""
 
     site: Site
@@ -51,13 +51,13 @@ class Neighbour:
     clear_day_shift: float
     """The share by which the fit lies above the world model on the clearest days."""
     mean_range: float | None
-    """Its mean daily temperature range [°C], which tells coast from inland and dry from humid."""
+    """The station's mean of Tmax − Tmin [°C], which tells coast from inland and dry from humid."""
 
 
 @cache
 def spread(model: WorldModel) -> Floats:
     """The Cholesky factor of the covariance of stations' coefficients."""
-    stored = weights.load(model.reading.version).priors[model.name]
+    stored = weights.load(model.world_inputs.version).priors[model.name]
     assert tuple(stored["terms"]) == model.terms
     root = np.zeros((len(model.terms),) * 2)
     root[np.tril_indices_from(root)] = stored["cholesky"]
@@ -85,7 +85,7 @@ def _gaps(values: Sequence[float | None], unit: float) -> Floats:
 
 
 def from_neighbours(
-    model: WorldModel, site: Site, own_range: float | None, neighbours: Sequence[Neighbour]
+    model: WorldModel, site: Site, own_range: float | None, neighbours: Sequence[NeighbourFit]
 ) -> Prior:
     """The prior at a place, from its neighbours' fits. All the sites have a longitude.
 

@@ -26,7 +26,10 @@ def rows_before(end: int, half_life: float) -> slice:
 
 
 def levels(estimates: Floats, measured: Floats, half_life: float) -> Floats:
-    """For each row of estimates for `rows_before`, the factor that fits it to the measurements."""
+    """Return the factor that fits each row of estimates to the newest measurements [MJ/m²].
+
+    half_life: the age at which a day counts half [years]
+    """
     count, fading = len(measured), _fading(half_life)
     weighted = estimates * fading[len(fading) - count :]
     prior = _PRIOR_DAYS / max(count, 1) * np.vecdot(estimates, estimates) + 1e-12

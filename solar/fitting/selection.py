@@ -89,7 +89,7 @@ def _contests(
 def by_preference(
     candidates: Mapping[str, Candidate], reason: Callable[[str], str]
 ) -> list[Choice]:
-    """For each set, the first candidate that uses it. `reason` words the choice of a name."""
+    """Choose for each input set the first candidate that uses it. `reason` explains a choice."""
     return [
         Choice(entry.name, winner, reason(winner.name))
         for entry in INPUT_SETS

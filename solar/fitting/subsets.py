@@ -58,7 +58,7 @@ class Subset:
 
 
 def available(table: Table) -> tuple[str, ...]:
-    """Those of the seven variables that are known on at least 80% of the measured rows."""
+    """Return the variables, of Saffaripour's seven, that at least 80% of the measured rows have."""
     measured = table.take(table.has([RADIATION]))
     return tuple(
         name

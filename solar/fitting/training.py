@@ -61,7 +61,7 @@ class Training:
     seldom: frozenset[str] = frozenset()
     """Variables that will be there too seldom to be worth using as optional inputs."""
     priors: Mapping[str, Prior] = field(default_factory=dict)
-    """By name, for models on the world model of which the neighbours tell something."""
+    """The priors that neighbours give to models on the world model, by the model's name."""
     _by_needs: dict[object, Plan] = field(default_factory=dict, init=False, repr=False)
     _by_rows: dict[object, Plan] = field(default_factory=dict, init=False, repr=False)
     _covering: dict[bytes, bool] = field(default_factory=dict, init=False, repr=False)

@@ -104,7 +104,7 @@ class Validation:
         return ChosenFits(windows, coefficients, starts, fitted, held_out)
 
     def _half_life(self, family: Family) -> float | None:
-        """That of the window `recent_level`, if the family may use it."""
+        """Return the half-life of `recent_level` [years], if the family may use it."""
         # Scaling a short record's fit to its level would undo the prior's caution.
         may = family[0].ridge or (family[0].is_wide and self.sample.folds.scheme == "forward")
         return self.windows.level_half_life if self.windows and may else None

@@ -24,7 +24,7 @@ _TWILIGHT = 2.0  # hours either side of noon that share what is measured in pola
 
 @dataclass(frozen=True)
 class Sun:
-    """What the curves depend on. The arrays broadcast against each other."""
+    """The sun's angles, on which the hourly curves depend. The arrays broadcast together."""
 
     time: Floats
     """True solar time [h]."""
@@ -74,7 +74,7 @@ def collares_pereira_rabl(sun: Sun) -> Floats:
 
 
 @dataclass(frozen=True)
-class Shape:
+class HourlyShape:
     """One way to share a day among its hours."""
 
     name: str
@@ -86,14 +86,20 @@ class Shape:
     needs_noon: bool = False
 
     def at(self, latitude: float, day: ArrayLike, time: Floats, noon_share: Floats) -> Floats:
-        """r on days of the year at true solar times [h]; NaN where the formula has no value."""
+        """Return r, the share of a day's radiation that falls in an hour, or NaN if it has none.
+
+        latitude: [° north]
+        day: day of the year, from 1
+        time: the true solar time at the middle of the hour [h]
+        noon_share: r at solar noon, which some shapes need
+        """
         cos_sunset = -np.tan(np.radians(latitude)) * np.tan(geometry.declination(day))
         with np.errstate(all="ignore"):
             share = self.curve(Sun(time, cos_sunset, noon_share))
         return np.where(np.isfinite(share), share, np.nan)
 
     def published(self, hours: Hours, noon_share: Floats) -> Floats:
-        """Each hour's r as the paper computes it."""
+        """Return each hour's share of its day, r, as the shape's paper computes it."""
         return self.at(hours.latitude, hours.day_of_year, hours.time, noon_share[hours.day])
 
     def sampled(self, hours: Hours, noon_share: Floats | None = None) -> Floats:
@@ -104,13 +110,15 @@ class Shape:
         return np.where(curve > 0, curve, 0) * length[:, None]
 
 
-def _published(names: str, formula: str, author: str, curve: Callable[[Sun], Floats]) -> Shape:
+def _published(
+    names: str, formula: str, author: str, curve: Callable[[Sun], Floats]
+) -> HourlyShape:
     name, *aliases = names.split()
     source = f"{author}, in Muzathik et al. 2010"
-    return Shape(name, f"r = {formula}", tuple(aliases), source, curve, "r(12)" in formula)
+    return HourlyShape(name, f"r = {formula}", tuple(aliases), source, curve, "r(12)" in formula)
 
 
-def _kaplanis(number: int, width: float) -> Shape:
+def _kaplanis(number: int, width: float) -> HourlyShape:
     names = f"kaplanis_sigma_{number} new_approach_{number}"
     formula = f"{_GAUSSIAN}, σ = {width} N"
     return _published(names, formula, "Kaplanis", lambda s: _gaussian(s.time, width * s.day_length))
@@ -132,12 +140,12 @@ _SHAPES = (
         "Collares-Pereira and Rabl",
         collares_pereira_rabl,
     ),
-    Shape(FITTED, _FITTED, ("fitted",), "heliofit", collares_pereira_rabl),
+    HourlyShape(FITTED, _FITTED, ("fitted",), "heliofit", collares_pereira_rabl),
 )
 SHAPES = {shape.name: shape for shape in _SHAPES}
 
 
-def find(name: str) -> Shape:
+def find(name: str) -> HourlyShape:
     """The shape with this name or alias."""
     known = {alias: shape for shape in SHAPES.values() for alias in (shape.name, *shape.aliases)}
     if (shape := known.get(name.strip().lower().replace("-", "_"))) is None:
@@ -149,7 +157,11 @@ def find(name: str) -> Shape:
 
 
 def noon_shares(hours: Hours, measured: Floats, totals: Floats) -> Floats:
-    """Each day's r(12), between the two hours around solar noon; NaN where it is not known."""
+    """Return each day's share of its total in the hour around solar noon, or NaN.
+
+    measured: each hour's radiation [MJ/m²]
+    totals: each day's radiation [MJ/m²]
+    """
     weight = np.maximum(1 - np.abs(hours.time - 12), 0)
     weight = hours.shares(np.where(weight > 0.02, weight, 0))
     noon = hours.sum(np.where(weight > 0, weight * measured, 0))
@@ -197,7 +209,7 @@ def error_scale(hours: Hours, totals: Floats) -> Floats:
 
 
 def calibrate(hours: Hours, estimate: Floats, measured: Floats) -> Band:
-    """The band that holds 90% of the measured hours around estimates that did not see them."""
+    """Return the band that holds 90% of the measured hours around held-out estimates [MJ/m²]."""
     scale = error_scale(hours, hours.sum(estimate))
     errors = (measured - estimate) / np.where(scale > 0, scale, np.nan)
     low, high = np.nanquantile(errors, (0.05, 0.95))
@@ -207,7 +219,7 @@ def calibrate(hours: Hours, estimate: Floats, measured: Floats) -> Band:
 def interval(
     hours: Hours, estimate: Floats, band: Band, below: Floats, above: Floats
 ) -> tuple[Floats, Floats]:
-    """90% limits for each hour, given how far its day's total may lie `below` and `above`.
+    """Return each hour's 90% limits [MJ/m²], given how far its day's may lie `below` and `above`.
 
     The error of the total and that of the shape are taken to be independent.
     """

@@ -92,10 +92,14 @@ class Hours:
 
 
 def hours_of(latitude: float, longitude: float, dates: Dates, stamps: Dates | None = None) -> Hours:
-    """The hours of sorted, distinct solar dates, on the clock that the station's `stamps` keep.
+    """Return the hours of some solar days, on the clock that the station's own hours keep.
 
     With no stamps, hours are whole UTC hours. A day usually has 24; where an hour's middle lies
     within seconds of solar midnight, it can have 23 or 25.
+
+    latitude, longitude: [° north] and [° east]
+    dates: the solar dates, sorted and distinct
+    stamps: the ends of the station's stored hours, in UTC
     """
     dates = dates.astype("datetime64[D]")
     noon = _solar_noon(dates, longitude)
@@ -137,7 +141,7 @@ def _nearest(stamps: Dates, wanted: Dates) -> NDArray[np.intp]:
 
 
 def daily_totals(hours: Hours, measured: Floats, *, bridge_gaps: bool = False) -> Floats:
-    """Each day's total of its measured hours, or NaN where daylight is missing from it.
+    """Return each day's total of its measured hours [MJ/m²], or NaN if daylight is missing.
 
     With `bridge_gaps`, up to two missing hours in a day are interpolated in clearness.
     """

@@ -37,7 +37,7 @@ _HOURS_PER_CLOUD = 2.0  # neighbouring hours err alike, and count as fewer
 
 
 @dataclass(frozen=True)
-class Days:
+class DaysToSplit:
     """The totals and trends of the days that are to be split."""
 
     totals: Floats
@@ -45,13 +45,15 @@ class Days:
     trend: Floats
     """The next day's clearness less the previous day's."""
 
-    def only(self, keep: Mask) -> "Days":
-        """The same days, with no total on the others."""
-        return Days(np.where(keep, self.totals, np.nan), self.trend)
+    def only(self, keep: Mask) -> "DaysToSplit":
+        """Return these days, with a total only on those that `keep` marks."""
+        return DaysToSplit(np.where(keep, self.totals, np.nan), self.trend)
 
 
-def describe_days(hours: Hours, totals: Floats, dates: geometry.Dates, measured: Floats) -> Days:
-    """Days with their trend, from the totals `measured` on `dates`.
+def describe_days(
+    hours: Hours, totals: Floats, dates: geometry.Dates, measured: Floats
+) -> DaysToSplit:
+    """Return days of these `totals`, with a trend from those `measured` on `dates` [MJ/m²].
 
     A neighbouring day that was not measured is taken to be as clear as the day itself.
     """
@@ -63,13 +65,13 @@ def describe_days(hours: Hours, totals: Floats, dates: geometry.Dates, measured:
     before, after = (
         np.array(list(map(known.get, (hours.dates + step).tolist(), own))) for step in (-1, 1)
     )
-    return Days(totals, after - before)
+    return DaysToSplit(totals, after - before)
 
 
 class _Design:
     """The sunlit hours of the days with a total, and their quantities that a fit leaves fixed."""
 
-    def __init__(self, hours: Hours, days: Days) -> None:
+    def __init__(self, hours: Hours, days: DaysToSplit) -> None:
         self.lit = (hours.sunlit[1] > 0) & np.isfinite(days.totals)[hours.day]
         self.hours = hours = hours.only(self.lit)
         self.totals = days.totals[hours.day]
@@ -145,8 +147,8 @@ def _prior() -> Floats:
     return precision
 
 
-def fit(hours: Hours, days: Days, measured: Floats) -> tuple[Floats, Floats]:
-    """The coefficients of `TERMS` and their standard errors, by penalised Gauss-Newton."""
+def fit(hours: Hours, days: DaysToSplit, measured: Floats) -> tuple[Floats, Floats]:
+    """Fit `TERMS` to measured hours [MJ/m²], and return the coefficients and standard errors."""
     design = _Design(hours, days.only(usable(hours, days.totals)))
     measured = measured[design.lit]
     known, prior = np.isfinite(measured), _prior()
@@ -167,14 +169,14 @@ def usable(hours: Hours, totals: Floats) -> Mask:
     return (totals > 0) & (length >= 2)
 
 
-def weights(hours: Hours, days: Days, coefficients: Floats) -> Floats:
+def weights(hours: Hours, days: DaysToSplit, coefficients: Floats) -> Floats:
     """Each hour's weight under a fitted shape, for `hourly_shapes.split`."""
     design, result = _Design(hours, days), np.zeros(len(hours.day))
     result[design.lit] = design.evaluate(coefficients)[0]
     return result
 
 
-def held_out(hours: Hours, days: Days, measured: Floats) -> Floats:
+def held_out(hours: Hours, days: DaysToSplit, measured: Floats) -> Floats:
     """Each usable day's hours, split by a shape that was fitted without that day's week."""
     good = usable(hours, days.totals)
     fold = (np.cumsum(good) - 1) // min(7, good.sum() // FOLDS) % FOLDS

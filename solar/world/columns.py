@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ..geometry import Dates, Floats
 from ..rows import selected
 from ..site import Site
-from .features import LOOK_BACK, Days
+from .features import LOOK_BACK, Features
 from .model import EVERYTHING, World
 from .weights import LATEST, Weights, load
 
@@ -19,11 +19,11 @@ PREFIX = "world model"
 
 
 @dataclass(frozen=True)
-class Reading:
+class WorldInputs:
     """How a model uses the world model. Its results are columns of a table, under `column`."""
 
     groups: frozenset[str] = EVERYTHING
-    """What it reads, where the day has it."""
+    """The groups of inputs that the model reads, on the days that have them."""
     needs: frozenset[str] = frozenset()
     one_of: frozenset[str] = frozenset()
     """A day must have all of `needs`, and one of these if there are any."""
@@ -39,7 +39,7 @@ class Reading:
 
 
 class WorldColumns:
-    """The columns of any `Reading`, for rows as `Days` takes them. Only `wanted` are usable."""
+    """The world model's results on the `wanted` rows, as the columns that `WorldInputs` names."""
 
     def __init__(
         self,
@@ -55,7 +55,7 @@ class WorldColumns:
         self._wanted, self._owners = wanted, np.broadcast_to(owners, len(dates))
         self._weights = weights
         self._worlds: dict[int, World] = {}
-        self._usable_rows: dict[Reading, NDArray[np.bool_] | None] = {}
+        self._usable_rows: dict[WorldInputs, NDArray[np.bool_] | None] = {}
 
     def __getitem__(self, name: str) -> Floats:
         reading, part = _parsed(name)
@@ -70,8 +70,8 @@ class WorldColumns:
     def _rows(self) -> slice | NDArray[np.intp]:
         return slice(0, len(self._place[1])) if self._wanted is None else selected(self._wanted)
 
-    def _usable(self, reading: Reading) -> NDArray[np.bool_] | None:
-        """Which of the world model's rows the reading can estimate, or None if there is none."""
+    def _usable(self, reading: WorldInputs) -> NDArray[np.bool_] | None:
+        """Return the rows that can be estimated from these inputs, or None if there is none."""
         if reading not in self._usable_rows:
             world = self._world(reading.version)
             usable = world.has_any(reading.one_of or EVERYTHING).copy()
@@ -89,17 +89,17 @@ class WorldColumns:
             else:
                 start = 0
             values = {name: column[start:] for name, column in self._values.items()}
-            days = Days(site, dates[start:], values, self._monthly, self._owners[start:])
+            days = Features(site, dates[start:], values, self._monthly, self._owners[start:])
             self._worlds[version] = World(days.take(rows), self._weights(version))
         return self._worlds[version]
 
 
 @cache
-def _parsed(column: str) -> tuple[Reading, str]:
+def _parsed(column: str) -> tuple[WorldInputs, str]:
     """The reading and the part that a column's name stands for."""
     _, version, *sets, part = column.split(":")
     groups, needs, one_of = (frozenset(text.split()) for text in sets)
-    return Reading(groups, needs, one_of, int(version)), part
+    return WorldInputs(groups, needs, one_of, int(version)), part
 
 
 def _part(world: World, groups: frozenset[str], part: str) -> Floats | float:

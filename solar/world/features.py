@@ -15,7 +15,7 @@ from ..geometry import Dates, Floats
 from ..site import Site
 
 LOOK_BACK, LOOK_AHEAD = 30, 1
-"""A day's estimate depends on no inputs but those of so many days before and after it."""
+"""A day's estimate depends on the inputs of only so many days before it and after it."""
 
 _LEAST_PAST_DAYS = 7
 _STEP = 2.0**-12  # sums of its multiples are exact, so they do not depend on where they start
@@ -23,7 +23,7 @@ _YEAR = np.arange(1, 367)
 _APART = 1 << 32  # days that are put between two places, so that neither sees the other's
 
 
-class Days:
+class Features:
     """One place's rows in order of date, with variables and features computed on demand.
 
     `values` holds variables in their stored units. It may hold `s` in place of `sunshine`.
@@ -67,12 +67,12 @@ class Days:
         """Whether a quantity is known on any day that these rows can see."""
         return not np.isnan(self[name]).all()
 
-    def take(self, rows: slice | NDArray[np.intp]) -> "Days":
+    def take(self, rows: slice | NDArray[np.intp]) -> "Features":
         """Some of the rows, whose features still draw on the days around them."""
         return _SomeDays(self, rows)
 
     def full(self, value: float | None) -> Floats:
-        """The same value on every row; NaN for None."""
+        """Return a column that has one value on every row, or NaN for None."""
         column = np.empty(self.size)
         column.fill(np.nan if value is None else value)
         return column
@@ -107,8 +107,8 @@ class Days:
         return self._columns[key]
 
 
-class _SomeDays(Days):
-    def __init__(self, days: Days, rows: slice | NDArray[np.intp]) -> None:
+class _SomeDays(Features):
+    def __init__(self, days: Features, rows: slice | NDArray[np.intp]) -> None:
         self._days, self._rows, self._columns = days, rows, {}
         self.monthly, self.size = days.monthly, len(self["altitude_m"])
 
@@ -139,12 +139,12 @@ def _log_vapour_pressure(temperature: Floats) -> Floats:
     return 17.27 * temperature / (np.maximum(temperature, -100) + 237.3)
 
 
-def _air_temperature(days: Days) -> Floats:
+def _air_temperature(days: Features) -> Floats:
     middle = (days["temp_min"] + days["temp_max"]) / 2
     return np.where(np.isnan(middle), days["temp_mean"], middle)
 
 
-def _relative_humidity(days: Days) -> Floats:
+def _relative_humidity(days: Features) -> Floats:
     """The measured humidity [%], or else that which the dew point implies."""
     humidity = days["humidity"]
     if (np.isnan(humidity) & ~np.isnan(days["dew_point"])).any():
@@ -153,19 +153,19 @@ def _relative_humidity(days: Days) -> Floats:
     return np.clip(humidity, 0, 100)
 
 
-def _satellite(days: Days) -> Floats:
+def _satellite(days: Features) -> Floats:
     """The satellite's H/H0. A value that twilight cannot explain above H0 counts as missing."""
     values, h0 = days["satellite_radiation"], days["h0"]
     return _share(np.where(values > h0 + 1, np.nan, values), h0)
 
 
-def _lengthening(days: Days) -> Floats:
+def _lengthening(days: Features) -> Floats:
     """Positive in spring and negative in autumn, in either hemisphere; 0 on the equator."""
     trend = np.cos(2 * np.pi * (284 + _YEAR) / 365)
     return days.by_day_of_year(trend * np.clip(days.latitudes / 30, -1, 1))
 
 
-_QUANTITIES: dict[str, Callable[[Days], Floats]] = {
+_QUANTITIES: dict[str, Callable[[Features], Floats]] = {
     "h0": lambda d: d.by_day_of_year(geometry.extraterrestrial(d.latitudes, _YEAR)),
     "day_length": lambda d: d.by_day_of_year(geometry.day_length(d.latitudes, _YEAR)),
     "s": lambda d: _share(d["sunshine"], d["day_length"]),
@@ -190,10 +190,10 @@ class Feature:
     """A network's input, and the groups of information without which it is unknown."""
 
     needs: frozenset[str]
-    compute: Callable[[Days], Floats]
+    compute: Callable[[Features], Floats]
 
 
-def _feature(needs: str, compute: Callable[[Days], Floats]) -> Feature:
+def _feature(needs: str, compute: Callable[[Features], Floats]) -> Feature:
     return Feature(frozenset(needs.split()), compute)
 
 

@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 from ..blending import blend
 from ..geometry import Dates, Floats
 from ..site import Site
-from .features import FEATURES, Days
-from .weights import CENTRE, LATEST, UNIT, Network, Weights, load
+from .features import FEATURES, Features
+from .weights import CENTRE, LATEST, UNIT, NeuralNetwork, Weights, load
 
 GROUPS = {
     "range": "root_range",
@@ -56,7 +56,7 @@ WATCHED = {
     "log_vapour": ("humidity", "the vapour pressure"),
     "past_s": ("sunshine", "the past month's sunshine"),
 }
-"""The quantities that are compared with those of the training days: their group and their name."""
+"""The quantities that are compared with the training days' range, each with its group."""
 OUTSIDE = tuple(name for _, name in WATCHED.values())
 
 DARKEST, CLEAREST = 0.02, 0.86
@@ -71,7 +71,7 @@ _SATELLITE_CORRELATION = 0.25  # of its error with that of an estimate from the 
 
 @dataclass(frozen=True, eq=False)
 class Clearness:
-    """For each row, H/H0 and the standard deviation of its error; NaN without any input."""
+    """Each row's H/H0 and the standard deviation of its error, or NaN if it has no input."""
 
     value: Floats
     scatter: Floats
@@ -79,7 +79,7 @@ class Clearness:
 
 @dataclass(frozen=True, eq=False)
 class WorldEstimate:
-    """For each row, NaN where it has no input."""
+    """The world model's results for each row, which are NaN on a row with no input."""
 
     radiation: Floats
     """[MJ/m²]"""
@@ -89,8 +89,8 @@ class WorldEstimate:
     """The position in `OUTSIDE` of what lies furthest outside the training days, or −1."""
 
 
-def altitude_factor(days: Days) -> Floats:
-    """What the sky network's H/H0, which is that at sea level, is multiplied by."""
+def altitude_factor(days: Features) -> Floats:
+    """Return the factor that takes the sky network's H/H0 from sea level to the station."""
     metres = days["altitude_m"]
     return 1 + _THINNER_AIR * np.where(np.isnan(metres), _USUAL_ALTITUDE, metres.clip(0, 5000))
 
@@ -98,7 +98,7 @@ def altitude_factor(days: Days) -> Floats:
 class World:
     """The world model at one place. Results for different groups of inputs share their work."""
 
-    def __init__(self, days: Days, weights: Weights) -> None:
+    def __init__(self, days: Features, weights: Weights) -> None:
         self.days, self.weights = days, weights
         self._results: dict[frozenset[str], Clearness] = {}
         self._known = {group: ~np.isnan(days[name]) for group, name in GROUPS.items()}
@@ -107,7 +107,7 @@ class World:
         self._excursions: dict[tuple[str, bool], tuple[NDArray[np.intp], Floats]] = {}
 
     def clearness(self, groups: frozenset[str] = EVERYTHING) -> Clearness:
-        """The estimate from those of these groups that each day has."""
+        """Return the estimate that each day gets from the inputs that it has among these groups."""
         groups &= self._present
         if groups not in self._results:
             if "satellite" in groups:
@@ -120,7 +120,7 @@ class World:
         return self._results[groups]
 
     def outside(self, groups: frozenset[str] = EVERYTHING) -> tuple[NDArray[np.intp], Floats]:
-        """What lies furthest outside the training days, and the factor that widens the scatter."""
+        """Return the input that is furthest outside training, and a factor for the scatter."""
         groups &= self._present
         which, furthest = np.full(self.days.size, -1), np.zeros(self.days.size)
         by_sky = self.has_any(groups & SKY)
@@ -163,7 +163,7 @@ class World:
                 self._rows[groups] |= self._known[group]
         return self._rows[groups]
 
-    def _inputs(self, network: Network, groups: frozenset[str], **others: Floats) -> Floats:
+    def _inputs(self, network: NeuralNetwork, groups: frozenset[str], **others: Floats) -> Floats:
         """The network's inputs from the features of these groups, and from `others`."""
         features = {i: self.days[network.features[i]] for i in _positions(network, groups)}
         features |= {network.features.index(name): values for name, values in others.items()}
@@ -208,7 +208,7 @@ class World:
 
 
 @lru_cache(maxsize=256)
-def _positions(network: Network, groups: frozenset[str]) -> list[int]:
+def _positions(network: NeuralNetwork, groups: frozenset[str]) -> list[int]:
     """The positions of the network's features that these groups give."""
     hidden = EVERYTHING - groups
     names = enumerate(network.features)
@@ -236,7 +236,7 @@ def estimate(
     `values` holds any variables, with NaN where one is missing. Measured radiation is never read,
     and neither are the variables named in `without`, such as `sunshine` or `satellite_radiation`.
     """
-    world = World(Days(site, dates, values), load(version))
+    world = World(Features(site, dates, values), load(version))
     groups = frozenset(g for g, names in GROUP_VARIABLES.items() if not {*names} & {*without})
     clearness, outside = world.clearness(groups), world.outside(groups)[0]
     h0 = world.days["h0"]

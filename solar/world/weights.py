@@ -21,7 +21,7 @@ _DEVIATIONS_PER_ERROR = 1.3  # a standard deviation, in mean absolute errors
 
 
 @dataclass(frozen=True, eq=False)
-class Network:
+class NeuralNetwork:
     """A small network with rectified linear units."""
 
     features: tuple[str, ...]
@@ -30,7 +30,7 @@ class Network:
     layers: tuple[Floats, ...]
     """Each layer's matrix, with its bias as a last column. A last row passes the constant 1 on."""
     seen: Mapping[str, tuple[float, float]]
-    """For some quantities, the range that its training days cover."""
+    """The range that the network's training days cover, for each of the watched quantities."""
 
     def inputs(self, features: Mapping[int, Floats], size: int) -> Floats:
         """A row for each feature, of which some are given by position, and a last row of ones."""
@@ -62,7 +62,7 @@ class Network:
         return np.zeros(max(map(len, self.layers)) * _CHUNK)
 
     @staticmethod
-    def of(stored: Mapping[str, Any]) -> "Network":
+    def of(stored: Mapping[str, Any]) -> "NeuralNetwork":
         pairs = zip(stored["layers"][::2], stored["layers"][1::2], strict=True)
         layers = tuple(
             np.vstack([np.vstack([matrix, bias]).T, [0] * len(matrix) + [1]]).copy("C")
@@ -70,25 +70,25 @@ class Network:
         )
         seen = {name: (low, high) for name, (low, high) in stored["seen"].items()}
         limits = np.array(stored["limits"])
-        return Network(tuple(stored["features"]), limits, layers, seen)
+        return NeuralNetwork(tuple(stored["features"]), limits, layers, seen)
 
 
 @dataclass(frozen=True, eq=False)
 class Weights:
     """One version's numbers."""
 
-    weather: Network
+    weather: NeuralNetwork
     """From temperature, humidity and rain."""
-    sky: Network
+    sky: NeuralNetwork
     """From sunshine or cloud cover, and from what `weather` gives."""
     satellite_scatter: Floats
     """The standard deviation of a satellite's H/H0, at each of `model.SATELLITE_LEVELS`."""
     priors: Mapping[str, Mapping[str, Any]]
-    """For each model that builds on it, what is known of a station before it measures."""
+    """The prior of a station's coefficients, for each model that builds on this version."""
 
     @staticmethod
     def of(stored: Mapping[str, Any]) -> "Weights":
-        weather, sky = (Network.of(stored[name]) for name in ("weather", "sky"))
+        weather, sky = (NeuralNetwork.of(stored[name]) for name in ("weather", "sky"))
         return Weights(weather, sky, np.array(stored["satellite_scatter"]), stored["priors"])
 
 

@@ -22,7 +22,7 @@ LOOPBACK = "127.0.0.1"
 Result = TypeVar("Result")
 
 BEATS = 6
-"""How often a caller gives a sign of life in the time after which it counts as quiet."""
+"""The number of signs of life that a caller gives in `server.quiet_seconds`."""
 _LENGTH = struct.Struct("!Q")
 
 

@@ -1,4 +1,4 @@
--- sql/schema.py fills in the names in braces from the registry of variables.
+-- In every view, sql/schema.py fills in the names in braces from the rules that Python has too.
 
 create or replace view stations as
 select station, name, latitude, longitude, altitude, climate, network, utc_offset, wind_height
@@ -15,6 +15,33 @@ select
     ) as utc_offset
 from kept.stations
 left join (select station, min(utc_offset) as clock from kept.clocks group by all) using (station);
+
+create or replace view kept.records as
+select
+    station, resolution, min(first_time)::date as first_date, max(last_time)::date as last_date,
+    bool_or(has_radiation) as radiation
+from kept.extents
+group by station, resolution;
+
+-- A few days dated in the future are taken for mistyped years, and do not move a record's end.
+create or replace view kept.record_ends as
+with parts as (
+    select
+        *, last_time::date > current_date + 1 as future,
+        not future or sum(periods) filter (future) over (partition by station) >= 28 as counts
+    from kept.extents
+    where resolution = 'daily'
+)
+select
+    station,
+    min(first_time)::date as first_day,
+    sum(periods_with_sunshine) > 0 as has_sunshine,
+    coalesce(sum(periods) filter (has_radiation), 0)::bigint as measured_days,
+    (min(first_time) filter (has_radiation))::date as first_measured,
+    (max(last_time) filter (counts))::date as last_day,
+    (max(last_time) filter (counts and has_radiation))::date as last_measured
+from parts
+group by station;
 
 create or replace macro kept.variables_in(bits) as nullif(concat_ws(', ', {names_of_set_bits}), '');
 

@@ -1,31 +1,3 @@
--- A few days dated in the future are taken for mistyped years, and do not move a record's end.
-create or replace view kept.record_ends as
-select
-    station, first_day, has_sunshine, measured_days, first_measured,
-    unnest(if(future_days < 28, sofar, overall))
-from (
-    select
-        station,
-        min(first_date) as first_day,
-        sum(sunny) > 0 as has_sunshine,
-        coalesce(sum(days) filter (measured), 0)::bigint as measured_days,
-        min(first_date) filter (measured) as first_measured,
-        coalesce(sum(days) filter (future), 0) as future_days,
-        {last_day: max(last_date), last_measured: max(last_date) filter (measured)} as overall,
-        {
-            last_day: max(last_date) filter (not future),
-            last_measured: max(last_date) filter (measured and not future)
-        } as sofar
-    from ( -- grouping by the conditions is three times as fast as filtering each day by them
-        select
-            station, global_radiation is not null as measured, date > current_date + 1 as future,
-            min(date) as first_date, max(date) as last_date, count(*) as days, count(sunshine) as sunny
-        from kept.daily
-        group by all
-    )
-    group by station
-);
-
 create or replace view refits as select * exclude (calibrated) from kept.refits;
 comment on view refits is 'One row for each refit of a station, with the reason that it was due.';
 
@@ -115,18 +87,16 @@ comment on view champion_history is 'Every choice of a champion, with its reason
 -- A satellite's set takes up a number of `priority` only at a station that has it.
 create or replace view current_models as
 with ranked as (
-    select *, input_set like 'satellite%' as by_satellite, coalesce(list_position([
-        'pinned', 'satellite_sunshine', 'all', 'sunshine_temperature', 'sunshine',
-        'satellite_weather', 'satellite', 'cloud_weather', 'cloud', 'weather', 'temperature',
-        'humidity', 'mean_temperature'
-    ], input_set), 1) as place
+    select
+        *, input_set like 'satellite%' as by_satellite,
+        coalesce(list_position({input_sets}, input_set), 1) as place
     from kept.in_force
     where model is not null
 )
 select
     t.station, t.resolution, input_set,
     (
-        place - len(list_filter([2, 6, 7], lambda satellite: satellite < place))
+        1 + len(list_filter({input_sets}[:place - 1], lambda name: name not like 'satellite%'))
         + count(*) filter (by_satellite) over (
             partition by t.station, t.resolution
             order by place rows between unbounded preceding and 1 preceding

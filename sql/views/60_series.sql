@@ -41,13 +41,11 @@ group by station, resolution, date, time, variable;
 -- The drift event that each day lies in. An operator's dates can make events overlap; the one that
 -- changes the radiation is then named.
 create or replace view kept.drift_days as
-with newest as (
-    select greatest((select max(date) from kept.daily), (select max(time)::date from kept.hourly))
-), days as (
+with days as (
     select
         station, event_id, treatment is not null and variable = 'global_radiation' as changes_radiation,
-        unnest(generate_series(first_date, least(last_date, (from newest)), interval 1 day))::date as date
-    from kept.faulty_spans
+        unnest(generate_series(first_date, least(last_date, newest), interval 1 day))::date as date
+    from kept.faulty_spans, (select max(last_date) as newest from kept.records where resolution != 'monthly')
 )
 select
     station, date,
@@ -60,8 +58,8 @@ group by all;
 create or replace view kept.daily_rows as
 select *, null::timestamptz as time
 from (
-    select station, unnest(generate_series(min(date), max(date), interval 1 day))::date as date
-    from kept.daily group by station
+    select station, unnest(generate_series(first_date, last_date, interval 1 day))::date as date
+    from kept.records where resolution = 'daily'
 )
 left join kept.daily using (station, date);
 

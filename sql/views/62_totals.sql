@@ -23,9 +23,9 @@ from (values
 ) as shares (basis, daily, monthly, seasonal, lasting);
 
 -- `of_days` names a table of `station, date, value, source, lower, upper, basis, doubtful`, where
--- the basis is one of kept.fill_errors. By WMO-No. 1203 a month has no value with 11 days missing,
--- or 5 in a row; with fewer, they count as its mean day. With `every_day`, none may be missing.
-create or replace macro kept.months_of(of_days, every_day) as table
+-- the basis is one of kept.fill_errors. solar/variables.py says how many days a month may lack.
+-- Those that it does lack count as its mean day.
+create or replace macro kept.months_of(of_days, of_variable) as table
 with known as (
     select
         *, source not in ('measured', 'corrected', 'missing') as filled,
@@ -56,8 +56,8 @@ with known as (
         *, days - present as missing, xor((1::bigint << days) - 1, present_bits) as gaps,
         case
             when missing = 0 then 'complete'
-            when every_day or missing > 10 then 'incomplete'
-            when gaps & (gaps >> 1) & (gaps >> 2) & (gaps >> 3) & (gaps >> 4) > 0 then 'incomplete'
+            when of_variable in {every_day} or missing > {most_missing_days} then 'incomplete'
+            when contains(bin(gaps), repeat('1', {longest_gap_days} + 1)) then 'incomplete'
             else 'nearly_complete'
         end as status,
         if(status = 'incomplete', null, days / present) as scale
@@ -81,14 +81,14 @@ select
     case
         when source = 'neighbours' then 'neighbours'
         when c.model is null then 'other'
-        when f.basis is null then if(c.model = 'world', 'world', 'published')
-        else f.basis || if(regexp_matches(c.model, 'sunshine|_all$'), ', sunshine', '')
+        when f.fit_id is null then if(c.model = 'world', 'world', 'published')
+        else if(pooled_from is null, 'station', 'pooled') || if(on_sunshine, ', sunshine', '')
     end as basis,
     flag is not null or (
         source = 'measured' and variable is not distinct from of_variable
     ) as doubtful
 from query_table(of_record) as c
-left join (select fit_id, basis from main.fits) as f using (fit_id)
+left join (select fit_id, pooled_from, on_sunshine from kept.fits) as f on f.fit_id = c.fit_id
 left join (select event_id as drift_event_id, variable from kept.faulty_spans) using (drift_event_id);
 
 -- A stored variable's months. A monthly mean that was loaded comes before the month's days.
@@ -110,7 +110,7 @@ with cleaned_days as not materialized (
 from (
     from loaded
     union all by name
-    from kept.months_of('record_days', of_variable = 'precipitation')
+    from kept.months_of('record_days', of_variable)
     anti join loaded using (station, year, month)
 )
 qualify max(measured_days + corrected_days + filled_days) over (partition by station) > 0;
@@ -225,23 +225,20 @@ union all
 select 'sunshine', * exclude (month) from kept.totals_of('kept.sunshine_months', false);
 comment on view annual_totals is 'Each year''s radiation [MJ/m²] and sunshine [h], with a 90% interval.';
 
--- The standard period is the newest 30 years that end in a whole decade of the record.
-create or replace view kept.standard_period as
-select (year(max(last_day) + 1) - 1) // 10 * 10 as last_year, last_year - 29 as first_year
-from kept.record_ends;
+-- The standard period is the newest 30 years that end in a whole decade, and not after the year
+-- `up_to`. If that is null, it is the last year whose December these months reach.
+create or replace macro kept.standard_period(of_months, up_to) as table
+select coalesce(up_to, max(year - (month < 12)::integer), 0) // 10 * 10 as last_year, last_year - 29 as first_year
+from query_table(of_months);
 
 create or replace view standard_normals as
-with summed_months as materialized (from kept.radiation_months)
-from kept.normals_of(
-    'summed_months',
-    (select first_year from kept.standard_period), (select last_year from kept.standard_period)
-);
+with summed_months as materialized (from kept.radiation_months),
+period as (from kept.standard_period('summed_months', null))
+from kept.normals_of('summed_months', (select first_year from period), (select last_year from period));
 comment on view standard_normals is 'Normals of radiation [MJ/m²] for the newest standard 30 years.';
 
 create or replace view standard_anomalies as
-with summed_months as materialized (from kept.radiation_months)
-from kept.anomalies_of(
-    'summed_months',
-    (select first_year from kept.standard_period), (select last_year from kept.standard_period)
-);
+with summed_months as materialized (from kept.radiation_months),
+period as (from kept.standard_period('summed_months', null))
+from kept.anomalies_of('summed_months', (select first_year from period), (select last_year from period));
 comment on view standard_anomalies is 'Each month''s and year''s radiation against standard_normals.';

@@ -7,7 +7,7 @@ import duckdb
 import pytest
 from holding import created, kept_open
 
-from heliofit.jobs.settings.service import BackupSettings, SnapshotSettings
+from heliofit.jobs.settings.serving import BackupSettings, SnapshotSettings
 from heliofit.service import Heliofit, HeliofitError, Settings
 from support import simulated
 

@@ -7,13 +7,14 @@ from pathlib import Path
 import duckdb
 import pytest
 from holding import kept_open
-from make_database import WEEK, digest
+from make_database import WEEK, digest, edition_digests
 from real_records import RECORDS, needs_records
 
 from heliofit.service import Heliofit
 from heliofit.sql import schema
 
 MADE = sorted(Path(__file__).with_name("databases").glob("*.duckdb.xz"))
+FORMAT_13 = MADE[0].with_name("format_13.duckdb.xz")
 BOOKKEEPING = {"format", "settings_used", "drift_references"}
 
 
@@ -32,9 +33,13 @@ def stored_rows(db):
         }
 
 
+def shown_by(file):
+    return json.loads(file.with_name(file.name.replace("duckdb.xz", "json")).read_text())
+
+
 @pytest.mark.parametrize("file", MADE, ids=lambda file: file.name)
 def test_every_view_shows_what_it_did_and_fits_give_the_same_estimates(file, db):
-    shown = json.loads(file.with_name(file.name.replace("duckdb.xz", "json")).read_text())
+    shown = shown_by(file)
     heliofit = Heliofit(kept_open(unpacked(file, db)))
     for view, (columns, expected) in shown["views"].items():
         assert digest(heliofit, view, columns) == expected, view
@@ -61,6 +66,24 @@ def test_the_next_run_keeps_the_history_and_the_operators_decisions(file, db):
     heliofit.undo_load(first)
     left = "select day(date), derived from daily_observations where sunshine_fraction = 0.5"
     assert heliofit.sql(f"{left} order by all").rows() == [(3, "sunshine"), (5, "sunshine")]
+
+
+def test_editions_read_the_same_after_an_upgrade_a_run_and_a_later_edition(db):
+    heliofit = Heliofit(kept_open(unpacked(FORMAT_13, db)))
+    heliofit.publish("third")
+    for edition, tables in shown_by(FORMAT_13)["editions"].items():
+        assert edition_digests(heliofit, edition, tables) == tables, edition
+
+
+def test_a_new_normal_that_an_earlier_release_found_keeps_its_row_and_history(db):
+    heliofit = Heliofit(kept_open(unpacked(FORMAT_13, db)))
+    found = (
+        "from (from drift_events where status = 'new_normal') join drift_history using (event_id)"
+    )
+    before = heliofit.sql(found)
+    assert before["station"].to_list() == ["S3"]
+    heliofit.drift(force=True)
+    assert heliofit.sql(found).equals(before)
 
 
 @needs_records

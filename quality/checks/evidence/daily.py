@@ -86,7 +86,7 @@ _TEMPERATURE_CHANGE = (1.6, 3.5)
 
 @dataclass(frozen=True)
 class Surroundings:
-    """The neighbours' rows, and who they are: those with a pyranometer, and those of any kind."""
+    """The neighbours' rows, with each station's neighbours for radiation and for the weather."""
 
     rows: pl.DataFrame
     radiation: Nearby

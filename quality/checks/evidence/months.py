@@ -55,7 +55,7 @@ def span(first: date, last: date) -> tuple[date, date]:
 
 
 @dataclass(frozen=True)
-class Months:
+class MonthEvidence:
     """The evidence on some months, and the days for which a month's evidence stands."""
 
     rows: pl.DataFrame
@@ -64,7 +64,7 @@ class Months:
     """`station, date, check_name, variable` of the values that the `DIAGNOSES` concern."""
 
 
-def evidence(grid: DayGrid, rows: pl.DataFrame, open_days: Mask) -> Months:
+def evidence(grid: DayGrid, rows: pl.DataFrame, open_days: Mask) -> MonthEvidence:
     """Return the evidence of each month that has a day in `open_days`.
 
     The grid is a `span`. A variable is expected throughout a year in which the station reported
@@ -105,7 +105,7 @@ def evidence(grid: DayGrid, rows: pl.DataFrame, open_days: Mask) -> Months:
     firsts[:, calendar.starts] = due > 0
     found = {name: values[due > 0] for name, values in columns.items()}
     months = grid.keys(firsts).hstack(pl.DataFrame(found, nan_to_null=True))
-    return Months(months, pl.concat(flagged))
+    return MonthEvidence(months, pl.concat(flagged))
 
 
 class _Calendar:

@@ -19,7 +19,7 @@ _ZERO_OFFSET = 0.05  # MJ/m²; 2 W/m² over a short day
 _TWILIGHT = 0.6  # MJ/m² that twilight, refraction and snow can add under a low sun
 _PER_METRE = 2e-5  # the rise of a clear sky's H/H0 with altitude, after FAO-56
 _CEILING = 0.95
-"""The H/H0 that no day reaches in the lowlands: clean, dry air alone takes more than the rest."""
+"""No lowland day reaches this H/H0, since even clean, dry air absorbs and scatters more."""
 
 _RADIATION, _H0, _PRESSURE = pl.col(RADIATION), pl.col("h0"), pl.col("pressure")
 _LOW, _HIGH, _MEAN = pl.col("temp_min"), pl.col("temp_max"), pl.col("temp_mean")
@@ -99,7 +99,7 @@ def clear_sky(h0: Cells, altitude: Cells) -> Cells:
 
 
 def highest_possible(h0: Cells, altitude: Cells) -> Cells:
-    """Return the radiation that no day exceeds [MJ/m²], from the same."""
+    """Return the radiation that no day exceeds [MJ/m²], from H0 [MJ/m²] and the altitude [m]."""
     thin_air = _PER_METRE * (np.nan_to_num(altitude, nan=_UNKNOWN_ALTITUDE) - 1000)
     return np.asarray(
         np.maximum(np.clip(_CEILING + thin_air, _CEILING, 1) * h0, 0.87 * h0 + _TWILIGHT)

@@ -17,7 +17,7 @@ Spec = dict[str, Any]
 
 
 @dataclass(frozen=True)
-class View:
+class RangeButton:
     """A button that shows a span of the time axis."""
 
     label: str
@@ -31,11 +31,11 @@ class Chart:
     title: str
     caption: str
     rows: pl.DataFrame
-    """What the download holds."""
+    """The rows that the chart's download holds."""
     traces: Sequence[Spec]
     layout: Spec
     height: int = 300
-    views: Sequence[View] = ()
+    views: Sequence[RangeButton] = ()
 
 
 def plain(text: str) -> str:
@@ -99,11 +99,11 @@ def drawn(*traces: Spec) -> list[Spec]:
     return [trace for trace in traces if any(y is not None for y in trace["y"])]
 
 
-def spans(dates: pl.Series, *labels: str, at_first: str = "All") -> list[View]:
+def spans(dates: pl.Series, *labels: str, at_first: str = "All") -> list[RangeButton]:
     """Return a button for each labelled span that is shorter than the record, and one for all."""
     first, last = dates[0], dates[-1]
     starts = {label: last - timedelta(_SPAN_DAYS[label]) for label in labels}
     starts = {label: day for label, day in starts.items() if (day - first).days > 30}
     chosen = at_first if at_first in starts else "All"
     starts |= {"All": first} if starts else {}
-    return [View(label, start, last, label == chosen) for label, start in starts.items()]
+    return [RangeButton(label, start, last, label == chosen) for label, start in starts.items()]

@@ -6,7 +6,7 @@ import polars as pl
 
 from ....solar.daily import catalogue
 from ..palette import BLUE, GREEN, INK, SEASONS
-from ..station import Station
+from ..station import StationFigures
 from .base import Chart, Spec, axis, band, dots, line, plain, values
 
 _CLASSICS = ("angstrom_prescott", "hargreaves")
@@ -15,7 +15,7 @@ _Z95 = 1.96
 _FEW = 4  # refits, below which a line would suggest more than is known
 
 
-def coefficients(station: Station) -> Chart | None:
+def coefficients(station: StationFigures) -> Chart | None:
     """Chart a classic model's coefficients, which unlike an extended model's can be read alone."""
     fits = station.fits.drop_nulls("period_end").filter(pl.col("terms") <= _MOST_TERMS)
     names = [station.seasonal_model, *_CLASSICS, *fits["model"]]
@@ -60,7 +60,7 @@ def coefficients(station: Station) -> Chart | None:
     return Chart("Coefficient history", caption, rows, traces, layout, 320)
 
 
-def _of_model(station: Station, fits: pl.DataFrame, model: str) -> pl.DataFrame:
+def _of_model(station: StationFigures, fits: pl.DataFrame, model: str) -> pl.DataFrame:
     """Return a seasonal champion's fits for summer and winter, or another model's for the year."""
     seasons = list(SEASONS) if model == station.seasonal_model else ["year"]
     return fits.filter(pl.col("season").is_in(seasons), model=model)
@@ -86,7 +86,7 @@ def _with_confidence(term: pl.DataFrame) -> list[Spec]:
     ]
 
 
-def errors(station: Station) -> Chart | None:
+def errors(station: StationFigures) -> Chart | None:
     fits = station.fits.drop_nulls(["period_end", "held_out_rmse"])
     champion = station.summary["model"] or ""
     wanted = dict.fromkeys([champion.removesuffix(catalogue.SEASONAL), *_CLASSICS])

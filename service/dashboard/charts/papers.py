@@ -10,7 +10,7 @@ from ....solar import geometry
 from ....solar.daily.presets import PRESETS
 from ...queries import hourly, predictions
 from ..palette import BLUE, GREEN, GREY, INK, ORANGE, RED, SEASONS
-from ..station import Station
+from ..station import StationFigures
 from .base import MONTHS, Chart, Spec, axis, dots, drawn, line, tint
 
 _MOST_DAYS = 3653
@@ -27,7 +27,7 @@ _PROFILES = {
 _PROFILE_DAYS = 3 * 365
 
 
-def clearness(station: Station) -> Chart | None:
+def clearness(station: StationFigures) -> Chart | None:
     table = station.table
     if table is None:
         return None
@@ -79,7 +79,7 @@ def _curve(s: np.ndarray, coefficients: list[float], name: str, colour: str, das
     return line(pl.Series(s), pl.Series(ratio), name, colour, dash=dash)
 
 
-def monthly_means(station: Station) -> Chart | None:
+def monthly_means(station: StationFigures) -> Chart | None:
     rows = station.estimates
     if rows.is_empty():
         return None
@@ -114,7 +114,7 @@ def monthly_means(station: Station) -> Chart | None:
     return Chart("Monthly means", caption, rows, traces, layout, 340)
 
 
-def hourly_profiles(station: Station) -> Chart | None:
+def hourly_profiles(station: StationFigures) -> Chart | None:
     hours = _hours(station)
     if hours.is_empty():
         return None
@@ -147,7 +147,7 @@ def hourly_profiles(station: Station) -> Chart | None:
     return Chart("Hourly profiles", caption, rows, traces, layout, 340)
 
 
-def _hours(station: Station) -> pl.DataFrame:
+def _hours(station: StationFigures) -> pl.DataFrame:
     """Return the last years of hourly estimates, beside the measured hours if there are any."""
     position = station.summary["latitude"], station.summary["longitude"]
     if station.days.is_empty() or None in position:

@@ -5,7 +5,7 @@ from datetime import date
 import polars as pl
 
 from ..palette import BLUE, INK, ORANGE, PALE, PURPLE, RED, SKY
-from ..station import Station
+from ..station import StationFigures
 from .base import Chart, Spec, axis, band, dots, drawn, line, spans, values
 
 _QUALITIES = {
@@ -20,7 +20,7 @@ _QUALITIES = {
 _LEAP_YEAR = 2000
 
 
-def radiation(station: Station) -> Chart | None:
+def radiation(station: StationFigures) -> Chart | None:
     if station.days.is_empty():
         return None
     rows = station.days.tail(station.most_days_drawn or station.days.height)
@@ -69,7 +69,7 @@ def radiation(station: Station) -> Chart | None:
     return Chart("Daily global radiation", caption.strip(), rows, traces, layout, 320, views)
 
 
-def calendar(station: Station) -> Chart | None:
+def calendar(station: StationFigures) -> Chart | None:
     if station.days.is_empty():
         return None
     rows = station.days.select("date", "quality", "source", "checks", "drift_event_id")

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from ..palette import BLUE, GREY, INK, RED
-from ..station import Station
+from ..station import StationFigures
 from .base import Chart, Spec, axis, dots, line, plain, spans, tint
 
 _LARGE_SHIFT = 10  # %
@@ -19,7 +19,7 @@ _VISITS = {"replacement": "diamond", "calibration": "star", "cleaning": "circle"
 
 
 @dataclass(frozen=True)
-class _Event:
+class _DrawnEvent:
     first: date
     last: date
     shift_percent: float
@@ -28,7 +28,7 @@ class _Event:
     """How far the level goes in the direction of the shift [%]."""
 
 
-def ratio(station: Station) -> Chart | None:
+def ratio(station: StationFigures) -> Chart | None:
     """The readings and their levels by dekad; None if the pyranometer is not watched."""
     rows = station.read("select date, reading_percent, level_percent from sensor_levels")
     if rows.is_empty():
@@ -74,7 +74,7 @@ def ratio(station: Station) -> Chart | None:
     return Chart("Measured against expected", caption, rows, traces, layout, 290, views)
 
 
-def _visits(station: Station, height: float) -> Iterator[Spec]:
+def _visits(station: StationFigures, height: float) -> Iterator[Spec]:
     """A trace for each kind of entry in the instrument log."""
     log = station.read("from instrument_log").sort("date").with_columns(height=height)
     for action, symbol in _VISITS.items():
@@ -84,19 +84,19 @@ def _visits(station: Station, height: float) -> Iterator[Spec]:
             yield marks | {"text": texts, "hovertemplate": "%{text}<extra></extra>"}
 
 
-def _events(events: pl.DataFrame, rows: pl.DataFrame, end: date) -> Iterator[_Event]:
+def _events(events: pl.DataFrame, rows: pl.DataFrame, end: date) -> Iterator[_DrawnEvent]:
     """Yield the pyranometer's events. A sunshine recorder's would seem to be its fault."""
     own = events.filter(pl.col("suspect").ne_missing("sunshine_recorder"))
     for event in own.remove(status="false_alarm").iter_rows(named=True):
         first, last, shift = event["onset"], event["ended_on"] or end, event["shift_percent"]
         levels = rows.filter(pl.col("date").is_between(first, last))["level_percent"]
         reach = (max if shift > 0 else min)(levels, default=shift)
-        yield _Event(
+        yield _DrawnEvent(
             first, last, shift, event["status"], 0 if event["status"] == "new_normal" else reach
         )
 
 
-def _shape(event: _Event) -> Spec:
+def _shape(event: _DrawnEvent) -> Spec:
     tall = {"x0": str(event.first), "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
     if event.status == "new_normal":
         dotted = {"color": RED, "width": 1.5, "dash": "dot"}
@@ -105,7 +105,7 @@ def _shape(event: _Event) -> Spec:
     return tall | {"type": "rect", "x1": str(event.last), "fillcolor": shade, "line": {"width": 0}}
 
 
-def _label(event: _Event, dates: pl.Series, *, dated: bool) -> Spec:
+def _label(event: _DrawnEvent, dates: pl.Series, *, dated: bool) -> Spec:
     """Return a label with the event's size, and with its onset if `dated` or if there is room."""
     start, record = dates[0], dates[-1] - dates[0]
     large = abs(event.shift_percent) >= _LARGE_SHIFT

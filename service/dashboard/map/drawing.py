@@ -8,7 +8,7 @@ import polars as pl
 
 from ....solar.geometry import Floats
 from . import outlines
-from .projection import View, fitting
+from .projection import Viewport, fitting
 
 _SHAPES = {
     "circle": "M-1 0a1 1 0 1 0 2 0a1 1 0 1 0-2 0",
@@ -104,7 +104,7 @@ def regions(stations: pl.DataFrame, most: int, least: int) -> list[pl.DataFrame]
     return [rows.filter(region == number) for number in largest if sizes[number] >= least]
 
 
-def _path(view: View, lines: Sequence[Floats], *, ring: bool) -> str:
+def _path(view: Viewport, lines: Sequence[Floats], *, ring: bool) -> str:
     """Return the lines as one SVG path, with no detail outside the frame or below a pixel."""
     corner = np.array([view.width, view.height]) + _BLEED
     parts = []
@@ -122,7 +122,7 @@ def _path(view: View, lines: Sequence[Floats], *, ring: bool) -> str:
     return "".join(parts)
 
 
-def _graticule(view: View) -> list[Floats]:
+def _graticule(view: Viewport) -> list[Floats]:
     across = np.degrees(view.width / view.scale)
     step = next((step for step in (2, 5, 10) if across < 9 * step), 30)
     east, north = np.linspace(-180, 180, 721), np.linspace(-90, 90, 361)
@@ -141,7 +141,7 @@ def _radius(points: Floats) -> float:
 
 
 def _with_room(
-    view: View, points: Floats, labels: list[str | None], radius: float
+    view: Viewport, points: Floats, labels: list[str | None], radius: float
 ) -> list[str | None]:
     """Return the labels, with None for each that would cover a marker, a label or the frame."""
     centres, halves = points, np.full(points.shape, radius)

@@ -23,7 +23,7 @@ def _vectors(places: Floats) -> Floats:
 
 
 @dataclass(frozen=True)
-class View:
+class Viewport:
     """A frame of `width` by `height` pixels on a projection. Places are longitude and latitude."""
 
     axes: Floats | None
@@ -99,13 +99,13 @@ def _axes(places: Floats) -> Floats | None:
     return np.array([east, np.cross(up, east), up])
 
 
-def fitting(places: Floats, width: int, tallest: int) -> View:
+def fitting(places: Floats, width: int, tallest: int) -> Viewport:
     """Return a view of this width that shows all the places, at most `tallest` pixels high."""
     axes = _axes(places)
     if axes is None:
         height = min(width // 2, tallest)
-        return View(None, np.zeros(2), height / np.pi, 2 * height, height)
-    view = View(axes, np.zeros(2), 1, 0, 0)
+        return Viewport(None, np.zeros(2), height / np.pi, 2 * height, height)
+    view = Viewport(axes, np.zeros(2), 1, 0, 0)
     points = view.pixels(places) * [1, -1]
     across, down = np.maximum(np.ptp(points, axis=0) * _MARGIN, _LEAST_SPAN)
     height = round(min(max(down / across, _FLATTEST) * width, tallest))

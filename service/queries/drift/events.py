@@ -10,14 +10,14 @@ from ....sql.store import query
 from . import silence
 from .report_rows import ReportRow, Severity, Visit
 
-Event = Mapping[str, Any]
+EventRow = Mapping[str, Any]
 """A row of `drift/events_in_context`."""
 
 _CRITICAL_SHIFT = 10  # %
 _GROSS_SHIFT = 35  # %; dirt and ageing seldom explain so much
 
 
-def _action(event: Event) -> str:
+def _action(event: EventRow) -> str:
     """What a technician should do first."""
     by_suspect = {
         "sunshine_recorder": "Check the sunshine recorder's optics and threshold",
@@ -40,12 +40,12 @@ def _action(event: Event) -> str:
     return "Clean the dome; check levelling and shading"
 
 
-def _size(event: Event) -> str:
+def _size(event: EventRow) -> str:
     shift = event["shift_percent"]
     return f"{abs(shift):.0f}% {'low' if shift < 0 else 'high'}"
 
 
-def _problem(event: Event) -> str:
+def _problem(event: EventRow) -> str:
     """What is wrong, in a few words."""
     if event["suspect"] == "sunshine_recorder":
         wrong = "short" if event["shift_percent"] > 0 else "long"
@@ -54,7 +54,7 @@ def _problem(event: Event) -> str:
     return f"{verb} {_size(event)} since {event['onset']}"
 
 
-def _account(event: Event) -> str:
+def _account(event: EventRow) -> str:
     """What happened and when, as a sentence."""
     size, onset = f"{_size(event)} (± {event['shift_error']:.0f}%)", event["onset"]
     size = f"on average {size}" if event["shape"] == "uneven" else size
@@ -71,7 +71,7 @@ def _account(event: Event) -> str:
     return f"Radiation {what} (event {event['event_id']}).{visit}"
 
 
-def _treated(event: Event) -> str:
+def _treated(event: EventRow) -> str:
     """What becomes of a treated event's days."""
     if event["treatment"] == "reject":
         return "its days are refilled in the cleaned record"
@@ -79,7 +79,7 @@ def _treated(event: Event) -> str:
     return f"its days are multiplied by {event['factor']:g}, {source}, in the cleaned record"
 
 
-def _outcome(event: Event, ongoing: bool) -> str:
+def _outcome(event: EventRow, ongoing: bool) -> str:
     """How sure the event is, what is done about it, and what is left to do."""
     status, by_operator = event["status"], event["decided_by"] == "operator"
     if status == "false_alarm":
@@ -104,7 +104,7 @@ def percent(confidence: float) -> str:
     return f"{min(confidence, 0.99):.0%}"
 
 
-def _row(event: Event, closed: bool) -> ReportRow:
+def _row(event: EventRow, closed: bool) -> ReportRow:
     status, shift = event["status"], event["shift_percent"]
     if event["diagnosis"] and status in ("open", "ended"):  # its remedy is not the dome's
         message = f"{_account(event)} The checks have a likelier cause. {event['diagnosis']}."

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from datetime import UTC, date, datetime
 
 from ....jobs.runs import Context
-from ....sql.store import query
+from ....sql.record.extents import daily_extents
 from .report_rows import ReportRow, Visit
 
 _CLOSED_AFTER = 365  # days of silence, after which a station has probably closed
@@ -16,18 +16,15 @@ def silent(context: Context, stations: Sequence[str]) -> Iterator[ReportRow]:
     Silence is counted to the network's newest day, or to today if the feed was live, so that an
     outage of the whole network shows too.
     """
-    ends, limit = (
-        context.store.read(query("service/record_ends")),
-        context.settings.drift.silent_days,
-    )
+    ends, limit = daily_extents(context.store), context.settings.drift.silent_days
     loaded = context.store.value("select max(started_at) from job_runs where job = 'load'")
-    now = max(ends["last_day"], default=date.max)
+    now = max((end.last_day for end in ends.values()), default=date.max)
     ago = f"before the network's newest day ({now})"
     if loaded and (loaded.date() - now).days <= limit:
         now, ago = datetime.now(UTC).date(), "ago"
-    for station, last_day, last_measured in ends.iter_rows():
-        whole = (now - last_day).days > limit
-        since = last_day if whole else last_measured
+    for station, end in ends.items():
+        whole = (now - end.last_day).days > limit
+        since = end.last_day if whole else end.last_measured
         days = (now - since).days if since else 0
         if days <= limit or (stations and station not in stations):
             continue

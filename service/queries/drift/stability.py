@@ -10,13 +10,14 @@ import numpy as np
 import polars as pl
 
 from ....jobs import workers
-from ....jobs.data import estimates, record, register, series
 from ....jobs.runs import Context
 from ....solar.daily.intervals import COVERAGE
 from ....solar.daily.prediction import Series
 from ....solar.drift.stability import chow
 from ....solar.fitting.training import LEAST_H0
 from ....solar.variables import RADIATION, VARIABLES
+from ....sql.record import estimates, measurements, register, series
+from ....sql.record.extents import daily_extents
 from ....sql.store import query
 from .report_rows import ReportRow
 
@@ -48,11 +49,11 @@ def _recent(
 ) -> Iterator[pl.DataFrame]:
     """Yield batches of trusted days, whose `age` counts whole years back from the record's end."""
     store = context.store
-    ends = dict(store.read(query("service/record_ends"))["station", "last_day"].rows())
+    ends = {name: record.last_day for name, record in daily_extents(store).items()}
     names = [name for name in register.sites(store, stations or None) if name in ends]
     for group in workers.batches(context, names, 4):
         first = min(ends[name] for name in group) - timedelta(days=years * _YEAR)
-        rows = record.read(store, "daily", group, first, level="trusted", variables=variables)
+        rows = measurements.read(store, "daily", group, first, level="trusted", variables=variables)
         end = pl.col("station").replace_strict(ends, return_dtype=pl.Date)
         age = (end - pl.col("date")).dt.total_days() // _YEAR
         yield rows.with_columns(age=age).filter(pl.col("age").is_between(0, years - 1))
@@ -126,7 +127,9 @@ def coverage(context: Context, stations: Sequence[str]) -> Iterator[ReportRow]:
     unseen = context.store.read(query("drift/unseen_days"), **arguments)
     starts = dict(unseen.iter_rows())
     for group in workers.batches(context, sorted(starts)):
-        days = estimates.as_predicted_then(context, group, min(starts[name] for name in group))
+        days = estimates.as_predicted_then(
+            context.store, group, min(starts[name] for name in group)
+        )
         held = (
             days.join(unseen, on="station")
             .filter(pl.col("date") >= pl.col("since"), pl.col("basis") == "station")

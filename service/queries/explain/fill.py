@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from ....jobs.data import champions, estimates, register, series
 from ....jobs.fill import parts as fill_parts
 from ....jobs.fill.parts import FillParts
 from ....jobs.runs import Context
@@ -19,6 +18,7 @@ from ....solar.daily.prediction import Predictor, published
 from ....solar.daily.presets import PRESETS
 from ....solar.daily.table import Table
 from ....solar.variables import RADIATION, VARIABLES
+from ....sql.record import champions, estimates, register, series
 from ....sql.store import Store
 from .part import Part
 
@@ -150,5 +150,5 @@ def _neighbours(around: FillParts, estimate: float | None) -> Iterator[Part]:
             yield Part("neighbour", one.station, share * one.regression, words)
 
 
-def _reading(one: fill_parts.Neighbour) -> str:
+def _reading(one: fill_parts.NeighbourPart) -> str:
     return f"It lies {one.km:.0f} km away, and measured {one.measured:.2f}"

@@ -6,10 +6,10 @@ from typing import Any
 
 import polars as pl
 
-from ....jobs.data import record
 from ....jobs.runs import Context
 from ....solar.errors import NotFoundError
 from ....solar.variables import RADIATION
+from ....sql.record import measurements
 from . import fill, measurement
 from .part import Part
 
@@ -29,7 +29,7 @@ _NO_SOURCE = (
 def cleaned_day(context: Context, station: str, day: date, variable: str) -> dict[str, Any]:
     """Return a day's row of the cleaned record, or refuse a day outside the station's record."""
     store = context.store
-    rows = record.with_fills(
+    rows = measurements.with_fills(
         store, "daily", [station], (day, day), variable, "* exclude (station, date)"
     )
     if rows.is_empty():

@@ -2,13 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from datetime import UTC, date, datetime
+from datetime import date, datetime
 from typing import Any
 
 import numpy as np
 import polars as pl
 
-from ....jobs.data import register
 from ....jobs.refit import tasks
 from ....jobs.refit.station import as_record, fit_named
 from ....jobs.runs import Context
@@ -17,9 +16,9 @@ from ....solar.daily import catalogue
 from ....solar.daily.model import Model
 from ....solar.daily.prediction import Series
 from ....solar.variables import RADIATION
-from ....sql.store import Store, query
+from ....sql.record import champions, register
+from ....sql.store import Store
 
-_STATIONS_AT_ONCE = 100
 _ERRORS = ("std_error", "robust_std_error")
 _YEARLY = {
     "station": pl.String, "year": pl.Int32, "season": pl.String, "term": pl.String,
@@ -33,25 +32,21 @@ def newest(
 ) -> pl.DataFrame:
     """Return each station's newest stored fit, of all or of those that were made by a time."""
     model, seasonal = catalogue.find_variant(name)
-    rows = store.read(
-        query("yearbook/coefficients"),
-        stations=list(stations), model=model.name, seasonal=seasonal,
-        made_by=made_by or datetime.max.replace(tzinfo=UTC),
-    )  # fmt: skip
+    rows = champions.newest_coefficients(store, stations, model.name, seasonal, made_by)
     return _by_term(rows.drop("model"), model, ["station", "season"], seasonal)
 
 
 def by_year(context: Context, stations: Sequence[str], name: str) -> pl.DataFrame:
     """Return a fit to each calendar year's trusted days alone. Nothing is stored."""
     model, seasonal = catalogue.find_variant(name)
-    placed, found = list(register.sites(context.store, stations).items()), list[dict[str, Any]]()
-    for start in range(0, len(placed), _STATIONS_AT_ONCE):
-        sites = dict(placed[start : start + _STATIONS_AT_ONCE])
+    placed, found, done = register.sites(context.store, stations), list[dict[str, Any]](), 0
+    for group in register.in_groups(list(placed)):
+        sites = {station: placed[station] for station in group}
         records = tasks.read_records(context.store, sites, "daily").split()
-        for done, task in enumerate(tasks.new_tasks(context.store, sites, "manual"), start + 1):
+        for task in tasks.new_tasks(context.store, sites, "manual"):
             days = tasks.period_rows(task, *records[task.station])
             found += _each_year(context, task, days, catalogue.proper_name(name))
-            context.progress("Fitting years", done, len(placed))
+            context.progress("Fitting years", done := done + 1, len(placed))
     rows = pl.DataFrame(found, _YEARLY)
     return _by_term(rows, model, ["station", "year", "season"], seasonal)
 

@@ -7,11 +7,11 @@ from typing import Any
 
 import polars as pl
 
-from ....jobs.data import changes, editions, register
-from ....jobs.data.editions import SUMMED, Edition
 from ....jobs.runs import Context
 from ....solar.errors import HeliofitError
 from ....solar.variables import RADIATION
+from ....sql.record import changes, editions, register
+from ....sql.record.editions import SUMMED, Edition
 from ....sql.store import query
 
 Row = dict[str, Any]

@@ -1,7 +1,4 @@
-"""Totals, normals and anomalies in the unit that is asked for.
-
-Their rules are in `sql/views/62_totals.sql`.
-"""
+"""Totals, normals and anomalies in the unit that is asked for."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -10,9 +7,10 @@ from typing import Literal, Self
 import polars as pl
 import polars.selectors as cs
 
-from ....jobs.data.editions import Edition
 from ....solar.errors import HeliofitError
-from ....sql.store import Store, query
+from ....sql.record import totals
+from ....sql.record.editions import Edition
+from ....sql.store import Store
 from ...arguments import require_choice
 from .. import sums
 
@@ -51,7 +49,7 @@ def as_years(first: int | None, last: int | None) -> tuple[int, int]:
 
 
 @dataclass(frozen=True)
-class Months:
+class MonthlyTotals:
     """One variable's monthly totals and their errors, from which the published tables follow."""
 
     store: Store
@@ -79,7 +77,7 @@ class Months:
 
     def totals(self, period: Period) -> pl.DataFrame:
         """Return a row for each station and month, or year."""
-        rows = self._read("totals", by_month=period == "month")
+        rows = self._in_unit(totals.totals(self.store, self.rows, by_month=period == "month"))
         key = ["station", "year", "month"] if period == "month" else ["station", "year"]
         if "assumed_days" in self.rows.columns:
             assumed = self.rows.group_by(key).agg(pl.col("assumed_days").sum())
@@ -88,27 +86,19 @@ class Months:
 
     def normals(self, first: int, last: int) -> pl.DataFrame:
         """Return each station's twelve normals for these years, and a row for the whole year."""
-        return self._read("normals", first=first, last=last)
+        return self._in_unit(totals.normals(self.store, self.rows, first, last))
 
     def anomalies(self, first: int, last: int) -> pl.DataFrame:
         """Return every month and year of the record against the normals of these years."""
-        return self._read("anomalies", first=first, last=last)
+        return self._in_unit(totals.anomalies(self.store, self.rows, first, last))
 
     def reference(self, first: int | None, last: int | None) -> tuple[int, int]:
         """Return the years that are given, or else the newest standard period of these months."""
         if first is None and last is None:
-            newest = self.rows.select((pl.col("year") - (pl.col("month") < 12)).max()).item()
-            return standard_period(newest or 0)
+            return totals.standard_period(self.store, self.rows)
         if first is None or last is None:
             raise HeliofitError("Give both the first and the last year of the normals, or neither.")
         return as_years(first, last)
 
-    def _read(self, name: str, **arguments: object) -> pl.DataFrame:
-        rows = self.store.read(query(f"yearbook/{name}"), months=self.rows, **arguments)
+    def _in_unit(self, rows: pl.DataFrame) -> pl.DataFrame:
         return rows.with_columns((_AMOUNTS / self.unit_size).round(4), unit=pl.lit(self.unit))
-
-
-def standard_period(year: int) -> tuple[int, int]:
-    """Return the newest 30 years that end in a whole decade, and not after this year."""
-    last = year // 10 * 10
-    return last - 29, last

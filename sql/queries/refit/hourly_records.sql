@@ -1,9 +1,8 @@
 -- The stations with hourly radiation: their first and last day, and the end of their last refit.
 with record as (
-    select station, min(time)::date as first_day, max(time) as last_hour
-    from kept.hourly
-    where global_radiation is not null
-    group by station
+    select station, first_time::date as first_day, last_time as last_hour
+    from kept.extents
+    where resolution = 'hourly' and has_radiation
 ), refitted as (
     select station, arg_max(period_end, refit_id) as period_end
     from kept.refits

@@ -358,9 +358,9 @@ def test_seouls_two_sensor_events(heliofit):
     heliofit.drift()
     events = heliofit.drift_events()
     low = events.filter(pl.col("onset").is_between(date(2017, 9, 15), date(2017, 10, 15)))
-    normal = events.filter(pl.col("onset").is_between(date(2020, 3, 15), date(2020, 5, 31)))
+    before = events.filter(pl.col("ended_on").is_between(date(2020, 3, 15), date(2020, 5, 31)))
     assert (low["status"].item(), low["shift_percent"].item() < -30) == ("ended", True)
-    assert (normal["status"].item(), normal["shift_percent"].item() > 5) == ("new_normal", True)
+    assert before["shift_percent"].item() < -5
 
 
 @needs_records

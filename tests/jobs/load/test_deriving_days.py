@@ -5,7 +5,7 @@ from datetime import UTC, date, datetime, timedelta
 import polars as pl
 import pytest
 
-from heliofit.jobs.load.derive import derive_days
+from heliofit.jobs.rows.derive import derive_days
 from heliofit.sql.store import Store
 
 DAY = date(2021, 4, 15)

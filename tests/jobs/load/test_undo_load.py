@@ -95,3 +95,21 @@ def test_events_and_champions_go_with_the_measurements_behind_them(db):
     heliofit.run()
     assert set(heliofit.series()["source"]) == {"measured"}
     assert heliofit.overview()["state"].to_list() == ["sound"] * 3
+
+
+def test_the_extents_follow_loads_and_undos_and_pass_over_a_mistyped_year(heliofit):
+    def load(**columns):
+        return heliofit.load(pl.DataFrame({"station": "A", **columns}))["load_id"].item()
+
+    def ends():
+        return heliofit.sql("select columns(* exclude (station))::text from kept.record_ends").row(
+            0
+        )
+
+    load(date=["2020-01-05", "2020-01-09"], global_radiation=[3.0, 4.0])
+    before = ends()
+    assert before == ("2020-01-05", "false", "2", "2020-01-05", "2020-01-09", "2020-01-09")
+    later = load(date=["2020-01-02", "2020-02-01", "2120-02-02"], sunshine=[1.0, 2.0, 3.0])
+    assert ends() == ("2020-01-02", "true", "2", "2020-01-05", "2020-02-01", "2020-01-09")
+    heliofit.undo_load(later)
+    assert ends() == before

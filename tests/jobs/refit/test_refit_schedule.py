@@ -6,7 +6,7 @@ import pytest
 from holding import copied
 from real_records import RECORDS, needs_records
 
-from heliofit.jobs.data import periods
+from heliofit.jobs import periods
 from heliofit.jobs.refit import station
 from heliofit.jobs.settings.refit import RefitSettings
 from heliofit.service import Heliofit, HeliofitError, Settings

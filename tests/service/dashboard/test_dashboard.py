@@ -266,11 +266,10 @@ def test_a_band_is_not_drawn_across_a_gap():
 
 
 @needs_records
-def test_seouls_two_sensor_events_are_named_on_its_chart(heliofit):
+def test_seouls_largest_fault_is_named_on_its_chart(heliofit):
     heliofit.import_stations(RECORDS / "clean" / "stations.csv")
     heliofit.load(pl.read_parquet(RECORDS / "clean" / "daily.parquet").filter(station="108"))
     heliofit.drift()
     labels = figures(reported(heliofit, "108"))["sensor"]["layout"]["annotations"]
-    low, *_, high = (label["text"] for label in labels if label["name"] == "major")
+    low = next(label["text"] for label in labels if label["name"] == "major")
     assert re.fullmatch(r"<b>−(3[7-9]|4[0-4])%</b> from (Sep|Oct) 2017", low)
-    assert re.fullmatch(r"<b>\+([7-9]|1[0-2])%</b> from (Mar|Apr|May) 2020", high)

@@ -7,8 +7,8 @@ import pytest
 from holding import copied
 from polars.testing import assert_frame_equal
 
-from heliofit.jobs.data import record
 from heliofit.service import Heliofit
+from heliofit.sql.record import measurements
 from heliofit.sql.store import Store
 from support import between, cli, loaded, narrowed, scaled, simulated
 
@@ -85,7 +85,7 @@ def test_the_jobs_read_the_same_cleaned_record_as_the_views(archive):
     shown = archive.series("S0")
     with Store.open(archive.path, write=False) as store:
         cleaned, trusted = (
-            record.read(store, "daily", ["S0"], level=level)[RADIATION]
+            measurements.read(store, "daily", ["S0"], level=level)[RADIATION]
             for level in ("cleaned", "trusted")
         )
     assert set(shown["source"]) == {"measured", "corrected", "missing"}

@@ -5,11 +5,12 @@ from datetime import date
 import polars as pl
 import pytest
 
+from heliofit.jobs.settings.fill import FillSettings
 from heliofit.quality.settings import Limit, QualitySettings
 from heliofit.service import Heliofit, HeliofitError, Settings
 from heliofit.solar import geometry
 from heliofit.solar.daily.input_sets import ORDER
-from support import between, cli, loaded, simulated, table_of
+from support import between, cli, loaded, narrowed, simulated, table_of
 
 STATIONS, DAYS = simulated(start="2016-01-01")
 HOLES = {
@@ -104,9 +105,17 @@ def test_monthly_estimates_are_means_of_the_days(fitted):
         date(2018, 2, 1),
         pytest.approx(days["estimate"].mean()),
     )
-    # √(0.08 + 0.92 / 30): 8% of a day's error variance is shared by its month.
-    width = (month["upper"] - month["lower"]) / (days["upper"] - days["lower"]).mean()
-    assert width == pytest.approx(0.333, abs=0.001)
+
+
+def test_a_predicted_month_is_the_total_that_its_estimates_fill(db):
+    stations, days = narrowed(simulated(1, "2017-01-01", "2018-12-31"))
+    hidden = pl.when(pl.col("date").dt.strftime("%Y-%m") != "2018-06").then("global_radiation")
+    heliofit = loaded(db, stations, days.with_columns(hidden), fill=FillSettings(short_gap_days=0))
+    heliofit.run()
+    month = heliofit.predict("2018-06-01", "2018-06-30", resolution="monthly")
+    total = heliofit.totals(None, 2018, 2018, period="month").filter(month=6)
+    predicted = 30 * month.select("estimate", "lower", "upper").to_numpy()
+    assert predicted == pytest.approx(total.select("total", "lower", "upper").to_numpy(), abs=0.05)
 
 
 def test_twelve_monthly_means_are_enough_to_fit_compare_and_predict(db):

@@ -7,7 +7,7 @@ import pytest
 from serving import IDLE, client, served
 from starlette.responses import PlainTextResponse
 
-from heliofit.jobs.settings.service import ServerSettings
+from heliofit.jobs.settings.serving import ServerSettings
 from heliofit.service import HeliofitError
 from heliofit.service.server.access import Gate, read_token, token_file
 

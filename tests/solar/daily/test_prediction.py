@@ -13,7 +13,7 @@ from heliofit.solar.site import Site
 
 SITES = [Site(47.0, 8.0, 400.0), Site(-33.0, 20.0, 1500.0), Site(5.0, 0.0), Site(70.0, 20.0, 10.0)]
 DATES = np.arange("2018-01-01", "2020-01-01", dtype="datetime64[D]")
-RECORDS = [Series(site, DATES, simulate.weather([site], DATES, 1)[0]) for site in SITES]
+RECORDS = [Series(DATES, simulate.weather([site], DATES, 1)[0], site) for site in SITES]
 MODELS = ("world_all", "extended_temperature", "bristow_campbell", "clear_sky_linear:seasonal")
 
 
@@ -42,7 +42,7 @@ def test_a_station_gets_the_same_estimates_in_a_stack_as_alone(fitted, seed):
             for name, column in record.values.items()
             if rng.random() < 0.85
         }
-        records.append(Series(record.site, DATES[start:stop], values))
+        records.append(Series(DATES[start:stop], values, record.site))
         last = date(2018, 12, 31) if rng.random() < 0.3 else date.max
         chosen = [replace(one, last=last) for name in names[: rng.integers(5)] for one in own[name]]
         predictors.append(prediction.with_world(chosen))

@@ -23,7 +23,7 @@ def test_stations_that_are_worked_out_together_get_what_each_gets_alone():
     for site, first, stop in PLACES:
         dates = np.arange(first, stop, dtype="datetime64[D]")
         whole = simulate.weather([site], np.datetime64(first) + np.arange(70), 1)[0]
-        records.append(Series(site, dates, {k: v[: len(dates)] for k, v in whole.items()}))
+        records.append(Series(dates, {k: v[: len(dates)] for k, v in whole.items()}, site))
     del records[1].values["sunshine"]
     together = expectations.of(records)
     summaries = witnesses.summarise(*together)

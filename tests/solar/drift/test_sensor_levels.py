@@ -10,11 +10,11 @@ from hypothesis import strategies as st
 
 from heliofit.solar import geometry
 from heliofit.solar.drift import dekads, segments, sensor, shadows, witnesses
-from heliofit.solar.drift.levels import Resolution, Rules
+from heliofit.solar.drift.levels import Ruling, Thresholds
 from heliofit.solar.site import Site
 
 DAY = np.arange(3000)
-RULES = Rules()
+THRESHOLDS = Thresholds()
 NOTHING = np.full(len(DAY), np.nan)
 
 
@@ -29,21 +29,23 @@ def record(gain=1.0, seed=0, latitude=30.0, sunshine=False, until=None):
     by_weather = np.minimum(true * rng.normal(1, 0.1, len(DAY)), clear)
     by_sunshine = true * rng.normal(1, 0.04, len(DAY)) if sunshine else NOTHING
     columns = (DAY, true * gain, DAY < 0, clear, by_weather, by_sunshine, NOTHING)
-    return witnesses.Days(*(column[:until] for column in columns))
+    return witnesses.ExpectedDays(*(column[:until] for column in columns))
 
 
 def step(size, start, stop=9999):
     return 1 + size * ((start <= DAY) & (stop > DAY))
 
 
-def alone(days, rules=RULES, **decisions):
-    return sensor.by_own_witnesses(witnesses.summarise(days)[0], rules, **decisions)
+def alone(days, thresholds=THRESHOLDS, **decisions):
+    return sensor.by_own_witnesses(witnesses.summarise(days)[0], thresholds, **decisions)
 
 
-def judge(days, neighbours=(), rules=RULES, **decisions):
-    own = alone(days, rules, **decisions)
-    levels = sensor.with_neighbours(own, [alone(other).testimony for other in neighbours], rules)
-    return sensor.finish(sensor.assess(own, levels, rules), days, 0, int(days.day[-1]))
+def judge(days, neighbours=(), thresholds=THRESHOLDS, **decisions):
+    own = alone(days, thresholds, **decisions)
+    levels = sensor.with_neighbours(
+        own, [alone(other).testimony for other in neighbours], thresholds
+    )
+    return sensor.finish(sensor.assess(own, levels, thresholds), days, 0, int(days.day[-1]))
 
 
 def events(*args, **options):
@@ -92,14 +94,14 @@ def test_a_witnesss_bias_is_no_fault():
     assert not events(record(1.1))
 
 
-def test_a_better_level_becomes_the_normal_once_it_has_lasted():
+def test_a_better_level_becomes_the_right_one_once_it_has_lasted():
     days = {"gain": 0.91 * step(0.1, 1500), "sunshine": True}
     (young,) = events(record(**days, until=1650))
     assert (young.status, young.shift > 0) == ("open", True)
-    before, normal = events(record(**days))
+    (before,) = events(record(**days))
     assert (before.onset, before.status, before.shift < 0) == (0, "ended", True)
-    assert (normal.status, normal.onset) == ("new_normal", before.ended + 1)
-    assert [e.status for e in events(record(**days), rules=Rules(patience=0))] == ["open"]
+    assert abs(before.ended - 1500) < 15
+    assert [e.status for e in events(record(**days), thresholds=Thresholds(patience=0))] == ["open"]
 
 
 def test_a_ramp_is_one_event():
@@ -179,20 +181,20 @@ def test_a_day_in_the_instrument_log_dates_the_change():
 
 
 def test_a_confirmed_fault_ends_when_the_sensor_recovers():
-    fault = Resolution(7, "fault", 1000, None, 1020, -0.2)
+    fault = Ruling(7, "fault", 1000, None, 1020, -0.2)
     assert judge(record(step(-0.2, 1000)), resolutions=[fault]) == ([], {7: None})
     left, ends = judge(record(step(-0.2, 1000, 1400)), resolutions=[fault])
     assert (left, ends) == ([], {7: pytest.approx(1399, abs=7)})
 
 
 def test_a_false_alarm_covers_its_level_and_no_later_fault():
-    dismissed = Resolution(1, "false_alarm", 1000, None, 1020, -0.2)
+    dismissed = Ruling(1, "false_alarm", 1000, None, 1020, -0.2)
     days = record(step(-0.2, 1000, 1400) * step(-0.2, 2500))
     assert [e.onset for e in events(days, resolutions=[dismissed])] == [pytest.approx(2500, abs=7)]
 
 
 def test_an_operators_new_normal_is_the_reference_from_then_on():
-    normal = Resolution(1, "new_normal", 1000, None, 1020, -0.2)
+    normal = Ruling(1, "new_normal", 1000, None, 1020, -0.2)
     (event,) = events(record(step(-0.2, 1000) * step(-0.2, 2500)), resolutions=[normal])
     assert (event.onset, event.shift) == (pytest.approx(2500, abs=7), pytest.approx(-0.2, abs=0.02))
 
@@ -200,7 +202,9 @@ def test_an_operators_new_normal_is_the_reference_from_then_on():
 def test_a_dekads_evidence_depends_on_its_own_days_alone():
     days = record(sunshine=True)
     start = int(dekads.first_day(200))
-    (late,) = witnesses.summarise(witnesses.Days(*(part[start:] for part in vars(days).values())))
+    (late,) = witnesses.summarise(
+        witnesses.ExpectedDays(*(part[start:] for part in vars(days).values()))
+    )
     assert np.array_equal(late.ratio, witnesses.summarise(days)[0].ratio[:, 200:])
 
 

@@ -35,7 +35,7 @@ def neighbour(east=0.3, altitude=400.0, rows=3000, level=1.0, mean_range=9.0):
     coefficients = MODEL.alone()
     coefficients[SHAPE] = 0.01
     site = Site(47.0, 8.0 + east, altitude)
-    return priors.Neighbour(site, level * coefficients, rows, level - 1, mean_range)
+    return priors.NeighbourFit(site, level * coefficients, rows, level - 1, mean_range)
 
 
 def expected(*neighbours):

@@ -143,7 +143,7 @@ def test_it_names_an_input_that_it_never_saw_and_widens_its_scatter():
     assert usual.outside[0] == -1
     assert model.OUTSIDE[gulf.outside[0]] == "the minimum temperature"
     world = model.World(
-        features.Days(Site(30, altitude=4500), DATES, {"sunshine": VALUES["sunshine"]}),
+        features.Features(Site(30, altitude=4500), DATES, {"sunshine": VALUES["sunshine"]}),
         weights.load(),
     )
     which, widening = world.outside()
@@ -156,7 +156,7 @@ def test_a_day_that_lacks_an_input_gets_the_same_estimate_alone_as_among_others(
     day = np.arange(len(DATES)) == 150
     values = {name: VALUES[name] for name in ("temp_min", "temp_max")}
     values[lacking] = np.where(day, np.nan, {"humidity": 99.0}.get(lacking, 5.0))
-    record, predictors = prediction.Series(SITE, DATES, values), prediction.with_world([])
+    record, predictors = prediction.Series(DATES, values, SITE), prediction.with_world([])
     alone, among = (prediction.predict([record], [predictors], wanted=w) for w in ([day], None))
     for name, column in vars(alone).items():
         assert column == pytest.approx(vars(among)[name][day], abs=1e-10)

@@ -9,7 +9,9 @@ from hypothesis import strategies as st
 from heliofit.service import HeliofitError
 from heliofit.solar import means
 from heliofit.sql.file_connection import FileConnection
-from heliofit.sql.store import Store, query
+from heliofit.sql.record import totals
+from heliofit.sql.record.editions import SUMMED
+from heliofit.sql.store import Store
 from support import loaded
 
 PLACES = pl.DataFrame({"station": ["A", "B", "M"], "latitude": 0.0})
@@ -131,21 +133,21 @@ def store(tmp_path_factory):
         yield empty
 
 
-def months_of(store, days):
+def months_of(store, days, variable="sunshine"):
     days = days.with_columns(station=pl.lit("A"), doubtful=False)
-    return store.read("from kept.months_of('days', false)", days=days)
+    return store.read("from kept.months_of('days', $variable)", days=days, variable=variable)
 
 
-@given(st.sets(st.integers(0, 29), max_size=13), st.integers(0, 6))
-def test_the_rule_for_a_month_is_that_of_the_monthly_means(store, missing, run):
+@given(st.sets(st.integers(0, 29), max_size=13), st.integers(0, 6), st.sampled_from(SUMMED))
+def test_the_rule_for_a_month_is_that_of_the_monthly_means(store, missing, run, name):
     dates = np.arange("2020-06-01", "2020-07-01", dtype="datetime64[D]")
     values = np.arange(30.0)
     values[[*missing, *range(30 - run, 30)]] = np.nan
     days = pl.DataFrame({"date": dates, "value": values}, nan_to_null=True).with_columns(
         source=pl.lit("measured"), lower=None, upper=None, basis=None
     )
-    total = months_of(store, days.cast({"lower": float, "upper": float}))["total"].cast(float)
-    expected = 30 * means.monthly(dates, {"value": values})[1]["value"]
+    total = months_of(store, days.cast({"lower": float, "upper": float}), name)["total"].cast(float)
+    expected = 30 * means.monthly(dates, {name: values})[1][name]
     assert total.to_numpy() == pytest.approx(expected, abs=1e-3, nan_ok=True)
 
 
@@ -161,10 +163,19 @@ def test_errors_add_up_as_they_persist(store):
     months = months.with_columns(**{n: pl.lit(v, pl.Decimal(18, 3)) for n, v in parts.items()})
 
     def deviations(name, **arguments):
-        rows = store.read(query(f"yearbook/{name}"), months=months, **arguments)
+        rows = getattr(totals, name)(store, months, **arguments)
         return (rows["upper"] - rows["total"]) / 1.645
 
     assert deviations("totals", by_month=True)[0] ** 2 == pytest.approx(16 + 9 + 1, abs=0.01)
     assert deviations("totals", by_month=False)[0] ** 2 == pytest.approx(12 * 25 + 144, abs=0.1)
     normals = deviations("normals", first=2011, last=2014) ** 2
     assert (normals[0], normals[12]) == pytest.approx((4 + 9 + 1, 12 * 13 + 144), abs=0.05)
+
+
+@pytest.mark.parametrize("variable", ["global_radiation", "precipitation"])
+def test_an_export_has_a_mean_in_just_the_months_that_have_a_total(network, variable):
+    months = network.export("A", resolution="monthly", variable=variable)
+    assert months[variable].null_count() == (3 if variable == "precipitation" else 2)
+    assert (
+        months[variable].is_null().equals(months[f"{variable}_total"].is_null(), check_names=False)
+    )

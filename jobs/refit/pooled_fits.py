@@ -1,0 +1,212 @@
+"""Models pooled over several stations: for a place with no year of radiation, or a user's group.
+
+Such a place's champions build on the world model (see `neighbours`). The other contenders are
+fitted to its neighbours' days, so that it has their coefficients too, to read, name or pin.
+"""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+
+import numpy as np
+
+from ...solar.daily import intervals, table
+from ...solar.daily.prediction import Series
+from ...solar.daily.table import Table
+from ...solar.fitting import priors, selection
+from ...solar.fitting.assessment import Fit
+from ...solar.fitting.candidates import Candidate, FittedModels
+from ...solar.fitting.folds import YEAR
+from ...solar.fitting.training import Training
+from ...solar.site import Site
+from ...solar.variables import INPUTS, RADIATION
+from ...sql.record import register
+from ...sql.store import Store, query
+from ..settings.refit import RefitSettings
+from . import pooled_priors
+from .drifted import DriftSpan, awaiting_data, without_drifted
+from .history import Decision, FitFrames, FitLog, Refit
+from .station import (
+    CONTENDERS,
+    LOCAL_CONTENDERS,
+    as_decision,
+    as_record,
+    fit_named,
+    refitted_pin,
+    whole_catalogue,
+)
+from .tasks import Records, RefitTask, period_on_record, period_rows, training
+
+POOL_YEARS = 6
+_FLAT_WITHIN = 100.0  # km; beyond it, a neighbour's weight falls off with distance
+_BETWEEN_STATIONS = 0.05  # of the estimate: widens an interval that no second station could test
+Pool = Sequence[tuple[str, float]]
+"""Stations, each with its distance [km]."""
+
+
+@dataclass(frozen=True)
+class PooledTask:
+    """A station's pooled refit, with its pool and the day up to which each member is used."""
+
+    refit: RefitTask
+    pool: Pool
+    ends: Mapping[str, date]
+
+
+@dataclass(frozen=True)
+class PooledBatch:
+    """Some stations' pooled refits, with the records and drift events of all the members."""
+
+    tasks: Sequence[PooledTask]
+    records: Records
+    spans: Mapping[str, Sequence[DriftSpan]]
+    fits: pooled_priors.NeighboursFits
+    settings: RefitSettings
+
+
+def find_pools(
+    store: Store, places: dict[str, Site], with_sunshine: Collection[str], settings: RefitSettings
+) -> dict[str, Pool]:
+    """The nearest calibrated stations; for a place with sunshine, those that record it too."""
+    if not places:
+        return {}
+    calibrated = store.read(query("refit/calibrated_stations"))
+
+    def nearest(wanted: dict[str, Site], among: Collection[str]) -> dict[str, Pool]:
+        candidates = register.sites(store, among)
+        found = register.nearest(
+            wanted, candidates, settings.pool_stations, settings.pool_radius_km
+        )
+        return {name: pool for name, pool in found.items() if pool}
+
+    sunny = {name: site for name, site in places.items() if name in with_sunshine}
+    sunshine_stations = calibrated.filter("sunshine")["station"].to_list()
+    return nearest(places, calibrated["station"].to_list()) | nearest(sunny, sunshine_stations)
+
+
+def member_table(
+    days: Series, spans: Sequence[DriftSpan], end: date, settings: RefitSettings
+) -> Table:
+    """A neighbour's last years of sound radiation up to `end`."""
+    days = without_drifted(days, spans).between(date.min, end)
+    whole = days.table("daily", settings.declination)
+    return whole.take(np.flatnonzero(whole.has([RADIATION]))[-POOL_YEARS * YEAR :])
+
+
+def irregular(days: Series) -> tuple[frozenset[str], frozenset[str]]:
+    """The inputs that a place never has, and those that it has on few of its latest days."""
+    known = {name: ~np.isnan(days.values[name]) for name in INPUTS if name in days.values}
+    lately = {name: int(column[-YEAR:].sum()) for name, column in known.items()}
+    most = max(lately.values(), default=0)
+    never = frozenset(name for name in INPUTS if name not in known or not known[name].any())
+    return never, frozenset(name for name in INPUTS if 2 * lately.get(name, 0) <= most)
+
+
+def fit_pool(
+    members: Sequence[Table], pool: Pool, own: Series, models: Sequence[str]
+) -> FittedModels:
+    """Fit models to the neighbours' days, and score them by leaving each neighbour out in turn."""
+    weights = np.array([min(1.0, _FLAT_WITHIN / max(km, 1.0)) for _, km in pool])
+    lacking, seldom = irregular(own)
+    rules = Training(
+        table.pooled(members),
+        member_weights=weights / weights.max(),
+        lacking=lacking,
+        seldom=seldom,
+    )
+    fitted = fit_named(models, rules)
+    candidates = {name: _cautious(candidate) for name, candidate in fitted.candidates.items()}
+    return FittedModels(candidates, fitted.skipped)
+
+
+def _cautious(candidate: Candidate) -> Candidate:
+    def widened(fit: Fit) -> Fit:
+        if fit.scheme == "leave_station_out" or fit.equation.interval is None:
+            return fit
+        wider = intervals.widened(fit.equation.interval, _BETWEEN_STATIONS)
+        return fit._replace(equation=replace(fit.equation, interval=wider))
+
+    return replace(candidate, fits=tuple(map(widened, candidate.fits)))
+
+
+def pool_batch(batch: PooledBatch) -> FitFrames:
+    """Give each ungauged station champions from its neighbours."""
+    log, records, settings = FitLog(), batch.records.split(), batch.settings
+    for task in batch.tasks:
+        station = task.refit.station
+        with log.isolating(station):
+            members = [
+                member_table(records[name][0], batch.spans.get(name, ()), end, settings)
+                for name, end in task.ends.items()
+            ]
+            own = records[station][0].between(date.min, task.refit.end)
+            _enter_pooled(log, task, members, own, batch)
+    return log.to_frames()
+
+
+def _enter_pooled(
+    log: FitLog, task: PooledTask, members: Sequence[Table], own: Series, batch: PooledBatch
+) -> None:
+    refit, current, names = task.refit, task.refit.current, list(task.ends)
+    refit = replace(refit, spans=awaiting_data(own, refit.spans))
+    rules = training(refit, without_drifted(own, refit.spans), batch.settings)
+    on_world = pooled_priors.fit(own.site, rules, priors.mean_range(rules.table), names, batch.fits)
+    candidates = {name: fit.candidate for name, fit in on_world.items()}
+    with_own = any(candidate.fits[0].rows for candidate in candidates.values())
+    end = max([*task.ends.values(), *[refit.end] * with_own], default=refit.end)
+    log.begin(Refit(refit.station, "daily", "pooled", end, False, refit.reason))
+    choices = selection.by_preference(candidates, lambda name: _reason(on_world[name]))
+    if members:
+        others = {*filter(None, [current.pinned])} - {*CONTENDERS}
+        candidates |= fit_pool(members, task.pool, own, [*LOCAL_CONTENDERS, *others]).candidates
+    ids = {
+        name: [
+            log.add(as_record(fit, None, on_world[name].pooled_from if name in on_world else names))
+            for fit in candidate.fits
+        ]
+        for name, candidate in candidates.items()
+    }
+    for choice in [*choices, *refitted_pin(current, FittedModels(candidates))]:
+        log.decide(as_decision(choice, ids[choice.winner.name], current))
+    for input_set in sorted({*current.pooled} - {choice.input_set for choice in choices}):
+        log.decide(Decision(input_set, "retired", "Its neighbours give no model any more."))
+
+
+def _reason(fit: pooled_priors.PooledFit) -> str:
+    days = fit.candidate.fits[0].rows
+    own = f", and then by {days:,} days of its own" if days else ""
+    return f"The world model, corrected by the fits of {', '.join(fit.pooled_from)}{own}."
+
+
+def fit_group(
+    tasks: Sequence[RefitTask], records: Records, settings: RefitSettings
+) -> tuple[FittedModels, Training]:
+    """One fit of each model to a user's group of stations, over the whole of the period."""
+    split = records.split()
+    members = []
+    for task in tasks:
+        rows = period_rows(task, *split[task.station])
+        if task.resolution == "daily":
+            first, last = np.datetime64(task.start or date.min), np.datetime64(task.end)
+            inside = (rows.dates >= first) & (rows.dates <= last)
+            members.append(rows.table("daily", settings.declination).take(inside))
+        else:
+            members.append(rows.table(task.resolution, settings.declination))
+    rules = Training(table.pooled(members), member_weights=np.ones(len(members)))
+    return fit_named(tasks[0].models or whole_catalogue(), rules), rules
+
+
+def group_frames(
+    tasks: Sequence[RefitTask], records: Records, settings: RefitSettings
+) -> FitFrames:
+    """The group's fits, entered for each of its stations."""
+    fitted, rules = fit_group(tasks, records, settings)
+    log, names = FitLog(), [task.station for task in tasks]
+    first, last = period_on_record(tasks[0], rules.table.dates[rules.usable])
+    for task in tasks:
+        log.begin(Refit(task.station, task.resolution, "manual", last, False, task.reason))
+        log.skip(fitted.skipped)
+        for candidate in fitted.candidates.values():
+            for fit in candidate.fits:
+                log.add(as_record(fit, first, names))
+    return log.to_frames()

@@ -1,0 +1,1 @@
+"""Reverses a load, along with the drift events and the champions that rested on it."""

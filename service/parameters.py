@@ -1,0 +1,89 @@
+"""Lets a method of the Python API declare its command and its route, with its parameters' help.
+
+A parameter is annotated with an `Option`, and the method is marked `offered`. The command line and
+the HTTP API then take everything from the method's signature and its docstring.
+"""
+
+import inspect
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any, TypeVar, get_args
+
+import polars as pl
+
+from .arguments import Day, Names, StationId
+
+Method = TypeVar("Method", bound=Callable[..., pl.DataFrame])
+Remarks = Callable[[pl.DataFrame, Mapping[str, Any]], Iterable[str]]
+"""Takes a command's result and its arguments, and gives what the user should know about it."""
+
+
+@dataclass(frozen=True)
+class Option:
+    """How a parameter appears on the command line and over HTTP."""
+
+    help: str
+    name: str = ""
+    """The parameter's name in the command and the route, where that is not its name in Python."""
+    short: str = ""
+    metavar: str | None = None
+    positional: bool = False
+    given_as: Any = None
+    """The type of the text that users give, where `plain_type` does not know it."""
+
+
+@dataclass(frozen=True)
+class Offer:
+    """A method with its command, such as `drift visits`, and its GET route under /api/v1."""
+
+    method: Callable[..., pl.DataFrame]
+    command: str | None
+    route: str | None
+    remarks: Remarks | None
+
+    @property
+    def parameters(self) -> list[inspect.Parameter]:
+        return list(inspect.signature(self.method).parameters.values())[1:]
+
+    @property
+    def summary(self) -> str:
+        """The first paragraph of the method's docstring. The others may speak of Python."""
+        return (inspect.getdoc(self.method) or "").partition("\n\n")[0]
+
+
+OFFERS: list[Offer] = []
+
+
+def offered(
+    command: str | None = None, *, route: str | None = None, remarks: Remarks | None = None
+) -> Callable[[Method], Method]:
+    """Return a decorator that gives a method a command, a route, or both."""
+
+    def declare(method: Method) -> Method:
+        OFFERS.append(Offer(method, command, route, remarks))
+        return method
+
+    return declare
+
+
+def plain_type(parameter: inspect.Parameter, day: type) -> tuple[Any, Option]:
+    """Return the type in which text gives a parameter, with dates as `day`, and its option."""
+    kind, option = get_args(parameter.annotation)
+    plain: dict[Any, Any] = {Names: list[str] | None, StationId: str, StationId | None: str | None}
+    plain |= {Day: day, Day | None: day | None}
+    return option.given_as or plain.get(kind, kind), option
+
+
+STATIONS = Option("A station id; may be repeated.", short="-s", metavar="ID")
+FROM, TO = Option("First day.", "from", metavar="DATE"), Option("Last day.", "to", metavar="DATE")
+Stations = Annotated[Names, STATIONS]
+OneStation = Annotated[StationId, Option("The station's id.", positional=True)]
+From = Annotated[Day | None, FROM]
+To = Annotated[Day | None, TO]
+FirstYear = Annotated[int | None, Option("First year.", "from", metavar="YEAR")]
+LastYear = Annotated[int | None, Option("Last year.", "to", metavar="YEAR")]
+EditionName = Annotated[
+    str | None, Option("Read this edition, and not today's record.", metavar="NAME")
+]
+UnitName = Annotated[str | None, Option("Of radiation: MJ/m2, the default, or kWh/m2.")]
+Why = Annotated[str, Option("Why; it is kept with the decision.")]

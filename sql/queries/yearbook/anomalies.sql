@@ -1,1 +1,0 @@
-from kept.anomalies_of('months', $first, $last) order by station, year, month nulls last

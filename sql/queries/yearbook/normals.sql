@@ -1,1 +1,0 @@
-from kept.normals_of('months', $first, $last) order by station, month nulls last

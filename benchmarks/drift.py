@@ -19,7 +19,7 @@ from threadpoolctl import threadpool_limits
 
 from heliofit.jobs.drift import evidence
 from heliofit.jobs.drift.days import as_date, day_number
-from heliofit.jobs.settings.drift import DriftSettings
+from heliofit.jobs.settings.pipeline import DriftSettings
 from heliofit.solar import geometry
 from heliofit.solar.drift import dekads, sensor, witnesses
 from heliofit.solar.drift.events import Event

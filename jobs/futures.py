@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from threadpoolctl import ThreadpoolController
 
 from ..solar.errors import HeliofitError
-from .settings.compute import ComputeSettings
+from .settings.pipeline import ComputeSettings
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")

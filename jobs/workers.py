@@ -18,7 +18,7 @@ from ..solar.errors import HeliofitError
 from .cluster import on_cluster
 from .futures import LOOK_EVERY, WORKER_LOST, Result, Task, ahead, single_threaded, wait_for
 from .runs import Context, describe
-from .settings.compute import ComputeSettings
+from .settings.pipeline import ComputeSettings
 
 LIGHT = 10
 """A batch of light work has this many times the configured number of stations."""

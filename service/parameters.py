@@ -34,7 +34,10 @@ class Option:
 
 @dataclass(frozen=True)
 class Offer:
-    """A method with its command, such as `drift visits`, and its GET route under /api/v1."""
+    """A method with its command, such as `drift visits`, and its GET route under /api/v1.
+
+    A route that starts with `ONE_STATION` takes a single station, there or as a parameter.
+    """
 
     method: Callable[..., pl.DataFrame]
     command: str | None
@@ -52,6 +55,7 @@ class Offer:
 
 
 OFFERS: list[Offer] = []
+ONE_STATION = "/stations/{station:path}"
 
 
 def offered(

@@ -12,7 +12,7 @@ import pytest
 from holding import copied
 from playwright.sync_api import sync_playwright
 
-from heliofit.jobs.settings.compute import ComputeSettings
+from heliofit.jobs.settings.pipeline import ComputeSettings
 from support import loaded, scaled, simulated
 
 MARKUP = '<b>Bold</b> <a href="x">Peak</a> </script> & %{x}'

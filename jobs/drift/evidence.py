@@ -1,6 +1,6 @@
 """Keeps each station's daily expectations, and their summaries by dekad, up to date."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 
@@ -12,12 +12,12 @@ from ...solar.drift import dekads, expectations, witnesses
 from ...solar.drift.witnesses import SUNSHINE, WEATHER, WITNESSES, Evidence, ExpectedDays
 from ...solar.rows import owners_of, stacks
 from ...solar.site import Site
+from ...solar.variables import RADIATION, VARIABLES
 from ...sql.record import measurements, register, series
 from ...sql.store import Store, query
 from .. import workers
 from ..runs import Context, Run
 from .days import as_date, day_number
-from .inputs import day_reader
 
 _RATIOS = [witness.name for witness in WITNESSES]
 _WEIGHTS = [f"{name}_weight" for name in _RATIOS]
@@ -163,7 +163,7 @@ def update(
     def start(names: Iterable[str]) -> date:
         return as_date(min(due[name].first for name in names) - expectations.LOOK_BACK)
 
-    store, read_since = context.store, day_reader(context.store, list(due), start(due))
+    store, read_since = context.store, _day_reader(context.store, list(due), start(due))
 
     def batch(names: Sequence[str]) -> _EvidenceBatch:
         days = read_since(names, start(names))
@@ -218,3 +218,30 @@ def read_days(store: Store, spans: pl.DataFrame) -> dict[str, ExpectedDays]:
         station: ExpectedDays(*(column[span] for column in (day, measured, unflagged, *expected)))
         for station, span in register.spans_of(rows).items()
     }
+
+
+def _day_reader(
+    store: Store, among: Sequence[str], since: date
+) -> Callable[[Sequence[str], date], measurements.Record]:
+    """A function that reads trusted inputs, and radiation with its flags, from a day on.
+
+    No drift event has a say in either. Flagged radiation counts as evidence of a fault.
+    """
+    reader = measurements.Reader(store, "daily", "trusted", among, corrected=False)
+    variables = [RADIATION, *(name for name in expectations.INPUTS if name in VARIABLES)]
+    flags = store.read(query("drift/flagged_radiation"), stations=list(among), first=since)
+    dates, values, rejected = (flags[name].to_numpy() for name in ("date", "value", "rejected"))
+    spans = register.spans_of(flags)
+
+    def read(names: Sequence[str], first: date) -> measurements.Record:
+        found = reader.rows(names, first, variables=variables)
+        for name in spans.keys() & found.keys():
+            rows, span = found[name], spans[name]
+            own = span.start + np.flatnonzero(dates[span] >= np.datetime64(first))
+            at, marks = rows.dates.searchsorted(dates[own]), np.zeros((2, len(rows.dates)))
+            rows.values[RADIATION] = rows.column(RADIATION)
+            rows.values[RADIATION][at], marks[0, at], marks[1, at] = values[own], 1, rejected[own]
+            rows.values.update(flagged=marks[0], rejected=marks[1])
+        return found
+
+    return read

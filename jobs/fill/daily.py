@@ -16,8 +16,7 @@ from ...solar.site import Site
 from ...solar.variables import RADIATION
 from ...solar.world.features import LOOK_AHEAD, LOOK_BACK
 from ...sql.record import champions, estimates, measurements, series, spans
-from ..settings.fill import FillSettings
-from .reach import interpolation_days
+from ..settings.pipeline import FillSettings
 
 KEY = ["station", "date", "variable"]
 
@@ -165,3 +164,8 @@ def _estimates(
         rows[station], wanted[station] = cleaned[station].take(kept), needed[row, columns[kept]]
     sites = {station: grid.sites[station] for station in grid.stations}
     return estimates.as_frame(series.placed(rows, sites), found, "daily", wanted)
+
+
+def interpolation_days(settings: FillSettings) -> int:
+    """Return how many days on either side of a gap bear on its interpolation."""
+    return days.WINDOW + max(settings.short_gap_days, settings.input_gap_days)

@@ -16,7 +16,7 @@ from ...sql.store import query
 from .. import blocks, incremental, workers
 from ..incremental import Dependencies, Driver, Step
 from ..runs import Context, Run, counted
-from . import daily, hourly, reach
+from . import daily, hourly, inputs
 from .inputs import GapReader
 
 _ANY = get_args(changes.Cause)
@@ -36,7 +36,7 @@ def fill(context: Context, again: Sequence[str] = (), *, climatology: bool = Fal
         sites = register.sites(context.store)
         by_hour = _fill_hours(context, driver, sites, again)
         seasonal = sites if context.settings.fill.climatology else again if climatology else ()
-        by_day = _fill_days(context, driver, reach.read_network(context, sites, seasonal), again)
+        by_day = _fill_days(context, driver, inputs.read_network(context, sites, seasonal), again)
         run = driver.run
         run.summary = _summary(by_day, by_hour) if run.run_id else "Nothing new to fill."
     return run
@@ -58,7 +58,7 @@ def _fill_hours(
 
 
 def _fill_days(
-    context: Context, driver: Driver, network: reach.FilledNetwork, again: Sequence[str]
+    context: Context, driver: Driver, network: inputs.FilledNetwork, again: Sequence[str]
 ) -> _Counts:
     store, settings, extents = context.store, context.settings.fill, network.extents
     stations = {
@@ -74,7 +74,7 @@ def _fill_days(
     pending = pending.join(extents.select("station", "trained_to"), on="station", how="left")
     retrained = spans.names(pending.filter(pl.col("first_date") <= pl.col("trained_to")))
     changed = store.read(query("fill/across_holes"), windows=spans.merged(pending))
-    affected = pl.concat([reach.affected(store, changed, settings), spans.everything(retrained)])
+    affected = pl.concat([inputs.affected(store, changed, settings), spans.everything(retrained)])
     stored = spans.clipped(spans.merged(affected, gap=90), extents)
     run, reader = driver.start(), GapReader(context, network, stored)
     with_gaps = pl.col("station").is_in(reader.stations)

@@ -11,7 +11,7 @@ from ...quality.filling.interpolation import Guess
 from ...solar.variables import RADIATION
 from ...sql.record import measurements, register
 from ..runs import Context
-from . import daily, reach
+from . import daily, inputs
 from .inputs import GapReader
 
 
@@ -47,7 +47,7 @@ class FillParts:
 
 def of_day(context: Context, station: str, day: date) -> FillParts | None:
     """Return the parts that today's data and fits give, or None if the day is no gap."""
-    network = reach.read_network(context, register.sites(context.store), ())
+    network = inputs.read_network(context, register.sites(context.store), ())
     block = pl.DataFrame({"station": station, "first_date": day, "last_date": day})
     given = GapReader(context, network, block).read(block)
     if not (at := daily.radiation_gaps(given, block, given.holes)):

@@ -7,7 +7,7 @@ from ...sql.record import register
 from .. import periods, workers
 from ..incremental import Step
 from ..runs import Context
-from . import plan, pooled_priors
+from . import plan, pooled_fits
 from .drifted import drift_spans
 from .history import FitFrames
 from .pooled_fits import PooledBatch, PooledTask, find_pools, pool_batch
@@ -70,7 +70,7 @@ def carry_out(context: Context, tasks: Sequence[PooledTask]) -> Iterator[FitFram
         needed = sorted({*names, *(member for task in chosen for member in task.ends)})
         records = read({name: sites[name] for name in needed})
         their_spans = {name: drifted[name] for name in needed if name in drifted}
-        fits = pooled_priors.read_fits(store, {member for task in chosen for member in task.ends})
+        fits = pooled_fits.read_fits(store, {member for task in chosen for member in task.ends})
         return PooledBatch(chosen, records, their_spans, fits, context.settings.refit)
 
     return workers.map_batches(context, "Pooling", pool_batch, map(batch, groups), len(groups))

@@ -1,7 +1,7 @@
 """Models pooled over several stations: for a place with no year of radiation, or a user's group.
 
-Such a place's champions build on the world model (see `neighbours`). The other contenders are
-fitted to its neighbours' days, so that it has their coefficients too, to read, name or pin.
+Such a place's champions build on the world model, with its neighbours' fits as a prior. The other
+contenders are fitted to its neighbours' days, so that it has their coefficients too.
 """
 
 from collections.abc import Collection, Mapping, Sequence
@@ -11,19 +11,21 @@ from datetime import date
 import numpy as np
 
 from ...solar.daily import intervals, table
+from ...solar.daily.on_world import ON_WORLD
 from ...solar.daily.prediction import Series
 from ...solar.daily.table import Table
 from ...solar.fitting import priors, selection
 from ...solar.fitting.assessment import Fit
-from ...solar.fitting.candidates import Candidate, FittedModels
+from ...solar.fitting.candidates import Candidate, FittedModels, fit_models, from_prior
 from ...solar.fitting.folds import YEAR
+from ...solar.fitting.priors import NeighbourFit
 from ...solar.fitting.training import Training
 from ...solar.site import Site
 from ...solar.variables import INPUTS, RADIATION
+from ...solar.world.weights import LATEST
 from ...sql.record import register
 from ...sql.store import Store, query
-from ..settings.refit import RefitSettings
-from . import pooled_priors
+from ..settings.pipeline import RefitSettings
 from .drifted import DriftSpan, awaiting_data, without_drifted
 from .history import Decision, FitFrames, FitLog, Refit
 from .station import (
@@ -42,6 +44,57 @@ _FLAT_WITHIN = 100.0  # km; beyond it, a neighbour's weight falls off with dista
 _BETWEEN_STATIONS = 0.05  # of the estimate: widens an interval that no second station could test
 Pool = Sequence[tuple[str, float]]
 """Stations, each with its distance [km]."""
+NeighboursFits = Mapping[str, Mapping[str, NeighbourFit]]
+"""The neighbours' fits, by station and then by model."""
+
+
+@dataclass(frozen=True)
+class PooledFit:
+    """A fit on the world model, and the neighbours whose fits were its prior."""
+
+    candidate: Candidate
+    pooled_from: Sequence[str]
+
+
+def read_fits(store: Store, stations: Collection[str], as_of: date | None = None) -> NeighboursFits:
+    """These stations' fits on the world model: today's, or those of a date."""
+    sites = register.sites(store, stations)
+    rows = store.read(
+        query("refit/neighbours_fits"), stations=sorted(stations), version=LATEST, as_of=as_of
+    )
+    found: dict[str, dict[str, NeighbourFit]] = {station: {} for station in stations}
+    for station, model, values, *facts in rows.iter_rows():
+        found[station][model] = NeighbourFit(sites[station], np.array(values), *facts)
+    return found
+
+
+def fit_on_world(
+    site: Site, rules: Training, own_range: float | None, pool: Sequence[str], fits: NeighboursFits
+) -> dict[str, PooledFit]:
+    """Each model on the world model whose inputs the place has, and that a neighbour has fitted.
+
+    The neighbours' fits are the prior, and the place's own radiation, if any, is the evidence.
+    """
+    members = {
+        model: names
+        for model in ON_WORLD
+        if (names := [name for name in pool if model.name in fits[name]])
+        and model.has_inputs(rules.table).any()
+    }
+    expected = {
+        model.name: priors.from_neighbours(
+            model, site, own_range, [fits[name][model.name] for name in names]
+        )
+        for model, names in members.items()
+    }
+    own = fit_models(members, replace(rules, priors=expected)).candidates
+    found = {}
+    for model, names in members.items():
+        candidate = own.get(model.name)
+        if not candidate or candidate.objection:
+            candidate = from_prior(model, expected[model.name], rules.table)
+        found[model.name] = PooledFit(candidate, names)
+    return found
 
 
 @dataclass(frozen=True)
@@ -60,7 +113,7 @@ class PooledBatch:
     tasks: Sequence[PooledTask]
     records: Records
     spans: Mapping[str, Sequence[DriftSpan]]
-    fits: pooled_priors.NeighboursFits
+    fits: NeighboursFits
     settings: RefitSettings
 
 
@@ -150,7 +203,7 @@ def _enter_pooled(
     refit, current, names = task.refit, task.refit.current, list(task.ends)
     refit = replace(refit, spans=awaiting_data(own, refit.spans))
     rules = training(refit, without_drifted(own, refit.spans), batch.settings)
-    on_world = pooled_priors.fit(own.site, rules, priors.mean_range(rules.table), names, batch.fits)
+    on_world = fit_on_world(own.site, rules, priors.mean_range(rules.table), names, batch.fits)
     candidates = {name: fit.candidate for name, fit in on_world.items()}
     with_own = any(candidate.fits[0].rows for candidate in candidates.values())
     end = max([*task.ends.values(), *[refit.end] * with_own], default=refit.end)
@@ -172,7 +225,7 @@ def _enter_pooled(
         log.decide(Decision(input_set, "retired", "Its neighbours give no model any more."))
 
 
-def _reason(fit: pooled_priors.PooledFit) -> str:
+def _reason(fit: PooledFit) -> str:
     days = fit.candidate.fits[0].rows
     own = f", and then by {days:,} days of its own" if days else ""
     return f"The world model, corrected by the fits of {', '.join(fit.pooled_from)}{own}."

@@ -21,7 +21,7 @@ from ...solar.geometry import Dates
 from ...solar.variables import RADIATION
 from ...sql.record.series import LONG_TERM_END
 from .. import periods
-from ..settings.refit import RefitSettings
+from ..settings.pipeline import RefitSettings
 from .drifted import awaiting_data
 from .history import Decision, FitFrames, FitLog, FitRecord, Refit
 from .tasks import CurrentChampions, Records, RefitTask, period_on_record, period_rows, training

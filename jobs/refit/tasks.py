@@ -17,7 +17,7 @@ from ...solar.site import Site
 from ...solar.variables import RADIATION
 from ...sql.record import champions, measurements, series
 from ...sql.store import Store
-from ..settings.refit import RefitSettings
+from ..settings.pipeline import RefitSettings
 from .drifted import DriftSpan, drift_spans, levels, without_drifted
 from .history import Kind
 

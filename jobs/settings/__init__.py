@@ -1,4 +1,4 @@
-"""Every setting, as frozen dataclasses: one module for each section of `heliofit.toml`.
+"""Every setting, as frozen dataclasses: one for each section of `heliofit.toml`.
 
 A field's docstring explains it to users, and `__post_init__` raises ValueError for a bad value.
 Every command imports these modules, so they import nothing heavy.
@@ -9,10 +9,7 @@ from dataclasses import dataclass, field
 from ...quality.settings import QualitySettings
 from ...readers.settings import LoadSettings
 from ...sql.settings import SqlSettings
-from .compute import ComputeSettings
-from .drift import DriftSettings
-from .fill import FillSettings
-from .refit import RefitSettings
+from .pipeline import ComputeSettings, DriftSettings, FillSettings, RefitSettings
 from .serving import (
     AlertSettings,
     BackupSettings,

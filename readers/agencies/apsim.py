@@ -8,7 +8,7 @@ from datetime import datetime
 from ...solar.errors import HeliofitError
 from ...solar.variables import MEASURES
 from ..detect.layout import Column, Layout, StatedPlace, coded
-from ..detect.places import stated_place
+from ..detect.preamble import stated_place
 from ..formats import lines
 from ..formats.grid import Grid, GridRow
 from ..options import DAY, Options

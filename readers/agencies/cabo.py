@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from ...solar.errors import HeliofitError
 from ..detect.layout import Layout, coded
-from ..detect.places import stated_place
+from ..detect.preamble import stated_place
 from ..formats import lines
 from ..formats.grid import Grid
 from ..options import DAY, base_name

@@ -11,7 +11,7 @@ import polars as pl
 
 from ...solar.errors import HeliofitError
 from ..detect.layout import Layout, StatedPlace, coded
-from ..detect.places import stated_place
+from ..detect.preamble import stated_place
 from ..formats import lines
 from ..formats.grid import Grid, GridRow
 from ..options import DAY

@@ -10,7 +10,7 @@ import polars as pl
 
 from ..detect import preamble
 from ..detect.layout import Layout, coded, header_row
-from ..detect.places import stated_place
+from ..detect.preamble import stated_place
 from ..formats import lines
 from ..formats.grid import Grid, GridRow
 from ..options import DAY, HOUR, MONTH

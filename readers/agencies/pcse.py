@@ -9,7 +9,7 @@ import polars as pl
 
 from ..detect.headers import squeezed
 from ..detect.layout import Layout, coded, first_below, header_row
-from ..detect.places import stated_place
+from ..detect.preamble import stated_place
 from ..formats import lines
 from ..formats.grid import Body, Grid, GridRow
 from ..options import DAY

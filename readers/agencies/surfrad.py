@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from ..detect.layout import Layout, coded
-from ..detect.places import stated_place
+from ..detect.preamble import stated_place
 from ..formats import lines
 from ..formats.grid import Grid
 

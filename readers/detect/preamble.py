@@ -64,3 +64,32 @@ def zone(grid: Grid, before: int) -> str | None:
     """Return the zone in a line such as `Time zone: UTC+1`."""
     stated = (value for key, value in pairs(grid, before) if headers.squeezed(key) == "timezone")
     return next((headers.zone_in(v) or v for v in stated if "/" in v or headers.zone_in(v)), None)
+
+
+def stated_place(
+    station: str | None,
+    name: str | None,
+    latitude: str | None,
+    longitude: str | None,
+    altitude: str | None = None,
+    wind_height: str | None = None,
+) -> StatedPlace:
+    """Return the place, without what is impossible or is a zero that stands for "unknown"."""
+    north, east = _number(latitude, "latitude"), _number(longitude, "longitude")
+    return StatedPlace(
+        (station or "").strip() or None,
+        (name or "").strip() or None,
+        north if north or east else None,
+        east or None,
+        _number(altitude, "altitude"),
+        _number(wind_height, "wind_height"),
+    )
+
+
+def _number(text: str | None, role: str) -> float | None:
+    try:
+        number = float(text or "")
+    except ValueError:
+        return None
+    low, high = RANGES[role]
+    return number if low <= number <= high and not (role == "altitude" and number == -99) else None

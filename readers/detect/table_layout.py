@@ -17,7 +17,6 @@ from . import (
     headers,
     layout,
     long_and_wide,
-    period_columns,
     preamble,
 )
 from .headers import LONG_ROLES, PERIOD_ROLES, POSITION
@@ -51,7 +50,7 @@ def detect(grid: Grid, options: Options, *, values_needed: bool = True) -> Layou
     constants = {added(f"{role} {number}", role): str(number) for role, number in stated.items()}
     columns = _without_spare_periods(columns, rows)
     if shape.role == "month" and any(column.role == "year" for column in columns):
-        period_columns.check_order(shape.spread)
+        long_and_wide.check_order(shape.spread)
     own = [column for column in columns if column.index < len(header.names)]
     reshaping = replace(reshaping, constants=constants, repeats=dict(_repeats(grid, own, rows)))
     if shape.stacked:

@@ -10,6 +10,7 @@ from ...jobs import runs
 from ...jobs.drift.treatment import CONFIDENCE
 from ..arguments import Day, Frame, Names, as_date, as_names, from_pandas
 from ..parameters import (
+    ONE_STATION,
     Option,
     Stations,
     Why,
@@ -70,7 +71,7 @@ class DriftApi(Api):
 
         return overview.states(self._context, self._registered(station)).sort("station")
 
-    @offered("drift events")
+    @offered("drift events", route=f"{ONE_STATION}/drift")
     @reads
     def drift_events(self, station: Stations = None) -> pl.DataFrame:
         """List the drift events, in order of station and onset."""

@@ -8,6 +8,7 @@ from ...jobs import runs
 from ...solar.errors import HeliofitError
 from ..arguments import Day, Names, StationId, as_id, as_names, as_period
 from ..parameters import (
+    ONE_STATION,
     From,
     OneStation,
     Option,
@@ -158,20 +159,23 @@ class FittingApi(Api):
 
         return runs.table(pins.roll_back(self._context, as_id(station), resolution, reason))
 
+    @offered(route=f"{ONE_STATION}/models")
     @reads
-    def current_models(self, station: Names = None) -> pl.DataFrame:
-        """Return the champions in use, in the order in which a day tries them."""
+    def current_models(self, station: Stations = None) -> pl.DataFrame:
+        """List the champions in use, in the order in which a day tries them."""
         order = "station, resolution, priority"
         return self._view("current_models", order, station=self._registered(station))
 
+    @offered(route=f"{ONE_STATION}/coefficients")
     @reads
-    def coefficients(self, station: Names = None, *, model: Names = None) -> pl.DataFrame:
-        """Return the history of coefficients, oldest period first."""
+    def coefficients(self, station: Stations = None, *, model: Models = None) -> pl.DataFrame:
+        """Give the history of coefficients, with standard errors, oldest period first."""
         return self._history("coefficient_history", station, model)
 
+    @offered(route=f"{ONE_STATION}/metrics")
     @reads
-    def metrics(self, station: Names = None, *, model: Names = None) -> pl.DataFrame:
-        """Return the history of training and held-out statistics, oldest period first."""
+    def metrics(self, station: Stations = None, *, model: Models = None) -> pl.DataFrame:
+        """Give the history of training and held-out statistics, oldest period first."""
         return self._history("metric_history", station, model, "split", "metric")
 
     def _history(self, view: str, station: Names, model: Names, *order: str) -> pl.DataFrame:

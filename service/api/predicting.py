@@ -1,6 +1,7 @@
 """Estimates of global radiation."""
 
 from pathlib import Path
+from typing import Annotated
 
 import polars as pl
 
@@ -9,12 +10,19 @@ from ...solar.variables import Resolution
 from ..arguments import (
     Day,
     Frame,
-    Names,
     StationId,
     as_id,
     as_names,
     as_period,
     from_pandas,
+)
+from ..parameters import (
+    ONE_STATION,
+    From,
+    Option,
+    Stations,
+    To,
+    offered,
 )
 from .base import Api, opens, reads
 
@@ -22,17 +30,20 @@ from .base import Api, opens, reads
 class PredictingApi(Api):
     """Predictions for stored and unstored rows."""
 
+    @offered(route=f"{ONE_STATION}/predictions")
     @reads
     def predict(
         self,
-        start: Day | None = None,
-        end: Day | None = None,
+        start: From = None,
+        end: To = None,
         *,
-        station: Names = None,
-        resolution: Resolution = "daily",
-        model: str | None = None,
-        as_of: Day | None = None,
-        fit: int | None = None,
+        station: Stations = None,
+        resolution: Annotated[Resolution, Option("What a row is.")] = "daily",
+        model: Annotated[
+            str | None, Option("A model or preset, in place of the champions.")
+        ] = None,
+        as_of: Annotated[Day | None, Option("Use the champions of this date.")] = None,
+        fit: Annotated[int | None, Option("Use exactly this stored fit.")] = None,
     ) -> pl.DataFrame:
         """Estimate the stored days' radiation [MJ/m²], with 90% intervals, model and fit.
 

@@ -14,6 +14,7 @@ from ...solar.errors import HeliofitError
 from ...solar.variables import RADIATION, Resolution
 from ..arguments import Day, Names, StationId, as_id, as_names, as_period, require_choice
 from ..parameters import (
+    ONE_STATION,
     From,
     Option,
     Stations,
@@ -131,18 +132,19 @@ class QualityApi(LoadingApi):
             rows, [*names, "measures", "source"], schema_overrides=numbers, orient="row"
         )
 
+    @offered(route=f"{ONE_STATION}/flags")
     @reads
     def flags(
         self,
-        station: Names = None,
-        start: Day | None = None,
-        end: Day | None = None,
+        station: Stations = None,
+        start: From = None,
+        end: To = None,
         *,
-        variable: Names = None,
-        severity: Severity | None = None,
-        resolution: Resolution | None = None,
+        variable: Annotated[Names, Option("A variable; may be repeated.")] = None,
+        severity: Annotated[Severity | None, Option("Only these flags.")] = None,
+        resolution: Annotated[Resolution | None, Option("Only these rows.")] = None,
     ) -> pl.DataFrame:
-        """Return the flags in force, as in the view `quality_flags`."""
+        """List the values that are suspect or rejected, and why."""
         from ...jobs.check.verdicts import require_variables
 
         require_choice("severity", severity, get_args(Severity))
@@ -208,16 +210,17 @@ class QualityApi(LoadingApi):
         filled = fill(self._context, again, climatology=climatology)
         return runs.table(*([checked] if checked.run_id else []), filled)
 
+    @offered(route=f"{ONE_STATION}/series")
     @reads
     def series(
         self,
-        station: Names = None,
-        start: Day | None = None,
-        end: Day | None = None,
+        station: Stations = None,
+        start: From = None,
+        end: To = None,
         *,
-        resolution: Resolution = "daily",
+        resolution: Annotated[Resolution, Option("What a row is.")] = "daily",
     ) -> pl.DataFrame:
-        """Return the cleaned, gap-filled radiation, as in `daily_series` and `hourly_series`.
+        """Give the cleaned, gap-filled radiation, with the source of each value.
 
         Months are those of `export`, with `year, month, global_radiation, source, filled_days`.
         """

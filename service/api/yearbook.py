@@ -8,11 +8,13 @@ import polars as pl
 from ...solar.errors import HeliofitError
 from ...solar.variables import RADIATION, VARIABLES
 from ...sql.record import editions as published
-from ..arguments import Day, Names, StationId, as_date, as_id, as_names, require_choice
+from ..arguments import Day, Names, as_date, as_id, as_names, require_choice
 from ..parameters import (
+    ONE_STATION,
     EditionName,
     FirstYear,
     LastYear,
+    OneStation,
     Option,
     Stations,
     UnitName,
@@ -146,9 +148,16 @@ class YearbookApi(Api):
         ids = as_names(station) or sorted(then | now)
         return edition_changes.since(self._context, first, second, ids, as_names(variable))
 
+    @offered(route=f"{ONE_STATION}/explain")
     @reads
-    def explain(self, station: StationId, day: Day, *, variable: str = RADIATION) -> pl.DataFrame:
-        """Return a row for each part of a day's value in the cleaned record.
+    def explain(
+        self,
+        station: OneStation,
+        day: Annotated[Day, Option("The day.", "date")],
+        *,
+        variable: Annotated[str, Option("Any variable.")] = RADIATION,
+    ) -> pl.DataFrame:
+        """Trace one day's value to its files and verdicts, or to its fit, terms and neighbours.
 
         `contribution` sums to the value. It is empty in rows that only bear on it, such as a flag.
         """

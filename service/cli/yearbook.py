@@ -9,7 +9,7 @@ from ...jobs.runs import counted
 from ...solar.variables import RADIATION, VARIABLES
 from ..api.yearbook import SummedVariable
 from ..parameters import EditionName, FirstYear, LastYear, OneStation, UnitName
-from ..queries.yearbook.trust import with_trust
+from ..queries.yearbook.totals import with_trust
 from . import options
 from .drift import untreated
 from .output import note

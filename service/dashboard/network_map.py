@@ -8,8 +8,7 @@ from ...jobs.runs import Context
 from ...solar.errors import NotFoundError
 from ...solar.variables import RADIATION
 from ..queries.overview import TROUBLED
-from ..queries.yearbook.totals import MonthlyTotals
-from ..queries.yearbook.trust import with_trust
+from ..queries.yearbook.totals import MonthlyTotals, with_trust
 from .map import drawing, scales
 from .palette import LOOKS
 

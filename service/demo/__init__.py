@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ...jobs.runs import Progress, no_progress
 from ...jobs.settings import Settings
-from ...jobs.settings.compute import ComputeSettings
+from ...jobs.settings.pipeline import ComputeSettings
 from ...solar.errors import HeliofitError, LockedError, StoreError
 from ...sql import atomic_files
 from ...sql.connect import connect

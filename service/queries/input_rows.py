@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 import polars as pl
 
-from ...jobs.refit import drifted, pooled_fits, pooled_priors, tasks
+from ...jobs.refit import drifted, pooled_fits, tasks
 from ...jobs.runs import Context
 from ...quality.checks.screening import screened
 from ...solar.daily import catalogue
@@ -117,10 +117,10 @@ def _on_world(
 ) -> list[tuple[str | None, Candidate]]:
     """Return the world model as the neighbours' fits correct it, for each set of inputs."""
     names = [name for name, _ in pool]
-    fits = pooled_priors.read_fits(context.store, names, source.as_of)
+    fits = pooled_fits.read_fits(context.store, names, source.as_of)
     nothing = Training(rows.table(), allowed=np.zeros(len(rows.dates), dtype=bool))
     # The rows' own climate is not used, since a day's estimate would then depend on the span.
-    pooled = pooled_priors.fit(rows.site, nothing, None, names, fits)
+    pooled = pooled_fits.fit_on_world(rows.site, nothing, None, names, fits)
     candidates = {name: fit.candidate for name, fit in pooled.items()}
     if source.model:
         named = candidates.get(catalogue.proper_name(source.model))

@@ -6,15 +6,7 @@ from fastapi_offline import FastAPIOffline
 from prometheus_client import CollectorRegistry
 
 from ...jobs.runs import version
-from . import (
-    errors,
-    monitor,
-    routes_dashboard,
-    routes_offered,
-    routes_read,
-    routes_write,
-    routes_yearbook,
-)
+from . import errors, monitor, routes_dashboard, routes_offered, routes_read, routes_write
 from .access import Gate
 from .background import BackgroundJobs
 
@@ -39,8 +31,7 @@ def build(background: BackgroundJobs, token: str) -> FastAPI:
     # The gate checks the token. This only tells the OpenAPI document about it.
     documented = Depends(HTTPBearer(auto_error=False))
     common = [documented, Depends(errors.refuse_unknown)]
-    readers = routes_offered.routes, routes_read.station_routes, routes_read.network_routes
-    for routes in (*readers, routes_write.routes, routes_yearbook.routes):
+    for routes in (routes_offered.routes, routes_read.routes, routes_write.routes):
         app.include_router(routes(heliofit), prefix="/api/v1", dependencies=common)
     app.include_router(monitor.routes(background, registry))
     app.include_router(routes_dashboard.routes(heliofit), include_in_schema=False)

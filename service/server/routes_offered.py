@@ -7,29 +7,37 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Query, Response
 
 from ..api import Heliofit
-from ..parameters import OFFERS, Offer, plain_type
+from ..parameters import OFFERS, ONE_STATION, Offer, plain_type
 from .paging import RESPONSES, Page
 
 
 def routes(heliofit: Heliofit) -> APIRouter:
     router = APIRouter(tags=["tables"], responses=RESPONSES)
     for offer in OFFERS:
-        if offer.route:
-            name = offer.method.__name__
-            router.get(offer.route, name=name, description=offer.summary)(_route(heliofit, offer))
+        if path := offer.route:
+            short = path.removeprefix(ONE_STATION)
+            route, name = (
+                _route(heliofit, offer, short, single=short != path),
+                offer.method.__name__,
+            )
+            router.get(short, name=name, description=offer.summary)(route)
+            if short != path:  # the short path serves ids that clients would alter, such as `..`
+                router.get(path, name=f"station_{name}", description=offer.summary)(route)
     return router
 
 
-def _route(heliofit: Heliofit, offer: Offer) -> Any:
+def _route(heliofit: Heliofit, offer: Offer, path: str, *, single: bool) -> Any:
     def route(*, page: Page, **given: Any) -> Response:
-        name = (offer.route or "").strip("/").replace("/", "-")
+        name = path.strip("/").replace("/", "-") + (f"-{given['station']}" if single else "")
         return page(offer.method(heliofit, **given), name)
 
     parameters = [inspect.signature(route).parameters["page"]]
     for parameter in offer.parameters:
         kind, option = plain_type(parameter, date)
         query = Query(alias=option.name or None, description=option.help)
-        own = parameter.replace(annotation=Annotated[kind, query])
-        parameters.append(own.replace(kind=parameter.KEYWORD_ONLY))
+        own = parameter.replace(annotation=Annotated[kind, query], kind=parameter.KEYWORD_ONLY)
+        if single and own.name == "station":
+            own = own.replace(annotation=str, default=own.empty)
+        parameters.append(own)
     route.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     return route

@@ -1,15 +1,17 @@
-"""The routes under /api/v1 that only read. Each is one call of the Python API."""
+"""The routes under /api/v1 that only read, and that no method declares for itself."""
 
 from collections.abc import Callable
 from datetime import date
-from typing import Annotated
+from typing import Annotated, Literal
 
 from fastapi import APIRouter, Depends, Query, Response
 
 from ...solar.variables import Resolution
 from ..api import Heliofit
+from ..formats import FORMATS
+from ..parameters import ONE_STATION
 from . import prediction_limits, uploads
-from .paging import RESPONSES, ExportPager, Page
+from .paging import RESPONSES, ExportPager, Page, attachment
 from .uploads import Upload
 
 From = Annotated[date | None, Query(alias="from", description="First day.")]
@@ -20,47 +22,16 @@ ModelName = Annotated[
 AsOf = Annotated[date | None, Query(description="Use the champions of this date.")]
 EditionName = Annotated[str | None, Query(description="Read this edition, and not today's record.")]
 Several = Annotated[list[str] | None, Query(description="May be repeated.")]
+_XLSX = FORMATS["xlsx"].media_type
 _MOST_EXPORTED = 1_000_000  # days or hours, which the service holds in memory at once
 
 
-def station_routes(heliofit: Heliofit) -> APIRouter:
-    router = APIRouter(tags=["stations"], responses=RESPONSES)
+def routes(heliofit: Heliofit) -> APIRouter:
+    router = APIRouter(tags=["records and files"], responses=RESPONSES)
+    turn = prediction_limits.turn_for(places=4)
 
-    def of_station(route: Callable[..., Response]) -> None:
-        """Add `/stations/ID/NAME`, and `/NAME?station=ID` for ids that clients alter, like `..`."""
-        name = route.__name__
-        router.get(f"/stations/{{station:path}}/{name}", name=f"station_{name}")(route)
-        router.get(f"/{name}")(route)
-
-    @of_station
-    def predictions(
-        station: str,
-        page: Page,
-        start: From = None,
-        end: To = None,
-        resolution: Resolution = "daily",
-        model: ModelName = None,
-        as_of: AsOf = None,
-    ) -> Response:
-        """Estimates [MJ/m²] with 90% intervals, each naming its model and fit."""
-        rows = heliofit.predict(
-            start, end, station=station, resolution=resolution, model=model, as_of=as_of
-        )
-        return page(rows, f"predictions-{station}")
-
-    @of_station
-    def series(
-        station: str,
-        page: Page,
-        start: From = None,
-        end: To = None,
-        resolution: Resolution = "daily",
-    ) -> Response:
-        """The cleaned, gap-filled record, with the source of each value."""
-        rows = heliofit.series(station, start, end, resolution=resolution)
-        return page(rows, f"series-{station}")
-
-    @of_station
+    @router.get(f"{ONE_STATION}/export", name="station_export")
+    @router.get("/export")
     def export(
         station: str,
         page: Annotated[ExportPager, Depends()],
@@ -73,39 +44,6 @@ def station_routes(heliofit: Heliofit) -> APIRouter:
         """The cleaned, gap-filled record of every variable, with sources and flags."""
         content = heliofit._export(station, start, end, resolution, variable, edition)
         return page(content, f"export-{station}")
-
-    @of_station
-    def flags(station: str, page: Page, start: From = None, end: To = None) -> Response:
-        """Values that are suspect or rejected, and why."""
-        return page(heliofit.flags(station, start, end), f"flags-{station}")
-
-    @of_station
-    def coefficients(station: str, page: Page, model: str | None = None) -> Response:
-        """The history of coefficients, with standard errors."""
-        return page(heliofit.coefficients(station, model=model), f"coefficients-{station}")
-
-    @of_station
-    def metrics(station: str, page: Page, model: str | None = None) -> Response:
-        """The history of training and held-out statistics."""
-        return page(heliofit.metrics(station, model=model), f"metrics-{station}")
-
-    @of_station
-    def models(station: str, page: Page) -> Response:
-        """The champions in use."""
-        return page(heliofit.current_models(station), f"models-{station}")
-
-    @of_station
-    def drift(station: str, page: Page) -> Response:
-        """The station's drift events."""
-        return page(heliofit.drift_events(station), f"drift-{station}")
-
-    return router
-
-
-def network_routes(heliofit: Heliofit) -> APIRouter:
-    router = APIRouter(tags=["network"], responses=RESPONSES)
-
-    turn = prediction_limits.turn_for(places=4)
 
     @router.get("/network/export")
     def network_export(
@@ -165,5 +103,26 @@ def network_routes(heliofit: Heliofit) -> APIRouter:
     def job_history(page: Page, job: str | None = None) -> Response:
         """Recorded runs, newest first."""
         return page(heliofit.job_history(job), "job-history")
+
+    @router.get("/yearbook", responses={200: {"content": {"text/html": {}, _XLSX: {}}}})
+    def yearbook(
+        year: int,
+        form: Annotated[Literal["html", "xlsx"], Query(alias="format")] = "html",
+        station: Several = None,
+        start: Annotated[int | None, Query(alias="from", description="Of the normals.")] = None,
+        end: Annotated[int | None, Query(alias="to", description="Of the normals.")] = None,
+        unit: str | None = None,
+        edition: EditionName = None,
+    ) -> Response:
+        """A year's yearbook, as a page or as a workbook."""
+        from ..yearbook.files import WRITERS
+
+        with heliofit._opened(write=False):
+            content = WRITERS[f".{form}"](
+                heliofit._yearbook(year, station, start, end, unit, edition)
+            )
+        if form == "html":
+            return Response(content, media_type="text/html")
+        return Response(content, 200, attachment(f"yearbook-{year}", ".xlsx"), _XLSX)
 
     return router

@@ -61,6 +61,13 @@ class DriftTreatment(BaseModel, extra="forbid"):
     reason: Annotated[str, Field(max_length=10_000)] = ""
 
 
+class NewEdition(BaseModel, extra="forbid"):
+    """The options of `heliofit publish`."""
+
+    name: str
+    note: Annotated[str, Field(max_length=10_000)] = ""
+
+
 def _at_most(count: int) -> Any:
     """Return a dependency that admits `count` requests. Others wait without taking a thread."""
     places = asyncio.Semaphore(count)
@@ -105,6 +112,11 @@ def routes(heliofit: Heliofit) -> APIRouter:
     def import_instrument_log(file: Upload, page: Page, date_format: str | None = None) -> Response:
         """Add entries to the instrument log."""
         return page(heliofit.import_instrument_log(file, date_format=date_format), "instruments")
+
+    @router.post("/editions", dependencies=write)
+    def publish(edition: NewEdition, page: Page) -> Response:
+        """Freeze the cleaned record as an edition."""
+        return page(heliofit.publish(edition.name, note=edition.note), "edition")
 
     @router.post("/jobs/{job}/run", dependencies=write)
     def run_job(job: Task, page: Page) -> Response:

@@ -12,8 +12,7 @@ from ...sql.record.editions import Edition
 from ...sql.record.totals import standard_period
 from ...sql.store import Store
 from ..queries.yearbook import coefficients
-from ..queries.yearbook.totals import MonthlyTotals
-from ..queries.yearbook.trust import with_trust
+from ..queries.yearbook.totals import MonthlyTotals, with_trust
 
 MONTHS = tuple(calendar.month_abbr[1:])
 NORMAL_YEARS = 30

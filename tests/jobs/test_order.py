@@ -10,7 +10,7 @@ import pytest
 from polars.testing import assert_frame_equal
 
 from heliofit.jobs.fill import daily
-from heliofit.jobs.settings.refit import RefitSettings
+from heliofit.jobs.settings.pipeline import RefitSettings
 from heliofit.service import HeliofitError
 from support import between, loaded, narrowed, scaled, simulated
 

@@ -15,7 +15,7 @@ from distributed import LocalCluster
 from serving import eventually, quick_settings
 
 from heliofit.jobs import workers
-from heliofit.jobs.settings.compute import ComputeSettings
+from heliofit.jobs.settings.pipeline import ComputeSettings
 from heliofit.solar.errors import HeliofitError
 
 LOCAL = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50, "protocol": "tcp"}

@@ -9,8 +9,7 @@ from holding import copied
 from polars.testing import assert_frame_equal
 
 from heliofit.jobs import workers
-from heliofit.jobs.settings.compute import ComputeSettings
-from heliofit.jobs.settings.refit import RefitSettings
+from heliofit.jobs.settings.pipeline import ComputeSettings, RefitSettings
 from heliofit.service import Heliofit, Settings
 from support import loaded, narrowed, simulated
 

@@ -19,6 +19,7 @@ Period = Literal["month", "year"]
 _OTHER_UNITS = {"MJ/m²": {"kWh/m²": 3.6}}
 _AMOUNTS = cs.by_name("total", "mean", "lower", "upper", "normal", "anomaly", require_all=False)
 _LAST_YEAR = 9999
+_DOUBTFUL_PERCENT = 10  # of a period's days
 
 
 def unit_of(variable: str, unit: str | None) -> tuple[str, float]:
@@ -102,3 +103,14 @@ class MonthlyTotals:
 
     def _in_unit(self, rows: pl.DataFrame) -> pl.DataFrame:
         return rows.with_columns((_AMOUNTS / self.unit_size).round(4), unit=pl.lit(self.unit))
+
+
+def with_trust(rows: pl.DataFrame) -> pl.DataFrame:
+    """Add whether each total or normal is mostly `estimated`, and whether it is `doubtful`."""
+    share = pl.col("doubtful_percent")
+    if "doubtful_days" in rows.columns:
+        share = 100 * pl.col("doubtful_days") / pl.col("days")
+    return rows.with_columns(
+        estimated=(pl.col("filled_percent") > 50).fill_null(False),
+        doubtful=(share > _DOUBTFUL_PERCENT).fill_null(False),
+    )

@@ -5,7 +5,7 @@ import pytest
 from planting import RADIATION, on, put
 from polars.testing import assert_frame_equal
 
-from heliofit.jobs.settings.compute import ComputeSettings
+from heliofit.jobs.settings.pipeline import ComputeSettings
 from heliofit.quality.checks import inspection
 from heliofit.quality.settings import Limit, QualitySettings
 from heliofit.service import Heliofit, HeliofitError, Settings

@@ -7,7 +7,7 @@ from holding import copied
 from polars.testing import assert_frame_equal
 from real_records import RECORDS, needs_records
 
-from heliofit.jobs.settings.drift import DriftSettings
+from heliofit.jobs.settings.pipeline import DriftSettings
 from heliofit.service import Heliofit, HeliofitError
 from heliofit.service.cli.visit_list import print_visits
 from heliofit.sql.store import Store

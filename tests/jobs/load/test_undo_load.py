@@ -6,7 +6,7 @@ from holding import kept_open
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from heliofit.jobs.settings.compute import ComputeSettings
+from heliofit.jobs.settings.pipeline import ComputeSettings
 from heliofit.service import Heliofit, Settings
 from heliofit.solar.errors import HeliofitError
 from support import narrowed, scaled, simulated

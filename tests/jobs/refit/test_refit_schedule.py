@@ -8,7 +8,7 @@ from real_records import RECORDS, needs_records
 
 from heliofit.jobs import periods
 from heliofit.jobs.refit import station
-from heliofit.jobs.settings.refit import RefitSettings
+from heliofit.jobs.settings.pipeline import RefitSettings
 from heliofit.service import Heliofit, HeliofitError, Settings
 from support import between, loaded, narrowed, scaled, simulated
 

@@ -5,7 +5,7 @@ from datetime import date
 import polars as pl
 import pytest
 
-from heliofit.jobs.settings.fill import FillSettings
+from heliofit.jobs.settings.pipeline import FillSettings
 from heliofit.quality.settings import Limit, QualitySettings
 from heliofit.service import Heliofit, HeliofitError, Settings
 from heliofit.solar import geometry

@@ -37,37 +37,54 @@ class Scores:
 
 
 NAMES = tuple(field.name for field in fields(Scores))
+SUMS = 9
 
 
 def score_rows(estimates: Floats, measured: Floats) -> Floats:
-    """The statistics in `NAMES`, NaN where undefined, for each row of complete estimates."""
-    n = len(measured)
-    table = np.full((len(NAMES), len(estimates)), np.nan)
-    table[0] = n
-    if not n:
-        return table.T
-    mean = float(measured.sum()) / n
-    positive = measured > 0
-    weights = np.zeros((3, n))
-    weights[0] = 1 / n
-    np.divide(100 / max(int(positive.sum()), 1), measured, out=weights[1], where=positive)
-    weights[2] = (measured - mean) / n
-    variance = float(weights[2] @ weights[2]) * n
-    errors = estimates - measured
-    mbe, mpe, cross = weights @ errors.T
-    mse = np.vecdot(errors, errors) / n
-    rmse, scatter = np.sqrt(mse), mse - mbe * mbe
-    table[1:4] = mbe, np.abs(errors, out=errors) @ weights[0], rmse
-    if mean:
-        table[4:6] = 100 / mean * mbe, 100 / mean * rmse
-    if positive.any():
-        table[6] = mpe
-    if variance > _ROUNDING * mean**2:
-        spread = _above_rounding(variance + 2 * cross + scatter, variance)
-        r = np.minimum(np.maximum((variance + cross) / np.sqrt(variance * spread), -1), 1)
-        table[7:10] = r, r * r, 1 - mse / variance
-    table[10] = np.abs(mbe) * np.sqrt((n - 1) / _above_rounding(scatter, mse))
-    return table.T
+    """Return the statistics in `NAMES`, NaN where undefined, for each row of complete estimates."""
+    return from_sums(sums(estimates, measured))
+
+
+def sums(estimates: Floats, measured: Floats) -> Floats:
+    """Return, for each row of estimates, the `SUMS` sums from which its statistics follow.
+
+    The sums of two sets of days add up to those of both.
+    """
+    weights, errors = _weights(measured), estimates - measured
+    table = np.empty((len(estimates), SUMS))
+    table[:, :4] = len(measured), np.count_nonzero(weights[2]), measured.sum(), measured @ measured
+    table[:, 4:7], table[:, 7] = errors @ weights.T, np.vecdot(errors, errors)
+    table[:, 8] = np.abs(errors, out=errors) @ weights[0]
+    return table
+
+
+def summands(estimate: Floats, measured: Floats) -> Floats:
+    """Return what each pair adds to `sums`, with a column for each pair."""
+    (one, _, share), error = (weights := _weights(measured)), estimate - measured
+    own = one, share > 0, measured, measured * measured
+    return np.array([*own, *(weights * error), error * error, np.abs(error)])
+
+
+def _weights(measured: Floats) -> Floats:
+    weights = np.zeros((3, len(measured)))
+    weights[0], weights[1] = 1, measured
+    np.divide(1, measured, out=weights[2], where=measured > 0)
+    return weights
+
+
+@np.errstate(divide="ignore", invalid="ignore")
+def from_sums(table: Floats) -> Floats:
+    """Return the statistics in `NAMES`, NaN where undefined, for each row of `sums`."""
+    n, positive = table.T[:2]
+    mean, square, mbe, product, shares, mse, mae = table.T[2:] / n
+    rmse, scatter, cross = np.sqrt(mse), mse - mbe * mbe, product - mbe * mean
+    variance = _above_rounding(square - mean * mean, square)
+    spread = _above_rounding(variance + 2 * cross + scatter, variance)
+    r = np.clip((variance + cross) / np.sqrt(variance * spread), -1, 1)
+    percent = 100 / np.where(mean == 0, np.nan, mean)
+    t = np.abs(mbe) * np.sqrt((n - 1) / _above_rounding(scatter, mse))
+    relative = percent * mbe, percent * rmse, 100 * shares * n / positive
+    return np.column_stack([n, mbe, mae, rmse, *relative, r, r * r, 1 - mse / variance, t])
 
 
 def _above_rounding(variance: Floats, scale: Floats | float) -> Floats:

@@ -64,8 +64,10 @@ class StoredEvent:
 
     @property
     def effect(self) -> tuple[object, ...]:
-        """All that decides its part in training and in the cleaned record."""
-        return self.status, self.onset, self.ended_on, self.suspect, self.treatment, self.factor
+        """All that decides its part in training and in the cleaned record, but for its dates."""
+        status = "open" if self.status == "ended" else self.status
+        normal = self.onset if status == "new_normal" else None  # it rescales all earlier days
+        return status, normal, self.suspect, self.treatment, self.factor
 
 
 def read_events(store: Store) -> dict[str, list[StoredEvent]]:
@@ -197,7 +199,12 @@ class EventWriter:
             self._notes.append((new.event_id, new.status, note))
         if old != new:
             self._rows.append(new)
-        if old is None or old.effect != new.effect:
+        if old and old.effect == new.effect:
+            ends = old.ended_on or date.max, new.ended_on or date.max
+            for one, other in ((old.onset, new.onset), ends):
+                if one != other:
+                    self._spans.append((new.station, min(one, other), max(one, other)))
+        else:
             for event in filter(None, (old, new)):
                 first = date.min if event.status == "new_normal" else event.onset
                 self._spans.append((event.station, first, event.ended_on or date.max))

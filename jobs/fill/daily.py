@@ -117,11 +117,12 @@ def radiation_gaps(
     margin = interpolation_days(given.settings)
     near = spans.clipped(spans.widened(spans.among(wanted, own), margin, margin), sources.extents)
     gaps = grid.within(spans.merged(near)) & np.isnan(values)
+    gaps &= grid.dates >= np.datetime64(date(given.settings.earliest_year, 1, 1))
     around = witnesses(own, grid.first, grid.last)
     predicted = _estimates(
         given.cleaned, sources.predictors, around, _to_estimate(grid, gaps, around)
     )
-    measuring = spans.among(sources.extents, own).filter("radiation")
+    measuring = spans.among(sources.extents, own).drop_nulls("trained_to")
     ends = dict(measuring.select("station", "trained_to").iter_rows())
     history = witnesses(list(ends), *sources.history) if ends else None
     return RadiationGaps(grid, values, gaps, around, predicted, history, ends, sources.seasonal)
@@ -131,7 +132,7 @@ def _radiation(given: DailyInput, wanted: pl.DataFrame, holes: pl.DataFrame) -> 
     if not (at := radiation_gaps(given, wanted, holes)):
         return []
     offers = days.FillSources(*days.modelled(at.grid, at.predicted, at.around), *at.from_history())
-    origin = at.predicted.select("station", "date", "model", "fit_id")
+    origin = at.predicted.select("station", "date", "model", "fit_id", "level", "level_error")
     longest = given.settings.short_gap_days
     found = inside(pl.concat(days.radiation(at.grid, at.cleaned, at.gaps, offers, longest)), wanted)
     by_model = pl.col("source").str.starts_with("model")

@@ -13,7 +13,7 @@ from ...solar.site import Site
 from ...solar.variables import RADIATION
 from ...solar.world.features import LOOK_AHEAD, LOOK_BACK
 from ...sql.record import champions, estimates, measurements, register, spans
-from ...sql.record.extents import extents_of
+from ...sql.record.extents import daily_extents, extents_of
 from ...sql.store import Store, query
 from .. import periods
 from ..runs import Context
@@ -29,7 +29,8 @@ class FilledNetwork:
     extents: pl.DataFrame
     """Each record, and the day that its regression on neighbours is `trained_to`.
 
-    That is the end of its last complete month, so that a new day alters no old fill.
+    That is the end of its last complete year, or month if it is short, so that new days alter no
+    old fill. A record with no radiation has none.
     """
     nearby: Nearby
     seasonal: set[str]
@@ -44,8 +45,13 @@ def read_network(
     """Find the daily records, and the neighbours that may fill their gaps."""
     store, settings = context.store, context.settings.fill
     extents = extents_of(store, "daily")
-    ends = [periods.last_complete(day, "month") for day in extents["last_date"]]
-    extents = extents.with_columns(trained_to=pl.Series(ends, dtype=pl.Date))
+    ends = {
+        name: periods.training_end(record) or periods.last_complete(record.last_day, "month")
+        for name, record in daily_extents(store).items()
+        if record.measured_days
+    }
+    trained_to = pl.Series([ends.get(name) for name in extents["station"]], dtype=pl.Date)
+    extents = extents.with_columns(trained_to=trained_to)
     placed, measuring = (
         {name: sites[name] for name in rows["station"] if name in sites}
         for rows in (extents, extents.filter("radiation"))
@@ -62,6 +68,24 @@ def affected(store: Store, changed: pl.DataFrame, settings: FillSettings) -> pl.
     near = spans.widened(changed, after - days.WINDOW, before - days.WINDOW)
     wide = spans.merged(spans.widened(changed, after, before))
     return pl.concat([near, store.read(query("fill/interpolated_within"), windows=wide)])
+
+
+def retrained(network: FilledNetwork, pending: pl.DataFrame) -> pl.DataFrame:
+    """Return the days whose regression on neighbours, or climatology, learns from pending days."""
+    measured = pending.filter(~pl.col("cause").is_in(["refit", "level"]))
+    measured = measured.join(
+        network.extents.drop_nulls("trained_to").select("station", "trained_to"), on="station"
+    )
+    closed = measured.filter(pl.col("first_date") <= pl.col("trained_to"))
+    return pl.concat(
+        [
+            spans.whole_years(spans.widened(closed, 366, 366)),
+            spans.everything(sorted(network.seasonal.intersection(closed["station"]))),
+            measured.select("station", "first_date", last_date=pl.lit(date.max)).join(
+                closed, on=["station", "first_date"], how="anti"
+            ),
+        ]
+    )
 
 
 def context_days(settings: FillSettings) -> tuple[int, int]:

@@ -70,11 +70,10 @@ def _fill_days(
     pending = driver.pending(_DAYS, stations, forced=again)
     if pending.is_empty():
         return Counter()
-    # The regression on neighbours and the climatology learn from far away in time.
-    pending = pending.join(extents.select("station", "trained_to"), on="station", how="left")
-    retrained = spans.names(pending.filter(pl.col("first_date") <= pl.col("trained_to")))
     changed = store.read(query("fill/across_holes"), windows=spans.merged(pending))
-    affected = pl.concat([inputs.affected(store, changed, settings), spans.everything(retrained)])
+    affected = pl.concat(
+        [inputs.affected(store, changed, settings), inputs.retrained(network, pending)]
+    )
     stored = spans.clipped(spans.merged(affected, gap=90), extents)
     run, reader = driver.start(), GapReader(context, network, stored)
     with_gaps = pl.col("station").is_in(reader.stations)

@@ -21,6 +21,8 @@ class DriftSpan:
     ended_on: date | None
     status: str
     shift_percent: float
+    undecided: bool = False
+    """Whether the event is neither resolved nor treated, so that its days stay as measured."""
 
     def reopened(self) -> "DriftSpan":
         return replace(self, status="open", ended_on=None)
@@ -29,7 +31,8 @@ class DriftSpan:
 def drift_spans(store: Store) -> dict[str, tuple[DriftSpan, ...]]:
     """Each station's drift events, in order of onset."""
     rows = store.read(
-        "select station, onset, ended_on, status, shift_percent"
+        "select station, onset, ended_on, status, shift_percent,"
+        " decided_by is null and treatment is null as undecided"
         " from kept.drift_events where status <> 'false_alarm'"
         # A new normal that format 13 found by itself changes no data.
         " and decided_by is distinct from 'evidence' order by onset"

@@ -35,10 +35,12 @@ class Refit:
     whole_catalogue: bool
     reason: str
     calibrated: bool = False
+    based_on: int | None = None
+    """The yearly refit whose fits this one carries forward."""
 
 
 class FitRecord(NamedTuple):
-    """A fit as it is stored. Scores come in the order of `metrics.NAMES`, NaN where undefined."""
+    """A fit as it is stored. Its scores are still `metrics.sums`, which `write` works out."""
 
     model: str
     period_start: date | None
@@ -61,6 +63,10 @@ class FitRecord(NamedTuple):
     mean_range: float | None = None
     robust_std_errors: Floats | None = None
     on_sunshine: bool = False
+    last_day: date | None = None
+    """The end of its period, if that is not the refit's."""
+    carried: Floats | None = None
+    """For a fit that is carried forward month by month: both sets of sums, and then `Fit.gram`."""
 
 
 @dataclass(frozen=True)
@@ -80,20 +86,22 @@ class Decision:
 
 _TEXT, _WHOLE, _REAL = pl.String(), pl.Int64(), pl.Float64()
 _TYPES: dict[str, pl.DataType] = {
-    **dict.fromkeys(("period_start", "period_end"), pl.Date()),
+    **dict.fromkeys(("period_start", "period_end", "last_day"), pl.Date()),
     **dict.fromkeys(("refit_id", "row_count", "prior_row_count", "held_out_rows"), _WHOLE),
     **dict.fromkeys(("condition_number", "held_out_rmse", "rival_rmse"), _REAL),
-    **dict.fromkeys(("terms", "pooled_from"), pl.List(_TEXT)),
-    **dict.fromkeys(("coefficients", "std_errors", "interval_shape"), pl.List(_REAL)),
+    **dict.fromkeys(("terms", "pooled_from", "neighbours"), pl.List(_TEXT)),
+    **dict.fromkeys(("coefficients", "std_errors", "interval_shape", "carried"), pl.List(_REAL)),
     **dict.fromkeys(("robust_std_errors", "training_scores", "held_out_scores"), pl.List(_REAL)),
     **dict.fromkeys(("clear_day_shift", "mean_range"), _REAL),
-    "world_version": _WHOLE,
+    **dict.fromkeys(("world_version", "based_on"), _WHOLE),
+    **dict.fromkeys(("levels", "errors", "from_neighbours"), pl.List(_REAL)),
     "fit_ids": pl.List(_WHOLE),
     **dict.fromkeys(("whole_catalogue", "calibrated", "on_sunshine"), pl.Boolean()),
 }
 
 
-def _column(name: str, values: list[Any]) -> pl.Series:
+def column(name: str, values: list[Any]) -> pl.Series:
+    """Return values as the stored column of this name."""
     dtype = _TYPES.get(name, _TEXT)
     if not isinstance(dtype, pl.List):
         return pl.Series(name, values, dtype)
@@ -112,7 +120,7 @@ def _column(name: str, values: list[Any]) -> pl.Series:
 def as_rows(kind: type, records: Sequence[object]) -> pl.DataFrame:
     """Records of one of this module's classes, as a frame."""
     names = kind.__annotations__
-    return pl.DataFrame([_column(name, list(map(attrgetter(name), records))) for name in names])
+    return pl.DataFrame([column(name, list(map(attrgetter(name), records))) for name in names])
 
 
 @dataclass(frozen=True)
@@ -179,13 +187,13 @@ class FitLog:
         )
 
 
-def _stored_scores(scores: pl.Series) -> pl.Series:
-    """The scores with t's critical value behind them, and null in place of NaN."""
-    critical = pl.Series(metrics.critical_t(scores.list.first().fill_null(0).to_numpy()))
-    whole = pl.when(pl.lit(scores).is_not_null()).then(
-        pl.concat_list(pl.lit(scores), pl.lit(critical))
-    )
-    return pl.select(whole.list.eval(pl.element().fill_nan(None)).alias(scores.name)).to_series()
+def _stored_scores(sums: pl.Series) -> pl.Series:
+    """Return the scores that follow from the sums, and then t's critical value. NaN is null."""
+    table = sums.fill_null([0.0] * metrics.SUMS).list.to_array(metrics.SUMS).to_numpy()
+    scores = metrics.from_sums(table)
+    whole = pl.Series(np.column_stack([scores, metrics.critical_t(scores[:, 0])])).arr.to_list()
+    known = pl.when(pl.lit(sums).is_not_null()).then(pl.lit(whole))
+    return pl.select(known.list.eval(pl.element().fill_nan(None)).alias(sums.name)).to_series()
 
 
 def write(context: Context, run: Run, frames: FitFrames) -> None:
@@ -213,7 +221,8 @@ def write(context: Context, run: Run, frames: FitFrames) -> None:
             declination=pl.lit(settings.declination),
         )
         fits = fits.join(whose.drop("kind"), on="refit_id", maintain_order="left")
-        store.insert("kept.fits", fits.with_columns(refit_id))
+        fits = fits.with_columns(refit_id, period_end=pl.coalesce("last_day", "period_end"))
+        store.insert("kept.fits", fits.drop("last_day"))
     decisions = frames.decisions.join(whose, on="refit_id", maintain_order="left").with_columns(
         refit_id,
         pl.col("fit_ids").list.eval(pl.element() + first_fit),

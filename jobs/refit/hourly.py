@@ -156,15 +156,15 @@ def _fit_station(log: history.FitLog, task: _HourlyTask, record: HourlyRecord) -
     scored = good[hours.day] & hours.daylight & np.isfinite(measured)
     start = hours.dates[good][0].item()
 
-    def scores(estimate: Floats) -> Floats:
-        return np.asarray(metrics.score_rows(estimate[scored][None], measured[scored])[0])
+    def sums(estimate: Floats) -> Floats:
+        return np.asarray(metrics.sums(estimate[scored][None], measured[scored])[0])
 
     def enter(
         model: str, unseen: Floats, seen: Floats, values: Sequence[Floats] = ()
     ) -> tuple[int, float]:
         band = hourly_shapes.calibrate(hours, unseen, np.where(scored, measured, np.nan))
         coefficients, errors = values or (np.empty(0), np.empty(0))
-        terms, held_out = station_shape.TERMS if values else (), scores(unseen)
+        terms, held_out = station_shape.TERMS if values else (), sums(unseen)
         fit = history.FitRecord(
             model,
             start,
@@ -172,12 +172,12 @@ def _fit_station(log: history.FitLog, task: _HourlyTask, record: HourlyRecord) -
             terms,
             coefficients,
             errors,
-            scores(seen),
+            sums(seen),
             held_out,
             np.array([band.low, band.high]),
             validation="alternate_weeks",
         )
-        return log.add(fit), float(held_out[_RMSE])
+        return log.add(fit), float(metrics.from_sums(held_out[None])[0, _RMSE])
 
     published = hourly_shapes.SHAPES[STANDARD].sampled(hours).sum(axis=1)
     standard = hourly_shapes.split(hours, published, days.totals)

@@ -10,7 +10,7 @@ from ...sql.record import register
 from ...sql.record.extents import daily_extents
 from .. import incremental, workers
 from ..runs import Context, Run, counted, recorded
-from . import history, plan, pool_plan, pooled_fits, requests
+from . import history, levels, plan, pool_plan, pooled_fits, requests, updates
 from .station import RefitBatch, refit_batch
 from .tasks import RefitTask, record_reader
 
@@ -49,6 +49,8 @@ class _Writer:
             parts.append(f"{counts['pooled']:,} of them pooled from neighbours")
         if counts["replaced"]:
             parts.append(f"{counted(counts['replaced'], 'champion')} replaced")
+        if counts["levels"]:
+            parts.append(f"new levels at {counted(counts['levels'], 'station')}")
         text = history.summary(parts, counts["skipped"], run)
         if self.skipped and not counts["fits"]:
             model, reason = next(iter(self.skipped.items()))
@@ -92,6 +94,9 @@ def refit(context: Context, forced: Sequence[str] = (), *, first_fits_only: bool
             writer.write(driver.start(), pool_plan.carry_out(context, pooled))
         if writer.retired and (tasks := planner.daily(again=sorted(writer.retired))):
             writer.write(driver.start(), _carry_out(context, tasks))
+        if due := planner.updates():
+            writer.write(driver.start(), updates.carry_out(context, due))
+        writer.counts["levels"] = levels.update(context, driver, sites, records)
         run = driver.run
         run.summary = writer.summary(run) if run.run_id else _why_idle(context, planner)
         run.summary += requests.unplaced(requests.stations_with_data(store), sites)
@@ -109,10 +114,23 @@ def _why_idle(context: Context, planner: plan.Planner) -> str:
 
 def backfill(context: Context, stations: Sequence[str], first: date, last: date) -> Run:
     """Replay the schedule over the archive. This adds history, and changes nothing in use."""
-    tasks = plan.backfill_tasks(context, requests.chosen_sites(context, stations), first, last)
-    if not tasks:
+    replay = plan.Replay(context, requests.chosen_sites(context, stations), first, last)
+    tasks, writer = replay.tasks(), _Writer(context)
+    if not tasks and not replay.updates():
         return Run(JOB, "Nothing to backfill: every period with a year behind it has its refit.")
-    return refit_as_asked(context, tasks)
+    with recorded(context, JOB) as run:
+        writer.write(run, _carry_out(context, tasks) if tasks else ())
+        writer.write(run, updates.carry_out(context, replay.updates()))
+        run.summary = writer.summary(run)
+    return run
+
+
+def relevel(context: Context) -> None:
+    """Bring the levels in line with champions that an operator has changed."""
+    with incremental.drive(context, JOB) as driver:
+        store = context.store
+        moved = levels.update(context, driver, register.sites(store), daily_extents(store))
+        driver.run.summary = f"New levels at {counted(moved, 'station')}."
 
 
 def refit_as_asked(context: Context, tasks: Sequence[RefitTask], *, pool: bool = False) -> Run:

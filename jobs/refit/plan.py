@@ -1,12 +1,15 @@
 """Works out which stations are due for a refit of their own, and up to which day.
 
 A fit sees no day after its period's end, and that end follows from the record alone. So a station
-is due when the end moves, or when something on or before it changes.
+is due when the end moves, or when something on or before it changes. A long record's models are
+chosen and fitted up to its last complete year, and `updates` carries them through the months since.
 """
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
+from functools import cached_property
+from itertools import pairwise
 
 import polars as pl
 
@@ -21,9 +24,11 @@ from ...sql.store import Store, query
 from .. import periods
 from ..incremental import Dependencies, Driver, Reason, Step
 from ..runs import Context
+from .drifted import DriftSpan, drift_spans
 from .history import Kind
 from .station import CONTENDERS
 from .tasks import CurrentChampions, RefitTask, current_champions, new_tasks
+from .updates import Update
 
 CAUSES: tuple[Cause, ...] = ("load", "undo", "station", "check", "override", "drift")
 _REASONS: dict[Reason, str] = {
@@ -39,21 +44,35 @@ _REASONS: dict[Reason, str] = {
 }
 """The reason that `refits` gives for each cause. Of several causes, the first here is named."""
 _DAILY = Step("refit", {"daily": CAUSES})
+_UPDATES = Step("refit_updates", {"daily": CAUSES})
 _MONTHLY = Step("refit_monthly", {"daily": CAUSES, "monthly": CAUSES})
+_REPLAY = "replay of the schedule"
 _FIRST_BACKFILL_DAYS = 200
 _FIRST_BACKFILL = timedelta(days=364)  # a replay starts once there is a year to learn from
 
 
-def fit_end(record: DailyExtent, period: str) -> date | None:
-    """Return the last day of a station's own fit, or None if it has too little radiation for one.
+def fit_ends(
+    record: DailyExtent, spans: Sequence[DriftSpan], period: str
+) -> tuple[date, date] | None:
+    """Return the last day of a station's own refit, and that of its newest update.
 
-    While the last complete period would leave it too few days, the fit runs up to the last
-    complete month, or else to the newest day.
+    The two are the same for a short record, and one with too little radiation has neither. While
+    the last complete period would leave too few days, the fit runs up to the last complete month,
+    or else to the newest day.
     """
-    if not (record.first_measured and record.last_measured and record.measured_days >= LEAST_DAYS):
+    first, last, days = record.first_measured, record.last_measured, record.measured_days
+    if not (first and last and days >= LEAST_DAYS):
         return None
-    last = min(record.last_day, periods.end_of(record.last_measured, period))
-    return periods.fit_end(record.first_measured, last, period, LEAST_DAYS)
+    for span in spans:
+        if span.status == "new_normal" and span.onset <= last:  # the record starts anew
+            days = min(days, (last - span.onset).days)
+        elif span.onset <= last:
+            days -= (min(span.ended_on or last, last) - span.onset).days + 1
+            last = last if span.ended_on else max(span.onset - timedelta(days=1), first)
+    newest = min(record.last_day, periods.end_of(last, period))
+    end = periods.fit_end(first, newest, period, LEAST_DAYS)
+    closed = periods.training_end(replace(record, last_measured=last, measured_days=days))
+    return closed or end, end
 
 
 @dataclass(frozen=True)
@@ -100,6 +119,13 @@ class Planner:
     forced: Collection[str] = ()
     only: Collection[str] | None = None
 
+    @cached_property
+    def ends(self) -> dict[str, tuple[date, date]]:
+        """The `fit_ends` of each station that has a position and enough radiation."""
+        spans, period = drift_spans(self.context.store), self.context.settings.refit.period
+        placed = ((name, record) for name, record in self.records.items() if name in self.sites)
+        return {n: e for n, record in placed if (e := fit_ends(record, spans.get(n, ()), period))}
+
     def pending(self, step: Step, conditions: Mapping[str, object]) -> pl.DataFrame:
         """The pending days of the stations whose conditions are given."""
         settings = repr(self.context.settings.refit), LATEST
@@ -108,10 +134,8 @@ class Planner:
 
     def daily(self, again: Collection[str] = ()) -> list[RefitTask]:
         """The daily refits that are due, or else those of the stations in `again`."""
-        store, period = self.context.store, self.context.settings.refit.period
+        store, ends = self.context.store, {name: end for name, (end, _) in self.ends.items()}
         last = last_refits(store, "scheduled")
-        found = {name: fit_end(record, period) for name, record in self.records.items()}
-        ends = {name: end for name, end in found.items() if end and name in self.sites}
         current = current_champions(store, list(self.sites), "daily")
         if again:
             why = {name: "its neighbours give no model any more" for name in again if name in ends}
@@ -132,6 +156,31 @@ class Planner:
             for task in self._tasks("daily", why)
         ]
 
+    def updates(self) -> list[Update]:
+        """Return the updates that are due. Call it once the stations' own refits are stored."""
+        store, yearly = self.context.store, last_refits(self.context.store, "scheduled")
+        ends = {
+            n: e
+            for n, (closed, e) in self.ends.items()
+            if n in yearly and yearly[n].period_end == closed
+        }
+        pending = self.pending(_UPDATES, {n: (end, yearly[n].refit_id) for n, end in ends.items()})
+        if pending.is_empty():
+            return []
+        done = dict(store.read(query("refit/last_updates")).iter_rows())
+        known = {name: done.get(yearly[name].refit_id, yearly[name].period_end) for name in ends}
+        found = []
+        for name, reason in reasons(pending, ends, known).items():
+            refit, end = yearly[name], ends[name]
+            if end > refit.period_end or refit.refit_id in done:
+                known_to = known[name] if end > known[name] else date.min
+                found.append(
+                    Update(
+                        name, "scheduled", reason, refit.refit_id, refit.period_end, end, known_to
+                    )
+                )
+        return found
+
     def monthly(self) -> list[RefitTask]:
         """The refits that are due at stations with loaded monthly means of radiation."""
         measuring = extents_of(self.context.store, "monthly").filter("radiation")["station"]
@@ -151,33 +200,52 @@ class Planner:
         return [replace(task, reason=why[task.station]) for task in tasks]
 
 
-def backfill_tasks(
-    context: Context, sites: dict[str, Site], first: date, last: date
-) -> list[RefitTask]:
-    """Tasks that replay the periods from `first` to `last` that precede the fit in use."""
-    store, period = context.store, context.settings.refit.period
-    done = store.read(
-        "select station, period_end from kept.refits"
-        " where resolution = 'daily' and kind in ('scheduled', 'backfill')"
-    )
-    refitted = set(done.iter_rows())
-    records, in_use = daily_extents(store), last_refits(store, "scheduled")
-    measured = store.read(
-        query("refit/measured_periods"),
-        wanted=register.as_frame(sites),
-        period=period,
-        least=_FIRST_BACKFILL_DAYS,
-    )
-    starts = dict(measured.group_by("station").agg("start").iter_rows())
-    found = []
-    for task in new_tasks(
-        store, {n: s for n, s in sites.items() if n in in_use and n in starts}, "backfill"
-    ):
-        name = task.station
-        start = max(first, (records[name].first_measured or first) + _FIRST_BACKFILL)
-        ends = (periods.end_of(day, period) for day in starts[name])
-        wanted = (day for day in ends if start <= day <= min(last, in_use[name].period_end))
-        if missing := tuple(day for day in wanted if (name, day) not in refitted):
-            task = replace(task, reason="replay of the schedule", current=CurrentChampions())
-            found.append(replace(task, backfill=missing))
-    return found
+class Replay:
+    """The refits and updates of the periods from `first` to `last` that the history lacks."""
+
+    def __init__(self, context: Context, sites: dict[str, Site], first: date, last: date) -> None:
+        self._store, period = context.store, context.settings.refit.period
+        records, spans = daily_extents(self._store), drift_spans(self._store)
+        fitted = last_refits(self._store, "scheduled")
+        self._sites = {name: site for name, site in sites.items() if name in fitted}
+        self._ends: dict[str, list[tuple[date, date]]] = {name: [] for name in self._sites}
+        for name, last_measured, days in self._store.read(
+            query("refit/measured_periods"),
+            wanted=register.as_frame(self._sites), period=period, least=_FIRST_BACKFILL_DAYS,
+        ).iter_rows():  # fmt: skip
+            record, end = records[name], periods.end_of(last_measured, period)
+            start = max(first, (record.first_measured or first) + _FIRST_BACKFILL)
+            then = replace(record, last_day=end, last_measured=last_measured, measured_days=days)
+            ends = fit_ends(then, spans.get(name, ()), period)
+            if ends and start <= end <= min(last, record.last_day):
+                self._ends[name].append(ends)
+
+    def _refits(self) -> dict[tuple[str, date], int]:
+        rows = self._store.read(
+            "select station, period_end, max(refit_id) from kept.refits"
+            " where resolution = 'daily' and kind in ('scheduled', 'backfill') group by all"
+        )
+        return {(station, end): refit_id for station, end, refit_id in rows.iter_rows()}
+
+    def tasks(self) -> list[RefitTask]:
+        """Return a task for each station that lacks any of its refits."""
+        done, found = self._refits(), []
+        for task in new_tasks(self._store, self._sites, "backfill"):
+            ends = sorted({closed for closed, _ in self._ends[task.station]})
+            if missing := tuple(day for day in ends if (task.station, day) not in done):
+                found.append(
+                    replace(task, reason=_REPLAY, current=CurrentChampions(), backfill=missing)
+                )
+        return found
+
+    def updates(self) -> list[Update]:
+        """Return the updates that are lacking. Call it once the `tasks` are carried out."""
+        done, found = self._refits(), []
+        for name, ends in self._ends.items():
+            for (_, before), (closed, end) in pairwise(
+                [(date.min, date.min), *dict.fromkeys(ends)]
+            ):
+                if end > closed and (name, end) not in done and (name, closed) in done:
+                    since = done[name, closed], closed, end, max(before, closed)
+                    found.append(Update(name, "backfill", _REPLAY, *since))
+        return found

@@ -2,8 +2,10 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
+from datetime import date
 
 from ...sql.record import register
+from ...sql.record.extents import DailyExtent
 from .. import periods, workers
 from ..incremental import Step
 from ..runs import Context
@@ -28,9 +30,8 @@ def pooled_tasks(planner: plan.Planner) -> list[PooledTask]:
     sites = {name: planner.sites[name] for name in records}
     pools = find_pools(store, sites, {n for n, r in records.items() if r.has_sunshine}, settings)
     members = {name: {other: own[other] for other, _ in pools.get(name, ())} for name in records}
-    # The station's own days say which inputs its models may use.
     ends = {
-        name: periods.fit_end(record.first_day, record.last_day, settings.period, 1)
+        name: _end(record, planner.ends.get(name), settings.period)
         for name, record in records.items()
     }
     pending = planner.pending(_STEP, {n: (ends[n], pools.get(n), members[n]) for n in records})
@@ -53,6 +54,16 @@ def pooled_tasks(planner: plan.Planner) -> list[PooledTask]:
         member_ends = {other: refit.period_end for other, refit in members[name].items()}
         tasks.append(PooledTask(task, pools.get(name, ()), member_ends))
     return tasks
+
+
+def _end(record: DailyExtent, own: tuple[date, date] | None, period: str) -> date:
+    """Return the last of a station's own days that its pooled fit reads.
+
+    They say which inputs its models may use, and any radiation among them corrects the fit.
+    """
+    end = periods.fit_end(record.first_day, record.last_day, period, 1)
+    closed = periods.closed_year(end, (end - record.first_day).days + 1)
+    return max(closed, own[1]) if closed and own else closed or end
 
 
 def carry_out(context: Context, tasks: Sequence[PooledTask]) -> Iterator[FitFrames]:

@@ -124,8 +124,9 @@ def _refit(
     log.begin(Refit(task.station, task.resolution, task.kind, last, whole, task.reason, calibrated))
     if whole or task.models:
         log.skip(fitted.skipped)
+    monthly = {*_CLASSIC, current.pinned, *(choice.winner.name for choice in choices)}
     ids = {
-        name: [log.add(as_record(fit, first)) for fit in candidate.fits]
+        name: [log.add(_dated(task, fit, first, carry=name in monthly)) for fit in candidate.fits]
         for name, candidate in fitted.candidates.items()
     }
     chosen = {choice.input_set: choice.winner.name for choice in choices}
@@ -137,6 +138,18 @@ def _refit(
     for choice in choices:
         log.decide(as_decision(choice, ids[choice.winner.name], current))
     return replace(current, models=chosen)
+
+
+def _dated(task: RefitTask, fit: Fit, first: date | None, *, carry: bool) -> FitRecord:
+    """Return the fit's record. A daily one ends on its last training day, unless a user chose."""
+    record = as_record(fit, first)
+    if task.resolution != "daily" or task.start:
+        return record
+    carry &= task.kind != "manual" and fit.equation.season == "year" and not fit.objection
+    if carry and fit.gram is not None and fit.equation.model.form == "linear":
+        carried = np.concatenate([fit.training_sums, fit.held_out_sums, fit.gram.ravel()])
+        record = record._replace(carried=carried)
+    return record._replace(last_day=fit.last_day)
 
 
 def _dates_used(task: RefitTask, rules: Training, days: Series) -> Dates:
@@ -183,8 +196,8 @@ def as_record(
         coefficients=equation.coefficients,
         std_errors=fit.std_errors,
         robust_std_errors=fit.robust_std_errors,
-        training_scores=fit.training_scores if fit.rows else None,
-        held_out_scores=fit.held_out_scores if fit.rows else None,
+        training_scores=fit.training_sums if fit.rows else None,
+        held_out_scores=fit.held_out_sums if fit.rows else None,
         interval_shape=equation.interval,
         season=equation.season,
         training_window=fit.window,

@@ -88,12 +88,16 @@ class FillSettings:
     """The longest gap in another daily variable that is interpolated."""
     short_gap_hours: int = 3
     """The longest gap in hourly radiation that is interpolated."""
+    earliest_year: int = 1
+    """Daily radiation is not filled before this year."""
     climatology: bool = False
     """Fill what is left with the station's mean for the time of year."""
 
     def __post_init__(self) -> None:
         if self.neighbours < 0 or not self.neighbour_km > 0:
             raise ValueError("neighbours must be 0 or more, and neighbour_km above 0")
+        if not 1 <= self.earliest_year <= 9999:
+            raise ValueError("earliest_year must be from 1 to 9999")
         gaps = self.short_gap_days, self.input_gap_days, self.short_gap_hours
         if not all(0 <= gap <= LONGEST_GAP for gap in gaps):
             raise ValueError(f"a gap to interpolate is from 0 to {LONGEST_GAP} days or hours long")

@@ -114,7 +114,8 @@ def from_history(
 ) -> tuple[Guess, Guess]:
     """Return the regression on neighbours and the climatology, for the stations in `history`.
 
-    Each learns from the station's days up to its date in `ends`.
+    Each learns from the station's days up to its date in `ends`. For a later gap, the regression
+    also learns from the months before that gap's.
     """
     long = history.grid
     own = [station for station in long.stations if station in history.nearby]
@@ -124,12 +125,11 @@ def from_history(
     holes = np.zeros((len(own), long.shape[1]), dtype=bool)
     holes[:, days] = gaps[rows]
     clearness = history.clearness()
-    training = np.where(
-        long.dates <= np.array([[ends[s]] for s in own], "M8[D]"), clearness[: len(own)], np.nan
-    )
+    closed = long.dates <= np.array([[ends[s]] for s in own], "M8[D]")
+    training = np.where(closed, clearness[: len(own)], np.nan)
     found = (
         neighbours.regressed(
-            long, training, clearness, holes, long.neighbour_rows(own, history.nearby)
+            long, closed, clearness, holes, long.neighbour_rows(own, history.nearby)
         ),
         climatology(long, training, holes & [[one in seasonal] for one in own]),
     )

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...solar.daily.intervals import NORMAL_90
 from ..day_grid import Cells, DayGrid, Mask
 
-NORMAL_90 = 1.645
 _FEWEST = 10
 _SEASON = 15  # days on either side
 

@@ -75,30 +75,35 @@ def _witnesses(
 
 
 def regressed(
-    grid: DayGrid, own: Cells, clearness: Cells, gaps: Mask, neighbours: Indices
+    grid: DayGrid, closed: Mask, clearness: Cells, gaps: Mask, neighbours: Indices
 ) -> Guess:
     """Regress each of the grid's first stations on the neighbours that measured during its gaps.
 
-    Each is fitted to the station's `own` days in the gap's calendar year and the years either side.
+    Each is fitted to the gap's calendar year and the years either side, as far as their days are
+    `closed` or come before the gap's month.
     """
     guess = Guess.blank(clearness[: len(gaps)])
     year = grid.dates.astype("datetime64[Y]").astype(np.int64)
+    month = grid.dates.astype("datetime64[M]")
     angle = 2 * np.pi * grid.day_of_year / 365.25
     season = np.stack([np.ones_like(angle), np.cos(angle), np.sin(angle)])
     for row in np.flatnonzero(gaps.any(axis=1)):
         others = clearness[neighbours[row][neighbours[row] >= 0]]
         days = np.flatnonzero(gaps[row])
-        situations: dict[tuple[int, bytes], list[int]] = {}
-        for day, present in zip(days.tolist(), ~np.isnan(others[:, days].T), strict=True):
-            situations.setdefault((year[day], present.tobytes()), []).append(day)
-        for (when, present), alike in situations.items():
-            period = slice(*year.searchsorted([when - 1, when + 2]))
+        situations: dict[tuple[int, int, bytes], list[int]] = {}
+        ends = np.maximum(month.searchsorted(month[days]), np.count_nonzero(closed[row]))
+        for day, end, present in zip(
+            days.tolist(), ends, ~np.isnan(others[:, days].T), strict=True
+        ):
+            situations.setdefault((year[day], end, present.tobytes()), []).append(day)
+        for (when, end, present), alike in situations.items():
+            period = slice(*year.searchsorted([when - 1, when + 2]).clip(max=end))
             usable = others[np.frombuffer(present, dtype=bool)]
-            chosen, rows = _overlapping(own[row, period], usable[:, period])
+            chosen, rows = _overlapping(clearness[row, period], usable[:, period])
             if not chosen:
                 continue
             design = np.concatenate([season[:, period], usable[chosen, period]]).compress(rows, 1)
-            if fit := _ridge(design, own[row, period][rows]):
+            if fit := _ridge(design, clearness[row, period][rows]):
                 inputs = np.concatenate([season.take(alike, 1), usable.take(alike, 1)[chosen]])
                 guess.value[row, alike], guess.margin[row, alike] = fit[0] @ inputs, fit[1]
     return guess

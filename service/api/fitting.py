@@ -155,9 +155,11 @@ class FittingApi(Api):
         self, station: OneStation, *, resolution: Champions = "daily", reason: Why = ""
     ) -> pl.DataFrame:
         """Bring back the champions of the refit before the one in use, until the next is due."""
-        from ...jobs.refit import pins
+        from ...jobs.refit import job, pins
 
-        return runs.table(pins.roll_back(self._context, as_id(station), resolution, reason))
+        run = pins.roll_back(self._context, as_id(station), resolution, reason)
+        job.relevel(self._context)
+        return runs.table(run)
 
     @offered(route=f"{ONE_STATION}/models")
     @reads

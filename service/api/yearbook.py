@@ -100,6 +100,28 @@ class YearbookApi(Api):
         months = self._months(station, variable, unit, edition)
         return months.anomalies(*months.reference(start, end))
 
+    @offered("trends", route="/trends", remarks=remarks.on_trends)
+    @reads
+    def trends(
+        self,
+        station: Stations = None,
+        start: FirstYear = None,
+        end: LastYear = None,
+        *,
+        measured_only: Annotated[bool, Option("Use only years that are 90% measured.")] = False,
+        variable: SummedVariable = RADIATION,
+        edition: EditionName = None,
+    ) -> pl.DataFrame:
+        """Give the trend of annual totals in % of their mean a decade, with a 90% interval.
+
+        The interval allows for persistence and for the level of fills. The columns that start with
+        `measured_` give the trend of the measured years alone.
+        """
+        from ..queries.yearbook.trends import trends
+
+        months = self._months(station, variable, None, edition)
+        return trends(months, as_years(start, end), measured_only=measured_only)
+
     @writes
     def publish(self, name: str, *, note: str = "") -> pl.DataFrame:
         """Freeze the cleaned record as an edition, after doing whatever `run` still had to do.

@@ -7,7 +7,7 @@ from typer.core import TyperGroup
 _FIGURES = "Get figures out"
 TASKS = {
     "Start": "demo init stations load run serve",
-    _FIGURES: "export predict totals normals coefficients explain report sql",
+    _FIGURES: "export predict totals normals trends coefficients explain report sql",
     "Publish": "publish editions",
     "Watch the pyranometers": "drift instruments",
     "Check and fill the record": "loads check checks flags diagnoses accept reject verdicts "

@@ -29,7 +29,11 @@ def days(
     columns: dict[str, pl.Series] = {}
     for name in (*REQUIRED, *OPTIONAL):
         wanted = f"value as {name}, source as {name}_source, flag as {name}_flag"
-        wanted += ", lower, upper, model, fit_id, drift_event_id" if name == RADIATION else ""
+        wanted += (
+            ", lower, upper, level_error, model, fit_id, drift_event_id"
+            if name == RADIATION
+            else ""
+        )
         read = measurements.with_fills(store, "daily", stations, period, name, wanted, edition)
         columns |= read.to_dict()
     inputs, sites = pl.DataFrame(columns), editions.stations(store, edition)
@@ -45,7 +49,7 @@ def days(
             pl.when(known).then(_source()).otherwise(pl.lit("missing")).alias("source"),
             pl.when(known & _suspect()).then(pl.lit("suspect")).alias("flag"),
             pl.when(known & (pl.col("assumed") != "")).then("assumed").alias("assumed"),
-            "lower", "upper", "model", "fit_id", "drift_event_id",
+            "lower", "upper", "level_error", "model", "fit_id", "drift_event_id",
         )
     )  # fmt: skip
 

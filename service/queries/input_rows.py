@@ -27,6 +27,7 @@ from . import hourly
 from .predictions import LINEAR, FitChoice, placed
 
 PLACE = ("station", "latitude", "longitude", "altitude")
+_LAST = estimates.COLUMNS[-3:]
 
 
 @dataclass(frozen=True)
@@ -203,7 +204,7 @@ def by_place(
         if resolution == "monthly":
             dated = pl.when(pl.col("date") > LONG_TERM_END).then("date")
             result = result.with_columns(date=dated, month=pl.col("date").dt.month())
-        result = result.with_columns(notes).select(pl.exclude("outside"), "outside")
+        result = result.with_columns(notes).select(pl.exclude(_LAST), *_LAST)
         places.append(PlaceEstimates(station, one.site, result))
     return places
 

@@ -132,7 +132,8 @@ def monthly(
     best = rows.sort(pl.col("estimate").is_null(), maintain_order=True)
     rows = best.unique(["station", "date"], keep="first").sort("station", "date")
     dated = pl.when(pl.col("date") > series.LONG_TERM_END).then("date")
-    return rows.with_columns(date=dated, month=pl.col("date").dt.month())
+    rows = rows.with_columns(date=dated, month=pl.col("date").dt.month())
+    return rows.select(pl.exclude("level", "level_error"), "level", "level_error")
 
 
 def _monthly_parts(
@@ -173,7 +174,7 @@ def _means_of_days(store: Store, days: pl.DataFrame) -> pl.DataFrame:
     origins = (
         days.filter(pl.col("estimate").is_not_null())
         .group_by("station", month)
-        .agg(origin, outside)
+        .agg(origin, outside, pl.mean("level", "level_error").round(4))
     )
     estimated = pl.col("estimate").is_not_null()
     as_fills = days.with_columns(

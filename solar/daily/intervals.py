@@ -16,6 +16,8 @@ from .on_world import WorldModel
 from .table import Table
 
 COVERAGE = 0.9
+NORMAL_90 = 1.645
+"""The half-width of a 90% interval in standard deviations, if errors are normal."""
 _ROWS_FOR_SHAPE = 120  # with fewer residuals, the width is one share of H0 on all days
 UNCALIBRATED = np.array([-1.72, 1.56])
 """The quantiles of the world model's errors over its scatter, at a station with no fit."""
@@ -89,8 +91,13 @@ def on_world(errors: Floats, scatter: Floats, prior: Floats) -> Floats:
     return np.asarray(prior + n**2 / (n**2 + _ROWS_LIKE_PRIOR**2) * (own - prior))
 
 
-def bounds(equation: Equation, estimate: Floats, table: Table) -> tuple[Floats, Floats]:
-    """The lower and upper ends [MJ/m²], between 0 and H0; NaN if the equation has no interval."""
+def bounds(
+    equation: Equation, estimate: Floats, table: Table, level_error: Floats | float = 0.0
+) -> tuple[Floats, Floats]:
+    """Return the lower and upper ends [MJ/m²], between 0 and H0, or NaN if it has no interval.
+
+    level_error: the standard error of the station's level, as a share of the estimate
+    """
     h0, interval = table["h0"], equation.interval
     if interval is None:
         return estimate * np.nan, estimate * np.nan
@@ -99,5 +106,7 @@ def bounds(equation: Equation, estimate: Floats, table: Table) -> tuple[Floats, 
     else:
         clearness = np.divide(estimate, h0, out=estimate * 0, where=h0 > 0)
         size = h0 * np.maximum(_size(interval[:5], clearness, table), interval[5])
-    lower, upper = (np.clip(estimate + end * size, 0, h0) for end in interval[-2:])
-    return lower, upper
+    below, above = (
+        np.hypot(end * size, NORMAL_90 * level_error * estimate) for end in interval[-2:]
+    )
+    return np.clip(estimate - below, 0, h0), np.clip(estimate + above, 0, h0)

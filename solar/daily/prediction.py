@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..geometry import DeclinationFormula, Floats
+from ..level import Inputs, Level
 from ..rows import StationRows, joined, owners_of, stacks
 from ..site import Site
 from ..world.model import DIRECT
@@ -38,6 +39,13 @@ class Predictor:
     last: date = date.max
     input_set: str | None = None
     """The set of inputs whose champion it is."""
+    level: Level | None = None
+    """The station's level, by which the equation's estimates are multiplied."""
+
+    @property
+    def inputs(self) -> Inputs:
+        """Which of a station's two levels goes with this champion."""
+        return "indirect" if self.input_set in INDIRECT_SETS else "direct"
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +55,9 @@ class Estimates:
     estimate: Floats
     lower: Floats
     upper: Floats
+    level: Floats
+    level_error: Floats
+    """The factor that the estimate includes and its standard error as a share, or NaN for none."""
     predictor: NDArray[np.intp]
     """The position of the predictor that was used, or −1."""
     outside: NDArray[np.intp]
@@ -54,7 +65,7 @@ class Estimates:
 
     @staticmethod
     def blank(size: int) -> "Estimates":
-        return Estimates(*np.full((3, size), np.nan), *np.full((2, size), -1))
+        return Estimates(*np.full((5, size), np.nan), *np.full((2, size), -1))
 
     def take(self, rows: Mask) -> "Estimates":
         return Estimates(*(column[rows] for column in vars(self).values()))
@@ -135,47 +146,66 @@ def predict(
     found = [Estimates.blank(0)]
     for stack in stacks([len(one.dates) for one in records]):
         rows = np.concatenate(wanted[stack])
-        found.append(_predict_stack(records[stack], predictors[stack], resolution, rows).take(rows))
+        found.append(Stack(records[stack], resolution, rows).predict(predictors[stack]).take(rows))
     return Estimates(*map(np.concatenate, zip(*(vars(one).values() for one in found), strict=True)))
 
 
-def _predict_stack(
-    records: Sequence[Series],
-    predictors: Sequence[Sequence[Predictor]],
-    resolution: FitResolution,
-    wanted: Mask,
-) -> Estimates:
-    """Estimates for all the rows of a few records, which are blank where they are not wanted."""
-    sites, days, owners = as_stack(records)
-    found, waiting = Estimates.blank(len(wanted)), wanted.copy()
-    formulas = {predictor.declination for own in predictors for predictor in own}
-    tables = {
-        name: of_station(sites, days.dates, days.values, resolution, name, wanted, owners)
-        for name in formulas
-    }
-    for position, alike in _in_turn(predictors):
-        if not np.count_nonzero(waiting):
-            break
-        spans = [
-            (alike[i].first, alike[i].last) if i in alike else _NEVER for i in range(len(sites))
-        ]
-        first, last = np.array(spans, dtype="datetime64[D]").T
-        rows = waiting & (days.dates >= first[owners]) & (days.dates <= last[owners])
-        if not rows.any():
-            continue
-        one = next(iter(alike.values()))
-        model, table = one.equation.model, tables[one.declination]
-        rows &= model.has_inputs(table) & in_season(table, one.equation.season)
-        if not rows.any():
-            continue
-        part, equation = table.take(rows), _by_row(alike, owners[rows])
-        found.estimate[rows] = values = model.estimate(equation.coefficients, part)
-        found.lower[rows], found.upper[rows] = intervals.bounds(equation, values, part)
-        if isinstance(model, WorldModel):
-            found.outside[rows] = model.outside(part)
-        rows &= ~np.isnan(found.estimate)
-        found.predictor[rows], waiting[rows] = position, False
-    return found
+class Stack:
+    """A few records as one table, whose columns are worked out once for any number of models."""
+
+    def __init__(self, records: Sequence[Series], resolution: FitResolution, wanted: Mask) -> None:
+        self._sites, self.days, self.owners = as_stack(records)
+        self._resolution, self._wanted = resolution, wanted
+        self._tables: dict[DeclinationFormula, Table] = {}
+
+    def table(self, declination: DeclinationFormula) -> Table:
+        if declination not in self._tables:
+            rows = self.days.dates, self.days.values, self._resolution, declination, self._wanted
+            self._tables[declination] = of_station(self._sites, *rows, self.owners)
+        return self._tables[declination]
+
+    def predict(self, predictors: Sequence[Sequence[Predictor]]) -> Estimates:
+        """Estimate the wanted rows, each with its record's predictors. The others stay blank."""
+        dates, owners = self.days.dates, self.owners
+        found, waiting = Estimates.blank(len(dates)), self._wanted.copy()
+        for position, alike in _in_turn(predictors):
+            if not np.count_nonzero(waiting):
+                break
+            spans = [
+                (alike[i].first, alike[i].last) if i in alike else _NEVER
+                for i in range(len(predictors))
+            ]
+            first, last = np.array(spans, dtype="datetime64[D]").T
+            rows = waiting & (dates >= first[owners]) & (dates <= last[owners])
+            if not rows.any():
+                continue
+            one = next(iter(alike.values()))
+            model, table = one.equation.model, self.table(one.declination)
+            rows &= model.has_inputs(table) & in_season(table, one.equation.season)
+            if not rows.any():
+                continue
+            part, equation = table.take(rows), _by_row(alike, owners[rows])
+            level, error = found.level[rows], found.level_error[rows] = self._levels(alike, rows)
+            values = model.estimate(equation.coefficients, part) * np.nan_to_num(level, nan=1)
+            found.estimate[rows] = values = np.minimum(values, part["h0"])
+            if equation.interval is not None:
+                ends = intervals.bounds(equation, values, part, np.nan_to_num(error))
+                found.lower[rows], found.upper[rows] = ends
+                if isinstance(model, WorldModel):
+                    found.outside[rows] = model.outside(part)
+            rows &= ~np.isnan(found.estimate)
+            found.predictor[rows], waiting[rows] = position, False
+        return found
+
+    def _levels(self, alike: dict[int, Predictor], rows: Mask) -> Floats:
+        """Return the factor and the error on each of these rows."""
+        dates, found = self.days.dates[rows], np.full((2, np.count_nonzero(rows)), np.nan)
+        edges = self.owners[rows].searchsorted(np.arange(max(alike) + 2)).tolist()
+        for record, predictor in alike.items():
+            own = slice(edges[record], edges[record + 1])
+            if predictor.level and own.start < own.stop:
+                found[:, own] = predictor.level.on(dates[own])
+        return found
 
 
 def _in_turn(

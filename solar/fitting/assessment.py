@@ -40,15 +40,26 @@ class Fit(NamedTuple):
     first_day: date
     rows: int
     prior_rows: int
-    training_scores: Floats
-    held_out_scores: Floats
-    """Both sets of scores are in the order of `metrics.NAMES`, with NaN where undefined."""
+    training_sums: Floats
+    held_out_sums: Floats
+    """Both are `metrics.sums`, from which the scores follow."""
     objection: str | None
     """Why the fit is not physically plausible, or None if it is."""
     clear_day_shift: float | None = None
     """The share by which a fit on the world model lies above that model on the clearest days."""
     mean_range: float | None = None
     """The mean of Tmax − Tmin on the days that trained a fit on the world model [°C]."""
+    last_day: date | None = None
+    gram: Floats | None = None
+    """What `updates` needs of the training rows, to add later rows to them."""
+
+    @property
+    def training_scores(self) -> Floats:
+        return np.asarray(metrics.from_sums(self.training_sums[None])[0])
+
+    @property
+    def held_out_scores(self) -> Floats:
+        return np.asarray(metrics.from_sums(self.held_out_sums[None])[0])
 
 
 def assess(
@@ -62,8 +73,8 @@ def assess(
     table, measured = validation.sample.table, validation.sample.measured
     tested, test_table = measured[validation.tested], validation.test_table
     objected = objections(models, chosen.fitted, table)
-    training_scores = _scores_from(clip_to_h0(chosen.fitted, table), measured, chosen.starts)
-    held_out_scores = metrics.score_rows(chosen.held_out, tested)
+    training_sums = _sums_from(clip_to_h0(chosen.fitted, table), measured, chosen.starts)
+    held_out_sums = metrics.sums(chosen.held_out, tested)
     on_world = [isinstance(model, WorldModel) for model in models]
     spreads = np.empty(0)
     if not all(on_world):
@@ -71,6 +82,7 @@ def assess(
     mean_range = priors.mean_range(table) if any(on_world) else None
     starts, scheme = chosen.starts.tolist(), validation.sample.folds.scheme
     first_days = {s: _EPOCH + timedelta(days=table["day_number"][s:].min()) for s in set(starts)}
+    last_day = _EPOCH + timedelta(days=table["day_number"].max())
     for i, (model, final, start) in enumerate(
         zip(models, chosen.coefficients, starts, strict=True)
     ):
@@ -97,21 +109,23 @@ def assess(
             first_days[start],
             rows,
             validation.prior,
-            training_scores[i],
-            held_out_scores[i],
+            training_sums[i],
+            held_out_sums[i],
             objected[i],
             shift,
             mean_range if on_world[i] else None,
+            last_day,
+            final.gram,
         )
 
 
-def _scores_from(estimates: Floats, measured: Floats, starts: NDArray[np.intp]) -> Floats:
-    """Each row's scores from its own start on."""
+def _sums_from(estimates: Floats, measured: Floats, starts: NDArray[np.intp]) -> Floats:
+    """Return each row's `metrics.sums`, from its own start on."""
     first, *later = sorted(set(starts.tolist()))
-    scores = metrics.score_rows(estimates[:, first:], measured[first:])
+    scores = metrics.sums(estimates[:, first:], measured[first:])
     for start in later:
         members = starts == start
-        scores[members] = metrics.score_rows(estimates[members, start:], measured[start:])
+        scores[members] = metrics.sums(estimates[members, start:], measured[start:])
     return scores
 
 

@@ -59,7 +59,7 @@ class NonLinear:
         slopes = derivatives(self._curve, self._columns, values[:, None, None])[0]
         influences = kernel.scores(slopes.take(self._group, 1), weighted)[:, 0] @ inverse
         robust = kernel.errors(influences, rows, len(slopes))
-        return [checked(values, errors, robust, condition)], fitted * self._scale
+        return [checked(values, errors, robust, condition, normal)], fitted * self._scale
 
 
 def derivatives(curve: Curve, columns: Floats, values: Floats) -> Floats:

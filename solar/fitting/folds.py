@@ -58,6 +58,11 @@ class Folds:
         """Each row's weight in the final fit, by window."""
         return np.repeat(self.weights[-1], self.edges[1:] - self.edges[:-1], axis=1)
 
+    @cached_property
+    def long(self) -> "Folds":
+        """These folds in the first window alone, which is the long one."""
+        return replace(self, windows=self.windows[:1], weights=self.weights[:, :1])
+
     def summed(self, blocks: Floats) -> Floats:
         """The weighted sums, by fold and window, of an array with an entry for each block."""
         sums: Floats = self.weights.reshape(-1, len(blocks)) @ blocks.reshape(len(blocks), -1)

@@ -159,6 +159,6 @@ class Linear:
             conditions = leastsquares.condition_number(normal).tolist()
             for i, (member, count) in enumerate(systems.sizes.items()):
                 own = values[i, :count], errors[i, :count], robust[i, :count]
-                finals[member] = checked(*own, conditions[i])
+                finals[member] = checked(*own, conditions[i], solved[i, :count, :count])
         ordered = [finals[member] for member in range(layout.count)]
         return ordered, self._radiation(fitted, slice(None))

@@ -1,36 +1,31 @@
-"""The window `recent_level`: the long fit, scaled to match the latest months.
-
-A sensor's calibration and the haze wander faster than the shape of the relation does.
-"""
-
-from functools import cache
+"""The window `recent_level`: a wide model's long fit, scaled to match the latest months."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..geometry import Floats
 from .folds import YEAR
 
-_PRIOR_DAYS = 10  # pulls a level that rests on few days back towards 1
-_HALF_LIVES = 6  # older rows do not count
+_PRIOR = 2000.0  # (MJ/m²)², or ten usual days: it pulls a level that rests on little towards 1
+_HALF_LIVES = 4  # older rows do not count
 
 
-@cache
-def _fading(half_life: float) -> Floats:
-    """The weights of the rows that count, the newest last."""
-    return np.exp2(np.arange(-int(_HALF_LIVES * half_life * YEAR), 0) / (half_life * YEAR))
+def fading(ages: ArrayLike, half_life: float) -> Floats:
+    """Return the weight of rows that so many rows have followed. The half-life is in years."""
+    return np.exp2(-np.asarray(ages, np.float64) / (half_life * YEAR))
 
 
 def rows_before(end: int, half_life: float) -> slice:
-    """The rows that tell the level of a fit to the rows before `end`."""
-    return slice(max(end - len(_fading(half_life)), 0), end)
+    """Return the rows that tell the level of a fit to the rows before `end`."""
+    return slice(max(end - int(_HALF_LIVES * half_life * YEAR), 0), end)
 
 
-def levels(estimates: Floats, measured: Floats, half_life: float) -> Floats:
-    """Return the factor that fits each row of estimates to the newest measurements [MJ/m²].
+def sums(estimates: Floats, measured: Floats, half_life: float) -> Floats:
+    """Return the faded Σ estimate² and Σ estimate × measured [(MJ/m²)²], for each row."""
+    weighted = estimates * fading(np.arange(len(measured))[::-1], half_life)
+    return np.column_stack([np.vecdot(weighted, estimates), weighted @ measured])
 
-    half_life: the age at which a day counts half [years]
-    """
-    count, fading = len(measured), _fading(half_life)
-    weighted = estimates * fading[len(fading) - count :]
-    prior = _PRIOR_DAYS / max(count, 1) * np.vecdot(estimates, estimates) + 1e-12
-    return np.asarray((weighted @ measured + prior) / (np.vecdot(weighted, estimates) + prior))
+
+def factors(sums: Floats) -> Floats:
+    """Return the factor that fits the estimates to the measurements, for each row of `sums`."""
+    return np.asarray((sums[:, 1] + _PRIOR) / (sums[:, 0] + _PRIOR))

@@ -32,10 +32,8 @@ class Coefficients(NamedTuple):
     robust_std_errors: Floats
     """These allow for autocorrelation, where `std_errors` take the rows to be independent."""
     condition_number: float | None
-
-    def scaled(self, factor: float) -> "Coefficients":
-        errors = self.std_errors * factor, self.robust_std_errors * factor
-        return Coefficients(self.values * factor, *errors, None)
+    gram: Floats | None = None
+    """X'X of a classic model, or a wide one's `recent_level.sums`."""
 
 
 class Solver(Protocol):
@@ -61,11 +59,15 @@ def combined(parameters: Floats, design: Floats) -> Floats:
 
 
 def checked(
-    values: Floats, errors: Floats, robust: Floats, condition: float | None
+    values: Floats,
+    errors: Floats,
+    robust: Floats,
+    condition: float | None,
+    gram: Floats | None = None,
 ) -> Coefficients | str:
     """The coefficients, or why they cannot be used."""
     if condition is not None and not condition < WORST_CONDITION:
         return "singular design: its terms are constant or collinear on these rows"
     if not math.isfinite(values.dot(errors)):
         return "the solution is not finite"
-    return Coefficients(values, errors, robust, condition)
+    return Coefficients(values, errors, robust, condition, gram)

@@ -1,7 +1,7 @@
 """Scores each training window on the held-out rows, and chooses one for each model."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 
@@ -74,51 +74,58 @@ class Validation:
     def choose_window(
         self, kinds: Sequence[Family], prior: Callable[[WorldModel], Prior]
     ) -> ChosenFits:
-        """For each model of these families, the fit whose window has the least held-out RMSE."""
+        """Return each model's fit in the window that has the least held-out RMSE.
+
+        A wide model has only the long window, since the station's level follows the changes.
+        """
         folds, measured = self.sample.folds, self.sample.measured
-        names: tuple[Window, ...] = (*folds.windows, "recent_level")
         count, tested = sum(map(len, kinds)), measured[self.tested]
         fitted, held_out = np.empty((count, len(measured))), np.empty((count, len(tested)))
         chosen, coefficients = np.empty(count, dtype=np.intp), list[Coefficients | str]()
         for family in kinds:
-            solver = families.solver(family, self.sample, prior)
+            wide = family[0].is_wide
+            sample = replace(self.sample, folds=folds.long) if wide else self.sample
+            solver = families.solver(family, sample, prior)
             own = slice(len(coefficients), len(coefficients) + len(family))
-            tried = self._held_out(solver, self._half_life(family))
+            tried = self._held_out(solver, levelled=wide and folds.scheme == "forward")
             errors = tried - tested
             squares = np.vecdot(errors, errors)
             squares[0] *= (1 - self.windows.margin) ** 2 if self.windows else 1
             chosen[own] = squares.argmin(axis=0)
             held_out[own] = tried[chosen[own], np.arange(len(family))]
-            finals, fitted[own] = solver.finish(chosen[own] % len(folds.windows))
-            coefficients += finals
-        if self.windows and (scaled := np.flatnonzero(chosen == len(folds.windows))).size:
-            rows = recent_level.rows_before(len(measured), self.windows.level_half_life)
-            recent = fitted[scaled, rows], measured[rows], self.windows.level_half_life
-            for i, level in zip(scaled, recent_level.levels(*recent), strict=True):
-                fitted[i] *= level
-                if isinstance(final := coefficients[i], Coefficients):
-                    coefficients[i] = final.scaled(level)
-        # Each window's first training row. `recent_level` has the long window's.
+            finals, fitted[own] = solver.finish(chosen[own])
+            coefficients += self._with_recent_sums(finals, fitted[own]) if wide else finals
         firsts = np.maximum(folds.edges[(folds.weights[-1] > 0).argmax(axis=1)], self.prior)
-        windows, starts = [names[i] for i in chosen.tolist()], firsts[chosen % len(firsts)]
-        return ChosenFits(windows, coefficients, starts, fitted, held_out)
+        windows = [folds.windows[i] for i in chosen.tolist()]
+        return ChosenFits(windows, coefficients, firsts[chosen], fitted, held_out)
 
-    def _half_life(self, family: Family) -> float | None:
-        """Return the half-life of `recent_level` [years], if the family may use it."""
-        # Scaling a short record's fit to its level would undo the prior's caution.
-        may = family[0].ridge or (family[0].is_wide and self.sample.folds.scheme == "forward")
-        return self.windows.level_half_life if self.windows and may else None
+    def _with_recent_sums(
+        self, finals: list[Coefficients | str], fitted: Floats
+    ) -> list[Coefficients | str]:
+        if not self.windows:
+            return finals
+        half_life, measured = self.windows.level_half_life, self.sample.measured
+        rows = recent_level.rows_before(len(measured), half_life)
+        pairs = zip(
+            finals, recent_level.sums(fitted[:, rows], measured[rows], half_life), strict=True
+        )
+        return [one if isinstance(one, str) else one._replace(gram=sums) for one, sums in pairs]
 
-    def _held_out(self, solver: Solver, half_life: float | None) -> Floats:
-        """The estimates for the tested rows, by window and model."""
+    def _held_out(self, solver: Solver, *, levelled: bool) -> Floats:
+        """Return the estimates for the tested rows, by window and model.
+
+        If they are `levelled`, each year has the level of the months before it, as it would in use.
+        """
         _, windows, models, _ = solver.parameters.shape
-        tried, at = np.empty((windows + (half_life is not None), models, self.test_table.size)), 0
+        tried, at = np.empty((windows, models, self.test_table.size)), 0
         for fold, rows in self._scored.items():
             part, at = tried[..., at : at + rows.stop - rows.start], at + rows.stop - rows.start
-            part[:windows] = solver.estimates(solver.parameters[fold], rows)
-            if half_life is not None:
-                before = recent_level.rows_before(rows.start, half_life)
-                recent = solver.estimates(solver.parameters[fold, 0], before)
-                levels = recent_level.levels(recent, self.sample.measured[before], half_life)
-                np.multiply(part[0], levels[:, None], out=part[-1])
+            if not (levelled and self.windows):
+                part[:] = solver.estimates(solver.parameters[fold], rows)
+                continue
+            before = recent_level.rows_before(rows.start, self.windows.level_half_life)
+            both = solver.estimates(solver.parameters[fold, 0], slice(before.start, rows.stop))
+            recent, measured = both[:, : rows.start - before.start], self.sample.measured[before]
+            sums = recent_level.sums(recent, measured, self.windows.level_half_life)
+            part[0] = both[:, len(measured) :] * recent_level.factors(sums)[:, None]
         return clip_to_h0(tried, self.test_table)

@@ -11,13 +11,14 @@ import numpy as np
 import polars as pl
 
 from ...solar.daily import catalogue
-from ...solar.daily.input_sets import ORDER
+from ...solar.daily.input_sets import ORDER, PINNED
 from ...solar.daily.model import Equation, Model
 from ...solar.daily.on_world import WorldModel
 from ...solar.daily.prediction import Predictor, published
 from ...solar.daily.presets import PRESETS
 from ...solar.errors import NotFoundError
 from ..store import Store, query
+from .levels import read_levels
 
 Predictors = dict[str, list[Predictor]]
 """For each station, its predictors in the order in which a day tries them."""
@@ -90,15 +91,40 @@ def _champions(store: Store, rows: Sequence[dict[str, Any]], *, dated: bool) -> 
 def champions(
     store: Store, stations: Sequence[str], resolution: str, as_of: date | None = None
 ) -> Predictors:
-    """The champions in use now, or those whose periods had ended by `as_of`.
+    """Return the champions in use with their levels, or those whose periods had ended by `as_of`.
 
     An operator's pin or rollback counts from the day on which it was made.
     """
     if as_of is None:
-        return _champions(store, in_force(store, stations, resolution).to_dicts(), dated=False)
+        found = shapes(store, stations, resolution)
+        return _with_levels(store, found) if resolution == "daily" else found
     day = min(as_of, date.max - _DAY) + _DAY
     rows = _between(store, stations, resolution, day, day, known_on=as_of)
-    return _champions(store, rows.filter(pl.col("as_of") < day).to_dicts(), dated=False)
+    rows = rows.filter(pl.col("as_of") < day)
+    # Today's levels go with today's shapes, so a past champion has its newest monthly fit instead.
+    ids = rows["fit_ids"].explode().drop_nulls().to_list()
+    later = store.read(query("record/updates_by"), stations=list(stations), ids=ids, day=as_of)
+    rows = rows.with_columns(pl.col("fit_ids").list.eval(pl.element().replace(*later)))
+    return _champions(store, rows.to_dicts(), dated=False)
+
+
+def shapes(store: Store, stations: Sequence[str], resolution: str) -> Predictors:
+    """Return the champions in use as they were fitted, without the stations' levels."""
+    return _champions(store, in_force(store, stations, resolution).to_dicts(), dated=False)
+
+
+def _with_levels(store: Store, found: Predictors) -> Predictors:
+    """Give each champion its level. A pinned model is used exactly as it was fitted."""
+    levels = read_levels(store, list(found))
+    return {
+        station: [
+            one
+            if one.input_set == PINNED
+            else replace(one, level=levels.get((station, one.inputs)))
+            for one in own
+        ]
+        for station, own in found.items()
+    }
 
 
 def champions_then(store: Store, stations: Sequence[str], first: date) -> Predictors:

@@ -6,9 +6,9 @@ import polars as pl
 
 from ..store import Store
 
-Cause = Literal["load", "undo", "station", "check", "override", "drift", "refit"]
+Cause = Literal["load", "undo", "station", "check", "override", "drift", "refit", "level"]
 """What made a change: new or revised values, a reversed load, new coordinates, changed flags, an
-operator's verdict on values, a drift event, or a change of the models in use."""
+operator's verdict on values, a drift event, a change of the models in use, or of their level."""
 
 
 def revision(store: Store) -> int:

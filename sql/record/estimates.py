@@ -28,6 +28,8 @@ COLUMNS = (
     "fit_id",
     "basis",
     "outside",
+    "level",
+    "level_error",
 )
 
 
@@ -83,4 +85,7 @@ def as_frame(
     picks = np.repeat(np.array(starts, dtype=np.intp), list(map(np.count_nonzero, rows)))
     origin = pl.DataFrame(origins, _ORIGIN, orient="row")[picks + result.predictor]
     words = pl.Series("outside", [None, *OUTSIDE]).gather(result.outside + 1)
-    return frame.hstack(origin).with_columns(words).select(COLUMNS)
+    levels = pl.DataFrame(
+        {"level": result.level, "level_error": result.level_error.round(3)}, nan_to_null=True
+    )
+    return frame.hstack(origin).hstack(levels).with_columns(words).select(COLUMNS)

@@ -8,7 +8,7 @@ select
     row_count, prior_row_count, training_window, validation,
     training_scores[4] as training_rmse, held_out_scores[4] as held_out_rmse,
     condition_number, objection, declination, data_revision, settings, version,
-    world_version, 100 * clear_day_shift as clear_day_shift_percent
+    world_version, 100 * clear_day_shift as clear_day_shift_percent, based_on
 from kept.fits as f join kept.refits using (refit_id);
 comment on view fits is 'Every fit, with its period, rows, data revision, settings and version.';
 
@@ -112,3 +112,18 @@ select
 from ranked as t
 left join kept.fits as f on f.fit_id = t.fit_ids[1] and f.station = t.station;
 comment on view current_models is 'The champions in use; a day takes the first that it has inputs for.';
+
+create or replace view station_levels as
+with months as (
+    select
+        station, inputs,
+        (first_month + to_months(generate_subscripts(levels, 1)::integer - 1))::date as month,
+        unnest(levels) as level, unnest(errors) as std_error,
+        unnest(from_neighbours) as level_by_neighbours, neighbours, run_id
+    from kept.levels
+)
+select
+    station, inputs, month, level, std_error, coalesce(days, 0) as measured_days,
+    round(measured / estimated, 4) as measured_ratio, level_by_neighbours, neighbours, run_id
+from months left join kept.level_evidence using (station, inputs, month);
+comment on view station_levels is 'The factor on the champions'' estimates in each month, and what it rests on.';

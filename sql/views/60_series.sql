@@ -101,7 +101,8 @@ select
     if(kept_value is null, f.upper, null) as upper,
     if(kept_value is null, f.fit_id, null) as fit_id,
     if(kept_value is null, f.model, null) as model,
-    measured, flag, checks, drift_event_id
+    measured, flag, checks, drift_event_id,
+    if(kept_value is null, f.level_error, null) as level_error
 from treated as s
 left join (from kept.fills where resolution = of_resolution and variable = of_variable) as f
     on f.station = s.station and f.date = s.date
@@ -109,12 +110,12 @@ left join (from kept.fills where resolution = of_resolution and variable = of_va
 left join kept.drift_days as d on d.station = s.station and d.date = s.date;
 
 create or replace view daily_series as
-select * exclude (time, checks) rename (value as global_radiation)
+select * exclude (time, checks, level_error) rename (value as global_radiation)
 from kept.cleaned('daily', 'global_radiation');
 comment on view daily_series is 'The cleaned, gap-filled daily radiation, with each day''s source.';
 
 create or replace view hourly_series as
-select * exclude (date, fit_id, model, checks) rename (value as global_radiation)
+select * exclude (date, fit_id, model, checks, level_error) rename (value as global_radiation)
 from kept.cleaned('hourly', 'global_radiation');
 comment on view hourly_series is 'The cleaned hourly radiation, with short gaps filled.';
 

@@ -22,14 +22,16 @@ from (values
     ('other', 1.5, 0.3, 0.0, 0.0)
 ) as shares (basis, daily, monthly, seasonal, lasting);
 
--- `of_days` names a table of `station, date, value, source, lower, upper, basis, doubtful`, where
--- the basis is one of kept.fill_errors. solar/variables.py says how many days a month may lack.
+-- `of_days` names a table of `station, date, value, source, lower, upper, level_error, basis, doubtful`.
+-- The basis is one of kept.fill_errors. solar/variables.py says how many days a month may lack.
 -- Those that it does lack count as its mean day.
 create or replace macro kept.months_of(of_days, of_variable) as table
 with known as (
     select
         *, source not in ('measured', 'corrected', 'missing') as filled,
-        coalesce((upper - lower) / (2 * 1.645), 0) as deviation,
+        coalesce(level_error * value, 0) as level_deviation,
+        -- A day's interval includes the level's error, which is summed apart from the rest.
+        sqrt(greatest(coalesce((upper - lower) / (2 * 1.645), 0) ** 2 - level_deviation ** 2, 0)) as deviation,
         -- A correction's factor is taken to be right within this share.
         if(source = 'corrected', 0.025 * value, 0) as correction_error
     from query_table(of_days) left join kept.fill_errors using (basis)
@@ -48,7 +50,8 @@ with known as (
         coalesce(var_samp(value), 0) as spread,
         coalesce(sum((daily * deviation) ** 2) + sum(monthly * deviation) ** 2, 0) as variance,
         coalesce(sum(seasonal * deviation), 0) as seasonal_sum,
-        sum(coalesce(lasting * deviation, 0) + correction_error) as lasting_sum
+        sqrt(sum(coalesce(lasting * deviation, 0) + correction_error) ** 2 + sum(level_deviation) ** 2)
+            as lasting_sum
     from known
     group by station, year(date), month(date)
 ), judged as (
@@ -77,7 +80,7 @@ from judged;
 -- The days that kept.months_of takes, from a table like kept.cleaned's.
 create or replace macro kept.days_to_sum(of_record, of_variable) as table
 select
-    c.station, date, value, source, lower, upper,
+    c.station, date, value, source, lower, upper, level_error,
     case
         when source = 'neighbours' then 'neighbours'
         when c.model is null then 'other'

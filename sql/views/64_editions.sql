@@ -26,19 +26,24 @@ with periods as (
         }) filter (
             source not in ('measured', 'missing')
             or coalesce(flag, checks) is not null or drift_event_id is not null
-        )) as origins
+        )) as origins,
+        max(level_error) as level_error
     from periods
     group by station, month
 )
 from packed
 where of_variable = 'global_radiation' or list_count(amounts) > 0 or origins is not null;
 
+-- A newer fit that gives the very same values changes nothing, so an edition keeps the older one.
+create or replace macro kept.without_fits(origins) as
+list_transform(origins, lambda origin: struct_update(origin, fit_id := null));
+
 create or replace macro kept.published_values(of_edition, of_resolution, of_variable) as table
 with own as not materialized (
     from kept.edition_values
     where edition_id <= of_edition and resolution = of_resolution and variable = of_variable
 )
-select station, month, first_date, times, amounts, origins
+select station, month, first_date, times, amounts, origins, level_error
 from own semi join (
     select station, month, max(edition_id) as edition_id from own group by station, month
 ) using (station, month, edition_id)
@@ -49,16 +54,16 @@ create or replace macro kept.edition_rows(of_edition, of_resolution, of_variable
 with packed as not materialized (
     from kept.published_values(of_edition, of_resolution, of_variable)
 ), unpacked as (
-    select station, coalesce(time::date, first_date + place::integer - 1) as date, time, value
+    select station, coalesce(time::date, first_date + place::integer - 1) as date, time, value, level_error
     from (
         select
-            station, first_date, unnest(times) as time, unnest(amounts) as value,
+            station, first_date, unnest(times) as time, unnest(amounts) as value, level_error,
             generate_subscripts(amounts, 1) as place
         from packed
     )
 )
 select
-    u.*,
+    u.* replace (if(model is null, null, level_error) as level_error),
     coalesce(o.source, if(value is null, 'missing', 'measured')) as source,
     lower, upper, fit_id, model, if(o.source is null, value, o.measured) as measured, flag, checks,
     drift_event_id
@@ -71,7 +76,7 @@ create or replace macro kept.published(of_edition, of_resolution, of_variable) a
 select
     r.station, r.date, r.time, v.value, coalesce(v.source, 'missing') as source, v.lower, v.upper,
     v.fit_id, v.model, v.measured, v.flag, v.checks,
-    r.drift_event_id
+    r.drift_event_id, v.level_error
 from kept.edition_rows(of_edition, of_resolution, 'global_radiation') as r
 left join kept.edition_rows(of_edition, of_resolution, of_variable) as v
     on v.station = r.station and v.date = r.date and v.time is not distinct from r.time;

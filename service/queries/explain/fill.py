@@ -11,7 +11,7 @@ import numpy as np
 
 from ....jobs.fill import parts as fill_parts
 from ....jobs.fill.parts import FillParts
-from ....jobs.runs import Context
+from ....jobs.runs import Context, counted
 from ....solar.daily.factors import FACTORS
 from ....solar.daily.model import Equation, in_season
 from ....solar.daily.prediction import Predictor, published
@@ -19,7 +19,7 @@ from ....solar.daily.presets import PRESETS
 from ....solar.daily.table import Table
 from ....solar.variables import RADIATION, VARIABLES
 from ....sql.record import champions, estimates, register, series
-from ....sql.store import Store
+from ....sql.store import Store, query
 from .part import Part
 
 Row = dict[str, Any]
@@ -75,6 +75,34 @@ def _model(store: Store, day: Row) -> Iterator[Part]:
         if (equation.model.has_inputs(table) & in_season(table, equation.season)).any():
             yield Part("fit", day["model"], None, _about(store, predictor, table), fit_id=fit_id)
             yield from _terms(equation, table, fit_id)
+            yield from _level(store, day, equation, table)
+
+
+def _level(store: Store, day: Row, equation: Equation, table: Table) -> Iterator[Part]:
+    """Yield what the station's level in that month adds to the fit's estimate."""
+    station = day["station"]
+    in_use = champions.shapes(store, [station], "daily").get(station, ())
+    kinds = (one.inputs for one in in_use if one.fit_id == day["fit_id"])
+    rows = store.read(
+        query("explain/level"), station=station, day=day["date"], inputs=next(kinds, "")
+    )
+    for row in rows.iter_rows(named=True):
+        shape = equation.model.estimate(equation.coefficients, table).item()
+        words = (
+            f"In {day['date']:%B %Y} the station's level is {row['level']:.3f} of the fit's, with "
+            f"a standard error of {row['level_error']:.1%}."
+        )
+        if row["measured_days"]:
+            days = counted(row["measured_days"], "sound day")
+            words += f" On {days} of that month, it measured {row['measured_ratio']:.3f}."
+        elif row["nearest"]:
+            words += f" Its nearest sound measurements are from {row['nearest']:%B %Y}."
+        if row["neighbours"]:
+            words += f" The changes at {', '.join(row['neighbours'])} count too."
+        added = min(shape * row["level"], table["h0"].item()) - shape
+        yield Part(
+            "level", "level", added, f"{words} See the view station_levels.", fit_id=day["fit_id"]
+        )
 
 
 def _about(store: Store, predictor: Predictor, table: Table) -> str:

@@ -4,7 +4,17 @@ from dataclasses import dataclass
 from typing import Literal
 
 Kind = Literal[
-    "load", "revision", "flag", "verdict", "drift", "fit", "term", "neighbour", "fill", "missing"
+    "load",
+    "revision",
+    "flag",
+    "verdict",
+    "drift",
+    "fit",
+    "term",
+    "level",
+    "neighbour",
+    "fill",
+    "missing",
 ]
 
 

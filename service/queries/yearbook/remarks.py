@@ -6,6 +6,7 @@ from typing import Any
 import polars as pl
 
 from ....jobs.runs import counted
+from .totals import with_trust
 
 
 def on_totals(rows: pl.DataFrame, asked: Mapping[str, Any]) -> Iterator[str]:
@@ -25,6 +26,21 @@ def on_totals(rows: pl.DataFrame, asked: Mapping[str, Any]) -> Iterator[str]:
             f"An unknown input, such as the wind, is assumed on {counted(days, 'day')}, which the "
             "intervals do not allow for. `heliofit export --variable reference_et` says which."
         )
+
+
+def on_trends(rows: pl.DataFrame, _: Mapping[str, Any]) -> Iterator[str]:
+    if rows.is_empty():
+        yield "No station has an annual total in those years. `heliofit totals` says why."
+    if short := rows["per_decade_percent"].null_count():
+        yield f"Too few years for a trend at {counted(short, 'station')}. See the column years."
+    if filled := int((rows["filled_percent"] > 50).sum()):
+        yield (
+            f"The totals are mostly fills at {counted(filled, 'station')}. Fills follow the "
+            "weather, but show a change in haze only as far as measurements nearby do."
+        )
+    if doubtful := int(with_trust(rows)["doubtful"].sum()):
+        affected = counted(doubtful, "trend")
+        yield f"Suspect or drifting days weigh heavily in {affected}. See doubtful_percent."
 
 
 def on_changes(rows: pl.DataFrame, _: Mapping[str, Any]) -> Iterator[str]:

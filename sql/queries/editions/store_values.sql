@@ -9,8 +9,8 @@ with today as materialized (
 select $edition as edition_id, $resolution as resolution, $variable as variable, *
 from (
     select today.* from today left join before using (station, month)
-    where (today.first_date, today.times, today.amounts, today.origins)
-        is distinct from (before.first_date, before.times, before.amounts, before.origins)
+    where (today.first_date, today.times, today.amounts, kept.without_fits(today.origins))
+        is distinct from (before.first_date, before.times, before.amounts, kept.without_fits(before.origins))
     union all by name
     select station, month from before anti join today using (station, month)
 )

@@ -6,5 +6,5 @@ select
     arg_max(calibrated, refit_id) as calibrated,
     arg_max(period_end, refit_id) filter (whole_catalogue) as catalogue_end
 from kept.refits
-where resolution = 'daily' and kind = $kind
+where resolution = 'daily' and kind = $kind and based_on is null
 group by station

@@ -5,12 +5,12 @@ from kept.fits
 semi join (
     select max(refit_id) as refit_id from kept.refits
     where station in $stations and resolution = 'daily' and kind = 'scheduled'
-        and ($as_of::date is null)
+        and based_on is null and $as_of::date is null
     group by station
     union all
     select arg_max(refit_id, (period_end, refit_id)) from kept.refits
     where station in $stations and resolution = 'daily' and kind in ('scheduled', 'backfill')
-        and period_end <= $as_of::date
+        and based_on is null and period_end <= $as_of::date
     group by station
 ) using (refit_id)
 where station in $stations and world_version = $version and objection is null

@@ -1,0 +1,3 @@
+select station, bit_xor(hash(inputs, month, days, measured, estimated)) as checksum
+from kept.level_evidence
+group by station

@@ -11,7 +11,6 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from heliofit.jobs.refit.tasks import WORLD_YEARS
 from heliofit.solar.daily import intervals
 from heliofit.solar.daily.catalogue import MODELS
 from heliofit.solar.daily.model import Equation
@@ -44,7 +43,7 @@ class Case:
     earlier: Mask
 
     def fit(self, model: WorldModel, rows: Mask, prior: priors.Prior | None = None) -> Fit:
-        rows = rows & (np.cumsum(rows[::-1])[::-1] <= 366 * WORLD_YEARS)
+        rows = rows & (np.cumsum(rows[::-1])[::-1] <= 366 * Windows().long)
         rules = Training(self.table, rows, Windows(), priors={model.name: prior} if prior else {})
         found = fit_models([model], rules).candidates.get(model.name)
         return (found or from_prior(model, rules.prior(model), self.table)).fits[0]

@@ -5,7 +5,7 @@ store's.
 """
 
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field
 from datetime import UTC, date, datetime
@@ -17,8 +17,11 @@ import numpy as np
 import polars as pl
 
 from ...solar import metrics
+from ...solar.fitting.level_evidence import MonthlySums
 from ...solar.geometry import Floats
+from ...solar.rows import owners_of
 from ...sql.record import changes, spans
+from ...sql.store import query
 from ..runs import Context, Run, describe, version
 
 Kind = Literal["scheduled", "backfill", "manual", "pooled"]
@@ -85,6 +88,7 @@ class Decision:
 
 
 _TEXT, _WHOLE, _REAL = pl.String(), pl.Int64(), pl.Float64()
+_OBSERVED = pl.Schema({"station": _TEXT, "shape_end": pl.Date(), "since": pl.Date()})
 _TYPES: dict[str, pl.DataType] = {
     **dict.fromkeys(("period_start", "period_end", "last_day"), pl.Date()),
     **dict.fromkeys(("refit_id", "row_count", "prior_row_count", "held_out_rows"), _WHOLE),
@@ -131,6 +135,9 @@ class FitFrames:
     fits: pl.DataFrame
     skipped: pl.DataFrame
     decisions: pl.DataFrame
+    evidence: pl.DataFrame
+    observed: pl.DataFrame
+    """Each `station, shape_end` whose evidence is replaced, in the months after `since`."""
     failures: dict[str, str]
 
 
@@ -143,6 +150,7 @@ class FitLog:
     skipped: list[tuple[int, str, str]] = field(default_factory=list)
     decisions: list[tuple[int, Decision]] = field(default_factory=list)
     failures: dict[str, str] = field(default_factory=dict)
+    evidence: dict[tuple[str, date, date], list[MonthlySums]] = field(default_factory=dict)
 
     def begin(self, refit: Refit) -> None:
         self.refits.append(refit)
@@ -158,6 +166,12 @@ class FitLog:
     def decide(self, decision: Decision) -> None:
         self.decisions.append((len(self.refits) - 1, decision))
 
+    def observe(
+        self, station: str, shape_end: date, sums: Iterable[MonthlySums], since: date = date.min
+    ) -> None:
+        """Enter the evidence on a station's level under one shape, for the months after `since`."""
+        self.evidence[station, shape_end, since] = list(sums)
+
     @contextmanager
     def isolating(self, station: str) -> Iterator[None]:
         """If the block fails, remove the station's entries from the log, and note the error."""
@@ -166,6 +180,7 @@ class FitLog:
         except Exception as error:
             self.failures[station] = describe(error)
             self.refits = [refit for refit in self.refits if refit.station != station]
+            self.evidence = {key: sums for key, sums in self.evidence.items() if key[0] != station}
             kept = len(self.refits)
             self.fits = [entry for entry in self.fits if entry[0] < kept]
             self.skipped = [entry for entry in self.skipped if entry[0] < kept]
@@ -183,8 +198,21 @@ class FitLog:
                 self.skipped, {"refit_id": _WHOLE, "model": _TEXT, "reason": _TEXT}, orient="row"
             ),
             numbered(Decision, self.decisions),
+            self._evidence_rows(),
+            pl.DataFrame(list(self.evidence), _OBSERVED, orient="row"),
             self.failures,
         )
+
+    def _evidence_rows(self) -> pl.DataFrame:
+        parts = [(key, part) for key, own in self.evidence.items() for part in own]
+        if not parts:
+            return pl.DataFrame()
+        keys = [(station, end, part.inputs) for (station, end, _), part in parts]
+        rows = pl.DataFrame(keys, ["station", "shape_end", "inputs"], orient="row")
+        days, measured, estimated = np.hstack([part.sums for _, part in parts])
+        months = np.concatenate([part.months for _, part in parts])
+        rows = rows[owners_of([len(part.months) for _, part in parts])]
+        return rows.with_columns(month=months, days=days, measured=measured, estimated=estimated)
 
 
 def _stored_scores(sums: pl.Series) -> pl.Series:
@@ -199,9 +227,12 @@ def _stored_scores(sums: pl.Series) -> pl.Series:
 def write(context: Context, run: Run, frames: FitFrames) -> None:
     """Append a worker's refits, fits and decisions, inside the run's transaction."""
     run.failures.update(frames.failures)
+    store, settings = context.store, context.settings.refit
+    if frames.observed.height:
+        store.execute(query("refit/drop_level_evidence"), observed=frames.observed)
+        store.insert("kept.level_evidence", frames.evidence)
     if frames.refits.is_empty():
         return
-    store, settings = context.store, context.settings.refit
     refit_id = pl.col("refit_id") + store.next_id("kept.refits", "refit_id")
     first_fit = store.next_id("kept.fits", "fit_id")
     refits = frames.refits.with_columns(

@@ -16,9 +16,8 @@ from ...sql.store import Store, query
 from .. import periods, workers
 from ..incremental import Dependencies, Driver, Step, checksum
 from ..runs import Context
-from . import history, level_evidence
+from . import history
 from .drifted import DriftSpan, drift_spans
-from .tasks import WORLD_YEARS
 
 _STEP = Step("levels", {})
 """The step reads no days: a checksum of the evidence is among each station's conditions."""
@@ -66,11 +65,12 @@ def update(
 ) -> int:
     """Bring the levels in line with the data and the champions. Return how many stations' moved."""
     store = context.store
-    shapes = store.read(query("refit/shape_periods"))
+    shapes = store.read("from kept.shapes order by station")
     closed = {n: end for n, end, _ in shapes.iter_rows() if n in sites and n in records}
     ends = {name: periods.last_complete(records[name].last_day, "month") for name in closed}
-    calibrated = {name: sites[name] for name in shapes.filter("own")["station"] if name in closed}
-    level_evidence.update(context, driver, sites, {name: ends[name] for name in calibrated})
+    calibrated = {
+        name: sites[name] for name in shapes.filter("calibrated")["station"] if name in closed
+    }
 
     drifted, calendars = drift_spans(store), {}
     for name, end in closed.items():
@@ -95,28 +95,29 @@ def update(
         moved += _store(store, driver, gone, None)
     placed = register.by_place([name for name in due if name in closed], sites)
     for names in workers.batches(context, placed, workers.LIGHT):
-        moved += _store(store, driver, names, _levels(store, names, nearby, calendars))
+        moved += _store(store, driver, names, _levels(context, names, nearby, calendars))
     return moved
 
 
 def _levels(
-    store: Store,
+    context: Context,
     names: Sequence[str],
     nearby: Mapping[str, Sequence[tuple[str, float]]],
     calendars: Mapping[str, _Calendar],
 ) -> pl.DataFrame:
     """Return these stations' rows of `kept.levels`."""
+    store, years = context.store, context.settings.refit.long_window_years
     heard = list(dict.fromkeys([*names, *(other for name in names for other, _ in nearby[name])]))
     row_of, own = {name: row for row, name in enumerate(heard)}, slice(len(names))
     times = [calendars[name] for name in heard]
     # A pooled shape's years may start before the record does.
-    start = min(min(one.first, one.closed - 12 * WORLD_YEARS) for one in times)
+    start = min(min(one.first, one.closed - 12 * years) for one in times)
     months = np.arange(start, max(one.last for one in times) + 1)
     closed = np.array([one.closed for one in times])
     breaks = np.array(
         [np.isin(months, one.breaks) if one.breaks else months < start for one in times]
     )
-    anchor = (months <= closed[own, None]) & (months > closed[own, None] - 12 * WORLD_YEARS)
+    anchor = (months <= closed[own, None]) & (months > closed[own, None] - 12 * years)
     neighbours, km = (
         np.zeros((len(names), _NEIGHBOURS), np.intp),
         np.full((len(names), _NEIGHBOURS), np.inf),
@@ -124,7 +125,7 @@ def _levels(
     for row, name in enumerate(names):
         for column, (other, distance) in enumerate(nearby[name]):
             neighbours[row, column], km[row, column] = row_of[other], distance
-    evidence = store.read("from kept.level_evidence where station in $heard", heard=heard)
+    evidence = store.read("from kept.evidence_in_force where station in $heard", heard=heard)
     found = []
     for inputs, wander in level.WANDER.items():
         rows, sums = evidence.filter(inputs=inputs), np.zeros((3, *breaks.shape))

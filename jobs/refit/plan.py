@@ -27,7 +27,7 @@ from ..runs import Context
 from .drifted import DriftSpan, drift_spans
 from .history import Kind
 from .station import CONTENDERS
-from .tasks import CurrentChampions, RefitTask, current_champions, new_tasks
+from .tasks import CurrentChampions, RefitTask, new_tasks, pinned_models
 from .updates import Update
 
 CAUSES: tuple[Cause, ...] = ("load", "undo", "station", "check", "override", "drift")
@@ -136,13 +136,13 @@ class Planner:
         """The daily refits that are due, or else those of the stations in `again`."""
         store, ends = self.context.store, {name: end for name, (end, _) in self.ends.items()}
         last = last_refits(store, "scheduled")
-        current = current_champions(store, list(self.sites), "daily")
+        pins = pinned_models(store)
         if again:
             why = {name: "its neighbours give no model any more" for name in again if name in ends}
         else:
             # A pinned model that is no contender is fitted only while it is pinned.
             pending = self.pending(
-                _DAILY, {n: (e, {current[n].pinned} - {None, *CONTENDERS}) for n, e in ends.items()}
+                _DAILY, {n: (e, {pins.get(n)} - {None, *CONTENDERS}) for n, e in ends.items()}
             )
             last_ends = {name: refit.period_end for name, refit in last.items()}
             # A station that has lost its radiation gets a last refit, which retires its champions.

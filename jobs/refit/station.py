@@ -1,6 +1,6 @@
 """The refit of a batch of stations, as a pure function of their records."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cache
@@ -11,20 +11,30 @@ from ...solar.daily import catalogue
 from ...solar.daily.extended import EXTENDED
 from ...solar.daily.input_sets import PINNED
 from ...solar.daily.on_world import ON_WORLD, WorldModel
-from ...solar.daily.prediction import Series
+from ...solar.daily.prediction import Predictor, Series, Stack
 from ...solar.fitting import selection
 from ...solar.fitting.assessment import Fit
 from ...solar.fitting.candidates import FittedModels, fit_models
+from ...solar.fitting.level_evidence import MonthlySums, monthly_sums
 from ...solar.fitting.selection import Choice
 from ...solar.fitting.training import Training
 from ...solar.geometry import Dates
 from ...solar.variables import RADIATION
+from ...solar.world.features import LOOK_AHEAD
 from ...sql.record.series import LONG_TERM_END
 from .. import periods
 from ..settings.pipeline import RefitSettings
 from .drifted import awaiting_data
 from .history import Decision, FitFrames, FitLog, FitRecord, Refit
-from .tasks import CurrentChampions, Records, RefitTask, period_on_record, period_rows, training
+from .tasks import (
+    CurrentChampions,
+    Records,
+    RefitTask,
+    period_on_record,
+    period_rows,
+    training,
+    window_start,
+)
 
 _ON_WORLD = tuple(model.name for model in ON_WORLD)
 _CLASSIC = (
@@ -105,7 +115,8 @@ def _refit(
         task.current,
         replace(task, spans=awaiting_data(days.between(date.min, task.end), task.spans)),
     )
-    rules = training(task, period_rows(task, days, months), settings)
+    rows = period_rows(task, days, months)
+    rules = training(task, rows, settings)
     whole = _whole_catalogue_due(task, settings)
     routine = [*(whole_catalogue() if whole else CONTENDERS), *filter(None, [current.pinned])]
     fitted = fit_named(task.models or routine, rules)
@@ -129,6 +140,8 @@ def _refit(
         name: [log.add(_dated(task, fit, first, carry=name in monthly)) for fit in candidate.fits]
         for name, candidate in fitted.candidates.items()
     }
+    if calibrated and task.kind == "scheduled":
+        log.observe(task.station, task.end, _level_evidence(rows, rules, choices, settings))
     chosen = {choice.input_set: choice.winner.name for choice in choices}
     if task.kind != "manual":
         before = current.models | current.pooled if calibrated else current.models
@@ -138,6 +151,31 @@ def _refit(
     for choice in choices:
         log.decide(as_decision(choice, ids[choice.winner.name], current))
     return replace(current, models=chosen)
+
+
+def _level_evidence(
+    days: Series, rules: Training, choices: Sequence[Choice], settings: RefitSettings
+) -> Iterator[MonthlySums]:
+    """Yield the new champions' sums over the whole record. The window's table serves its months."""
+    formula, start = settings.declination, window_start(days, settings)
+    champions = [
+        Predictor(
+            c.winner.fits[0].equation,
+            c.winner.name,
+            "station",
+            None,
+            formula,
+            input_set=c.input_set,
+        )
+        for c in choices
+    ]
+    newest = np.arange(len(days.dates)) >= start
+    parts = [Stack([days], "daily", newest, {formula: rules.table})]
+    if start:
+        older = days.take(slice(start + LOOK_AHEAD))
+        parts.append(Stack([older], "daily", ~newest[: len(older.dates)]))
+    for stack in parts:
+        yield from (sums for _, sums in monthly_sums(stack, [champions], formula))
 
 
 def _dated(task: RefitTask, fit: Fit, first: date | None, *, carry: bool) -> FitRecord:

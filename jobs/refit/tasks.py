@@ -21,9 +21,6 @@ from ..settings.pipeline import RefitSettings
 from .drifted import DriftSpan, drift_spans, levels, without_drifted
 from .history import Kind
 
-WORLD_YEARS = 6
-"""A fit on the world model takes the newest so many years of radiation. More gain nothing."""
-
 
 @dataclass
 class CurrentChampions:
@@ -99,21 +96,28 @@ def read_records(store: Store, sites: dict[str, Site], resolution: FitResolution
     return record_reader(store, sites, resolution)(sites)
 
 
+def pinned_models(store: Store, resolution: str = "daily") -> dict[str, str]:
+    """Return each station's pinned model that is to be refitted: no preset, nor one frozen fit."""
+    rows = store.read(
+        "select station, model from kept.in_force where resolution = $resolution"
+        " and input_set = 'pinned' and decision = 'pinned' and len(fit_ids) > 0",
+        resolution=resolution,
+    )
+    return dict(rows.iter_rows())
+
+
 def current_champions(
     store: Store, stations: Sequence[str], resolution: str
 ) -> dict[str, CurrentChampions]:
-    """The champions that each of these stations has in use."""
-    rows = champions.in_force(store, stations, resolution)
+    """Return the champions that each of these stations has in use."""
+    if not stations:
+        return {}
+    rows, pins = champions.in_force(store, stations, resolution), pinned_models(store, resolution)
     pooled = set(store.read("select fit_id from kept.fits where pooled_from is not null")["fit_id"])
-    found = {station: CurrentChampions() for station in stations}
-    for station, input_set, model, fit_ids, decision in rows.iter_rows():
+    found = {station: CurrentChampions(pinned=pins.get(station)) for station in stations}
+    for station, input_set, model, fit_ids, _ in rows.remove(input_set=PINNED).iter_rows():
         now = found[station]
-        if input_set == PINNED:
-            now.pinned = model if decision == "pinned" and fit_ids else None
-        elif pooled.intersection(fit_ids):
-            now.pooled[input_set] = model
-        else:
-            now.models[input_set] = model
+        (now.pooled if pooled.intersection(fit_ids) else now.models)[input_set] = model
     return found
 
 
@@ -155,6 +159,17 @@ def period_rows(task: RefitTask, days: Series, months: Series) -> Series:
     return Series(*means.by_day_of_year(days.dates, days.values), days.site)
 
 
+def window_start(days: Series, settings: RefitSettings) -> int:
+    """Return the first row of the month in which the long window starts.
+
+    The world model is the dearest column, so a refit works it out only from there on.
+    """
+    measured = np.flatnonzero(~np.isnan(days.column(RADIATION)))
+    older = measured[: -366 * settings.long_window_years]
+    month = days.dates[older[-1:]].astype("datetime64[M]").astype("datetime64[D]")
+    return int(days.dates.searchsorted(month).max(initial=0))
+
+
 def training(task: RefitTask, rows: Series, settings: RefitSettings) -> Training:
     """The rules for learning from `period_rows`."""
     if task.resolution != "daily":
@@ -163,9 +178,7 @@ def training(task: RefitTask, rows: Series, settings: RefitSettings) -> Training
     if task.start:
         table = rows.table("daily", settings.declination)
         return Training(table, allowed & (rows.dates >= np.datetime64(task.start)))
-    measured = np.flatnonzero(allowed & ~np.isnan(rows.column(RADIATION)))
-    older = measured[: -366 * WORLD_YEARS]
-    newest = np.arange(len(allowed)) >= older.max(initial=0)
+    newest = np.arange(len(allowed)) >= window_start(rows.between(date.min, task.end), settings)
     table = rows.table("daily", settings.declination, newest)
     half_lives = settings.half_life_years, settings.level_half_life_years
     lengths = settings.long_window_years, settings.short_window_years

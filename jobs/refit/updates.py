@@ -1,15 +1,23 @@
-"""Adds each month's fits to the history, by carrying the yearly fits forward."""
+"""Adds each month's fits to the history, by carrying the yearly fits forward.
+
+The same pass sums the new months, as evidence on the station's level.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
-from ...solar.daily.prediction import Series
+from ...solar.daily.input_sets import ORDER
+from ...solar.daily.model import Equation
+from ...solar.daily.prediction import Predictor, Series, Stack
+from ...solar.fitting.level_evidence import MonthlySums, monthly_sums
 from ...solar.fitting.updates import CarriedFit, carry_forward
 from ...solar.metrics import SUMS
+from ...solar.rows import stacks
 from ...solar.site import Site
 from ...sql.record import champions, estimates, measurements, register, series
 from ...sql.store import query
@@ -70,28 +78,46 @@ def carry_out(context: Context, updates: Sequence[Update]) -> Iterator[FitFrames
     return workers.map_batches(context, "Updating", _update, map(batch, groups), len(groups))
 
 
+class _Yearly(NamedTuple):
+    """A yearly refit's fits that are carried forward, and its champions among them."""
+
+    records: list[FitRecord]
+    fits: list[CarriedFit]
+    champions: list[Predictor]
+
+
 def _update(batch: _UpdateBatch) -> FitFrames:
-    records, yearly = series.placed(batch.days, batch.sites), _yearly_fits(batch.yearly)
+    records, settings, log = series.placed(batch.days, batch.sites), batch.settings, FitLog()
+    yearly = _yearly_fits(batch.yearly, settings)
 
     def days(update: Update) -> Series:
         first, _ = estimates.with_margin(update.since, update.since)
         own = records[update.station].between(first, update.end)
         return without_drifted(own, batch.spans[update.station])
 
-    def work(names: Sequence[str]) -> Iterator[tuple[Update, list[CarriedFit]]]:
-        own = [u for u in batch.updates if u.based_on in yearly and u.station in names]
-        fits = [[fit for _, fit in yearly[update.based_on]] for update in own]
-        settings = batch.settings.declination, batch.settings.level_half_life_years
-        carried = carry_forward([*map(days, own)], [u.since for u in own], fits, *settings)
-        return zip(own, carried, strict=True)
+    def work(names: Sequence[str]) -> Iterator[tuple[Update, list[CarriedFit], list[MonthlySums]]]:
+        due = [u for u in batch.updates if u.based_on in yearly and u.station in names]
+        rows, formula = [*map(days, due)], settings.declination
+        for part in stacks([len(one.dates) for one in rows]):
+            pairs, bases = (
+                zip(rows[part], due[part], strict=True),
+                [yearly[u.based_on] for u in due[part]],
+            )
+            new = np.concatenate([one.dates > np.datetime64(u.since) for one, u in pairs])
+            stack, sums = Stack(rows[part], "daily", new), [list[MonthlySums]() for _ in bases]
+            fits = carry_forward(
+                stack, [b.fits for b in bases], formula, settings.level_half_life_years
+            )
+            for record, own in monthly_sums(stack, [b.champions for b in bases], formula):
+                sums[record].append(own)
+            yield from zip(due[part], fits, sums, strict=True)
 
-    found, failures = workers.isolating(work, list(batch.sites))
-    log = FitLog(failures=failures)
-    for update, fits in found:
-        pairs = zip(yearly[update.based_on], fits, strict=True)
-        if new := [
-            _as_record(old, fit) for (old, _), fit in pairs if fit.last_day > update.known_to
-        ]:
+    found, log.failures = workers.isolating(work, list(batch.sites))
+    for update, fits, sums in found:
+        if update.kind == "scheduled" and yearly[update.based_on].champions:
+            log.observe(update.station, update.since, sums, update.since)
+        pairs = zip(yearly[update.based_on].records, fits, strict=True)
+        if new := [_as_record(old, fit) for old, fit in pairs if fit.last_day > update.known_to]:
             about = update.station, "daily", update.kind, update.end, False, update.reason
             log.begin(Refit(*about, based_on=update.based_on))
             for record in new:
@@ -99,20 +125,25 @@ def _update(batch: _UpdateBatch) -> FitFrames:
     return log.to_frames()
 
 
-def _yearly_fits(rows: pl.DataFrame) -> dict[int, list[tuple[FitRecord, CarriedFit]]]:
+def _yearly_fits(rows: pl.DataFrame, settings: RefitSettings) -> dict[int, _Yearly]:
     """Return the stored fits that can be carried forward, by refit."""
-    found: dict[int, list[tuple[FitRecord, CarriedFit]]] = {}
+    found: dict[int, _Yearly] = {}
     for row in rows.iter_rows(named=True):
-        refit_id, carried, last = row.pop("refit_id"), np.array(row.pop("carried")), row["last_day"]
+        own = found.setdefault(row.pop("refit_id"), _Yearly([], [], []))
         model = champions.stored_model(row["model"], row["terms"], row["world_version"])
         numbers = (np.array(row[n]) for n in ("coefficients", "std_errors", "robust_std_errors"))
         values, errors, robust = numbers
-        training, held_out, gram = carried[:SUMS], carried[SUMS : 2 * SUMS], carried[2 * SUMS :]
-        fit = CarriedFit(
-            model, values, errors, robust, row["row_count"], last, training, held_out, gram
+        training, held_out, gram = np.split(row.pop("carried"), [SUMS, 2 * SUMS])
+        period = row["row_count"], row["last_day"]
+        own.fits.append(
+            CarriedFit(model, values, errors, robust, *period, training, held_out, gram)
         )
-        record = FitRecord(**row, training_scores=None, held_out_scores=None)
-        found.setdefault(refit_id, []).append((record, fit))
+        champion = Predictor(
+            Equation(model, values), model.name, "station", None, settings.declination
+        )
+        own.champions.extend(replace(champion, input_set=name) for name in row.pop("input_sets"))
+        own.champions.sort(key=lambda one: ORDER.index(one.input_set or ""))
+        own.records.append(FitRecord(**row, training_scores=None, held_out_scores=None))
     return found
 
 

@@ -16,7 +16,7 @@ class RefitSettings:
     """Days of data between refits of every model. In between, only the contenders are refitted."""
     margin_percent: float = 1.0
     """How much lower a challenger's held-out RMSE must be for it to replace a champion."""
-    long_window_years: int = 10
+    long_window_years: int = 6
     """The long training window, in years of usable days."""
     short_window_years: int = 3
     """The short training window."""

@@ -1,7 +1,7 @@
 """Estimates each row with the first of several equations whose inputs the row has."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cache
@@ -153,21 +153,28 @@ def predict(
 class Stack:
     """A few records as one table, whose columns are worked out once for any number of models."""
 
-    def __init__(self, records: Sequence[Series], resolution: FitResolution, wanted: Mask) -> None:
+    def __init__(
+        self,
+        records: Sequence[Series],
+        resolution: FitResolution,
+        wanted: Mask,
+        tables: Mapping[DeclinationFormula, Table] | None = None,
+    ) -> None:
+        """Only the `wanted` rows can be estimated. `tables` holds any that exist already."""
         self._sites, self.days, self.owners = as_stack(records)
-        self._resolution, self._wanted = resolution, wanted
-        self._tables: dict[DeclinationFormula, Table] = {}
+        self._resolution, self.wanted = resolution, wanted
+        self._tables = dict(tables or {})
 
     def table(self, declination: DeclinationFormula) -> Table:
         if declination not in self._tables:
-            rows = self.days.dates, self.days.values, self._resolution, declination, self._wanted
+            rows = self.days.dates, self.days.values, self._resolution, declination, self.wanted
             self._tables[declination] = of_station(self._sites, *rows, self.owners)
         return self._tables[declination]
 
     def predict(self, predictors: Sequence[Sequence[Predictor]]) -> Estimates:
         """Estimate the wanted rows, each with its record's predictors. The others stay blank."""
         dates, owners = self.days.dates, self.owners
-        found, waiting = Estimates.blank(len(dates)), self._wanted.copy()
+        found, waiting = Estimates.blank(len(dates)), self.wanted.copy()
         for position, alike in _in_turn(predictors):
             if not np.count_nonzero(waiting):
                 break

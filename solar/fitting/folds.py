@@ -28,7 +28,7 @@ _PRIOR_WEIGHT = 0.5
 class Windows:
     """The training windows to choose from, in years of usable days."""
 
-    long: int = 10
+    long: int = 6
     short: int = 3
     half_life: float = 2.0
     level_half_life: float = 0.5

@@ -1,5 +1,7 @@
 """The window `recent_level`: a wide model's long fit, scaled to match the latest months."""
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -15,6 +17,11 @@ def fading(ages: ArrayLike, half_life: float) -> Floats:
     return np.exp2(-np.asarray(ages, np.float64) / (half_life * YEAR))
 
 
+@lru_cache(maxsize=16)
+def _newest_last(rows: int, half_life: float) -> Floats:
+    return fading(np.arange(rows)[::-1], half_life)
+
+
 def rows_before(end: int, half_life: float) -> slice:
     """Return the rows that tell the level of a fit to the rows before `end`."""
     return slice(max(end - int(_HALF_LIVES * half_life * YEAR), 0), end)
@@ -22,7 +29,7 @@ def rows_before(end: int, half_life: float) -> slice:
 
 def sums(estimates: Floats, measured: Floats, half_life: float) -> Floats:
     """Return the faded Σ estimate² and Σ estimate × measured [(MJ/m²)²], for each row."""
-    weighted = estimates * fading(np.arange(len(measured))[::-1], half_life)
+    weighted = estimates * _newest_last(len(measured), half_life)
     return np.column_stack([np.vecdot(weighted, estimates), weighted @ measured])
 
 

@@ -15,10 +15,9 @@ from numpy.typing import NDArray
 
 from .. import metrics
 from ..daily.model import Model
-from ..daily.prediction import Series, Stack
+from ..daily.prediction import Stack
 from ..daily.table import Table
 from ..geometry import DeclinationFormula, Floats
-from ..rows import stacks
 from ..variables import RADIATION
 from . import curves, recent_level
 from .training import LEAST_H0
@@ -40,36 +39,29 @@ class CarriedFit:
 
 
 def carry_forward(
-    records: Sequence[Series],
-    since: Sequence[date],
+    stack: Stack,
     fits: Sequence[Sequence[CarriedFit]],
     declination: DeclinationFormula,
     half_life: float,
 ) -> list[list[CarriedFit]]:
-    """Return each record's fits, with its days after `since` added to them.
+    """Return the fits of each record of the stack, with its wanted rows added to them.
 
     half_life: the age at which a day counts half towards a wide model's level [years]
     """
-    found = [list(own) for own in fits]
-    for part in stacks([len(one.dates) for one in records]):
-        pairs = zip(records[part], since[part], strict=True)
-        new = np.concatenate([one.dates > np.datetime64(day) for one, day in pairs])
-        stack = Stack(records[part], "daily", new)
-        table = stack.table(declination)
-        usable = new & table.has([RADIATION]) & (table["h0"] >= LEAST_H0)
-        places: dict[Model, dict[int, int]] = defaultdict(dict)
-        for record, own in enumerate(fits[part]):
-            for position, fit in enumerate(own):
-                places[fit.model][record] = position
-        for model, at in places.items():
-            rows = usable & model.has_inputs(table) & np.isin(stack.owners, list(at))
-            owners, counts = np.unique(stack.owners[rows], return_counts=True)
-            if len(owners):
-                cells = [(found[part.start + owner], at[owner]) for owner in owners.tolist()]
-                old = [own[position] for own, position in cells]
-                carried = _carried(model, old, table.take(rows), counts, half_life)
-                for (own, position), fit in zip(cells, carried, strict=True):
-                    own[position] = fit
+    found, table = [list(own) for own in fits], stack.table(declination)
+    usable = stack.wanted & table.has([RADIATION]) & (table["h0"] >= LEAST_H0)
+    places: dict[Model, dict[int, int]] = defaultdict(dict)
+    for record, own in enumerate(fits):
+        for position, fit in enumerate(own):
+            places[fit.model][record] = position
+    for model, at in places.items():
+        rows = usable & model.has_inputs(table) & np.isin(stack.owners, list(at))
+        owners, counts = np.unique(stack.owners[rows], return_counts=True)
+        if len(owners):
+            old = [fits[owner][at[owner]] for owner in owners]
+            carried = _carried(model, old, table.take(rows), counts, half_life)
+            for owner, fit in zip(owners, carried, strict=True):
+                found[owner][at[owner]] = fit
     return found
 
 

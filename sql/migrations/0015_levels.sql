@@ -4,9 +4,10 @@ alter table kept.refits add column based_on bigint;
 -- What a monthly fit needs of the yearly one: the sums behind its two sets of scores, and X'X.
 alter table kept.fits add column carried double[];
 
--- Each complete month's sound radiation, beside what the champions' shape estimates for those days.
+-- Each month's sound radiation, beside what the champions of one refit estimate for those days.
 create table kept.level_evidence (
     station text not null,
+    shape_end date not null, -- the end of that refit's period
     inputs text not null, -- direct, with sunshine or a satellite's value; or else indirect
     month date not null,
     days integer not null,

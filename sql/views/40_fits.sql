@@ -113,6 +113,22 @@ from ranked as t
 left join kept.fits as f on f.fit_id = t.fit_ids[1] and f.station = t.station;
 comment on view current_models is 'The champions in use; a day takes the first that it has inputs for.';
 
+-- The end of the period of the refit that made each station's daily champions, and whether a year
+-- of its own radiation calibrated them. After a rollback, that is an earlier refit.
+create or replace view kept.shapes as
+select station, period_end as shape_end, calibrated
+from kept.refits semi join (
+    select max(refit_id) as refit_id
+    from kept.fits semi join (
+        select fit_ids[1] as fit_id from kept.in_force
+        where resolution = 'daily' and input_set != 'pinned'
+    ) using (fit_id)
+    group by station
+) using (refit_id);
+
+create or replace view kept.evidence_in_force as
+from kept.level_evidence semi join (from kept.shapes where calibrated) using (station, shape_end);
+
 create or replace view station_levels as
 with months as (
     select
@@ -125,5 +141,5 @@ with months as (
 select
     station, inputs, month, level, std_error, coalesce(days, 0) as measured_days,
     round(measured / estimated, 4) as measured_ratio, level_by_neighbours, neighbours, run_id
-from months left join kept.level_evidence using (station, inputs, month);
+from months left join kept.evidence_in_force using (station, inputs, month);
 comment on view station_levels is 'The factor on the champions'' estimates in each month, and what it rests on.';

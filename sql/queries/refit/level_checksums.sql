@@ -1,3 +1,3 @@
 select station, bit_xor(hash(inputs, month, days, measured, estimated)) as checksum
-from kept.level_evidence
+from kept.evidence_in_force
 group by station

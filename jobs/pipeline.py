@@ -18,12 +18,14 @@ Job = Callable[[Context], Run]
 JOBS: dict[str, Sequence[Job]] = {
     "update": (check, partial(refit, first_fits_only=True), fill),
     "drift": (check, drift, fill),
-    "refit": (check, drift, refit, refit_hourly, fill),
+    "refit": (check, drift, partial(refit, thorough=True), refit_hourly, fill),
 }
 """What each scheduled job runs. `update` is what new data needs at once."""
 
 
-def run(context: Context, jobs: Sequence[Job] = JOBS["refit"]) -> list[Run]:
+def run(
+    context: Context, jobs: Sequence[Job] = (check, drift, refit, refit_hourly, fill)
+) -> list[Run]:
     """Run the jobs in turn: by default check, drift, refit and fill."""
     runs = []
     for job in jobs:
@@ -61,4 +63,4 @@ def _refit_as(context: Context, request: Request) -> Run:
         return refit_as_asked(context, requests.as_tasks(context, request), pool=request.pool)
     if request.stations or request.force:
         return refit(context, list(requests.chosen_sites(context, request.stations)))
-    return refit(context)
+    return refit(context, thorough=True)

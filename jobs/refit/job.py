@@ -5,13 +5,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 
+from ...solar.daily.presets import PRESETS
 from ...solar.fitting.training import LEAST_DAYS
 from ...sql.record import register
 from ...sql.record.extents import daily_extents
 from .. import incremental, workers
 from ..runs import Context, Run, counted, recorded
 from . import history, levels, plan, pool_plan, pooled_fits, requests, updates
-from .station import RefitBatch, refit_batch
+from .station import CONTENDERS, RefitBatch, refit_batch
 from .tasks import RefitTask, record_reader
 
 JOB = "refit"
@@ -74,10 +75,17 @@ def _carry_out(context: Context, tasks: Sequence[RefitTask]) -> Iterator[history
     return workers.map_batches(context, "Refitting", refit_batch, map(batch, groups), len(groups))
 
 
-def refit(context: Context, forced: Sequence[str] = (), *, first_fits_only: bool = False) -> Run:
+def refit(
+    context: Context,
+    forced: Sequence[str] = (),
+    *,
+    first_fits_only: bool = False,
+    thorough: bool = False,
+) -> Run:
     """Refit the stations that are due or, whether or not they are due, just those in `forced`.
 
-    With `first_fits_only`, a station that has champions already waits for a later run.
+    With `first_fits_only`, a station that has champions already waits for a later run. With
+    `thorough`, a large network gets the rest of the catalogue too.
     """
     store, writer = context.store, _Writer(context)
     with incremental.drive(context, JOB) as driver:
@@ -86,13 +94,15 @@ def refit(context: Context, forced: Sequence[str] = (), *, first_fits_only: bool
         if first_fits_only:
             fitted = store.read("select station from current_models where resolution <> 'hourly'")
             only = set(sites) - set(fitted["station"])
-        planner = plan.Planner(context, driver, sites, records, set(forced), only)
+        planner = plan.Planner(context, driver, sites, records, set(forced), only, thorough)
         for find in (planner.daily, planner.monthly):
             if tasks := find():
                 writer.write(driver.start(), _carry_out(context, tasks))
         if pooled := pool_plan.pooled_tasks(planner):
             writer.write(driver.start(), pool_plan.carry_out(context, pooled))
         if writer.retired and (tasks := planner.daily(again=sorted(writer.retired))):
+            writer.write(driver.start(), _carry_out(context, tasks))
+        if thorough and (tasks := plan.catalogue_tasks(context)):
             writer.write(driver.start(), _carry_out(context, tasks))
         if due := planner.updates():
             writer.write(driver.start(), updates.carry_out(context, due))
@@ -123,6 +133,18 @@ def backfill(context: Context, stations: Sequence[str], first: date, last: date)
         writer.write(run, updates.carry_out(context, replay.updates()))
         run.summary = writer.summary(run)
     return run
+
+
+def catalogue_waits(context: Context, stations: Sequence[str], models: Sequence[str]) -> bool:
+    """Return whether any of these models is still to be fitted at any of the stations."""
+    named = any(name not in (*CONTENDERS, *PRESETS) for name in models)
+    return named and bool(plan.catalogue_tasks(context, stations))
+
+
+def fit_rest_of_catalogue(context: Context, stations: Sequence[str]) -> None:
+    """Fit what a large network's `run` has left waiting at these stations, or at all."""
+    if tasks := plan.catalogue_tasks(context, stations):
+        refit_as_asked(context, tasks)
 
 
 def relevel(context: Context) -> None:

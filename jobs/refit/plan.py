@@ -46,6 +46,7 @@ _REASONS: dict[Reason, str] = {
 _DAILY = Step("refit", {"daily": CAUSES})
 _UPDATES = Step("refit_updates", {"daily": CAUSES})
 _MONTHLY = Step("refit_monthly", {"daily": CAUSES, "monthly": CAUSES})
+_REST = "the rest of the catalogue"
 _REPLAY = "replay of the schedule"
 _FIRST_BACKFILL_DAYS = 200
 _FIRST_BACKFILL = timedelta(days=364)  # a replay starts once there is a year to learn from
@@ -118,6 +119,8 @@ class Planner:
     records: dict[str, DailyExtent]
     forced: Collection[str] = ()
     only: Collection[str] | None = None
+    thorough: bool = False
+    """Whether the whole catalogue is fitted where it is due, however large the network."""
 
     @cached_property
     def ends(self) -> dict[str, tuple[date, date]]:
@@ -151,10 +154,14 @@ class Planner:
         whole = {
             name: refit.catalogue_end for name, refit in last.items() if name not in self.forced
         }
-        return [
+        tasks = [
             replace(task, end=ends[task.station], catalogue_end=whole.get(task.station))
             for task in self._tasks("daily", why)
         ]
+        settings = self.context.settings.refit
+        if self.thorough or self.forced or len(self.sites) <= settings.catalogue_stations:
+            return tasks
+        return [replace(task, catalogue_waits=True) for task in tasks]
 
     def updates(self) -> list[Update]:
         """Return the updates that are due. Call it once the stations' own refits are stored."""
@@ -198,6 +205,26 @@ class Planner:
         sites = {name: self.sites[name] for name in why}
         tasks = new_tasks(self.context.store, sites, "scheduled", resolution)
         return [replace(task, reason=why[task.station]) for task in tasks]
+
+
+def catalogue_tasks(context: Context, stations: Collection[str] = ()) -> list[RefitTask]:
+    """Return a task for each of these stations, or of all, whose rest of the catalogue waits."""
+    store, days = context.store, timedelta(days=context.settings.refit.whole_catalogue_days)
+    waiting = {
+        name: refit
+        for name, refit in last_refits(store, "scheduled").items()
+        if (not stations or name in stations)
+        and (refit.catalogue_end is None or refit.period_end - refit.catalogue_end >= days)
+    }
+    return [
+        replace(
+            task,
+            reason=_REST,
+            end=(last := waiting[task.station]).period_end,
+            based_on=last.refit_id,
+        )
+        for task in new_tasks(store, register.sites(store, waiting), "scheduled")
+    ]
 
 
 class Replay:

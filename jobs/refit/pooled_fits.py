@@ -1,7 +1,7 @@
 """Models pooled over several stations: for a place with no year of radiation, or a user's group.
 
-Such a place's champions build on the world model, with its neighbours' fits as a prior. The other
-contenders are fitted to its neighbours' days, so that it has their coefficients too.
+Such a place's champions build on the world model, with its neighbours' fits as a prior. The
+extended and classic models are fitted to its neighbours' days, so that it has those too.
 """
 
 from collections.abc import Collection, Mapping, Sequence
@@ -30,7 +30,7 @@ from .drifted import DriftSpan, awaiting_data, without_drifted
 from .history import Decision, FitFrames, FitLog, Refit
 from .station import (
     CONTENDERS,
-    LOCAL_CONTENDERS,
+    LOCAL_MODELS,
     as_decision,
     as_record,
     fit_named,
@@ -210,8 +210,8 @@ def _enter_pooled(
     log.begin(Refit(refit.station, "daily", "pooled", end, False, refit.reason))
     choices = selection.by_preference(candidates, lambda name: _reason(on_world[name]))
     if members:
-        others = {*filter(None, [current.pinned])} - {*CONTENDERS}
-        candidates |= fit_pool(members, task.pool, own, [*LOCAL_CONTENDERS, *others]).candidates
+        others = {*filter(None, [current.pinned])} - {*CONTENDERS, *LOCAL_MODELS}
+        candidates |= fit_pool(members, task.pool, own, [*LOCAL_MODELS, *others]).candidates
     ids = {
         name: [
             log.add(as_record(fit, None, on_world[name].pooled_from if name in on_world else names))

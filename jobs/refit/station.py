@@ -41,13 +41,13 @@ _CLASSIC = (
     *("angstrom_prescott", "supit_van_kappel", "hargreaves"),
     *("humidity_linear", "bristow_campbell"),
 )
-LOCAL_CONTENDERS = (*(model.name for model in EXTENDED), *_CLASSIC)
-"""The contenders that know nothing but the days that they are fitted to."""
-CONTENDERS = (*_ON_WORLD, *LOCAL_CONTENDERS)
+LOCAL_MODELS = (*(model.name for model in EXTENDED), *_CLASSIC)
+"""The models that know nothing but the days that they are fitted to, and that a pool gets."""
+CONTENDERS = (*_ON_WORLD, *_CLASSIC)
 """The models that every refit fits and chooses its daily champions from, in order of preference.
 
-The rest of the catalogue is fitted once a year, for its history. If it competed, the champions
-would depend on when in the year a record was first loaded.
+The rest of the catalogue is fitted once a year, for its history, and may wait until it is asked
+for. It does not compete: the extended models won only by a hair, and then lost again.
 """
 
 
@@ -78,12 +78,13 @@ def _replay(
     for end in task.backfill:
         then = replace(task, end=end)
         task = replace(task, current=_refit(log, then, days, months, settings))
-        if _whole_catalogue_due(then, settings):
+        if catalogue_due(then, settings):
             task = replace(task, catalogue_end=end)
 
 
-def _whole_catalogue_due(task: RefitTask, settings: RefitSettings) -> bool:
-    if task.models:
+def catalogue_due(task: RefitTask, settings: RefitSettings) -> bool:
+    """Return whether the task is to fit every model, and not just the contenders."""
+    if task.models or task.catalogue_waits:
         return False
     since = task.catalogue_end
     return since is None or (task.end - since).days >= settings.whole_catalogue_days
@@ -117,7 +118,10 @@ def _refit(
     )
     rows = period_rows(task, days, months)
     rules = training(task, rows, settings)
-    whole = _whole_catalogue_due(task, settings)
+    if task.based_on:
+        _rest_of_catalogue(log, task, rules)
+        return current
+    whole = catalogue_due(task, settings)
     routine = [*(whole_catalogue() if whole else CONTENDERS), *filter(None, [current.pinned])]
     fitted = fit_named(task.models or routine, rules)
     choices = _contest(task, fitted, rules, settings)
@@ -151,6 +155,17 @@ def _refit(
     for choice in choices:
         log.decide(as_decision(choice, ids[choice.winner.name], current))
     return replace(current, models=chosen)
+
+
+def _rest_of_catalogue(log: FitLog, task: RefitTask, rules: Training) -> None:
+    fitted = fit_named([name for name in whole_catalogue() if name not in CONTENDERS], rules)
+    log.begin(
+        Refit(task.station, "daily", task.kind, task.end, True, task.reason, based_on=task.based_on)
+    )
+    log.skip(fitted.skipped)
+    for name, candidate in fitted.candidates.items():
+        for fit in () if name in (*CONTENDERS, task.current.pinned) else candidate.fits:
+            log.add(_dated(task, fit, None, carry=False))
 
 
 def _level_evidence(

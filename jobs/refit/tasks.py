@@ -60,6 +60,10 @@ class RefitTask:
     catalogue_end: date | None = None
     """The end of the last period for which the whole catalogue was fitted; None to fit it now."""
     backfill: tuple[date, ...] = ()
+    catalogue_waits: bool = False
+    """Whether only the contenders are fitted, even if the whole catalogue is due."""
+    based_on: int | None = None
+    """A refit that left the rest of the catalogue waiting, which is then all that is fitted."""
 
 
 @dataclass(frozen=True)

@@ -11,19 +11,21 @@ class RefitSettings:
     """When models are refitted, on which days, and how champions are chosen."""
 
     period: Literal["week", "month", "quarter", "year"] = "month"
-    """A station is refitted when its data completes one of these."""
+    """A station gets new fits when its data completes one of these."""
     whole_catalogue_days: int = 365
     """Days of data between refits of every model. In between, only the contenders are refitted."""
+    catalogue_stations: int = 100
+    """In a larger network, `run` fits only the contenders, and the rest wait until asked for."""
     margin_percent: float = 1.0
     """How much lower a challenger's held-out RMSE must be for it to replace a champion."""
     long_window_years: int = 6
     """The long training window, in years of usable days."""
     short_window_years: int = 3
-    """The short training window."""
+    """The short training window, which a classic model may choose instead."""
     half_life_years: float = 2.0
     """The age at which a year counts half in the recency-weighted window."""
     level_half_life_years: float = 0.5
-    """The age at which a day counts half towards an extended model's recent level."""
+    """The age at which a day counts half in a champion's monthly fit."""
     declination: Literal["cooper", "spencer"] = "cooper"
     """The formula for the sun's declination."""
     pool_stations: int = 5

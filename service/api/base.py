@@ -1,5 +1,6 @@
 """Finds the database, and opens it for one call of the API."""
 
+import inspect
 import os
 import time
 from collections.abc import Callable, Iterator
@@ -142,6 +143,33 @@ def opens(*, write: bool, missing: IfMissing = "refuse") -> Callable[[Method], M
         return cast(Method, call)
 
     return decorate
+
+
+def fits_what_is_named(method: Method) -> Method:
+    """Mark a method whose `model` may be one that a large network's `run` has left waiting.
+
+    The rest of the catalogue is then fitted first, at the stations that the call names.
+    """
+
+    @wraps(method)
+    def call(self: Api, *args: Any, **kwargs: Any) -> pl.DataFrame:
+        given = inspect.signature(method).bind(self, *args, **kwargs).arguments
+        if (
+            (models := as_names(given.get("model")))
+            and self.path.exists()
+            and _context.get(None) is None
+        ):
+            from ...jobs.refit import job
+
+            stations = as_names(given.get("station"))
+            with self._opened(write=False) as context:
+                waits = job.catalogue_waits(context, stations, models)
+            if waits:
+                with self._opened(write=True) as context:
+                    job.fit_rest_of_catalogue(context, stations)
+        return method(self, *args, **kwargs)
+
+    return cast(Method, call)
 
 
 reads = opens(write=False)

@@ -17,7 +17,7 @@ from ..parameters import (
     Why,
     offered,
 )
-from .base import Api, reads, writes
+from .base import Api, fits_what_is_named, reads, writes
 
 RefitResolution = Literal["daily", "monthly", "day_of_year", "hourly"]
 Champions = Annotated[Literal["daily", "monthly"], Option("Which champions.")]
@@ -117,6 +117,7 @@ class FittingApi(Api):
             )
 
     @offered("pin")
+    @fits_what_is_named
     @writes
     def pin(
         self,
@@ -169,12 +170,14 @@ class FittingApi(Api):
         return self._view("current_models", order, station=self._registered(station))
 
     @offered(route=f"{ONE_STATION}/coefficients")
+    @fits_what_is_named
     @reads
     def coefficients(self, station: Stations = None, *, model: Models = None) -> pl.DataFrame:
         """Give the history of coefficients, with standard errors, oldest period first."""
         return self._history("coefficient_history", station, model)
 
     @offered(route=f"{ONE_STATION}/metrics")
+    @fits_what_is_named
     @reads
     def metrics(self, station: Stations = None, *, model: Models = None) -> pl.DataFrame:
         """Give the history of training and held-out statistics, oldest period first."""

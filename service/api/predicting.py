@@ -24,13 +24,14 @@ from ..parameters import (
     To,
     offered,
 )
-from .base import Api, opens, reads
+from .base import Api, fits_what_is_named, opens, reads
 
 
 class PredictingApi(Api):
     """Predictions for stored and unstored rows."""
 
     @offered(route=f"{ONE_STATION}/predictions")
+    @fits_what_is_named
     @reads
     def predict(
         self,
@@ -67,6 +68,7 @@ class PredictingApi(Api):
 
         return hourly.split_days(context, days, model=shape, as_of=choice.as_of)
 
+    @fits_what_is_named
     @opens(write=False, missing="pretend")
     def predict_rows(
         self,

@@ -22,7 +22,7 @@ from ..parameters import (
 )
 from ..queries.yearbook import remarks
 from ..queries.yearbook.totals import MonthlyTotals, Period, as_years, require_year
-from .base import Api, reads, writes
+from .base import Api, fits_what_is_named, reads, writes
 
 if TYPE_CHECKING:
     from ..yearbook.contents import Yearbook
@@ -190,6 +190,7 @@ class YearbookApi(Api):
         return trail.explain(self._context, name, as_date(day), variable)
 
     @offered("coefficients", route="/coefficient-table", remarks=remarks.on_coefficients)
+    @fits_what_is_named
     @reads
     def coefficient_table(
         self,

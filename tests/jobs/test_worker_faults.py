@@ -39,7 +39,7 @@ import time
 from heliofit.jobs import workers
 from heliofit.jobs.runs import Context
 from heliofit.jobs.settings import Settings
-from heliofit.jobs.settings.compute import ComputeSettings
+from heliofit.jobs.settings.pipeline import ComputeSettings
 
 context = Context(None, Settings(compute=ComputeSettings(workers=2)))
 for _ in workers.map_batches(context, "Trial", time.sleep, [0, 600, 600], 3):

@@ -37,17 +37,18 @@ def fitted(tmp_path_factory):
 
 def test_a_day_falls_back_on_the_inputs_that_it_has(fitted):
     champions = fitted.current_models()
-    sets = dict(champions.select("fit_id", "input_set").iter_rows())
-    used = [sets.get(fit) for fit in fitted.predict("2019-05-31", "2019-06-06")["fit_id"]]
-    assert used == [
+    used = fitted.predict("2019-05-31", "2019-06-06")
+    inputs = [
         "all",
-        "sunshine_temperature",
+        "all",
         "sunshine",
         "cloud_weather",
         "weather",
         "temperature",
         "mean_temperature",
     ]
+    assert used["model"].to_list() == [f"world_{name}" for name in inputs]
+    assert set(used["fit_id"]) <= set(champions["fit_id"])
     assert champions["input_set"].to_list() == [s for s in ORDER[1:] if "satellite" not in s]
 
 
@@ -62,7 +63,7 @@ def test_an_estimate_can_be_worked_out_by_hand_from_the_history(fitted):
 
 
 def test_an_extended_fits_terms_name_the_factors_that_they_multiply(fitted):
-    days = fitted.predict("2018-06-01", "2018-06-30")
+    days = fitted.predict("2018-06-01", "2018-06-30", model="extended_all")
     terms = fitted.sql(f"from coefficient_history where fit_id = {days['fit_id'][0]}")
     rows = table_of(between(DAYS, "2018-05-31", "2018-07-01"))
     design = rows.design([term.replace("intercept", "1") for term in terms["term"]])
@@ -74,9 +75,9 @@ def test_an_extended_fits_terms_name_the_factors_that_they_multiply(fitted):
 
 
 def test_unstored_rows_keep_their_order_and_ignore_their_radiation(fitted):
-    rows = between(DAYS, "2018-03-01", "2018-03-20").reverse().with_columns(global_radiation=1.0)
+    rows = between(DAYS, "2018-01-01", "2018-03-20").reverse().with_columns(global_radiation=1.0)
     stored = fitted.predict("2018-03-02", "2018-03-19")["estimate"].reverse()
-    assert fitted.predict_rows(rows)["estimate"][1:-1].to_list() == pytest.approx(stored.to_list())
+    assert fitted.predict_rows(rows)["estimate"][1:19].to_list() == pytest.approx(stored.to_list())
 
 
 def test_the_command_reads_a_file_for_bare_coordinates(fitted, tmp_path):

@@ -82,7 +82,7 @@ def test_an_extended_model_is_a_ridge_regression_on_standardised_terms(warm):
 def test_held_out_estimates_come_from_the_earlier_years_alone():
     days = station()
     rows = table_of(days)
-    candidate = fit("angstrom_prescott", days, windows=Windows(margin=1)).candidates[
+    candidate = fit("angstrom_prescott", days, windows=Windows(long=10, margin=1)).candidates[
         "angstrom_prescott"
     ]
     assert np.isnan(candidate.held_out[: -3 * 365]).all()
@@ -115,20 +115,19 @@ def test_folds_are_consecutive_blocks_that_never_train_on_themselves(rows):
 
 
 def test_the_window_is_chosen_on_held_out_days():
-    steady, windows = station(start="2010-01-01"), Windows()
+    steady, windows = station(start="2010-01-01"), Windows(long=10)
     stepped = scaled(steady, 1.1, "2014-01-01")
     assert only_fit("angstrom_prescott", steady, windows=windows).window == "long"
     short = only_fit("angstrom_prescott", stepped, windows=windows)
     assert (short.window, short.rows) == ("short", 3 * 365)
 
 
-def test_the_recent_level_follows_a_change_of_gain():
-    days = scaled(station(), 1.04, "2018-01-01")
-    ours = only_fit("extended_sunshine", days, windows=Windows())
-    rows = table_of(days[-365:])
-    estimate = ours.equation.model.estimate(ours.equation.coefficients, rows)
-    assert ours.window == "recent_level"
-    assert estimate.sum() == pytest.approx(rows["global_radiation"].sum(), rel=0.008)
+def test_a_wide_model_is_tested_at_the_level_of_the_months_before():
+    days = scaled(station(start="2014-01-01"), 1.08, "2016-01-01")
+    candidate = fit("extended_sunshine", days, windows=Windows()).candidates["extended_sunshine"]
+    assert candidate.fits[0].window == "long"
+    last_year = candidate.held_out[-365:].sum() / days["global_radiation"][-365:].sum()
+    assert last_year == pytest.approx(1, abs=0.01)
 
 
 def test_intervals_hold_nine_in_ten_unseen_days_and_follow_season_and_sky():

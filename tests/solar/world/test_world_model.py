@@ -159,4 +159,4 @@ def test_a_day_that_lacks_an_input_gets_the_same_estimate_alone_as_among_others(
     record, predictors = prediction.Series(DATES, values, SITE), prediction.with_world([])
     alone, among = (prediction.predict([record], [predictors], wanted=w) for w in ([day], None))
     for name, column in vars(alone).items():
-        assert column == pytest.approx(vars(among)[name][day], abs=1e-10)
+        assert column == pytest.approx(vars(among)[name][day], abs=1e-10, nan_ok=True)

@@ -134,7 +134,7 @@ def store(tmp_path_factory):
 
 
 def months_of(store, days, variable="sunshine"):
-    days = days.with_columns(station=pl.lit("A"), doubtful=False)
+    days = days.with_columns(station=pl.lit("A"), doubtful=False, level_error=0.0)
     return store.read("from kept.months_of('days', $variable)", days=days, variable=variable)
 
 

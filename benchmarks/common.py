@@ -25,6 +25,15 @@ def real_records(first_year: int, last_year: int) -> tuple[pl.DataFrame, pl.Data
     return stations, days.filter(pl.col("date").dt.year().is_between(first_year, last_year))
 
 
+def network(name: str, first_year: int = 1, last_year: int = 9999) -> tuple[pl.DataFrame, ...]:
+    """The register and the days of the operational records in one folder: world or regions."""
+    register = pl.read_csv(RECORDS / name / "stations.csv", schema_overrides={"station": pl.String})
+    days = pl.read_parquet(RECORDS / name / "daily.parquet").cast({"date": pl.Date})
+    days = days.filter(pl.col("date").dt.year().is_between(first_year, last_year))
+    stations = register.select("station", "name", "latitude", "longitude", "altitude")
+    return stations.join(days, "station", "semi"), days.sort("station", "date")
+
+
 def simulated_regions(count: int, first: str, last: str) -> Iterator[tuple[pl.DataFrame, ...]]:
     """The register and the days of a simulated network, a region at a time.
 

@@ -8,12 +8,11 @@ at two more of each five, and then everywhere. FOLDER keeps the databases for an
 
 import sys
 import tempfile
-from datetime import date
 from pathlib import Path
 
 import numpy as np
 import polars as pl
-from common import RECORDS, real_records, show
+from common import network, real_records, show
 
 from heliofit.service import Heliofit
 from heliofit.solar import geometry
@@ -22,13 +21,6 @@ H = pl.col("global_radiation")
 YEAR = pl.col("date").dt.year().alias("year")
 GAPS = {3: 0.2, 10: 0.25, 30: 0.25, 60: 0.12, 120: 0.1, 400: 0.08}  # days, and how often
 OUTAGES = 0.4  # the share of gaps in which every instrument is silent
-
-
-def world_records() -> tuple[pl.DataFrame, pl.DataFrame]:
-    stations = pl.read_csv(RECORDS / "world/stations.csv").drop("zone", "credit")
-    days = pl.read_parquet(RECORDS / "world/daily.parquet").cast({"date": pl.Date})
-    days = days.filter(pl.col("date").is_between(date(2013, 1, 1), date(2022, 12, 31)))
-    return stations.join(days, "station", "semi"), days.sort("station", "date")
 
 
 def sound_days(stations: pl.DataFrame, days: pl.DataFrame) -> pl.DataFrame:
@@ -96,7 +88,7 @@ def coverage(heliofit: Heliofit, truth: pl.DataFrame, period: str) -> pl.DataFra
 
 def main(folder: Path) -> None:
     for name, (stations, days) in {
-        "world": world_records(),
+        "world": network("world", 2013, 2022),
         "clean": real_records(2011, 2020),
     }.items():
         truth = sound_days(stations, days)

@@ -11,9 +11,9 @@ from pathlib import Path
 
 import numpy as np
 import polars as pl
-from common import show
+from common import network, show
 from scipy.signal import lfilter
-from totals import built, with_gaps, world_records
+from totals import built, with_gaps
 
 from heliofit.quality.filling.interpolation import NORMAL_90
 from heliofit.service import Heliofit
@@ -62,7 +62,7 @@ def coverage() -> pl.DataFrame:
 
 
 def main(folder: Path) -> None:
-    stations, days = world_records()
+    stations, days = network("world", 2013, 2022)
     days = with_gaps(days)
     heliofit = built(folder / "world.duckdb", stations, days.filter(~LAST_MONTH))
     first = edition(heliofit, "first")

@@ -33,7 +33,7 @@ class Wander:
 
 
 WANDER: dict[Inputs, Wander] = {
-    "direct": Wander(0.011, 0.02, 0.07, 0.06),
+    "direct": Wander(0.011, 0.02, 0.07, 0.052),
     "indirect": Wander(0.016, 0.026, 0.2, 0.08),
 }
 _USUAL_DAY = 13.0  # MJ/m²; a darker month's ratio is less sure

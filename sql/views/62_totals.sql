@@ -8,12 +8,15 @@
 
 -- How the errors of filled days add up, by what filled them. `daily` multiplies the days' own
 -- standard deviations, which then add in quadrature. The others multiply their plain sum.
+-- Where a station's own fit has a level, the level's error holds most of the lasting part.
 -- benchmarks/totals.py measures how well the intervals hold. Those of `pooled` and `world` are
 -- wider than it asks for, since its stations trained the world model and a user's did not.
 create or replace view kept.fill_errors as
 from (values
     ('station', 1.15, 0.25, 0.2, 0.25),
     ('station, sunshine', 1.0, 0.18, 0.14, 0.15),
+    ('station, level', 1.15, 0.25, 0.2, 0.14),
+    ('station, sunshine, level', 1.0, 0.18, 0.14, 0.08),
     ('pooled', 1.0, 0.2, 0.23, 0.33),
     ('pooled, sunshine', 1.0, 0.15, 0.16, 0.26),
     ('world', 1.0, 0.22, 0.25, 0.37),
@@ -86,6 +89,7 @@ select
         when c.model is null then 'other'
         when f.fit_id is null then if(c.model = 'world', 'world', 'published')
         else if(pooled_from is null, 'station', 'pooled') || if(on_sunshine, ', sunshine', '')
+            || if(pooled_from is null and level_error is not null, ', level', '')
     end as basis,
     flag is not null or (
         source = 'measured' and variable is not distinct from of_variable

@@ -19,11 +19,10 @@ from threadpoolctl import threadpool_limits
 from heliofit.solar.daily import catalogue
 from heliofit.solar.daily.model import Model, in_season
 from heliofit.solar.daily.on_world import ON_WORLD
-from heliofit.solar.daily.table import Table
 from heliofit.solar.fitting import selection
 from heliofit.solar.fitting.assessment import Fit
 from heliofit.solar.fitting.candidates import fit_models
-from heliofit.solar.fitting.folds import YEAR, Windows
+from heliofit.solar.fitting.folds import Windows
 from heliofit.solar.fitting.training import Training
 from heliofit.solar.geometry import Floats
 from heliofit.solar.site import Site
@@ -73,16 +72,7 @@ def peer_fit(ours: Fit, training: Training) -> Floats:
             if block is not None:
                 test = table.take(slice(*folds.edges[block : block + 2]))
                 np.sqrt(np.mean((model.estimate(finals[window], test) - test[RADIATION]) ** 2))
-    if ours.window == "recent_level":
-        return finals["long"] * _level(model.ratio(finals["long"], table) * table["h0"], table)
     return finals[ours.window]
-
-
-def _level(estimate: Floats, table: Table) -> float:
-    age = np.arange(table.size, 0, -1) / YEAR
-    weighted = estimate * 0.5 ** (age / 0.5) * (age <= 3)
-    prior = 10 * np.mean(estimate[age <= 3] ** 2)
-    return (weighted @ table[RADIATION] + prior) / (weighted @ estimate + prior)
 
 
 def main(count: int) -> None:

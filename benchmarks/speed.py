@@ -19,15 +19,18 @@ import psutil
 from common import seconds, show, simulated_regions
 
 PARTS = {
-    "history": (date.min, date(2019, 12, 20)),
-    "day": (date(2019, 12, 21),) * 2,
-    "catch_up": (date(2019, 12, 22), date(2019, 12, 30)),
-    "month_end": (date(2019, 12, 31),) * 2,
+    "history": (date.min, date(2019, 11, 13)),
+    "day": (date(2019, 11, 14),) * 2,
+    "dekad": (date(2019, 11, 15), date(2019, 11, 20)),
+    "month": (date(2019, 11, 21), date(2019, 11, 30)),
+    "year": (date(2019, 12, 1), date(2019, 12, 31)),
 }
 LABELS = {
     "history": "load and run ten years",
     "day": "one more day",
-    "month_end": "a day that completes a month",
+    "dekad": "the end of a dekad",
+    "month": "the end of a month",
+    "year": "the end of a year",
 }
 COPY = "create table t as from 'history.csv'"
 FLOOR = f"import duckdb; duckdb.connect('floor.duckdb').execute({COPY!r})"

@@ -46,7 +46,7 @@ def drift(context: Context, *, force: bool = False) -> Run:
         network = _WatchedNetwork(register.sites(context.store, first), first, newest)
         waiting = _update_evidence(context, driver, network, force)
         driver.run.summary = _update_events(context, driver, network) or (
-            "No new evidence yet: new days count from every fifth of the month."
+            "No new evidence yet: new days count on the 10th, the 20th and the last of a month."
             if waiting
             else "No new days to look at."
         )

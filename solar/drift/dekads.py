@@ -37,9 +37,6 @@ def first_day(dekad: ArrayLike) -> Integers:
 def last_counted(newest: ArrayLike) -> Integers:
     """The last day that counts as evidence, in a record that ends on the day number `newest`.
 
-    Evidence is taken in at the middle and the end of each dekad. On the days between, a station's
-    level need not be estimated again.
+    Evidence is taken in whole dekads. On the days between, no station need be judged again.
     """
-    following = np.asarray(newest) + 1
-    start = first_day(of(following))
-    return np.asarray(start + 5 * (following - start >= 5) - 1)
+    return first_day(of(np.asarray(newest) + 1)) - 1

@@ -149,11 +149,11 @@ def test_a_fault_that_ended_stays_out_of_training(drifting):
 def test_a_live_feed_finds_what_the_archive_shows(drifting, tmp_path):
     live = loaded(tmp_path / "live.duckdb", STATIONS, between(SO_FAR, end="2019-04-30"))
     live.drift()
-    for end, status in (("05-04", "idle"), ("05-05", "succeeded"), ("06-17", "succeeded")):
+    for end, status in (("05-09", "idle"), ("05-10", "succeeded"), ("06-22", "succeeded")):
         assert live.drift_events().is_empty()
         live.load(between(SO_FAR, end=f"2019-{end}"))
         assert live.drift()["status"][-1] == status
-    assert event(live)["detected_on"] <= date(2019, 6, 15)
+    assert event(live)["detected_on"] <= date(2019, 6, 20)
     live.load(SO_FAR)
     live.drift()
     for view in ("sensor_levels", "drift_expectations", "drift_events"):

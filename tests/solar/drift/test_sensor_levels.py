@@ -211,7 +211,7 @@ def test_a_dekads_evidence_depends_on_its_own_days_alone():
 def test_the_calendar_of_dekads():
     days = np.array(["1969-12-31", "1970-01-10", "1970-01-11", "1972-02-29"], "datetime64[D]")
     assert dekads.of(days.astype(int)).tolist() == [-1, 0, 1, 77]
-    assert dekads.last_counted([3, 4, 8, 9, 29, 30]).tolist() == [-1, 4, 4, 9, 24, 30]
+    assert dekads.last_counted([8, 9, 18, 19, 29, 30]).tolist() == [-1, 9, 9, 19, 19, 30]
 
 
 def test_clear_sky_agrees_with_a_hand_calculation():

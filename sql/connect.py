@@ -48,6 +48,13 @@ def _is_held(path: Path, error: duckdb.Error) -> bool:
     return os.name == "nt" and "Cannot open file" in str(error) and link_file(path).exists()
 
 
+def open_duckdb(path: Path, *, read_only: bool = False) -> duckdb.DuckDBPyConnection:
+    """Open a file as a database, with a folder beside it for work that outgrows the memory."""
+    # The prefix keeps a CSV file from opening. DuckDB would put it in the folder's name too.
+    config = CONFIG | {"temp_directory": f"{path}.tmp"}
+    return duckdb.connect(f"duckdb:{path}", read_only=read_only, config=config)
+
+
 def connect(path: Path, *, write: bool) -> duckdb.DuckDBPyConnection:
     """Return a connection that can reach no other file. Raises HeldError if it is locked out."""
     if path.is_dir() or not path.parent.is_dir():
@@ -55,11 +62,11 @@ def connect(path: Path, *, write: bool) -> duckdb.DuckDBPyConnection:
         raise StoreError(f"The database path {path} {cause}. Name a file with --db.")
     new = not path.exists()
     try:
-        target, connection = f"duckdb:{path}", None  # the prefix keeps a CSV file from opening
+        connection = None
         if not write:
             with suppress(duckdb.ConnectionException):  # this process has it open to write
-                connection = duckdb.connect(target, read_only=True, config=CONFIG)
-        connection = connection or duckdb.connect(target, config=CONFIG)
+                connection = open_duckdb(path, read_only=True)
+        connection = connection or open_duckdb(path)
     except duckdb.Error as error:
         if _is_held(path, error):
             holder = re.search(r"PID (\d+)", str(error))

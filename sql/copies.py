@@ -6,7 +6,7 @@ import duckdb
 import polars as pl
 
 from ..solar.errors import StoreError
-from .connect import CONFIG
+from .connect import open_duckdb
 from .file_connection import DISK_ERRORS, explaining_disk_errors
 from .store import Store
 
@@ -80,7 +80,7 @@ def write_snapshot(copy: Path, path: Path) -> int:
     A view kept as a view would need the client to know every function in it.
     """
     try:
-        with duckdb.connect(f"duckdb:{copy}", config=CONFIG) as connection:
+        with open_duckdb(copy) as connection:
             connection.execute("set enable_progress_bar = false; set TimeZone = 'UTC'")
             views = connection.execute(
                 "select view_name, comment from duckdb_views()"

@@ -85,3 +85,11 @@ def test_older_format_is_upgraded_with_its_rows(db):
         assert store.value("select version from kept.format") == schema.FORMAT_VERSION
         assert store.read("from kept.progress").rows() == [("check", "A", 3, None)]
         assert store.value("select count(*) from job_schedule") == 0
+
+
+def test_work_that_outgrows_the_memory_spills_beside_the_database(db):
+    with Store.open(db, write=True) as store:
+        store.execute("set memory_limit = '64MB'")
+        store.execute("create temp table large as select md5(range::text) from range(3000000)")
+        assert any(db.with_name(f"{db.name}.tmp").iterdir())
+        assert store.value("select count(*) from large") == 3_000_000

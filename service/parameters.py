@@ -78,9 +78,21 @@ def plain_type(parameter: inspect.Parameter, day: type) -> tuple[Any, Option]:
     return option.given_as or plain.get(kind, kind), option
 
 
+def chooses_stations(parameter: inspect.Parameter) -> bool:
+    """Return whether a parameter takes any number of stations."""
+    return STATIONS in get_args(parameter.annotation)
+
+
 STATIONS = Option("A station id; may be repeated.", short="-s", metavar="ID")
 FROM, TO = Option("First day.", "from", metavar="DATE"), Option("Last day.", "to", metavar="DATE")
 Stations = Annotated[Names, STATIONS]
+Networks = Annotated[
+    Names, Option("All the stations of this network; may be repeated.", metavar="NAME")
+]
+NETWORK = inspect.Parameter(
+    "network", inspect.Parameter.KEYWORD_ONLY, default=None, annotation=Networks
+)
+"""The command line and HTTP add this parameter wherever `STATIONS` chooses among stations."""
 OneStation = Annotated[StationId, Option("The station's id.", positional=True)]
 From = Annotated[Day | None, FROM]
 To = Annotated[Day | None, TO]

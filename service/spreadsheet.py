@@ -1,7 +1,7 @@
 """Writes a frame as an Excel workbook."""
 
 import io
-from datetime import date
+from datetime import date, datetime
 from tempfile import TemporaryDirectory
 from typing import Any
 
@@ -12,6 +12,8 @@ from xlsxwriter.exceptions import FileCreateError
 
 SHEET_ROWS = 1_048_575
 """The number of rows that a sheet can hold below its header."""
+CREATED = datetime(1980, 1, 1)
+"""The time of creation that every workbook states, so that the same figures give the same bytes."""
 
 _LONGEST_CELL = 32_767  # UTF-16 code units
 _CUT = " [cut: too long for a cell]"
@@ -55,6 +57,7 @@ def _written(frame: pl.DataFrame, name: str, sheet_rows: int, folder: str) -> by
     buffer = io.BytesIO()
     options = _OPTIONS | {"default_date_format": shown, "tmpdir": folder}
     with xlsxwriter.Workbook(buffer, options) as book:
+        book.set_properties({"created": CREATED})
         bold = book.add_format({"bold": True})
         for number, start in enumerate(range(0, max(frame.height, 1), sheet_rows), 1):
             sheet = book.add_worksheet(name if number == 1 else f"{name} {number}")

@@ -42,8 +42,8 @@ _SHARED, _SHARED_KM = 0.7, 500.0  # the correlation of two stations' steps, and 
 _WITNESSED = 12  # months; a station shows its steps only this near to its own measurements
 _BREAK = 0.2  # the standard deviation of the step at an operator's new normal
 LASTING_DAYS = 3 * 365
-"""A drift event that has lasted so long, and is no larger than `_PLAUSIBLE`, is `hedged`."""
-_PLAUSIBLE, _NEAR_STEP = 0.15, 36  # as a logarithm; and the months from which its size is told
+"""A drift event that has lasted so long, and is no larger than `PLAUSIBLE`, is `hedged`."""
+PLAUSIBLE, _NEAR_STEP = 0.15, 36  # as a logarithm; and the months from which its size is told
 _GRAIN = 0.005
 _UNKNOWN = 1e3  # the variance of a level before any month is seen
 
@@ -188,7 +188,7 @@ def hedged(mean: Floats, error: Floats, event: slice, shift: float) -> None:
     shift: the logarithm of its readings over those of the sound side
     """
     sound = event.stop if event.start is None else event.start - 1
-    if abs(shift) <= _PLAUSIBLE and 0 <= sound < len(mean):
+    if abs(shift) <= PLAUSIBLE and 0 <= sound < len(mean):
         near = mean[event][-_NEAR_STEP:] if event.start is None else mean[event][:_NEAR_STEP]
         half = (shift - near.mean() + mean[sound]) / 2 if len(near) else 0.0
         mean[event] += half

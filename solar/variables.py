@@ -17,6 +17,8 @@ RADIATION, FRACTION = "global_radiation", "sunshine_fraction"
 REFERENCE_ET = "reference_et"
 """This quantity is worked out from others for exports and totals, and is never stored."""
 PHYSICS, _RECORDS = "physical limit", "just beyond the world records"
+DULLEST, CLEAREST = 0.01, 0.9
+"""Every estimated, filled or corrected day's radiation lies between these shares of its H0."""
 MOST_MISSING_DAYS, LONGEST_GAP_DAYS = 10, 4
 """By WMO-No. 1203, a month has no value with 11 days missing, or with 5 missing in a row."""
 

@@ -10,7 +10,15 @@ import duckdb
 
 from ..solar.daily import input_sets
 from ..solar.errors import StoreError
-from ..solar.variables import BITS, EVERY_DAY, FRACTION, LONGEST_GAP_DAYS, MOST_MISSING_DAYS
+from ..solar.variables import (
+    BITS,
+    CLEAREST,
+    DULLEST,
+    EVERY_DAY,
+    FRACTION,
+    LONGEST_GAP_DAYS,
+    MOST_MISSING_DAYS,
+)
 
 _HERE = Path(__file__).parent
 MIGRATIONS = sorted((_HERE / "migrations").glob("*.sql"))
@@ -37,6 +45,8 @@ def _views() -> str:
         # Variables newer than format 7 come last, so that no column moves.
         "added_variables": ", ".join(name for name, bit in BITS.items() if bit > BITS[FRACTION]),
         "input_sets": list(input_sets.ORDER),
+        "dullest": DULLEST,
+        "clearest": CLEAREST,
         "every_day": list(EVERY_DAY),
         "most_missing_days": MOST_MISSING_DAYS,
         "longest_gap_days": LONGEST_GAP_DAYS,

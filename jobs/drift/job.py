@@ -17,7 +17,7 @@ from ...sql.store import Store
 from .. import incremental, workers
 from ..incremental import Dependencies, Driver, Step
 from ..runs import Context, Run, counted
-from . import evidence, judging, treatment
+from . import evidence, judging, limits, treatment
 from .days import as_date, day_number
 from .judging import Decisions
 from .stored_events import EventWriter, StoredEvent, read_events
@@ -127,7 +127,7 @@ def _update_events(context: Context, driver: Driver, network: _WatchedNetwork) -
     for rows in sensors:
         store.insert("kept.sensors", rows)
 
-    writer, days = EventWriter(store, run), evidence.read_days(store, _windows(found))
+    writer, days = EventWriter(store, run), evidence.read_days(store, _windows(found, ends))
     for name, assessment in sorted(found.items()):
         events: Sequence[Event] = ()
         if assessment:
@@ -137,15 +137,18 @@ def _update_events(context: Context, driver: Driver, network: _WatchedNetwork) -
         seen = min(judged_to.get(name, date.min), network.newest.get(name, date.min))
         writer.merge(name, stored[name], events, chosen, seen)
     writer.write()
+    limits.update(store)
     return _summary(store, writer, len(found))
 
 
-def _windows(found: Mapping[str, sensor.Assessment | None]) -> pl.DataFrame:
-    """The spans of days from which the changes of level are dated."""
+def _windows(
+    found: Mapping[str, sensor.Assessment | None], ends: Mapping[str, tuple[int, int]]
+) -> pl.DataFrame:
+    """The spans of days from which events are dated, and their factors are tested."""
     rows = [
-        (name, as_date(change.first), as_date(change.last))
+        (name, as_date(first), as_date(last))
         for name, assessment in found.items()
-        for change in (assessment.changes if assessment else ())
+        for first, last in (assessment.windows(ends[name][0]) if assessment else ())
     ]
     return pl.DataFrame(rows, spans.COLUMNS, orient="row")
 

@@ -105,12 +105,16 @@ def treat(context: Context, choice: str, confidence: float, reason: str) -> Run:
             else f"Unresolved events with a confidence of {confidence:g} or more are {choice}ed."
         )
     drift(context)
-    unresolved = "select treatment from drift_events where status in ('open', 'ended')"
-    done = store.read(unresolved)["treatment"].to_list()
+    events = store.read("from drift_events where status in ('open', 'ended')")
+    done, doubted = events["treatment"].to_list(), events["suspect"].is_in(treatment.IN_DOUBT).sum()
+    why = (
+        f"In {doubted:,} of those the air may be the cause, so they need `heliofit drift resolve`. "
+    )
+    why *= bool(doubted) and choice != "none"
     return replace(
         run,
         summary=f"{run.summary} Of {counted(len(done), 'event')}, "
         f"{done.count('rescale'):,} are now corrected, {done.count('reject'):,} refilled and "
-        f"{done.count(None):,} left as measured. "
+        f"{done.count(None):,} left as measured. {why}"
         "`heliofit run` brings the fills up to date.",
     )

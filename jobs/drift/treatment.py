@@ -10,6 +10,9 @@ if TYPE_CHECKING:  # every command imports this module, and few need the science
 
 CHOICES = ("correct", "refill", "none")
 CONFIDENCE = 0.9
+IN_DOUBT = ("network", "pyranometer_or_air")
+"""The suspects of the events that no standing choice treats: their readings may be right."""
+_LARGEST_ERROR = 0.08  # of a factor; fills are more accurate than a factor that is less sure
 
 
 def has_factor(shape: str, suspect: str) -> bool:
@@ -25,11 +28,12 @@ class Treatment:
     confidence: float = CONFIDENCE
 
     def of(self, event: "Event") -> tuple[str | None, float | None]:
-        """An event's `treatment` and `factor`. What no factor can correct is refilled."""
+        """An event's `treatment` and `factor`. What no factor can correct well is refilled."""
         sure = round(event.confidence, 3) >= self.confidence
-        if self.choice == "none" or not sure:
+        if self.choice == "none" or not sure or event.suspect in IN_DOUBT:
             return None, None
-        if self.choice == "correct" and has_factor(event.shape, event.suspect):
+        precise = event.error <= _LARGEST_ERROR * (1 + event.shift)
+        if self.choice == "correct" and has_factor(event.shape, event.suspect) and precise:
             # A finer factor would claim too much, and change the record with every new dekad.
             return "rescale", round(1 / (1 + event.shift), 2)
         return "reject", None

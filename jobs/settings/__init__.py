@@ -18,6 +18,7 @@ from .serving import (
     ServerSettings,
     SnapshotSettings,
 )
+from .yearbook import YearbookSettings
 
 
 @dataclass(frozen=True)
@@ -37,3 +38,4 @@ class Settings:
     alerts: AlertSettings = field(default_factory=AlertSettings)
     backup: BackupSettings = field(default_factory=BackupSettings)
     snapshot: SnapshotSettings = field(default_factory=SnapshotSettings)
+    yearbook: YearbookSettings = field(default_factory=YearbookSettings)

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from ...solar.rows import StationRows
-from ...solar.variables import RADIATION, VARIABLES
+from ...solar.variables import CLEAREST, DULLEST, RADIATION, VARIABLES
 from ..day_grid import Cells, DayGrid, Indices, Mask, Nearby, ratio
 from . import neighbours
 from .interpolation import Guess, bridge, climatology
@@ -19,7 +19,6 @@ INTERPOLATED = tuple(name for name, variable in VARIABLES.items() if variable.in
 TEMPERATURES = ("temp_min", "temp_mean", "temp_max")
 
 _DARK = 0.05  # MJ/m² of H0
-_CLEAREST = 0.9
 _LEAST_MARGIN = 0.01  # of H0, or in a variable's unit
 
 
@@ -170,6 +169,7 @@ def radiation(
         "climatology": offers.climatology,
     }
     for source, guess in sources.items():
-        found = _frame(grid, guess, gaps, grid.extraterrestrial, 0, _CLEAREST)
+        least = 0 if source == "night" else DULLEST
+        found = _frame(grid, guess, gaps, grid.extraterrestrial, least, CLEAREST)
         yield found.with_columns(variable=pl.lit(RADIATION), source=pl.lit(source))
         gaps = gaps & np.isnan(guess.value + guess.margin)

@@ -7,11 +7,12 @@ from typing import Annotated, Literal
 
 import polars as pl
 
-from ...solar.errors import HeliofitError
+from ...solar.errors import HeliofitError, NotFoundError, did_you_mean
 from ...sql.record import editions
-from ..arguments import Frame, StationId, as_id, from_pandas
+from ..arguments import Frame, Names, StationId, as_id, as_names, from_pandas
 from ..parameters import (
     EditionName,
+    Networks,
     OneStation,
     Option,
     offered,
@@ -61,9 +62,30 @@ class LoadingApi(Api):
 
     @offered("stations list", route="/stations")
     @reads
-    def stations(self, *, edition: EditionName = None) -> pl.DataFrame:
-        """Show the station register: today's, or an edition's."""
-        return editions.stations(self._context.store, self._edition(edition))
+    def stations(self, *, network: Networks = None, edition: EditionName = None) -> pl.DataFrame:
+        """Show the station register: today's, or an edition's.
+
+        Any method's `station` takes the column `station` of a network's rows.
+        """
+        rows, names = (
+            editions.stations(self._context.store, self._edition(edition)),
+            as_names(network),
+        )
+        known = sorted(set(rows["network"].drop_nulls()))
+        if absent := [name for name in names if name not in known]:
+            raise NotFoundError(
+                f"No station is in the network {absent[0]!r}.{did_you_mean(absent[0], known)} "
+                "`heliofit stations list` shows each station's network."
+            )
+        return rows.filter(pl.col("network").is_in(names)) if names else rows
+
+    def _with_networks(self, station: Names, network: Names, edition: str | None) -> Names:
+        """Return the named stations, and with them those of the named networks."""
+        if not network:
+            return station
+        return as_names(
+            [*as_names(station), *self.stations(network=network, edition=edition)["station"]]
+        )
 
     def load(
         self,

@@ -26,6 +26,7 @@ from .base import Api, fits_what_is_named, reads, writes
 
 if TYPE_CHECKING:
     from ..yearbook.contents import Yearbook
+    from ..yearbook.issuer import Issuer
 
 SummedVariable = Annotated[
     str, Option("global_radiation, sunshine, precipitation or reference_et.", short="-v")
@@ -225,12 +226,15 @@ class YearbookApi(Api):
         end: int | None = None,
         unit: str | None = None,
         edition: str | None = None,
+        agency: str | None = None,
+        logo: str | Path | None = None,
+        language: str | Path | None = None,
     ) -> pl.DataFrame:
         """Write a year's yearbook, and return `file, stations, bytes`.
 
         `output` ends in .html for the page, or in .xlsx for its tables as a workbook. Anomalies
         are from the normals of the years `start` to `end`, or else of a period that suits the
-        records.
+        records. `agency`, `logo` and `language` override the `[yearbook]` settings.
         """
         from ...sql import atomic_files
         from ..yearbook import files
@@ -240,11 +244,30 @@ class YearbookApi(Api):
             raise HeliofitError(f"A yearbook's name ends in .html or .xlsx, and {output} does not.")
         if not file.parent.is_dir():
             raise HeliofitError(f"There is no folder {file.parent} to write the yearbook in.")
+        issuer = self._issuer(agency, logo, language)
         book = self._yearbook(year, station, start, end, unit, edition)
-        content = files.WRITERS[file.suffix.lower()](book)
+        content = files.WRITERS[file.suffix.lower()](book, issuer)
         atomic_files.write_output(file, lambda: content)
         return pl.DataFrame(
             {"file": str(file), "stations": len(book.stations), "bytes": len(content)}
+        )
+
+    def _issuer(
+        self,
+        agency: str | None = None,
+        logo: str | Path | None = None,
+        language: str | Path | None = None,
+    ) -> "Issuer":
+        """Return who issues a yearbook. The settings' paths start at the database's folder."""
+        from ..yearbook import issuer
+        from ..yearbook.language import Language
+
+        usual, folder = self.settings.yearbook, self.path.parent
+        picture = Path(logo) if logo else folder / usual.logo if usual.logo else None
+        return issuer.Issuer(
+            usual.agency if agency is None else agency,
+            issuer.as_data_url(picture) if picture else None,
+            Language(str(language), Path()) if language else Language(usual.language, folder),
         )
 
     def _yearbook(

@@ -40,17 +40,34 @@ def report(
     end: Annotated[int | None, NormalYear("--to", help="Last year of its normals.")] = None,
     unit: UnitName = None,
     edition: EditionName = None,
+    agency: Annotated[str | None, typer.Option(help="The name that heads a yearbook.")] = None,
+    logo: Annotated[Path | None, typer.Option(help="Its logo: PNG, JPEG or SVG.")] = None,
+    language: Annotated[
+        str | None, typer.Option(help="Of a yearbook: en, es, fr, pt, or your own .po file.")
+    ] = None,
     db: options.Database = None,
 ) -> None:
     """Write the dashboard, or a year's yearbook, as one file to mail or print."""
-    if yearbook is None and (start, end, unit, edition) != (None,) * 4:
-        raise HeliofitError("--from, --to, --unit and --edition go with --yearbook YEAR.")
+    if yearbook is None and {start, end, unit, edition, agency, logo, language} != {None}:
+        raise HeliofitError(
+            "--from, --to, --unit, --edition, --agency, --logo and --language go with "
+            "--yearbook YEAR."
+        )
     with Session(db, None, None) as session:
         if yearbook is None:
             written = session.heliofit.report(output or "report.html", station=station, pages=pages)
         else:
             written = session.heliofit.yearbook(
-                yearbook, output, station=station, start=start, end=end, unit=unit, edition=edition
+                yearbook,
+                output,
+                station=station,
+                start=start,
+                end=end,
+                unit=unit,
+                edition=edition,
+                agency=agency,
+                logo=logo,
+                language=language,
             )
     file, _, size = written.row(0)
     note(f"Wrote {file} ({size / 1e6:.1f} MB).")

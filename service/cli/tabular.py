@@ -3,7 +3,7 @@
 import inspect
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack
-from functools import partial
+from functools import partial, wraps
 from pathlib import Path
 from typing import Annotated, Any, get_args
 
@@ -12,7 +12,7 @@ import typer
 
 from ..api import Heliofit
 from ..formats import Content
-from ..parameters import OFFERS, Offer, Option, plain_type
+from ..parameters import NETWORK, OFFERS, Offer, Option, chooses_stations, plain_type
 from . import options
 from .output import format_for, note, show
 
@@ -102,7 +102,26 @@ def _command(
     return _signed(command, [*own, *shared])
 
 
+def _taking_networks(command: Command) -> Command:
+    """Return the command with --network, whose stations join those of --station."""
+
+    @wraps(command)
+    def with_network(*, network: list[str] | None = None, **given: Any) -> None:
+        if network:
+            heliofit = Heliofit(given["db"])
+            given["station"] = heliofit._with_networks(
+                given["station"], network, given.get("edition")
+            )
+        command(**given)
+
+    return with_network
+
+
 def _signed(command: Command, parameters: Iterable[inspect.Parameter]) -> Command:
+    parameters = list(parameters)
+    if places := [at for at, parameter in enumerate(parameters) if chooses_stations(parameter)]:
+        command = _taking_networks(command)
+        parameters.insert(places[0] + 1, NETWORK)
     signature = inspect.Signature([*map(_for_typer, parameters)])
     command.__signature__ = signature  # type: ignore[attr-defined]
     command.__annotations__ = {name: p.annotation for name, p in signature.parameters.items()}

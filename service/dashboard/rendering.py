@@ -129,7 +129,7 @@ def _environment() -> jinja2.Environment:
         "rows": lambda frame: frame.rows(named=True),
         "words": lambda name: name.replace("_", " "),
     }
-    environment.globals |= {"looks": LOOKS, "version": version()}
+    environment.globals |= {"looks": LOOKS, "version": version(), "in_english": str}
     return environment
 
 

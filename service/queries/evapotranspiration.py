@@ -50,6 +50,7 @@ def days(
             pl.when(known & _suspect()).then(pl.lit("suspect")).alias("flag"),
             pl.when(known & (pl.col("assumed") != "")).then("assumed").alias("assumed"),
             "lower", "upper", "level_error", "model", "fit_id", "drift_event_id",
+            checks=pl.lit(None, pl.String),
         )
     )  # fmt: skip
 

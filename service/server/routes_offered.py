@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Query, Response
 
 from ..api import Heliofit
-from ..parameters import OFFERS, ONE_STATION, Offer, plain_type
+from ..parameters import NETWORK, OFFERS, ONE_STATION, Offer, chooses_stations, plain_type
 from .paging import RESPONSES, Page
 
 
@@ -27,12 +27,17 @@ def routes(heliofit: Heliofit) -> APIRouter:
 
 
 def _route(heliofit: Heliofit, offer: Offer, path: str, *, single: bool) -> Any:
+    networks = [NETWORK] if not single and any(map(chooses_stations, offer.parameters)) else []
+
     def route(*, page: Page, **given: Any) -> Response:
         name = path.strip("/").replace("/", "-") + (f"-{given['station']}" if single else "")
+        if networks:
+            asked = given["station"], given.pop("network"), given.get("edition")
+            given["station"] = heliofit._with_networks(*asked)
         return page(offer.method(heliofit, **given), name)
 
     parameters = [inspect.signature(route).parameters["page"]]
-    for parameter in offer.parameters:
+    for parameter in [*offer.parameters, *networks]:
         kind, option = plain_type(parameter, date)
         query = Query(alias=option.name or None, description=option.help)
         own = parameter.replace(annotation=Annotated[kind, query], kind=parameter.KEYWORD_ONLY)

@@ -8,6 +8,7 @@ from fastapi import APIRouter, Depends, Query, Response
 
 from ...solar.variables import Resolution
 from ..api import Heliofit
+from ..arguments import require_choice
 from ..formats import FORMATS
 from ..parameters import ONE_STATION
 from . import prediction_limits, uploads
@@ -49,6 +50,7 @@ def routes(heliofit: Heliofit) -> APIRouter:
     def network_export(
         page: Annotated[ExportPager, Depends()],
         station: Several = None,
+        network: Several = None,
         start: From = None,
         end: To = None,
         resolution: Resolution = "daily",
@@ -56,7 +58,14 @@ def routes(heliofit: Heliofit) -> APIRouter:
         edition: EditionName = None,
     ) -> Response:
         """The cleaned, gap-filled record of several stations, or of all."""
-        asked = station, start, end, resolution, variable, edition
+        asked = (
+            heliofit._with_networks(station, network, edition),
+            start,
+            end,
+            resolution,
+            variable,
+            edition,
+        )
         return page(heliofit._export(*asked, most_rows=_MOST_EXPORTED), "export")
 
     @router.post("/predictions", openapi_extra=uploads.BODY)
@@ -109,18 +118,24 @@ def routes(heliofit: Heliofit) -> APIRouter:
         year: int,
         form: Annotated[Literal["html", "xlsx"], Query(alias="format")] = "html",
         station: Several = None,
+        network: Several = None,
         start: Annotated[int | None, Query(alias="from", description="Of the normals.")] = None,
         end: Annotated[int | None, Query(alias="to", description="Of the normals.")] = None,
         unit: str | None = None,
         edition: EditionName = None,
+        language: Annotated[str | None, Query(description="en, es, fr or pt.")] = None,
     ) -> Response:
         """A year's yearbook, as a page or as a workbook."""
         from ..yearbook.files import WRITERS
+        from ..yearbook.language import SHIPPED
 
+        require_choice(
+            "language", language, SHIPPED
+        )  # a caller may name none of the server's files
         with heliofit._opened(write=False):
-            content = WRITERS[f".{form}"](
-                heliofit._yearbook(year, station, start, end, unit, edition)
-            )
+            named = heliofit._with_networks(station, network, edition)
+            book = heliofit._yearbook(year, named, start, end, unit, edition)
+            content = WRITERS[f".{form}"](book, heliofit._issuer(language=language))
         if form == "html":
             return Response(content, media_type="text/html")
         return Response(content, 200, attachment(f"yearbook-{year}", ".xlsx"), _XLSX)

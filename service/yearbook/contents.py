@@ -1,6 +1,5 @@
 """Gathers the tables of one year's yearbook. The page and the workbook both show these."""
 
-import calendar
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -13,8 +12,8 @@ from ...sql.record.totals import standard_period
 from ...sql.store import Store
 from ..queries.yearbook import coefficients
 from ..queries.yearbook.totals import MonthlyTotals, with_trust
+from .language import Language
 
-MONTHS = tuple(calendar.month_abbr[1:])
 NORMAL_YEARS = 30
 _SHORTER_PERIODS = (30, 20, 10, 5)  # years, tried where the standard period has too few stations
 _DARK = 0.3  # MJ/m² a day; near polar night, a percentage of less says nothing
@@ -41,10 +40,17 @@ class Yearbook:
         return self.radiation.unit
 
     @property
-    def usual(self) -> str:
-        """What the reference is called. The WMO keeps the word normal for 30 years or more."""
-        years = self.reference[1] - self.reference[0] + 1 if self.reference else 0
-        return "normal" if years >= NORMAL_YEARS else "average"
+    def has_normals(self) -> bool:
+        """Whether the reference is a normal, a word that the WMO keeps for 30 years or more."""
+        return bool(self.reference and self.reference[1] - self.reference[0] + 1 >= NORMAL_YEARS)
+
+    def usual(self, language: Language) -> str:
+        """Return what the reference is called."""
+        return language.gettext("normal") if self.has_normals else language.gettext("average")
+
+    def usuals(self, language: Language) -> str:
+        """Return the heading of the reference's table."""
+        return language.gettext("Normals") if self.has_normals else language.gettext("Averages")
 
     @property
     def period(self) -> str:
@@ -56,14 +62,24 @@ class Yearbook:
         return self.radiation.anomalies(*self.reference or (0, 0))
 
     @cached_property
+    def years(self) -> pl.DataFrame:
+        """Each station's total for every year, as `totals` gives it, with its anomaly."""
+        return self._compared(self.radiation.totals("year").with_columns(month=None)).drop("month")
+
+    @cached_property
     def annual(self) -> pl.DataFrame:
-        """Each station's total for the year, as `totals` gives it, with its anomaly."""
-        return self._of_year(self.radiation.totals("year").with_columns(month=None)).drop("month")
+        """The rows of `years` for the yearbook's own year."""
+        return self.years.filter(year=self.year)
 
     @cached_property
     def monthly(self) -> pl.DataFrame:
         """Each station's totals for the months of the year, with their anomalies."""
-        return self._of_year(self.radiation.totals("month"))
+        return self._compared(self.radiation.totals("month").filter(year=self.year))
+
+    @cached_property
+    def both(self) -> pl.DataFrame:
+        """The rows of `monthly`, and those of `annual` with no month."""
+        return pl.concat([self.monthly, self.annual], how="diagonal")
 
     @cached_property
     def normals(self) -> pl.DataFrame:
@@ -78,22 +94,44 @@ class Yearbook:
         rows = pl.concat(parts, how="diagonal").filter(year=self.year)
         return with_trust(self._placed(rows.filter(pl.col("total").count().over("station") > 0)))
 
-    def _of_year(self, totals: pl.DataFrame) -> pl.DataFrame:
-        rows = totals.filter(year=self.year).cast({"month": pl.Int32})
-        rows = rows.join(self.anomalies.drop("total", "unit"), _KEY, "left", nulls_equal=True)
+    def _compared(self, totals: pl.DataFrame) -> pl.DataFrame:
+        """Add each total's anomaly. Where it has no percentage, `no_anomaly` says why."""
+        rows = totals.cast({"month": pl.Int32})
+        rows = rows.join(
+            self.anomalies.drop("total", "unit"),
+            _KEY,
+            "left",
+            nulls_equal=True,
+            maintain_order="left",
+        )
+        doubts = self.normals.select("station", "month", normal_doubtful="doubtful")
+        rows = rows.join(
+            doubts, ["station", "month"], "left", nulls_equal=True, maintain_order="left"
+        )
         lit = pl.col("normal") * self.radiation.unit_size >= _DARK * pl.col("days")
-        return with_trust(self._placed(rows.with_columns(pl.when(lit).then("anomaly_percent"))))
+        why = (
+            pl.when(pl.col("total").is_null()).then(pl.lit("incomplete"))
+            .when(pl.col("normal").is_null()).then(pl.lit("no_normal"))
+            .when(~lit).then(pl.lit("polar_night"))
+        )  # fmt: skip
+        rows = rows.with_columns(
+            pl.when(lit).then("anomaly_percent"),
+            pl.col("normal_doubtful").fill_null(False),
+            no_anomaly=why,
+        )
+        return with_trust(self._placed(rows))
 
     def _placed(self, rows: pl.DataFrame) -> pl.DataFrame:
         return self.stations.join(rows, on="station", maintain_order="left_right")
 
 
-def by_month(rows: pl.DataFrame, column: str) -> pl.DataFrame:
-    """Return a row for each station, with a column for each month, and `Year` for no month."""
+def by_month(rows: pl.DataFrame, column: str, language: Language) -> pl.DataFrame:
+    """Return a row for each station, with a column for each month, and one for the year."""
     month, value = pl.col("month"), pl.col(column)
+    months = enumerate(language.short_months, 1)
     return rows.group_by("station", "name", maintain_order=True).agg(
-        *(value.filter(month == n).first().alias(name) for n, name in enumerate(MONTHS, 1)),
-        value.filter(month.is_null()).first().alias("Year"),
+        *(value.filter(month == number).first().alias(name) for number, name in months),
+        value.filter(month.is_null()).first().alias(language.gettext("Year")),
     )
 
 

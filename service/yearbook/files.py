@@ -4,8 +4,9 @@ from collections.abc import Callable
 
 from . import page, workbook
 from .contents import Yearbook
+from .issuer import Issuer
 
-WRITERS: dict[str, Callable[[Yearbook], bytes]] = {
+WRITERS: dict[str, Callable[[Yearbook, Issuer], bytes]] = {
     ".html": page.render,
     ".htm": page.render,
     ".xlsx": workbook.render,

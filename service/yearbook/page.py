@@ -1,7 +1,6 @@
 """Lays the yearbook out as one HTML file, with no script, for the screen and for A4 paper."""
 
 import base64
-import calendar
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -15,7 +14,10 @@ from ..dashboard.map import drawing, scales
 from ..dashboard.map.drawing import Map
 from ..formats import FORMATS
 from . import method, workbook
-from .contents import MONTHS, Yearbook
+from .contents import Yearbook
+from .issuer import Issuer
+from .language import Language
+from .summary import NetworkSummary
 
 Row = dict[str, Any]
 
@@ -23,7 +25,6 @@ _STYLE = Path(rendering.__file__).with_name("assets") / "yearbook.css"
 _YEAR_SCALE, _MONTH_SCALE = scales.departures(2), scales.departures(4)
 _MOST_LABELLED = 40  # stations on a map
 _CROWD = 60  # stations, above which far-flung regions also get maps of their own
-_MOST_YEARS = 30
 _CHART = (330, 150)  # pixels
 _COVER_MAP, _ANOMALY_MAP, _REGION_MAP = 620, 600, 410  # the most pixels of height that fit on A4
 
@@ -39,96 +40,89 @@ class Bars:
     size: tuple[int, int] = _CHART
 
 
-def render(book: Yearbook) -> bytes:
+def render(book: Yearbook, issuer: Issuer) -> bytes:
     """Return the page, which carries the workbook as a download."""
-    annual, both = book.annual, pl.concat([book.monthly, book.annual], how="diagonal")
-    totalled, compared = annual.drop_nulls("total"), annual.drop_nulls("anomaly_percent")
-    scale = scales.amounts(totalled["total"])
-    ranked, ranked_ones = _ranked(totalled)
-    months = _medians(book.monthly, "month")
-    years = book.anomalies.filter(pl.col("month").is_null(), pl.col("year") <= book.year)
-    years = _medians(years, "year").filter(pl.col("year") > book.year - _MOST_YEARS)
-    days = annual.select(pl.col("^(measured_|corrected_|filled_|missing_|)days$").sum())
+    language, annual, unit = issuer.language, book.annual, book.unit
+    summary, scale = NetworkSummary(book, language), _scale(annual)
+    months, years, compared = summary.months, summary.years, summary.compared
     regions = drawing.regions(annual, 4, 5) if annual.height > _CROWD else []
-    sheets = base64.b64encode(workbook.render(book)).decode()
-    return (
-        rendering.render(
-            "yearbook",
-            book=book,
-            style=Markup(_STYLE.read_text(encoding="utf-8")),
-            policy=rendering.policy("'none'"),
-            method=method,
-            workbook=f"data:{FORMATS['xlsx'].media_type};base64,{sheets}",
-            months=MONTHS,
-            month_names=calendar.month_name,
-            totalled=totalled,
-            compared=compared,
-            ranked=ranked.sort("total", "station"),
-            ranked_ones=ranked_ones,
-            ranked_anomalies=ranked.drop_nulls("anomaly_percent").sort(
-                "anomaly_percent", "station"
-            ),
-            days=days.row(0, named=True),
-            month_medians=months.sort("median", "month"),
-            scale=scale,
-            year_scale=_YEAR_SCALE,
-            month_scale=_MONTH_SCALE,
-            totals_map=_map(annual, "total", scale, book.unit, _COVER_MAP),
-            anomaly_map=_map(compared, "anomaly_percent", _YEAR_SCALE, "%", _ANOMALY_MAP),
-            region_maps=[_region(rows, book.unit) for rows in regions] if len(regions) > 1 else [],
-            month_bars=_bars(months, [MONTHS[n - 1] for n in months["month"]], _MONTH_SCALE),
-            year_bars=_bars(years, _year_labels(years["year"]), _YEAR_SCALE),
-            totals=_grid(both),
-            anomalies=_grid(both.filter(pl.col("anomaly_percent").count().over("station") > 0)),
-            normals=_grid(book.normals),
-            sunshine=_grid(book.sunshine_totals),
-        )
-        .lstrip()
-        .encode()
+    sheets = base64.b64encode(workbook.render(book, issuer)).decode()
+    page = rendering.render(
+        "yearbook",
+        book=book,
+        issuer=issuer,
+        language=language,
+        _=language.gettext,
+        ngettext=language.ngettext,
+        summary=summary,
+        style=Markup(_STYLE.read_text(encoding="utf-8")),
+        policy=rendering.policy("'none'"),
+        footer=_footer(book, issuer),
+        method=method,
+        workbook=f"data:{FORMATS['xlsx'].media_type};base64,{sheets}",
+        scale=scale,
+        year_scale=_YEAR_SCALE,
+        month_scale=_MONTH_SCALE,
+        totals_map=_map(annual, "total", scale, unit, _COVER_MAP, language),
+        anomaly_map=_map(compared, "anomaly_percent", _YEAR_SCALE, "%", _ANOMALY_MAP, language),
+        region_maps=[_region(rows, unit, language) for rows in regions] if len(regions) > 1 else [],
+        month_bars=_bars(
+            months, [language.short_months[n - 1] for n in months["month"]], _MONTH_SCALE
+        ),
+        year_bars=_bars(years, _year_labels(years["year"]), _YEAR_SCALE),
+        totals=_grid(book.both),
+        anomalies=_grid(book.both.filter(pl.col("anomaly_percent").count().over("station") > 0)),
+        normals=_grid(book.normals),
+        sunshine=_grid(book.sunshine_totals),
     )
+    return page.lstrip().encode()
 
 
-def _ranked(totalled: pl.DataFrame) -> tuple[pl.DataFrame, str]:
-    """Return the most trustworthy totals, and words for their stations if others are left out."""
-    sound = totalled.filter(~pl.col("doubtful"))
-    measured = sound.filter(~pl.col("estimated"))
-    ranked = next((rows for rows in (measured, sound) if rows.height), totalled)
-    left_out = totalled.join(ranked, on="station", how="anti")
-    kinds = [k for k in ("estimated", "doubtful") if left_out[k].any() and not ranked[k].any()]
-    verb = "neither" if len(kinds) > 1 else "not"
-    return ranked, f"stations whose totals are {verb} {' nor '.join(kinds)}" if kinds else ""
+def _footer(book: Yearbook, issuer: Issuer) -> str:
+    """Return each printed page's footer, escaped for a string in a style sheet."""
+    _ = issuer.language.gettext
+    title = _("Solar radiation yearbook {year}", year=book.year)
+    text = " · ".join(
+        filter(None, (issuer.agency, title, "" if book.edition else _("Provisional")))
+    )
+    return "".join(c if c.isalnum() or c == " " else f"\\{ord(c):06x} " for c in text)
 
 
 def _map(
-    rows: pl.DataFrame, column: str, scale: scales.Scale, unit: str, tallest: int
+    rows: pl.DataFrame,
+    column: str,
+    scale: scales.Scale,
+    unit: str,
+    tallest: int,
+    language: Language,
 ) -> Map | None:
-    """Draw measured totals as discs, estimated ones as diamonds, and none as a small ring."""
-    value = pl.col(column)
-    rows = rows.sort(value.is_null(), "doubtful", "estimated", maintain_order=True)
-    shown = value.round(1 if unit == "%" else 0).cast(pl.String).str.strip_suffix(".0")
+    """Draw measured totals as discs, estimated ones as diamonds, and the rest as small rings."""
+    rows = rows.with_columns(pl.when(~pl.col("doubtful")).then(column))
+    value, digits = pl.col(column), 1 if unit == "%" else 0
+    rows = rows.sort(value.is_null(), "estimated", maintain_order=True)
+    none = language.gettext("no sound total")
+    shown = [none if v is None else f"{language.number(v, digits)} {unit}" for v in rows[column]]
     shape = pl.when("estimated").then(pl.lit("diamond")).otherwise(pl.lit("circle"))
     markers = rows.with_columns(
         scale.of(rows[column]),
         symbol=pl.when(value.is_null()).then(pl.lit("circle-open")).otherwise(shape),
         size=pl.when(value.is_null()).then(0.5).when("estimated").then(0.95).otherwise(1.1),
-        title=pl.col("name") + ": " + (shown + f" {unit}").fill_null("no total"),
+        title=pl.col("name") + ": " + pl.Series(shown, dtype=pl.String),
         label=pl.col("name") if rows.height <= _MOST_LABELLED else None,
     )
     return drawing.draw(markers, tallest=tallest)
 
 
-def _region(rows: pl.DataFrame, unit: str) -> tuple[int, scales.Scale, Map | None]:
+def _region(
+    rows: pl.DataFrame, unit: str, language: Language
+) -> tuple[int, scales.Scale, Map | None]:
     """Return a region's number of stations, a scale that suits them, and their map."""
-    scale = scales.amounts(rows["total"])
-    return rows.height, scale, _map(rows, "total", scale, unit, _REGION_MAP)
+    scale = _scale(rows)
+    return rows.height, scale, _map(rows, "total", scale, unit, _REGION_MAP, language)
 
 
-def _medians(rows: pl.DataFrame, period: str) -> pl.DataFrame:
-    """Return the median anomaly over the stations in each period, and their quartiles."""
-    anomaly = pl.col("anomaly_percent")
-    quartiles = {"low": anomaly.quantile(0.25, "linear"), "high": anomaly.quantile(0.75, "linear")}
-    known = rows.drop_nulls("anomaly_percent")
-    return known.group_by(period).agg(median=anomaly.median(), **quartiles).sort(period)
+def _scale(rows: pl.DataFrame) -> scales.Scale:
+    return scales.amounts(rows.filter(~pl.col("doubtful"))["total"])
 
 
 def _year_labels(years: pl.Series) -> list[str]:
@@ -154,6 +148,7 @@ def _bars(rows: pl.DataFrame, labels: list[str], scale: scales.Scale) -> Bars | 
         | {
             "label": label,
             "value": row["median"],
+            "stations": row["stations"],
             "colour": scale.colours[-2 if row["median"] > 0 else 1],
         }
         for at, label, row in zip(periods - periods[0], labels, rows.rows(named=True), strict=True)

@@ -6,45 +6,62 @@ from typing import Any
 
 import polars as pl
 import xlsxwriter
+from xlsxwriter.exceptions import XlsxInputError
 
+from ...solar.errors import HeliofitError
+from ..spreadsheet import CREATED
 from . import method
 from .contents import Yearbook, by_month
+from .issuer import Issuer
+from .language import Language
 
 _OPTIONS = {"in_memory": True, "nan_inf_to_errors": True, "default_date_format": "yyyy-mm-dd"}
 _HEADER_ROW = 2
 _FINE = ("latitude", "longitude", "mean", "held_out_rmse")
 
 
-def _sheets(book: Yearbook) -> Iterator[tuple[str, str, pl.DataFrame, str]]:
+def _sheets(book: Yearbook, language: Language) -> Iterator[tuple[str, str, pl.DataFrame, str]]:
     """Yield each sheet's name, title, rows and the format of its numbers."""
-    unit, year = book.unit, book.year
-    both = pl.concat([book.monthly, book.annual], how="diagonal")
-    yield "Annual totals", f"Global radiation in {year} [{unit}]", book.annual, "0.0"
-    yield "Monthly totals", f"Global radiation in {year} [{unit}]", by_month(both, "total"), "0.0"
+    _ = language.gettext
+    values = {
+        "unit": book.unit,
+        "year": book.year,
+        "usual": book.usual(language),
+        "period": book.period,
+    }
+    title = _("Global radiation in {year} [{unit}]", **values)
+    yield _("Annual totals"), title, book.annual, "0.0"
+    yield _("Monthly totals"), title, by_month(book.both, "total", language), "0.0"
     if book.normals.height:
-        usual = f"{book.usual} of {book.period}"
-        departures = by_month(both.join(book.normals, "station", "semi"), "anomaly_percent")
-        yield "Anomalies", f"Departure of {year} from the {usual} [%]", departures, "0.0"
-        normals = by_month(book.normals, "total")
-        yield f"{book.usual.title()}s", f"Global radiation, {usual} [{unit}]", normals, "0.0"
+        compared = book.both.filter(pl.col("station").is_in(book.normals["station"].implode()))
+        title = _("Departure of {year} from the {usual} of {period} [%]", **values)
+        yield _("Anomalies"), title, by_month(compared, "anomaly_percent", language), "0.0"
+        title = _("Global radiation, {usual} of {period} [{unit}]", **values)
+        yield book.usuals(language), title, by_month(book.normals, "total", language), "0.0"
     if book.sunshine_totals.height:
-        yield "Sunshine", f"Sunshine in {year} [h]", by_month(book.sunshine_totals, "total"), "0.0"
+        hours = by_month(book.sunshine_totals, "total", language)
+        yield _("Sunshine"), _("Sunshine in {year} [h]", **values), hours, "0.0"
     for model, rows in book.fits.items():
-        yield *method.FORMULAS[model], rows, "0.0000"
-    title = f"Each month of {year} with its 90% interval and its days [{unit}]"
-    yield "Months in full", title, book.monthly, "0.0"
+        yield *method.formula(model, language), rows, "0.0000"
+    title = _("Each month of {year} with its 90% interval and its days [{unit}]", **values)
+    yield _("Months in full"), title, book.monthly, "0.0"
 
 
-def render(book: Yearbook) -> bytes:
+def render(book: Yearbook, issuer: Issuer) -> bytes:
     """Return the xlsx file. Text stays text, and numbers keep their precision."""
-    buffer = io.BytesIO()
+    buffer, language = io.BytesIO(), issuer.language
+    source = " · ".join(filter(None, (issuer.agency, method.source(book, language))))
     with xlsxwriter.Workbook(buffer, _OPTIONS) as file:
-        for name, title, rows, numbers in _sheets(book):
-            _write(file, name, (title, method.source(book)), rows, numbers)
-        sheet = file.add_worksheet("Method")
+        file.set_properties({"created": CREATED, "author": issuer.agency})
+        try:
+            for name, title, rows, numbers in _sheets(book, language):
+                _write(file, name, (title, source), rows, numbers)
+            sheet = file.add_worksheet(language.gettext("Method"))
+        except XlsxInputError as error:
+            raise HeliofitError(f"The translation gives a sheet a bad name. {error}") from error
         sheet.set_column(0, 0, 24, file.add_format({"bold": True, "valign": "top"}))
         sheet.set_column(1, 1, 110, file.add_format({"text_wrap": True, "valign": "top"}))
-        for line, (heading, text) in enumerate(method.paragraphs(book)):
+        for line, (heading, text) in enumerate(method.paragraphs(book, language)):
             sheet.write_string(line, 0, heading)
             sheet.write_string(line, 1, text)
     return buffer.getvalue()

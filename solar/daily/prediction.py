@@ -14,6 +14,7 @@ from ..geometry import DeclinationFormula, Floats
 from ..level import Inputs, Level
 from ..rows import StationRows, joined, owners_of, stacks
 from ..site import Site
+from ..variables import CLEAREST, DULLEST
 from ..world.model import DIRECT
 from . import catalogue, intervals
 from .input_sets import INDIRECT_SETS
@@ -194,7 +195,7 @@ class Stack:
             part, equation = table.take(rows), _by_row(alike, owners[rows])
             level, error = found.level[rows], found.level_error[rows] = self._levels(alike, rows)
             values = model.estimate(equation.coefficients, part) * np.nan_to_num(level, nan=1)
-            found.estimate[rows] = values = np.minimum(values, part["h0"])
+            found.estimate[rows] = values = values.clip(DULLEST * part["h0"], CLEAREST * part["h0"])
             if equation.interval is not None:
                 ends = intervals.bounds(equation, values, part, np.nan_to_num(error))
                 found.lower[rows], found.upper[rows] = ends

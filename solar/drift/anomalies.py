@@ -20,9 +20,10 @@ _BIAS = np.array([witness.bias for witness in WITNESSES])
 _LAG = 2  # dekads between the values whose differences measure the noise; weather spans one
 _PRIOR_DEKADS = 8  # what the usual noise counts for, beside a station's own
 _PERSISTENCE = 1.25  # by which spells of weather raise the variance of a mean of dekads
-_LEAST_NOISE = 0.012
+_LEAST_NOISE = 0.018
 _CAP = 20  # times the median squared difference; three standard deviations
-_LONE = 2.5  # standard deviations by which a dekad may stand out from both of the next ones
+_ENOUGH = 2 * PER_YEAR  # dekads from which seasons and noise can be learned
+_LONE = 4.0  # standard deviations by which a dekad may stand out from both of the next ones
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +41,7 @@ class Anomalies:
     years: Floats
     """For each dekad, the number of years in which the record has that dekad of the year."""
     around: Floats
-    """The median log gain of the neighbours, sound or not; NaN with fewer than two."""
+    """The neighbours' log gains, sound or not: a row for each dekad, and a column for each."""
     heard: NDArray[np.bool_]
     """Whether each witness counts. Clearness counts only once the neighbours have explained it."""
 
@@ -50,7 +51,7 @@ class Anomalies:
         weight = self.weight[self.heard]
         total = weight.sum(0)
         mean = (weight * self.value[self.heard]).sum(0) / (total + TINY)
-        squares, count = _differences(mean, total)
+        squares, count = _differences(mean, total, self.first)
         overall = _noise(squares.sum(), count.sum(), 1.5)
         by_season = _smooth(by_year(np.array([squares, count]), self.first).sum(1), 4) * 5
         total = total / _noise(by_season[0], by_season[1], overall)[_seasons(self.first, len(mean))]
@@ -102,7 +103,18 @@ def median(values: Floats) -> tuple[Floats, NDArray[np.intp]]:
     return np.where(count, middle / 2, 0).reshape(shape), count.reshape(shape)
 
 
-def _differences(value: Floats, weight: Floats) -> tuple[Floats, Floats]:
+def _to_learn_from(known: NDArray[np.bool_], first: int) -> NDArray[np.bool_]:
+    """Return the known dekads of the years that ended half a year ago, or all if those are few.
+
+    A fault that has just begun then passes for no season, and new months revise no old event.
+    """
+    count = known.shape[-1]
+    end = (first + count - PER_YEAR // 2) // PER_YEAR * PER_YEAR - first
+    past = known & (np.arange(count) < end)
+    return np.where(past.sum(-1, keepdims=True) >= _ENOUGH, past, known)
+
+
+def _differences(value: Floats, weight: Floats, first: int) -> tuple[Floats, Floats]:
     """Squared differences of nearby dekads, in units of their variance, and where they exist.
 
     They are capped, so that a step in the level is not taken for noise.
@@ -113,18 +125,18 @@ def _differences(value: Floats, weight: Floats) -> tuple[Floats, Floats]:
     squares[..., _LAG:] = (
         (value[..., _LAG:] - value[..., :-_LAG]) ** 2 * both / (early + late + TINY)
     )
-    count[..., _LAG:] = both > 0
+    count[..., _LAG:] = _to_learn_from(both > 0, first + _LAG)
     usual = median(np.where(count, squares, np.nan))[0][..., None]
-    return np.minimum(squares, _CAP * usual), count
+    return np.minimum(squares, _CAP * usual) * count, count
 
 
 def _noise(squares: Floats, count: Floats, usual: Floats | float) -> Floats:
     return (squares + _PRIOR_DEKADS * usual) / (count + _PRIOR_DEKADS)
 
 
-def _calibrated(value: Floats, weight: Floats) -> Floats:
+def _calibrated(value: Floats, weight: Floats, first: int) -> Floats:
     """Each witness's weights, scaled to the noise that it shows at this station."""
-    squares, count = _differences(value, weight)
+    squares, count = _differences(value, weight, first)
     return np.asarray(weight / _noise(squares.sum(1), count.sum(1), 1.0)[:, None])
 
 
@@ -152,24 +164,25 @@ def of(evidence: Evidence) -> Anomalies:
     first, known = evidence.first, evidence.weight > 0
     ratio = np.where(known, evidence.ratio, np.nan)
     # The brightest days are always there, so the others are lined up with them.
-    offset, count = median(ratio - ratio[BRIGHT])
-    trust = count / count[BRIGHT] / _BIAS**2
+    past = np.where(_to_learn_from(known, first), 0, np.nan)
+    offset, count = median(ratio - ratio[BRIGHT] + past)
+    trust = np.minimum(count / count[BRIGHT], 1) / _BIAS**2
     value = ratio - (offset - trust @ offset / trust.sum())[:, None]
     weight = evidence.weight[:CLEARNESS]
     mean = (np.where(known, value, 0)[:CLEARNESS] * weight).sum(0) / (weight.sum(0) + TINY)
-    season, years = _recurring(value - _year_around(mean, known[BRIGHT]), first)
+    season, years = _recurring(value - _year_around(mean, known[BRIGHT]) + past, first)
     seasons = _seasons(first, len(mean))
     value = np.where(known, value - season[:, seasons], 0)
     return Anomalies(
         first,
         value,
-        _calibrated(value, evidence.weight),
+        _calibrated(value, evidence.weight, first),
         evidence.flagged,
         # The witnesses share half of their bias: haze or a high horizon misleads them all.
         float(np.sqrt((1 / trust.sum() + _BIAS[BRIGHT] ** 2) / 2)),
         season,
-        years[seasons],
-        np.full(len(mean), np.nan),
+        np.maximum(years, 1)[seasons],
+        np.empty((len(mean), 0)),
         (np.arange(len(WITNESSES)) != CLEARNESS) & (count > 0),
     )
 
@@ -201,12 +214,11 @@ def with_neighbours(own: Anomalies, neighbours: Sequence[Testimony]) -> Anomalie
                 other.value[:, theirs],
                 other.gain[theirs],
             )
-    middle, count = median(grid)
-    around = np.where(count[-1] >= 2, middle[-1], np.nan)
-    told = (count[:-1] > 0) & (own.weight > 0)
-    shared = middle[:-1] * count[:-1] / (count[:-1] + 0.5)
+    middle, count = median(grid[:-1])
+    told = (count > 0) & (own.weight > 0)
+    shared = middle * count / (count + 0.5)
     # The share is fitted to changes between dekads, which a sensor's level hardly enters.
-    weight = own.weight * told
+    weight = own.weight * _to_learn_from(told, own.first)
     weight = np.minimum(weight[:, _LAG:], weight[:, :-_LAG])
     x, y = (series[:, _LAG:] - series[:, :-_LAG] for series in (shared, own.value))
     xx, xy, yy = ((weight * a * b).sum(1) for a, b in ((x, x), (x, y), (y, y)))
@@ -217,4 +229,4 @@ def with_neighbours(own: Anomalies, neighbours: Sequence[Testimony]) -> Anomalie
     heard = own.heard.copy()
     heard[CLEARNESS] = left[CLEARNESS] < 0.5
     value = own.value - slope[:, None] * shared
-    return replace(own, value=value, weight=weight, around=around, heard=heard)
+    return replace(own, value=value, weight=weight, around=grid[-1], heard=heard)

@@ -9,7 +9,7 @@ from . import dekads
 from .levels import Levels
 from .witnesses import CLEARNESS, SATELLITE, SUNSHINE, WEATHER, Evidence, ExpectedDays, scatter
 
-_REACH = 4  # dekads by which a change may move
+_REACH = 6  # dekads by which a change may move
 _CLEARNESS_SCATTER = 0.3
 _VISIT = 4.0  # the log odds in favour of a day in the instrument log
 _STAY = 0.03  # the log odds against each day by which a change moves

@@ -4,21 +4,30 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..geometry import Floats
-from . import dekads, shadows
+from . import air, dekads, shadows
 from .levels import Levels, Sizes, Status, Thresholds
 from .spans import LevelSpan, Shape
-from .witnesses import BRIGHT, SUNSHINE, WEATHER, WITNESSES
+from .witnesses import BRIGHT, SATELLITE, SUNSHINE, WEATHER, WITNESSES, ExpectedDays, scatter
 
-Suspect = Literal["pyranometer", "sunshine_recorder", "network", "unknown"]
+Suspect = Literal["pyranometer", "sunshine_recorder", "network", "pyranometer_or_air", "unknown"]
 
 _ODDS = 5.0  # by which one explanation must beat the other
 _NETWORK_SHARE = 0.6  # of a shift, which the neighbours show too if the network is to blame
-_LONGEST_SPELL = 5  # dekads; weather or smoke may darken a whole network for so long
+_LONGEST_SPELL = 5  # dekads for which odd weather may mislead the witnesses of a whole network
 _OWN_SHARE = 0.6  # of the limit, which a station must reach without its neighbours
 _BRIGHT_SHARE = 0.4  # of the shift against the weather, which the brightest days must show too
-_DOUBT = {"network": 0.8, "unknown": 0.6}  # haze, or the sunshine recorder, may be to blame instead
+_MOST_BY_WEATHER = 0.3  # no thermometer or hygrometer moves the weather's estimate further
+_DOUBT = {
+    "network": 0.8,
+    "pyranometer_or_air": 0.6,
+    "unknown": 0.6,
+}  # another cause may be to blame
+# One factor fits a span if few of its days then lie far from the witness, or above a clear sky.
+_FAR, _ABOVE_CLEAR_SKY, _MISFITS, _ODD_DAYS = 3.0, 1.1, 0.06, 1
+_LEAST_CLEAR_SKY = 2.5  # MJ/m²
 
 
 @dataclass(frozen=True)
@@ -93,13 +102,58 @@ def _shape(levels: Levels, span: LevelSpan) -> Shape:
     return "uneven" if shaded else span.shape
 
 
+def fits_one_factor(event: Event, days: ExpectedDays) -> bool:
+    """Return whether an event's days look sound once its shift is undone.
+
+    A fault that comes and goes from day to day looks like a step in the means of dekads.
+    """
+    last = days.day[-1] if event.ended is None else event.ended
+    days = days.take(slice(*np.searchsorted(days.day, [event.onset, last + 1])))
+    corrected, misfit = days.measured / (1 + event.shift), np.full(len(days.day), np.nan)
+    with np.errstate(all="ignore"):
+        for witness in (WEATHER, SATELLITE, SUNSHINE):  # each day takes the last one that it has
+            expected = days.expected(witness)
+            score = np.abs(corrected / expected - 1) / scatter(witness, expected, days.clear_sky)
+            misfit = np.where(np.isfinite(score), score, misfit)
+    odd = (misfit > _FAR) | (corrected > _ABOVE_CLEAR_SKY * days.clear_sky)
+    lit = days.clear_sky >= _LEAST_CLEAR_SKY
+    return bool(odd[lit].sum() <= max(_MISFITS * lit.sum(), _ODD_DAYS))
+
+
+def _beyond_the_air(
+    levels: Levels, span: LevelSpan, moves: Floats, shift: float, own: float, by_satellite: float
+) -> tuple[float, Suspect | None, str]:
+    """Return the part of a shift that is the sensor's, any rival suspect, and words for them.
+
+    moves: how far each neighbour moved at the same time
+    own, by_satellite: the shift by the station's own witnesses, and against the satellite alone
+    """
+    sign, shared = span.sign, air.shared(moves, span.sign)
+    common = shared >= _NETWORK_SHARE * abs(own)
+    spell = levels.edges[span.stop] - levels.edges[span.first] <= _LONGEST_SPELL
+    possible = air.could_explain(levels, span, own) or (common and spell)
+    around = f" The neighbours are {np.expm1(sign * shared):+.0%} off at the same time"
+    if np.isfinite(by_satellite):
+        return sign * min(sign * shift, sign * by_satellite), None, ""
+    if common and not possible:
+        return shift, "network", f"{around}."
+    if len(moves) > 1 or (len(moves) and not common):
+        told = f"{around}, which is taken for the air." if shared >= 0.02 else ""
+        return sign * min(sign * shift, sign * own - shared), None, told
+    if not possible:
+        return shift, None, ""
+    cause = "Smoke or haze" if sign < 0 else "Cleaner air"
+    words = f" {cause} could do that too, and no neighbour or satellite rules it out."
+    return shift, "pyranometer_or_air", words
+
+
 def describe(
-    levels: Levels, span: LevelSpan, alone: Levels, thresholds: Thresholds
+    levels: Levels, span: LevelSpan, alone: Levels, sound: NDArray[np.bool_], thresholds: Thresholds
 ) -> Event | None:
-    """The event for a faulty span; None if the weather or a witness is more likely to blame.
+    """The event for a faulty span; None if the weather, the air or a witness is likelier to blame.
 
     `alone` holds the levels by the station's own witnesses. They must bear the event out, so that
-    a neighbour's fault cannot be laid at this station.
+    a neighbour's fault cannot be laid at this station. `sound` marks the track's sound dekads.
     """
     track, start, stop = levels.track, int(levels.edges[span.first]), int(levels.edges[span.stop])
     right, parts = float(levels.right[span.first]), slice(span.first, span.stop)
@@ -107,19 +161,21 @@ def describe(
     sizes: Sizes = track.sizes([since], [stop])
     shift, shifts = float(sizes.level[0]) - right, sizes.by_witness[:, 0] - right
     own = float(alone.track.sizes([since], [stop]).level[0]) - right
-    if span.sign * own < _OWN_SHARE * min(levels.limit[parts].min(), abs(shift)):
+    least = _OWN_SHARE * min(levels.limit[parts].min(), abs(shift))
+    if span.sign * own < least:
         return None
     suspect, story = _cause(shifts, sizes.witness_error[:, 0]), _story(shifts)
-    around = track.anomalies.around[track.columns[since:stop]]
-    if np.isfinite(around).mean() >= 0.5 and np.nanmean(around) / own >= _NETWORK_SHARE:
-        if stop - start <= _LONGEST_SPELL:
+    if suspect != "sunshine_recorder":
+        moves = air.at_neighbours(levels, slice(since, stop), sound)
+        shift, rival, words = _beyond_the_air(levels, span, moves, shift, own, shifts[SATELLITE])
+        if span.sign * shift < max(least, (1 - _NETWORK_SHARE) * abs(own)):
             return None
-        suspect = "network"
-        story += f" The neighbours are {np.expm1(np.nanmean(around)):+.0%} off at the same time."
+        suspect, story = rival or suspect, story + words
     if suspect == "sunshine_recorder":
         shift = float(shifts[SUNSHINE])
     elif (
         np.isnan(shifts[SUNSHINE])
+        and abs(shifts[WEATHER]) < _MOST_BY_WEATHER
         and span.sign * (shifts[BRIGHT] - _BRIGHT_SHARE * shifts[WEATHER]) < 0
     ):
         return None  # a thermometer or a hygrometer has moved, and the pyranometer has not

@@ -23,8 +23,12 @@ _CLOUDY_WANDER, _CLOUDY_BIAS = 0.15, 0.5
 _NEW_SEASON = 0.025  # how far a season that the record has not seen before may stray
 _SAME_LEVEL = 0.035  # levels this far apart half support each other
 _TIME = 2.0  # twice the time at a level makes it 2 ** _TIME times as likely to be right
-_SPELL = 2.5  # dekads; one spell of snow or fog can carry a span this short
-_NOISE_WANDER = 0.6
+_SPELL = 5.0  # dekads; one spell of snow or fog can carry a span this short
+_SHORT_WANDER = 0.85  # of the wander shows within four months, and all of it within eight
+_TOTAL_ERROR = 0.6  # noise and wander overlap, so a sound sensor strays by this share of their sum
+_REGIONAL_PRIOR = 3  # neighbours that it takes to believe half of their common bias
+_LOCAL_BIAS = 0.42  # the share of the variance of the witnesses' bias that no neighbour shows
+_BIAS_SIGMAS = 0.85  # of the threshold is asked of a whole record, whose errors have shorter tails
 
 
 @dataclass(frozen=True)
@@ -104,7 +108,8 @@ class Track:
         return Sizes(
             (share * means).sum(0),
             np.sqrt((1 + (_SPELL / length) ** 2) / sums[-2] + season),
-            np.sqrt(wander + _CLOUDY_WANDER**2 * length / sums[-2]),
+            np.sqrt(wander + _CLOUDY_WANDER**2 * length / sums[-2])
+            * np.interp(length, (12, 24), (_SHORT_WANDER, 1)),
             np.where(heard, means, np.nan),
             np.sqrt(variance),
         )
@@ -135,10 +140,16 @@ class Levels:
 
 def least_fault(sizes: Sizes, right_error: Floats | float, thresholds: Thresholds) -> Floats:
     """The log shift that neither noise nor the witnesses' own wandering would explain."""
-    error = np.maximum(np.hypot(sizes.noise, _NOISE_WANDER * sizes.wander), sizes.wander)
-    return np.asarray(
-        np.maximum(thresholds.sigmas * np.maximum(error, right_error), thresholds.least_shift)
-    )
+    error = np.maximum(_TOTAL_ERROR * np.hypot(sizes.noise, sizes.wander), sizes.wander)
+    error = np.maximum(error, _BIAS_SIGMAS * right_error)
+    return np.asarray(np.maximum(thresholds.sigmas * error, thresholds.least_shift))
+
+
+def _expected_level(track: Track, offsets: Sequence[float]) -> tuple[float, float]:
+    """Return the level of a sound sensor and its standard error, from the neighbours' levels."""
+    count = len(offsets)
+    mean = float(np.median(offsets)) * count / (count + _REGIONAL_PRIOR) if count else 0.0
+    return mean, track.bias * (_LOCAL_BIAS + (1 - _LOCAL_BIAS) / (1 + count)) ** 0.5
 
 
 def _right_level(
@@ -153,14 +164,14 @@ def _right_level(
     near = 0.5 ** (((level[:, None] - level) / _SAME_LEVEL) ** 2)
     support = near @ time
     distance = (level - mean) / bias
-    eligible = (np.abs(distance) < thresholds.sigmas) & (time > 0)
-    if not eligible.any():
-        return np.nan, np.zeros(len(level))
+    eligible = (np.abs(distance) < _BIAS_SIGMAS * thresholds.sigmas) & (time > 0)
     settled = support >= thresholds.patience if thresholds.patience else np.cumsum(eligible) == 1
+    # A short level that only just passes does not vouch for a long one beside it.
+    chosen = eligible & settled if settled.any() else eligible
+    if not chosen.any():
+        return np.nan, np.zeros(len(level))
     score = np.where(eligible, _TIME * np.log(support + TINY) - distance**2 / 2, -np.inf)
-    best = (
-        np.where(settled, score, -np.inf).argmax() if (settled & eligible).any() else score.argmax()
-    )
+    best = np.where(chosen, score, -np.inf).argmax()
     odds = np.exp(score - score.max()) * time / (support + TINY)
     return float(near[best] * time @ level / support[best]), near @ odds / odds.sum()
 
@@ -170,9 +181,12 @@ def estimate(
     thresholds: Thresholds,
     resolutions: Sequence[Ruling] = (),
     visits: Sequence[int] = (),
-    regional_bias: float = 0.0,
+    offsets: Sequence[float] = (),
 ) -> Levels:
-    """A station's levels, given operators' resolutions and the days in its instrument log."""
+    """A station's levels, given operators' resolutions and the days in its instrument log.
+
+    `offsets` are the neighbours' right levels, which show the witnesses' bias in the region.
+    """
     track = Track(anomalies)
     count = len(track.value)
     votes = np.where(anomalies.flagged[track.columns], 0.01, 1) * dekads.DAYS
@@ -198,7 +212,7 @@ def estimate(
         if edges[start] in normals:
             right[era] = sizes.level[start]
             continue
-        prior = regional_bias, track.bias
+        prior = _expected_level(track, offsets)
         offset, rival[era] = _right_level(sizes.level[era], time[era], prior, thresholds)
         right[era], error[era] = prior if np.isnan(offset) else (offset, 0)
     return Levels(

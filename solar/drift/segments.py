@@ -9,11 +9,12 @@ from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ..geometry import Floats
 
 _WIDTHS = np.unique(np.round(2 * 1.4 ** np.arange(24)).astype(int))[:, None]
+_NEAR, _MOVE = 5, 9  # values on each side of a jump; and how far a cut may move to one
 _LIKELY = 1 / 3  # of the penalty is asked of a cut at a likely place
 
 
@@ -36,6 +37,18 @@ class _WeightedValues:
         total = self.total[start : stop + 1] - self.total[start]
         weight = self.weight[start : stop + 1] - self.weight[start]
         return total - weight * (total[-1] / weight[-1]), weight
+
+    def rise(self, start: ArrayLike, cut: ArrayLike, stop: ArrayLike) -> Floats:
+        """The mean after each cut less the mean before it, in standard errors."""
+        total, weight = (
+            sums[np.array(np.broadcast_arrays(start, cut, stop))]
+            for sums in (self.total, self.weight)
+        )
+        (early, late), sizes = (
+            np.diff(total, axis=0) / np.diff(weight, axis=0),
+            np.diff(weight, axis=0),
+        )
+        return np.asarray((late - early) / np.sqrt((1 / sizes).sum(0)))
 
     def best_cut(self, start: int, stop: int) -> tuple[float, int]:
         """What the best single cut of a span gains beyond its penalty, and where it lies."""
@@ -63,6 +76,23 @@ class _WeightedValues:
             if gains[width, at] - self.penalty[pair].sum() > max(gain, 0):
                 return pair
         return cuts
+
+
+def _at_jumps(cuts: list[int], series: _WeightedValues, fixed: set[int]) -> list[int]:
+    """Move each cut to where both the levels and the nearest values differ most.
+
+    The values wander, so the levels alone would start a fault with the wandering before it.
+    """
+    for index in (index for index, cut in enumerate(cuts) if cut not in fixed):
+        start, cut, stop = cuts[index - 1 : index + 2]
+        places = np.arange((start + cut + 1) // 2, (cut + stop) // 2 + 1)
+        places = places[np.abs(places - cut) <= _MOVE]
+        levels = series.rise(start, places, stop)
+        near = series.rise(
+            np.maximum(places - _NEAR, start), places, np.minimum(places + _NEAR, stop)
+        )
+        cuts[index] = int(places[(np.sign(levels[places == cut]) * (levels + near)).argmax()])
+    return cuts
 
 
 def _without_transitions(cuts: list[int], series: _WeightedValues, fixed: set[int]) -> list[int]:
@@ -107,4 +137,4 @@ def edges(
                 del result[index]
                 index = max(index - 2, 0)
         index += 1
-    return _without_transitions(result, series, fixed)
+    return _without_transitions(_at_jumps(result, series, fixed), series, fixed)

@@ -19,7 +19,6 @@ from .witnesses import BRIGHT, Evidence, ExpectedDays
 
 LEAST_DEKADS = 6
 """A station is watched once it has this many dekads of evidence."""
-_REGIONAL_PRIOR = 3  # neighbours that it takes to believe half of their common bias
 _LEAST_REMAINDER = 60  # days of an event that must lie outside the spans that were ruled on
 _NEVER = 10**7  # a day number
 
@@ -45,6 +44,14 @@ class Assessment:
     changes: Sequence[Change]
     """The changes of level at which those events start and end."""
     visits: Sequence[int]
+
+    def windows(self, newest: int) -> list[tuple[int, int]]:
+        """Return the spans of days that `finish` needs, in a record that ends on this day."""
+        steps = (event for event in self.events if event.shape == "step")
+        return [
+            *((change.first, change.last) for change in self.changes),
+            *((event.onset, event.ended or newest) for event in steps),
+        ]
 
 
 def by_own_witnesses(
@@ -123,16 +130,19 @@ def with_neighbours(
     if not neighbours:
         return sensor.alone
     offsets = [other.offset for other in neighbours if np.isfinite(other.offset)]
-    bias = sum(offsets) / (len(offsets) + _REGIONAL_PRIOR)
     shared = anomalies.with_neighbours(sensor.alone.track.anomalies, neighbours)
-    return levels.estimate(shared, thresholds, sensor.resolutions, sensor.visits, bias)
+    return levels.estimate(shared, thresholds, sensor.resolutions, sensor.visits, offsets)
 
 
 def assess(sensor: Sensor, found: Levels, thresholds: Thresholds) -> Assessment:
     """The events that a station's levels show. `finish` completes them."""
     record = spans.of(found, thresholds)
+    lengths = np.diff(found.edges[[0, *(span.stop for span in record)]])
+    sound = np.repeat([not span.sign for span in record], lengths)
     described = (
-        events.describe(found, span, sensor.alone, thresholds) for span in record if span.sign
+        events.describe(found, span, sensor.alone, sound, thresholds)
+        for span in record
+        if span.sign
     )
     faults = [event for event in described if event]
     ruled = {r: _last_day(found, record, r) for r in sensor.resolutions if r.status != "new_normal"}
@@ -152,7 +162,7 @@ def finish(
 ) -> tuple[list[Event], dict[int, int | None]]:
     """The events that no operator has ruled on, and the ends of those ruled on while open, by id.
 
-    `days` must hold the days of the assessment's changes. `first` and `newest` are the ends of the
+    `days` must hold the assessment's `windows`. `first` and `newest` are the ends of the
     station's radiation record.
     """
     dated = [(change, dating.days_of(change, days, found.visits)) for change in found.changes]
@@ -167,5 +177,7 @@ def finish(
         onset = onsets.get(event.onset, first)  # no change precedes the record's first level
         detected = max(min(event.detected, newest), onset)
         event = replace(event, onset=onset, ended=ends.get(event.ended), detected=detected)
+        if event.shape == "step" and days and not events.fits_one_factor(event, days):
+            event = replace(event, shape="uneven")
         left += _outside(event, taken, newest)
     return left, {r.event_id: end for r, end in ruled.items() if r.ended is None}

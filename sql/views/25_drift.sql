@@ -7,11 +7,21 @@ select
     onset as first_date,
     coalesce(ended_on, date '9999-12-31') as last_date,
     treatment,
-    factor
+    factor,
+    -- The factor's standard error, as a share. A finer one would change with every new dekad.
+    ceil(200 * shift_error / (100 + shift_percent)) / 200 as factor_error
 from kept.drift_events
 where status in ('open', 'ended', 'fault');
 
 create or replace view kept.corrections as from kept.faulty_spans where treatment is not null;
+
+-- The days that their factor would take beyond the limits of a value of our making.
+create or replace view kept.impossible_corrections as
+select station, date
+from kept.corrections join kept.extraterrestrial using (station) join kept.daily using (station)
+where date between first_date and last_date and variable = 'global_radiation'
+    and global_radiation * factor not between
+        {dullest} * by_day[dayofyear(date)] and {clearest} * by_day[dayofyear(date)];
 
 create or replace view drift_events as
 select

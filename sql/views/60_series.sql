@@ -9,18 +9,21 @@ drop view if exists kept.radiation_flags;
 create or replace view kept.adjustments as
 select
     station, resolution, date, time, variable,
-    false as is_fault, check_name, severity, null::double as factor
+    false as is_fault, check_name, severity, null::double as factor, null::double as factor_error
 from kept.flags_in_force
 union all
 select
     station, resolution, date, time, variable,
-    true, null, if(treatment = 'reject', 'rejected', null), factor
+    true, if(impossible, 'impossible_correction', null),
+    if(treatment = 'reject' or impossible, 'rejected', null), factor, factor_error
 from (
     select station, 'daily' as resolution, date, null::timestamptz as time from kept.daily
     union all
     select station, 'hourly', time::date, time from kept.hourly
 )
 join kept.faulty_spans using (station)
+left join (select distinct *, 'global_radiation' as variable, true as impossible from kept.impossible_corrections)
+    using (station, date, variable)
 where date between first_date and last_date;
 
 -- One row for each value that has an adjustment. `cleaned` and `trusted` multiply the value at
@@ -32,6 +35,7 @@ select
     min(severity) as flag, -- rejected sorts before suspect
     string_agg(distinct check_name, ' ' order by check_name) as checks,
     count(factor) > 0 as rescaled,
+    max(factor_error) filter (factor is not null) as correction_error,
     if(flag = 'rejected', null, coalesce(product(factor), 1)) as cleaned,
     null::double as trusted
 from kept.adjustments
@@ -79,7 +83,7 @@ with stored (station, date, time, measured) as (
     from query_table('kept.' || of_resolution || '_rows')
 ), treated as (
     select
-        s.*, rescaled, checks,
+        s.*, rescaled, checks, 1.645 * correction_error as margin,
         if(measured is null, null, t.flag) as flag,
         measured * if(t.station is null, 1, t.cleaned) as kept_value
     from stored as s
@@ -97,8 +101,8 @@ select
         when rescaled then 'corrected'
         else 'measured'
     end as source,
-    if(kept_value is null, f.lower, null) as lower,
-    if(kept_value is null, f.upper, null) as upper,
+    if(kept_value is null, f.lower, round(kept_value * exp(-margin), 3)) as lower,
+    if(kept_value is null, f.upper, round(kept_value * exp(margin), 3)) as upper,
     if(kept_value is null, f.fit_id, null) as fit_id,
     if(kept_value is null, f.model, null) as model,
     measured, flag, checks, drift_event_id,

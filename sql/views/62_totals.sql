@@ -25,25 +25,35 @@ from (values
     ('other', 1.5, 0.3, 0.0, 0.0)
 ) as shares (basis, daily, monthly, seasonal, lasting);
 
+-- Whether a month has enough days, each a bit of `held`. solar/variables.py gives the limits.
+create or replace macro kept.has_enough_days(held, days) as
+days - bit_count(held) <= {most_missing_days}
+and not contains(bin(xor((1::bigint << days) - 1, held)), repeat('1', {longest_gap_days} + 1));
+
 -- `of_days` names a table of `station, date, value, source, lower, upper, level_error, basis, doubtful`.
--- The basis is one of kept.fill_errors. solar/variables.py says how many days a month may lack.
--- Those that it does lack count as its mean day.
+-- The basis is one of kept.fill_errors. The days that a month lacks count as its mean day.
+-- WMO-No. 1203 (4.4.1) limits the estimated days of a sum, as it does the missing days of a mean.
+-- A total `conforms` if its filled and missing days are together within those limits.
 create or replace macro kept.months_of(of_days, of_variable) as table
 with known as (
     select
         *, source not in ('measured', 'corrected', 'missing') as filled,
         coalesce(level_error * value, 0) as level_deviation,
+        (upper - lower) / (2 * 1.645) as whole_deviation,
         -- A day's interval includes the level's error, which is summed apart from the rest.
-        sqrt(greatest(coalesce((upper - lower) / (2 * 1.645), 0) ** 2 - level_deviation ** 2, 0)) as deviation,
-        -- A correction's factor is taken to be right within this share.
-        if(source = 'corrected', 0.025 * value, 0) as correction_error
+        if(source = 'corrected', 0, sqrt(greatest(coalesce(whole_deviation, 0) ** 2 - level_deviation ** 2, 0)))
+            as deviation,
+        -- A factor's error lasts. Editions of format 13 have no interval for it, and took 2.5%.
+        if(source = 'corrected', coalesce(whole_deviation, 0.025 * value), 0) as correction_error,
+        1::bigint << (day(date) - 1) as day_bit
     from query_table(of_days) left join kept.fill_errors using (basis)
 ), summed as (
     select
         station, year(date)::integer as year, month(date)::integer as month,
         day(last_day(min(date)))::integer as days,
         count(value) as present,
-        coalesce(bit_or(1::bigint << (day(date) - 1)) filter (value is not null), 0) as present_bits,
+        coalesce(bit_or(day_bit) filter (value is not null), 0) as present_bits,
+        coalesce(bit_or(day_bit) filter (source in ('measured', 'corrected', 'night')), 0) as sure_bits,
         sum(value::decimal(18, 6))::double as known_total,
         coalesce(sum(value::decimal(18, 6)) filter (filled), 0)::double as known_filled,
         count(*) filter (source = 'measured')::integer as measured_days,
@@ -59,11 +69,10 @@ with known as (
     group by station, year(date), month(date)
 ), judged as (
     select
-        *, days - present as missing, xor((1::bigint << days) - 1, present_bits) as gaps,
+        *, days - present as missing,
         case
             when missing = 0 then 'complete'
-            when of_variable in {every_day} or missing > {most_missing_days} then 'incomplete'
-            when contains(bin(gaps), repeat('1', {longest_gap_days} + 1)) then 'incomplete'
+            when of_variable in {every_day} or not kept.has_enough_days(present_bits, days) then 'incomplete'
             else 'nearly_complete'
         end as status,
         if(status = 'incomplete', null, days / present) as scale
@@ -77,7 +86,8 @@ select
     -- Missing days tend to come in runs of like weather, which the factor 1.5 allows for.
     sqrt(variance * scale ** 2 + 1.5 * spread * missing * scale)::decimal(18, 3) as random_error,
     (seasonal_sum * scale)::decimal(18, 3) as seasonal_error,
-    (lasting_sum * scale)::decimal(18, 3) as lasting_error
+    (lasting_sum * scale)::decimal(18, 3) as lasting_error,
+    status != 'incomplete' and kept.has_enough_days(sure_bits, days) as conforms
 from judged;
 
 -- The days that kept.months_of takes, from a table like kept.cleaned's.
@@ -91,9 +101,11 @@ select
         else if(pooled_from is null, 'station', 'pooled') || if(on_sunshine, ', sunshine', '')
             || if(pooled_from is null and level_error is not null, ', level', '')
     end as basis,
-    flag is not null or (
-        source = 'measured' and variable is not distinct from of_variable
-    ) as doubtful
+    -- A correction answers the checks that found the reading too high or too low.
+    flag is not null and not coalesce(source = 'corrected' and list_has_all(
+        ['above_clear_sky', 'against_sunshine', 'against_neighbours', 'often_impossible', 'dim_quarter', 'dim_year'],
+        string_split(checks, ' ')
+    ), false) or (source = 'measured' and variable is not distinct from of_variable) as doubtful
 from query_table(of_record) as c
 left join (select fit_id, pooled_from, on_sunshine from kept.fits) as f on f.fit_id = c.fit_id
 left join (select event_id as drift_event_id, variable from kept.faulty_spans) using (drift_event_id);
@@ -110,7 +122,8 @@ with cleaned_days as not materialized (
         day(last_day(date))::integer as days, (value * days)::decimal(18, 3) as total,
         0::decimal(18, 3) as filled_total, days as measured_days, 0 as corrected_days,
         0 as filled_days, if(flag is null, 0, days) as doubtful_days, 'monthly_mean' as status,
-        filled_total as random_error, filled_total as seasonal_error, filled_total as lasting_error
+        filled_total as random_error, filled_total as seasonal_error, filled_total as lasting_error,
+        null::boolean as conforms -- its days are unknown
     from kept.cleaned('monthly', of_variable)
     where value is not null and year(date) > 1
 )
@@ -143,6 +156,7 @@ with periods as (
         sum(corrected_days)::integer as corrected,
         sum(filled_days)::integer as filled,
         sum(doubtful_days)::integer as doubtful,
+        if(bool_or(not conforms), false, if(count(conforms) = count(*), true, null)) as conforming,
         max(status) as worst -- complete sorts before monthly_mean, and that before nearly_complete
     from query_table(of_months)
     group by station, year, part
@@ -154,18 +168,26 @@ select
     measured as measured_days, corrected as corrected_days, filled as filled_days,
     length - measured - corrected - filled as missing_days, doubtful as doubtful_days,
     kept.share(filled_amount, amount) as filled_percent,
-    if(whole, worst, 'incomplete') as status
+    if(whole, worst, 'incomplete') as status, whole and conforming as conforms
 from periods;
 
 -- By WMO-No. 1203, a month's normal is the mean of its totals, and needs 80% of the years. The
--- annual normal is the sum of the twelve.
+-- annual normal is the sum of the twelve. It `conforms` if the totals of 80% of the years do.
+create or replace macro kept.has_enough_years(years, first_year, last_year) as
+5 * years >= 4 * (last_year - first_year + 1);
+
 create or replace macro kept.normals_of(of_months, first_year, last_year) as table
 with within as (
     from query_table(of_months) where year between first_year and last_year and total is not null
 ), each_month as (
     select
         station, month, count(total)::integer as years,
-        5 * years >= 4 * (last_year - first_year + 1) as whole,
+        kept.has_enough_years(years, first_year, last_year) as whole,
+        case
+            when kept.has_enough_years(count(*) filter (conforms), first_year, last_year) then true
+            when not kept.has_enough_years(count(total) filter (conforms is not false), first_year, last_year)
+                then false
+        end as valid,
         (sum(total)::double / years)::decimal(18, 3) as amount,
         (sum(filled_total)::double / years)::decimal(18, 3) as filled_amount,
         (sum(days) / years)::decimal(18, 6) as length,
@@ -183,7 +205,8 @@ with within as (
         station, month, min(years) as fewest, if(bool_and(whole), sum(amount), null) as normal,
         sum(filled_amount) as filled_normal, sum(length)::double as mean_days,
         sum(doubtful::decimal(18, 6)) as doubtful_days,
-        sum(variance) + sum(lasting) ** 2 as whole_variance
+        sum(variance) + sum(lasting) ** 2 as whole_variance,
+        if(bool_or(not valid), false, if(count(valid) = count(*), true, null)) as conforms
     from each_month
     group by grouping sets ((station, month), (station))
 )
@@ -193,7 +216,7 @@ select
     fewest as years, kept.share(filled_normal, normal) as filled_percent,
     if(normal is null, 'incomplete', 'complete') as status,
     first_year::integer as from_year, last_year::integer as to_year,
-    if(normal is null, null, kept.share(doubtful_days, mean_days)) as doubtful_percent
+    if(normal is null, null, kept.share(doubtful_days, mean_days)) as doubtful_percent, conforms
 from periods;
 
 -- Each month and year against the normal. February's normal is for as many days as that year's.

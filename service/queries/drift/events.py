@@ -4,7 +4,7 @@ from calendar import month_name
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from ....jobs.drift.treatment import has_factor
+from ....jobs.drift.treatment import IN_DOUBT, has_factor
 from ....jobs.runs import Context
 from ....sql.store import query
 from . import silence
@@ -22,6 +22,7 @@ def _action(event: EventRow) -> str:
     by_suspect = {
         "sunshine_recorder": "Check the sunshine recorder's optics and threshold",
         "network": "Neighbours too: check calibrations and processing",
+        "pyranometer_or_air": "Ask about smoke or haze, and check the dome",
         "unknown": "Check the pyranometer and the sunshine recorder",
     }
     shift = event["shift_percent"]
@@ -92,6 +93,8 @@ def _outcome(event: EventRow, ongoing: bool) -> str:
     sure = "" if event["confidence"] is None else f" Confidence: {percent(event['confidence'])}."
     if event["treatment"]:
         return f"{event['evidence']}{sure}{advice} Under `drift treat`, {_treated(event)}."
+    if event["suspect"] in IN_DOUBT:
+        advice += " `drift treat` leaves it alone, since the readings may be right."
     rescale = " --rescale" * has_factor(event["shape"], event["suspect"])
     return (
         f"{event['evidence']}{sure}{advice} Its days do not train, but stay as measured; "

@@ -17,7 +17,7 @@ from ....solar.daily.model import Equation, in_season
 from ....solar.daily.prediction import Predictor, published
 from ....solar.daily.presets import PRESETS
 from ....solar.daily.table import Table
-from ....solar.variables import RADIATION, VARIABLES
+from ....solar.variables import CLEAREST, DULLEST, RADIATION, VARIABLES
 from ....sql.record import champions, estimates, register, series
 from ....sql.store import Store, query
 from .part import Part
@@ -75,10 +75,19 @@ def _model(store: Store, day: Row) -> Iterator[Part]:
         if (equation.model.has_inputs(table) & in_season(table, equation.season)).any():
             yield Part("fit", day["model"], None, _about(store, predictor, table), fit_id=fit_id)
             yield from _terms(equation, table, fit_id)
-            yield from _level(store, day, equation, table)
+            shape, h0 = (
+                equation.model.estimate(equation.coefficients, table).item(),
+                table["h0"].item(),
+            )
+            levels = list(_level(store, day, shape))
+            yield from levels
+            value = shape + sum(part.contribution or 0 for part in levels)
+            if cut := min(max(value, DULLEST * h0), CLEAREST * h0) - value:
+                words = f"A fill is held between {DULLEST:g} and {CLEAREST:g} of H0."
+                yield Part("level", "limit", cut, words, fit_id=fit_id)
 
 
-def _level(store: Store, day: Row, equation: Equation, table: Table) -> Iterator[Part]:
+def _level(store: Store, day: Row, shape: float) -> Iterator[Part]:
     """Yield what the station's level in that month adds to the fit's estimate."""
     station = day["station"]
     in_use = champions.shapes(store, [station], "daily").get(station, ())
@@ -87,7 +96,6 @@ def _level(store: Store, day: Row, equation: Equation, table: Table) -> Iterator
         query("explain/level"), station=station, day=day["date"], inputs=next(kinds, "")
     )
     for row in rows.iter_rows(named=True):
-        shape = equation.model.estimate(equation.coefficients, table).item()
         words = (
             f"In {day['date']:%B %Y} the station's level is {row['level']:.3f} of the fit's, with "
             f"a standard error of {row['level_error']:.1%}."
@@ -99,7 +107,7 @@ def _level(store: Store, day: Row, equation: Equation, table: Table) -> Iterator
             words += f" Its nearest sound measurements are from {row['nearest']:%B %Y}."
         if row["neighbours"]:
             words += f" The changes at {', '.join(row['neighbours'])} count too."
-        added = min(shape * row["level"], table["h0"].item()) - shape
+        added = shape * (row["level"] - 1)
         yield Part(
             "level", "level", added, f"{words} See the view station_levels.", fit_id=day["fit_id"]
         )

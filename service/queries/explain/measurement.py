@@ -34,7 +34,8 @@ def parts(store: Store, variable: str, day: Row) -> Iterator[Part]:
             words += f" (withdrawn on {withdrawn:%Y-%m-%d})"
         yield Part("verdict", f"verdict {one['verdict_id']}", None, words)
     if day["measured"] is not None:
-        yield from _drift(store, key, day["measured"] if counts else None)
+        impossible = "impossible_correction" in (day["checks"] or "")
+        yield from _drift(store, key, day["measured"] if counts else None, impossible)
 
 
 def _of_file(load: Row) -> str:
@@ -64,7 +65,7 @@ def _loads(store: Store, key: Row, measured: float, counts: bool) -> Iterator[Pa
         )  # fmt: skip
 
 
-def _drift(store: Store, key: Row, value: float | None) -> Iterator[Part]:
+def _drift(store: Store, key: Row, value: float | None, impossible: bool) -> Iterator[Part]:
     """Yield the events that the day lies in. `value` is the measurement, if that was kept."""
     for event in store.read(query("explain/drift_events"), **key).rows(named=True):
         shift, factor, added = event["shift_percent"], event["factor"], None
@@ -73,7 +74,11 @@ def _drift(store: Store, key: Row, value: float | None) -> Iterator[Part]:
         if factor is not None:
             words += f"Its values are multiplied by {factor:.4f}."
             if value is None:
-                words += " That does not apply to a rejected value, such as this day's."
+                words += (
+                    " That would make this day's value impossible, so it is set aside."
+                    if impossible
+                    else " That does not apply to a rejected value, such as this day's."
+                )
             else:
                 added, value = value * (factor - 1), value * factor
         else:

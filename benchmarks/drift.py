@@ -29,7 +29,8 @@ from heliofit.sql.record import register, series
 
 THRESHOLDS, SETTINGS = Thresholds(), DriftSettings()
 STEPS = (0.08, 0.12, 0.2)
-WATCHED_DAYS = (30, 60, 120)
+WATCHED_DAYS = (60, 90, 120)
+ALWAYS = (0.85, 1.0, 1.15)
 Gain = Callable[[np.ndarray], np.ndarray]
 
 
@@ -91,13 +92,29 @@ class Network:
         return (years.size() >= 300).sum() == 4 and bright.max() < 1.04 * bright.min()
 
 
+def _steady(network: Network, year: int) -> list[str]:
+    measuring = (name for name, days in network.days.items() if len(days.day))
+    return [name for name in measuring if network.is_steady(name, year)]
+
+
+def always_wrong(network: Network, year: int) -> dict[str, float]:
+    """For each gain through four whole years, the share of sensors with an event over most of them."""
+    first, last = day_number(date(year - 2, 1, 1)), day_number(date(year + 1, 12, 31))
+
+    def doubted(name: str, gain: float) -> bool:
+        events = network.events(name, first, last, lambda day: np.full(len(day), gain))
+        return 2 * sum((event.ended or last) - event.onset for event in events) > last - first
+
+    steady = _steady(network, year)
+    return {f"always {g:g}": float(np.mean([doubted(name, g) for name in steady])) for g in ALWAYS}
+
+
 def planted(network: Network, year: int) -> Iterator[dict[str, object]]:
-    """Whether each step is found, with the right sign and within 45 days of its onset."""
-    steady = [
-        name
-        for name in network.sites
-        if len(network.days[name].day) and network.is_steady(name, year)
-    ]
+    """Whether each step is found, with the right sign and within 45 days of its onset.
+
+    The last account of it also says whether the 90% interval of its size holds the true one.
+    """
+    steady = _steady(network, year)
     for number, name in enumerate(steady):
         for month in (2, 5, 8, 11):
             onset, sign = day_number(date(year, month, 13)), (-1) ** (number + month)
@@ -110,9 +127,10 @@ def planted(network: Network, year: int) -> Iterator[dict[str, object]]:
                         onset + days - 1,
                         lambda day, step=sign * size, onset=onset: 1 + step * (day >= onset),
                     )
-                    hits = (abs(e.onset - onset) <= 45 and e.shift * sign > 0 for e in events)
-                    found[f"in {days} days"] = any(hits)
-                yield {"step": size, **found}
+                    hits = [e for e in events if abs(e.onset - onset) <= 45 and e.shift * sign > 0]
+                    found[f"in {days} days"] = bool(hits)
+                held = abs(hits[0].shift - sign * size) <= 1.645 * hits[0].error if hits else None
+                yield {"step": size, **found, "size held": held}
 
 
 def _anomaly(values: pd.Series) -> pd.Series:
@@ -180,6 +198,7 @@ def main() -> None:
         print(f"{title}: {count} events in {years:.0f} station-years, with nothing planted")
         trials = pl.DataFrame(planted(network, year)).group_by("step", maintain_order=True)
         show(trials.agg(pl.len().alias("trials"), pl.all().mean()))
+        show(pl.DataFrame(always_wrong(network, year)))
     show(pl.DataFrame(twins(american)))
 
 

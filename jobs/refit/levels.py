@@ -27,7 +27,7 @@ _KEY = ["station", "inputs"]
 
 
 @dataclass(frozen=True)
-class _Calendar:
+class _StationMonths:
     """A station's months, counted from January 1970."""
 
     first: int
@@ -77,7 +77,7 @@ def update(
         normals = (_month(s.onset) for s in drifted.get(name, ()) if s.status == "new_normal")
         first = min(_month(records[name].first_day), _month(end))
         last = max(_month(ends[name]), _month(end))
-        calendars[name] = _Calendar(
+        calendars[name] = _StationMonths(
             first, last, _month(end), tuple(normals), _lasting(records[name], drifted.get(name, ()))
         )
     radius = context.settings.refit.pool_radius_km
@@ -103,7 +103,7 @@ def _levels(
     context: Context,
     names: Sequence[str],
     nearby: Mapping[str, Sequence[tuple[str, float]]],
-    calendars: Mapping[str, _Calendar],
+    calendars: Mapping[str, _StationMonths],
 ) -> pl.DataFrame:
     """Return these stations' rows of `kept.levels`."""
     store, years = context.store, context.settings.refit.long_window_years

@@ -181,6 +181,7 @@ def _means_of_days(store: Store, days: pl.DataFrame) -> pl.DataFrame:
         value="estimate",
         source=pl.when(estimated).then(pl.lit("model")).otherwise(pl.lit("missing")),
         flag=pl.lit(None, pl.String),
+        checks=pl.lit(None, pl.String),
         drift_event_id=pl.lit(None, pl.Int64),
     ).drop("basis")
     bounds = totals.totals(

@@ -10,7 +10,7 @@ from ..level import PLAUSIBLE
 from .levels import Levels
 from .spans import LevelSpan
 
-_LONGEST_SMOKE, _DEEPEST_SMOKE = 15, np.log(0.4)  # dekads, and the shift
+_LONGEST_SMOKE, _DEEPEST_SMOKE = 10, np.log(0.4)  # dekads, and the shift
 _DEEPEST_HAZE = np.log(0.6)  # through a whole record
 _BESIDE = 6  # dekads on each side of a span's edge
 _JUMP, _LEAST_JUMP = 0.6, 0.06  # the share of a shift that comes at once if it is abrupt; its size

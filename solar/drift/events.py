@@ -17,6 +17,7 @@ Suspect = Literal["pyranometer", "sunshine_recorder", "network", "pyranometer_or
 _ODDS = 5.0  # by which one explanation must beat the other
 _NETWORK_SHARE = 0.6  # of a shift, which the neighbours show too if the network is to blame
 _LONGEST_SPELL = 5  # dekads for which odd weather may mislead the witnesses of a whole network
+_LEAST_SHARED = 0.02  # a smaller shift at the neighbours or the satellite is their own noise
 _OWN_SHARE = 0.6  # of the limit, which a station must reach without its neighbours
 _BRIGHT_SHARE = 0.4  # of the shift against the weather, which the brightest days must show too
 _MOST_BY_WEATHER = 0.3  # no thermometer or hygrometer moves the weather's estimate further
@@ -134,12 +135,16 @@ def _beyond_the_air(
     possible = air.could_explain(levels, span, own) or (common and spell)
     around = f" The neighbours are {np.expm1(sign * shared):+.0%} off at the same time"
     if np.isfinite(by_satellite):
-        return sign * min(sign * shift, sign * by_satellite), None, ""
+        if sign * (shift - by_satellite) < _LEAST_SHARED:
+            return shift, None, ""
+        return by_satellite, None, " What the satellite sees too is taken for the air."
     if common and not possible:
         return shift, "network", f"{around}."
     if len(moves) > 1 or (len(moves) and not common):
-        told = f"{around}, which is taken for the air." if shared >= 0.02 else ""
-        return sign * min(sign * shift, sign * own - shared), None, told
+        if shared < _LEAST_SHARED:
+            return shift, None, ""
+        left = sign * min(sign * shift, sign * own - shared)
+        return left, None, f"{around}, which is taken for the air."
     if not possible:
         return shift, None, ""
     cause = "Smoke or haze" if sign < 0 else "Cleaner air"

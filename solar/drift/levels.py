@@ -28,6 +28,7 @@ _SHORT_WANDER = 0.85  # of the wander shows within four months, and all of it wi
 _TOTAL_ERROR = 0.6  # noise and wander overlap, so a sound sensor strays by this share of their sum
 _REGIONAL_PRIOR = 3  # neighbours that it takes to believe half of their common bias
 _LOCAL_BIAS = 0.42  # the share of the variance of the witnesses' bias that no neighbour shows
+_HIGH_BIAS = 0.7  # of it lies on the high side, since haze and horizons only take light away
 _BIAS_SIGMAS = 0.85  # of the threshold is asked of a whole record, whose errors have shorter tails
 
 
@@ -141,7 +142,8 @@ class Levels:
 def least_fault(sizes: Sizes, right_error: Floats | float, thresholds: Thresholds) -> Floats:
     """The log shift that neither noise nor the witnesses' own wandering would explain."""
     error = np.maximum(_TOTAL_ERROR * np.hypot(sizes.noise, sizes.wander), sizes.wander)
-    error = np.maximum(error, _BIAS_SIGMAS * right_error)
+    whole = np.where(right_error, np.hypot(_BIAS_SIGMAS * right_error, sizes.noise), 0)
+    error = np.maximum(error, whole)
     return np.asarray(np.maximum(thresholds.sigmas * error, thresholds.least_shift))
 
 
@@ -150,6 +152,11 @@ def _expected_level(track: Track, offsets: Sequence[float]) -> tuple[float, floa
     count = len(offsets)
     mean = float(np.median(offsets)) * count / (count + _REGIONAL_PRIOR) if count else 0.0
     return mean, track.bias * (_LOCAL_BIAS + (1 - _LOCAL_BIAS) / (1 + count)) ** 0.5
+
+
+def _on_its_side(bias: Floats | float, shift: Floats) -> Floats:
+    """Return how far a sound sensor's whole record strays in the direction of each shift."""
+    return np.asarray(bias * np.where(shift > 0, _HIGH_BIAS, 1))
 
 
 def _right_level(
@@ -163,8 +170,10 @@ def _right_level(
     mean, bias = prior
     near = 0.5 ** (((level[:, None] - level) / _SAME_LEVEL) ** 2)
     support = near @ time
+    centre = near @ (time * level) / (support + TINY)
     distance = (level - mean) / bias
-    eligible = (np.abs(distance) < _BIAS_SIGMAS * thresholds.sigmas) & (time > 0)
+    off = np.abs(centre - mean) / _on_its_side(bias, centre - mean)
+    eligible = (off < _BIAS_SIGMAS * thresholds.sigmas) & (time > 0)
     settled = support >= thresholds.patience if thresholds.patience else np.cumsum(eligible) == 1
     # A short level that only just passes does not vouch for a long one beside it.
     chosen = eligible & settled if settled.any() else eligible
@@ -173,7 +182,7 @@ def _right_level(
     score = np.where(eligible, _TIME * np.log(support + TINY) - distance**2 / 2, -np.inf)
     best = np.where(chosen, score, -np.inf).argmax()
     odds = np.exp(score - score.max()) * time / (support + TINY)
-    return float(near[best] * time @ level / support[best]), near @ odds / odds.sum()
+    return float(centre[best]), near @ odds / odds.sum()
 
 
 def estimate(
@@ -215,6 +224,7 @@ def estimate(
         prior = _expected_level(track, offsets)
         offset, rival[era] = _right_level(sizes.level[era], time[era], prior, thresholds)
         right[era], error[era] = prior if np.isnan(offset) else (offset, 0)
+    error = _on_its_side(error, sizes.level - right)
     return Levels(
         track, edges, sizes, right, error, rival, least_fault(sizes, error, thresholds), offset
     )

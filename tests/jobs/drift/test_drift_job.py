@@ -68,7 +68,7 @@ def test_time_alone_makes_no_normal_and_the_days_never_train(drifting):
 
 
 def test_hindsight_moves_the_blame_to_a_bad_start_and_keeps_the_history(db):
-    days = scaled(DAYS, 0.82, "2016-01-01", "2017-05-31").filter(station="S0")
+    days = scaled(DAYS, 0.87, "2016-01-01", "2017-05-31").filter(station="S0")
     heliofit = loaded(db, STATIONS, between(days, end="2017-08-31"))
     heliofit.drift()
     assert (
@@ -78,7 +78,7 @@ def test_hindsight_moves_the_blame_to_a_bad_start_and_keeps_the_history(db):
     heliofit.run()
     start, repair = heliofit.drift_events().rows(named=True)
     assert (start["onset"], start["status"]) == (date(2016, 1, 1), "ended")
-    assert start["shift_percent"] == pytest.approx(-18, abs=2)
+    assert start["shift_percent"] == pytest.approx(-13, abs=2)
     assert (repair["status"], repair["decided_by"]) == ("false_alarm", "revision")
     history = heliofit.sql("select status from drift_history where event_id = 1 order by run_id")
     assert history["status"].to_list() == ["open", "false_alarm"]

@@ -19,7 +19,7 @@ MAY = ("S0", "2018-05-10", "2018-05-10")
 @pytest.fixture(scope="module")
 def template(tmp_path_factory):
     stations, days = narrowed(simulated(2, "2015-01-01", "2021-08-31"), "temp_min", "temp_max")
-    days = scaled(days, 0.75, "2018-04-10", "2018-06-25")
+    days = scaled(scaled(days, 0.75, "2018-04-10", "2018-06-25"), 0.6, "2018-06-10", "2018-06-25")
     days = scaled(scaled(days, 0.88, "2019-05-01"), 0.85, "2021-05-01")
     days = pl.concat(
         [days.filter(station="S0"), between(days, end="2015-12-31").filter(station="S1")]

@@ -1,14 +1,19 @@
 import base64
 import re
+import time
+from pathlib import Path
 
 import polars as pl
 import pytest
+from babel.messages.extract import extract_from_file
+from babel.messages.pofile import read_po
 from browsing import MARKUP, ODD_ID, chromium, network
 from python_calamine import CalamineWorkbook
 from serving import IDLE, client, rows, served
 
 from heliofit.service import Heliofit, HeliofitError
-from support import cli, loaded, narrowed, scaled, simulated
+from heliofit.service.yearbook import language
+from support import cli, commands, loaded, narrowed, scaled, simulated
 
 
 @pytest.fixture(scope="module")
@@ -41,7 +46,7 @@ def test_a_browser_shows_the_totals_and_users_text_as_text(heliofit, page):
         assert tab.locator("#monthly tbody tr").nth(1).locator(".estimated").count() == 13
         assert tab.locator("svg.map").first.locator(".marker").count() == 3
         text = tab.locator("body").inner_text()
-    assert "2017–2019 average" in text
+    assert "average of 2017–2019" in text
     assert "Provisional" in text
     assert not re.search(r"`|--\w|\bNone\b|\bnan\b", text)
 
@@ -81,21 +86,159 @@ def test_averages_of_drifting_days_are_marked_and_span_only_the_years_on_record(
     assert "in 13 normals" in cli(db, "normals", "--from", 2016, "--to", 2019).stderr
     heliofit.yearbook(2019, tmp_path / "2019.html")
     text = (tmp_path / "2019.html").read_text("utf-8")
-    assert "2016–2019 average" in text
+    assert "Averages, 2016–2019" in text
     assert text.partition('id="normals"')[2].partition("</section>")[0].count("<sup>†") == 13
 
 
-def test_the_highest_total_says_which_stations_it_leaves_out(db, tmp_path):
-    stations, days = simulated(3, "2019-01-01", "2019-12-31")
-    measured = pl.when(pl.col("station") != "S2").then("global_radiation")
-    heliofit = loaded(db, stations, days.select("station", "date", "sunshine", measured))
-    heliofit.fill()
-    heliofit.yearbook(2019, tmp_path / "book.html")
-    highest = (
-        days.filter(measured > 0).group_by("station").agg(pl.sum("global_radiation"))[:, 1].max()
+def words(file):
+    return " ".join(re.sub("<[^>]+>", " ", file.read_text("utf-8").partition("<body>")[2]).split())
+
+
+@pytest.fixture(scope="module")
+def uneven(tmp_path_factory):
+    """S0 alone has a long record, S1 reads 20% high, S2 is a third filled, and S5 is foreign."""
+    stations, days = narrowed(simulated(6, "2013-01-01", "2019-12-31"))
+    station, year = pl.col("station"), pl.col("date").dt.year()
+    days = scaled(days.filter((station == "S0") | (year > 2015)), 1.2, "2016-01-01", station="S1")
+    days = scaled(days, None, "2019-03-01", "2019-06-30", "S2")
+    stations = stations.with_columns(
+        network=pl.when(station == "S5").then(pl.lit("abroad")).otherwise(pl.lit("home"))
     )
-    words = f"whose totals are not estimated, the highest total was {highest:,.0f}"
-    assert words in (tmp_path / "book.html").read_text("utf-8")
+    heliofit = loaded(tmp_path_factory.mktemp("uneven") / "test.duckdb", stations, days)
+    heliofit.publish("first")
+    return heliofit
+
+
+def test_statements_on_the_network_rest_on_enough_sound_stations_and_count_them(uneven, tmp_path):
+    uneven.yearbook(2019, tmp_path / "book.html", start=2016, end=2019)
+    text, totals = words(tmp_path / "book.html"), uneven.totals(None, 2019, 2019)
+    assert totals.sort("total")["station"][-1] == "S1"
+    highest = totals.filter(~pl.col("station").is_in(["S1", "S2"]))["total"].max()
+    assert "Of the 4 stations with sound measurements on at least 90% of the days, the " in text
+    assert f"highest total was {highest:,.0f}" in text
+    assert "At the median of the 5 stations that can be compared" in text
+    assert "stations: 5), and the dullest" in text
+    assert "The same for each year that has enough sound stations. Each bar rests on 5" in text
+    assert (tmp_path / "book.html").read_text("utf-8").count("(n = 5)") == 12 + 4
+
+    uneven.yearbook(2019, tmp_path / "few.html", start=2013, end=2019)
+    text = words(tmp_path / "few.html")
+    assert "at 3 of the stations, and there are both at 1" in text
+    assert "brightest month" not in text
+
+
+def test_each_absent_anomaly_gives_its_own_reason(db, tmp_path):
+    stations, days = narrowed(simulated(1, "2016-01-01", "2019-12-31", latitude=72.0))
+    month, year = pl.col("date").dt.month(), pl.col("date").dt.year()
+    days = days.remove((month == 5) & (year == 2019)).remove((month == 7) & (year == 2016))
+    heliofit = loaded(db, stations, days)
+    heliofit.yearbook(2019, tmp_path / "book.html", start=2016, end=2018)
+    cells = words(tmp_path / "book.html").partition("Polar night, or nearly.")[2].split()[15:28]
+    assert [cells[month] for month in (4, 6, 11, 12)] == ["–", "…", "•", "–"]
+
+
+def test_a_network_stands_for_its_stations_in_commands_and_routes(uneven):
+    def stations(*options):
+        return set(
+            pl.read_csv(cli(uneven.path, *options, "--format", "csv").stdout.encode())["station"]
+        )
+
+    assert stations("totals", "--network", "abroad") == {"S5"}
+    assert stations("champions", "--network", "abroad", "-s", "S0") == {"S0", "S5"}
+    assert (
+        len(stations("export", "--network", "home", "--edition", "first", "--to", "2016-01-01"))
+        == 5
+    )
+    assert "Did you mean" in cli(uneven.path, "totals", "--network", "hom", check=False).stderr
+    with served(uneven.path, **IDLE) as (_, http):
+        found = rows(http.get("/api/v1/trends", params={"network": "abroad"}))
+        assert [row["station"] for row in found] == ["S5"]
+        assert (
+            "S0"
+            not in http.get("/api/v1/yearbook?year=2019&network=abroad").text.partition("<main>")[2]
+        )
+        assert "Annuaire" in http.get("/api/v1/yearbook?year=2019&language=fr").text
+        assert http.get("/api/v1/yearbook?year=2019&language=own.po").status_code == 422
+    chosen = [command.params for command in commands().values()]
+    for names in ({option.name: option for option in options} for options in chosen):
+        assert "network" in names or not ("station" in names and names["station"].multiple)
+
+
+def test_an_editions_files_are_the_same_each_time(uneven, tmp_path):
+    def files():
+        for name in ("book.html", "book.xlsx"):
+            cli(
+                uneven.path,
+                "report",
+                "--yearbook",
+                2019,
+                "--edition",
+                "first",
+                "-o",
+                tmp_path / name,
+            )
+        cli(uneven.path, "totals", "--edition", "first", "-o", tmp_path / "totals.xlsx")
+        return [file.read_bytes() for file in sorted(tmp_path.glob("*.[hx]*"))]
+
+    first = files()
+    time.sleep(2)  # an archive's clock counts in steps of two seconds
+    assert len(first) == 3
+    assert files() == first
+
+
+def test_an_agency_issues_it_under_its_own_name_logo_and_language(uneven, tmp_path):
+    logo, file = tmp_path / "logo.svg", tmp_path / "book.html"
+    logo.write_text('<svg xmlns="http://www.w3.org/2000/svg" width="30" height="30"/>')
+    agency = f'{MARKUP} "</style>'
+    uneven.yearbook(2019, file, agency=agency, logo=logo, language="pt")
+    with chromium() as browser:
+        tab = browser.new_page()
+        tab.goto(file.as_uri())
+        assert tab.locator(".issuer").inner_text() == agency
+        assert tab.evaluate("document.querySelector('.issuer img').naturalWidth") == 30
+        text = tab.locator("body").inner_text()
+    total = uneven.totals("S0", 2019, 2019)["total"].item()
+    assert f"{total:,.0f}".replace(",", ".") in text
+    assert "tradução automática" in text
+    assert not re.search(r"\b(the|of|and)\b", text)
+    for options, cause in [
+        ({"logo": Path(language.__file__)}, "no PNG"),
+        ({"logo": tmp_path / "none.png"}, "no logo file"),
+        ({"language": "xx"}, "one of en, es, fr, pt"),
+        ({"language": tmp_path / "none.po"}, "Cannot read"),
+    ]:
+        with pytest.raises(HeliofitError, match=cause):
+            uneven.yearbook(2019, file, **options)
+
+
+def test_an_agencys_own_catalogue_is_text_and_falls_back_on_english(uneven, tmp_path):
+    header = 'msgid ""\nmsgstr "Language: de\\nContent-Type: text/plain; charset=utf-8\\n"\n\n'
+    own, file = tmp_path / "de.po", tmp_path / "book.html"
+    own.write_text(header + 'msgid "Solar radiation in {year}"\nmsgstr "<b>Strahlung {year}"')
+    uneven.yearbook(2019, file, language=own)
+    assert "&lt;b&gt;Strahlung 2019 Provisional" in words(file)
+    assert "Mär Apr Mai" in words(file)
+    own.write_text(header + 'msgid "Solar radiation in {year}"\nmsgstr "Strahlung {jahr}"')
+    with pytest.raises(HeliofitError, match=r"asks for \{jahr}"):
+        uneven.yearbook(2019, file, language=own)
+
+
+@pytest.mark.parametrize("name", language.SHIPPED[1:])
+def test_a_shipped_catalogue_has_every_text_with_its_values(name):
+    folder = language.CATALOGUES.parent
+    templates = folder.with_name("dashboard") / "templates"
+    sources = [("python", file) for file in folder.glob("*.py")]
+    sources += [("jinja2.ext:babel_extract", templates / f"{n}.html") for n in ("yearbook", "map")]
+    texts = {found[1] for source in sources for found in extract_from_file(*source)}
+    with (language.CATALOGUES / f"{name}.po").open("rb") as file:
+        messages = [message for message in read_po(file) if message.id]
+    assert {message.id for message in messages} == texts
+    for message in messages:
+        assert all(message.string if message.pluralizable else [message.string])
+        english, translated = (
+            set(re.findall("{.*?}", str(t))) for t in (message.id, message.string)
+        )
+        assert translated == english
 
 
 def test_each_route_gives_what_its_method_gives(heliofit):

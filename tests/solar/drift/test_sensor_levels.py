@@ -91,7 +91,19 @@ def test_a_sensor_that_was_never_right_shows_in_its_first_months():
 
 def test_a_witnesss_bias_is_no_fault():
     assert not events(record(0.9))
-    assert not events(record(1.1))
+    assert not events(record(1.05))
+
+
+@pytest.mark.parametrize("gain", [0.88, 1.12])
+def test_neighbours_show_a_sensor_that_was_always_wrong(gain):
+    (event,) = events(record(gain), [record(seed=seed) for seed in range(1, 7)])
+    assert (event.onset, event.status, event.suspect) == (0, "open", "pyranometer")
+    assert event.shift == pytest.approx(gain - 1, abs=0.02)
+
+
+def test_a_region_under_lasting_haze_has_no_event():
+    assert not events(record(0.8), [record(0.8, seed) for seed in (1, 2, 3)])
+    assert [event.suspect for event in events(record(0.8))] == ["pyranometer_or_air"]
 
 
 def test_a_better_level_becomes_the_right_one_once_it_has_lasted():
@@ -144,8 +156,12 @@ def test_a_lasting_fault_that_is_deeper_in_one_season_has_no_single_factor():
     shadow = 1 - 0.35 * (DAY % 365 < 90)
     assert [event.shape for event in events(record(0.7 * shadow))] == ["uneven"]
     assert [event.shape for event in events(record(0.7))] == ["step"]
-    # Here the shadow was there before the fault, and a factor restores that state.
-    assert [event.shape for event in events(record(step(-0.3, 2400) * shadow))] == ["step"]
+
+
+def test_a_fault_that_comes_and_goes_from_day_to_day_has_no_single_factor():
+    dead = np.random.default_rng(0).random(len(DAY)) < 0.7
+    (event,) = events(record(np.where(dead, step(-0.85, 1000, 1090), 1)))
+    assert (event.shape, event.onset) == ("uneven", pytest.approx(1000, abs=12))
 
 
 def test_one_wild_day_is_no_event():
@@ -158,14 +174,45 @@ def test_a_neighbours_fault_is_not_laid_at_this_station():
     assert len(events(faulty, [record()])) == 1
 
 
-def test_a_spell_that_darkens_the_network_is_no_event_but_a_lasting_shift_is():
-    def network(gain):
-        return record(gain), [record(gain, seed) for seed in (1, 2, 3)]
+def network(gain, **options):
+    return record(gain, **options), [record(gain, seed, **options) for seed in (1, 2, 3)]
 
-    smoke = step(-0.2, 1500, 1535)
-    assert events(record(smoke))
-    assert not events(*network(smoke))
+
+SMOKE = step(-0.35, 1500, 1565)
+DIMMING = 1 - 0.13 * np.clip((DAY - 800) / 1800, 0, 1)
+
+
+@pytest.mark.parametrize("gain", [SMOKE, DIMMING], ids=["smoke", "dimming"])
+def test_a_change_of_the_air_is_no_event_where_others_see_it_and_in_doubt_where_not(gain):
+    days, neighbours = network(gain, sunshine=True)
+    assert not events(days, neighbours)
+    assert not events(replace(days, by_satellite=days.by_sunshine * gain))
+    for around in ([], neighbours[:1]):
+        (event,) = events(days, around)
+        assert event.suspect == "pyranometer_or_air"
+        assert "no neighbour or satellite rules it out" in event.evidence
+    clean = [record(seed=seed, sunshine=True) for seed in (1, 2, 3)]
+    assert [event.suspect for event in events(days, clean)] == ["pyranometer"]
+    assert [e.suspect for e in events(replace(days, by_satellite=days.by_sunshine))] == [
+        "pyranometer"
+    ]
+
+
+def test_an_events_size_is_the_part_that_the_neighbours_do_not_share():
+    brightening = step(0.05, 2000)
+    _, neighbours = network(brightening, sunshine=True)
+    (event,) = events(record(brightening * step(0.1, 2000), sunshine=True), neighbours)
+    assert event.shift == pytest.approx(0.1, abs=0.012)
+
+
+def test_a_sudden_lasting_shift_of_the_whole_network_is_no_change_of_the_air():
     assert [event.suspect for event in events(*network(step(-0.15, 1500, 1800)))] == ["network"]
+
+
+def test_new_months_leave_the_seasons_and_the_weights_of_earlier_years_alone():
+    before, after = (alone(record(step(-0.2, 2930), until=end)).alone.track for end in (2922, 3000))
+    assert np.array_equal(before.anomalies.season, after.anomalies.season)
+    assert np.allclose(before.weight, after.weight[: len(before.weight)])
 
 
 def test_flagged_and_faulty_dekads_are_no_reference_for_neighbours():

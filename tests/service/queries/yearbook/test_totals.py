@@ -179,3 +179,41 @@ def test_an_export_has_a_mean_in_just_the_months_that_have_a_total(network, vari
     assert (
         months[variable].is_null().equals(months[f"{variable}_total"].is_null(), check_names=False)
     )
+
+
+@pytest.mark.parametrize(
+    ("estimated", "source", "conforms"),
+    [
+        ([1, 2, 3, 4], "model", True),
+        ([1, 2, 3, 4, 5], "model", False),
+        (range(1, 21, 2), "model", True),
+        (range(1, 23, 2), "interpolation", False),
+        (range(1, 31), "model", False),
+        (range(1, 31), "corrected", True),
+        (range(1, 31), "night", True),
+    ],
+)
+def test_a_complete_month_conforms_with_up_to_10_estimated_days_and_4_in_a_row(
+    tmp_path, estimated, source, conforms
+):
+    days = pl.DataFrame({"date": pl.date_range(date(2020, 6, 1), date(2020, 6, 30), eager=True)})
+    made = pl.col("date").dt.day().is_in(list(estimated))
+    days = days.with_columns(
+        station=pl.lit("A"),
+        value=10.0,
+        source=pl.when(made).then(pl.lit(source)).otherwise(pl.lit("measured")),
+        **dict.fromkeys(("lower", "upper", "level_error"), pl.lit(None, pl.Float64)),
+        **dict.fromkeys(("fit_id", "drift_event_id"), pl.lit(None, pl.Int64)),
+        **dict.fromkeys(("model", "flag", "checks"), pl.lit(None, pl.String)),
+    )
+    with Store(FileConnection.in_memory(tmp_path)) as store:
+        months = totals.months_of(store, days, "global_radiation")
+    assert months["status", "conforms"].row(0) == ("complete", conforms)
+
+
+def test_years_and_normals_conform_if_their_months_do(network):
+    years = network.totals("A", 2012, 2015)
+    assert years["conforms"].to_list() == [False, True, True, True]
+    assert network.totals("M", period="month")["conforms"].to_list() == [None]
+    normals = network.normals(["A", "B"], 2011, 2020).filter(pl.col("month").is_null())
+    assert normals["conforms"].to_list() == [True, False]

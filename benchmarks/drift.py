@@ -98,7 +98,7 @@ def _steady(network: Network, year: int) -> list[str]:
 
 
 def always_wrong(network: Network, year: int) -> dict[str, float]:
-    """For each gain through four whole years, the share of sensors with an event over most of them."""
+    """For each gain through four years, the share of sensors with events over most of them."""
     first, last = day_number(date(year - 2, 1, 1)), day_number(date(year + 1, 12, 31))
 
     def doubted(name: str, gain: float) -> bool:

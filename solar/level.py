@@ -43,7 +43,8 @@ _WITNESSED = 12  # months; a station shows its steps only this near to its own m
 _BREAK = 0.2  # the standard deviation of the step at an operator's new normal
 LASTING_DAYS = 3 * 365
 """A drift event that has lasted so long, and is no larger than `PLAUSIBLE`, is `hedged`."""
-PLAUSIBLE, _NEAR_STEP = 0.15, 36  # as a logarithm; and the months from which its size is told
+PLAUSIBLE = 0.15
+"""The most that the air and sound instruments move a level over the years, as a logarithm."""
 _GRAIN = 0.005
 _UNKNOWN = 1e3  # the variance of a level before any month is seen
 
@@ -185,14 +186,11 @@ def hedged(mean: Floats, error: Floats, event: slice, shift: float) -> None:
     and its error covers both. `mean` and `error` are changed in place.
 
     event: its months, which are open at the side that has no sound ones
-    shift: the logarithm of its readings over those of the sound side
+    shift: the logarithm of its readings over those of the sound side, less the neighbours' share
     """
-    sound = event.stop if event.start is None else event.start - 1
-    if abs(shift) <= PLAUSIBLE and 0 <= sound < len(mean):
-        near = mean[event][-_NEAR_STEP:] if event.start is None else mean[event][:_NEAR_STEP]
-        half = (shift - near.mean() + mean[sound]) / 2 if len(near) else 0.0
-        mean[event] += half
-        error[event] = np.hypot(error[event], half)
+    if abs(shift) <= PLAUSIBLE:
+        mean[event] += shift / 2
+        error[event] = np.hypot(error[event], shift / 2)
 
 
 def as_stored(mean: Floats, error: Floats, walk: Floats) -> tuple[Floats, Floats, Floats]:

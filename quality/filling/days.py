@@ -19,6 +19,7 @@ INTERPOLATED = tuple(name for name, variable in VARIABLES.items() if variable.in
 TEMPERATURES = ("temp_min", "temp_mean", "temp_max")
 
 _DARK = 0.05  # MJ/m² of H0
+_DIGITS = 2  # of radiation, as it is measured; finer fills would change with each neighbour's refit
 _LEAST_MARGIN = 0.01  # of H0, or in a variable's unit
 
 
@@ -39,14 +40,20 @@ def _clearness(grid: DayGrid, radiation: Cells) -> Cells:
 
 
 def _frame(
-    grid: DayGrid, guess: Guess, where: Mask, scale: Cells | float, low: float, high: float
+    grid: DayGrid,
+    guess: Guess,
+    where: Mask,
+    scale: Cells | float,
+    low: float,
+    high: float,
+    digits: int = 3,
 ) -> pl.DataFrame:
     where = where & ~np.isnan(guess.value + guess.margin)
     value = np.clip(guess.value[where].astype(float), low, high)
     margin = np.maximum(guess.margin[where], _LEAST_MARGIN)
     numbers = {"value": value, "lower": value - margin, "upper": value + margin}
     factor = np.broadcast_to(scale, where.shape)[where]
-    columns = {name: (np.clip(v, low, high) * factor).round(3) for name, v in numbers.items()}
+    columns = {name: (np.clip(v, low, high) * factor).round(digits) for name, v in numbers.items()}
     return grid.keys(where).hstack(pl.DataFrame(columns))
 
 
@@ -170,6 +177,6 @@ def radiation(
     }
     for source, guess in sources.items():
         least = 0 if source == "night" else DULLEST
-        found = _frame(grid, guess, gaps, grid.extraterrestrial, least, CLEAREST)
+        found = _frame(grid, guess, gaps, grid.extraterrestrial, least, CLEAREST, _DIGITS)
         yield found.with_columns(variable=pl.lit(RADIATION), source=pl.lit(source))
         gaps = gaps & np.isnan(guess.value + guess.margin)

@@ -24,7 +24,8 @@ from .part import Part
 
 Row = dict[str, Any]
 
-_ROUNDING = 0.005  # MJ/m²; fills are worked out in single precision, and stored to 3 decimals
+_ROUNDING = 0.01  # MJ/m²; fills are worked out in single precision, and stored to 2 decimals
+_LIMITS = f"A fill is held between {DULLEST:.0%} and {CLEAREST:.0%} of H0."
 _WHOLE = {
     "night": "The sun does not rise.",
     "hours": "The sum of the day's hours, of which a few were interpolated.",
@@ -44,12 +45,12 @@ def parts(context: Context, variable: str, day: Row) -> list[Part]:
     rest = value - _sum(found)
     if abs(rest) > _ROUNDING:
         words = (
-            "A fill is held between 0 and 90% of H0."
+            _LIMITS
             if value in (day["lower"], day["upper"])
             else "The data, the fits or the settings have changed since. `heliofit run` fills anew."
         )
         return [*found, Part("fill", "remainder", rest, words)]
-    return [*found, Part("fill", "rounding", rest, "A fill is stored to three decimals.")]
+    return [*found, Part("fill", "rounding", rest, "A fill is stored to two decimals.")]
 
 
 def _sum(found: list[Part]) -> float:
@@ -83,8 +84,7 @@ def _model(store: Store, day: Row) -> Iterator[Part]:
             yield from levels
             value = shape + sum(part.contribution or 0 for part in levels)
             if cut := min(max(value, DULLEST * h0), CLEAREST * h0) - value:
-                words = f"A fill is held between {DULLEST:g} and {CLEAREST:g} of H0."
-                yield Part("level", "limit", cut, words, fit_id=fit_id)
+                yield Part("level", "limit", cut, _LIMITS, fit_id=fit_id)
 
 
 def _level(store: Store, day: Row, shape: float) -> Iterator[Part]:

@@ -20,7 +20,7 @@ from .futures import LOOK_EVERY, WORKER_LOST, Result, Task, ahead, single_thread
 from .runs import Context, describe
 from .settings.pipeline import ComputeSettings
 
-LIGHT = 10
+LIGHT = 5
 """A batch of light work has this many times the configured number of stations."""
 _WORKER_ENVIRONMENT = {
     **dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"),

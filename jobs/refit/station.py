@@ -37,11 +37,8 @@ from .tasks import (
 )
 
 _ON_WORLD = tuple(model.name for model in ON_WORLD)
-_CLASSIC = (
-    *("angstrom_prescott", "supit_van_kappel", "hargreaves"),
-    *("humidity_linear", "bristow_campbell"),
-)
-LOCAL_MODELS = (*(model.name for model in EXTENDED), *_CLASSIC)
+_CLASSIC = ("angstrom_prescott", "supit_van_kappel", "hargreaves", "humidity_linear")
+LOCAL_MODELS = (*(model.name for model in EXTENDED), *_CLASSIC, "bristow_campbell")
 """The models that know nothing but the days that they are fitted to, and that a pool gets."""
 CONTENDERS = (*_ON_WORLD, *_CLASSIC)
 """The models that every refit fits and chooses its daily champions from, in order of preference.

@@ -111,7 +111,7 @@ class ComputeSettings:
 
     workers: int = 0
     """Worker processes; 0 means one for each core that this process may use."""
-    batch_stations: int = 50
+    batch_stations: int = 100
     """Stations in a batch. Memory grows with it."""
     dask_scheduler: str = ""
     """Address of a Dask scheduler whose workers should do the work instead."""

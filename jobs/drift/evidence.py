@@ -110,7 +110,8 @@ def _expectations(found: Mapping[str, ExpectedDays]) -> pl.DataFrame:
     return pl.DataFrame(columns, nan_to_null=True)
 
 
-def _evidence_columns(evidence: Evidence) -> dict[str, np.ndarray]:
+def evidence_columns(evidence: Evidence) -> dict[str, np.ndarray]:
+    """Return a station's evidence as the columns in which it is stored."""
     known = np.flatnonzero(evidence.weight.any(0))
     values = np.vstack([evidence.ratio, evidence.weight])[:, known]
     columns = dict(zip(_RATIOS + _WEIGHTS, values, strict=True))
@@ -129,7 +130,7 @@ def _work(batch: _EvidenceBatch) -> _NewEvidence:
     found, failures = workers.isolating(work, list(records))
     return _NewEvidence(
         _expectations({name: days for name, days, _ in found}) if found else pl.DataFrame(),
-        as_frame({name: _evidence_columns(evidence) for name, _, evidence in found}),
+        as_frame({name: evidence_columns(evidence) for name, _, evidence in found}),
         {name: batch.windows[name] for name, _, _ in found},
         failures,
     )
@@ -186,8 +187,7 @@ def update(
 
 def read(store: Store, stations: Sequence[str]) -> pl.DataFrame:
     """These stations' stored evidence, for `unpacked`."""
-    sql = "from kept.drift_evidence where station in $stations"
-    return store.read(sql, stations=list(stations))
+    return store.read(query("drift/evidence_of"), stations=list(stations))
 
 
 def unpacked(rows: pl.DataFrame) -> dict[str, Evidence]:

@@ -12,12 +12,12 @@ from ...solar.drift.events import Event
 from ...solar.drift.levels import Thresholds
 from ...solar.site import Site
 from ...sql.record import register, spans
-from ...sql.record.extents import daily_extents
+from ...sql.record.extents import DailyExtent, daily_extents, whole_extents
 from ...sql.store import Store
 from .. import incremental, workers
 from ..incremental import Dependencies, Driver, Step
 from ..runs import Context, Run, counted
-from . import evidence, judging, limits, treatment
+from . import evidence, judging, limits, monthly_evidence, treatment
 from .days import as_date, day_number
 from .judging import Decisions
 from .stored_events import EventWriter, StoredEvent, read_events
@@ -29,7 +29,7 @@ _EVENTS = Step("drift_events", {})
 
 @dataclass(frozen=True)
 class _WatchedNetwork:
-    """The stations that have a position and daily radiation."""
+    """The stations that have a position and radiation."""
 
     sites: dict[str, Site]
     first: dict[str, date]
@@ -40,17 +40,22 @@ class _WatchedNetwork:
 def drift(context: Context, *, force: bool = False) -> Run:
     """Judge the pyranometers whose evidence has changed or, with `force`, all of them anew."""
     with incremental.drive(context, "drift") as driver:
-        ends = daily_extents(context.store)
-        first = {name: end.first_measured for name, end in ends.items() if end.first_measured}
-        newest = {name: ends[name].last_day for name in first}
-        network = _WatchedNetwork(register.sites(context.store, first), first, newest)
-        waiting = _update_evidence(context, driver, network, force)
+        by_day = _watched(context.store, daily_extents(context.store))
+        waiting = _update_evidence(context, driver, by_day, force)
+        network = _watched(context.store, whole_extents(context.store))
+        monthly_evidence.update(context, driver, network.sites)
         driver.run.summary = _update_events(context, driver, network) or (
             "No new evidence yet: new days count on the 10th, the 20th and the last of a month."
             if waiting
             else "No new days to look at."
         )
     return driver.run
+
+
+def _watched(store: Store, ends: Mapping[str, DailyExtent]) -> _WatchedNetwork:
+    first = {name: end.first_measured for name, end in ends.items() if end.first_measured}
+    newest = {name: ends[name].last_day for name in first}
+    return _WatchedNetwork(register.sites(store, first), first, newest)
 
 
 def _update_evidence(
@@ -88,6 +93,9 @@ def _update_events(context: Context, driver: Driver, network: _WatchedNetwork) -
         settings.threshold, settings.least_shift_percent / 100, settings.new_normal_days
     )
     stored, ends, chosen = read_events(store), evidence.ends(store), treatment.in_force(store)
+    for name, (last, mark) in monthly_evidence.ends(store).items():
+        of_days = ends.get(name, (last, 0))
+        ends[name] = max(last, of_days[0]), mark ^ of_days[1]
     decisions = _decisions(store, stored)
     nearest = register.nearest(sites, sites, settings.neighbours, settings.radius_km)
     around = {name: sorted(other for other, _ in near) for name, near in nearest.items()}

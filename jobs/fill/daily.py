@@ -131,7 +131,12 @@ def radiation_gaps(
 def _radiation(given: DailyInput, wanted: pl.DataFrame, holes: pl.DataFrame) -> list[pl.DataFrame]:
     if not (at := radiation_gaps(given, wanted, holes)):
         return []
-    offers = days.FillSources(*days.modelled(at.grid, at.predicted, at.around), *at.from_history())
+    offers = days.FillSources(
+        *days.modelled(at.grid, at.predicted, at.around),
+        *at.from_history(),
+        at.around,
+        np.array([name not in at.ends for name in at.grid.stations]),
+    )
     origin = at.predicted.select("station", "date", "model", "fit_id", "level", "level_error")
     longest = given.settings.short_gap_days
     found = inside(pl.concat(days.radiation(at.grid, at.cleaned, at.gaps, offers, longest)), wanted)

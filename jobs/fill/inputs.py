@@ -61,13 +61,22 @@ def read_network(
     return FilledNetwork(sites, extents, nearby, set(seasonal), set(hourly["station"]))
 
 
-def affected(store: Store, changed: pl.DataFrame, settings: FillSettings) -> pl.DataFrame:
+def affected(
+    store: Store, network: FilledNetwork, changed: pl.DataFrame, settings: FillSettings
+) -> pl.DataFrame:
     """The days whose fills a change to these days can alter, unless it retrains something."""
     before, after = context_days(settings)
-    # Only the value of an interpolation looks as far as the window around its gap.
+    # Only interpolations, and an ungauged station's fills from neighbours, look across the window.
     near = spans.widened(changed, after - days.WINDOW, before - days.WINDOW)
     wide = spans.merged(spans.widened(changed, after, before))
-    return pl.concat([near, store.read(query("fill/interpolated_within"), windows=wide)])
+    ungauged = network.extents.filter(pl.col("trained_to").is_null())["station"].to_list()
+    return pl.concat(
+        [
+            near,
+            spans.among(wide, ungauged),
+            store.read(query("fill/interpolated_within"), windows=wide),
+        ]
+    )
 
 
 def retrained(network: FilledNetwork, pending: pl.DataFrame) -> pl.DataFrame:

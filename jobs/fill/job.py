@@ -16,13 +16,14 @@ from ...sql.store import query
 from .. import blocks, incremental, workers
 from ..incremental import Dependencies, Driver, Step
 from ..runs import Context, Run, counted
-from . import daily, hourly, inputs
+from . import daily, hourly, inputs, monthly
 from .inputs import GapReader
 
 _ANY = get_args(changes.Cause)
 _HOURS = Step("fill_hourly", {"hourly": _ANY})
 _DAYS = Step("fill", {"daily": _ANY, "hourly": _ANY})
-_Input = daily.DailyInput | hourly.HourlyInput
+_MONTHS = Step("fill_monthly", {"daily": _ANY, "monthly": _ANY})
+_Input = daily.DailyInput | hourly.HourlyInput | monthly.MonthlyInput
 _Counts = Counter[tuple[str, str]]
 """New fills by variable and source."""
 
@@ -37,8 +38,9 @@ def fill(context: Context, again: Sequence[str] = (), *, climatology: bool = Fal
         by_hour = _fill_hours(context, driver, sites, again)
         seasonal = sites if context.settings.fill.climatology else again if climatology else ()
         by_day = _fill_days(context, driver, inputs.read_network(context, sites, seasonal), again)
+        by_month = _fill_months(context, driver, sites, again)
         run = driver.run
-        run.summary = _summary(by_day, by_hour) if run.run_id else "Nothing new to fill."
+        run.summary = _summary(by_day, by_hour, by_month) if run.run_id else "Nothing new to fill."
     return run
 
 
@@ -72,7 +74,7 @@ def _fill_days(
         return Counter()
     changed = store.read(query("fill/across_holes"), windows=spans.merged(pending))
     affected = pl.concat(
-        [inputs.affected(store, changed, settings), inputs.retrained(network, pending)]
+        [inputs.affected(store, network, changed, settings), inputs.retrained(network, pending)]
     )
     stored = spans.clipped(spans.merged(affected, gap=90), extents)
     run, reader = driver.start(), GapReader(context, network, stored)
@@ -81,6 +83,27 @@ def _fill_days(
     store.execute(query("fill/drop_fills"), done=stored.filter(~with_gaps), resolution="daily")
     batches = blocks.batches(context, stored.filter(with_gaps), network.sites, least_rows=750)
     return _refill(context, run, "daily", extents, batches, reader.read)
+
+
+def _fill_months(
+    context: Context, driver: Driver, sites: dict[str, Site], again: Sequence[str]
+) -> _Counts:
+    """Fill each pending station's whole record of months again, which costs little."""
+    names = spans.names(extents_of(context.store, "monthly"))
+    nearby, evidence = monthly.find_neighbours(context, {n: sites[n] for n in names if n in sites})
+    stations = {
+        name: Dependencies(
+            (context.settings.fill, LATEST, sites.get(name), [evidence[n] for n, _ in near]), near
+        )
+        for name in names
+        for near in [nearby.get(name, ())]
+    }
+    due = spans.names(driver.pending(_MONTHS, stations, forced=again))
+    if not due:
+        return Counter()
+    batches = [[spans.everything(group)] for group in workers.batches(context, sorted(due))]
+    read = partial(monthly.read, context, nearby)
+    return _refill(context, driver.start(), "monthly", spans.everything(names), batches, read)
 
 
 def _refill(
@@ -121,12 +144,18 @@ def _fill_batch(batch: Sequence[_Input]) -> tuple[list[pl.DataFrame], dict[str, 
     return found, failures
 
 
-def _summary(by_day: _Counts, by_hour: _Counts) -> str:
-    days = {source: n for (variable, source), n in by_day.most_common() if variable == RADIATION}
-    sources = ", ".join(f"{count:,} by {name.replace('_', ' ')}" for name, count in days.items())
-    others, hours = by_day.total() - sum(days.values()), by_hour[RADIATION, "interpolation"]
+def _of_radiation(counts: _Counts, period: str) -> str:
+    found = {source: n for (variable, source), n in counts.most_common() if variable == RADIATION}
+    sources = ", ".join(f"{count:,} by {name.replace('_', ' ')}" for name, count in found.items())
+    return f"{counted(sum(found.values()), period)} of radiation ({sources})" if found else ""
+
+
+def _summary(by_day: _Counts, by_hour: _Counts, by_month: _Counts) -> str:
+    others = sum(count for (variable, _), count in by_day.items() if variable != RADIATION)
+    hours = by_hour[RADIATION, "interpolation"]
     parts = [
-        f"{counted(sum(days.values()), 'day')} of radiation ({sources})" if days else "",
+        _of_radiation(by_day, "day"),
+        _of_radiation(by_month, "month"),
         counted(hours, "hour") if hours else "",
         f"{counted(others, 'value')} of other variables" if others else "",
     ]

@@ -1,4 +1,4 @@
-"""Works one day's fill of radiation out again, and splits what the neighbours did into parts."""
+"""Works a fill of radiation out again, and splits what the neighbours did into parts."""
 
 from dataclasses import dataclass, replace
 from datetime import date
@@ -9,9 +9,9 @@ import polars as pl
 from ...quality.filling import days, neighbours
 from ...quality.filling.interpolation import Guess
 from ...solar.variables import RADIATION
-from ...sql.record import measurements, register
+from ...sql.record import measurements, register, spans
 from ..runs import Context
-from . import daily, inputs
+from . import daily, inputs, monthly
 from .inputs import GapReader
 
 
@@ -94,3 +94,28 @@ def _without(at: daily.RadiationGaps, neighbour: str, day: date) -> Guess:
     zeroed = {RADIATION: rows.column(RADIATION) * (rows.dates != np.datetime64(day))}
     changed = {**at.history.record, neighbour: replace(rows, values=zeroed)}
     return replace(at, history=replace(at.history, record=changed)).from_history()[0]
+
+
+@dataclass(frozen=True)
+class MonthParts:
+    """A month's fill is its `base`, plus its `offset` and what each neighbour added [MJ/m²]."""
+
+    base: float
+    offset: float
+    neighbours: list[tuple[str, float, float]]
+    """Each neighbour that had a say, with its distance [km] and what it added."""
+
+
+def of_month(context: Context, station: str, month: date, source: str) -> MonthParts | None:
+    """Return the parts of a fill from neighbours as today's data gives them, if it still does."""
+    nearby, _ = monthly.find_neighbours(context, register.sites(context.store, [station]))
+    given = monthly.read(context, nearby, spans.everything([station]))
+    if station not in given.loaded:
+        return None
+    found = given.of(station)
+    at, parts = found.rows["date"].index_of(month), found.corrections[source]
+    if at is None or np.isnan(value := parts.guess.value[at]):
+        return None
+    added = [float(one[at]) for one in parts.by_neighbour]
+    told = [(*place, part) for place, part in zip(nearby[station], added, strict=True) if part]
+    return MonthParts(float(value - parts.offset[at] - sum(added)), float(parts.offset[at]), told)

@@ -273,8 +273,10 @@ def write_decisions(context: Context, run: Run, decisions: pl.DataFrame) -> None
     context.store.insert(
         "kept.champions", rows.with_columns(run_id=run.run_id, decided_at=datetime.now(UTC))
     )
-    in_use = decisions.filter(resolution="daily", backfilled=False)
-    changed = spans.everything(spans.names(in_use)).with_columns(resolution=pl.lit("daily"))
+    in_use = decisions.filter(pl.col("resolution").is_in(["daily", "monthly"]), backfilled=False)
+    changed = spans.everything(spans.names(in_use)).join(
+        in_use["station", "resolution"].unique(), "station"
+    )
     changes.record(context.store, changed, "refit")
 
 

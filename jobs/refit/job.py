@@ -98,15 +98,17 @@ def refit(
         for find in (planner.daily, planner.monthly):
             if tasks := find():
                 writer.write(driver.start(), _carry_out(context, tasks))
-        if pooled := pool_plan.pooled_tasks(planner):
-            writer.write(driver.start(), pool_plan.carry_out(context, pooled))
-        if writer.retired and (tasks := planner.daily(again=sorted(writer.retired))):
-            writer.write(driver.start(), _carry_out(context, tasks))
+        for resolution in ("daily", "monthly"):
+            if pooled := pool_plan.pooled_tasks(planner, resolution):
+                writer.write(driver.start(), pool_plan.carry_out(context, pooled))
+        for find in (planner.daily, planner.monthly) if writer.retired else ():
+            if tasks := find(sorted(writer.retired)):
+                writer.write(driver.start(), _carry_out(context, tasks))
         if thorough and (tasks := plan.catalogue_tasks(context)):
             writer.write(driver.start(), _carry_out(context, tasks))
         if due := planner.updates():
             writer.write(driver.start(), updates.carry_out(context, due))
-        writer.counts["levels"] = levels.update(context, driver, sites, records)
+        writer.counts["levels"] = levels.update(context, driver, sites)
         run = driver.run
         run.summary = writer.summary(run) if run.run_id else _why_idle(context, planner)
         run.summary += requests.unplaced(requests.stations_with_data(store), sites)
@@ -150,8 +152,7 @@ def fit_rest_of_catalogue(context: Context, stations: Sequence[str]) -> None:
 def relevel(context: Context) -> None:
     """Bring the levels in line with champions that an operator has changed."""
     with incremental.drive(context, JOB) as driver:
-        store = context.store
-        moved = levels.update(context, driver, register.sites(store), daily_extents(store))
+        moved = levels.update(context, driver, register.sites(context.store))
         driver.run.summary = f"New levels at {counted(moved, 'station')}."
 
 

@@ -11,7 +11,7 @@ import polars as pl
 from ...solar import level
 from ...solar.site import Site
 from ...sql.record import changes, register, spans
-from ...sql.record.extents import DailyExtent
+from ...sql.record.extents import DailyExtent, whole_extents
 from ...sql.store import Store, query
 from .. import periods, workers
 from ..incremental import Dependencies, Driver, Step, checksum
@@ -60,11 +60,10 @@ def _lasting(
     return tuple(found)
 
 
-def update(
-    context: Context, driver: Driver, sites: dict[str, Site], records: Mapping[str, DailyExtent]
-) -> int:
+def update(context: Context, driver: Driver, sites: dict[str, Site]) -> int:
     """Bring the levels in line with the data and the champions. Return how many stations' moved."""
     store = context.store
+    records = whole_extents(store)
     shapes = store.read("from kept.shapes order by station")
     closed = {n: end for n, end, _ in shapes.iter_rows() if n in sites and n in records}
     ends = {name: periods.last_complete(records[name].last_day, "month") for name in closed}

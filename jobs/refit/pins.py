@@ -9,10 +9,16 @@ from ...solar.daily.input_sets import PINNED
 from ...solar.daily.presets import PRESETS
 from ...solar.errors import HeliofitError, NotFoundError
 from ...sql.record import champions, register
+from ...sql.record.extents import extents_at
 from ...sql.store import query
 from ..runs import Context, Run, counted, recorded
 from . import history
 from .history import Decision
+
+_WHERE = {
+    "daily": "on every day that has its inputs",
+    "monthly": "in every month that has its inputs",
+}
 
 
 def _decide(
@@ -34,6 +40,12 @@ def _decide(
     history.write_decisions(context, run, rows)
 
 
+def _resolution(context: Context, station: str, asked: str) -> str:
+    """Return the resolution that is asked for, or `monthly` at a station that has nothing else."""
+    held = set(extents_at(context.store, [station])["resolution"])
+    return "monthly" if held == {"monthly"} else asked
+
+
 def _because(text: str, reason: str) -> str:
     return f"{text}: {reason}" if reason else f"{text}."
 
@@ -41,6 +53,7 @@ def _because(text: str, reason: str) -> str:
 def pin_model(context: Context, station: str, name: str, resolution: str, reason: str) -> Run:
     """Estimate a station's days with a preset, or from a model that goes on being refitted."""
     register.require(context.store, [station])
+    resolution = _resolution(context, station, resolution)
     found = champions.of_model(context.store, [station], name, resolution, routine=True).get(
         station
     )
@@ -55,7 +68,9 @@ def pin_model(context: Context, station: str, name: str, resolution: str, reason
     with recorded(context, "pin") as run:
         decision = Decision(PINNED, "pinned", why, found[0].model, fit_ids)
         _decide(context, run, station, resolution, [decision])
-        run.summary = f"{station} now uses {found[0].model} on every day that has its inputs."
+        run.summary = (
+            f"{station} now uses {found[0].model} {_WHERE.get(resolution, _WHERE['daily'])}."
+        )
     return run
 
 
@@ -69,13 +84,14 @@ def pin_fit(context: Context, station: str, fit_id: int, reason: str) -> Run:
     with recorded(context, "pin") as run:
         used_for = "monthly" if resolution == "monthly" else "daily"
         _decide(context, run, station, used_for, [Decision(PINNED, "frozen", why, model, fit_ids)])
-        run.summary = f"{station} now uses fit {fit_id} ({model}) on every day that has its inputs."
+        run.summary = f"{station} now uses fit {fit_id} ({model}) {_WHERE[used_for]}."
     return run
 
 
 def unpin(context: Context, station: str, resolution: str, reason: str) -> Run:
     """Hand a station back to its champions."""
     register.require(context.store, [station])
+    resolution = _resolution(context, station, resolution)
     if PINNED not in champions.in_force(context.store, [station], resolution)["input_set"]:
         raise HeliofitError(f"{station} has no pinned {resolution} model.")
     with recorded(context, "pin") as run:
@@ -89,6 +105,7 @@ def roll_back(context: Context, station: str, resolution: str, reason: str) -> R
     """Bring back the champions of the refit before the one in use, until the next is due."""
     store = context.store
     register.require(store, [station])
+    resolution = _resolution(context, station, resolution)
     rows = store.read(query("refit/previous_champions"), station=station, resolution=resolution)
     if rows["model"].null_count() == rows.height:
         raise HeliofitError(f"{station} has no earlier {resolution} champions to go back to.")

@@ -47,6 +47,7 @@ _DAILY = Step("refit", {"daily": CAUSES})
 _UPDATES = Step("refit_updates", {"daily": CAUSES})
 _MONTHLY = Step("refit_monthly", {"daily": CAUSES, "monthly": CAUSES})
 _REST = "the rest of the catalogue"
+_UNPOOLED = "its neighbours give no model any more"
 _REPLAY = "replay of the schedule"
 _FIRST_BACKFILL_DAYS = 200
 _FIRST_BACKFILL = timedelta(days=364)  # a replay starts once there is a year to learn from
@@ -87,9 +88,9 @@ class LastRefit:
     """The end of the last period for which the whole catalogue was fitted."""
 
 
-def last_refits(store: Store, kind: Kind) -> dict[str, LastRefit]:
-    """Each station's newest daily refit of this kind."""
-    rows = store.read(query("refit/last_refits"), kind=kind)
+def last_refits(store: Store, kind: Kind, resolution: str = "daily") -> dict[str, LastRefit]:
+    """Each station's newest refit of this kind."""
+    rows = store.read(query("refit/last_refits"), kind=kind, resolution=resolution)
     return {station: LastRefit(*refit) for station, *refit in rows.iter_rows()}
 
 
@@ -141,7 +142,7 @@ class Planner:
         last = last_refits(store, "scheduled")
         pins = pinned_models(store)
         if again:
-            why = {name: "its neighbours give no model any more" for name in again if name in ends}
+            why = {name: _UNPOOLED for name in again if name in ends}
         else:
             # A pinned model that is no contender is fitted only while it is pinned.
             pending = self.pending(
@@ -188,9 +189,13 @@ class Planner:
                 )
         return found
 
-    def monthly(self) -> list[RefitTask]:
-        """The refits that are due at stations with loaded monthly means of radiation."""
-        measuring = extents_of(self.context.store, "monthly").filter("radiation")["station"]
+    def monthly(self, again: Collection[str] = ()) -> list[RefitTask]:
+        """The refits that are due at stations with loaded monthly means, and any radiation."""
+        by_day = [name for name, record in self.records.items() if record.measured_days]
+        loaded = extents_of(self.context.store, "monthly")
+        measuring = loaded.filter(pl.col("radiation") | pl.col("station").is_in(by_day))["station"]
+        if again:
+            return self._tasks("monthly", {n: _UNPOOLED for n in measuring if n in again})
         closed = {n: periods.last_complete(r.last_day, "month") for n, r in self.records.items()}
         pending = self.pending(_MONTHLY, {n: closed.get(n) for n in measuring if n in self.sites})
         changed = pending.select("station", "resolution", "first_date").sort("station")

@@ -4,8 +4,10 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from datetime import date
 
+from ...solar.daily.table import FitResolution
 from ...sql.record import register
 from ...sql.record.extents import DailyExtent
+from ...sql.store import query
 from .. import periods, workers
 from ..incremental import Step
 from ..runs import Context
@@ -15,29 +17,43 @@ from .history import FitFrames
 from .pooled_fits import PooledBatch, PooledTask, find_pools, pool_batch
 from .tasks import new_tasks, record_reader
 
-_STEP = Step("refit_pooled", {"daily": plan.CAUSES})
+_STEPS = {
+    "daily": Step("refit_pooled", {"daily": plan.CAUSES}),
+    "monthly": Step("refit_pooled_monthly", {"daily": plan.CAUSES, "monthly": plan.CAUSES}),
+}
 
 
-def pooled_tasks(planner: plan.Planner) -> list[PooledTask]:
+def _places(planner: plan.Planner, resolution: FitResolution) -> dict[str, tuple[date, bool]]:
+    """Return the last day that each record's pooled fit reads, and whether it has sunshine."""
+    if resolution == "monthly":
+        rows = planner.context.store.read(query("refit/monthly_records"))
+        return {name: (date.max, sunshine) for name, sunshine in rows.iter_rows()}
+    period = planner.context.settings.refit.period
+    return {
+        name: (_end(record, planner.ends.get(name), period), record.has_sunshine)
+        for name, record in planner.records.items()
+    }
+
+
+def pooled_tasks(planner: plan.Planner, resolution: FitResolution) -> list[PooledTask]:
     """The pooled refits that are due. Call it once the stations' own refits are stored."""
     store, settings = planner.context.store, planner.context.settings.refit
-    own = plan.last_refits(store, "scheduled")
-    records = {
-        name: record
-        for name, record in planner.records.items()
+    own = plan.last_refits(store, "scheduled", resolution)
+    places = {
+        name: place
+        for name, place in _places(planner, resolution).items()
         if name in planner.sites and not (name in own and own[name].calibrated)
     }
-    sites = {name: planner.sites[name] for name in records}
-    pools = find_pools(store, sites, {n for n, r in records.items() if r.has_sunshine}, settings)
-    members = {name: {other: own[other] for other, _ in pools.get(name, ())} for name in records}
-    ends = {
-        name: _end(record, planner.ends.get(name), settings.period)
-        for name, record in records.items()
-    }
-    pending = planner.pending(_STEP, {n: (ends[n], pools.get(n), members[n]) for n in records})
-    due = plan.reasons(pending, ends, {})
-    last, tasks = plan.last_refits(store, "pooled"), []
-    for task in new_tasks(store, {name: sites[name] for name in due}, "pooled"):
+    if places and resolution == "monthly":  # a neighbour that has only days serves too
+        own = plan.last_refits(store, "scheduled") | own
+    sites, ends = {n: planner.sites[n] for n in places}, {n: end for n, (end, _) in places.items()}
+    sunny = {name for name, (_, sunshine) in places.items() if sunshine}
+    pools = find_pools(store, sites, sunny, settings, resolution)
+    members = {name: {other: own[other] for other, _ in pools.get(name, ())} for name in places}
+    conditions = {name: (ends[name], pools.get(name), members[name]) for name in places}
+    due = plan.reasons(planner.pending(_STEPS[resolution], conditions), ends, {})
+    last, tasks = plan.last_refits(store, "pooled", resolution), []
+    for task in new_tasks(store, {name: sites[name] for name in due}, "pooled", resolution):
         name = task.station
         if name not in pools and not task.current.pooled:
             continue
@@ -67,13 +83,13 @@ def _end(record: DailyExtent, own: tuple[date, date] | None, period: str) -> dat
 
 
 def carry_out(context: Context, tasks: Sequence[PooledTask]) -> Iterator[FitFrames]:
-    """Fit the pools, in batches that share their neighbours."""
+    """Fit pools of one resolution, in batches that share their neighbours."""
     store, sites = context.store, register.sites(context.store)
     by_name = {task.refit.station: task for task in tasks}
     groups = workers.batches(context, register.by_place(list(by_name), sites))
-    drifted = drift_spans(store)
+    drifted, resolution = drift_spans(store), tasks[0].refit.resolution
     read = record_reader(
-        store, {*by_name, *(name for task in tasks for name in task.ends)}, "daily"
+        store, {*by_name, *(name for task in tasks for name in task.ends)}, resolution
     )
 
     def batch(names: Collection[str]) -> PooledBatch:
@@ -81,7 +97,9 @@ def carry_out(context: Context, tasks: Sequence[PooledTask]) -> Iterator[FitFram
         needed = sorted({*names, *(member for task in chosen for member in task.ends)})
         records = read({name: sites[name] for name in needed})
         their_spans = {name: drifted[name] for name in needed if name in drifted}
-        fits = pooled_fits.read_fits(store, {member for task in chosen for member in task.ends})
+        fits = pooled_fits.read_fits(
+            store, {member for task in chosen for member in task.ends}, None, resolution
+        )
         return PooledBatch(chosen, records, their_spans, fits, context.settings.refit)
 
     return workers.map_batches(context, "Pooling", pool_batch, map(batch, groups), len(groups))

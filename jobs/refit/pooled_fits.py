@@ -13,7 +13,7 @@ import numpy as np
 from ...solar.daily import intervals, table
 from ...solar.daily.on_world import ON_WORLD
 from ...solar.daily.prediction import Series
-from ...solar.daily.table import Table
+from ...solar.daily.table import FitResolution, Table
 from ...solar.fitting import priors, selection
 from ...solar.fitting.assessment import Fit
 from ...solar.fitting.candidates import Candidate, FittedModels, fit_models, from_prior
@@ -23,7 +23,7 @@ from ...solar.fitting.training import Training
 from ...solar.site import Site
 from ...solar.variables import INPUTS, RADIATION
 from ...solar.world.weights import LATEST
-from ...sql.record import register
+from ...sql.record import register, series
 from ...sql.store import Store, query
 from ..settings.pipeline import RefitSettings
 from .drifted import DriftSpan, awaiting_data, without_drifted
@@ -56,15 +56,27 @@ class PooledFit:
     pooled_from: Sequence[str]
 
 
-def read_fits(store: Store, stations: Collection[str], as_of: date | None = None) -> NeighboursFits:
+def _teachers(resolution: FitResolution) -> list[FitResolution]:
+    """Return the resolutions whose fits can be a prior at this one. A later one goes first."""
+    return ["daily", "monthly"] if resolution == "monthly" else ["daily"]
+
+
+def read_fits(
+    store: Store,
+    stations: Collection[str],
+    as_of: date | None = None,
+    resolution: FitResolution = "daily",
+) -> NeighboursFits:
     """These stations' fits on the world model: today's, or those of a date."""
-    sites = register.sites(store, stations)
-    rows = store.read(
-        query("refit/neighbours_fits"), stations=sorted(stations), version=LATEST, as_of=as_of
-    )
+    sites, asked = register.sites(store, stations), {"version": LATEST, "as_of": as_of}
     found: dict[str, dict[str, NeighbourFit]] = {station: {} for station in stations}
-    for station, model, values, *facts in rows.iter_rows():
-        found[station][model] = NeighbourFit(sites[station], np.array(values), *facts)
+    for one in _teachers(resolution):
+        rows = store.read(
+            query("refit/neighbours_fits"), stations=sorted(stations), resolution=one, **asked
+        )
+        for station, model, values, count, *facts in rows.iter_rows():
+            days = count * (table.DAYS_PER_MEAN if one == "monthly" else 1)
+            found[station][model] = NeighbourFit(sites[station], np.array(values), days, *facts)
     return found
 
 
@@ -118,12 +130,16 @@ class PooledBatch:
 
 
 def find_pools(
-    store: Store, places: dict[str, Site], with_sunshine: Collection[str], settings: RefitSettings
+    store: Store,
+    places: dict[str, Site],
+    with_sunshine: Collection[str],
+    settings: RefitSettings,
+    resolution: FitResolution = "daily",
 ) -> dict[str, Pool]:
     """The nearest calibrated stations; for a place with sunshine, those that record it too."""
     if not places:
         return {}
-    calibrated = store.read(query("refit/calibrated_stations"))
+    calibrated = store.read(query("refit/calibrated_stations"), resolutions=_teachers(resolution))
 
     def nearest(wanted: dict[str, Site], among: Collection[str]) -> dict[str, Pool]:
         candidates = register.sites(store, among)
@@ -144,6 +160,21 @@ def member_table(
     days = without_drifted(days, spans).between(date.min, end)
     whole = days.table("daily", settings.declination)
     return whole.take(np.flatnonzero(whole.has([RADIATION]))[-POOL_YEARS * YEAR :])
+
+
+def _member_table(
+    task: RefitTask,
+    days: Series,
+    months: Series,
+    spans: Sequence[DriftSpan],
+    end: date,
+    settings: RefitSettings,
+) -> Table:
+    """Return a neighbour's `member_table`, or its last years of monthly means for such a task."""
+    if task.resolution == "daily":
+        return member_table(days, spans, end, settings)
+    rules = training(task, period_rows(replace(task, spans=tuple(spans)), days, months), settings)
+    return rules.table.take(slice(None) if rules.shape_rows is None else rules.shape_rows)
 
 
 def irregular(days: Series) -> tuple[frozenset[str], frozenset[str]]:
@@ -189,11 +220,15 @@ def pool_batch(batch: PooledBatch) -> FitFrames:
         station = task.refit.station
         with log.isolating(station):
             members = [
-                member_table(records[name][0], batch.spans.get(name, ()), end, settings)
+                _member_table(task.refit, *records[name], batch.spans.get(name, ()), end, settings)
                 for name, end in task.ends.items()
             ]
-            own = records[station][0].between(date.min, task.refit.end)
-            _enter_pooled(log, task, members, own, batch)
+            days, months = records[station]
+            days = days.between(date.min, task.refit.end)
+            refit = replace(task.refit, spans=awaiting_data(days, task.refit.spans))
+            _enter_pooled(
+                log, replace(task, refit=refit), members, period_rows(refit, days, months), batch
+            )
     return log.to_frames()
 
 
@@ -201,14 +236,17 @@ def _enter_pooled(
     log: FitLog, task: PooledTask, members: Sequence[Table], own: Series, batch: PooledBatch
 ) -> None:
     refit, current, names = task.refit, task.refit.current, list(task.ends)
-    refit = replace(refit, spans=awaiting_data(own, refit.spans))
-    rules = training(refit, without_drifted(own, refit.spans), batch.settings)
+    rules = training(refit, own, batch.settings)
     on_world = fit_on_world(own.site, rules, priors.mean_range(rules.table), names, batch.fits)
     candidates = {name: fit.candidate for name, fit in on_world.items()}
     with_own = any(candidate.fits[0].rows for candidate in candidates.values())
-    end = max([*task.ends.values(), *[refit.end] * with_own], default=refit.end)
-    log.begin(Refit(refit.station, "daily", "pooled", end, False, refit.reason))
-    choices = selection.by_preference(candidates, lambda name: _reason(on_world[name]))
+    own_end = period_on_record(refit, rules.table.dates[rules.usable])[1] or date.min
+    end = max([*task.ends.values(), *[own_end] * with_own], default=own_end)
+    dated = end if end > series.LONG_TERM_END else None
+    log.begin(Refit(refit.station, refit.resolution, "pooled", dated, False, refit.reason))
+    choices = selection.by_preference(
+        candidates, lambda name: _reason(on_world[name], refit.resolution)
+    )
     if members:
         others = {*filter(None, [current.pinned])} - {*CONTENDERS, *LOCAL_MODELS}
         candidates |= fit_pool(members, task.pool, own, [*LOCAL_MODELS, *others]).candidates
@@ -225,9 +263,9 @@ def _enter_pooled(
         log.decide(Decision(input_set, "retired", "Its neighbours give no model any more."))
 
 
-def _reason(fit: PooledFit) -> str:
-    days = fit.candidate.fits[0].rows
-    own = f", and then by {days:,} days of its own" if days else ""
+def _reason(fit: PooledFit, resolution: str) -> str:
+    rows, unit = fit.candidate.fits[0].rows, "months" if resolution == "monthly" else "days"
+    own = f", and then by {rows:,} {unit} of its own" if rows else ""
     return f"The world model, corrected by the fits of {', '.join(fit.pooled_from)}{own}."
 
 

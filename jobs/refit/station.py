@@ -36,12 +36,14 @@ from .tasks import (
     window_start,
 )
 
+OF_MONTHLY_CHAMPIONS = date.min
+"""The `shape_end` of the level's evidence from monthly means, which each monthly refit replaces."""
 _ON_WORLD = tuple(model.name for model in ON_WORLD)
 _CLASSIC = ("angstrom_prescott", "supit_van_kappel", "hargreaves", "humidity_linear")
 LOCAL_MODELS = (*(model.name for model in EXTENDED), *_CLASSIC, "bristow_campbell")
 """The models that know nothing but the days that they are fitted to, and that a pool gets."""
 CONTENDERS = (*_ON_WORLD, *_CLASSIC)
-"""The models that every refit fits and chooses its daily champions from, in order of preference.
+"""The models that every refit fits and chooses its champions from, in order of preference.
 
 The rest of the catalogue is fitted once a year, for its history, and may wait until it is asked
 for. It does not compete: the extended models won only by a hair, and then lost again.
@@ -128,7 +130,7 @@ def _refit(
         # estimates leave none: they are better than a monthly fit, and stay up to date.
         taken = current.models | current.pooled if daily else not len(months.dates)
         choices = [c for c in choices if not taken and c.input_set not in current.models]
-    calibrated = daily and bool(choices) and rules.covers_the_year(rules.usable)
+    calibrated = bool(choices) and rules.covers_the_year(rules.usable)
     if not calibrated:  # its neighbours know the other seasons better
         choices = [choice for choice in choices if choice.input_set not in current.pooled]
 
@@ -142,7 +144,8 @@ def _refit(
         for name, candidate in fitted.candidates.items()
     }
     if calibrated and task.kind == "scheduled":
-        log.observe(task.station, task.end, _level_evidence(rows, rules, choices, settings))
+        shape_end = task.end if daily else OF_MONTHLY_CHAMPIONS
+        log.observe(task.station, shape_end, _level_evidence(rows, rules, choices, settings))
     chosen = {choice.input_set: choice.winner.name for choice in choices}
     if task.kind != "manual":
         before = current.models | current.pooled if calibrated else current.models
@@ -181,6 +184,11 @@ def _level_evidence(
         )
         for c in choices
     ]
+    if rules.table.resolution == "monthly":
+        dated = days.dates > np.datetime64(LONG_TERM_END)
+        stack = Stack([days], "monthly", dated, {formula: rules.table})
+        yield from (sums for _, sums in monthly_sums(stack, [champions], formula))
+        return
     newest = np.arange(len(days.dates)) >= start
     parts = [Stack([days], "daily", newest, {formula: rules.table})]
     if start:
@@ -193,6 +201,9 @@ def _level_evidence(
 def _dated(task: RefitTask, fit: Fit, first: date | None, *, carry: bool) -> FitRecord:
     """Return the fit's record. A daily one ends on its last training day, unless a user chose."""
     record = as_record(fit, first)
+    if task.resolution == "monthly" and fit.equation.model.is_wide and fit.last_day:
+        dated = fit.last_day > LONG_TERM_END
+        return record._replace(last_day=periods.end_of(fit.last_day, "month")) if dated else record
     if task.resolution != "daily" or task.start:
         return record
     carry &= task.kind != "manual" and fit.equation.season == "year" and not fit.objection
@@ -221,7 +232,7 @@ def _contest(
     if task.resolution == "day_of_year":
         return []
     candidates = fitted.candidates
-    if task.resolution == "daily" and not task.models:
+    if not task.models:
         # Held-out days say nothing of the seasons that they lack. The world model knows those.
         seasoned = cache(lambda needs: rules.covers_the_year(rules.usable & rules.table.has(needs)))
         candidates = {

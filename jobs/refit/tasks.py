@@ -9,7 +9,7 @@ import numpy as np
 from ...solar import means
 from ...solar.daily.input_sets import PINNED
 from ...solar.daily.prediction import Series
-from ...solar.daily.table import FitResolution
+from ...solar.daily.table import FitResolution, Mask
 from ...solar.fitting.folds import Windows
 from ...solar.fitting.training import Training
 from ...solar.geometry import Dates
@@ -17,6 +17,7 @@ from ...solar.site import Site
 from ...solar.variables import RADIATION
 from ...sql.record import champions, measurements, series
 from ...sql.store import Store
+from .. import periods
 from ..settings.pipeline import RefitSettings
 from .drifted import DriftSpan, drift_spans, levels, without_drifted
 from .history import Kind
@@ -156,7 +157,7 @@ def period_rows(task: RefitTask, days: Series, months: Series) -> Series:
     if task.resolution == "daily":
         return days
     if task.resolution == "monthly":
-        return series.monthly(days, months).between(first, task.end)
+        return series.monthly(days, without_drifted(months, task.spans)).between(first, task.end)
     days = days.between(first, task.end)
     # Inputs are averaged over the same days as the radiation that they are to explain.
     days = days.take(~np.isnan(days.column(RADIATION)))
@@ -174,10 +175,22 @@ def window_start(days: Series, settings: RefitSettings) -> int:
     return int(days.dates.searchsorted(month).max(initial=0))
 
 
+def _shape_months(months: Series, settings: RefitSettings) -> Mask:
+    """Return the months of the long window. In a long record, it ends with a complete year."""
+    measured = np.flatnonzero(~np.isnan(months.column(RADIATION)))
+    if len(measured):
+        last = periods.end_of(months.dates[measured[-1]].item(), "month")
+        closed = periods.closed_year(last, 30 * len(measured)) or last
+        measured = measured[months.dates[measured] <= np.datetime64(closed)]
+    return np.isin(np.arange(len(months.dates)), measured[-12 * settings.long_window_years :])
+
+
 def training(task: RefitTask, rows: Series, settings: RefitSettings) -> Training:
     """The rules for learning from `period_rows`."""
     if task.resolution != "daily":
-        return Training(rows.table(task.resolution, settings.declination))
+        routine = task.resolution == "monthly" and not task.start
+        shape_rows = _shape_months(rows, settings) if routine else None
+        return Training(rows.table(task.resolution, settings.declination), shape_rows=shape_rows)
     allowed = rows.dates <= np.datetime64(task.end)
     if task.start:
         table = rows.table("daily", settings.declination)

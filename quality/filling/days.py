@@ -19,7 +19,7 @@ INTERPOLATED = tuple(name for name, variable in VARIABLES.items() if variable.in
 TEMPERATURES = ("temp_min", "temp_mean", "temp_max")
 
 _DARK = 0.05  # MJ/m² of H0
-_DIGITS = 2  # of radiation, as it is measured; finer fills would change with each neighbour's refit
+DIGITS = 2  # of radiation, as it is measured; finer fills would change with each neighbour's refit
 _LEAST_MARGIN = 0.01  # of H0, or in a variable's unit
 
 
@@ -153,6 +153,19 @@ class FillSources:
     helped: Mask
     regression: Guess
     climatology: Guess
+    around: NeighbourRadiation
+    ungauged: Mask
+    """The stations that have no radiation of their own to regress on their neighbours'."""
+
+
+def _followed(grid: DayGrid, known: Cells, gaps: Mask, offers: FillSources) -> Guess:
+    """Return what the neighbours tell of the days on which an ungauged station has no weather."""
+    guess, around = Guess.blank(known), offers.around
+    if (rows := offers.ungauged & (gaps & np.isnan(known)).any(axis=1)).any():
+        others = around.grid.neighbour_rows(grid.stations, around.nearby)[rows]
+        found = neighbours.followed(known[rows], around.clearness(), others, WINDOW)
+        guess.value[rows], guess.margin[rows] = found.value, found.margin
+    return guess
 
 
 def radiation(
@@ -167,16 +180,17 @@ def radiation(
     for guess in (model, offers.regression):
         known = np.where(np.isnan(known), guess.value, known)
     dark = grid.extraterrestrial < _DARK
-    sources = {
-        "night": Guess(np.where(dark, 0, np.nan), np.ones_like(known)),
-        "model_and_neighbours": Guess(model.value * helped, model.margin),
-        "model": model,
-        "neighbours": offers.regression,
-        "interpolation": bridge(known, np.isnan(known) & ~dark, longest, WINDOW),
-        "climatology": offers.climatology,
-    }
-    for source, guess in sources.items():
+    sources = [
+        ("night", Guess(np.where(dark, 0, np.nan), np.ones_like(known))),
+        ("model_and_neighbours", Guess(model.value * helped, model.margin)),
+        ("model", model),
+        ("neighbours", offers.regression),
+        ("interpolation", bridge(known, np.isnan(known) & ~dark, longest, WINDOW)),
+        ("neighbours", _followed(grid, known, gaps, offers)),
+        ("climatology", offers.climatology),
+    ]
+    for source, guess in sources:
         least = 0 if source == "night" else DULLEST
-        found = _frame(grid, guess, gaps, grid.extraterrestrial, least, CLEAREST, _DIGITS)
+        found = _frame(grid, guess, gaps, grid.extraterrestrial, least, CLEAREST, DIGITS)
         yield found.with_columns(variable=pl.lit(RADIATION), source=pl.lit(source))
         gaps = gaps & np.isnan(guess.value + guess.margin)

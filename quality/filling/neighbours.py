@@ -6,20 +6,30 @@ from functools import cache
 import numpy as np
 
 from ...solar.blending import blend
-from ..day_grid import Cells, DayGrid, Indices, Mask, window_mean, with_blank_row
+from ...solar.daily.intervals import NORMAL_90
+from ..day_grid import Cells, DayGrid, Indices, Mask, window_mean, window_sum, with_blank_row
 from .interpolation import Guess
 
 RESIDUAL_DAYS = 7
 """Residuals this many days either side of a gap show a station's present offset."""
 
-_CORRELATION, _CORRELATION_KM = 0.55, 250.0  # of two stations' residuals, and how it fades
+OF_RESIDUALS, OF_ANOMALIES = (0.55, 250.0), (0.9, 500.0)
+"""The correlation of two stations' residuals or monthly anomalies, and the km of its fading."""
 _OFFSET_DAYS = 8.0  # how many days of no offset are weighed against those that were measured
 _SHARED_ERROR = 0.5  # correlation of a model's error with that of the regression
-_FEWEST_DAYS = 45
+_FEWEST_DAYS, _FEWEST_AROUND = 45, 15
+_LEAST_VARIANCE = 1e-4  # of H/H0
+_ESTIMATES_ERROR = 0.05  # of H/H0, which a regression on estimated days does not see
 _WORTHWHILE = 0.9  # of the station's own scatter, which a regression must get below
 
 
-def corrected(model: Guess, measured: Cells, neighbours: Indices, distances: Cells) -> Guess:
+def corrected(
+    model: Guess,
+    measured: Cells,
+    neighbours: Indices,
+    distances: Cells,
+    alike: tuple[float, float] = OF_RESIDUALS,
+) -> Guess:
     """The model at the first stations of a grid, corrected by the day's residuals around them.
 
     Haze and cloud types that the inputs miss are regional. The weights are those of kriging with
@@ -29,7 +39,7 @@ def corrected(model: Guess, measured: Cells, neighbours: Indices, distances: Cel
     count, (offset, anomaly) = len(neighbours), _residuals(model, measured)
     margin = model.margin[:count]
     total, weight, explained = (np.zeros_like(margin) for _ in range(3))
-    for odds, told, share in _witnesses(model, anomaly, neighbours, distances):
+    for odds, told, share in _witnesses(model, anomaly, neighbours, distances, alike):
         total += odds * told
         weight += odds
         explained += odds * share
@@ -39,11 +49,15 @@ def corrected(model: Guess, measured: Cells, neighbours: Indices, distances: Cel
 
 
 def corrections(
-    model: Guess, measured: Cells, neighbours: Indices, distances: Cells
+    model: Guess,
+    measured: Cells,
+    neighbours: Indices,
+    distances: Cells,
+    alike: tuple[float, float] = OF_RESIDUALS,
 ) -> tuple[Cells, list[Cells]]:
     """Return the two parts that `corrected` adds: each station's offset, and each neighbour's."""
     offset, anomaly = _residuals(model, measured)
-    witnesses = list(_witnesses(model, anomaly, neighbours, distances))
+    witnesses = list(_witnesses(model, anomaly, neighbours, distances, alike))
     weight = sum(odds for odds, _, _ in witnesses)
     return offset[: len(neighbours)], [odds * told / (1 + weight) for odds, told, _ in witnesses]
 
@@ -56,13 +70,13 @@ def _residuals(model: Guess, measured: Cells) -> tuple[Cells, Cells]:
 
 
 def _witnesses(
-    model: Guess, anomaly: Cells, neighbours: Indices, distances: Cells
+    model: Guess, anomaly: Cells, neighbours: Indices, distances: Cells, alike: tuple[float, float]
 ) -> Iterator[tuple[Cells, Cells, Cells]]:
     """Yield each neighbour's weight, its residuals, and the variance that those explain."""
     anomaly, margins = with_blank_row(anomaly), with_blank_row(model.margin)
     margin = model.margin[: len(neighbours)]
     for rows, km in zip(neighbours.T, distances.T, strict=True):
-        correlation = (_CORRELATION * np.exp(-km / _CORRELATION_KM))[:, None].astype(np.float32)
+        correlation = (alike[0] * np.exp(-km / alike[1]))[:, None].astype(np.float32)
         # A neighbour with a cruder model has errors that this station's model does not make.
         theirs = margins[rows]
         told = anomaly[rows] * (margin / theirs).clip(0, 1) ** 2
@@ -107,6 +121,28 @@ def regressed(
                 inputs = np.concatenate([season.take(alike, 1), usable.take(alike, 1)[chosen]])
                 guess.value[row, alike], guess.margin[row, alike] = fit[0] @ inputs, fit[1]
     return guess
+
+
+def followed(known: Cells, measured: Cells, neighbours: Indices, window: int) -> Guess:
+    """Regress each station's known days within `window` days on each neighbour, and average those.
+
+    This needs no pyranometer at the station: its known days may be estimates. `measured` has a row
+    for every neighbour.
+    """
+    total, weight = np.zeros((2, *known.shape))
+    least = np.full(known.shape, np.nan)
+    for rows in neighbours.T:
+        other = with_blank_row(measured)[rows]
+        x, y = other + 0 * known, known + 0 * other
+        mx, my, xx, xy, yy = (window_mean(v, window, window) for v in (x, y, x * x, x * y, y * y))
+        slope = np.clip((xy - mx * my) / (xx - mx**2 + _LEAST_VARIANCE), 0, 1.5)
+        left = np.maximum(yy - my**2 - slope * (xy - mx * my), 0) + _LEAST_VARIANCE
+        told = (window_sum(~np.isnan(x), window, window) >= _FEWEST_AROUND) & ~np.isnan(other)
+        total += np.where(told, (my + slope * (other - mx)) / left**2, 0)
+        weight += np.where(told, left**-2, 0)
+        least = np.fmin(least, np.where(told, left, np.nan))
+    margin = NORMAL_90 * np.sqrt(least + _ESTIMATES_ERROR**2)
+    return Guess(total / np.where(weight > 0, weight, np.nan), margin)
 
 
 def _overlapping(own: Cells, others: Cells) -> tuple[list[int], Mask]:

@@ -1,11 +1,13 @@
 """The page that explains one day's radiation."""
 
+from calendar import monthrange
 from datetime import date, timedelta
 
 import polars as pl
 
 from ...jobs.runs import Context, counted
 from ...solar.variables import RADIATION
+from ...sql.record.extents import whole_extents
 from ..queries.explain import trail
 
 _LEADING_TERMS = 6
@@ -18,14 +20,20 @@ class DayPage:
 
     def __init__(self, context: Context, station: str, day: date) -> None:
         self.day = trail.cleaned_day(context, station, day, RADIATION)
-        self.name, first, last = context.store.read(
-            "select coalesce(any_value(name), $station), min(date), max(date)"
-            " from stations join daily_observations using (station) where station = $station",
-            station=station,
-        ).row(0)
-        self.title = f"{self.name}, {day}"
-        steps = ("the day before", -1, day > first), ("the day after", 1, day < last)
-        self.adjacent = [(label, day + timedelta(step)) for label, step, held in steps if held]
+        sql = "select coalesce(name, station) from stations where station = $station"
+        self.name, ends = (
+            context.store.value(sql, station=station),
+            whole_extents(context.store).get(station),
+        )
+        day, monthly = self.day["date"], self.day["resolution"] == "monthly"
+        self.title = f"{self.name}, {day:%B %Y}" if monthly else f"{self.name}, {day}"
+        period, step = ("month", monthrange(day.year, day.month)[1]) if monthly else ("day", 1)
+        steps = {f"the {period} before": -1, f"the {period} after": step}
+        self.adjacent = [
+            (label, day + timedelta(days))
+            for label, days in steps.items()
+            if ends and (ends.first_day - day).days <= days <= (ends.last_day - day).days
+        ]
 
         term = pl.col("kind") == "term"
         rows = trail.explain(context, station, day, RADIATION).with_row_index()

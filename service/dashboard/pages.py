@@ -20,6 +20,7 @@ Colour = Literal["state", "total"]
 STATION_CHARTS: dict[str, Callable[[StationFigures], Chart | None]] = {
     "sensor": sensor.ratio,
     "radiation": record.radiation,
+    "monthly-radiation": record.monthly_radiation,
     "quality": record.calendar,
     "coefficients": history.coefficients,
     "errors": history.errors,

@@ -104,9 +104,19 @@ class StationFigures:
     @cached_property
     def days(self) -> pl.DataFrame:
         """The cleaned record, with each day's quality and the champions' estimate."""
-        rows = self.context.store.read(query("service/station_days"), station=self.id)
+        return self._record("daily")
+
+    @cached_property
+    def months(self) -> pl.DataFrame:
+        """The same for the dated monthly means."""
+        return self._record("monthly")
+
+    def _record(self, resolution: str) -> pl.DataFrame:
+        rows = self.context.store.read(
+            query("service/station_days"), station=self.id, resolution=resolution
+        )
         names = ("estimate", "lower", "upper", "model", "fit_id")
-        if self.resolution == "monthly" or self.estimates.is_empty():
+        if self.resolution != resolution or self.estimates.is_empty():
             return rows.with_columns(pl.lit(None, pl.Float64).alias(name) for name in names)
         estimates = self.estimates.select("date", *names)
         return rows.join(estimates, on="date", how="left", maintain_order="left")
@@ -115,6 +125,11 @@ class StationFigures:
     def doubtful_days(self) -> int:
         """The days that stay in the record as measured, though suspect or drifting."""
         return int(self.days["quality"].is_in(["suspect", "drifting"]).sum())
+
+    @property
+    def rows(self) -> pl.DataFrame:
+        """The days, or the months of a station that has none."""
+        return self.days if self.days.height else self.months
 
     @cached_property
     def table(self) -> table.Table | None:

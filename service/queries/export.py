@@ -120,7 +120,7 @@ def _months(
     variables: Sequence[str],
     edition: Edition | None,
 ) -> pl.DataFrame:
-    """Return the months that were loaded, and elsewhere the means of the cleaned, filled days."""
+    """Return the means that were loaded, else those of the cleaned, filled days, else the fills."""
     first = period[0].replace(day=1)
     last = min(period[1], date(9999, 11, 1)).replace(day=28) + timedelta(4)
     whole = first, last - timedelta(last.day)
@@ -132,11 +132,12 @@ def _months(
     )
     columns = []
     for name in variables:
-        by_days = pl.col(name).is_null() & pl.col(f"{name}_days").is_not_null()
+        given = pl.col(f"{name}_source").is_in(_MEASURED).fill_null(False)
+        by_days = ~given & pl.col(f"{name}_days").is_not_null()
         filled = pl.when(by_days).then(f"{name}_filled_days")
         source = pl.when(filled > 0).then(pl.lit("filled_days")).otherwise(pl.lit("measured_days"))
         columns += [
-            pl.coalesce(name, f"{name}_days"),
+            pl.when(by_days).then(f"{name}_days").otherwise(name).alias(name),
             pl.when(by_days)
             .then(source)
             .otherwise(pl.col(f"{name}_source").fill_null("missing"))

@@ -10,6 +10,7 @@ import polars as pl
 
 from ...jobs import workers
 from ...jobs.runs import Context
+from ...solar.daily.input_sets import PINNED
 from ...solar.daily.prediction import unfitted
 from ...solar.daily.presets import PRESETS
 from ...solar.errors import HeliofitError, NotFoundError
@@ -119,7 +120,7 @@ def daily(
 def monthly(
     context: Context, stations: Sequence[str], first: date, last: date, choice: FitChoice
 ) -> pl.DataFrame:
-    """Estimate monthly means from a monthly fit, or else from the daily estimates."""
+    """Estimate monthly means from the daily estimates, or else from a monthly fit."""
     first = first.replace(day=1)
     parts = [
         part
@@ -155,10 +156,17 @@ def _monthly_parts(
         chosen = {name: months[name] for name in found}
         return [estimates.as_frame(chosen, found, "monthly")] if found else []
 
-    parts = from_equations(choice.at(context, stations, "monthly"))
+    monthly_fits = choice.at(context, stations, "monthly")
+    pinned = {
+        name: chosen for name, own in monthly_fits.items()
+        if (chosen := [one for one in own if choice.is_named or one.input_set == PINNED])
+    }  # fmt: skip
+    parts = from_equations(pinned)
     if choice.fit is None and choice.model not in PRESETS:
         if found := choice.for_days(context, stations):
             parts.append(_means_of_days(store, estimates.daily_from(store, found, first, last)))
+        if not choice.is_named:
+            parts += from_equations(estimates.with_defaults(monthly_fits, list(monthly_fits)))
         parts += from_equations(choice.for_means(context, stations))
     return parts
 

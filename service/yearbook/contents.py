@@ -6,7 +6,7 @@ from functools import cached_property
 import polars as pl
 
 from ...solar.errors import HeliofitError
-from ...solar.variables import RADIATION
+from ...solar.variables import LONG_TERM_YEAR, RADIATION
 from ...sql.record.editions import Edition
 from ...sql.record.totals import standard_period
 from ...sql.store import Store
@@ -84,6 +84,15 @@ class Yearbook:
     @cached_property
     def normals(self) -> pl.DataFrame:
         """The normals of the stations that have any."""
+        return self._normals.filter(pl.col("from_year").is_not_null())
+
+    @cached_property
+    def long_term(self) -> pl.DataFrame:
+        """The long-term means of the stations that have those and no normals."""
+        return self._normals.filter(pl.col("from_year").is_null())
+
+    @cached_property
+    def _normals(self) -> pl.DataFrame:
         rows = self.radiation.normals(*self.reference or (0, 0))
         return with_trust(self._placed(rows.filter(pl.col("total").count().over("station") > 0)))
 
@@ -143,9 +152,9 @@ def gather(
     unit: str | None,
     years_of_normals: tuple[int | None, int | None],
 ) -> Yearbook:
-    """Read a year's figures for the stations of a register that have any radiation in it."""
+    """Read a year's figures for the stations that have radiation in it, or long-term means."""
     radiation = MonthlyTotals.read(store, edition, register["station"].to_list(), RADIATION, unit)
-    years = radiation.rows.drop_nulls("total")["year"]
+    years = _years(radiation)
     if year not in years:
         held = (
             f"They run from {years.min()!r} to {years.max()!r}."
@@ -154,7 +163,11 @@ def gather(
         )
         raise HeliofitError(f"No station has a monthly total of radiation in {year}. {held}")
     known = pl.sum_horizontal("measured_days", "corrected_days", "filled_days") > 0
-    ids = radiation.rows.filter(known, year=year)["station"].unique().to_list()
+    ids = (
+        radiation.rows.filter(known, pl.col("year").is_in([year, LONG_TERM_YEAR]))["station"]
+        .unique()
+        .to_list()
+    )
     name = pl.coalesce("name", "station").alias("name")
     stations = register.filter(pl.col("station").is_in(ids)).with_columns(name).select(_PLACE)
     folded = pl.col("name").str.normalize("NFKD").str.replace_all(r"\p{M}", "").str.to_lowercase()
@@ -172,6 +185,11 @@ def gather(
     return Yearbook(year, edition, stations, radiation, sunshine, reference, fits)
 
 
+def _years(radiation: MonthlyTotals) -> pl.Series:
+    """Return the year of each dated month that has a total."""
+    return radiation.rows.drop_nulls("total").remove(year=LONG_TERM_YEAR)["year"]
+
+
 def _reference(radiation: MonthlyTotals, year: int) -> tuple[int, int] | None:
     """Return the standard period, unless a shorter one has over twice as many annual normals.
 
@@ -180,7 +198,7 @@ def _reference(radiation: MonthlyTotals, year: int) -> tuple[int, int] | None:
     standard = standard_period(radiation.store, radiation.rows, year)
     periods = [standard, *((year - length + 1, year) for length in _SHORTER_PERIODS)]
     counts = [
-        radiation.normals(*period).filter(pl.col("month").is_null())["total"].count()
+        radiation.normals(*period).filter(pl.col("month").is_null(), status="complete").height
         for period in periods
     ]
     best = next(
@@ -188,4 +206,4 @@ def _reference(radiation: MonthlyTotals, year: int) -> tuple[int, int] | None:
     )
     if best is None or best == periods[0]:
         return best
-    return max(best[0], min(radiation.rows.drop_nulls("total")["year"])), best[1]
+    return max(best[0], min(_years(radiation))), best[1]

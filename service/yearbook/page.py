@@ -73,6 +73,7 @@ def render(book: Yearbook, issuer: Issuer) -> bytes:
         totals=_grid(book.both),
         anomalies=_grid(book.both.filter(pl.col("anomaly_percent").count().over("station") > 0)),
         normals=_grid(book.normals),
+        long_term=_grid(book.long_term),
         sunshine=_grid(book.sunshine_totals),
     )
     return page.lstrip().encode()

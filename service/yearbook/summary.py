@@ -28,7 +28,7 @@ class NetworkSummary:
     @property
     def least(self) -> int:
         """The stations that a statement needs: a fifth, and five, but never over half of all."""
-        count = self.book.stations.height
+        count = self.book.annual.height
         return min(math.ceil(count / 2), max(_FEW, math.ceil(_LEAST_SHARE * count)))
 
     def _enough(self, rows: pl.DataFrame) -> pl.DataFrame:

@@ -38,6 +38,9 @@ def _sheets(book: Yearbook, language: Language) -> Iterator[tuple[str, str, pl.D
         yield _("Anomalies"), title, by_month(compared, "anomaly_percent", language), "0.0"
         title = _("Global radiation, {usual} of {period} [{unit}]", **values)
         yield book.usuals(language), title, by_month(book.normals, "total", language), "0.0"
+    if book.long_term.height:
+        name = _("Long-term means")
+        yield name, f"{name} [{book.unit}]", by_month(book.long_term, "total", language), "0.0"
     if book.sunshine_totals.height:
         hours = by_month(book.sunshine_totals, "total", language)
         yield _("Sunshine"), _("Sunshine in {year} [h]", **values), hours, "0.0"

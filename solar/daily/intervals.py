@@ -80,7 +80,7 @@ def widened(interval: Floats, share: float) -> Floats:
     return wider
 
 
-def on_world(errors: Floats, scatter: Floats, prior: Floats) -> Floats:
+def on_world(errors: Floats, scatter: Floats, prior: Floats, days_per_row: int = 1) -> Floats:
     """The quantiles of held-out errors over their scatter, drawn towards `prior` if they are few.
 
     A few months say little about the other seasons, so their weight grows slowly at first.
@@ -88,7 +88,8 @@ def on_world(errors: Floats, scatter: Floats, prior: Floats) -> Floats:
     n, ordered = len(errors), np.sort(errors / scatter)
     tail = int(n * (1 - COVERAGE) / 2)
     own = np.array([min(ordered[tail], 0), max(ordered[-tail - 1], 0)])
-    return np.asarray(prior + n**2 / (n**2 + _ROWS_LIKE_PRIOR**2) * (own - prior))
+    days = n * days_per_row
+    return np.asarray(prior + days**2 / (days**2 + _ROWS_LIKE_PRIOR**2) * (own - prior))
 
 
 def bounds(

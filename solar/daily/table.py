@@ -21,6 +21,9 @@ FitResolution = Literal["daily", "monthly", "day_of_year"]
 Mask = NDArray[np.bool_]
 Rows = NDArray[np.intp] | Mask | slice
 
+DAYS_PER_MEAN = 10
+"""The days of a month share their weather, so its mean tells as much as so many single days."""
+
 _YEAR = np.arange(1, 367)
 _ANGLE = 2 * np.pi * _YEAR / 365.25
 _HARMONICS: dict[str, Floats] = {
@@ -62,6 +65,11 @@ class Table:
             lacking = math.isnan(values @ values)
             self._zeroed[name] = np.where(np.isnan(values), 0, values) if lacking else values
         return self._zeroed[name]
+
+    @property
+    def days_per_row(self) -> int:
+        """How many single days tell as much about a station as one of these rows does."""
+        return DAYS_PER_MEAN if self.resolution == "monthly" else 1
 
     @property
     def dates(self) -> Dates:

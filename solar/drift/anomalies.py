@@ -16,6 +16,8 @@ from .dekads import PER_YEAR
 from .witnesses import BRIGHT, CLEARNESS, WITNESSES, Evidence
 
 TINY = 1e-9
+LEAST_DEKADS = 6
+"""A station is watched once it has this many dekads of evidence."""
 _BIAS = np.array([witness.bias for witness in WITNESSES])
 _LAG = 2  # dekads between the values whose differences measure the noise; weather spans one
 _PRIOR_DEKADS = 8  # what the usual noise counts for, beside a station's own
@@ -51,7 +53,7 @@ class Anomalies:
         weight = self.weight[self.heard]
         total = weight.sum(0)
         mean = (weight * self.value[self.heard]).sum(0) / (total + TINY)
-        squares, count = _differences(mean, total, self.first)
+        squares, count = _differences(mean, total * (self.weight[BRIGHT] > 0), self.first)
         overall = _noise(squares.sum(), count.sum(), 1.5)
         by_season = _smooth(by_year(np.array([squares, count]), self.first).sum(1), 4) * 5
         total = total / _noise(by_season[0], by_season[1], overall)[_seasons(self.first, len(mean))]
@@ -135,8 +137,11 @@ def _noise(squares: Floats, count: Floats, usual: Floats | float) -> Floats:
 
 
 def _calibrated(value: Floats, weight: Floats, first: int) -> Floats:
-    """Each witness's weights, scaled to the noise that it shows at this station."""
-    squares, count = _differences(value, weight, first)
+    """Each witness's weights, scaled to the noise that it shows at this station.
+
+    Only days show that noise. A monthly mean's dekads are all alike, and have no brightest days.
+    """
+    squares, count = _differences(value, weight * (weight[BRIGHT] > 0), first)
     return np.asarray(weight / _noise(squares.sum(1), count.sum(1), 1.0)[:, None])
 
 
@@ -156,21 +161,24 @@ def _recurring(residual: Floats, first: int) -> tuple[Floats, Floats]:
     """
     years = by_year(residual, first, np.nan).transpose(0, 2, 1)
     cycle, count = median(np.concatenate([years, np.zeros((*years.shape[:2], 1))], axis=2))
-    return _smooth(np.where(count > 2, cycle, 0), 2), count[BRIGHT] - 1.0
+    return _smooth(np.where(count > 2, cycle, 0), 2), count.max(0) - 1.0
 
 
 def of(evidence: Evidence) -> Anomalies:
     """A station's anomalies by its own witnesses. The evidence must have a dekad with weight."""
     first, known = evidence.first, evidence.weight > 0
     ratio = np.where(known, evidence.ratio, np.nan)
-    # The brightest days are always there, so the others are lined up with them.
+    # Days always have their brightest, so the other witnesses are lined up with those.
+    counts = known[:CLEARNESS].sum(1)
+    anchor = BRIGHT if counts[BRIGHT] >= LEAST_DEKADS else int(counts.argmax())
+    beside = _to_learn_from(known & known[anchor], first)
+    offset, count = median(np.where(beside, ratio - ratio[anchor], np.nan))
+    trust = np.minimum(count / count[anchor], 1) / _BIAS**2
     past = np.where(_to_learn_from(known, first), 0, np.nan)
-    offset, count = median(ratio - ratio[BRIGHT] + past)
-    trust = np.minimum(count / count[BRIGHT], 1) / _BIAS**2
     value = ratio - (offset - trust @ offset / trust.sum())[:, None]
     weight = evidence.weight[:CLEARNESS]
     mean = (np.where(known, value, 0)[:CLEARNESS] * weight).sum(0) / (weight.sum(0) + TINY)
-    season, years = _recurring(value - _year_around(mean, known[BRIGHT]) + past, first)
+    season, years = _recurring(value - _year_around(mean, known.sum(0) > 0) + past, first)
     seasons = _seasons(first, len(mean))
     value = np.where(known, value - season[:, seasons], 0)
     return Anomalies(
@@ -183,7 +191,7 @@ def of(evidence: Evidence) -> Anomalies:
         season,
         np.maximum(years, 1)[seasons],
         np.empty((len(mean), 0)),
-        (np.arange(len(WITNESSES)) != CLEARNESS) & (count > 0),
+        (np.arange(len(WITNESSES)) != CLEARNESS) & known.any(1),
     )
 
 

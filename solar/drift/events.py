@@ -10,7 +10,16 @@ from ..geometry import Floats
 from . import air, dekads, shadows
 from .levels import Levels, Sizes, Status, Thresholds
 from .spans import LevelSpan, Shape
-from .witnesses import BRIGHT, SATELLITE, SUNSHINE, WEATHER, WITNESSES, ExpectedDays, scatter
+from .witnesses import (
+    BRIGHT,
+    LEAST_CLEAR_SKY,
+    SATELLITE,
+    SUNSHINE,
+    WEATHER,
+    WITNESSES,
+    ExpectedDays,
+    scatter,
+)
 
 Suspect = Literal["pyranometer", "sunshine_recorder", "network", "pyranometer_or_air", "unknown"]
 
@@ -28,7 +37,6 @@ _DOUBT = {
 }  # another cause may be to blame
 # One factor fits a span if few of its days then lie far from the witness, or above a clear sky.
 _FAR, _ABOVE_CLEAR_SKY, _MISFITS, _ODD_DAYS = 3.0, 1.1, 0.06, 1
-_LEAST_CLEAR_SKY = 2.5  # MJ/m²
 
 
 @dataclass(frozen=True)
@@ -63,6 +71,8 @@ def _cause(shifts: Floats, errors: Floats) -> Suspect:
     others = np.isfinite(shifts) & (np.arange(len(shifts)) != SUNSHINE)
     if np.isnan(shifts[SUNSHINE]):
         return "pyranometer"
+    if not others.any():  # as with monthly means of sunshine alone
+        return "unknown"
     weight = errors[others] ** -2
     moved = weight @ shifts[others] / weight.sum()
     log_odds = (moved**2 - (moved - shifts[SUNSHINE]) ** 2) * weight.max() / 2
@@ -117,7 +127,7 @@ def fits_one_factor(event: Event, days: ExpectedDays) -> bool:
             score = np.abs(corrected / expected - 1) / scatter(witness, expected, days.clear_sky)
             misfit = np.where(np.isfinite(score), score, misfit)
     odd = (misfit > _FAR) | (corrected > _ABOVE_CLEAR_SKY * days.clear_sky)
-    lit = days.clear_sky >= _LEAST_CLEAR_SKY
+    lit = days.clear_sky >= LEAST_CLEAR_SKY
     return bool(odd[lit].sum() <= max(_MISFITS * lit.sum(), _ODD_DAYS))
 
 

@@ -15,10 +15,8 @@ from .dating import Change
 from .events import Event
 from .levels import Levels, Ruling, Thresholds
 from .spans import LevelSpan
-from .witnesses import BRIGHT, Evidence, ExpectedDays
+from .witnesses import Evidence, ExpectedDays
 
-LEAST_DEKADS = 6
-"""A station is watched once it has this many dekads of evidence."""
 _LEAST_REMAINDER = 60  # days of an event that must lie outside the spans that were ruled on
 _NEVER = 10**7  # a day number
 
@@ -64,7 +62,7 @@ def by_own_witnesses(
 
     `visits` are the day numbers in its instrument log.
     """
-    if np.count_nonzero(evidence.weight[BRIGHT]) < LEAST_DEKADS:
+    if np.count_nonzero(evidence.weight.any(0)) < anomalies.LEAST_DEKADS:
         return None
     own = anomalies.of(evidence)
     found = levels.estimate(own, thresholds, resolutions, visits)

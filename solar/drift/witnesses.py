@@ -37,7 +37,7 @@ WITNESSES = (
 )
 BRIGHT, WEATHER, SUNSHINE, SATELLITE, CLEARNESS = range(len(WITNESSES))
 
-_LEAST_CLEAR_SKY = 2.5  # MJ/m²; darker days say nothing of a sensor's gain
+LEAST_CLEAR_SKY = 2.5  # MJ/m²; darker days say nothing of a sensor's gain
 _LOW_SUN = 0.25  # MJ/m² that horizons, frost and cosine errors add or take on any day
 _LEAST_DAYS = 4
 _FLAGGED_DAYS = 2  # a dekad with this many suspect values is no reference
@@ -166,7 +166,7 @@ def summarise(*records: ExpectedDays) -> list[Evidence]:
     dekad, width = dekads.of(days.day), int(edges[-1])
     column = dekad + np.repeat(edges[:-1] - firsts, [len(one.day) for one in records])
     cell = (days.day - dekads.first_day(dekad)) * width + column
-    usable = (days.clear_sky >= _LEAST_CLEAR_SKY) & (days.measured > 0)
+    usable = (days.clear_sky >= LEAST_CLEAR_SKY) & (days.measured > 0)
 
     def by_dekad(values: Floats) -> Floats:
         grid = np.full(dekads.LONGEST * width, np.nan)

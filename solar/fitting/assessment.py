@@ -93,8 +93,13 @@ def assess(
             yield final
             continue
         if isinstance(model, WorldModel):
-            errors, expected = tested - chosen.held_out[i], prior(model).interval(table.size)
-            interval = intervals.on_world(errors, model.scatter(test_table), expected)
+            errors, expected = (
+                tested - chosen.held_out[i],
+                prior(model).interval(model, table, table.size),
+            )
+            interval = intervals.on_world(
+                errors, model.scatter(test_table), expected, table.days_per_row
+            )
             world = table[model.world_inputs.column("value")]
             shift = priors.clear_day_shift(world, chosen.fitted[i] / table["h0"])
         else:

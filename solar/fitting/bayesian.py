@@ -75,7 +75,9 @@ class Posterior:
         # A season's own habits look like the station's, until other seasons average them out.
         shift = _median(errors / (view["world"] * h0))
         doubt = _SEASON_DAYS * (1 + (shift / _FAULTY_SHIFT) ** 4)
-        days = folds.rows * min(float(h0 @ h0) / len(h0) / _FULL_DAY**2, 1)
+        days = (
+            folds.rows * sample.table.days_per_row * min(float(h0 @ h0) / len(h0) / _FULL_DAY**2, 1)
+        )
         self._known = 1 / (1 + doubt / np.maximum(days, 0.1))
         """The share of the coefficients' spread that the days can tell of."""
         precision, variances = _precision(model)

@@ -31,12 +31,15 @@ def monthly_sums(
     """
     months, measured = stack.days.dates.astype("datetime64[M]"), stack.days.column(RADIATION)
     sound = ~np.isnan(measured) & (stack.table(declination)["h0"] >= LEAST_H0)
+    days = np.ones(len(months))
+    if stack.table(declination).resolution == "monthly":
+        days = ((months + 1).astype("datetime64[D]") - months).astype(np.float64)
     starts = np.flatnonzero(np.r_[True, (months[1:] != months[:-1]) | (np.diff(stack.owners) > 0)])
     for inputs in WANDER if sound.any() else ():
         own = [[_bare(p) for p in each if p.inputs == inputs] for each in champions]
         estimate = stack.predict(own).estimate
         used = sound & (estimate > 0)
-        sums = np.add.reduceat(np.where(used, [used, measured, estimate], 0), starts, axis=1)
+        sums = np.add.reduceat(np.where(used, [used, measured, estimate], 0) * days, starts, axis=1)
         at, sums = starts[sums[0] > 0], sums[:, sums[0] > 0].round(2)
         for record in np.unique(stack.owners[at]).tolist():
             mine = stack.owners[at] == record

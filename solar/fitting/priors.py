@@ -17,15 +17,19 @@ from ..geometry import Floats
 from ..neighbours import distances
 from ..site import Site
 from ..world import weights
+from ..world.model import DIRECT
 
 _SHARED = 0.65  # the share of their spread that the coefficients of two like stations share
 _FAR_KM, _FAR_METRES, _FAR_ROOT_RANGE = 600.0, 1200.0, 0.6  # each cuts that share to 1/e
 _DOUBLING_ROWS = 100  # a fit to so few days is half noise
 _CALIBRATION = 0.04  # a neighbour's clear days may differ so much from the others', and be real
 _BETWEEN_STATIONS = 0.25  # the share of the world model's error variance that a fit can remove
+_OF_MONTHS = {True: (0.1, 0.075), False: (0.45, 0.08)}
+"""With and without sunshine or a satellite: the share of a month's error variance that no fit
+removes, and the disagreement among neighbours that would match the whole of it."""
 _DAYS_FOR_HALF = 180  # a station's own days remove half of that
 _CLEAREST = 0.15  # the share of days that show a pyranometer's calibration
-_DAYS_FOR_CLIMATE = 300
+_DAYS_FOR_CLIMATE, _MONTHS_FOR_CLIMATE = 300, 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,11 +38,20 @@ class Prior:
 
     mean: Floats
     share: float = 1.0
+    disagreement: float = _CALIBRATION
+    """The standard deviation of the neighbours' levels, as a share."""
 
-    def interval(self, own_days: int = 0) -> Floats:
-        """The quantiles of the errors over the scatter that are to be expected."""
-        left = self.share * _DAYS_FOR_HALF / (_DAYS_FOR_HALF + own_days)
-        return np.asarray(intervals.UNCALIBRATED * np.sqrt(1 - _BETWEEN_STATIONS * (1 - left)))
+    def interval(self, model: WorldModel, table: Table, own_rows: int = 0) -> Floats:
+        """The quantiles of the errors over the scatter that are to be expected in such a table."""
+        untaught = _DAYS_FOR_HALF / (_DAYS_FOR_HALF + own_rows * table.days_per_row)
+        variance = 1 - _BETWEEN_STATIONS * (1 - self.share * untaught)
+        if table.resolution == "monthly":
+            # A month's error is mostly its station's level, which agreeing neighbours show.
+            noise, usual = _OF_MONTHS[bool(model.world_inputs.needs & DIRECT)]
+            far = (1 - (1 - self.share) / _SHARED) ** 4
+            level = far * (1 - noise) + (1 - far) * (self.disagreement / usual) ** 2
+            variance = noise + level * untaught
+        return np.asarray(intervals.UNCALIBRATED * np.sqrt(variance))
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +88,8 @@ def mean_range(table: Table, rows: Mask | slice = slice(None)) -> float | None:
     """The mean daily temperature range [°C], if it is known for most of a year."""
     values = table["temp_range"][rows]
     values = values[~np.isnan(values)]
-    return float(values.mean()) if len(values) >= _DAYS_FOR_CLIMATE else None
+    least = _MONTHS_FOR_CLIMATE if table.resolution == "monthly" else _DAYS_FOR_CLIMATE
+    return float(values.mean()) if len(values) >= least else None
 
 
 def _gaps(values: Sequence[float | None], unit: float) -> Floats:
@@ -111,4 +125,5 @@ def from_neighbours(
     scales = (1 + levels) / np.maximum(1 + shifts, 0.05)
     fits = np.array([one.coefficients for one in neighbours]) * scales[:, None]
     mean = model.alone() + weight @ (fits - model.alone())
-    return Prior(mean, float(1 - weight @ shared[0, 1:]))
+    squares = ((shifts - shifts.mean()) ** 2).sum() + 2 * _CALIBRATION**2  # as if two more had that
+    return Prior(mean, float(1 - weight @ shared[0, 1:]), (squares / (len(shifts) + 1)) ** 0.5)

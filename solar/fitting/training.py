@@ -62,6 +62,8 @@ class Training:
     """Variables that will be there too seldom to be worth using as optional inputs."""
     priors: Mapping[str, Prior] = field(default_factory=dict)
     """The priors that neighbours give to models on the world model, by the model's name."""
+    shape_rows: Mask | None = None
+    """The rows that train the models on the world model, if those take fewer than the others."""
     _by_needs: dict[object, Plan] = field(default_factory=dict, init=False, repr=False)
     _by_rows: dict[object, Plan] = field(default_factory=dict, init=False, repr=False)
     _covering: dict[bytes, bool] = field(default_factory=dict, init=False, repr=False)
@@ -101,7 +103,8 @@ class Training:
 
     def plan(self, model: Model) -> Plan:
         """The model's training rows and folds. Models with the same rows share one object."""
-        if model.is_wide and self.table.resolution != "daily":
+        of_means = isinstance(model, WorldModel) and self.table.resolution == "monthly"
+        if model.is_wide and self.table.resolution != "daily" and not of_means:
             raise Unfit("it is a model of single days")
         needs = model.inputs, "theta" in model.factors, model.is_wide, type(model)
         if needs not in self._by_needs:
@@ -135,6 +138,8 @@ class Training:
 
     def _rows(self, model: Model) -> Mask:
         rows = self.usable & model.has_inputs(self.table)
+        if self.shape_rows is not None and isinstance(model, WorldModel):
+            rows = rows & self.shape_rows
         some = bool(np.count_nonzero(rows))
         if missing := [name for name in model.inputs if self._lacks(name, some)]:
             raise Unfit(f"missing input: {', '.join(missing)}")
@@ -166,7 +171,7 @@ class Training:
         """Whether these days come from nearly every month that has daylight."""
         if (key := rows.tobytes()) not in self._covering:
             months, dark = self._months
-            covered = np.count_nonzero(np.bincount(months[rows]) >= 10)
+            covered = np.count_nonzero(np.bincount(months[rows]) * self.table.days_per_row >= 10)
             self._covering[key] = bool(covered + dark >= _MONTHS_FOR_HARMONICS)
         return self._covering[key]
 
@@ -174,7 +179,8 @@ class Training:
     def _months(self) -> tuple[NDArray[np.intp], int]:
         """Each row's month, and how many months are too dark to train."""
         months = self.table["month"].astype(np.intp)
-        dark = np.bincount(months[self.table["h0"] < LEAST_H0]) >= 20
+        least = 1 if self.table.resolution == "monthly" else 20
+        dark = np.bincount(months[self.table["h0"] < LEAST_H0]) >= least
         return months, int(np.count_nonzero(dark))
 
     def _folds(self, rows: Mask, count: int) -> Folds:

@@ -96,8 +96,7 @@ def champions(
     An operator's pin or rollback counts from the day on which it was made.
     """
     if as_of is None:
-        found = shapes(store, stations, resolution)
-        return _with_levels(store, found) if resolution == "daily" else found
+        return _with_levels(store, shapes(store, stations, resolution))
     day = min(as_of, date.max - _DAY) + _DAY
     rows = _between(store, stations, resolution, day, day, known_on=as_of)
     rows = rows.filter(pl.col("as_of") < day)

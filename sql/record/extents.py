@@ -1,7 +1,7 @@
 """How far each station's record reaches. Whatever changes stored rows calls `refresh`."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import polars as pl
@@ -54,3 +54,25 @@ def daily_extents(store: Store) -> dict[str, DailyExtent]:
     names = ", ".join(DailyExtent.__annotations__)
     rows = store.read(f"select station, {names} from kept.record_ends where last_day is not null")
     return {station: DailyExtent(*ends) for station, *ends in rows.iter_rows()}
+
+
+def monthly_extents(store: Store) -> dict[str, DailyExtent]:
+    """Return the days that each station's loaded months cover. Long-term means cover none."""
+    rows = store.read(query("record/monthly_extents"))
+    return {station: DailyExtent(*ends) for station, *ends in rows.iter_rows()}
+
+
+def whole_extents(store: Store) -> dict[str, DailyExtent]:
+    """Return the extent of each station's days and months together."""
+    found = daily_extents(store)
+    for name, months in monthly_extents(store).items():
+        days = found.get(name, replace(months, measured_days=0))
+        found[name] = DailyExtent(
+            min(days.first_day, months.first_day),
+            max(days.last_day, months.last_day),
+            min(filter(None, (days.first_measured, months.first_measured)), default=None),
+            max(filter(None, (days.last_measured, months.last_measured)), default=None),
+            days.measured_days + months.measured_days,
+            days.has_sunshine or months.has_sunshine,
+        )
+    return found

@@ -8,6 +8,7 @@ import polars as pl
 
 from ...solar import means
 from ...solar.daily.prediction import Series
+from ...solar.geometry import Dates
 from ...solar.rows import StationRows, joined
 from ...solar.site import Site
 from ...solar.variables import EVERY_DAY, LONG_TERM_YEAR, Resolution
@@ -78,3 +79,8 @@ def _merged(layers: Sequence[Series]) -> Series:
             known = ~np.isnan(column)
             values[name][rows[known]] = column[known]
     return Series(dates, values, layers[0].site)
+
+
+def on_dates(rows: Series, dates: Dates) -> Series:
+    """Return a series with a row for each of these dates too, which is empty where it had none."""
+    return _merged([Series(dates, {}, rows.site), rows])

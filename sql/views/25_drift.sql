@@ -15,13 +15,17 @@ where status in ('open', 'ended', 'fault');
 
 create or replace view kept.corrections as from kept.faulty_spans where treatment is not null;
 
--- The days that their factor would take beyond the limits of a value of our making.
+-- The days and months that their factor would take beyond the limits of a value of our making.
 create or replace view kept.impossible_corrections as
 select station, date
-from kept.corrections join kept.extraterrestrial using (station) join kept.daily using (station)
+from kept.corrections join kept.extraterrestrial using (station) join (
+    select station, date, dayofyear(date) as day, global_radiation from kept.daily
+    union all
+    select station, date, dayofyear(date) + 14, global_radiation from kept.monthly
+) using (station)
 where date between first_date and last_date and variable = 'global_radiation'
     and global_radiation * factor not between
-        {dullest} * by_day[dayofyear(date)] and {clearest} * by_day[dayofyear(date)];
+        {dullest} * by_day[day] and {clearest} * by_day[day];
 
 create or replace view drift_events as
 select

@@ -113,21 +113,41 @@ from ranked as t
 left join kept.fits as f on f.fit_id = t.fit_ids[1] and f.station = t.station;
 comment on view current_models is 'The champions in use; a day takes the first that it has inputs for.';
 
--- The end of the period of the refit that made each station's daily champions, and whether a year
--- of its own radiation calibrated them. After a rollback, that is an earlier refit.
-create or replace view kept.shapes as
-select station, period_end as shape_end, calibrated
+-- The end of the period of the refit that made each station's champions, and whether a year of its
+-- own radiation calibrated them. After a rollback, that is an earlier refit.
+create or replace view kept.shapes_by_resolution as
+select
+    station, resolution, calibrated,
+    -- Monthly means are refitted with every month, but their shape ends with a year.
+    if(resolution = 'daily', period_end, date_trunc('year', period_end + 1)::date - 1) as shape_end
 from kept.refits semi join (
     select max(refit_id) as refit_id
     from kept.fits semi join (
         select fit_ids[1] as fit_id from kept.in_force
-        where resolution = 'daily' and input_set != 'pinned'
+        where resolution in ('daily', 'monthly') and input_set != 'pinned'
     ) using (fit_id)
-    group by station
-) using (refit_id);
+    group by station, resolution
+) using (refit_id)
+where period_end is not null;
 
+-- One level serves a station's daily and monthly champions.
+create or replace view kept.shapes as
+select station, arg_min(shape_end, resolution) as shape_end, bool_or(calibrated) as calibrated
+from kept.shapes_by_resolution
+group by station;
+
+-- A month's days are better evidence than its mean, whose rows have a `shape_end` in the year 1.
 create or replace view kept.evidence_in_force as
-from kept.level_evidence semi join (from kept.shapes where calibrated) using (station, shape_end);
+with sound as (
+    from kept.level_evidence semi join (
+        select station, if(resolution = 'daily', shape_end, date '0001-01-01') as shape_end
+        from kept.shapes_by_resolution where calibrated
+    ) using (station, shape_end)
+)
+from sound where year(shape_end) > 1
+union all
+from (from sound where year(shape_end) = 1)
+anti join (from sound where year(shape_end) > 1) using (station, inputs, month);
 
 create or replace view station_levels as
 with months as (

@@ -20,6 +20,8 @@ from (
     select station, 'daily' as resolution, date, null::timestamptz as time from kept.daily
     union all
     select station, 'hourly', time::date, time from kept.hourly
+    union all
+    select station, 'monthly', date, null from kept.monthly
 )
 join kept.faulty_spans using (station)
 left join (select distinct *, 'global_radiation' as variable, true as impossible from kept.impossible_corrections)
@@ -49,7 +51,7 @@ with days as (
     select
         station, event_id, treatment is not null and variable = 'global_radiation' as changes_radiation,
         unnest(generate_series(first_date, least(last_date, newest), interval 1 day))::date as date
-    from kept.faulty_spans, (select max(last_date) as newest from kept.records where resolution != 'monthly')
+    from kept.faulty_spans, (select max(last_date) as newest from kept.records)
 )
 select
     station, date,
@@ -57,8 +59,8 @@ select
 from days
 group by all;
 
--- The rows of the record: every day from a station's first to its last, the hours that are stored
--- or filled, and the stored months.
+-- The rows of the record: every day from a station's first to its last, the hours and months
+-- that are stored or filled.
 create or replace view kept.daily_rows as
 select *, null::timestamptz as time
 from (
@@ -74,7 +76,11 @@ select distinct station, time, date
 from kept.fills anti join kept.hourly using (station, time)
 where resolution = 'hourly';
 
-create or replace view kept.monthly_rows as select *, null::timestamptz as time from kept.monthly;
+create or replace view kept.monthly_rows as
+select *, null::timestamptz as time from kept.monthly
+union all by name
+select station, date from kept.fills anti join kept.monthly using (station, date)
+where resolution = 'monthly';
 
 -- One variable's cleaned, filled record at one resolution, with the origin of each value.
 create or replace macro kept.cleaned(of_resolution, of_variable) as table
@@ -122,6 +128,13 @@ create or replace view hourly_series as
 select * exclude (date, fit_id, model, checks, level_error) rename (value as global_radiation)
 from kept.cleaned('hourly', 'global_radiation');
 comment on view hourly_series is 'The cleaned hourly radiation, with short gaps filled.';
+
+create or replace view monthly_series as
+select
+    station, nullif(year(date), 1)::integer as year, month(date)::integer as month,
+    * exclude (station, date, time, checks, level_error) rename (value as global_radiation)
+from kept.cleaned('monthly', 'global_radiation');
+comment on view monthly_series is 'The cleaned, gap-filled radiation of the records of monthly means.';
 
 create or replace view filled_values as from kept.fills;
 comment on view filled_values is 'Every filled value of any variable, with its source and interval.';

@@ -110,28 +110,50 @@ from query_table(of_record) as c
 left join (select fit_id, pooled_from, on_sunshine from kept.fits) as f on f.fit_id = c.fit_id
 left join (select event_id as drift_event_id, variable from kept.faulty_spans) using (drift_event_id);
 
--- A stored variable's months. A monthly mean that was loaded comes before the month's days.
+-- Monthly means in the form of kept.months_of's rows, from a table like kept.days_to_sum's. A fill's
+-- interval is parted into the three errors in the shares that a month of such days would have.
+create or replace macro kept.months_of_means(of_means) as table
+with known as (
+    select
+        *, day(last_day(date))::integer as days, source not in ('measured', 'corrected') as filled,
+        days * coalesce((upper - lower) / (2 * 1.645), 0) as whole_error,
+        if(filled, least(days * coalesce(level_error * value, 0), whole_error), whole_error) as of_level,
+        sqrt(daily ** 2 / days + monthly ** 2) as random,
+        sqrt((whole_error ** 2 - of_level ** 2) / (random ** 2 + seasonal ** 2 + lasting ** 2)) as part
+    from query_table(of_means) left join kept.fill_errors using (basis)
+    where value is not null
+)
+select
+    station, year(date)::integer as year, month(date)::integer as month, days,
+    (value * days)::decimal(18, 3) as total, if(filled, total, 0)::decimal(18, 3) as filled_total,
+    if(source = 'measured', days, 0) as measured_days, if(source = 'corrected', days, 0) as corrected_days,
+    if(filled, days, 0) as filled_days, if(doubtful and not filled, days, 0) as doubtful_days,
+    'monthly_mean' as status,
+    (part * random)::decimal(18, 3) as random_error, (part * seasonal)::decimal(18, 3) as seasonal_error,
+    sqrt((part * lasting) ** 2 + of_level ** 2)::decimal(18, 3) as lasting_error,
+    if(filled, source = 'night', null) as conforms -- the days behind a loaded mean are unknown
+from known;
+
+-- A stored variable's months. A mean that was loaded comes before the month's days, and those
+-- before a mean that was filled. Long-term means have the year 1, and only normals take them.
 create or replace macro kept.months(of_variable) as table
 with cleaned_days as not materialized (
     from kept.cleaned('daily', of_variable)
 ), record_days as (
     from kept.days_to_sum('cleaned_days', of_variable)
-), loaded as (
-    select
-        station, year(date)::integer as year, month(date)::integer as month,
-        day(last_day(date))::integer as days, (value * days)::decimal(18, 3) as total,
-        0::decimal(18, 3) as filled_total, days as measured_days, 0 as corrected_days,
-        0 as filled_days, if(flag is null, 0, days) as doubtful_days, 'monthly_mean' as status,
-        filled_total as random_error, filled_total as seasonal_error, filled_total as lasting_error,
-        null::boolean as conforms -- its days are unknown
+), cleaned_means as not materialized (
     from kept.cleaned('monthly', of_variable)
-    where value is not null and year(date) > 1
+), record_means as (
+    from kept.days_to_sum('cleaned_means', of_variable)
 )
+select * exclude (place)
 from (
-    from loaded
-    union all by name
-    from kept.months_of('record_days', of_variable)
-    anti join loaded using (station, year, month)
+    from (
+        select *, if(filled_days = 0, 1, 3) as place from kept.months_of_means('record_means')
+        union all by name
+        select *, if(total is null, 4, 2) as place from kept.months_of('record_days', of_variable)
+    )
+    qualify place = min(place) over (partition by station, year, month)
 )
 qualify max(measured_days + corrected_days + filled_days) over (partition by station) > 0;
 
@@ -159,6 +181,7 @@ with periods as (
         if(bool_or(not conforms), false, if(count(conforms) = count(*), true, null)) as conforming,
         max(status) as worst -- complete sorts before monthly_mean, and that before nearly_complete
     from query_table(of_months)
+    where year > 1
     group by station, year, part
 )
 select
@@ -176,46 +199,58 @@ from periods;
 create or replace macro kept.has_enough_years(years, first_year, last_year) as
 5 * years >= 4 * (last_year - first_year + 1);
 
+-- A station whose years give no normal has its long-term means instead, if any were loaded.
 create or replace macro kept.normals_of(of_months, first_year, last_year) as table
 with within as (
-    from query_table(of_months) where year between first_year and last_year and total is not null
+    from query_table(of_months)
+    where (year = 1 or year between first_year and last_year) and total is not null
 ), each_month as (
     select
-        station, month, count(total)::integer as years,
-        kept.has_enough_years(years, first_year, last_year) as whole,
+        station, long_term, month, count(total)::integer as years,
+        if(long_term, years > 0, kept.has_enough_years(years, first_year, last_year)) as whole,
         case
+            when long_term then if(bool_or(not conforms), false, null)
             when kept.has_enough_years(count(*) filter (conforms), first_year, last_year) then true
             when not kept.has_enough_years(count(total) filter (conforms is not false), first_year, last_year)
                 then false
         end as valid,
-        (sum(total)::double / years)::decimal(18, 3) as amount,
-        (sum(filled_total)::double / years)::decimal(18, 3) as filled_amount,
-        (sum(days) / years)::decimal(18, 6) as length,
+        -- The year 1 is no leap year, but a quarter of those behind a long-term mean were.
+        if(long_term and month = 2, 28.25 / 28, 1) as stretch,
+        (stretch * sum(total)::double / years)::decimal(18, 3) as amount,
+        (stretch * sum(filled_total)::double / years)::decimal(18, 3) as filled_amount,
+        (stretch * sum(days) / years)::decimal(18, 6) as length,
         sum(doubtful_days) / years as doubtful,
         (sum(random_error * random_error)::double + sum(seasonal_error)::double ** 2) / years ** 2
             as variance,
         sum(lasting_error)::double / years as lasting
     from (
-        select distinct station from query_table(of_months)
+        select distinct station, year = 1 as long_term from query_table(of_months)
     ) cross join (select unnest(range(1, 13))::integer as month)
-    left join within using (station, month)
-    group by station, month
+    left join (select *, year = 1 as long_term from within) using (station, long_term, month)
+    group by station, long_term, month
+), chosen as (
+    from each_month semi join (
+        select station, long_term from each_month group by station, long_term
+        qualify row_number() over (partition by station order by count_if(whole) desc, long_term) = 1
+    ) using (station, long_term)
 ), periods as (
     select
-        station, month, min(years) as fewest, if(bool_and(whole), sum(amount), null) as normal,
+        station, long_term, month, min(years) as fewest,
+        if(bool_and(whole), sum(amount), null) as normal,
         sum(filled_amount) as filled_normal, sum(length)::double as mean_days,
         sum(doubtful::decimal(18, 6)) as doubtful_days,
         sum(variance) + sum(lasting) ** 2 as whole_variance,
         if(bool_or(not valid), false, if(count(valid) = count(*), true, null)) as conforms
-    from each_month
-    group by grouping sets ((station, month), (station))
+    from chosen
+    group by grouping sets ((station, long_term, month), (station, long_term))
 )
 select
     station, month, normal::double as total, round(normal::double / mean_days, 4) as mean,
     kept.bound(normal, whole_variance, -1) as lower, kept.bound(normal, whole_variance, 1) as upper,
-    fewest as years, kept.share(filled_normal, normal) as filled_percent,
-    if(normal is null, 'incomplete', 'complete') as status,
-    first_year::integer as from_year, last_year::integer as to_year,
+    if(long_term, null, fewest) as years, kept.share(filled_normal, normal) as filled_percent,
+    case when normal is null then 'incomplete' when long_term then 'long_term_mean' else 'complete' end
+        as status,
+    if(long_term, null, first_year)::integer as from_year, if(long_term, null, last_year)::integer as to_year,
     if(normal is null, null, kept.share(doubtful_days, mean_days)) as doubtful_percent, conforms
 from periods;
 
@@ -226,7 +261,10 @@ with paired as (
         station, year, month, m.total,
         if(month = 2, n.mean * days, n.total)::decimal(18, 3) as normal
     from query_table(of_months) as m
-    join kept.normals_of(of_months, first_year, last_year) as n using (station, month)
+    -- Long-term means are of unknown years, so nothing is compared with them.
+    left join (from kept.normals_of(of_months, first_year, last_year) where from_year is not null) as n
+        using (station, month)
+    where year > 1
 ), periods as (
     select
         station, year, month, if(grouping(month) = 0, 1, 12) as needed,

@@ -1,4 +1,4 @@
-"""A station's days: their radiation, and their quality."""
+"""A station's days and months: their radiation, and their quality."""
 
 from datetime import date
 
@@ -21,9 +21,17 @@ _LEAP_YEAR = 2000
 
 
 def radiation(station: StationFigures) -> Chart | None:
-    if station.days.is_empty():
+    return _radiation(station.days, station.most_days_drawn, "day")
+
+
+def monthly_radiation(station: StationFigures) -> Chart | None:
+    return _radiation(station.months, None, "month")
+
+
+def _radiation(record: pl.DataFrame, most_rows: int | None, period: str) -> Chart | None:
+    if record.is_empty():
         return None
-    rows = station.days.tail(station.most_days_drawn or station.days.height)
+    rows = record.tail(most_rows or record.height)
     dates, quality = rows["date"], rows["quality"]
     top = 1.08 * max(
         rows.select(pl.max_horizontal("global_radiation", "upper").max()).item() or 1, 1
@@ -57,14 +65,16 @@ def radiation(station: StationFigures) -> Chart | None:
         return None
     caption = ""
     if models := rows["model"].drop_nulls().mode().sort().to_list():
-        caption = f"Estimates (mostly {models[0]}) never use the day's own radiation."
+        caption = f"Estimates (mostly {models[0]}) never use the {period}'s own radiation."
     if filled.height:
-        caption += " A filled day may also draw on the neighbours, and so lie off the line."
+        caption += f" A filled {period} may also draw on the neighbours, and so lie off the line."
     if (~rows["measured"].is_between(0, top)).any():
         caption += " A flagged value beyond the scale is drawn at its edge."
-    if rows.height < station.days.height:
+    if rows.height < record.height:
         caption += f" The days before {dates[0]} are on the dashboard and in `heliofit export`."
     layout = {"yaxis": axis("MJ/m² per day", range=[0, top], hoverformat=".2f")}
+    if period == "month":
+        return Chart("Monthly mean radiation", caption.strip(), rows, traces, layout, 320)
     views = spans(dates, "3 months", "1 year", "5 years", at_first="1 year")
     return Chart("Daily global radiation", caption.strip(), rows, traces, layout, 320, views)
 

@@ -26,10 +26,11 @@ Row = dict[str, Any]
 
 _ROUNDING = 0.01  # MJ/m²; fills are worked out in single precision, and stored to 2 decimals
 _LIMITS = f"A fill is held between {DULLEST:.0%} and {CLEAREST:.0%} of H0."
+_FOLLOWED = "A regression of the station's estimates in the weeks around on its neighbours' days."
 _WHOLE = {
     "night": "The sun does not rise.",
     "hours": "The sum of the day's hours, of which a few were interpolated.",
-    "interpolation": "Bridged from the days on either side, and the mean of the weeks around.",
+    "interpolation": "Bridged from the values on either side, and the mean of those around.",
     "climatology": "The station's mean for the time of year.",
 }
 
@@ -40,7 +41,11 @@ def parts(context: Context, variable: str, day: Row) -> list[Part]:
     if source in _WHOLE or variable != RADIATION:
         return [Part("fill", source, value, _WHOLE.get(source, ""))]
     found = list(_model(context.store, day)) if day["model"] else []
-    if source != "model" and (around := fill_parts.of_day(context, day["station"], day["date"])):
+    if source != "model" and day["resolution"] == "monthly":
+        found += _of_month(context, day)
+    elif source != "model" and (around := fill_parts.of_day(context, day["station"], day["date"])):
+        if not found and not around.regression:
+            return [Part("fill", source, value, _FOLLOWED)]
         found += _neighbours(around, _sum(found) if found else None)
     rest = value - _sum(found)
     if abs(rest) > _ROUNDING:
@@ -66,9 +71,9 @@ def _model(store: Store, day: Row) -> Iterator[Part]:
         predictors = published(PRESETS[day["model"]])
     if not sites or not predictors:
         return
-    span = estimates.with_margin(day["date"], day["date"])
-    days = series.read(store, "daily", sites, *span, level="cleaned")[station]
-    table = days.table("daily", predictors[0].declination).take(
+    span, resolution = estimates.with_margin(day["date"], day["date"]), day["resolution"]
+    days = series.read(store, resolution, sites, *span, level="cleaned")[station]
+    table = days.table(resolution, predictors[0].declination).take(
         days.dates == np.datetime64(day["date"])
     )
     for predictor in predictors:
@@ -90,10 +95,14 @@ def _model(store: Store, day: Row) -> Iterator[Part]:
 def _level(store: Store, day: Row, shape: float) -> Iterator[Part]:
     """Yield what the station's level in that month adds to the fit's estimate."""
     station = day["station"]
-    in_use = champions.shapes(store, [station], "daily").get(station, ())
+    in_use = champions.shapes(store, [station], day["resolution"]).get(station, ())
     kinds = (one.inputs for one in in_use if one.fit_id == day["fit_id"])
     rows = store.read(
-        query("explain/level"), station=station, day=day["date"], inputs=next(kinds, "")
+        query("explain/level"),
+        station=station,
+        day=day["date"],
+        inputs=next(kinds, ""),
+        resolution=day["resolution"],
     )
     for row in rows.iter_rows(named=True):
         words = (
@@ -115,23 +124,25 @@ def _level(store: Store, day: Row, shape: float) -> Iterator[Part]:
 
 def _about(store: Store, predictor: Predictor, table: Table) -> str:
     """Return where the coefficients came from, and the inputs that they were applied to."""
+    period = "month" if table.resolution == "monthly" else "day"
     if predictor.fit_id is None:
         alone = predictor.basis == "world"
         origin = "The world model alone, with no fit" if alone else "Published coefficients"
     else:
         fit = store.read("from fits where fit_id = $id", id=predictor.fit_id).row(0, named=True)
-        sources = [f"{fit['row_count']:,} days"] if fit["row_count"] else []
+        sources = [counted(fit["row_count"], period)] if fit["row_count"] else []
         if fit["pooled_from"]:
             sources.append(f"the stations {', '.join(fit['pooled_from'])}")
+        end = f" up to {fit['period_end']}" if fit["period_end"] else ""
         origin = (
-            f"Fit {predictor.fit_id}, from {' and '.join(sources)} up to {fit['period_end']}, "
+            f"Fit {predictor.fit_id}, from {' and '.join(sources)}{end}, "
             f"at data revision {fit['data_revision']}, by heliofit {fit['version']}"
         )
     model = predictor.equation.model
     known = [name for name in (*model.required, *model.extras) if table.has([name]).all()]
     inputs = [f"{name} {table[name].item():.4g} {VARIABLES[name].unit}" for name in known]
     inputs.append(f"H0 {table['h0'].item():.2f} MJ/m²")
-    return f"{origin}. The day had {', '.join(inputs)}."
+    return f"{origin}. The {period} had {', '.join(inputs)}."
 
 
 def _terms(equation: Equation, table: Table, fit_id: int | None) -> Iterator[Part]:
@@ -184,6 +195,22 @@ def _neighbours(around: FillParts, estimate: float | None) -> Iterator[Part]:
         for one in used:
             words = f"{_reading(one)}. This is its part in the regression."
             yield Part("neighbour", one.station, share * one.regression, words)
+
+
+def _of_month(context: Context, month: Row) -> Iterator[Part]:
+    """Yield what the adjacent months and the neighbours added to a month's fill."""
+    found = fill_parts.of_month(context, month["station"], month["date"], month["source"])
+    if found is None:
+        return
+    if not month["model"]:
+        yield Part("fill", "usual month", found.base, "The mean of this month in the other years.")
+    if found.offset:
+        words = "The station's months around this one, against what was expected of them."
+        yield Part("fill", "own offset", found.offset, words)
+    for station, km, added in found.neighbours:
+        how = "brighter" if added > 0 else "duller"
+        words = f"It lies {km:.0f} km away, and its month was {how} than expected."
+        yield Part("neighbour", station, added, words)
 
 
 def _reading(one: fill_parts.NeighbourPart) -> str:

@@ -13,22 +13,23 @@ Row = dict[str, Any]
 def parts(store: Store, variable: str, day: Row) -> Iterator[Part]:
     """Yield the trail of a row of the cleaned record. It contributes only if the value was kept."""
     key = {"station": day["station"], "day": day["date"], "variable": variable}
+    of_value = key | {"resolution": day["resolution"]}
     counts = day["source"] in ("measured", "corrected")
     if day["measured"] is not None:
-        yield from _loads(store, key, day["measured"], counts)
+        yield from _loads(store, of_value, day["measured"], counts)
     checks = {
         c.name: c
-        for suite in ("daily", "daily_record")
+        for suite in ("daily_record", day["resolution"])
         for c in suites()[suite]
         if c.variable == variable
     }
-    for flag in store.read(query("explain/flags"), **key).rows(named=True):
+    for flag in store.read(query("explain/flags"), **of_value).rows(named=True):
         check, evidence = checks.get(flag["check_name"]), flag["evidence"]
         words = flag["severity"].title() + ", but an operator accepted it" * flag["overruled"]
         if check and evidence is not None:
             words += f". The check found {evidence:.4g}. It measures {check.measures}"
         yield Part("flag", flag["check_name"], None, f"{words}.")
-    for one in store.read(query("explain/verdicts"), **key).rows(named=True):
+    for one in store.read(query("explain/verdicts"), **of_value).rows(named=True):
         words = f"{one['verdict'].title()} on {one['decided_at']:%Y-%m-%d}: {one['reason']}"
         if withdrawn := one["withdrawn_at"]:
             words += f" (withdrawn on {withdrawn:%Y-%m-%d})"

@@ -8,8 +8,9 @@ import polars as pl
 
 from ....jobs.runs import Context
 from ....solar.errors import NotFoundError
-from ....solar.variables import RADIATION
+from ....solar.variables import RADIATION, Resolution
 from ....sql.record import measurements
+from ....sql.record.extents import whole_extents
 from . import fill, measurement
 from .part import Part
 
@@ -27,17 +28,25 @@ _NO_SOURCE = (
 
 
 def cleaned_day(context: Context, station: str, day: date, variable: str) -> dict[str, Any]:
-    """Return a day's row of the cleaned record, or refuse a day outside the station's record."""
+    """Return a day's row of the cleaned record with its `resolution`, or else its month's row.
+
+    A day outside the station's record is refused.
+    """
     store = context.store
-    rows = measurements.with_fills(
-        store, "daily", [station], (day, day), variable, "* exclude (station, date)"
+    periods: dict[Resolution, date] = {"daily": day, "monthly": day.replace(day=1)}
+    for resolution, when in periods.items():
+        rows = measurements.with_fills(
+            store, resolution, [station], (when, when), variable, "* exclude (station, date)"
+        )
+        if rows.height:
+            return rows.row(0, named=True) | {"resolution": resolution}
+    ends = whole_extents(store).get(station)
+    held = (
+        f"Its days run from {ends.first_day} to {ends.last_day}."
+        if ends
+        else "It has no daily values."
     )
-    if rows.is_empty():
-        sql = "select min(date), max(date) from daily_observations where station = $station"
-        first, last = store.read(sql, station=station).row(0)
-        held = f"Its days run from {first} to {last}." if first else "It has no daily values."
-        raise NotFoundError(f"The record of {station} does not reach {day}. {held}")
-    return rows.row(0, named=True)
+    raise NotFoundError(f"The record of {station} does not reach {day}. {held}")
 
 
 def explain(context: Context, station: str, day: date, variable: str) -> pl.DataFrame:
@@ -51,4 +60,6 @@ def explain(context: Context, station: str, day: date, variable: str) -> pl.Data
     elif row["source"] not in ("measured", "corrected"):
         parts += fill.parts(context, variable, row)
     rows = pl.DataFrame([asdict(part) for part in parts], _COLUMNS)
-    return rows.select(pl.lit(station).alias("station"), pl.lit(day).alias("date"), pl.all())
+    return rows.select(
+        pl.lit(station).alias("station"), pl.lit(row["date"]).alias("date"), pl.all()
+    )

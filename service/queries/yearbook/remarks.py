@@ -12,7 +12,10 @@ from .totals import with_trust
 def on_totals(rows: pl.DataFrame, asked: Mapping[str, Any]) -> Iterator[str]:
     if rows.is_empty():
         variable = asked["variable"]
-        yield f"The record has no {variable} there. `heliofit run` fills gaps in radiation."
+        yield (
+            f"The record has no {variable} there. `heliofit run` fills gaps in radiation, and "
+            "`heliofit normals` shows long-term means, which belong to no year."
+        )
     if short := rows["total"].null_count():
         yield (
             f"Too incomplete for a total: {counted(short, 'row')}. See the column missing_days, "

@@ -2,7 +2,7 @@
 with fill as (
     select date_trunc('month', date)::date as month, level, level_error
     from kept.fills
-    where station = $station and date = $day and level is not null
+    where station = $station and resolution = $resolution and date = $day and level is not null
 ), own as (
     from station_levels where station = $station and inputs = $inputs
 )

@@ -2,14 +2,14 @@
 with written as (
     select load_id, old_value, new_value
     from kept.revisions
-    where station = $station and resolution = 'daily' and time::date = $day
+    where station = $station and resolution = $resolution and time::date = $day
         and variable = $variable and not undone
 ), brought as (
     select
         load_id, null::double as old_value,
         if(exists (from written), (select arg_min_null(old_value, load_id) from written), $measured)
             as new_value
-    from kept.daily
+    from query_table('kept.' || $resolution)
     where station = $station and date = $day
 )
 select load_id, old_value, new_value, file, loaded_at, sha256

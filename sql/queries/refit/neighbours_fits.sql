@@ -4,12 +4,12 @@ select station, model, coefficients, row_count, clear_day_shift, mean_range
 from kept.fits
 semi join (
     select max(refit_id) as refit_id from kept.refits
-    where station in $stations and resolution = 'daily' and kind = 'scheduled'
+    where station in $stations and resolution = $resolution and kind = 'scheduled'
         and based_on is null and $as_of::date is null
     group by station
     union all
     select arg_max(refit_id, (period_end, refit_id)) from kept.refits
-    where station in $stations and resolution = 'daily' and kind in ('scheduled', 'backfill')
+    where station in $stations and resolution = $resolution and kind in ('scheduled', 'backfill')
         and based_on is null and period_end <= $as_of::date
     group by station
 ) using (refit_id)

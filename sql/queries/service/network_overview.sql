@@ -18,6 +18,14 @@ with chosen as (
     where len($stations::text[]) = 0
         or station between list_min($stations::text[]) and list_max($stations::text[])
     group by station
+), months as (
+    select
+        station, min(make_date(year, month, 1)) as first_month, last_day(max(make_date(year, month, 1))) as last_month,
+        nullif(100 * count(*) filter (source in ('measured', 'corrected')) / count(*), 0) as measured_months,
+        100 * count(global_radiation) / count(*) as complete_months
+    from monthly_series semi join chosen using (station) anti join days using (station)
+    where year is not null
+    group by station
 ), champions as (
     select station, resolution, model, basis, held_out_rmse
     from current_models
@@ -25,11 +33,15 @@ with chosen as (
     qualify row_number() over (partition by station order by resolution, priority) = 1
 )
 select
-    station, name, latitude, longitude, altitude, network, first_date, last_date,
+    station, name, latitude, longitude, altitude, network,
+    coalesce(first_date, first_month) as first_date, coalesce(last_date, last_month) as last_date,
     coalesce(
         100 * (lit_days + len(list_filter(dark_days, lambda day: day > measured_since)))
-            / (last_date - measured_since + 1),
-        if(readings > 0, 100 * len(dark_days) / (last_date - first_date + 1), null)
+            / (days.last_date - measured_since + 1),
+        if(readings > 0, 100 * len(dark_days) / (days.last_date - days.first_date + 1), null),
+        measured_months
     ) as measured_percent,
-    complete_percent, model, resolution, basis, held_out_rmse, measured_since, filled_days
-from chosen left join days using (station) left join champions using (station)
+    coalesce(complete_percent, complete_months) as complete_percent, model,
+    coalesce(resolution, if(first_month is not null, 'monthly', null)) as resolution, basis, held_out_rmse, measured_since, filled_days
+from chosen left join days using (station) left join months using (station)
+left join champions using (station)

@@ -1,22 +1,23 @@
+-- One station's cleaned days, or dated months, with their quality.
 with reasons as (
     select date, string_agg(distinct check_name, ', ' order by check_name) as checks
     from quality_flags
-    where station = $station and resolution = 'daily' and variable = 'global_radiation'
+    where station = $station and resolution = $resolution and variable = 'global_radiation'
     group by date
 ), unresolved as (
     select event_id from drift_events
     where status in ('open', 'ended') and suspect is distinct from 'sunshine_recorder'
 )
 select
-    date, global_radiation, source, measured,
+    date, value as global_radiation, source, measured,
     case
         when flag is not null then flag
         when source = 'measured' and drift_event_id in (from unresolved) then 'drifting'
         when source in ('measured', 'corrected', 'missing') then source
         else 'filled'
     end as quality,
-    coalesce(checks, if(flag = 'rejected', 'sensor fault', null)) as checks,
+    coalesce(reasons.checks, if(flag = 'rejected', 'sensor fault', null)) as checks,
     lower as fill_lower, upper as fill_upper, drift_event_id
-from daily_series left join reasons using (date)
-where station = $station
+from kept.cleaned($resolution, 'global_radiation') left join reasons using (date)
+where station = $station and year(date) > 1
 order by date

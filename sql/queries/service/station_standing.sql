@@ -6,7 +6,7 @@ with champions as (
 select
     station,
     case
-        when judged_to >= last_measured - 183 then 'sound'
+        when judged_to >= coalesce(last_measured, judged_to) - 183 then 'sound'
         when basis is null then 'waiting'
         when basis = 'station' or measured_days > 0 then 'unwatched'
         else 'estimated'

@@ -2,8 +2,9 @@
 
 Usage: python benchmarks/monthly.py
 
-Two stations in three lose all their radiation, and the others one month in 23. The intervals were
-set on the first three networks. For drift, every third station gets a step through its last year.
+Two stations in three lose all their radiation, and the others one month in 23. Two months in
+37 are left out altogether. The intervals were set on the first three networks. For drift, every
+third station gets a step through its last year.
 """
 
 import tempfile
@@ -57,15 +58,21 @@ def fills(folder: Path, stations: pl.DataFrame, months: pl.DataFrame) -> pl.Data
     """The errors and intervals of the hidden months, at stations with a pyranometer and without."""
     gauged = pl.col("station").is_in(sorted(set(months["station"]))[::3])
     kept = gauged & (pl.int_range(pl.len()) % 23 != 5)
-    heliofit = built(folder, stations, months.with_columns(pl.when(kept).then(H)))
+    heliofit = built(
+        folder,
+        stations,
+        months.with_columns(pl.when(kept).then(H)).filter(pl.int_range(pl.len()) % 37 > 1),
+    )
     heliofit.run()
-    filled = heliofit.sql("from monthly_series where source like 'model%'")
-    both = filled.join(months.select(*KEY, true=H), KEY).filter(pl.col("true") > 1)
+    filled = heliofit.sql("from monthly_series where source not in ('measured', 'missing')")
+    both = filled.join(months.select(*KEY, true=H), KEY).filter(
+        pl.col("true") > 1, pl.col("model").ne_missing("world")
+    )
     error = pl.col(H) / pl.col("true") - 1
     basis = pl.when(gauged).then(pl.lit("own fit")).otherwise(pl.lit("pooled"))
+    basis = pl.when(pl.col("model").is_null()).then("source").otherwise(basis)
     return (
-        both.filter(pl.col("fit_id").is_not_null())
-        .group_by(basis=basis)
+        both.group_by(basis=basis)
         .agg(
             months=pl.len(),
             median_error=error.abs().median(),

@@ -3,6 +3,7 @@
 Hindsight may revise, merge or withdraw any event that no operator has resolved.
 """
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, fields, replace
@@ -49,6 +50,15 @@ class StoredEvent:
     """`operator`, or `revision` if it was withdrawn. Format 13 has new normals by `evidence`."""
     resolved_open: bool = False
     factor_given: bool = False
+    factor_error: float | None = None
+
+    def with_factor_error(self) -> "StoredEvent":
+        """Return the event with the standard error of its factor by its evidence, as a share.
+
+        It is rounded up to a half per cent, since a finer one would change with every new dekad.
+        """
+        share = math.ceil(200 * self.shift_error / max(100 + self.shift_percent, 1)) / 200
+        return replace(self, factor_error=share if self.factor else None)
 
     def as_resolution(self) -> Ruling:
         """Return the operator's ruling on the event, without an end that only the evidence gave."""
@@ -195,6 +205,7 @@ class EventWriter:
 
     def save(self, old: StoredEvent | None, new: StoredEvent, note: str) -> None:
         """Store a version of an event, with a line of history if there is a `note`."""
+        new = new.with_factor_error()
         if note:
             self._notes.append((new.event_id, new.status, note))
         if old != new:

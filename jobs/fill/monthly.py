@@ -73,15 +73,22 @@ class MonthlyInput:
         residuals = months.with_residuals(model, ratios, km)
         known = np.where(np.isnan(record.column(RADIATION)), model.value, record.column(RADIATION))
         anomalies = months.from_anomalies(np.vstack([known, grid("radiation")[1:]]), km)
+        estimated = np.isnan(record.column(RADIATION)) & (model.value > 0)
+        doubt = np.nansum(model.margin[estimated]) / max(np.nansum(known), _DARK)
         offers = {
             "night": Guess(np.where(h0 < _DARK, 0, np.nan), h0),
             "model_and_neighbours": residuals.guess,
             "model": model,
-            "neighbours": anomalies.guess,
-            "interpolation": months.interpolated(known, h0),
+            "neighbours": _widened(anomalies.guess, doubt),
+            "interpolation": _widened(months.interpolated(known, h0), doubt),
         }
         parts = {"model_and_neighbours": residuals, "neighbours": anomalies}
         return StationMonths(rows, gaps, offers, parts)
+
+
+def _widened(guess: Guess, share: float) -> Guess:
+    """Return a guess from a station's other months, with the margin that those have as a share."""
+    return Guess(guess.value, np.hypot(guess.margin, share * guess.value))
 
 
 def _record(days: Series, loaded: Series) -> tuple[Series, np.ndarray]:

@@ -27,7 +27,7 @@ _KEY = ["station", "inputs"]
 
 
 @dataclass(frozen=True)
-class _StationMonths:
+class _LevelMonths:
     """A station's months, counted from January 1970."""
 
     first: int
@@ -76,7 +76,7 @@ def update(context: Context, driver: Driver, sites: dict[str, Site]) -> int:
         normals = (_month(s.onset) for s in drifted.get(name, ()) if s.status == "new_normal")
         first = min(_month(records[name].first_day), _month(end))
         last = max(_month(ends[name]), _month(end))
-        calendars[name] = _StationMonths(
+        calendars[name] = _LevelMonths(
             first, last, _month(end), tuple(normals), _lasting(records[name], drifted.get(name, ()))
         )
     radius = context.settings.refit.pool_radius_km
@@ -102,7 +102,7 @@ def _levels(
     context: Context,
     names: Sequence[str],
     nearby: Mapping[str, Sequence[tuple[str, float]]],
-    calendars: Mapping[str, _StationMonths],
+    calendars: Mapping[str, _LevelMonths],
 ) -> pl.DataFrame:
     """Return these stations' rows of `kept.levels`."""
     store, years = context.store, context.settings.refit.long_window_years

@@ -188,7 +188,7 @@ def _shape_months(months: Series, settings: RefitSettings) -> Mask:
 def training(task: RefitTask, rows: Series, settings: RefitSettings) -> Training:
     """The rules for learning from `period_rows`."""
     if task.resolution != "daily":
-        routine = task.resolution == "monthly" and not task.start
+        routine = task.resolution == "monthly" and task.kind != "manual"
         shape_rows = _shape_months(rows, settings) if routine else None
         return Training(rows.table(task.resolution, settings.declination), shape_rows=shape_rows)
     allowed = rows.dates <= np.datetime64(task.end)

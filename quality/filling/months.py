@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...solar.daily.intervals import NORMAL_90
-from ..day_grid import Cells
+from ..day_grid import Cells, window_sum
 from . import neighbours
 from .interpolation import Guess, bridge
 
@@ -66,7 +66,10 @@ def from_anomalies(radiation: Cells, km: Cells) -> Corrected:
     # The usual values were fitted to these months, and have errors of their own.
     years = max(len(own) / 12, _LEAST_YEARS)
     scatter = (own.std() if len(own) else 0) * ((years + 1) / (years - 1)) ** 0.5
-    base = Guess(usual[0], NORMAL_90 * max(scatter, _LEAST_SCATTER) * usual[0])
+    near = window_sum(~np.isnan(radiation[:1]), _WINDOW, _WINDOW)[0] > 0  # or its level is unknown
+    base = Guess(
+        np.where(near, usual[0], np.nan), NORMAL_90 * max(scatter, _LEAST_SCATTER) * usual[0]
+    )
     return _corrected(base, ratios, km, neighbours.OF_ANOMALIES)
 
 

@@ -19,7 +19,7 @@ _OFFSET_DAYS = 8.0  # how many days of no offset are weighed against those that 
 _SHARED_ERROR = 0.5  # correlation of a model's error with that of the regression
 _FEWEST_DAYS, _FEWEST_AROUND = 45, 15
 _LEAST_VARIANCE = 1e-4  # of H/H0
-_ESTIMATES_ERROR = 0.05  # of H/H0, which a regression on estimated days does not see
+_ESTIMATES_ERROR = 0.06  # of H/H0, which a regression on estimated days does not see
 _WORTHWHILE = 0.9  # of the station's own scatter, which a regression must get below
 
 

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from ..geometry import Floats
 from . import dekads, segments
 from .anomalies import TINY, Anomalies
-from .witnesses import WITNESSES
+from .witnesses import BRIGHT, WITNESSES
 
 Status = Literal["open", "ended", "fault", "new_normal", "false_alarm"]
 
@@ -87,7 +87,15 @@ class Track:
 
     def position(self, day: int) -> int:
         """The position of the first dekad that lies mostly on or after a day number."""
-        return int(np.searchsorted(self.dekad, dekads.of(day + 5)))
+        at = np.searchsorted(self.dekad, [dekads.of(day + 5)])
+        return int(self.between_months(at)[0])
+
+    def between_months(self, positions: NDArray[np.intp]) -> NDArray[np.intp]:
+        """Return the positions, with those inside a monthly mean moved to its nearer end."""
+        inside = np.append(self.anomalies.weight[BRIGHT, self.columns] == 0, False)[positions]
+        third = np.append(self.dekad, 0)[positions] % 3
+        moved = positions + inside * np.array([0, -1, 1])[third]
+        return np.unique(moved.clip(0, len(self.dekad)))
 
     def sizes(self, starts: ArrayLike, stops: ArrayLike) -> Sizes:
         """The gain from each start to before its stop.
@@ -210,6 +218,7 @@ def estimate(
     edges = np.array(
         segments.edges(track.value, track.weight, thresholds.sigmas**2, likely, forced)
     )
+    edges = track.between_months(edges)
     sizes = track.sizes(edges[:-1], edges[1:])
     # A level that holds a confirmed fault has no vote.
     time = np.fmax(np.add.reduceat(votes, edges[:-1]), 0)

@@ -8,8 +8,7 @@ select
     coalesce(ended_on, date '9999-12-31') as last_date,
     treatment,
     factor,
-    -- The factor's standard error, as a share. A finer one would change with every new dekad.
-    ceil(200 * shift_error / (100 + shift_percent)) / 200 as factor_error
+    factor_error
 from kept.drift_events
 where status in ('open', 'ended', 'fault');
 

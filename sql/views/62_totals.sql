@@ -43,7 +43,7 @@ with known as (
         -- A day's interval includes the level's error, which is summed apart from the rest.
         if(source = 'corrected', 0, sqrt(greatest(coalesce(whole_deviation, 0) ** 2 - level_deviation ** 2, 0)))
             as deviation,
-        -- A factor's error lasts. Editions of format 13 have no interval for it, and took 2.5%.
+        -- A factor's error lasts. Corrections from format 13 have no interval, and take 2.5%.
         if(source = 'corrected', coalesce(whole_deviation, 0.025 * value), 0) as correction_error,
         1::bigint << (day(date) - 1) as day_bit
     from query_table(of_days) left join kept.fill_errors using (basis)

@@ -174,9 +174,9 @@ def test_long_term_means_give_normals_and_a_table_in_the_yearbook(agency, tmp_pa
     usual = TRUTH.group_by("station", "month").agg(pl.mean(H, "sunshine").round(2))
     usual = gained(usual.filter(STATION.is_in(["S2", "S3"])), None, STATION == "S3")
     agency.import_stations(
-        STATIONS.with_columns("L" + STATION).filter(STATION.is_in(["LS2", "LS3"]))
+        STATIONS.with_columns(station="L" + STATION).filter(STATION.is_in(["LS2", "LS3"]))
     )
-    agency.load(usual.with_columns("L" + STATION))
+    agency.load(usual.with_columns(station="L" + STATION))
     agency.run()
     normals = agency.normals(["LS2", "LS3"])
     assert set(normals["status", "from_year", "years"].rows()) == {("long_term_mean", None, None)}

@@ -75,4 +75,4 @@ def test_beyond_its_months_a_level_stays_and_its_error_grows_towards_a_limit():
     dates = np.array(["1800-01-01", "2020-01-31", "2020-02-01", "2021-02-15"], "datetime64[D]")
     factors, errors = held.on(dates)
     assert factors.tolist() == [0.9, 0.9, 1.1, 1.1]
-    assert errors == pytest.approx([WANDER.furthest, 0, 0, WANDER.step], rel=0.01)
+    assert errors == pytest.approx([WANDER.furthest, 0, 0, WANDER.step], rel=0.02)

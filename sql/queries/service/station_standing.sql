@@ -2,13 +2,15 @@
 with champions as (
     select station, arg_min(basis, (resolution, priority)) as basis
     from current_models where resolution in ('daily', 'monthly') group by station
+), with_means as (
+    select station from kept.records where resolution = 'monthly' and radiation
 )
 select
     station,
     case
         when judged_to >= coalesce(last_measured, judged_to) - 183 then 'sound'
         when basis is null then 'waiting'
-        when basis = 'station' or measured_days > 0 then 'unwatched'
+        when basis = 'station' or measured_days > 0 or station in (from with_means) then 'unwatched'
         else 'estimated'
     end as standing
 from stations

@@ -73,7 +73,7 @@ def test_a_far_high_unlike_or_young_neighbour_counts_for_less(unlike):
     near, other = expected(neighbour()), expected(neighbour(**unlike))
     assert 0 < other.mean[SHAPE] < 0.7 * near.mean[SHAPE] < 0.007
     assert near.share < other.share < 1
-    assert near.interval()[1] < other.interval()[1]
+    assert near.interval(MODEL, ROWS)[1] < other.interval(MODEL, ROWS)[1]
 
 
 def test_a_neighbours_bad_calibration_is_not_passed_on_but_its_shape_is():

@@ -74,7 +74,7 @@ class MonthlyInput:
         known = np.where(np.isnan(record.column(RADIATION)), model.value, record.column(RADIATION))
         anomalies = months.from_anomalies(np.vstack([known, grid("radiation")[1:]]), km)
         estimated = np.isnan(record.column(RADIATION)) & (model.value > 0)
-        doubt = np.nansum(model.margin[estimated]) / max(np.nansum(known), _DARK)
+        doubt = float(np.nansum(model.margin[estimated]) / max(np.nansum(known), _DARK))
         offers = {
             "night": Guess(np.where(h0 < _DARK, 0, np.nan), h0),
             "model_and_neighbours": residuals.guess,

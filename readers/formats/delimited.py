@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import cache, partial
 from itertools import islice, pairwise
@@ -135,6 +136,27 @@ def _body(
 ) -> Iterator[pl.DataFrame]:
     widths = Counter(len(row.cells) for row in head if row.line > after)
     usual = widths.most_common(1)[0][0] if widths else len(header)
+    return _read_ahead(_blocks(path, encoding, separator, after, header, wanted, usual))
+
+
+def _read_ahead(blocks: Iterator[pl.DataFrame]) -> Iterator[pl.DataFrame]:
+    """Yield each block while another core splits the next one into cells."""
+    with ThreadPoolExecutor(1) as reader:
+        coming = reader.submit(next, blocks, None)
+        while (block := coming.result()) is not None:
+            coming = reader.submit(next, blocks, None)
+            yield block
+
+
+def _blocks(
+    path: Path,
+    encoding: str,
+    separator: str,
+    after: int,
+    header: Sequence[str],
+    wanted: Sequence[int],
+    usual: int,
+) -> Iterator[pl.DataFrame]:
     first = 1
     for block in decoding.blocks(path, encoding, _BLOCK):
         block = decoding.mended(block)[0]

@@ -56,7 +56,7 @@ class PooledFit:
     pooled_from: Sequence[str]
 
 
-def _teachers(resolution: FitResolution) -> list[FitResolution]:
+def _prior_resolutions(resolution: FitResolution) -> list[FitResolution]:
     """Return the resolutions whose fits can be a prior at this one. A later one goes first."""
     return ["daily", "monthly"] if resolution == "monthly" else ["daily"]
 
@@ -70,7 +70,7 @@ def read_fits(
     """These stations' fits on the world model: today's, or those of a date."""
     sites, asked = register.sites(store, stations), {"version": LATEST, "as_of": as_of}
     found: dict[str, dict[str, NeighbourFit]] = {station: {} for station in stations}
-    for one in _teachers(resolution):
+    for one in _prior_resolutions(resolution):
         rows = store.read(
             query("refit/neighbours_fits"), stations=sorted(stations), resolution=one, **asked
         )
@@ -139,7 +139,9 @@ def find_pools(
     """The nearest calibrated stations; for a place with sunshine, those that record it too."""
     if not places:
         return {}
-    calibrated = store.read(query("refit/calibrated_stations"), resolutions=_teachers(resolution))
+    calibrated = store.read(
+        query("refit/calibrated_stations"), resolutions=_prior_resolutions(resolution)
+    )
 
     def nearest(wanted: dict[str, Site], among: Collection[str]) -> dict[str, Pool]:
         candidates = register.sites(store, among)

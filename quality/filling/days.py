@@ -158,12 +158,12 @@ class FillSources:
     """The stations that have no radiation of their own to regress on their neighbours'."""
 
 
-def _followed(grid: DayGrid, known: Cells, gaps: Mask, offers: FillSources) -> Guess:
+def _regressed_locally(grid: DayGrid, known: Cells, gaps: Mask, offers: FillSources) -> Guess:
     """Return what the neighbours tell of the days on which an ungauged station has no weather."""
     guess, around = Guess.blank(known), offers.around
     if (rows := offers.ungauged & (gaps & np.isnan(known)).any(axis=1)).any():
         others = around.grid.neighbour_rows(grid.stations, around.nearby)[rows]
-        found = neighbours.followed(known[rows], around.clearness(), others, WINDOW)
+        found = neighbours.regressed_locally(known[rows], around.clearness(), others, WINDOW)
         guess.value[rows], guess.margin[rows] = found.value, found.margin
     return guess
 
@@ -186,7 +186,7 @@ def radiation(
         ("model", model),
         ("neighbours", offers.regression),
         ("interpolation", bridge(known, np.isnan(known) & ~dark, longest, WINDOW)),
-        ("neighbours", _followed(grid, known, gaps, offers)),
+        ("neighbours", _regressed_locally(grid, known, gaps, offers)),
         ("climatology", offers.climatology),
     ]
     for source, guess in sources:

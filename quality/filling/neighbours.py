@@ -123,7 +123,7 @@ def regressed(
     return guess
 
 
-def followed(known: Cells, measured: Cells, neighbours: Indices, window: int) -> Guess:
+def regressed_locally(known: Cells, measured: Cells, neighbours: Indices, window: int) -> Guess:
     """Regress each station's known days within `window` days on each neighbour, and average those.
 
     This needs no pyranometer at the station: its known days may be estimates. `measured` has a row

@@ -12,31 +12,20 @@ from .levels import Levels, Sizes, Status, Thresholds
 from .spans import LevelSpan, Shape
 from .witnesses import (
     BRIGHT,
-    LEAST_CLEAR_SKY,
     SATELLITE,
     SUNSHINE,
     WEATHER,
     WITNESSES,
-    ExpectedDays,
-    scatter,
 )
 
 Suspect = Literal["pyranometer", "sunshine_recorder", "network", "pyranometer_or_air", "unknown"]
 
 _ODDS = 5.0  # by which one explanation must beat the other
-_NETWORK_SHARE = 0.6  # of a shift, which the neighbours show too if the network is to blame
-_LONGEST_SPELL = 5  # dekads for which odd weather may mislead the witnesses of a whole network
-_LEAST_SHARED = 0.02  # a smaller shift at the neighbours or the satellite is their own noise
 _OWN_SHARE = 0.6  # of the limit, which a station must reach without its neighbours
 _BRIGHT_SHARE = 0.4  # of the shift against the weather, which the brightest days must show too
 _MOST_BY_WEATHER = 0.3  # no thermometer or hygrometer moves the weather's estimate further
-_DOUBT = {
-    "network": 0.8,
-    "pyranometer_or_air": 0.6,
-    "unknown": 0.6,
-}  # another cause may be to blame
-# One factor fits a span if few of its days then lie far from the witness, or above a clear sky.
-_FAR, _ABOVE_CLEAR_SKY, _MISFITS, _ODD_DAYS = 3.0, 1.1, 0.06, 1
+# The confidence is multiplied by these where another cause may be to blame.
+_DOUBT = {"network": 0.8, "pyranometer_or_air": 0.6, "unknown": 0.6}
 
 
 @dataclass(frozen=True)
@@ -113,55 +102,6 @@ def _shape(levels: Levels, span: LevelSpan) -> Shape:
     return "uneven" if shaded else span.shape
 
 
-def fits_one_factor(event: Event, days: ExpectedDays) -> bool:
-    """Return whether an event's days look sound once its shift is undone.
-
-    A fault that comes and goes from day to day looks like a step in the means of dekads.
-    """
-    last = days.day[-1] if event.ended is None else event.ended
-    days = days.take(slice(*np.searchsorted(days.day, [event.onset, last + 1])))
-    corrected, misfit = days.measured / (1 + event.shift), np.full(len(days.day), np.nan)
-    with np.errstate(all="ignore"):
-        for witness in (WEATHER, SATELLITE, SUNSHINE):  # each day takes the last one that it has
-            expected = days.expected(witness)
-            score = np.abs(corrected / expected - 1) / scatter(witness, expected, days.clear_sky)
-            misfit = np.where(np.isfinite(score), score, misfit)
-    odd = (misfit > _FAR) | (corrected > _ABOVE_CLEAR_SKY * days.clear_sky)
-    lit = days.clear_sky >= LEAST_CLEAR_SKY
-    return bool(odd[lit].sum() <= max(_MISFITS * lit.sum(), _ODD_DAYS))
-
-
-def _beyond_the_air(
-    levels: Levels, span: LevelSpan, moves: Floats, shift: float, own: float, by_satellite: float
-) -> tuple[float, Suspect | None, str]:
-    """Return the part of a shift that is the sensor's, any rival suspect, and words for them.
-
-    moves: how far each neighbour moved at the same time
-    own, by_satellite: the shift by the station's own witnesses, and against the satellite alone
-    """
-    sign, shared = span.sign, air.shared(moves, span.sign)
-    common = shared >= _NETWORK_SHARE * abs(own)
-    spell = levels.edges[span.stop] - levels.edges[span.first] <= _LONGEST_SPELL
-    possible = air.could_explain(levels, span, own) or (common and spell)
-    around = f" The neighbours are {np.expm1(sign * shared):+.0%} off at the same time"
-    if np.isfinite(by_satellite):
-        if sign * (shift - by_satellite) < _LEAST_SHARED:
-            return shift, None, ""
-        return by_satellite, None, " What the satellite sees too is taken for the air."
-    if common and not possible:
-        return shift, "network", f"{around}."
-    if len(moves) > 1 or (len(moves) and not common):
-        if shared < _LEAST_SHARED:
-            return shift, None, ""
-        left = sign * min(sign * shift, sign * own - shared)
-        return left, None, f"{around}, which is taken for the air."
-    if not possible:
-        return shift, None, ""
-    cause = "Smoke or haze" if sign < 0 else "Cleaner air"
-    words = f" {cause} could do that too, and no neighbour or satellite rules it out."
-    return shift, "pyranometer_or_air", words
-
-
 def describe(
     levels: Levels, span: LevelSpan, alone: Levels, sound: NDArray[np.bool_], thresholds: Thresholds
 ) -> Event | None:
@@ -182,8 +122,8 @@ def describe(
     suspect, story = _cause(shifts, sizes.witness_error[:, 0]), _story(shifts)
     if suspect != "sunshine_recorder":
         moves = air.at_neighbours(levels, slice(since, stop), sound)
-        shift, rival, words = _beyond_the_air(levels, span, moves, shift, own, shifts[SATELLITE])
-        if span.sign * shift < max(least, (1 - _NETWORK_SHARE) * abs(own)):
+        shift, rival, words = air.sensors_part(levels, span, moves, shift, own, shifts[SATELLITE])
+        if span.sign * shift < max(least, (1 - air.NETWORK_SHARE) * abs(own)):
             return None
         suspect, story = rival or suspect, story + words
     if suspect == "sunshine_recorder":

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from . import anomalies, dating, dekads, events, levels, spans
+from . import anomalies, dating, dekads, events, factors, levels, spans
 from .anomalies import Testimony
 from .dating import Change
 from .events import Event
@@ -175,7 +175,7 @@ def finish(
         onset = onsets.get(event.onset, first)  # no change precedes the record's first level
         detected = max(min(event.detected, newest), onset)
         event = replace(event, onset=onset, ended=ends.get(event.ended), detected=detected)
-        if event.shape == "step" and days and not events.fits_one_factor(event, days):
+        if event.shape == "step" and days and not factors.fits_one_factor(event, days):
             event = replace(event, shape="uneven")
         left += _outside(event, taken, newest)
     return left, {r.event_id: end for r, end in ruled.items() if r.ended is None}

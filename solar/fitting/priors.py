@@ -43,14 +43,14 @@ class Prior:
 
     def interval(self, model: WorldModel, table: Table, own_rows: int = 0) -> Floats:
         """The quantiles of the errors over the scatter that are to be expected in such a table."""
-        untaught = _DAYS_FOR_HALF / (_DAYS_FOR_HALF + own_rows * table.days_per_row)
-        variance = 1 - _BETWEEN_STATIONS * (1 - self.share * untaught)
+        unknown = _DAYS_FOR_HALF / (_DAYS_FOR_HALF + own_rows * table.days_per_row)
+        variance = 1 - _BETWEEN_STATIONS * (1 - self.share * unknown)
         if table.resolution == "monthly":
             # A month's error is mostly its station's level, which agreeing neighbours show.
             noise, usual = _OF_MONTHS[bool(model.world_inputs.needs & DIRECT)]
             far = (1 - (1 - self.share) / _SHARED) ** 4
             level = far * (1 - noise) + (1 - far) * (self.disagreement / usual) ** 2
-            variance = noise + level * untaught
+            variance = noise + level * unknown
         return np.asarray(intervals.UNCALIBRATED * np.sqrt(variance))
 
 

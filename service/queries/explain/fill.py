@@ -26,7 +26,9 @@ Row = dict[str, Any]
 
 _ROUNDING = 0.01  # MJ/m²; fills are worked out in single precision, and stored to 2 decimals
 _LIMITS = f"A fill is held between {DULLEST:.0%} and {CLEAREST:.0%} of H0."
-_FOLLOWED = "A regression of the station's estimates in the weeks around on its neighbours' days."
+_LOCAL_REGRESSION = (
+    "A regression of the station's estimates in the weeks around on its neighbours' days."
+)
 _WHOLE = {
     "night": "The sun does not rise.",
     "hours": "The sum of the day's hours, of which a few were interpolated.",
@@ -45,7 +47,7 @@ def parts(context: Context, variable: str, day: Row) -> list[Part]:
         found += _of_month(context, day)
     elif source != "model" and (around := fill_parts.of_day(context, day["station"], day["date"])):
         if not found and not around.regression:
-            return [Part("fill", source, value, _FOLLOWED)]
+            return [Part("fill", source, value, _LOCAL_REGRESSION)]
         found += _neighbours(around, _sum(found) if found else None)
     rest = value - _sum(found)
     if abs(rest) > _ROUNDING:

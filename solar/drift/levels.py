@@ -28,8 +28,8 @@ _SHORT_WANDER = 0.85  # of the wander shows within four months, and all of it wi
 _TOTAL_ERROR = 0.6  # noise and wander overlap, so a sound sensor strays by this share of their sum
 _REGIONAL_PRIOR = 3  # neighbours that it takes to believe half of their common bias
 _LOCAL_BIAS = 0.42  # the share of the variance of the witnesses' bias that no neighbour shows
-_HIGH_BIAS = 0.7  # of it lies on the high side, since haze and horizons only take light away
-_BIAS_SIGMAS = 0.85  # of the threshold is asked of a whole record, whose errors have shorter tails
+# A sound record strays further down than up, since haze and horizons only take light away.
+_HIGH_BIAS, _LOW_BIAS = 0.6, 1.05
 
 
 @dataclass(frozen=True)
@@ -150,7 +150,7 @@ class Levels:
 def least_fault(sizes: Sizes, right_error: Floats | float, thresholds: Thresholds) -> Floats:
     """The log shift that neither noise nor the witnesses' own wandering would explain."""
     error = np.maximum(_TOTAL_ERROR * np.hypot(sizes.noise, sizes.wander), sizes.wander)
-    whole = np.where(right_error, np.hypot(_BIAS_SIGMAS * right_error, sizes.noise), 0)
+    whole = np.where(right_error, np.hypot(right_error, sizes.noise), 0)
     error = np.maximum(error, whole)
     return np.asarray(np.maximum(thresholds.sigmas * error, thresholds.least_shift))
 
@@ -164,7 +164,7 @@ def _expected_level(track: Track, offsets: Sequence[float]) -> tuple[float, floa
 
 def _on_its_side(bias: Floats | float, shift: Floats) -> Floats:
     """Return how far a sound sensor's whole record strays in the direction of each shift."""
-    return np.asarray(bias * np.where(shift > 0, _HIGH_BIAS, 1))
+    return np.asarray(bias * np.where(shift > 0, _HIGH_BIAS, _LOW_BIAS))
 
 
 def _right_level(
@@ -181,7 +181,7 @@ def _right_level(
     centre = near @ (time * level) / (support + TINY)
     distance = (level - mean) / bias
     off = np.abs(centre - mean) / _on_its_side(bias, centre - mean)
-    eligible = (off < _BIAS_SIGMAS * thresholds.sigmas) & (time > 0)
+    eligible = (off < thresholds.sigmas) & (time > 0)
     settled = support >= thresholds.patience if thresholds.patience else np.cumsum(eligible) == 1
     # A short level that only just passes does not vouch for a long one beside it.
     chosen = eligible & settled if settled.any() else eligible

@@ -94,7 +94,7 @@ def test_a_witnesss_bias_is_no_fault():
     assert not events(record(1.05))
 
 
-@pytest.mark.parametrize("gain", [0.88, 1.12])
+@pytest.mark.parametrize("gain", [0.86, 1.12])
 def test_neighbours_show_a_sensor_that_was_always_wrong(gain):
     (event,) = events(record(gain), [record(seed=seed) for seed in range(1, 7)])
     assert (event.onset, event.status, event.suspect) == (0, "open", "pyranometer")

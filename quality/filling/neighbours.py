@@ -131,8 +131,9 @@ def regressed_locally(known: Cells, measured: Cells, neighbours: Indices, window
     """
     total, weight = np.zeros((2, *known.shape))
     least = np.full(known.shape, np.nan)
+    padded = with_blank_row(measured)
     for rows in neighbours.T:
-        other = with_blank_row(measured)[rows]
+        other = padded[rows]
         x, y = other + 0 * known, known + 0 * other
         mx, my, xx, xy, yy = (window_mean(v, window, window) for v in (x, y, x * x, x * y, y * y))
         slope = np.clip((xy - mx * my) / (xx - mx**2 + _LEAST_VARIANCE), 0, 1.5)

@@ -158,6 +158,16 @@ _ENTRIES = (
         "satellite radiation, satellite ghi, satellite global radiation, allsky sfc sw dwn",
         hourly_limits=(0, 8, PHYSICS), interpolated=False, unit_needed=True,
     ),
+    Variable(
+        "diffuse_radiation", 14, "MJ/m²", "irradiation", "diffuse radiation", "sum",
+        (0, 50, PHYSICS), "", "diffuse radiation, diffuse horizontal, dhi",
+        hourly_limits=(-0.0144, 8, PHYSICS), interpolated=False, modelled=False, unit_needed=True,
+    ),
+    Variable(
+        "direct_normal", 15, "MJ/m²", "irradiation", "direct normal radiation", "sum",
+        (0, 122, PHYSICS), "", "direct normal, direct normal radiation, dni",
+        hourly_limits=(-0.0144, 5.1, PHYSICS), interpolated=False, modelled=False, unit_needed=True,
+    ),
 )  # fmt: skip
 
 MEASURES = {variable.name: variable for variable in _ENTRIES}

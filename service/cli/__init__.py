@@ -10,7 +10,19 @@ import typer
 
 from ...jobs.runs import version
 from ...solar.errors import HeliofitError
-from . import admin, demo, drift, fitting, loading, predicting, quality, reporting, yearbook
+from . import (
+    admin,
+    demo,
+    design,
+    drift,
+    fitting,
+    loading,
+    predicting,
+    quality,
+    reporting,
+    sites,
+    yearbook,
+)
 from .help_pages import ByTask
 from .options import choose_database
 from .output import note, print_in_any_encoding
@@ -18,7 +30,19 @@ from .tabular import add_offered
 
 _GROUPS = [
     module.commands
-    for module in (loading, fitting, predicting, quality, drift, yearbook, reporting, demo, admin)
+    for module in (
+        loading,
+        fitting,
+        predicting,
+        quality,
+        drift,
+        yearbook,
+        sites,
+        design,
+        reporting,
+        demo,
+        admin,
+    )
 ]
 _GROUPS.append(typer.Typer())
 add_offered(_GROUPS[-1])

@@ -8,6 +8,7 @@ _FIGURES = "Get figures out"
 TASKS = {
     "Start": "demo init stations load run serve",
     _FIGURES: "export predict totals normals trends coefficients explain report sql",
+    "Go beyond the stations": "interpolate atlas siting typical-year resource",
     "Publish": "publish editions",
     "Watch the pyranometers": "drift instruments",
     "Check and fill the record": "loads check checks flags diagnoses accept reject verdicts "

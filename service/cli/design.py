@@ -1,0 +1,5 @@
+"""The commands for solar designers."""
+
+import typer
+
+commands = typer.Typer()

@@ -1,0 +1,5 @@
+"""The commands for places between the stations."""
+
+import typer
+
+commands = typer.Typer()

@@ -14,9 +14,13 @@ Limits = tuple[float, float, str]
 LONG_TERM_YEAR = date.min.year
 """The year under which monthly means of no particular year are stored."""
 RADIATION, FRACTION = "global_radiation", "sunshine_fraction"
+DIFFUSE, DIRECT, TILTED = "diffuse_radiation", "direct_normal", "tilted_radiation"
+COMPONENTS = (DIFFUSE, DIRECT, TILTED)
+"""Exports and totals work these out from global radiation. Only measurements are stored."""
 REFERENCE_ET = "reference_et"
 """This quantity is worked out from others for exports and totals, and is never stored."""
 PHYSICS, _RECORDS = "physical limit", "just beyond the world records"
+_BSRN = "BSRN physically possible, from −4 W/m²"
 DULLEST, CLEAREST = 0.01, 0.9
 """Every estimated, filled or corrected day's radiation lies between these shares of its H0."""
 MOST_MISSING_DAYS, LONGEST_GAP_DAYS = 10, 4
@@ -74,7 +78,7 @@ _ENTRIES = (
         "radiation globale, solar exposure, global solar exposure, sw in, "
         "sol radiation, solrad, swin, swdown, shortwave, radiation matahari, "
         "global radiation matahari, solarstrahlung, sonneneinstrahlung, glot, cglo, slrfd, slrtf",
-        hourly_limits=(-0.0144, 8, "BSRN physically possible, from −4 W/m²"),
+        hourly_limits=(-0.0144, 8, _BSRN),
         interpolated=False, unit_needed=True,
     ),
     Variable(
@@ -159,14 +163,20 @@ _ENTRIES = (
         hourly_limits=(0, 8, PHYSICS), interpolated=False, unit_needed=True,
     ),
     Variable(
-        "diffuse_radiation", 14, "MJ/m²", "irradiation", "diffuse radiation", "sum",
-        (0, 50, PHYSICS), "", "diffuse radiation, diffuse horizontal, dhi",
-        hourly_limits=(-0.0144, 8, PHYSICS), interpolated=False, modelled=False, unit_needed=True,
+        DIFFUSE, 14, "MJ/m²", "irradiation", "diffuse radiation", "sum", (0, 50, PHYSICS),
+        "surface_diffuse_downwelling_shortwave_flux_in_air",
+        "diffuse radiation, diffuse solar radiation, diffuse horizontal, "
+        "diffuse horizontal radiation, diffuse sky radiation, diffuse, dhi, dif, difh, sw dif, "
+        "diffusstrahlung, diffuse himmelsstrahlung, himmelsstrahlung, radiation diffuse, "
+        "radiation diffus, radiation difusa",
+        hourly_limits=(-0.0144, 5.1, _BSRN), interpolated=False, modelled=False, unit_needed=True,
     ),
     Variable(
-        "direct_normal", 15, "MJ/m²", "irradiation", "direct normal radiation", "sum",
-        (0, 122, PHYSICS), "", "direct normal, direct normal radiation, dni",
-        hourly_limits=(-0.0144, 5.1, PHYSICS), interpolated=False, modelled=False, unit_needed=True,
+        DIRECT, 15, "MJ/m²", "irradiation", "direct normal radiation", "sum", (0, 122, PHYSICS),
+        "surface_direct_along_beam_shortwave_flux_in_air",
+        "direct normal, direct normal radiation, direct normal solar radiation, dni, bni, "
+        "beam normal, beam normal radiation, radiation directa normal, radiation direta normal",
+        hourly_limits=(-0.0144, 5.1, _BSRN), interpolated=False, modelled=False, unit_needed=True,
     ),
 )  # fmt: skip
 

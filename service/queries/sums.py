@@ -4,12 +4,13 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from ...solar.variables import REFERENCE_ET, VARIABLES
+from ...solar.variables import DIFFUSE, DIRECT, REFERENCE_ET, VARIABLES
 from ...sql.record import totals
 from ...sql.record.editions import SUMMED, Edition
 from ...sql.store import Store
 
-UNITS = {name: VARIABLES[name].unit for name in SUMMED} | {REFERENCE_ET: "mm"}
+UNITS = {name: VARIABLES[name].unit for name in (*SUMMED, DIFFUSE, DIRECT)}
+UNITS |= {REFERENCE_ET: "mm"}
 
 
 def months(store: Store, edition: Edition | None, name: str, ids: Sequence[str]) -> pl.DataFrame:

@@ -1,3 +1,4 @@
+-- Measured diffuse and direct radiation. Their estimates are worked out when they are asked for.
 alter table kept.daily add column diffuse_radiation double;
 alter table kept.hourly add column diffuse_radiation double;
 alter table kept.monthly add column diffuse_radiation double;

@@ -8,11 +8,11 @@ from typing import get_args
 import polars as pl
 
 from ...solar.errors import NotFoundError, did_you_mean
-from ...solar.variables import RADIATION, VARIABLES, Resolution
+from ...solar.variables import COMPONENTS, RADIATION, VARIABLES, Resolution
 from ..store import Store, query
 
-SUMMED = tuple(name for name, variable in VARIABLES.items() if variable.over_hours == "sum")
-"""The variables that have totals."""
+SUMMED = tuple(n for n, v in VARIABLES.items() if v.over_hours == "sum" and n not in COMPONENTS)
+"""The variables whose totals are sums of the cleaned record, and are frozen with an edition."""
 
 
 @dataclass(frozen=True)

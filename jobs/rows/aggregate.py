@@ -9,12 +9,14 @@ from ...readers.options import HOUR
 from ...readers.parse.ordering import SLACK, same_station
 from ...readers.parse.screening import NIGHT_OFFSET
 from ...solar import geometry
-from ...solar.variables import RADIATION, VARIABLES
+from ...solar.variables import VARIABLES
 from .stored_rows import KEY
 
-SOLAR = (RADIATION, "sunshine")
+_IRRADIATION = [name for name, v in VARIABLES.items() if v.family == "irradiation"]
+SOLAR = (*_IRRADIATION, "sunshine")
 _ENOUGH_OF_AN_HOUR = 0.9
 _ENOUGH_OF_THE_SUN = 0.99  # of a day's H0; what is left is the minutes around sunrise and sunset
+_ENOUGH_OF_THE_BEAM = 0.999  # a low sun adds little to H0, but much to the direct normal
 _ENOUGH_HOURS = 22
 _STANDS_IN = {name: v.extreme_of for name, v in VARIABLES.items() if v.extreme_of}
 
@@ -80,21 +82,23 @@ def to_days(hours: pl.DataFrame) -> pl.DataFrame:
     """Return days from sorted hours that carry their station's position and `utc_offset`."""
     hours = hours.with_columns(day=local_day())
     hours = hours.with_columns(sun=_sun_share(hours, pl.col("day"), HOUR))
-    radiation = pl.col(RADIATION)
+    radiation = pl.col(_IRRADIATION)
     usable = (radiation >= NIGHT_OFFSET) | (pl.col("sun") == 0)
     hours = hours.with_columns(
         *(pl.coalesce(name, other) for name, other in _STANDS_IN.items()),
         pl.when(usable).then(radiation.clip(lower_bound=0)),
     )
-    hours = _without_overlaps(hours, list(VARIABLES))
-    return hours.group_by("station", period="day").agg(map(_daily, VARIABLES))
+    held = [name for name in VARIABLES if hours[name].count()]
+    days = _without_overlaps(hours, held).group_by("station", period="day").agg(map(_daily, held))
+    return days.with_columns(pl.lit(None, pl.Float64).alias(n) for n in VARIABLES if n not in held)
 
 
 def _daily(name: str) -> pl.Expr:
     value, how = pl.col(name), VARIABLES[name].over_hours
     enough = value.count() >= (24 if how == "sum" else _ENOUGH_HOURS)
     if name in SOLAR:
-        enough |= pl.col("sun").filter(value.is_not_null()).sum() >= _ENOUGH_OF_THE_SUN
+        least = _ENOUGH_OF_THE_BEAM if name == "direct_normal" else _ENOUGH_OF_THE_SUN
+        enough |= pl.col("sun").filter(value.is_not_null()).sum() >= least
     return pl.when(enough & (value.count() <= 25)).then(getattr(value, how)().round(6)).alias(name)
 
 

@@ -22,6 +22,7 @@ from ..parse.periods import zone_of
 _KEYS = {"STATIONS_ID": "station", "MESS_DATUM|MESS_DATUM_BEGINN": "date"}
 _COMMON = {
     "FG_STRAHL|FG_LBERG|GLOBAL_KW_J|GS_10": "global_radiation:J/cm2",
+    "FD_STRAHL|FD_LBERG|DIFFUS_HIMMEL_KW_J|DS_10": "diffuse_radiation:J/cm2",
     "TNK|LUFTTEMPERATUR_MINIMUM|TN_10|MO_TN": "temp_min",
     "TXK|LUFTTEMPERATUR_MAXIMUM|TX_10|MO_TX": "temp_max",
     "TMK|LUFTTEMPERATUR|TT_TU|TT_10|TT|MO_TT": "temp_mean",

@@ -22,6 +22,8 @@ _EXTREMES = {_DATE: "date", "TN": "temp_min", "TX": "temp_max"}
 _COLUMNS = {
     HOUR: {
         "GLO": "global_radiation:J/cm2",
+        "DIF": "diffuse_radiation:J/cm2",
+        "DIR": "direct_normal:J/cm2",
         "INS": "sunshine:min",
         "T": "temp_mean",
         "U": "humidity",
@@ -33,6 +35,8 @@ _COLUMNS = {
     },
     DAY: {
         "GLOT": "global_radiation:J/cm2",
+        "DIFT": "diffuse_radiation:J/cm2",
+        "DIRT": "direct_normal:J/cm2",
         "INST": "sunshine:min",
         "TM": "temp_mean",
         "UM": "humidity",
@@ -41,6 +45,8 @@ _COLUMNS = {
     },
     MONTH: {
         "GLOT": "global_radiation:J/cm2/month",
+        "DIFT": "diffuse_radiation:J/cm2/month",
+        "DIRT": "direct_normal:J/cm2/month",
         "INST": "sunshine:min/month",
         "TM": "temp_mean",
         "UMM": "humidity",

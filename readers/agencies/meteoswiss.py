@@ -19,7 +19,7 @@ from ..parse.dates import DateReader
 _KEYS = {"station/location|station_abbr|stn": "station", "date|reference_timestamp|time": "date"}
 _SECONDS = {"d": DAY, "h": HOUR, "m": MONTH, "z": 600, "s": 600}
 _CODE = re.compile(
-    r"(?:[gs]re000|[tu]re200|tde200|presta|nto000|rre150|fkl010|fu3010)([dhmzs])[0nx]"
+    r"(?:[gs]re000|ods000|[tu]re200|tde200|presta|nto000|rre150|fkl010|fu3010)([dhmzs])[0nx]"
 )
 _LIST = {
     "station_abbr|station/location": "station",
@@ -46,6 +46,7 @@ def detect(grid: Grid) -> Layout | None:
     low, high = ("tre2dymn", "tre2dymx") if total else (f"tre200{x}n", f"tre200{x}x")
     meanings = {
         f"gre000{x}0": "global_radiation:W/m2",
+        f"ods000{x}0": "diffuse_radiation:W/m2",
         f"sre000{x}0": f"sunshine:min{total}",
         low: "temp_min",
         high: "temp_max",

@@ -21,6 +21,8 @@ _COLUMNS = {
     "hour": "hour",
     "min": "minute",
     "dw_solar": "global_radiation:W/m2",
+    "diffuse": "diffuse_radiation:W/m2",
+    "direct_n": "direct_normal:W/m2",
     "temp": "temp_mean",
     "rh": "humidity",
     "pressure": "pressure",

@@ -27,6 +27,8 @@ _STEMS = {
     RADIATION: r"(slr(fd|tf)?|sol(ar)?(rad(iation)?|flux|total)?|srad|sw(in|down|dn|top)|rs(in)?|rg"
     r"|ghi|glob(al)?(rad)?|incoming(sw|solar)|short(wave)?in|pyr(ano(meter)?)?"
     rf"|(cm3|sr01)up|cs3[02][01]|li200[xr]?|c?[ms]m?p\d\d?|sp\d{{3}}|splite2?)({_ENERGY})?",
+    "diffuse_radiation": rf"(dhi|(sw|slr|sol(ar)?)?diff?(use)?(rad|horiz)?)({_ENERGY})?",
+    "direct_normal": rf"(dni|dir(ect)?norm(al)?)({_ENERGY})?",
     "temp_mean": r"(airt(emp(erature)?)?|t(emp)?air|ta|amb(ient)?temp)(deg)?[cf]?",
     "humidity": r"(air)?(rh|relhum(idity)?)(pct|percent)?",
     "dew_point": r"(dewp(oin)?t|dp|tdew)[cf]?|td[cf]",

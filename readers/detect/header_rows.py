@@ -222,13 +222,13 @@ def _chosen(candidates: list[tuple[Column, Meaning]]) -> Column:
 def with_unit(column: Column) -> Column:
     """Return the column with the stored unit if it states none.
 
-    Radiation then still `needs_unit`, which its values suggest once they are read.
+    Global radiation then still `needs_unit`, which its values suggest once they are read.
     """
     choices = units.choices(column.role)
     if column.unit or not choices:
         return column
     doubtful = not (units.default(column.role) or is_canonical(column))
-    if doubtful and MEASURES[column.role].family != "irradiation":
+    if doubtful and not MEASURES[column.role].modelled:
         raise HeliofitError(
             f"Column {column.header!r} states no unit. Give it with {column.option('UNIT')}, "
             f"where UNIT is one of {', '.join(unit.label for unit in choices)}."

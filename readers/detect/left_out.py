@@ -9,7 +9,7 @@ from ..parse import units
 from . import headers, vocabulary
 from .layout import map_option, unit_in
 
-_SOLAR = (RADIATION, "sunshine")
+_SOLAR = (RADIATION, "sunshine", *vocabulary.COMPONENTS)
 _MOST = 4
 
 
@@ -32,7 +32,7 @@ def warnings(header: Sequence[str], settled: Collection[int], read: Collection[s
         elif (meaning := headers.recognise(name)) and meaning.role in {*_SOLAR} & {*read}:
             option = map_option(key, _target(name, meaning.role))
             found.append(f"Column {name!r} was left out for another: {option} reads it instead.")
-    if wanted and any(UNDECODED in name for _, name in unread):
+    if wanted - {*vocabulary.COMPONENTS} and any(UNDECODED in name for _, name in unread):
         found.insert(0, f"Columns whose headers cannot be decoded were left out. {ENCODING_ADVICE}")
     return found[:_MOST]
 
@@ -42,7 +42,13 @@ def _resembled(name: str) -> Iterator[str]:
     words = re.sub(r"[\W_]+", " ", headers.folded(headers.parted(re.split(r"[(\[]", name)[0])))
     timed = unit_in(name, "sunshine")
     accompanies = vocabulary.NO_MEASUREMENT.search(words.removesuffix(" min"))
-    if accompanies or vocabulary.OTHER_THINGS.search(words) or unit_in(name, "temp_mean"):
+    if accompanies or unit_in(name, "temp_mean"):
+        return
+    for role, part in vocabulary.COMPONENTS.items():
+        if part.search(words) and not vocabulary.OTHER_THINGS.search(part.sub("", words)):
+            yield from [role] if unit_in(name, role) and not headers.recognise(name) else ()
+            return
+    if vocabulary.OTHER_THINGS.search(words):
         return
     if (flux := unit_in(name, RADIATION)) and ("2" in name or "²" in name or flux.rate == 0):
         yield RADIATION

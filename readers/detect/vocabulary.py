@@ -54,6 +54,8 @@ SYNONYMS = {
         "radiation": "rad radn irradiance irradiation radiacao radiacion rayonnement strahlung "
         "strahl radiasi iradiasi irradiancia irradiacion irradiacao einstrahlung",
         "global": "globale glob glo",
+        "diffuse": "diffus diffuser difusa difuso diffused",
+        "direct": "directa directo directe direta direto direkt direkte beam",
         "solar": "solaire solare slr surya",
         "shortwave": "sw",
         "incoming": "downwelling downward down incident incidente",
@@ -77,7 +79,12 @@ SYNONYMS = {
 }
 """The word that stands for each. An empty one adds nothing to a header's meaning."""
 
-OPTIONAL = {"sunshine": ("duration", "hours"), RADIATION: ("incoming",)}
+OPTIONAL = {
+    "sunshine": ("duration", "hours"),
+    RADIATION: ("incoming",),
+    "diffuse_radiation": ("radiation", "solar", "solar radiation", "shortwave", "sky"),
+    "direct_normal": ("solar", "shortwave"),
+}
 """Words that may go with any alias of a role, and of no other: a duration of rain is not rain."""
 
 BY_UNIT = ("insolation", "sol", "matahari")
@@ -107,6 +114,11 @@ LOOKS_LIKE = {
     ),
 }
 """Parts of headers that may name the two variables which no load may leave out quietly."""
+COMPONENTS = {
+    "diffuse_radiation": re.compile(r"\b(diff?us\w*|dhi|dif)\b"),
+    "direct_normal": re.compile(r"\b(dni|bni|(dire[ck]?t\w*|beam) (\w+ )?norm\w*)\b"),
+}
+"""The same for the components. A "direct radiation" alone is as often that on the horizontal."""
 
 _MONTHS = (
     "january enero janvier janeiro januar januari janner",

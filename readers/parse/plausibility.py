@@ -120,7 +120,14 @@ def _judged(
     hours = rows["seconds"].to_numpy() / HOUR if hourly else 24
     variable, typical = MEASURES[column.role], _quantile(values, usual)
     if variable.family == "irradiation":
-        return _radiation(rows, values * (1 / hours if hourly else 1), resolution, sites)
+        values = values * (1 / hours if hourly else 1)
+        if variable.modelled:
+            return _radiation(rows, values, resolution, sites)
+        # A component may rightly be next to nothing for weeks, so only its upper limit tells.
+        most = (variable.hourly_limits if hourly else None) or variable.limits
+        if (typical := _quantile(values, usual)) > most[1]:
+            return _Implausibility(f"a usual value is {typical:.4g} {variable.unit}")
+        return _Implausibility(misfit=math.log(most[1] / typical))
     if column.role == "sunshine":
         if _quantile(values / hours, usual) > 1.05:
             return _Implausibility("its sunshine lasts longer than the time that a row covers")

@@ -131,3 +131,10 @@ def test_a_sunshine_fraction_waits_for_the_latitude(heliofit):
     assert months.rows() == [(None, 4, pytest.approx(3))]
     heliofit.undo_load(1)
     assert days(heliofit) == []
+
+
+@pytest.mark.parametrize("night", [None, -0.01])
+def test_components_make_days_as_global_radiation_does(placed, night):
+    watts = pl.col("global_radiation")
+    placed.load(hours(night).with_columns(diffuse_radiation=watts / 3, direct_normal=watts * 1.2))
+    assert days(placed, "diffuse_radiation, direct_normal") == [(DAY, 6, 21.6)]

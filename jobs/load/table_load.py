@@ -10,14 +10,15 @@ from ...solar.errors import HeliofitError
 from ...solar.variables import LONG_TERM_YEAR, MEASURES
 from ...sql.record import register
 from ...sql.record.extents import extents_at
-from ...sql.record.spans import span
+from ...sql.record.spans import names, span
 from ..rows import derive, stored_rows
 from ..runs import Context, Progress, counted, no_progress
-from . import agency_flags, date_line, load_report, part_hours, registration
+from . import agency_flags, date_line, far_dates, load_report, part_hours, registration
 from .load_report import Report
 from .merge import Merge
 
 _LONG = 200_000  # lines; a shorter table is in before its progress could be read
+_DATED = pl.col("first_date").dt.year() != LONG_TERM_YEAR
 
 
 def progress_for(context: Context, grid: Grid) -> Progress:
@@ -53,6 +54,7 @@ class TableLoad:
         if not done and reading.counts["rejected"]:
             line, _, reason, _ = reading.rejected.row(0)
             raise HeliofitError(f"None of its rows can be read; line {line}: {reason}.")
+        self._query_far_dates()
         flagged = agency_flags.update_flags(store, reading.resolution, self._run_id)
         spans = stored_rows.concat(*self._merge.spans, flagged)
         derive.log_changes(store, [spans], "load")
@@ -65,10 +67,12 @@ class TableLoad:
 
     def _stored_spans(self, stations: Sequence[str]) -> pl.DataFrame:
         """Return one span for each of these stations, over its dated rows of every resolution."""
-        spans = extents_at(self._store, stations)
-        return stored_rows.per_station(
-            spans.filter(pl.col("first_date").dt.year() != LONG_TERM_YEAR)
-        )
+        return stored_rows.per_station(extents_at(self._store, stations).filter(_DATED))
+
+    def _query_far_dates(self) -> None:
+        """Call this before the changes are logged, while the extents are those of before."""
+        if (loaded := stored_rows.concat(*self._extents).filter(_DATED)).height:
+            self._remarks += far_dates.remarks(loaded, self._stored_spans(names(loaded)))
 
     def _add(self, rows: pl.DataFrame) -> None:
         resolution = self._reading.resolution

@@ -56,8 +56,12 @@ def _concerns(context: Context, stations: Sequence[str]) -> pl.DataFrame:
         (row.station, state, row.message, *(row.visit or Visit("", "")), row.since, row.event_id)
         for state, row in found
     ]
-    stored = [query("service/implausible_records"), query("service/standing_failures")]
-    parts = [pl.DataFrame(rows, _COLUMNS, orient="row"), *map(context.store.read, stored)]
+    horizon = silence.network_clock(context).horizon
+    parts = [
+        pl.DataFrame(rows, _COLUMNS, orient="row"),
+        context.store.read(query("service/implausible_records"), horizon=horizon),
+        context.store.read(query("service/standing_failures")),
+    ]
     # Where there is only a message, its first sentence says what is wrong and the rest what to do.
     failure = pl.format("{} failed. See `heliofit jobs`", "subject")
     sentences = pl.coalesce(failure, "message").str.strip_suffix(".").str.splitn(". ", 2).struct
@@ -97,7 +101,8 @@ def visits(context: Context, among: Sequence[str] = ()) -> pl.DataFrame:
 
 def states(context: Context, among: Sequence[str] = ()) -> pl.DataFrame:
     """Return `station, state`. A station is in order only if its pyranometer is being watched."""
-    rows = _of(context.store.read(query("service/station_standing")), among)
+    horizon = silence.network_clock(context).horizon
+    rows = _of(context.store.read(query("service/station_standing"), horizon=horizon), among)
     worst = _concerns(context, among).unique("station", keep="first").select("station", "state")
     return rows.join(worst, on="station", how="left").select(
         "station", state=pl.coalesce("state", "standing")

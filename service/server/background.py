@@ -20,7 +20,7 @@ from ...sql.file_connection import shared
 from ...sql.record import changes
 from ...sql.store import Store, query
 from ..api import Heliofit
-from ..queries.drift.silence import silent
+from ..queries.drift.silence import network_clock, silent
 from .errors import names_an_option
 from .uploads import require_loaded
 
@@ -132,8 +132,10 @@ class BackgroundJobs:
             state = (store.value(drift_runs), date.today())
             if state == self._searched_at or self.inbox.waiting:
                 return
-            events = store.read(query("drift/events_to_alert"))
-            silences = list(silent(Context(store, self.settings), ()))
+            context = Context(store, self.settings)
+            newest_day = network_clock(context).newest_day
+            events = store.read(query("drift/events_to_alert"), newest_day=newest_day)
+            silences = list(silent(context, ()))
         for number, station, onset, shift, suspect in events.iter_rows():
             message = (
                 f"{station}: radiation has been {shift:+.1f}% off what was expected from {onset}. "

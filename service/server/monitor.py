@@ -19,6 +19,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from ...jobs.runs import version
 from ...sql.disk_room import is_full
 from ...sql.file_connection import shared
+from ...sql.record import clock
 from ...sql.served import holder
 from ...sql.store import Store, query
 from .background import BackgroundJobs
@@ -88,11 +89,12 @@ class _State(Collector):
         if state.store != "unreadable":
             yield _gauge("database_bytes", "Size of the file.", background.database.stat().st_size)
             with Store.open(background.database, write=False) as store:
-                yield from _stored(store)
+                yield from _stored(store, background.settings.drift.silent_days)
 
 
-def _stored(store: Store) -> Iterator[Metric]:
-    figures = store.read(query("service/service_figures"))
+def _stored(store: Store, silent_days: int) -> Iterator[Metric]:
+    newest_day = clock.read(store, silent_days).newest_day
+    figures = store.read(query("service/service_figures"), newest_day=newest_day)
     for name, meaning, value in figures.drop_nulls().iter_rows():
         yield _gauge(name, meaning, value)
     runs = CounterMetricFamily("heliofit_job_runs", "Finished runs.", labels=["task", "status"])

@@ -1,13 +1,16 @@
 """The report's section on stations that have stopped reporting."""
 
 from collections.abc import Iterator, Sequence
-from datetime import UTC, date, datetime
 
 from ....jobs.runs import Context
-from ....sql.record.extents import daily_extents
+from ....sql.record import clock
 from .report_rows import ReportRow, Visit
 
 _CLOSED_AFTER = 365  # days of silence, after which a station has probably closed
+
+
+def network_clock(context: Context) -> clock.NetworkClock:
+    return clock.read(context.store, context.settings.drift.silent_days)
 
 
 def silent(context: Context, stations: Sequence[str]) -> Iterator[ReportRow]:
@@ -16,12 +19,9 @@ def silent(context: Context, stations: Sequence[str]) -> Iterator[ReportRow]:
     Silence is counted to the network's newest day, or to today if the feed was live, so that an
     outage of the whole network shows too.
     """
-    ends, limit = daily_extents(context.store), context.settings.drift.silent_days
-    loaded = context.store.value("select max(started_at) from job_runs where job = 'load'")
-    now = max((end.last_day for end in ends.values()), default=date.max)
-    ago = f"before the network's newest day ({now})"
-    if loaded and (loaded.date() - now).days <= limit:
-        now, ago = datetime.now(UTC).date(), "ago"
+    time, limit = network_clock(context), context.settings.drift.silent_days
+    now, ends = time.now, time.extents
+    ago = "ago" if now > time.newest_day else f"before the network's newest day ({now})"
     for station, end in ends.items():
         whole = (now - end.last_day).days > limit
         since = end.last_day if whole else end.last_measured

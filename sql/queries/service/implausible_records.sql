@@ -1,9 +1,11 @@
--- The diagnoses that reach to within a year of their station's newest day.
+-- The diagnoses that reach to within a year of their station's newest day, which is not after
+-- $horizon.
 with diagnoses as materialized (
     from record_diagnoses
 ), newest as (
     select station, max(date) as date
     from kept.daily semi join diagnoses using (station)
+    where date <= $horizon
     group by all
 )
 select station, problem || '. ' || remedy as message, 'implausible' as state

@@ -8,7 +8,7 @@ with champions as (
 select
     station,
     case
-        when judged_to >= coalesce(last_measured, judged_to) - 183 then 'sound'
+        when judged_to >= least(coalesce(last_measured, judged_to), $horizon) - 183 then 'sound'
         when basis is null then 'waiting'
         when basis = 'station' or measured_days > 0 or station in (from with_means) then 'unwatched'
         else 'estimated'

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from ...solar.evapotranspiration import ASSUMPTIONS
-from ...solar.variables import RADIATION, REFERENCE_ET, VARIABLES
+from ...solar.variables import COMPONENTS, RADIATION, REFERENCE_ET, TILTED, VARIABLES
 
 FILL: dict[str, Any] = {"f": np.float32(9.96921e36), "i": np.int32(-1), "b": np.int8(-1)}
 """For each NetCDF type in use, the value that stands for none."""
@@ -26,6 +26,7 @@ _RATES = {
 _SOURCES = (
     *("missing", "measured", "corrected", "hours", "night", "model_and_neighbours", "model"),
     *("neighbours", "interpolation", "climatology", "measured_days", "filled_days"),
+    *("estimated", "synthetic", "components"),
 )
 """A source's position here is its number in every file, so new ones go at the end."""
 _FLAGS = ("not_flagged", "suspect", "rejected")
@@ -49,7 +50,7 @@ def fields(rows: pl.DataFrame, resolution: str) -> Iterator[Field]:
         about = {"long_name": "number of the drift event in which the period lies"}
         drift = [Field("drift_event_id", rows["drift_event_id"], "i", about)]
     for name in rows.columns:
-        if name not in (*VARIABLES, REFERENCE_ET):
+        if name not in (*VARIABLES, REFERENCE_ET, TILTED):
             continue
         described = _described(name, resolution)
         own = list(_ancillary(rows, name, described))
@@ -65,18 +66,22 @@ def _described(name: str, resolution: str) -> dict[str, Any]:
     if name == REFERENCE_ET:
         label = "FAO-56 reference evapotranspiration of short grass (1 kg m-2 is 1 mm)"
         standard_name, units, method = _EVAPOTRANSPIRATION, "kg m-2", "sum"
+    elif name == TILTED:  # CF has no name for it
+        label, standard_name, units, method = "radiation on a tilted plane", "", "MJ m-2", "sum"
     else:
         entry = VARIABLES[name]
         label, standard_name = entry.label, entry.cf_name
         units, method = _UNITS.get(entry.unit, entry.unit), _METHODS[entry.over_hours]
-    if resolution == "monthly":
+    if name in COMPONENTS:  # CF names their fluxes, but not their integrals
+        units, method = f"{units} {'hour' if resolution == 'hourly' else 'day'}-1", "mean"
+    elif resolution == "monthly":
         if standard_name in _RATES:
             standard_name, units, method = _RATES[standard_name], f"{units} day-1", "mean"
         elif method != "mean":
             method = f"mean (interval: 1 day comment: of the daily {method})"
     scale = {"units_metadata": "temperature: on_scale"} if units == "degC" else {}
     return {
-        "standard_name": standard_name,
+        **({"standard_name": standard_name} if standard_name else {}),
         "long_name": label,
         "units": units,
         **scale,
@@ -99,7 +104,7 @@ def _ancillary(rows: pl.DataFrame, name: str, described: dict[str, Any]) -> Iter
         yield from _masked(assumed, tuple(ASSUMPTIONS), "inputs that were unknown, and assumed")
     for end in ("lower", "upper"):
         if (bound := column(end)) is not None:
-            label = f"{end} end of the 90% interval of {name}, where the radiation is filled"
+            label = f"{end} end of the 90% interval of {name}, where it is not measured"
             yield Field(bound.name, bound, "f", {"long_name": label, "units": described["units"]})
     if (models := column("model")) is not None and models.count():
         yield _coded(models, (), f"model that filled {name}", "status_flag")

@@ -5,6 +5,7 @@ hold the months as a frame, and hand it back for each table that they need.
 """
 
 from collections.abc import Sequence
+from datetime import date
 
 import polars as pl
 
@@ -14,6 +15,10 @@ from .editions import Edition
 _AMONG = "station in $stations and station between $lowest and $highest"
 
 
+def _among(ids: Sequence[str]) -> dict[str, object]:
+    return {"stations": list(ids), "lowest": min(ids, default=""), "highest": max(ids, default="")}
+
+
 def months(
     store: Store, edition: Edition | None, variable: str, ids: Sequence[str]
 ) -> pl.DataFrame:
@@ -21,8 +26,21 @@ def months(
     source = (
         f"published_months({edition.edition_id}, $variable)" if edition else "months($variable)"
     )
-    among = {"stations": list(ids), "lowest": min(ids, default=""), "highest": max(ids, default="")}
-    return store.read(f"from kept.{source} where {_AMONG}", variable=variable, **among)
+    return store.read(f"from kept.{source} where {_AMONG}", variable=variable, **_among(ids))
+
+
+def days(
+    store: Store, edition: Edition | None, ids: Sequence[str], period: tuple[date, date]
+) -> pl.DataFrame:
+    """Return the days of radiation behind the totals, with their intervals and doubts."""
+    source = f"published({edition.edition_id}, " if edition else "cleaned("
+    return store.read(
+        f"with record as (from kept.{source}'daily', 'global_radiation')"
+        f" where {_AMONG} and date between $first and $last)"
+        " select station, date, value, source, lower, upper, doubtful"
+        " from kept.days_to_sum('record', 'global_radiation')",
+        **_among(ids), first=period[0], last=period[1],
+    )  # fmt: skip
 
 
 def months_of(store: Store, days: pl.DataFrame, variable: str) -> pl.DataFrame:

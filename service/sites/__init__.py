@@ -1,0 +1,1 @@
+"""Estimates for places with no station: single sites, the atlas, and sites for a pyranometer."""

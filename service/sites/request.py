@@ -1,0 +1,88 @@
+"""Checks what is asked of the kriging, and refuses too much before any work is done."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, Literal
+
+import polars as pl
+
+from ...jobs.runs import counted
+from ...solar.errors import HeliofitError
+from ...solar.site import POSITION_RANGES
+
+Period = Literal["day", "month", "year", "mean"]
+
+REACH, LONGEST_REACH = 300.0, 1000.0  # km
+MOST_SITES, MOST_YEARS, MOST_CELLS = 10_000, 200, 250_000
+MOST_SITE_DAYS, MOST_SITE_YEARS = 2_000_000, 100_000
+
+
+def require_at_most(count: int, most: int, what: str, remedy: str) -> None:
+    """Refuse a count that is past its limit."""
+    if count > most:
+        raise HeliofitError(f"That is {count:,} {what}, and the limit is {most:,}. {remedy}")
+
+
+def require_between(name: str, value: float, low: float, high: float) -> None:
+    """Refuse a value that is no number in this range."""
+    if not (isinstance(value, int | float) and low <= value <= high):
+        raise HeliofitError(f"The {name} is a number from {low:g} to {high:g}, not {value!r}.")
+
+
+def require_reach(reach: float) -> None:
+    require_between("reach in km", reach, 1, LONGEST_REACH)
+
+
+def require_size(sites: int, years: int, period: Period) -> None:
+    """Refuse too many sites or years. Days are worked out a whole year at a time."""
+    require_at_most(sites, MOST_SITES, "sites", "Split the list, or use `heliofit atlas`.")
+    require_at_most(years, MOST_YEARS, "years", "Choose others with --from and --to.")
+    remedy = "Split the list or the period."
+    if period == "day":
+        require_at_most(
+            365 * sites * years, MOST_SITE_DAYS, "days in whole years at all sites", remedy
+        )
+    elif period != "mean":
+        require_at_most(sites * years, MOST_SITE_YEARS, "years at all sites", remedy)
+
+
+def one_site(latitude: float, longitude: float, altitude: float | None) -> pl.DataFrame:
+    """Return a list of one site, which is called `site`."""
+    position = {"latitude": latitude, "longitude": longitude, "altitude": altitude}
+    for name, value in position.items():
+        if value is not None or name != "altitude":
+            require_between(name, value, *POSITION_RANGES[name])  # type: ignore[arg-type]
+    return pl.DataFrame([position], dict.fromkeys(position, pl.Float64)).with_columns(
+        station=pl.lit("site")
+    )
+
+
+def placed(listed: pl.DataFrame) -> pl.DataFrame:
+    """Return a station list's positions, or refuse a list in which a site has none."""
+    absent = {name: pl.lit(None, pl.Float64) for name in POSITION_RANGES if name not in listed}
+    rows = listed.with_columns(**absent).select("station", *POSITION_RANGES)
+    lost = rows.filter(pl.any_horizontal(pl.col("latitude", "longitude").is_null()))["station"]
+    if len(lost):
+        raise HeliofitError(
+            f"A latitude or a longitude is missing at {counted(len(lost), 'site')}, the first of "
+            f"which is {lost[0]!r}. Every site needs both."
+        )
+    return rows
+
+
+def remarks(rows: pl.DataFrame, asked: Mapping[str, Any]) -> Iterator[str]:
+    """Say which estimates are missing, and which know nothing of their own day or year."""
+    if (far := rows.filter(basis="out_of_reach")).height:
+        nearest = far["nearest_km"].min()
+        yield (
+            f"There is no estimate in {far.height:,} of {counted(rows.height, 'row')}: "
+            + (
+                f"the nearest station with a sound value is at least {nearest:,.0f} km away, and "  # type: ignore[str-bytes-safe]
+                f"--reach is {asked['reach']:g} km."
+                if nearest is not None
+                else "no station has a sound value for that time."
+            )
+        )
+    if "date" in rows.columns and (flat := rows.filter(basis="months").height):
+        yield f"No station nearby has the day in {counted(flat, 'row')}, so they follow the month."
+    if usual := rows.filter(basis="long_term_means").height:
+        yield f"Only long-term means bear on {counted(usual, 'row')}, which show a usual year."

@@ -1,0 +1,1 @@
+"""Radiation between the stations, by kriging."""

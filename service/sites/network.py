@@ -119,11 +119,11 @@ class Network:
             .sort("measured_days", "year", descending=True)
         )
         everyone = np.arange(self.stations.height)
-        fields = [
+        surfaces = [
             days.departures(self.months, self.daily_records(everyone, range(year, year + 1))[0])
             for year in by_year["year"][:_LEARNING_YEARS]
         ]
-        return variogram.learned(fields) if fields else days.USUAL
+        return variogram.learned(surfaces) if surfaces else days.USUAL
 
 
 def _around(sites: Floats, places: Floats, *, count: int) -> Indices:

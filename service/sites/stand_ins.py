@@ -18,7 +18,7 @@ def stand_ins(
     places = terrain.places_of(placed)
     (index,), (km,) = nearest(np.array([[latitude, longitude]]), places[:, :2], _CANDIDATES, reach)
     index, km = index[index >= 0], km[index >= 0]
-    rows = placed[index].select(
+    rows: pl.DataFrame = placed[index].select(
         "station", km=pl.Series(km), metres_higher=pl.Series(places[index, 2] - altitude)
     )
     return rows.sort(pl.col("km") ** 2 + (_KM_A_METRE * pl.col("metres_higher")) ** 2, "station")

@@ -80,8 +80,8 @@ class Interpolation:
     def _days_of(self, record: days.DailyRecord) -> pl.DataFrame:
         months = self.network.months
         means = months.means(self.places, record.year, record.year)
-        field = days.departures(months, record, self.network.daily_covariance)
-        found = days.days(field, record, self.places, means, self.reach)
+        surface = days.departures(months, record, self.network.daily_covariance)
+        found = days.days(surface, record, self.places, means, self.reach)
         month = geometry.month(record.dates) - 1
         nearest = np.where(
             found.km <= self.reach, found.km, np.minimum(found.km, means.km[:, month])

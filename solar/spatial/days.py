@@ -8,7 +8,7 @@ from .. import geometry
 from ..daily.intervals import NORMAL_90
 from ..geometry import Dates, Floats
 from ..variables import CLEAREST, DULLEST
-from .kriging import Covariance, Estimate, Field, Indices, Mask, at_same_spot, blended, closest
+from .kriging import Covariance, Estimate, Indices, Mask, Surface, at_same_spot, blended, closest
 from .months import Means, Months, clearness, radiation
 
 USUAL = Covariance(0.13**2, 0.025**2, 400, 4000)
@@ -46,8 +46,8 @@ class Days:
     """The distance to the nearest station that has the day."""
 
 
-def departures(months: Months, record: DailyRecord, covariance: Covariance = USUAL) -> Field:
-    """Return the field of each day's clearness less its month's."""
+def departures(months: Months, record: DailyRecord, covariance: Covariance = USUAL) -> Surface:
+    """Return the surface of each day's clearness less its month's."""
     places = months.places[record.stations]
     h0 = geometry.extraterrestrial(places[:, :1], geometry.day_of_year(record.dates))
     usual = months.at_stations(record.year)[record.stations][:, geometry.month(record.dates) - 1]
@@ -58,11 +58,11 @@ def departures(months: Months, record: DailyRecord, covariance: Covariance = USU
     skill = np.where(record.own & (skill > _LEAST_SKILL), skill, np.nan)
     measured = (error == 0).sum(axis=1) > (error > 0).sum(axis=1)
     error = error / skill**0.5
-    return Field(places, measured, (clear - usual) / skill, error, 0 * error, covariance, True)
+    return Surface(places, measured, (clear - usual) / skill, error, 0 * error, covariance, True)
 
 
 def days(
-    field: Field,
+    surface: Surface,
     record: DailyRecord,
     sites: Floats,
     means: Means,
@@ -78,7 +78,7 @@ def days(
     starts = np.flatnonzero(np.diff(month, prepend=-1))
     lengths = np.diff(starts, append=len(month))
     usual = clearness(means.value, np.add.reduceat(h0, starts, axis=1) / lengths)[:, month]
-    departure = field.at(sites, without)
+    departure = surface.at(sites, without)
     value = radiation(usual + departure.value, h0).clip(DULLEST * h0, CLEAREST * h0)
     sums = np.add.reduceat(value, starts, axis=1)
     whole = (means.dated_km <= reach) & (sums > 0)
@@ -86,15 +86,15 @@ def days(
     of_month = (means.passing_variance + means.lasting_variance)[:, month]
     variance = departure.variance * h0**2 + of_month * value**2
     kriged = Estimate(np.minimum(value, CLEAREST * h0), variance)
-    index, weights = at_same_spot(sites, field.places, 1.0 * ~np.isnan(record.values), without)
+    index, weights = at_same_spot(sites, surface.places, 1.0 * ~np.isnan(record.values), without)
     found = blended(kriged, weights, record.values[index], record.errors[index])
     margin = NORMAL_90 * found.variance**0.5
     lower = np.minimum(np.maximum(found.value - margin, DULLEST * h0), found.value)
     upper = np.maximum(np.minimum(found.value + margin, CLEAREST * h0), found.value)
-    return Days(found.value, lower, upper, _nearest_km(field, sites, without))
+    return Days(found.value, lower, upper, _nearest_km(surface, sites, without))
 
 
-def _nearest_km(field: Field, sites: Floats, without: Indices | None) -> Floats:
-    known = ~np.isnan(field.values)
-    index, km = closest(sites, field.places, field.known, _LOOKED_AT, np.inf, without)
+def _nearest_km(surface: Surface, sites: Floats, without: Indices | None) -> Floats:
+    known = ~np.isnan(surface.values)
+    index, km = closest(sites, surface.places, surface.known, _LOOKED_AT, np.inf, without)
     return np.asarray(np.where(known[index], km[..., None], np.inf).min(axis=1))

@@ -100,7 +100,7 @@ def closest(
 
 
 @dataclass(frozen=True, eq=False)
-class Field:
+class Surface:
     """A quantity at the stations, with a column for each time. Missing values are NaN."""
 
     places: Floats
@@ -191,7 +191,7 @@ class Field:
         return (weights * told).sum(axis=2).reshape(count, -1), (left * scale).reshape(count, -1)
 
     def wary(self) -> Self:
-        """Return the field with more error for each value that its neighbours belie.
+        """Return the surface with more error for each value that its neighbours belie.
 
         Such a value is more often a pyranometer's fault than a climate of its own.
         """

@@ -17,9 +17,9 @@ from .kriging import (
     RADIUS,
     Covariance,
     Estimate,
-    Field,
     Indices,
     Mask,
+    Surface,
     at_same_spot,
     blended,
     closest,
@@ -168,12 +168,14 @@ class Months:
         """Return the sites' means over these years. `without` is as in `kriging.closest`."""
         count, slots = last - first + 1, self._slots(first, last)
         anomalies = (
-            replace(field, covariance=covariance.of_mean(count))
-            for field, covariance in zip(self._of_anomalies(slots), self._covariances, strict=True)
+            replace(surface, covariance=covariance.of_mean(count))
+            for surface, covariance in zip(
+                self._of_anomalies(slots), self._covariances, strict=True
+            )
         )
         year, month = anomalies
-        fields = self.level, year.wary(), self._season, month
-        level, year_part, season, month_part = (field.at(sites, without) for field in fields)
+        surfaces = self.level, year.wary(), self._season, month
+        level, year_part, season, month_part = (surface.at(sites, without) for surface in surfaces)
         value = level.value + year_part.value + season.value + month_part.value
         value = np.minimum(value + self._centre, np.log(CLEAREST))
 
@@ -230,8 +232,8 @@ class Months:
             regional = np.asarray(told / heard)
         return _mean(values - regional, weights), regional
 
-    def _of_normals(self, normals: Floats, weights: Floats) -> tuple[Field, Field]:
-        """Return the fields of the stations' levels and of their seasons."""
+    def _of_normals(self, normals: Floats, weights: Floats) -> tuple[Surface, Surface]:
+        """Return the surfaces of the stations' levels and of their seasons."""
 
         def overall(values: Floats) -> Floats:
             return _mean(_mean(values, weights))[:, None]
@@ -245,19 +247,19 @@ class Months:
             overall(_DOUBTFUL_ERROR * self._doubtful),
             overall(self._measured)[:, 0] > 0.5,
         )
-        of_level = Field(
+        of_level = Surface(
             self.places, measured, level[:, None] - self._centre, np.hypot(doubt, gaps / 2),
             overall(self._lasting), _LEVEL, is_anomaly=False,
         )  # fmt: skip
-        of_season = Field(
+        of_season = Surface(
             self.places, measured, season, np.hypot(doubt, gaps), overall(self._passing), _SEASON,
             is_anomaly=False,
         )  # fmt: skip
         of_level, of_season = (replace(f, covariance=learned([f])) for f in (of_level, of_season))
         return of_level.wary(), of_season
 
-    def _of_anomalies(self, slots: slice) -> tuple[Field, Field]:
-        """Return the fields of some years' mean anomalies: the whole year's, and the months'."""
+    def _of_anomalies(self, slots: slice) -> tuple[Surface, Surface]:
+        """Return the surfaces of some years' mean anomalies: the whole year's, and the months'."""
         own = self._logs[:, slots] - self._normals
         known = ~np.isnan(own)
         count = np.where(known.any(axis=1), known.sum(axis=1), np.nan)
@@ -272,11 +274,11 @@ class Months:
         year, _ = self._parted(anomaly, 1 / (_MONTH.variance + own_error**2 + passing**2))
         lacking = np.isnan(count).mean(axis=1) * _MONTH.variance**0.5 / 2
         measured = _mean(_mean(self._measured[:, slots])) > 0.5
-        of_year = Field(
+        of_year = Surface(
             self.places, measured, year[:, None], np.hypot(_mean(own_error), lacking)[:, None],
             np.hypot(_mean(changing), _mean(passing) / 12**0.5)[:, None], _YEAR, is_anomaly=True,
         )  # fmt: skip
-        of_month = Field(
+        of_month = Surface(
             self.places, measured, anomaly - year[:, None], own_error, passing, _MONTH,
             is_anomaly=True,
         )  # fmt: skip

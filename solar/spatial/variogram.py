@@ -10,7 +10,7 @@ from dataclasses import astuple
 import numpy as np
 
 from ..geometry import Floats
-from .kriging import RADIUS, Covariance, Field, closest, terrain
+from .kriging import RADIUS, Covariance, Surface, closest, terrain
 
 _PARTNERS = 32  # of each station
 _PRIOR_SPREADS = np.array([1.0, 1.0, 1.0, 0.8, 0.2, 0.7])  # of the logarithm of each parameter
@@ -20,19 +20,21 @@ _LEAST_NUGGET = 0.01  # of the usual one
 _MOST_POWER = 1.9
 
 
-def learned(fields: Sequence[Field]) -> Covariance:
-    """Return the covariance of a quantity's fields, such as those of several years."""
+def learned(surfaces: Sequence[Surface]) -> Covariance:
+    """Return the covariance of a quantity's surfaces, such as those of several years."""
     from scipy.optimize import minimize
 
-    field, usual = fields[0], fields[0].covariance
+    surface, usual = surfaces[0], surfaces[0].covariance
     most = _ACCURATE * usual.variance**0.5
     values = np.hstack(
-        [np.where(np.hypot(f.own_error, f.model_error) < most, f.values, np.nan) for f in fields]
+        [np.where(np.hypot(f.own_error, f.model_error) < most, f.values, np.nan) for f in surfaces]
     )
-    km, metres, relief, halves, weights = _pairs(field.places, values)
+    km, metres, relief, halves, weights = _pairs(surface.places, values)
     if not len(km):
         return usual
-    if field.is_anomaly:  # the variance is the semivariance of places that are infinitely far apart
+    if (
+        surface.is_anomaly
+    ):  # the variance is the semivariance of places that are infinitely far apart
         far = (1e9, 0, 0, np.nanmean(values**2), weights.sum() / 4)
         km, metres, relief, halves, weights = map(
             np.append, (km, metres, relief, halves, weights), far

@@ -181,6 +181,9 @@ class Surface:
         matrix[..., np.arange(size), np.arange(size)] += usual.nugget + own + faded[:, None]
         # Columns that have the same errors share one system.
         told = values.reshape(count, size, systems, values.shape[2] // systems).swapaxes(1, 2)
+        if values.shape[2] == 1:
+            # A lasting level that the neighbours belie is more often a fault than a climate.
+            matrix[..., np.arange(size), np.arange(size)] += _outlying(matrix, told)
         with_site = np.broadcast_to(among[:, None, 1:, :1], (count, systems, size, 1))
         solved = np.linalg.solve(matrix, np.concatenate([with_site, told], axis=-1))
         weights = solved[..., :1]
@@ -190,15 +193,13 @@ class Surface:
         scale = (_PRIOR_VALUES + (told * solved[..., 1:]).sum(axis=2)) / (_PRIOR_VALUES + heard)
         return (weights * told).sum(axis=2).reshape(count, -1), (left * scale).reshape(count, -1)
 
-    def wary(self) -> Self:
-        """Return the surface with more error for each value that its neighbours belie.
 
-        Such a value is more often a pyranometer's fault than a climate of its own.
-        """
-        others = self.at(self.places, np.arange(len(self.places)))
-        usual = others.variance + self.own_error**2 + self.model_error**2
-        excess = np.fmax((self.values - others.value) ** 2 - _OUTLYING**2 * usual, 0)
-        return replace(self, own_error=np.sqrt(self.own_error**2 + excess))
+def _outlying(matrix: Floats, values: Floats) -> Floats:
+    """Return further error variance for each value that the others in its system belie."""
+    inverse = np.linalg.inv(matrix)
+    variance = 1 / np.diagonal(inverse, axis1=-2, axis2=-1)
+    residual = (inverse @ values)[..., 0] * variance
+    return np.asarray(np.maximum(residual**2 - _OUTLYING**2 * variance, 0))
 
 
 def at_same_spot(

@@ -174,7 +174,7 @@ class Months:
             )
         )
         year, month = anomalies
-        surfaces = self.level, year.wary(), self._season, month
+        surfaces = self.level, year, self._season, month
         level, year_part, season, month_part = (surface.at(sites, without) for surface in surfaces)
         value = level.value + year_part.value + season.value + month_part.value
         value = np.minimum(value + self._centre, np.log(CLEAREST))
@@ -256,7 +256,7 @@ class Months:
             is_anomaly=False,
         )  # fmt: skip
         of_level, of_season = (replace(f, covariance=learned([f])) for f in (of_level, of_season))
-        return of_level.wary(), of_season
+        return of_level, of_season
 
     def _of_anomalies(self, slots: slice) -> tuple[Surface, Surface]:
         """Return the surfaces of some years' mean anomalies: the whole year's, and the months'."""

@@ -11,12 +11,13 @@ from ..solar.site import Site
 from ..solar.variables import FRACTION, MEASURES
 from .detect import header_rows
 from .detect.headers import POSITION
-from .detect.layout import Layout, as_frame
+from .detect.layout import Column, Layout, as_frame
 from .formats.decoding import ENCODING_ADVICE, UNDECODED
 from .formats.grid import Grid
 from .options import DAY, HOUR, Options
-from .parse import contradictions, mistyped_years, ordering, plausibility, screening
+from .parse import contradictions, mistyped_years, ordering, plausibility, running_totals, screening
 from .parse.rows import RowReader
+from .refusals import each
 from .station_names import StationNames
 
 _JUDGED = 50_000  # rows
@@ -57,6 +58,11 @@ class Reading(RowReader):
         super().__init__(grid, layout, options, station)
         self.names = names
         self.options, self.buffer = options, ordering.SpillBuffer()
+        self._running: list[Column] = []
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return (*super().notes, *map(running_totals.note, self._running))
 
     @property
     def places(self) -> pl.DataFrame:
@@ -108,6 +114,7 @@ class Reading(RowReader):
             if rows.is_empty():
                 continue
             rows = self._timed(rows) if self.resolution == "hourly" else rows
+            rows = self._without_running_totals(rows)
             if not checked:
                 self._check_units(rows, sites)
                 checked = True
@@ -136,6 +143,8 @@ class Reading(RowReader):
             ends = self._timed(distinct.with_columns(stamp="period"))
             rows = rows.rename({"period": "stamp"})
             rows = rows.join(ends, on=("station", "stamp"), maintain_order="left").drop("stamp")
+        ordered = rows.with_row_index("place").sort(ordering.KEY, maintain_order=True)
+        rows = self._without_running_totals(ordered).sort("place").drop("place")
         self._check_units(rows, {})
         places = [c for c in self.layout.columns if c.role in POSITION]
         return ordering.in_stored_units(self._in_units(rows), places, 1)
@@ -157,11 +166,25 @@ class Reading(RowReader):
         layout = self.layout
         lone = pl.col("station").is_unique().all() & (pl.col("period").dt.minute() != 0).any()
         canonical = all(map(header_rows.is_canonical, layout.measures))
-        if not (layout.seconds or canonical) and rows.select(lone).item():
+        seconds = self._periods.seconds
+        if not (seconds or canonical) and rows.select(lone).item():
             raise HeliofitError(
                 "One reading does not show how long it lasted. State that, as in --interval 10min."
             )
-        return ordering.with_seconds(rows, layout.seconds, at_start=layout.stamps == "start")
+        whole_hours = bool(layout.network) and seconds == HOUR
+        return ordering.with_seconds(rows, seconds, self._periods.stamps, whole_hours=whole_hours)
+
+    def _without_running_totals(self, rows: pl.DataFrame) -> pl.DataFrame:
+        """Return sorted rows with what each adds to any total that runs on from row to row."""
+        doubted = not (self.layout.network or self.options.trust_units)
+        for column in self.layout.measures if self.resolution != "monthly" else ():
+            if column not in self._running and running_totals.holds(
+                rows.head(_JUDGED), column, by_values=doubted
+            ):
+                self._running.append(column)
+            if column in self._running:
+                rows = running_totals.increments(rows, column.role)
+        return rows
 
     def _in_units(self, rows: pl.DataFrame) -> pl.DataFrame:
         seconds = pl.col("seconds") if self.resolution == "hourly" else DAY
@@ -170,10 +193,13 @@ class Reading(RowReader):
     def _check_units(self, rows: pl.DataFrame, sites: Mapping[str, Site]) -> None:
         """Refuse rows, as written, whose units are open or contradicted."""
         doubted = not (self.layout.network or self.options.trust_units)
-        for column in self.layout.measures:
+
+        def check(column: Column) -> None:
             plausibility.check_period(column, self.resolution)
             if doubted or column.needs_unit:
                 plausibility.check(rows, column, self.resolution, sites)
+
+        each(check, self.layout.measures)
         if doubted:
             contradictions.check_columns(self._in_units(rows.head(_JUDGED)), self.layout.measures)
 

@@ -12,7 +12,7 @@ from ..solar.variables import MEASURES
 from . import agencies, station_history
 from .detect import header_rows, preamble
 from .detect.headers import PERIOD_ROLES, PLACE_ROLES
-from .detect.layout import Layout, as_frame, with_column_map
+from .detect.layout import Column, Layout, as_frame, with_column_map
 from .formats.grid import Grid
 from .options import Options
 from .parse.numbers import NumberReader
@@ -21,6 +21,8 @@ from .parse.rows import TOTAL, id_problem, ids, number_problem
 _RANGES = preamble.RANGES | {"longitude": (-180, 360), "utc_offset": (-12, 14)}
 _MISSING = (-999.0, -999.9, -9999.0)
 _SHOWN = 5
+_ANGLES = ("latitude", "longitude")
+_MANY_DECIMALS = 12  # so many true decimals all stay below .60 once in 500 lists
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,8 @@ def read(grid: Grid, options: Options) -> StationList:
     rows = _checked(rows, layout)
     if layout.network and "network" not in rows.columns:
         rows = rows.with_columns(network=pl.lit(layout.network))
+    if doubt := _dotted_minutes(rows, layout):
+        remarks = {name: f"{remarks.get(name, '')} {doubt}".strip() for name in rows["station"]}
     return StationList(rows, layout, remarks)
 
 
@@ -131,8 +135,33 @@ def _checked(rows: pl.DataFrame, layout: Layout) -> pl.DataFrame:
             for n, name, why in bad.head(_SHOWN).rows()
         )
         more = f"; and {bad.height - _SHOWN:,} more" if bad.height > _SHOWN else ""
-        raise HeliofitError(f"{'; '.join(shown)}{more}. No station was imported: mend the list.")
+        raise HeliofitError(
+            f"{'; '.join(shown)}{more}. No station was imported: mend the list."
+            + "".join(_packing(rows, column) for column in layout.columns)
+        )
     if "longitude" in roles:
         east = pl.col("longitude")
         rows = rows.with_columns(pl.when(east > 180).then((east - 360).round(9)).otherwise(east))
     return rows.group_by("station", maintain_order=True).agg(pl.col(roles).drop_nulls().first())
+
+
+def _packing(rows: pl.DataFrame, column: Column) -> str:
+    """Return advice on a column of angles that are far too large to be degrees, or nothing."""
+    size = rows[column.role].abs().median() if column.role in _ANGLES else None
+    if not isinstance(size, float) or not 360 < size < 2e6:
+        return ""
+    form = "ddmmss" if size > 18_000 else "ddmm"
+    return f" If {column.header!r} packs degrees and minutes together, give {column.option(form)}."
+
+
+def _dotted_minutes(rows: pl.DataFrame, layout: Layout) -> str:
+    """Return a note if no position's decimals reach .60, as when 47.30 stands for 47°30′."""
+    columns = [c for c in layout.columns if c.role in _ANGLES and c.unit and not c.unit.packed]
+    angles = pl.Series(
+        [abs(v) for c in columns for v in rows[c.role].drop_nulls()], dtype=pl.Float64
+    )
+    decimals = (angles % 1).round(6).unique()
+    if len(decimals) < _MANY_DECIMALS or angles.floor().n_unique() < 4 or (decimals >= 0.6).any():
+        return ""
+    options = " ".join(column.option("dd.mm") for column in columns)
+    return f"No decimals in the list reach .60. If they are minutes, import it with {options}."

@@ -13,6 +13,8 @@ from ..formats import lines
 from ..formats.grid import Grid, GridRow
 from ..options import DAY, Options
 from ..parse import units
+from ..refusals import each
+from . import silo
 
 _COLUMNS = {
     "radn": "global_radiation",
@@ -43,7 +45,7 @@ def detect(grid: Grid) -> Layout | None:
         below = rows[index + 1] if index + 1 < len(rows) else row
         stated = re.findall(r"\(([^()]*)\)", below.text) if below.text.startswith("(") else []
         if stated or any("[weather." in above.text.lower() for above in rows[:index]):
-            return _layout(grid, header, stated, below if stated else row)
+            return silo.in_apsim(grid, _layout(grid, header, stated, below if stated else row))
     return None
 
 
@@ -80,15 +82,16 @@ def _layout(grid: Grid, header: Sequence[str], stated: Sequence[str], last: Grid
 def settled(grid: Grid, layout: Layout, options: Options) -> Layout:
     """Leave out a wind in an unknown unit, and refuse any other such column that is not mapped."""
     named = {key.lower() for key in options.columns}
-    for column in layout.measures:
-        if column.unit is None and column.header not in named:
-            advice = f"State it with --map '{column.header}={column.role}:UNIT'."
-            if MEASURES[column.role].modelled:
-                raise HeliofitError(f"The unit of {column.header!r} is unknown. {advice}")
-            kept = [other for other in layout.columns if other is not column]
-            note = f"Left out {column.header}, whose unit is unknown. {advice}"
-            layout = replace(layout, columns=kept, notes=(note,))
-    return layout
+
+    def note_on(column: Column) -> str:
+        advice = f"State it with --map '{column.header}={column.role}:UNIT'."
+        if MEASURES[column.role].modelled:
+            raise HeliofitError(f"The unit of {column.header!r} is unknown. {advice}")
+        return f"Left out {column.header}, whose unit is unknown. {advice}"
+
+    unknown = [c for c in layout.measures if c.unit is None and c.header not in named]
+    kept = [column for column in layout.columns if column not in unknown]
+    return replace(layout, columns=kept, notes=(*layout.notes, *each(note_on, unknown)))
 
 
 def _in_unit(column: Column, text: str) -> Column:

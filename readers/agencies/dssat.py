@@ -10,18 +10,21 @@ from statistics import median
 import polars as pl
 
 from ...solar.errors import HeliofitError
+from ..detect import modelled
 from ..detect.layout import Layout, StatedPlace, coded
 from ..detect.preamble import stated_place
 from ..formats import lines
 from ..formats.grid import Grid, GridRow
 from ..options import DAY
 
-_HEADER, _SITE = re.compile(r"@\s*DATE\s", re.I), re.compile(r"@\s*INSI\s", re.I)
+_HEADER, _SITE = re.compile(r"@\s*(DATE|WEYR\s+WEDAY)\s", re.I), re.compile(r"@\s*INSI\s", re.I)
 _TITLE = re.compile(r"[^@\s]+")
 # A value may touch the next if that one is negative. A letter after it tells how it was found.
 _VALUE = re.compile(r"-?(?:\d+\.?\d*|\.\d+)(?=-|[A-Za-z]?(?:\s|$))|(?<!\S)\S+")
 _COLUMNS = {
     "DATE": "date",
+    "WEYR": "year",
+    "WEDAY": "day_of_year",
     "SRAD": "global_radiation",
     "SUNH": "sunshine",
     "TMIN": "temp_min",
@@ -32,6 +35,7 @@ _COLUMNS = {
     "RAIN": "precipitation",
 }
 _MISSING = -99
+_POWER = "NASA"  # the code that NASA POWER gives to every point on earth
 _STILLEST_RUN = 15  # km a day; a usual wind below this was most likely written in m/s
 
 
@@ -47,7 +51,7 @@ def detect(grid: Grid) -> Layout | None:
         text = text.partition("!")[0]
         if not text.strip() or text.lstrip().startswith(("*", "$", "@")):
             return None
-        return lines.aligned(list(_VALUE.finditer(text)), titles)
+        return _cells(list(_VALUE.finditer(text)), titles)
 
     body = lines.by_line(grid, split)
     sites = _site_lines(grid, row, header, place)
@@ -55,13 +59,15 @@ def detect(grid: Grid) -> Layout | None:
     blocks = list(body(row.line, header, ()))
     days = pl.concat(blocks) if blocks else pl.DataFrame()
     wind, notes = _wind(grid, row, header, days)
-    if years := _full_years(days.select("line", "0").iter_rows() if blocks else ()):
+    if years := _full_years(
+        days.select("line", "0").iter_rows() if blocks and "DATE" in header else ()
+    ):
         span = " to ".join(map(str, sorted({min(years.values()), max(years.values())})))
         notes.append(f"Read its two-digit years as {span}; another century needs four digits.")
     year = pl.col("line").replace_strict(years, default=None, return_dtype=pl.Int64)
     dated = pl.format("{}-{}", year, lines.cell(0).str.zfill(5).str.tail(3))
     day = pl.coalesce(dated if years else None, "0").alias("0")
-    return Layout(
+    layout = Layout(
         "DSSAT",
         header,
         row.line,
@@ -72,6 +78,19 @@ def detect(grid: Grid) -> Layout | None:
         notes=tuple(notes),
         body=lines.rewritten(body, lambda rows: rows.with_columns(day)),
     )
+    if place.station != _POWER:
+        return layout
+    return replace(modelled.as_series(layout, "NASA POWER"), places=())
+
+
+def _cells(values: Sequence[re.Match[str]], titles: Sequence[re.Match[str]]) -> list[str]:
+    """Return a day's cells. A date that is longer than its title may push the others along."""
+    if not values or values[0].start() >= titles[0].end():
+        raise lines.MisfitError("it has no date")
+    try:
+        return [values[0][0], *lines.aligned(values[1:], titles[1:])]
+    except lines.MisfitError:
+        return lines.aligned(values, titles, shift=values[0].end() - titles[0].end())
 
 
 def _place(grid: Grid, header: GridRow) -> StatedPlace:
@@ -88,7 +107,7 @@ def _place(grid: Grid, header: GridRow) -> StatedPlace:
                 cells = [word[0] for word in words if words[0][0][0].isalpha()][:4]
             given = zip((title[0] for title in titles), cells, strict=False)
             site = {key: cell for key, cell in given if not re.fullmatch(r"-99+\.?0*", cell)}
-    place = stated_place(
+    return stated_place(
         site.get("INSI"),
         title and title[1],
         site.get("LAT", site.get("WTHLAT")),
@@ -96,8 +115,6 @@ def _place(grid: Grid, header: GridRow) -> StatedPlace:
         site.get("ELEV", site.get("WELEV")),
         site.get("WNDHT"),
     )
-    # NASA POWER gives this code to every point on earth.
-    return replace(place, station=None) if place.station == "NASA" else place
 
 
 def _site_lines(grid: Grid, row: GridRow, header: Sequence[str], place: StatedPlace) -> list[int]:

@@ -1,6 +1,4 @@
-"""NASA POWER's CSV files for one point. They hold no measurements, so only their radiation is read,
-as `satellite_radiation`. Their position is that of a grid cell, and is not taken for a station's.
-"""
+"""NASA POWER's CSV files for one point."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -10,18 +8,15 @@ import polars as pl
 
 from ...solar.errors import HeliofitError
 from ..detect.layout import Column, Layout, coded, header_row
+from ..detect.modelled import SATELLITE
 from ..formats.grid import Body, Grid, GridRow
 from ..options import DAY, HOUR, MONTH
 from ..parse import units
 
-_NAME, _RADIATION, _ROLE = "NASA POWER", "ALLSKY_SFC_SW_DWN", "satellite_radiation"
+_NAME, _RADIATION = "NASA POWER", "ALLSKY_SFC_SW_DWN"
 _PARAMETERS = f"{_RADIATION}|T2M_MAX|T2M_MIN|T2MDEW|PRECTOT|PRECTOTCORR|QV2M|CLRSKY_SFC_SW_DWN"
 _MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 _PERIODS = {"YEAR": "year", "MO|MM": "month", "DY|DD": "day", "HR": "hour"}
-_NOTE = (
-    f"{_NAME}'s values come from satellites and a reanalysis, and are not measurements. "
-    f"Only {_RADIATION} is read, as {_ROLE}."
-)
 
 
 def detect(grid: Grid) -> Layout | None:
@@ -29,7 +24,7 @@ def detect(grid: Grid) -> Layout | None:
     row = by_month or header_row(grid, "YEAR", "DY|DD|DOY")
     if row is None:
         return None
-    above = "\n".join(other.text for other in grid.head if other.line < row.line)
+    above = grid.above(row.line)
     # Where the lines above the table were cut off, the names of the parameters still tell.
     named = by_month and any(r.cell(0) in _PARAMETERS.split("|") for r in grid.head)
     if not ("NASA/POWER" in above or named or header_row(grid, "YEAR", "DY|DOY", _PARAMETERS)):
@@ -38,15 +33,17 @@ def detect(grid: Grid) -> Layout | None:
         raise HeliofitError(f"It is a {_NAME} file for a region. Get one point for each station.")
     layout = _months(grid, row) if by_month else _days_or_hours(row, above)
     stated = re.search(rf"{_RADIATION}\s.*\(([^()]+)\)", above)
-    unit = units.parse(_ROLE, stated[1].replace("^", "").removesuffix("/hr")) if stated else None
-    columns = [replace(c, unit=unit) if c.role == _ROLE else c for c in layout.columns]
-    return replace(layout, columns=columns, missing=(-999, -99), notes=(_NOTE,))
+    unit = (
+        units.parse(SATELLITE, stated[1].replace("^", "").removesuffix("/hr")) if stated else None
+    )
+    columns = [replace(c, unit=unit) if c.role == SATELLITE else c for c in layout.columns]
+    return replace(layout, columns=columns, missing=(-999, -99), modelled=True)
 
 
 def _days_or_hours(row: GridRow, above: str) -> Layout:
     by_day_of_year = not {"DY", "DD"} & {cell.upper() for cell in row.cells}
     periods = {"YEAR": "year", "DOY": "day_of_year"} if by_day_of_year else _PERIODS
-    columns = coded(row.cells, periods | {_RADIATION: _ROLE})
+    columns = coded(row.cells, periods | {_RADIATION: SATELLITE})
     if not any(column.role == "hour" for column in columns):
         return Layout(_NAME, row.cells, row.line, columns, seconds=DAY)
     if not re.search(r"\bUTC\b", above):
@@ -61,7 +58,7 @@ def _months(grid: Grid, row: GridRow) -> Layout:
     """Return the layout of monthly means, or of a climatology, which has no years."""
     cells = [cell.upper() for cell in row.cells]
     header = ["month", _RADIATION, *(["YEAR"] if "YEAR" in cells else [])]
-    roles = zip(header, ("month", _ROLE, "year"), strict=False)
+    roles = zip(header, ("month", SATELLITE, "year"), strict=False)
     columns = [Column(index, name, role) for index, (name, role) in enumerate(roles)]
     return Layout(_NAME, header, row.line, columns, seconds=MONTH, body=_by_month(grid, cells))
 

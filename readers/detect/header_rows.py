@@ -10,7 +10,7 @@ from ...solar.variables import MEASURES
 from ..formats.decoding import ENCODING_ADVICE, UNDECODED
 from ..formats.grid import NUMERIC, Grid, GridRow
 from ..options import NoTableError, Options
-from ..parse import numbers, units
+from ..parse import numbers, spans, units
 from . import headers, layout, left_out, vocabulary
 from .headers import PERIOD_ROLES, Meaning
 from .layout import Column, map_option
@@ -96,6 +96,8 @@ def _headers(grid: Grid) -> Iterator[Header]:
         if not own[0] and below and WHOLE_DATE.fullmatch(below.cell(0)):
             named = (meaning.role for meaning in map(headers.recognise, own) if meaning)
             own[0] = "" if {*named} & {*PERIOD_ROLES} else "date"  # a data frame's index
+        if below:
+            own = _with_spans(own, below)
         if index and rows[index - 1].last_line == row.line - 1:
             own = [_qualified(cell, rows[index - 1].cell(i)) for i, cell in enumerate(own)]
         spellings = [(own, row.line)]
@@ -108,6 +110,31 @@ def _headers(grid: Grid) -> Iterator[Header]:
                 yield Header(stated, first, below.last_line)
             else:
                 yield Header(cells, first, row.last_line)
+
+
+def _with_spans(names: list[str], below: GridRow) -> list[str]:
+    """Return the names, with a known one for the column in which periods start, if none has one."""
+    roles = {meaning.role for meaning in map(headers.recognise, names) if meaning}
+    if roles & {*PERIOD_ROLES} or "latitude" in roles or not roles & {*MEASURES, "value"}:
+        return names
+    ends = start_and_end(names)
+    for index in range(len(names)):
+        cell = below.cell(index)
+        if re.match(spans.SPAN, cell) or (
+            ends and index == ends[0] and re.match(spans.MOMENT, cell)
+        ):
+            return [*names[:index], "period start", *names[index + 1 :]]
+    return names
+
+
+def start_and_end(names: Sequence[str]) -> tuple[int, int] | None:
+    """Return the indices of the columns in which each row's period starts and ends."""
+    words = [re.sub(r"[\W_]+", " ", headers.folded(headers.parted(n))).strip() for n in names]
+    start, end = (
+        next((i for i, name in enumerate(words) if pattern.fullmatch(name)), None)
+        for pattern in (vocabulary.STARTS, vocabulary.ENDS)
+    )
+    return None if start is None or end is None else (start, end)
 
 
 def _qualified(cell: str, above: str) -> str:
@@ -178,14 +205,24 @@ def columns_of(
         if meaning and meaning.role in {*roles} - mapped_roles and index not in targets:
             column = Column(index, name, meaning.role, meaning.unit)
             candidates.setdefault(meaning.role, []).append((column, meaning))
-    columns, notes = [], []
+    columns, notes, doubts = list[Column](), list[str](), list[str]()
     for role, found in candidates.items():
         try:
-            columns.append(_chosen(found))
+            column, meaning = _chosen(found)
         except HeliofitError as doubt:
             if role not in MEASURES or MEASURES[role].modelled:
-                raise
-            notes.append(f"Left out {role}. {doubt}")
+                doubts.append(str(doubt))
+            else:
+                notes.append(f"Left out {role}. {doubt}")
+            continue
+        columns.append(column)
+        if meaning.remark.strip("-– ") and column.unit and not column.needs_unit:
+            notes.append(
+                f"Column {column.header!r} names no unit, and is read as {column.unit.label}."
+            )
+    if doubts:
+        doubts += [str(_no_unit(column)) for column in columns if column.needs_unit]
+        raise HeliofitError(" ".join(doubts))
     if "name" in roles and "name" not in {*candidates, *mapped_roles}:
         # Beside a "Station ID", a "Station" is the name.
         others = (c for c, _ in candidates.get("station", ()) if c not in columns)
@@ -200,7 +237,7 @@ def is_canonical(column: Column) -> bool:
     return headers.squeezed(column.header) == headers.squeezed(column.role)
 
 
-def _chosen(candidates: list[tuple[Column, Meaning]]) -> Column:
+def _chosen(candidates: list[tuple[Column, Meaning]]) -> tuple[Column, Meaning]:
     def order(candidate: tuple[Column, Meaning]) -> tuple[bool, int]:
         column, meaning = candidate
         exact = column.role in MEASURES
@@ -216,7 +253,12 @@ def _chosen(candidates: list[tuple[Column, Meaning]]) -> Column:
         )
     if others and order(others[0]) == order((column, meaning)):
         raise duplicate_role_error(column, others[0][0])
-    return with_unit(column)
+    if column.header == "TA_F":
+        raise HeliofitError(
+            "Column 'TA_F' may be in °F, or be FLUXNET's gap-filled temperature in °C. Give "
+            f"{column.option('F')} or {column.option('C')}."
+        )
+    return with_unit(column), meaning
 
 
 def with_unit(column: Column) -> Column:
@@ -229,11 +271,15 @@ def with_unit(column: Column) -> Column:
         return column
     doubtful = not (units.default(column.role) or is_canonical(column))
     if doubtful and not MEASURES[column.role].modelled:
-        raise HeliofitError(
-            f"Column {column.header!r} states no unit. Give it with {column.option('UNIT')}, "
-            f"where UNIT is one of {', '.join(unit.label for unit in choices)}."
-        )
+        raise _no_unit(column)
     return replace(column, unit=choices[0], unit_stated=is_canonical(column))
+
+
+def _no_unit(column: Column) -> HeliofitError:
+    return HeliofitError(
+        f"Column {column.header!r} states no unit. Give it with {column.option('UNIT')}, "
+        f"where UNIT is one of {', '.join(unit.label for unit in units.choices(column.role))}."
+    )
 
 
 def duplicate_role_error(one: Column, other: Column) -> HeliofitError:

@@ -6,7 +6,7 @@ not the mean wind speed.
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from ...solar.variables import FRACTION, RADIATION
@@ -22,7 +22,12 @@ LONG_ROLES = ("element", "value", "unit")
 ROLES = tuple(vocabulary.ALIASES)
 
 _TWINS = {"sunshine": (FRACTION, RADIATION)}
-_NO_UNIT = re.compile(rf"{vocabulary.OTHER_THINGS.pattern}|\b(dur\w+|dauer|rate|days|flag)\b")
+_NO_UNIT = re.compile(
+    rf"{vocabulary.OTHER_THINGS.pattern}|\b(dur\w+|dauer|rate|days|flag|qc|quality|count|std|sd"
+    r"|standard deviation|range|anomal\w+|normals?|estimat\w+|model\w*|satell?it\w+|forecast)\b"
+)
+_BRACKETED = re.compile(r"[(\[]([^)\]]*)[)\]]?")
+_HEIGHT = re.compile(r"(at )?\d+([.,]\d+)? ?m")
 _TRAILING = re.compile(r"(.+)[ _](avg|tot|max|min)", re.I)
 _BREAK = re.compile(r"[\s_,;:/(\[{.\-]+|(?=[%°])")
 _ZONE = re.compile(r"(?<![a-z])(?:utc|gmt)(?![a-z]) ?([+-]\d\d?(?::?\d\d)?)?", re.I)
@@ -62,12 +67,14 @@ class Meaning:
     rank: int
     unit: Unit | None = None
     unknown_unit: str = ""
+    remark: str = ""
+    """What stands in the brackets of a header that states no known unit."""
 
 
 @lru_cache(maxsize=4096)
 def recognise(header: str) -> Meaning | None:
     """Return what a header names as a whole. To contain a known word is not enough."""
-    if len(header) > 120:
+    if len(header) > 200:
         return None
     spaced = parted(header)
     # Loggers put the unit before the statistic, as in `Rain_mm_Tot`.
@@ -98,13 +105,64 @@ def _recognise(header: str) -> Meaning | None:
         return Meaning(*known)
     if re.fullmatch(r"hours of (bright )?sun(shine)?", folded(header).replace("_", " ")):
         return Meaning("sunshine", 1, units.default("sunshine"))
-    name, *bracketed = re.split(r"[(\[]", header, maxsplit=1)
-    if bracketed and (named := recognise(name.strip())):
-        stated = with_unit(Meaning(named.role, named.rank), bracketed[0].strip(")] "))
-        if _NO_UNIT.search(folded(stated.unknown_unit)):
+    return _with_brackets(header)
+
+
+def _with_brackets(header: str) -> Meaning | None:
+    """Return the meaning of a header whose brackets hold more than a known unit.
+
+    What stands in them is a remark if the unit is stated elsewhere, or if it is in plain words.
+    """
+    texts = [text.strip() for text in _BRACKETED.findall(header)]
+    named = recognise(" ".join(_BRACKETED.sub(" ", header).split())) if texts else None
+    if named is None or not units.choices(named.role):
+        return named
+    for text in texts:
+        words = re.sub(r"[\W_]+", " ", folded(text))
+        stated = with_unit(named, text)
+        if stated.unit and not stated.unknown_unit:
+            named = stated
+        elif _NO_UNIT.search(words):
             return None
-        return stated if stated.unit or stated.unknown_unit else named
-    return None
+        elif (extreme := extreme_in(words)) and not named.role.endswith(extreme):
+            variable = recognise(f"{named.role.removesuffix('_mean')} {extreme}")
+            if variable is None:
+                return None
+            named = replace(named, role=variable.role)
+    if named.unit:
+        return named
+    doubtful = (text for text in texts if text.strip("-– ") and not _is_remark(text, named.role))
+    return replace(named, unknown_unit=next(doubtful, ""), remark=", ".join(texts))
+
+
+def _is_remark(text: str, role: str) -> bool:
+    words = re.findall(r"[^\W_]+", folded(text))
+    if any(units.resembles(role, word) for word in words) and not _HEIGHT.fullmatch(text):
+        return False
+    return bool(_HEIGHT.fullmatch(text) or vocabulary.REMARKS.search(" ".join(words))) or (
+        len(words) > 1 and not re.search(r"[/%°^²*]|\d", text)
+    )
+
+
+def extreme_in(text: str) -> str | None:
+    """Return `max` or `min` if a text has a word for just one of them. Minutes are no minimum."""
+    found = {"max", "min"} & {*_words(re.sub(r"\d ?min\b", "", text, flags=re.I))}
+    return found.pop() if len(found) == 1 else None
+
+
+def narrowed(element: str, description: str) -> str:
+    """Return an element's name, with what a description adds that makes another thing of it.
+
+    A `temperature` that is described as `daily maximum` is no mean.
+    """
+    meaning, words = recognise(element), {*_words(description)}
+    if meaning is None or not (words <= {"max", "min"} or words & {*_words(element)}):
+        return element
+    other = vocabulary.OTHER_THINGS.search(folded(description))
+    if other and other[0] not in folded(element) and meaning.role != "wind_speed":
+        return f"{element} {other[0]}"
+    extreme = extreme_in(description)
+    return f"{element} {extreme}" if extreme and not extreme_in(meaning.role) else element
 
 
 def with_unit(meaning: Meaning, text: str) -> Meaning:

@@ -14,6 +14,8 @@ from ..parse.units import Unit
 from . import headers
 
 IGNORE = "ignore"
+END = "period_end"
+"""The role of a column with the ends of periods, beside a `time` with their starts."""
 CELLS = "the cells"
 """The header of the values that `--variable` names."""
 
@@ -87,7 +89,12 @@ class Layout:
     """The time that a row covers, where the format fixes it."""
     missing: tuple[float, ...] = ()
     stamps: str | None = None
-    """Whether a stamp is the start or the end of its interval, where the file says."""
+    """Whether a stamp is the `start` or the `end` of its interval, or a moment `within` it."""
+    date_format: str | None = None
+    has_sections: bool = False
+    """Whether this named format puts several tables under one another."""
+    modelled: bool = False
+    """Whether the values come from a satellite, a reanalysis or another model."""
     numeric_ids: bool = False
     notes: tuple[str, ...] = ()
     wind_height: float | None = None
@@ -150,6 +157,11 @@ def coded(
                 stated = unit or next(iter(units.choices(role)), None)
                 columns[role] = Column(at, header[at], role, stated, flag=flag)
     return list(columns.values())
+
+
+def column_named(header: Sequence[str], spellings: str) -> int | None:
+    """Return the index of the first of these headers, parted by `|`, that a table has."""
+    return next((column.index for column in coded(header, {spellings: "value"})), None)
 
 
 def changed(columns: Iterable[Column], role: str, /, **changes: object) -> list[Column]:

@@ -24,7 +24,10 @@ _CLOCK_TIME = re.compile(r"\d\d?(:\d\d|\d\d ?z| ?(h|utc|[ap]m))", re.I)
 Found = tuple[str, list[Spread]]
 """The role that the headers play, and the columns."""
 
-DATE = re.compile(r"\d{4}[-/.]\d\d?([-/.]\d\d?)?( .+)?|\d\d?[-/.]\d\d?[-/.]\d{2,4}|[12]\d{7}")
+DATE = re.compile(
+    r"(1[789]|2[01])\d\d[-/.](0?[1-9]|1[0-2])([-/.]\d\d?)?( .+)?"
+    r"|\d\d?[-/.]\d\d?[-/.]\d{2,4}|[12]\d{7}"
+)
 YEAR = re.compile(r"(18|19|20)\d\d")
 _NUMBERED = re.compile(r"(\D*?)[\W_]*(?:\d\d? ?[-–] ?)?(\d\d?)(?::?00)?(?:st|nd|rd|th|h|\.)?(\D*)")
 _VALUE_STEMS = ("", "d", "h", "m", "v", "x", "val", "value", "valor", "wert", "tgl")
@@ -60,12 +63,12 @@ def find(grid: Grid, options: Options, plain: Header | None) -> TableShape | Non
     if plain and named and not options.variable:
         return _under_groups(grid, plain, bare)
     rows = [row for row in grid.head[:_SEARCHED] if sum(map(bool, row.cells)) > 1]
-    for row in rows:
-        if not (plain and named and plain.last_line < row.line) and (
-            shape := _by_period(grid, row, bare)
-        ):
-            return shape
     header = next(filter(None, (_dated(grid, row, bare) for row in rows)), None)
+    # The rows under a header with a column of values, or of variables, are no headers themselves.
+    above = plain if named else header if header and "value" in header.roles(bare.columns) else None
+    for row in rows:
+        if not (above and above.last_line < row.line) and (shape := _by_period(grid, row, bare)):
+            return shape
     header = header or header_rows.find_header(grid, bare, lambda roles: "value" in roles)
     shape = _by_element_or_station(grid, header, options) if header else None
     return shape or (_under_groups(grid, plain, bare) if plain and named else None)
@@ -327,4 +330,5 @@ def _dates(names: Sequence[str], roles: Collection[str]) -> Found | None:
     role, form = ("year", YEAR) if {"month", "day", "day_of_year"} & {*roles} else ("date", DATE)
     columns = [Spread(index, name) for index, name in enumerate(names) if form.fullmatch(name)]
     numbers = sum(name[:1].isdigit() for name in names)
-    return (role, columns) if len(columns) == numbers > 1 else None
+    forms = {len(re.findall(r"\d+", column.label)) for column in columns}
+    return (role, columns) if len(columns) == numbers > 1 and len(forms) == 1 else None

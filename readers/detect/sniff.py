@@ -6,22 +6,27 @@ from ...solar.errors import did_you_mean
 from .. import agencies
 from ..formats.grid import NUMERIC, Grid
 from ..options import NoTableError, Options
-from . import header_rows, headers, left_out, table_layout
+from ..refusals import each
+from . import header_rows, headers, left_out, modelled, table_layout
 from .layout import IGNORE, Column, Layout, mapped, with_column_map
 
 
 def layout_of(grid: Grid, options: Options, *, values_needed: bool = True) -> Layout:
-    if layout := agencies.detect(grid, options):
-        if not layout.columns:
-            return layout
-        layout = replace(
-            layout, columns=with_column_map(layout.header, layout.columns, options.columns)
-        )
-    else:
-        layout = table_layout.detect(grid, options, values_needed=values_needed)
+    named = agencies.detect(grid, options)
+    if named and not named.columns:
+        return named
+    found = named or table_layout.detect(grid, options, values_needed=values_needed)
+    # Rows that are not to be stored may come from anywhere.
+    layout = modelled.screened(grid, found) if values_needed else found
+    if named or (layout.modelled and not layout.stacked):
+        columns = with_column_map(layout.header, layout.columns, options.columns)
+        layout = replace(layout, columns=columns)
     settled = {*layout.used, *mapped(layout.header, options.columns)}
     roles = {column.role for column in layout.columns}
-    unread = [] if layout.network else left_out.warnings(layout.header, settled, roles)
+    if layout.modelled:
+        unread = [*modelled.notes(layout)]
+    else:
+        unread = [] if layout.network else left_out.warnings(layout.header, settled, roles)
     if values_needed and not layout.measures:
         raise NoTableError(
             f"It is a {layout.format} file with none of the variables that heliofit stores. "
@@ -43,7 +48,7 @@ def layout_of(grid: Grid, options: Options, *, values_needed: bool = True) -> La
     return replace(
         layout,
         zone=layout.zone or options.timezone,
-        columns=[*map(header_rows.with_unit, layout.columns)],
+        columns=each(header_rows.with_unit, layout.columns),
         notes=(*(() if layout.network else grid.notes), *layout.notes, *unread, *notes),
     )
 

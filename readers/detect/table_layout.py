@@ -9,6 +9,7 @@ from ...solar.errors import HeliofitError
 from ...solar.variables import MEASURES
 from ..formats.grid import Grid, GridRow
 from ..options import Options
+from ..parse import spans
 from ..parse.reshaping import DITTO_MARKS, Reshaping
 from . import (
     cell_variables,
@@ -20,7 +21,7 @@ from . import (
     preamble,
 )
 from .headers import LONG_ROLES, PERIOD_ROLES, POSITION
-from .layout import Column, Layout
+from .layout import END, Column, Layout
 from .long_and_wide import TableShape
 
 _HEIGHT = re.compile(r"(?<![\d.,])(2|10)m(?![a-z/])", re.I)
@@ -35,8 +36,14 @@ def detect(grid: Grid, options: Options, *, values_needed: bool = True) -> Layou
     header, rows = shape.header, [row for row in grid.head if row.line > shape.header.last_line]
     columns, notes = _own_columns(shape, options)
     columns = [_as_shown(c, rows) for c in columns if not _counts_rows(c, rows, options)]
+    columns = _with_ends(header.names, columns, rows, options)
     long = {column.role: column.index for column in columns if column.role in LONG_ROLES}
+    described = _descriptions(shape, columns, rows, options)
     reshaping = Reshaping(grid.body, header.names, spread=shape.spread, long=long)
+    if "element" in long:
+        reshaping = replace(reshaping, descriptions=described)
+    elif not shape.stacked:
+        _check_means(shape, columns, described, rows, options)
     names, taken = list(header.names), {*long.values(), *(c.index for c in shape.spread)}
 
     def added(name: str, role: str) -> int:
@@ -122,6 +129,59 @@ def _own_columns(shape: TableShape, options: Options) -> tuple[list[Column], lis
     )
     found = (Column(i, header.names[i] or role, role) for i, role in shape.found.items())
     return [*own, *found], notes
+
+
+def _with_ends(
+    names: Sequence[str], columns: list[Column], rows: Sequence[GridRow], options: Options
+) -> list[Column]:
+    """Return the columns with a start and an end in place of the one that dates the rows."""
+    ends = header_rows.start_and_end(names)
+    dated = {column.index for column in columns if column.role in PERIOD_ROLES}
+    if not ends or not dated <= {*ends} or layout.mapped(names, options.columns).keys() & {*ends}:
+        return columns
+    if not all(any(re.match(spans.MOMENT, row.cell(at)) for row in rows[:5]) for at in ends):
+        return columns
+    both = (Column(at, names[at], role) for at, role in zip(ends, ("time", END), strict=True))
+    return [*both, *(column for column in columns if column.index not in ends)]
+
+
+def _descriptions(
+    shape: TableShape, columns: Sequence[Column], rows: Sequence[GridRow], options: Options
+) -> list[int]:
+    """Return the unread columns of words, which may say more of what a row holds."""
+    names = shape.header.names
+    read = {c.index for c in columns} | {c.index for c in shape.spread}
+    read |= layout.mapped(names, options.columns).keys()
+    return [
+        index
+        for index in range(len(names))
+        if index not in read and any(re.search(r"[^\W\d]{3}", r.cell(index)) for r in rows[:40])
+    ]
+
+
+def _check_means(
+    shape: TableShape,
+    columns: Sequence[Column],
+    described: Sequence[int],
+    rows: Sequence[GridRow],
+    options: Options,
+) -> None:
+    """Refuse a lone column of means whose rows another column calls maxima or minima."""
+    names, measures = shape.header.names, [c for c in columns if c.role in MEASURES]
+    chosen = layout.mapped(names, options.columns)
+    for column in measures if not any(MEASURES[c.role].extreme_of for c in measures) else ():
+        if column.index in chosen or MEASURES[column.role].over_hours != "mean":
+            continue
+        for index, cell in sorted({(i, row.cell(i)) for i in described for row in rows}):
+            if headers.extreme_in(cell) and headers.narrowed(column.header, cell) != column.header:
+                raise HeliofitError(
+                    f"Column {column.header!r} would be read as means, but {names[index]!r} says "
+                    f"{cell!r}. If every row is so, name its variable with "
+                    f"{layout.map_option(column.header, 'NAME')}. If not, give "
+                    f"{layout.map_option(column.header, 'value')} "
+                    f"{layout.map_option(names[index], 'element')}, and name each element, as in "
+                    f"{layout.map_option(cell, 'NAME')}."
+                )
 
 
 def _as_shown(column: Column, rows: Sequence[GridRow]) -> Column:

@@ -27,7 +27,8 @@ ALIASES = {
     "tanggal, tgl, aaaammjj, aaaammdd, messdatum",
     "time": "time, timestamp, datetime, date time, time stamp, zeit, uhrzeit, zeitstempel, "
     "local time, observation time, valid time, period end, end time, time end, "
-    "period start, start time, time start, obs time, obstime, obs datetime, fecha hora, "
+    "period start, start time, time start, timestamp end, timestamp start, observation period, "
+    "obs time, obstime, obs datetime, fecha hora, "
     "data hora, date heure, datum zeit, datum uhrzeit, waktu, aaaammjjhh",
     "year": "year, yr, yyyy, jahr, ano, annee, tahun, thn, anio",
     "month": "month, mo, mon, mm, monat, mes, mois, year month, bulan, bln, aaaamm",
@@ -87,6 +88,16 @@ OPTIONAL = {
 }
 """Words that may go with any alias of a role, and of no other: a duration of rain is not rain."""
 
+_WHEN = r"(?:date|time|datetime|timestamp|period|interval|fecha|data|datum|utc|gmt|de|\d+)"
+STARTS, ENDS = (
+    re.compile(rf"(?:{_WHEN} )*(?:{words})(?: {_WHEN})*")
+    for words in (
+        "start|begin|from|von|beginn|debut|inicio|inicial|desde",
+        "end|to|until|bis|ende|fin|fim|final|hasta",
+    )
+)
+"""The headers of two columns that give a period's start and its end."""
+
 BY_UNIT = ("insolation", "sol", "matahari")
 """These are sunshine in one language and radiation in another, so only a unit tells."""
 
@@ -95,9 +106,15 @@ OTHER_THINGS = re.compile(
     r"wind|viento|vento|vent|angin|gust|heat|batt\w*|panel|logger|"
     r"net[ao]?|nette|diff?us\w*|dhi|dni|direct[aeo]?|direta|direkt\w*|beam|uv\w?|par|ppfd|"
     r"long ?wave|lw\w*|refle\w+|outgoing|upwelling|albedo|extraterr\w+|toa|clear|clrsky|"
-    r"poss?ible|potential|astronom\w+|theor\w+|teoric\w|tilt\w*|poa)\b"
+    r"poss?ible|potential|astronom\w+|theor\w+|teoric\w|tilt\w*|poa|"
+    r"pot|netrad|rnet|rn|rso|clearsky|sw ?(?:out|up)|sw dif|humeda)\b"
 )
 """Words which show that a column measures something other than a stored variable."""
+REMARKS = re.compile(
+    r"\b(sensor|gauge|pyranometer|screen|shelter|station|s n|serial|lgr|channel|raw|corrected"
+    r"|auto\w*|manual|aws|utc|gmt|\d+ ?[ap]m|\d\d \d\d|24 ?h\w*|daily|hourly|mean|avg|total)\b"
+)
+"""Words which show that what stands in a header's brackets is no unit."""
 NO_MEASUREMENT = re.compile(
     r"\b(flags?|qc|qf|qn|quality|code|status|source|count|max|min|hi|std|sd|zenith|azimuth|angle|"
     r"elevation|time|noon|rise|set|sunrise|sunset|sunday)\b"

@@ -30,13 +30,18 @@ def read(name: str, path: Path, encoding: str, limits: LoadSettings) -> Grid:
         raise NoTableError("The file is empty. Export it again.")
     lines = top.split("\n")
     separator = separator_of([line for line in lines[:HEAD_ROWS] if line.strip()][-_SAMPLE:])
-    head = []
-    for line, record in islice(_records(lines, separator), HEAD_ROWS):
-        cells = split(record, separator)
-        check_width(len(cells), limits)
-        if any(cells):
-            head.append(GridRow(line + 1, cells, record.strip(), line + 1 + record.count("\n")))
-    head = _aligned(head, lines) if separator == _BLANKS else head
+    head = _rows(lines, separator, limits)
+
+    @cache
+    def whole() -> list[str]:
+        return decoding.mended("".join(decoding.blocks(path, encoding, _BLOCK)))[0].split("\n")
+
+    def between(first: int, last: int) -> list[GridRow]:
+        found = _rows(whole()[first - 1 : last], separator, limits)
+        return [
+            replace(r, line=r.line + first - 1, last_line=r.last_line + first - 1) for r in found
+        ]
+
     body = partial(_body, path, encoding, separator, head)
     notes: tuple[str, ...] = (
         ("Read as Windows-1252; --encoding names another code page.",) if western else ()
@@ -45,7 +50,18 @@ def read(name: str, path: Path, encoding: str, limits: LoadSettings) -> Grid:
         notes = (f"Read as {encoding}.",)
     doubt = decoding.likely_encodings(path) if encoding == "utf-8" and not western else ""
     size = path.stat().st_size * len(lines) // len(top)
-    return Grid(name, "text", head, body, size, notes, encodings=doubt)
+    return Grid(name, "text", head, body, size, notes, encodings=doubt, rows=between)
+
+
+def _rows(lines: Sequence[str], separator: str, limits: LoadSettings) -> list[GridRow]:
+    """Return the first rows of these lines, counted from 1."""
+    rows = []
+    for line, record in islice(_records(lines, separator), HEAD_ROWS):
+        cells = split(record, separator)
+        check_width(len(cells), limits)
+        if any(cells):
+            rows.append(GridRow(line + 1, cells, record.strip(), line + 1 + record.count("\n")))
+    return _aligned(rows, lines) if separator == _BLANKS else rows
 
 
 def _aligned(head: list[GridRow], lines: Sequence[str]) -> list[GridRow]:

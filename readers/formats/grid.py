@@ -56,6 +56,14 @@ class Grid:
     """The name of a workbook's sheet."""
     encodings: str = ""
     """For text that could not be decoded, its reading in each of the likeliest encodings."""
+    rows: Callable[[int, int], list[GridRow]] | None = None
+    """Returns the rows from one line to another, in a file that may hold several tables."""
+    about: str = ""
+    """The two ends of a JSON document, where it describes itself."""
+
+    def above(self, line: int) -> str:
+        """Return what the file says of itself above a line."""
+        return "\n".join([self.about, *(row.text for row in self.head if row.line < line)])
 
     @cached_property
     def worded_rows(self) -> list[tuple[GridRow, set[str]]]:
@@ -105,8 +113,12 @@ def of_rows(
             columns["content"] = [",".join(row) for row in block]
             yield _numbered(pl.DataFrame(columns), start + first_line)
 
-    head = [_row(line, cells) for line, cells in enumerate(rows[:HEAD_ROWS], first_line)]
-    return Grid(name, kind, [row for row in head if row.text], body, len(rows), notes)
+    def between(first: int, last: int) -> list[GridRow]:
+        found = enumerate(rows[first - first_line : last + 1 - first_line], first)
+        return [row for line, cells in found if (row := _row(line, cells)).text]
+
+    head = between(first_line, first_line + HEAD_ROWS - 1)
+    return Grid(name, kind, head, body, len(rows), notes, rows=between)
 
 
 def of_frame(name: str, kind: str, frame: pl.LazyFrame, limits: LoadSettings) -> Grid:

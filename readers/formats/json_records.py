@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import zip_longest
 from typing import Any
 
@@ -15,6 +16,7 @@ from .grid import Grid
 from .workbook import as_text
 
 Rows = list[list[Any]]
+_ENDS = 2000  # characters
 _SURROGATE = re.compile("[\ud800-\udfff]")
 
 
@@ -34,7 +36,9 @@ def read(name: str, text: str, limits: LoadSettings) -> Grid:
         preamble = []
     rows = [[_cell(value) for value in row] for row in preamble + table]
     others = f"Only the longest of its {len(found)} tables was read."
-    return grid.of_rows(name, "JSON", rows, -len(preamble), (others,) if found[1:] else ())
+    made = grid.of_rows(name, "JSON", rows, -len(preamble), (others,) if found[1:] else ())
+    # A bare list of records says nothing of itself.
+    return replace(made, about=text[:_ENDS] + text[-_ENDS:]) if isinstance(document, dict) else made
 
 
 def _cell(value: object) -> str:

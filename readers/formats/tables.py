@@ -10,6 +10,7 @@ from typing import TypeVar
 import polars as pl
 
 from ...solar.errors import HeliofitError, StoreError
+from ..detect import sections
 from ..options import NoTableError, Options
 from ..settings import LoadSettings
 from . import decoding, delimited, grid, json_records, sources, workbook
@@ -22,7 +23,13 @@ _JSON = re.compile(r'\s*(\{\s*["}]|\[\s*[\[{\]])')
 
 
 def grids(name: str, path: Path, options: Options, limits: LoadSettings) -> list[Grid]:
-    """Open a file by its first bytes, and return one grid, or one for each sheet of a workbook."""
+    """Return a grid for each table in a file, or in each sheet of a workbook."""
+    sheets = _sheets(name, path, options, limits)
+    return [table for sheet in sheets for table in sections.parted(sheet, options)]
+
+
+def _sheets(name: str, path: Path, options: Options, limits: LoadSettings) -> list[Grid]:
+    """Open a file by its first bytes."""
     with path.open("rb") as file:
         magic = file.read(4)
     if magic == b"PAR1":
@@ -77,7 +84,7 @@ def only_table(
                     lacks.append(error)
         if len(found) > 1:
             raise HeliofitError(
-                f"It holds {len(found)} tables. Give one file, or choose a sheet with --sheet."
+                f"It holds {len(found)} tables. Give just one, or choose a sheet with --sheet."
             )
         if not found:
             raise lacks[0] if lacks else NoTableError("It holds no table.")

@@ -31,6 +31,9 @@ _ANGLE = re.compile(
     r"(?:[°:d ]+(\d+(?:[.,]\d+)?)(?:[′'’:m ]+(\d+(?:[.,]\d+)?))?)?"
     r"""[°′'’"” ]*([nsew])?"""
 )
+# As in 4730N, 0083015E or, with thousandths of a second, 473015000N. Longitudes such as 15309E,
+# which may be 153°09′ or 1°53′09″, fit no form.
+_PACKED = re.compile(r"(?![1-9]\d{4} ?[nsew])(\d{2,3})(\d\d)(?:(\d\d)(\d{3})?)? ?([nsew])")
 _SIGNS = {"latitude": {"n": 1, "s": -1}, "longitude": {"e": 1, "w": -1}}
 
 
@@ -85,6 +88,8 @@ def parse(text: str, decimal: str, column: Column) -> float | None:
 
 def _angle(text: str, signs: Mapping[str, int]) -> float:
     """Return the degrees in a text that may also have minutes, seconds and a hemisphere."""
+    if packed := _PACKED.fullmatch(text):
+        text = "{} {} {}.{} {}".format(*(part or "0" for part in packed.groups()))
     found = _ANGLE.fullmatch(text)
     if not found:
         return UNREADABLE
@@ -130,6 +135,9 @@ class NumberReader:
             decimal = self._decimal(column, odd)
             found = [None if c.strip() in self._missing else parse(c, decimal, column) for c in odd]
             plain = text.replace_strict(odd, found, default=plain, return_dtype=pl.Float64)
+        if column.unit and column.unit.packed:
+            lettered = text.cast(pl.String).str.contains(r"(?i)\d{4} ?[nsew]|[°:]").fill_null(False)
+            plain = plain.zip_with(lettered, _unpacked(plain, column.unit.packed))
         return plain.fill_nan(None)
 
     def _decimal(self, column: Column, cells: Iterable[str]) -> str:
@@ -146,6 +154,15 @@ class NumberReader:
                     "between thousands. Settle it with --decimal comma or --decimal point."
                 )
         return "."
+
+
+def _unpacked(angles: pl.Series, degree: int) -> pl.Series:
+    """Return the degrees in numbers such as 473015, in which one degree is written `degree`."""
+    digits = (pl.lit(angles).abs() * (10_000 / degree)).round(4)
+    minutes, seconds = digits // 100 % 100, digits % 100
+    degrees = (digits // 10_000 + minutes / 60 + seconds / 3600).round(7) * pl.lit(angles).sign()
+    impossible = pl.max_horizontal(minutes, seconds) >= 60
+    return pl.select(pl.when(impossible).then(UNREADABLE).otherwise(degrees)).to_series()
 
 
 def _odd_cells(text: pl.Series, plain: pl.Series) -> list[str]:

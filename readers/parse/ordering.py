@@ -16,6 +16,7 @@ SLACK = 300
 _IN_MEMORY = 500_000_000  # bytes
 _BATCH_ROWS = 500_000
 _ENOUGH_GAPS = 24
+_STEADY = 12  # equal gaps in a row, which show a logger's interval and no chance run of lost rows
 _LONG_RUN = 500  # rows of a station; runs this long are quicker to move whole than row by row
 
 
@@ -103,24 +104,45 @@ def without_duplicates(
     return rows, twins.drop_nulls("reason")
 
 
-def with_seconds(rows: pl.DataFrame, fixed: int | None, *, at_start: bool) -> pl.DataFrame:
+def with_seconds(
+    rows: pl.DataFrame, fixed: int | None, stamps: str | None, *, whole_hours: bool = False
+) -> pl.DataFrame:
     """Add the `seconds` that each sorted row covers, and move its stamp to their end.
 
-    A station's usual step counts, or less where its rows come closer together.
+    The station's step at the time counts, or less where its rows come closer together. An agency's
+    `whole_hours` may overlap, since some are in true solar time.
     """
     gap = pl.when(same_station()).then(pl.col("period").diff().dt.total_seconds())
     rows = rows.with_columns(gap=gap)
     usual = pl.col("gap").drop_nulls().mode().min().over("station")
     rows = rows.with_columns(step=pl.lit(fixed, pl.Int64) if fixed else usual)
+    beside = pl.col("gap").shift(0 if stamps in (None, "end") else -1)
     if not fixed:
         _check_steps(rows)
-    beside = pl.col("gap").shift(-1 if at_start else 0)
+        rows = _with_changed_steps(rows, beside)
     step = pl.when(pl.col("step") < HOUR - SLACK).then("step").otherwise(HOUR)
-    closer = (beside < step) & ((step < HOUR) | (beside < HOUR - SLACK))
+    closer = (beside < step) & ((step < HOUR) | (beside < HOUR - SLACK)) & (not whole_hours)
     rows = rows.with_columns(seconds=pl.when(closer).then(beside).otherwise(step).cast(pl.Int32))
-    if at_start:
-        rows = rows.with_columns(pl.col("period") + pl.duration(seconds="seconds"))
+    if stamps in ("start", "within"):
+        past = pl.col("period").dt.epoch("s") % pl.col("seconds") if stamps == "within" else 0
+        rows = rows.with_columns(pl.col("period") + pl.duration(seconds=pl.col("seconds") - past))
     return rows.drop("gap", "step")
+
+
+def _with_changed_steps(rows: pl.DataFrame, gap: pl.Expr) -> pl.DataFrame:
+    """Return the rows with another `step` wherever a logger kept to another for long.
+
+    Between two such stretches the shorter step counts, so that no reading covers a missing one.
+    """
+    even = (gap > 0) & (HOUR % gap == 0)
+    if rows.select((even & (gap != pl.col("step"))).sum()).item() < _STEADY:
+        return rows
+    rows = rows.with_columns(beside=gap, even=even).with_columns(run=pl.col("beside").rle_id())
+    steady = pl.when("even", pl.len().over("run") >= _STEADY).then("beside")
+    rows = rows.with_columns(steady=steady)
+    around = pl.min_horizontal(pl.col("steady").forward_fill(), pl.col("steady").backward_fill())
+    step = pl.coalesce(around.over("station"), "step")
+    return rows.with_columns(step=step).drop("beside", "even", "run", "steady")
 
 
 def _check_steps(rows: pl.DataFrame) -> None:

@@ -38,9 +38,13 @@ def repeated_headers(rows: pl.DataFrame, grid: Grid, layout: Layout) -> pl.Serie
     known = (
         pl.col(str(c.index)).cast(pl.String).str.strip_chars().is_in(names) for c in layout.columns
     )
-    titles = rows.select(
-        pl.sum_horizontal(known) > (0 if layout.stacked or layout.dated_above else 1)
-    ).to_series()
+    dating = (
+        pl.col(str(c.index)).cast(pl.String).str.strip_chars() == c.header
+        for c in layout.columns
+        if c.role in PERIOD_ROLES
+    )
+    enough = pl.sum_horizontal(known) > (0 if layout.stacked or layout.dated_above else 1)
+    titles = rows.select(pl.any_horizontal(enough, *dating).fill_null(False)).to_series()
     # Where the preamble names the station, a repeated header may belong to another.
     by_preamble = not layout.column("station") and any(p.station for p in layout.places)
     titles &= rows["period"].is_null()

@@ -12,9 +12,9 @@ import polars as pl
 
 from ...solar.errors import HeliofitError, did_you_mean
 from ...solar.variables import Resolution
-from ..detect.layout import Layout
+from ..detect.layout import END, Layout
 from ..options import DAY, HOUR, MONTH, Options
-from . import dates
+from . import dates, spans
 from .swapped_dates import Swaps
 
 _OFFSET = re.compile(r"(?:UTC|GMT|Z)?(?: ?([+-])(\d\d?)(?::?([0-5]\d))?)?", re.I)
@@ -40,6 +40,14 @@ def zone_of(text: str) -> int | str:
     return known[text.lower()]
 
 
+def offset_text(hours: str) -> str | None:
+    """Return the zone, such as `+05:30`, of an offset in hours, or None if the text is none."""
+    if not re.fullmatch(r"[-+]?\d\d?(\.\d*)?", hours) or abs(float(hours)) > 14:
+        return None
+    whole, minutes = divmod(round(abs(float(hours)) * 60), 60)
+    return f"{'-' if hours[0] == '-' else '+'}{whole:02}:{minutes:02}"
+
+
 def as_text(cells: pl.Series) -> pl.Series:
     """Return cells as trimmed text, with whole numbers written as such."""
     text = cells.fill_nan(None) if cells.dtype.is_float() else cells
@@ -53,16 +61,18 @@ class PeriodReader:
         """`typed` says that a spreadsheet has turned what was typed into dates."""
         self._layout, self._format = layout, options.date_format
         self.swaps = Swaps(options.date_format, ask=typed and not layout.seconds)
-        self._dates = dates.DateReader(options.date_format)
+        self._dates = dates.DateReader(options.date_format or layout.date_format)
         self._zone = layout.zone
-        self._seconds = layout.seconds
-        self._ends_days = layout.stamps == "end"
+        self.seconds, self.stamps = layout.seconds, layout.stamps
+        self._spanned = False
         self.resolution: Resolution | None = None
 
     def written(self, cells: pl.DataFrame) -> pl.Series:
         """Return each row's period as one text."""
         part = {c.role: cells[str(c.index)] for c in self._layout.columns}
         clock = part.get("time", part.get("hour"))
+        if END in part:
+            return as_text(part.get("time", part.get("date", part[END]))) + "/" + as_text(part[END])
         if "date" in part:
             day = part["date"]
             if "year" in part:  # beside a date such as 1 Jun
@@ -97,22 +107,40 @@ class PeriodReader:
     def read(self, written: pl.Series, stations: pl.Series) -> pl.DataFrame:
         """Return each row's `period`, its clock's `offset` [s], and any `trouble` with its time."""
         distinct = written.drop_nulls().unique()
-        stamps = self._dates.read(as_text(distinct)).with_columns(written=distinct)
+        if self.resolution is None and distinct.dtype == pl.String:
+            self._spanned = 2 * as_text(distinct).str.contains(spans.SPAN).sum() > len(distinct)
+        read = self._starts if self._spanned else self._dates.read
+        stamps = read(as_text(distinct)).with_columns(written=distinct)
         if self._layout.column("month") and not self._layout.column("day"):
             day = pl.coalesce("day", dates.months(as_text(distinct)))
             stamps = stamps.with_columns(day=day, whole_month=pl.lit(True))
-        elif not (self._layout.column("year") or self._layout.network):
+        elif not (self._layout.column("year") or self._layout.network or self._spanned):
             stamps = stamps.with_columns(day=self.swaps.undone(as_text(distinct), stamps["day"]))
         if self.resolution is None:
             self._check_readable(stamps)
             self.resolution = self._resolution(stamps.drop_nulls("day"))
-        stamps = self._periods(stamps)
+        stamps = self._of_usual_length(stamps) if self._spanned else self._periods(stamps)
         rows = written.to_frame("written").join(
             stamps, on="written", how="left", maintain_order="left"
         )
         if "later" in rows.columns:
             rows = _with_repeated_hours(rows.with_columns(station=stations))
         return rows.select("period", "trouble", "^offset$")
+
+    def _starts(self, text: pl.Series) -> pl.DataFrame:
+        """Return the starts of spans. The first ones settle how long a row lasts."""
+        found = spans.read(text, self._dates)
+        if self.resolution is None:
+            self.seconds, self.stamps = spans.usual_length(found), "start"
+        return found
+
+    def _of_usual_length(self, starts: pl.DataFrame) -> pl.DataFrame:
+        """Return the periods of spans, with trouble for those that last longer or shorter."""
+        odd = pl.lit(starts["seconds"].ne_missing(self.seconds) & starts["day"].is_not_null())
+        return self._periods(starts).with_columns(
+            pl.when(~odd).then(pl.col("^(period|later)$")),
+            trouble=pl.when(odd).then(pl.lit("is not as long as the others")).otherwise("trouble"),
+        )
 
     def _check_readable(self, stamps: pl.DataFrame) -> None:
         unread = as_text(stamps.filter(pl.col("day").is_null())["written"]).sort()
@@ -136,8 +164,8 @@ class PeriodReader:
         return f"If that is their form, give --date-format {shlex.quote(forms[0])}.{others}"
 
     def _resolution(self, stamps: pl.DataFrame) -> Resolution:
-        if self._seconds:
-            return _RESOLUTIONS.get(self._seconds, "hourly")
+        if self.seconds:
+            return _RESOLUTIONS.get(self.seconds, "hourly")
         if 2 * stamps["whole_month"].sum() > stamps.height:
             return "monthly"
         clocks, days = stamps["clock"].fill_null(0).unique(), stamps["day"].unique()
@@ -180,7 +208,7 @@ class PeriodReader:
         if self.resolution == "monthly":
             period = day.dt.month_start()
         else:
-            closed = (local - pl.duration(hours=12)).dt.date() if self._ends_days else day
+            closed = (local - pl.duration(hours=12)).dt.date() if self.stamps == "end" else day
             period = pl.when(~pl.col("whole_month")).then(pl.coalesce(closed, day))
         return stamps.select("written", period=period, trouble=pl.lit(None, pl.String))
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
+from ..detect import headers
 from ..formats.grid import DITTO, Body
 from .periods import as_text
 
@@ -19,6 +20,17 @@ _BLOCK_ROWS = 500_000
 def _plain(elements: pl.Series) -> pl.Series:
     """Return names of elements without the case and punctuation in which their spellings differ."""
     return elements.str.normalize("NFKC").str.to_lowercase().str.replace_all(r"[\s_*]|\.$", "")
+
+
+def _narrowed(elements: pl.Series, descriptions: pl.Series) -> pl.Series:
+    """Return the names of elements with what their descriptions add."""
+    pairs = pl.DataFrame({"name": elements, "said": descriptions})
+    distinct = pairs.unique().filter(pl.col("said").str.contains(r"\pL{3}"))
+    new = pl.Series([headers.narrowed(*pair) for pair in distinct.rows()], dtype=pl.String)
+    both = pairs.join(
+        distinct.with_columns(new=new), on=pairs.columns, how="left", maintain_order="left"
+    )
+    return both["new"].fill_null(elements)
 
 
 @dataclass(frozen=True)
@@ -45,6 +57,8 @@ class Reshaping:
     """The further column that takes the labels of `spread`."""
     long: Mapping[str, int] = field(default_factory=dict)
     """The grid's `element`, `value` and `unit` columns, where it has them."""
+    descriptions: Sequence[int] = ()
+    """The columns that may say more of an element, such as that it is a maximum."""
     elements: Mapping[int, str] = field(default_factory=dict)
     """The further columns that take the values, each with the name of its element."""
 
@@ -53,7 +67,7 @@ class Reshaping:
     ) -> Iterator[pl.DataFrame]:
         taken = {index: name for index, name in self.elements.items() if index in wanted}
         own = {index for index in wanted if index < len(self.header)}
-        own |= {*self.long.values(), *(column.index for column in self.spread)}
+        own |= {*self.long.values(), *self.descriptions, *(column.index for column in self.spread)}
         for block in self._blocks(after, sorted(own)):
             block = block.with_columns(pl.lit(v).alias(str(i)) for i, v in self.constants.items())
             for part in block.iter_slices(_BLOCK_ROWS // max(len(self.spread), 1)):
@@ -65,7 +79,7 @@ class Reshaping:
         """Return the elements that the whole table names, each in its first spelling."""
         names = [column.element for column in self.spread]
         if "element" in self.long:
-            for block in self._blocks(after, sorted(self.long.values())):
+            for block in self._blocks(after, sorted({*self.long.values(), *self.descriptions})):
                 whole = block if self.spread else block.filter(pl.col("problem").is_null())
                 names.extend(self._element(whole).unique(maintain_order=True))
         named = pl.Series([name for name in names if name], dtype=pl.String)
@@ -90,6 +104,8 @@ class Reshaping:
 
     def _element(self, block: pl.DataFrame) -> pl.Series:
         name = as_text(block[str(self.long["element"])]).fill_null("")
+        for index in self.descriptions:
+            name = _narrowed(name, as_text(block[str(index)]).fill_null(""))
         if "unit" not in self.long:
             return name
         unit = as_text(block[str(self.long["unit"])]).fill_null("")

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass, replace
+from difflib import get_close_matches
 
 import polars as pl
 
@@ -20,6 +21,10 @@ class Unit:
     rate: int = 0
     """The power of the row's seconds in the factor: 1 for a flux, and −1 for a run of wind."""
     monthly_total: bool = False
+    running: bool = False
+    """Whether each value is a total since some earlier time."""
+    packed: int = 0
+    """For an angle with its minutes and seconds in one number, the value of a degree in that."""
 
     def stored(self, value: pl.Expr, seconds: pl.Expr | int) -> pl.Expr:
         if (self.factor, self.offset, self.rate) == (1, 0, 0):
@@ -89,9 +94,15 @@ FAMILIES = {
     ),
 }
 """Each family's units by their squeezed spellings. The stored unit comes first."""
+_PACKED = (
+    (Unit("ddmmss", packed=10_000), "ddmmss dddmmss ggmmss gggmmss"),
+    (Unit("ddmm", packed=100), "ddmm dddmm ggmm gggmm"),
+)
+_DOTTED = Unit("dd.mm", packed=1)
+_DECIMAL = "dd dec decimal decimals wgs84"
 _UNITS = {name: FAMILIES[variable.family] for name, variable in MEASURES.items()} | {
-    "latitude": _spelt((Unit("°N"), "n north dd decimal wgs84"), (Unit("°S", -1), "s south")),
-    "longitude": _spelt((Unit("°E"), "e east dd decimal wgs84"), (Unit("°W", -1), "w west")),
+    "latitude": _spelt((Unit("°N"), f"n north {_DECIMAL}"), (Unit("°S", -1), "s south"), *_PACKED),
+    "longitude": _spelt((Unit("°E"), f"e east {_DECIMAL}"), (Unit("°W", -1), "w west"), *_PACKED),
     "altitude": _LENGTH,
     "wind_height": _LENGTH,
     "utc_offset": _spelt((Unit("h"), "h hours")),
@@ -100,6 +111,7 @@ _UNITS = {name: FAMILIES[variable.family] for name, variable in MEASURES.items()
 _SCALE = re.compile(
     r"^(?:x ?)?(?:(0[.,]1|1/10|tenths?)|0[.,]01|1/100|hundredths?)(?!\d)( of)?( an?\b)?"
 )
+_RUNNING = re.compile(r"\b(cumulative|running( total)?|since (midnight|\d\d? ?am))\b")
 _PERIOD = re.compile(
     r"(?<=.)[ /.*·]+(?:(d|day|d[ií]a|j|jour|tag|hari)|(h|hr|hour)"
     r"|(month|mo|m[eê]s|mois|monat|bulan))(?:\^?-1)?$"
@@ -122,6 +134,11 @@ def default(role: str) -> Unit | None:
     return None if doubtful else next(iter(choices(role)), None)
 
 
+def resembles(role: str, word: str) -> bool:
+    """Return whether a word spells, or nearly spells, one of a role's units."""
+    return bool(get_close_matches(word, list(_UNITS.get(role, {})), cutoff=0.8))
+
+
 def parse(role: str, text: str) -> Unit | None:
     """Return the unit that a text names, if it is one that the role can have."""
     known = _UNITS.get(role)
@@ -133,6 +150,11 @@ def parse(role: str, text: str) -> Unit | None:
     text = re.sub(r"^hh?:mm(:ss)?$", "h", text)
     if not text:
         return None
+    if role in ("latitude", "longitude") and re.fullmatch(r"[dg]{2,3}[.,]mm(ss)?", text):
+        return _DOTTED
+    if _RUNNING.search(text) and role in MEASURES:
+        base = parse(role, rest) if (rest := _RUNNING.sub("", text).strip(" ,")) else default(role)
+        return base and replace(base, label=f"{base.label} cumulative", running=True)
     if unit := known.get(_squeezed(text)) if text not in ("0.1", "0,1") else None:
         return unit
     if scale := _SCALE.match(text):
@@ -146,6 +168,7 @@ def parse(role: str, text: str) -> Unit | None:
 
 def _squeezed(text: str) -> str:
     text = re.sub(r"deg(rees?)?|°", "", text)
+    text = re.sub(r"(c?m) ?[*·×x] ?\1\b", r"\g<1>2", text)
     text = re.sub(r"sq\.? ?(c?m)|(c?m) ?sq\.?", r"\1\g<2>2", text)
     return re.sub(r"[^\w%]", "", text)
 

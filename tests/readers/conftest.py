@@ -28,7 +28,7 @@ class Taken:
                 frames += reading.batches({"A": Site(48, 10)}, lambda _: NOTHING_STORED)
             self.notes += " ".join(reading.notes)
             self.reasons += reading.rejected["reason"].to_list()
-        self.rows = pl.concat(frames, how="diagonal") if frames else pl.DataFrame()
+        self.rows = pl.concat(frames, how="diagonal_relaxed") if frames else pl.DataFrame()
 
     def __getitem__(self, variable):
         """Return a variable's values, under `station period`."""

@@ -238,7 +238,7 @@ def test_each_sheet_says_what_it_holds(take, tmp_path):
         ),
         ("Station: A\nMonth: May\nDay,Sun\n1,4\n", {}, "--year"),
         ("Station: A\nYear: 2021\nDay,Sun\n1,4\n", {}, "no month"),
-        ("Station: A\nMay 2021\nDay,Sun\n1,4\nJune 2021\nDay,Sun\n2,5\n", {}, "Another table"),
+        ("Station: A\nMay 2021\nDay,Sun\n1,4\nNext month\nDay,Sun\n2,5\n", {}, "Another table"),
         (
             line("station,year", MONTHS[6:], MONTHS[:6]) + line("A,2020", [5] * 12),
             {"variable": "sunshine"},

@@ -19,6 +19,27 @@ def imported(heliofit, tmp_path):
     return rows
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "station,lat,lon\nX,393036000N,041500000W\n",
+        "station,lat,lon\nX,393036N,0041500W\n",
+        "station,lat (DDMMSS),lon (DDDMMSS)\nX,393036,-41500\n",
+        "station,lat (dd.mmss),lon (ddmm)\nX,39.3036,-415\n",
+    ],
+)
+def test_degrees_and_minutes_packed_into_one_number(heliofit, imported, text):
+    imported(text)
+    assert heliofit.stations().select("latitude", "longitude").rows() == [(39.51, -4.25)]
+
+
+def test_numbers_that_may_be_packed_get_advice(imported):
+    with pytest.raises(HeliofitError, match="--map 'lat=latitude:ddmmss'"):
+        imported("station,lat,lon\nX,393036,-41500\n")
+    rows = "".join(f"S{n},{40 + n}.{n * 7:02},{n}.{n * 5 + 13}\n" for n in range(8))
+    assert "lat=latitude:dd.mm" in str(imported(f"station,lat,lon\n{rows}").row(0))
+
+
 def test_agencies_lists(heliofit, imported):
     imported(
         "\n지점,시작일,종료일,지점명,위도,경도,노장해발고도(m),풍속계(관측장비지상높이(m))\n\n"

@@ -216,7 +216,7 @@ def numbered(header, value, days=20):
         ("date,temp\n2021-06-01,4-\n", "not a number", None, None),
         (
             "date,sunshine,temp\n2021-06-01,4,9\ndate,temp,sunshine\n2021-06-02,9,4\n",
-            "line 3",
+            "2 tables",
             None,
             None,
         ),

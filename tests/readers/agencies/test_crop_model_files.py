@@ -157,3 +157,12 @@ def test_headers_register_positions_and_wind_heights(heliofit, tmp_path):
         ("Hill, east; upper", "Hill, east; upper", -1.25, 36.5, 1800, 2),
         ("NL2", "Polder, Netherlands", 52.25, 5.5, 3, 2),
     ]
+
+
+@pytest.mark.parametrize("header", ["@DATE    SRAD  TMAX  TMIN", "@DATE  SRAD  TMAX  TMIN"])
+def test_blank_cells_behind_a_date_that_is_longer_than_its_title(take, header):
+    taken = take(f"{header}\n2021010   3.9       -11.2\n2021011        -1.0\n", station="A")
+    assert taken.rows.select("global_radiation", "temp_max", "temp_min").rows() == [
+        (3.9, None, -11.2),
+        (None, -1, None),
+    ]

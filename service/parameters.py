@@ -16,6 +16,8 @@ from .arguments import Day, Names, StationId
 Method = TypeVar("Method", bound=Callable[..., pl.DataFrame])
 Remarks = Callable[[pl.DataFrame, Mapping[str, Any]], Iterable[str]]
 """Takes a command's result and its arguments, and gives what the user should know about it."""
+Admit = Callable[[Any, Mapping[str, Any]], None]
+"""Takes the API and a request's arguments, and refuses more work than the service should do."""
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,21 @@ class Option:
     positional: bool = False
     given_as: Any = None
     """The type of the text that users give, where `plain_type` does not know it."""
+    local: bool = False
+    """Whether it names a file on the caller's machine, so that the route does not have it."""
+
+
+@dataclass(frozen=True)
+class Document:
+    """A file of a form of its own, such as a page, in which a table can also be had.
+
+    A command writes it to an `--output` with this ending, and a route with this ending sends it.
+    """
+
+    ending: str
+    media_type: str
+    make: Callable[..., tuple[pl.DataFrame, Callable[[], bytes]]]
+    """Takes the method's arguments, and gives the table and a function that gives the file."""
 
 
 @dataclass(frozen=True)
@@ -43,10 +60,14 @@ class Offer:
     command: str | None
     route: str | None
     remarks: Remarks | None
+    document: Document | None
+    admit: Admit | None
 
     @property
     def parameters(self) -> list[inspect.Parameter]:
-        return list(inspect.signature(self.method).parameters.values())[1:]
+        """The method's parameters, but for `output`, which commands and routes have anyway."""
+        _, *own = inspect.signature(self.method).parameters.values()
+        return [parameter for parameter in own if parameter.name != "output"]
 
     @property
     def summary(self) -> str:
@@ -54,17 +75,24 @@ class Offer:
         return (inspect.getdoc(self.method) or "").partition("\n\n")[0]
 
 
+MOST_ROWS = 1_000_000
+"""The days or hours that the service holds in memory for one request."""
 OFFERS: list[Offer] = []
 ONE_STATION = "/stations/{station:path}"
 
 
 def offered(
-    command: str | None = None, *, route: str | None = None, remarks: Remarks | None = None
+    command: str | None = None,
+    *,
+    route: str | None = None,
+    remarks: Remarks | None = None,
+    document: Document | None = None,
+    admit: Admit | None = None,
 ) -> Callable[[Method], Method]:
     """Return a decorator that gives a method a command, a route, or both."""
 
     def declare(method: Method) -> Method:
-        OFFERS.append(Offer(method, command, route, remarks))
+        OFFERS.append(Offer(method, command, route, remarks, document, admit))
         return method
 
     return declare
@@ -102,4 +130,9 @@ EditionName = Annotated[
     str | None, Option("Read this edition, and not today's record.", metavar="NAME")
 ]
 UnitName = Annotated[str | None, Option("Of radiation: MJ/m2, the default, or kWh/m2.")]
+Tilt = Annotated[float | None, Option("Of the plane, from the horizontal.", metavar="DEG")]
+Azimuth = Annotated[
+    float | None, Option("Of the plane; 180 is south. Default: to the equator.", metavar="DEG")
+]
+Albedo = Annotated[float | None, Option("Of the ground before the plane. Default: 0.2.")]
 Why = Annotated[str, Option("Why; it is kept with the decision.")]

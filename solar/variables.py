@@ -175,6 +175,7 @@ _ENTRIES = (
         DIRECT, 15, "MJ/m²", "irradiation", "direct normal radiation", "sum", (0, 122, PHYSICS),
         "surface_direct_along_beam_shortwave_flux_in_air",
         "direct normal, direct normal radiation, direct normal solar radiation, dni, bni, "
+        "direktnormalstrahlung, "
         "beam normal, beam normal radiation, radiation directa normal, radiation direta normal",
         hourly_limits=(-0.0144, 5.1, _BSRN), interpolated=False, modelled=False, unit_needed=True,
     ),

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import polars as pl
 
+from ...quality.checks.evidence import components
 from ...quality.checks.expectations import EXAMPLES, CheckResult
 from ...quality.checks.inspection import SuiteResult
 from ...quality.checks.suites import Check, Suite
@@ -42,7 +43,7 @@ class Results:
         faults = outcome.flags.drop_nulls("severity")
         if outcome.suite != "daily_record":
             self._rows[resolution] += outcome.rows
-            faults = faults.filter(check_name="clock")
+            faults = faults.filter(pl.col("check_name").is_in(["clock", *components.FAULTS]))
         self._faulty.update(faults["station"].unique())
 
     def store(self, store: Store, run: Run) -> str:

@@ -20,6 +20,7 @@ from .. import incremental, periods, workers
 from ..incremental import Dependencies, Driver, Step
 from ..runs import Context, Run, counted
 from . import history, plan
+from .diffuse import refit_diffuse
 
 JOB = "refit_hourly"
 _STEP = Step(JOB, {"hourly": plan.CAUSES, "daily": ("drift",)})
@@ -55,7 +56,10 @@ _Batch = list[tuple[_HourlyTask, HourlyRecord, str | None]]
 def refit_hourly(
     context: Context, stations: Sequence[str] = (), first: date = date.min, last: date = date.max
 ) -> Run:
-    """Refit the stations that are due or, given stations or a period, those asked for."""
+    """Refit the stations that are due or, given stations or a period, those asked for.
+
+    The diffuse models, which part the hours, are refitted in the same run.
+    """
     store = context.store
     register.require(store, stations)
     whole = (first, last) == (date.min, date.max)
@@ -80,6 +84,7 @@ def refit_hourly(
                 for name, end in records.select("station", "last_day").iter_rows()
             ]
         summary = _carry_out(context, driver.start(), tasks) if tasks else "No hourly refit is due."
+        note += refit_diffuse(context, driver, stations) if whole else ""
         driver.run.summary = summary + note
     return driver.run
 

@@ -92,7 +92,9 @@ def refit(
         sites, records = register.sites(store), daily_extents(store)
         only = set(forced) or None
         if first_fits_only:
-            fitted = store.read("select station from current_models where resolution <> 'hourly'")
+            fitted = store.read(
+                "select station from current_models where resolution in ('daily', 'monthly')"
+            )
             only = set(sites) - set(fitted["station"])
         planner = plan.Planner(context, driver, sites, records, set(forced), only, thorough)
         for find in (planner.daily, planner.monthly):

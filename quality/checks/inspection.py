@@ -10,7 +10,7 @@ from ...solar.site import Site
 from ...solar.variables import VARIABLES, Resolution
 from ..day_grid import DayGrid
 from ..settings import Limit
-from .evidence import daily, hourly, months, physical
+from .evidence import components, daily, hourly, months, physical
 from .expectations import CheckResult, validate
 from .suites import Suite, with_evidence
 
@@ -108,7 +108,8 @@ def _evidence(batch: CheckBatch, sample: CheckInput) -> Iterator[pl.DataFrame]:
         hours = sample.rows.with_columns(date=pl.col("time").dt.date())
         yield hours.clear()
         for (station,), rows in hours.group_by("station"):
-            rows = hourly.with_place(rows, batch.sites.get(str(station)))
+            site = batch.sites.get(str(station))
+            rows = components.with_sun(hourly.with_place(rows, site), site)
             yield inside(with_evidence("hourly", rows), sample.windows)
 
 

@@ -3,7 +3,7 @@
 import polars as pl
 
 from ...solar.variables import VARIABLES
-from .evidence import Check, Suite, daily, hourly, months, physical
+from .evidence import Check, Suite, components, daily, hourly, months, physical
 from .evidence.daily import SHARED
 from .evidence.months import COUNTED
 
@@ -20,10 +20,10 @@ def _ranges(suite: Suite) -> list[Check]:
 
 
 SUITES: dict[Suite, tuple[Check, ...]] = {
-    "daily": (*_ranges("daily"), *physical.SUN, *physical.AIR, *daily.CHECKS),
+    "daily": (*_ranges("daily"), *physical.SUN, *physical.AIR, *daily.CHECKS, *components.DAYS),
     "daily_record": months.CHECKS,
-    "hourly": (*_ranges("hourly"), *physical.AIR, *hourly.CHECKS),
-    "monthly": (*_ranges("monthly"), *physical.SUN, *physical.AIR),
+    "hourly": (*_ranges("hourly"), *physical.AIR, *hourly.CHECKS, *components.HOURS),
+    "monthly": (*_ranges("monthly"), *physical.SUN, *physical.AIR, *components.DAYS),
 }
 
 

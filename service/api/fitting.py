@@ -185,9 +185,11 @@ class FittingApi(Api):
 
     def _history(self, view: str, station: Names, model: Names, *order: str) -> pl.DataFrame:
         from ...solar.daily import catalogue
+        from ...solar.hourly import diffuse
         from ...solar.hourly.hourly_shapes import SHAPES
 
-        models = [n if n in SHAPES else catalogue.find_variant(n)[0].name for n in as_names(model)]
+        known = {*SHAPES, *diffuse.TERMS}
+        models = [n if n in known else catalogue.find_variant(n)[0].name for n in as_names(model)]
         rows = self._view(view, "", station=self._registered(station), model=models)
         return rows.sort("station", "period_end", "fit_id", *order, maintain_order=True)
 

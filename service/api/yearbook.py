@@ -1,22 +1,29 @@
 """Totals, normals and editions: the figures that an agency publishes."""
 
+from collections.abc import Mapping
+from datetime import date
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal, get_args
+from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args
 
 import polars as pl
 
 from ...solar.errors import HeliofitError
-from ...solar.variables import RADIATION, VARIABLES
+from ...solar.variables import COMPONENTS, RADIATION, TILTED, VARIABLES
 from ...sql.record import editions as published
 from ..arguments import Day, Names, as_date, as_id, as_names, require_choice
 from ..parameters import (
+    MOST_ROWS,
     ONE_STATION,
+    Albedo,
+    Azimuth,
     EditionName,
     FirstYear,
     LastYear,
     OneStation,
     Option,
     Stations,
+    Tilt,
     UnitName,
     offered,
 )
@@ -29,8 +36,24 @@ if TYPE_CHECKING:
     from ..yearbook.issuer import Issuer
 
 SummedVariable = Annotated[
-    str, Option("global_radiation, sunshine, precipitation or reference_et.", short="-v")
+    str,
+    Option(
+        "global_radiation, a component of it, sunshine, precipitation or reference_et.", short="-v"
+    ),
 ]
+
+
+def _admit(api: Api, asked: Mapping[str, Any], *, whole_record: bool = True) -> None:
+    """Refuse to work out the components of more hours than an export may have."""
+    if asked["variable"] in COMPONENTS:
+        from ..queries import export
+
+        first, last = as_years(*((None, None) if whole_record else (asked["start"], asked["end"])))
+        with api._opened(write=False) as context:
+            ids = api._station_ids(asked["station"], api._edition(asked["edition"]))
+            period = date(first, 1, 1), date(last, 12, 31)
+            hours = export.rows_needed(context.store, "daily", ids, period, parted=True)
+        export.require_affordable(hours, MOST_ROWS, "totals")
 
 
 class YearbookApi(Api):
@@ -44,7 +67,12 @@ class YearbookApi(Api):
             store, edition, self._station_ids(station, edition), variable, unit
         )
 
-    @offered("totals", route="/totals", remarks=remarks.on_totals)
+    @offered(
+        "totals",
+        route="/totals",
+        remarks=remarks.on_totals,
+        admit=partial(_admit, whole_record=False),
+    )
     @reads
     def totals(
         self,
@@ -56,16 +84,26 @@ class YearbookApi(Api):
         variable: SummedVariable = RADIATION,
         unit: UnitName = None,
         edition: EditionName = None,
+        tilt: Tilt = None,
+        azimuth: Azimuth = None,
+        albedo: Albedo = None,
     ) -> pl.DataFrame:
         """Sum the cleaned record by month or year, with 90% intervals and the days' origins.
 
         A period that is too incomplete has no total. Radiation is in MJ/m², unless `unit` says kWh.
         """
         require_choice("period", period, get_args(Period))
-        years = pl.col("year").is_between(*as_years(start, end))
-        return self._months(station, variable, unit, edition).totals(period).filter(years)
+        years, plane = as_years(start, end), None
+        if variable == TILTED or (tilt, azimuth, albedo) != (None, None, None):
+            from ..queries import components
 
-    @offered(route="/normals")
+            plane = components.plane_for([variable], tilt, azimuth, albedo)
+        store, frozen = self._context.store, self._edition(edition)
+        ids = self._station_ids(station, frozen)
+        months = MonthlyTotals.read(store, frozen, ids, variable, unit, plane, years)
+        return months.totals(period).filter(pl.col("year").is_between(*years))
+
+    @offered(route="/normals", admit=_admit)
     @reads
     def normals(
         self,
@@ -85,7 +123,7 @@ class YearbookApi(Api):
         months = self._months(station, variable, unit, edition)
         return months.normals(*months.reference(start, end))
 
-    @offered(route="/anomalies")
+    @offered(route="/anomalies", admit=_admit)
     @reads
     def anomalies(
         self,
@@ -101,7 +139,7 @@ class YearbookApi(Api):
         months = self._months(station, variable, unit, edition)
         return months.anomalies(*months.reference(start, end))
 
-    @offered("trends", route="/trends", remarks=remarks.on_trends)
+    @offered("trends", route="/trends", remarks=remarks.on_trends, admit=_admit)
     @reads
     def trends(
         self,

@@ -12,7 +12,7 @@ from ...solar.variables import Resolution
 from .. import formats
 from ..api.quality import Force
 from ..formats import ExportFormatName
-from ..parameters import EditionName, OneStation
+from ..parameters import Albedo, Azimuth, EditionName, OneStation, Tilt
 from . import options
 from .drift import untreated
 from .output import note
@@ -108,6 +108,9 @@ def export(
     resolution: Rows = "daily",
     variable: Variables = None,
     edition: EditionName = None,
+    tilt: Tilt = None,
+    azimuth: Azimuth = None,
+    albedo: Albedo = None,
     db: options.Database = None,
     form: Annotated[
         ExportFormatName | None,
@@ -117,14 +120,23 @@ def export(
 ) -> None:
     """Write the cleaned, gap-filled record, with each value's source and flag.
 
-    `--variable reference_et` gives FAO-56 reference evapotranspiration, in mm.
+    `--variable reference_et` gives FAO-56 reference evapotranspiration, in mm. If
+    diffuse_radiation, direct_normal or tilted_radiation is named, its gaps are estimated.
     """
     with Session(db, form, output, export=True) as session:
         heliofit = session.heliofit
-        content = heliofit._export(station, start, end, resolution, variable, edition)
+        content = heliofit._export(
+            station, start, end, resolution, variable, edition, plane=(tilt, azimuth, albedo)
+        )
         session.show(content)
     for text in formats.choose(form, output, export=True).notes(content):
         note(text)
+    sources = content.rows.select(pl.col("^.*_source$") == "synthetic")
+    if count := sources.width and sources.select(pl.any_horizontal(pl.all()).sum()).item():
+        note(
+            f"{count:,} of {content.rows.height:,} hours are synthetic: they add up to their day, "
+            "but their clouds are made up."
+        )
     if edition is None:
         _note_unresolved_drift(content.rows, heliofit.drift_events(station))
 

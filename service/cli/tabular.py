@@ -59,8 +59,11 @@ def add_offered(group: typer.Typer, name: str = "") -> None:
 
 
 def _call(offer: Offer, session: Session) -> None:
-    rows = offer.method(session.heliofit, **session.options)
-    session.show(rows)
+    file = None if session.form else session.output
+    if offer.document and file and file.suffix.lower() == offer.document.ending:
+        rows = offer.method(session.heliofit, **session.options, output=file)
+    else:
+        session.show(rows := offer.method(session.heliofit, **session.options))
     for remark in offer.remarks(rows, session.options) if offer.remarks else ():
         note(remark)
 

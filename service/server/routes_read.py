@@ -10,7 +10,7 @@ from ...solar.variables import Resolution
 from ..api import Heliofit
 from ..arguments import require_choice
 from ..formats import FORMATS
-from ..parameters import ONE_STATION
+from ..parameters import MOST_ROWS, ONE_STATION
 from . import prediction_limits, uploads
 from .paging import RESPONSES, ExportPager, Page, attachment
 from .uploads import Upload
@@ -24,7 +24,9 @@ AsOf = Annotated[date | None, Query(description="Use the champions of this date.
 EditionName = Annotated[str | None, Query(description="Read this edition, and not today's record.")]
 Several = Annotated[list[str] | None, Query(description="May be repeated.")]
 _XLSX = FORMATS["xlsx"].media_type
-_MOST_EXPORTED = 1_000_000  # days or hours, which the service holds in memory at once
+Tilt = Annotated[float | None, Query(description="Of `tilted_radiation` [°].")]
+Azimuth = Annotated[float | None, Query(description="180 is south. Default: to the equator.")]
+Albedo = Annotated[float | None, Query(description="Of the ground. Default: 0.2.")]
 
 
 def routes(heliofit: Heliofit) -> APIRouter:
@@ -41,9 +43,13 @@ def routes(heliofit: Heliofit) -> APIRouter:
         resolution: Resolution = "daily",
         variable: Several = None,
         edition: EditionName = None,
+        tilt: Tilt = None,
+        azimuth: Azimuth = None,
+        albedo: Albedo = None,
     ) -> Response:
         """The cleaned, gap-filled record of every variable, with sources and flags."""
-        content = heliofit._export(station, start, end, resolution, variable, edition)
+        asked = station, start, end, resolution, variable, edition
+        content = heliofit._export(*asked, MOST_ROWS, (tilt, azimuth, albedo))
         return page(content, f"export-{station}")
 
     @router.get("/network/export")
@@ -56,6 +62,9 @@ def routes(heliofit: Heliofit) -> APIRouter:
         resolution: Resolution = "daily",
         variable: Several = None,
         edition: EditionName = None,
+        tilt: Tilt = None,
+        azimuth: Azimuth = None,
+        albedo: Albedo = None,
     ) -> Response:
         """The cleaned, gap-filled record of several stations, or of all."""
         asked = (
@@ -66,7 +75,7 @@ def routes(heliofit: Heliofit) -> APIRouter:
             variable,
             edition,
         )
-        return page(heliofit._export(*asked, most_rows=_MOST_EXPORTED), "export")
+        return page(heliofit._export(*asked, MOST_ROWS, (tilt, azimuth, albedo)), "export")
 
     @router.post("/predictions", openapi_extra=uploads.BODY)
     def predict_rows(

@@ -172,7 +172,7 @@ def of_model(
 def family_of(store: Store, fit_id: int) -> tuple[str, str, list[int]]:
     """Return a fit's station and resolution, with the ids of it and of its other season's fit."""
     rows = store.read(query("record/fit_seasons"), id=fit_id)
-    if rows.is_empty() or rows["resolution"][0] == "hourly":
+    if rows.is_empty() or rows["resolution"][0] not in ("daily", "monthly"):
         raise NotFoundError(f"There is no daily or monthly fit {fit_id}. See the view `fits`.")
     return rows["station"][0], rows["resolution"][0], rows["fit_id"].to_list()
 

@@ -69,6 +69,13 @@ def held(store: Store) -> list[tuple[str, str]]:
     return sorted(pairs)
 
 
+def resolutions(store: Store, edition: Edition, ids: Sequence[str]) -> set[tuple[str, str]]:
+    """Return each of these stations with each resolution that it had by the time of an edition."""
+    sql = "select distinct station, resolution from kept.edition_values"
+    sql += " where edition_id <= $edition and station in $ids"
+    return set(store.read(sql, edition=edition.edition_id, ids=list(ids)).rows())
+
+
 def variables(
     store: Store, edition: Edition, resolutions: Sequence[str], ids: Sequence[str]
 ) -> set[str]:

@@ -16,7 +16,8 @@ with flags as (
     from kept.flags_in_force
     where check_name in (
         'latitude_sign', 'wrong_unit', 'daylight_means', 'often_impossible', 'wrong_day',
-        'dead_recorder', 'stuck_sensor', 'dark_month', 'dim_quarter', 'dim_year', 'clock'
+        'dead_recorder', 'stuck_sensor', 'dark_month', 'dim_quarter', 'dim_year', 'clock',
+        'tracker_off', 'shade_off'
     )
 ), telling as (
     -- A day that has a cause of its own needs no word on the symptoms.
@@ -44,7 +45,9 @@ select
         else median(evidence)
     end as evidence
 from numbered
-group by station, cause, span;
+group by station, cause, span
+-- An hour of frost or of cleaning is no fault of the record.
+having cause not in ('tracker_off', 'shade_off') or days >= 3;
 
 -- What radiation is multiplied by when it is in one unit and is read in another.
 create or replace view kept.unit_mistakes as
@@ -159,6 +162,22 @@ with spans as (
                     || period,
                 'Check the recorder, and load the right values if you can. Until then the zeros '
                     || 'count as gaps; `heliofit accept --variable sunshine` vouches for them.'
+            ]
+            when cause = 'tracker_off' then [
+                printf(
+                    'The tracker at %s is off the sun on %d days%s: it reads no beam in sunshine',
+                    station, days, period
+                ),
+                'Check the tracker''s power, clock and alignment, and the pyrheliometer''s window. '
+                    || 'Those values of direct_normal are estimated like gaps.'
+            ]
+            when cause = 'shade_off' then [
+                printf(
+                    'The shade at %s is off on %d days%s: in sunshine, diffuse radiation is as '
+                        || 'high as global', station, days, period
+                ),
+                'Set the ring or the ball to shade the dome. Those values of diffuse_radiation '
+                    || 'are estimated like gaps.'
             ]
             when cause = 'stuck_sensor' then [
                 'The pyranometer at ' || station || ' is stuck' || period

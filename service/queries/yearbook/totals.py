@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Literal, Self
+from datetime import date
+from typing import TYPE_CHECKING, Literal, Self
 
 import polars as pl
 import polars.selectors as cs
@@ -13,6 +14,9 @@ from ....sql.record.editions import Edition
 from ....sql.store import Store
 from ...arguments import require_choice
 from .. import sums
+
+if TYPE_CHECKING:
+    from ....solar.hourly.plane import Plane
 
 Period = Literal["month", "year"]
 
@@ -66,11 +70,17 @@ class MonthlyTotals:
         stations: Sequence[str],
         variable: str,
         unit: str | None = None,
+        plane: "Plane | None" = None,
+        years: tuple[int, int] = (1, _LAST_YEAR),
     ) -> Self:
-        """Read these stations' months from an edition, or from today's record."""
+        """Read these stations' months from an edition, or from today's record.
+
+        The months of other `years` may be left out.
+        """
         require_choice("variable", variable, sums.UNITS)
         named = unit_of(variable, unit)
-        return cls(store, sums.months(store, edition, variable, stations), *named)
+        period = date(years[0], 1, 1), date(years[1], 12, 31)
+        return cls(store, sums.months(store, edition, variable, stations, plane, period), *named)
 
     def of(self, stations: Sequence[str]) -> Self:
         """Return the months of these stations alone."""

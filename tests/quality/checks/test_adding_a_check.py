@@ -36,7 +36,8 @@ def test_every_listed_check_judges_some_value(db):
     stations, days = simulated(3, "2019-01-01", "2019-12-31")
     heliofit = loaded(db, pl.concat([stations, register(H=SITE)]), days)
     hours = complete(simulated_hours("H", SITE, "2019-06-01", 12))
-    months = complete(pl.DataFrame({"station": "H", "month": [6]}))
+    sunny = {"station": "H", "month": [6], "global_radiation": 20.0, "sunshine": 12.0}
+    months = complete(pl.DataFrame(sunny))
     for rows in (complete(days), hours, months):
         heliofit.load(rows, trust_units=True)
     heliofit.check()

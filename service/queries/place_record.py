@@ -66,6 +66,11 @@ def as_times(ends: Dates) -> pl.DataFrame:
     return pl.Series("time", ends.astype("datetime64[us]")).dt.replace_time_zone("UTC").to_frame()
 
 
+def no_hours(days: pl.DataFrame) -> pl.DataFrame:
+    """Return the hours of a record that has only days."""
+    return days.clear().drop("date").hstack(as_times(np.empty(0, "datetime64[us]")))
+
+
 def _known(rows: pl.DataFrame) -> Known:
     # Sunshine that was interpolated, or that is in doubt, would mislead more than it tells.
     sound = pl.col("sunshine_source").is_in(MEASURED) & pl.col("sunshine_flag").is_null()
@@ -117,11 +122,14 @@ def read(
             days.partition_by("station", as_dict=True),
             diffuse_fits.in_use(store, group, edition),
         )
-        no_hours = days.clear().drop("date").hstack(as_times(np.empty(0, "datetime64[us]")))
         held = _resolutions(store, group, edition)
         for name in group:
             record = PlaceRecord(
-                name, sites.get(name), own_days.get((name,), days.clear()), no_hours, fits[name]
+                name,
+                sites.get(name),
+                own_days.get((name,), days.clear()),
+                no_hours(days),
+                fits[name],
             )
             if (name, "hourly") in held:
                 hours = side_by_side(store, "hourly", [name], wider, INPUTS, edition)
@@ -168,12 +176,14 @@ def _with_months(
     if means.is_empty():
         return record.days
     days = means.with_columns(date=pl.date_ranges(start, start.dt.month_end())).explode("date")
-    sun = SunPath.of(hours_of(record.site.latitude, 0.0, days["date"].to_numpy()), record.site)
-    mean = days[RADIATION].to_numpy()
-    scale = pl.Series(ratio(synthetic.days_for(sun, np.nan_to_num(mean)), np.nan_to_num(mean), 1))
-    made = days.with_columns(
-        pl.col(RADIATION, "lower", "upper", DIFFUSE, DIRECT) * scale,
-        sunshine=pl.lit(None, pl.Float64),
-    )
     others = record.days.filter(~start.is_in(means["date"].implode()))
-    return pl.concat([others, made], how="vertical_relaxed").sort("date")
+    return pl.concat([others, varied(days, record.site)], how="vertical_relaxed").sort("date")
+
+
+def varied(days: pl.DataFrame, site: Site) -> pl.DataFrame:
+    """Return the days of whole months, which have only their month's mean, as clear and dull."""
+    sun = SunPath.of(hours_of(site.latitude, 0.0, days["date"].to_numpy()), site)
+    flat = days[RADIATION].fill_null(0).to_numpy()
+    scale = pl.Series(ratio(synthetic.days_for(sun, flat), flat, 1))
+    amounts = pl.col(RADIATION, "lower", "upper", DIFFUSE, DIRECT)
+    return days.with_columns(amounts * scale, sunshine=pl.lit(None, pl.Float64))

@@ -181,7 +181,7 @@ class Components:
         measured = np.isfinite(self.known_days.diffuse) | np.isfinite(self.known_days.direct)
         return np.where(measured, -1, self._by_daily_model[1])
 
-    def _by_day(self, hourly: Floats) -> Floats:
+    def by_day(self, hourly: Floats) -> Floats:
         """Sum hours into days. A day's total that was loaded may differ from that of its hours."""
         total = self.known_days.total
         return self._sum(hourly) * ratio(total, self._sum(self._hourly_total), 0 * total)
@@ -189,7 +189,7 @@ class Components:
     @cached_property
     def days(self) -> Parted:
         known, hours = self.known_days, self.hours
-        beam = self._by_day(hours.beam)
+        beam = self.by_day(hours.beam)
         modelled = ratio(
             self._sum(hours.total * (hours.diffuse_errors[1] > 0)), self._sum(hours.total)
         )
@@ -213,7 +213,7 @@ class Components:
         else:
             value, straight = plane.receives(sun, hours.total, hours.beam)
         if daily:
-            value, straight = self._by_day(value), self._by_day(straight)
+            value, straight = self.by_day(value), self.by_day(straight)
         if name == DIFFUSE:
             value = parted.total - parted.beam
         per_diffuse = ratio(value - straight, parted.total - parted.beam)

@@ -18,6 +18,8 @@ Remarks = Callable[[pl.DataFrame, Mapping[str, Any]], Iterable[str]]
 """Takes a command's result and its arguments, and gives what the user should know about it."""
 Admit = Callable[[Any, Mapping[str, Any]], None]
 """Takes the API and a request's arguments, and refuses more work than the service should do."""
+Paged = Callable[[Any, Mapping[str, Any], int, int], tuple[pl.DataFrame, int] | None]
+"""Takes those, an offset and a limit, and may give that page alone, with the count of all rows."""
 
 
 @dataclass(frozen=True)
@@ -62,6 +64,7 @@ class Offer:
     remarks: Remarks | None
     document: Document | None
     admit: Admit | None
+    paged: Paged | None
 
     @property
     def parameters(self) -> list[inspect.Parameter]:
@@ -88,11 +91,12 @@ def offered(
     remarks: Remarks | None = None,
     document: Document | None = None,
     admit: Admit | None = None,
+    paged: Paged | None = None,
 ) -> Callable[[Method], Method]:
     """Return a decorator that gives a method a command, a route, or both."""
 
     def declare(method: Method) -> Method:
-        OFFERS.append(Offer(method, command, route, remarks, document, admit))
+        OFFERS.append(Offer(method, command, route, remarks, document, admit, paged))
         return method
 
     return declare

@@ -98,6 +98,17 @@ def split_at(
     return _unless_empty(rows.with_columns(station=pl.lit(label, pl.String)), days, shape)
 
 
+def date_of_each_hour(store: Store, station: str, period: tuple[date, date]) -> pl.Series:
+    """Return the `date` of each row that `split_days` gives for a station's stored days."""
+    site = register.sites(store, [station]).get(station)
+    if site is None or site.longitude is None:
+        return pl.Series("date", [], pl.Date)
+    sql = "select date from daily_observations where station = $id and date between $a and $b"
+    dates = store.read(sql, id=station, a=period[0], b=period[1])["date"].sort()
+    clock = _clocks(store, [station]).get(station)
+    return dates.gather(hours_of(site.latitude, site.longitude, dates.to_numpy(), clock).day)
+
+
 def _placed(store: Store, stations: Sequence[str]) -> dict[str, Site]:
     sites = register.sites(store, stations)
     placed = {name: site for name, site in sites.items() if site.longitude is not None}

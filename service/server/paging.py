@@ -68,15 +68,29 @@ class Pager:
     ] = None
     offset: Annotated[int, Query(ge=0, le=_MOST, description="Rows to skip.")] = 0
 
-    def __call__(self, result: pl.DataFrame | Content, name: str) -> Response:
-        content = result if isinstance(result, Content) else Content(result, tidy=False)
-        accepted, total = self.request.headers.get("accept", ""), content.rows.height
-        offered = formats.offered(export=content.stations is not None)
-        fitting = (name for name in offered if FORMATS[name].media_type in accepted)
-        form = FORMATS[self.form or next(fitting, "json")]
+    def _format(self, *, export: bool) -> formats.OutputFormat:
+        accepted = self.request.headers.get("accept", "")
+        fitting = (n for n in formats.offered(export=export) if FORMATS[n].media_type in accepted)
+        return FORMATS[self.form or next(fitting, "json")]
+
+    def _size(self, form: formats.OutputFormat) -> int:
         # A file has no room to say that it is incomplete, so it is cut only on request.
-        limit = self.limit or (_JSON_ROWS if form.name == "json" else _MOST)
-        rows = content.rows.slice(self.offset, limit)
+        return self.limit or (_JSON_ROWS if form.name == "json" else _MOST)
+
+    @property
+    def size(self) -> int:
+        """The most rows that a page of a table has."""
+        return self._size(self._format(export=False))
+
+    def __call__(
+        self, result: pl.DataFrame | Content, name: str, total: int | None = None
+    ) -> Response:
+        """Answer with the page of a result. Given the `total` of rows, the result is the page."""
+        content = result if isinstance(result, Content) else Content(result, tidy=False)
+        form, rows = self._format(export=content.stations is not None), content.rows
+        limit = self._size(form)
+        if total is None:
+            total, rows = rows.height, rows.slice(self.offset, limit)
         _require_affordable(rows, form.name)
         body = form.encode(replace(content, rows=rows))
         headers = {"X-Total-Count": str(total), "Vary": "Accept"}

@@ -54,6 +54,8 @@ def _route(
                 document.make(heliofit, **given)[1](), 200, headers, document.media_type
             )
         page: Pager = given.pop("page")
+        if offer.paged and (found := offer.paged(heliofit, given, page.offset, page.size)):
+            return page(found[0], name, total=found[1])
         return page(offer.method(heliofit, **given), name)
 
     parameters = [] if document else [_PAGE]

@@ -20,6 +20,18 @@ class LockedError(StoreError):
     """Another process holds the database."""
 
 
+class OutOfMemoryError(StoreError):
+    """The machine has too little memory for what was asked."""
+
+    ADVICE = (
+        "There is not enough memory, and the step stored nothing. Ask for fewer stations or a "
+        "shorter period, or close other programs."
+    )
+
+    def __init__(self, message: str = ADVICE) -> None:
+        super().__init__(message)
+
+
 def did_you_mean(name: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known name, or nothing."""
     by_lower_case = {other.lower(): other for other in known}

@@ -16,10 +16,13 @@ from .variables import RADIATION, REFERENCE_ET
 
 REQUIRED = (RADIATION, "temp_min", "temp_max")
 OPTIONAL = ("dew_point", "humidity", "wind_speed")
-USUAL_WIND = 2.0
-"""The wind speed at 2 m [m/s] that FAO-56 takes where none was measured."""
+VAPOUR = "vapour_pressure"
+"""A further input [kPa], for days whose hours give it."""
+USUAL_WIND, LEAST_WIND = 2.0, 0.5
+"""The wind speeds at 2 m [m/s] that FAO-56 takes where none was measured, and in calm air."""
 ASSUMPTIONS = {
     "humidity": "the dew point is taken to be the minimum temperature",
+    "hourly_humidity": "the vapour pressure is taken to be steady through the day",
     "wind": f"the wind is taken to be {USUAL_WIND:g} m/s",
     "wind_height": "the wind is taken to be measured at 2 m",
     "altitude": "the station is taken to be at sea level",
@@ -48,11 +51,31 @@ def _mean_saturation(days: Mapping[str, Floats]) -> Floats:
     return (saturation_pressure(days["temp_min"]) + saturation_pressure(days["temp_max"])) / 2
 
 
-def vapour_pressure(days: Mapping[str, Floats]) -> Floats:
-    """Vapour pressure [kPa] from the dew point (eq. 14), else the mean humidity (19), else NaN."""
-    by_humidity = np.minimum(days["humidity"], 100) / 100 * _mean_saturation(days)
+def _of_moisture(days: Mapping[str, Floats]) -> Floats:
+    """Vapour pressure [kPa] from the dew point (eq. 14), else from the hours, else NaN."""
     by_dew_point = saturation_pressure(days["dew_point"])
-    return np.where(np.isnan(by_dew_point), by_humidity, by_dew_point)
+    return np.where(np.isnan(by_dew_point), days.get(VAPOUR, np.nan), by_dew_point)
+
+
+def vapour_pressure(days: Mapping[str, Floats]) -> Floats:
+    """Vapour pressure [kPa] from the dew point, else the hours, else the mean humidity, else NaN.
+
+    Eq. 19 is for the mean of a day's highest and lowest humidity, and runs high on a mean of 24
+    hours. In its place stands the steady vapour pressure that gives that mean, under a sine wave of
+    temperature. Two temperatures, one standard deviation from the middle, stand for the wave.
+    """
+    middle = (days["temp_min"] + days["temp_max"]) / 2
+    swing = (days["temp_max"] - days["temp_min"]) / np.sqrt(8)
+    inverse = (
+        1 / saturation_pressure(middle - swing) + 1 / saturation_pressure(middle + swing)
+    ) / 2
+    known = _of_moisture(days)
+    return np.where(np.isnan(known), np.minimum(days["humidity"], 100) / 100 / inverse, known)
+
+
+def by_equation_19(days: Mapping[str, Floats]) -> Floats:
+    """Vapour pressure [kPa], if `humidity` is the mean of the day's highest and lowest."""
+    return np.asarray(np.minimum(days["humidity"], 100) / 100 * _mean_saturation(days))
 
 
 def vapour_pressure_or_assumed(days: Mapping[str, Floats]) -> Floats:
@@ -84,21 +107,25 @@ def extraterrestrial(latitude: float, dates: Dates) -> Floats:
 
 
 def penman_monteith(
-    days: Mapping[str, Floats], h0: Floats, altitude: float | None, wind_height: float | None
+    days: Mapping[str, Floats],
+    h0: Floats,
+    altitude: float | None,
+    wind_height: float | None,
+    least_wind: float = LEAST_WIND,
 ) -> Floats:
     """Return reference evapotranspiration [mm] by eq. 6: at least 0, or NaN for lack of an input.
 
-    `days` holds the `REQUIRED` and the `OPTIONAL` variables, and `h0` is in MJ/m².
-
-    days: the `REQUIRED` variables and any `OPTIONAL` ones, in their stored units
+    days: the `REQUIRED` and the `OPTIONAL` variables in their stored units, and any `VAPOUR`
     h0: extraterrestrial radiation [MJ/m²]
     altitude: height above sea level [m]
     wind_height: the anemometer's height above the ground [m]
+    least_wind: [m/s]; even in calm air, buoyancy carries vapour away
     """
     radiation, coldest, warmest = (days[name] for name in REQUIRED)
     altitude, mean = altitude or 0.0, (coldest + warmest) / 2
     vapour = vapour_pressure_or_assumed(days)
     wind = np.nan_to_num(wind_at_2m(days["wind_speed"], wind_height), nan=USUAL_WIND)
+    wind = np.maximum(wind, least_wind)
     psychrometric = 0.000665 * 101.3 * (1 - 0.0065 * altitude / 293) ** 5.26  # eq. 7 and 8
     slope = 4098 * saturation_pressure(mean) / (mean + 237.3) ** 2  # eq. 13
 
@@ -122,6 +149,7 @@ def assumed(
     no_wind = np.isnan(days["wind_speed"])
     return {
         "humidity": np.isnan(vapour_pressure(days)),
+        "hourly_humidity": np.isnan(_of_moisture(days)) & ~np.isnan(vapour_pressure(days)),
         "wind": no_wind,
         "wind_height": ~no_wind & (wind_height is None),
         "altitude": np.full(len(h0), altitude is None),
@@ -153,8 +181,9 @@ def reference_et(
     latitude: [° north]
     altitude: [m]
     dew_point: the day's mean [°C]
-    humidity: the day's mean [%], for days with no dew point. With neither, temp_min stands in.
-    wind_speed: the day's mean [m/s]. Where it is missing, 2 m/s at 2 m stands in.
+    humidity: the mean of the day's 24 hours [%], for days with no dew point. The vapour pressure
+        is then taken to be steady through the day. With neither, temp_min stands in.
+    wind_speed: the day's mean [m/s]. At 2 m it counts as at least 0.5 m/s, or as 2 m/s if missing.
     wind_height: the anemometer's height [m]
 
     Reference: Allen et al. 1998, FAO Irrigation and Drainage Paper 56, eq. 6

@@ -11,7 +11,7 @@ from weakref import WeakValueDictionary
 import duckdb
 import polars as pl
 
-from ..solar.errors import StoreError
+from ..solar.errors import OutOfMemoryError, StoreError
 from . import schema
 from .connect import CONFIG, connect
 from .disk_room import FailedWrites
@@ -52,6 +52,17 @@ def explaining_disk_errors(path: Path) -> Iterator[None]:
         raise StoreError(
             f"Could not write to {path}, so the step was rolled back: {error}"
         ) from error
+
+
+@contextmanager
+def _explaining_lack_of_memory() -> Iterator[None]:
+    try:
+        yield
+    except (MemoryError, duckdb.Error, pl.exceptions.PolarsError) as error:
+        # While a result streams, polars passes DuckDB's error on as one of its own.
+        if isinstance(error, MemoryError) or "Out of Memory Error" in str(error):
+            raise OutOfMemoryError from error
+        raise
 
 
 class _Stream:
@@ -169,7 +180,7 @@ class FileConnection:
     @contextmanager
     def transaction(self) -> Iterator[None]:
         """Commit everything in the block, or nothing."""
-        with explaining_disk_errors(self.path), self.writer:
+        with explaining_disk_errors(self.path), _explaining_lack_of_memory(), self.writer:
             self.duckdb.begin()
             self._in_transaction, self._written = True, 0
             try:
@@ -210,7 +221,8 @@ class FileConnection:
             self.duckdb.execute("from kept.format").fetchall()
             if generation is not None and generation == self._shared.cache.generation:
                 self.caching, self._generation = bool(self._shared.held), generation
-            yield
+            with _explaining_lack_of_memory():
+                yield
         except DISK_ERRORS as error:
             raise StoreError(f"Could not read {self.path}: {error}") from error
         finally:
@@ -225,7 +237,8 @@ class FileConnection:
         for name, stream in streams.items():
             self.duckdb.register(name, stream)
         try:
-            yield {k: v for k, v in arguments.items() if k not in streams}
+            with _explaining_lack_of_memory():
+                yield {k: v for k, v in arguments.items() if k not in streams}
         finally:
             for name, stream in streams.items():
                 stream.frame = pl.DataFrame()  # DuckDB holds the stream until its transaction ends

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Collection
 from contextlib import AbstractContextManager
+from contextvars import ContextVar
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
@@ -18,6 +19,8 @@ if TYPE_CHECKING:
 _QUERIES = Path(__file__).parent / "queries"
 _LOCK_PATIENCE = 3.0  # seconds
 _SHORT_RESULT = 100_000  # rows
+read_check: ContextVar[Callable[[], None] | None] = ContextVar("read_check", default=None)
+"""Every store that is opened in this context calls it before each query."""
 
 
 @cache
@@ -41,6 +44,8 @@ class Store:
         self.writer_is_free = connection.writer_is_free
         self.writer_holder = connection.writer_holder
         self.release_cache, self.close = connection.release_cache, connection.close
+        if check := read_check.get():
+            self.before_each_read(check)
 
     @classmethod
     def open(cls, path: Path, *, write: bool) -> Self:

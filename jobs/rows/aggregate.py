@@ -17,7 +17,7 @@ SOLAR = (*_IRRADIATION, "sunshine")
 _ENOUGH_OF_AN_HOUR = 0.9
 _ENOUGH_OF_THE_SUN = 0.99  # of a day's H0; what is left is the minutes around sunrise and sunset
 _ENOUGH_OF_THE_BEAM = 0.999  # a low sun adds little to H0, but much to the direct normal
-_ENOUGH_HOURS = 22
+ENOUGH_HOURS = 22
 _STANDS_IN = {name: v.extreme_of for name, v in VARIABLES.items() if v.extreme_of}
 
 
@@ -95,7 +95,7 @@ def to_days(hours: pl.DataFrame) -> pl.DataFrame:
 
 def _daily(name: str) -> pl.Expr:
     value, how = pl.col(name), VARIABLES[name].over_hours
-    enough = value.count() >= (24 if how == "sum" else _ENOUGH_HOURS)
+    enough = value.count() >= (24 if how == "sum" else ENOUGH_HOURS)
     if name in SOLAR:
         least = _ENOUGH_OF_THE_BEAM if name == "direct_normal" else _ENOUGH_OF_THE_SUN
         enough |= pl.col("sun").filter(value.is_not_null()).sum() >= least

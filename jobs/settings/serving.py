@@ -28,6 +28,8 @@ class ServerSettings:
     """The longest that a job or command waits for another to finish writing [s]."""
     stall_seconds: float = 900.0
     """Health is degraded once a job is overdue, or a writer has made no progress, this long [s]."""
+    max_read_seconds: float = 300.0
+    """A GET request is ended at its first query after this long [s]."""
     max_prediction_mb: int = 50
     """The largest file for POST predictions, once unpacked [MB]."""
     max_prediction_rows: int = 1_000_000
@@ -44,6 +46,8 @@ class ServerSettings:
             raise ValueError("max_upload_mb must be above 0, and shutdown_seconds 0 or more")
         if min(self.quiet_seconds, self.wait_seconds, self.stall_seconds) <= 0:
             raise ValueError("quiet_seconds, wait_seconds and stall_seconds must be above 0")
+        if self.max_read_seconds <= 0:
+            raise ValueError("max_read_seconds must be above 0")
         if min(self.max_prediction_mb, self.max_prediction_rows, self.max_prediction_positions) < 1:
             raise ValueError("each limit on predictions must be 1 or more")
 

@@ -42,6 +42,8 @@ def _notes(weather: Weather) -> list[str]:
     for name, (_, values) in _optional(weather).items():
         if (gaps := _gaps(weather, values)).any() and not np.isnan(values).all():
             found.append(f"The column {name} is left out: it is missing on {weather.when(gaps)}.")
+    if _is_written(weather, _optional(weather)["vp"][1]):
+        found += weather.steady_vapour()
     if weather.station["wind_height"] is None and _is_written(weather, weather.days["wind_speed"]):
         found.append("The register has no wind_height, so the wind is taken to be at 2 m.")
     return found

@@ -19,6 +19,8 @@ class StationClimate:
     """The warmest month's mean temperature less the coldest's [°C]."""
     angstrom: tuple[float, float]
     angstrom_origin: str
+    vapour: pl.DataFrame
+    """Each `date` with the `vapour_pressure` [kPa] that its hours give, or NaN."""
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """What the crop models' weather files share: one station's days, and the account given of them."""
 
+import re
 import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
@@ -10,7 +11,7 @@ import polars as pl
 
 from ...jobs.runs import counted
 from ...solar.errors import HeliofitError
-from ...solar.evapotranspiration import OPTIONAL
+from ...solar.evapotranspiration import ASSUMPTIONS, OPTIONAL, VAPOUR, assumed
 from ...solar.geometry import Floats
 from ...solar.variables import RADIATION, VARIABLES
 from .record import ExportedRecord
@@ -56,6 +57,10 @@ class Weather:
         self.whole = ~np.isnan([self.days[name] for name in REQUIRED]).any(axis=0)
         """The days that have all that a crop model needs."""
         self.climate = record.provenance.climate(self.id)
+        hourly = rows.select("date").join(
+            self.climate.vapour, "date", "left", maintain_order="left"
+        )
+        self.days[VAPOUR] = np.where(np.isnan(self.days["humidity"]), np.nan, hourly[VAPOUR])
         self.origin = f"Written by {record.provenance}."
 
     def _values(self, name: str) -> Floats:
@@ -108,6 +113,13 @@ class Weather:
         if (crossed := self.days["temp_max"] < self.days["temp_min"]).any():
             yield f"The maximum temperature is below the minimum on {self.when(crossed)}."
 
+    def steady_vapour(self) -> Iterator[str]:
+        """Yield a sentence on the days whose vapour pressure follows from a mean humidity alone."""
+        days = assumed(self.days, np.ones(len(self.dates)), 0, 2)["hourly_humidity"]
+        if days.any():
+            words = ASSUMPTIONS["hourly_humidity"]
+            yield f"With only a mean humidity, {words} on {self.when(days)}."
+
     def lacks_climate(self, names: str) -> Iterator[str]:
         """Yield a sentence if the mean temperature and the amplitude are unknown."""
         if self.climate.amplitude is None:
@@ -127,9 +139,12 @@ def _remedy(rows: pl.DataFrame, absent: Sequence[str]) -> str:
 
 
 def one_line(text: str) -> str:
-    """Return a user's text on one short line, with the accents taken off its letters."""
-    letters = (c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
-    plain = "".join(letter if letter.isprintable() else " " for letter in letters)
+    """Return a user's text on one short line, with the accents taken off its Latin letters.
+
+    In other scripts a mark makes another letter, as in Й and ガ.
+    """
+    bare = re.sub(r"(?<=[A-Za-z])[\u0300-\u036f]+", "", unicodedata.normalize("NFKD", text))
+    plain = "".join(letter if letter.isprintable() else " " for letter in bare)
     return unicodedata.normalize("NFC", " ".join(plain.split()))[:_LONGEST_TEXT]
 
 

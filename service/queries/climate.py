@@ -1,4 +1,4 @@
-"""A station's mean temperature, amplitude and Ångström coefficients, for crop models' headers."""
+"""What crop models' files need of a station's whole record, such as its Ångström coefficients."""
 
 from datetime import date
 
@@ -7,12 +7,14 @@ import polars as pl
 
 from ...solar import geometry
 from ...solar.daily.presets import PRESETS
+from ...solar.evapotranspiration import VAPOUR
 from ...solar.variables import RADIATION
 from ...sql.record import editions, measurements
 from ...sql.record.champions import newest_coefficients
 from ...sql.record.editions import Edition
 from ...sql.store import Store
 from ..exchange.record import StationClimate
+from . import vapour
 
 _FEWEST_IN_MONTH = 10  # days of a calendar month, over all years
 _FEWEST_MEASURED = 200
@@ -27,7 +29,17 @@ def of_station(store: Store, station: str, edition: Edition | None) -> StationCl
         whole, wanted = (date.min, date.max), "value, source, flag"
         return measurements.with_fills(store, "daily", [station], whole, name, wanted, edition)
 
-    mean = read("temp_min").with_columns((pl.col("value") + read("temp_max")["value"]) / 2)
+    air = read("temp_min").select(
+        "date",
+        temp_min="value",
+        temp_max=read("temp_max")["value"],
+        humidity=read("humidity")["value"],
+    )
+    hourly = vapour.stations_with_hours(store, edition)
+    moisture = air.select(
+        "date", pl.Series(VAPOUR, vapour.of_days(store, station, air, edition, hourly))
+    )
+    mean = air.select("date", value=(pl.col("temp_min") + pl.col("temp_max")) / 2)
     by_month = mean.group_by(pl.col("date").dt.month()).agg(
         mean=pl.col("value").mean(), days=pl.col("value").count()
     )
@@ -37,7 +49,8 @@ def of_station(store: Store, station: str, edition: Edition | None) -> StationCl
     angstrom = _fitted(store, station, edition) or _by_clearness(read(RADIATION), latitude)
     a, b = PRESETS["fao56"].equations[0].coefficients.tolist()
     default = (a, b), "those of FAO-56, since the station has too few measured days for its own"
-    return StationClimate(*temperatures, *(angstrom or default))
+    coefficients, origin = angstrom or default
+    return StationClimate(*temperatures, coefficients, origin, moisture)
 
 
 def _fitted(

@@ -8,11 +8,12 @@ import polars as pl
 
 from ...solar import evapotranspiration
 from ...solar.errors import HeliofitError
-from ...solar.evapotranspiration import OPTIONAL, REQUIRED
+from ...solar.evapotranspiration import LEAST_WIND, OPTIONAL, REQUIRED, VAPOUR
 from ...solar.variables import RADIATION, REFERENCE_ET, Resolution
 from ...sql.record import editions, measurements, register, totals
 from ...sql.record.editions import Edition
 from ...sql.store import Store
+from . import vapour
 
 _MEASURED = ("measured", "corrected")
 _COMPUTED = dict.fromkeys(("value", "lower", "upper"), pl.Float64) | {"assumed": pl.String}
@@ -37,9 +38,14 @@ def days(
         read = measurements.with_fills(store, "daily", stations, period, name, wanted, edition)
         columns |= read.to_dict()
     inputs, sites = pl.DataFrame(columns), editions.stations(store, edition)
-    computed = [pl.DataFrame(schema=_COMPUTED)]
+    computed, hourly = [pl.DataFrame(schema=_COMPUTED)], vapour.stations_with_hours(store, edition)
+    least_wind = 0 if vapour.has_first_rules(edition) else LEAST_WIND
     for (station,), own in inputs.group_by("station", maintain_order=True):
-        computed.append(_at_station(own, sites.filter(station=station)))
+        air = own["date", "humidity", "temp_min", "temp_max"]
+        own = own.with_columns(
+            pl.Series(VAPOUR, vapour.of_days(store, station, air, edition, hourly))
+        )
+        computed.append(_at_station(own, sites.filter(station=station), least_wind))
     known = pl.col("value").is_not_null()
     return (
         inputs.drop("lower", "upper")
@@ -55,15 +61,19 @@ def days(
     )  # fmt: skip
 
 
-def _at_station(rows: pl.DataFrame, site: pl.DataFrame) -> pl.DataFrame:
-    station, latitude, *heights = site["station", "latitude", "altitude", "wind_height"].row(0)
+def _at_station(rows: pl.DataFrame, site: pl.DataFrame, least_wind: float) -> pl.DataFrame:
+    station, latitude, altitude, height = site[
+        "station", "latitude", "altitude", "wind_height"
+    ].row(0)
     if latitude is None:
         return pl.DataFrame(schema=_COMPUTED).clear(rows.height)
-    weather = {name: rows[name].to_numpy() for name in (*REQUIRED, *OPTIONAL)}
+    weather = {name: rows[name].to_numpy() for name in (*REQUIRED, *OPTIONAL, VAPOUR)}
     h0 = evapotranspiration.extraterrestrial(latitude, rows["date"].to_numpy())
     try:
         value, *ends = (
-            evapotranspiration.penman_monteith(weather | {RADIATION: one.to_numpy()}, h0, *heights)
+            evapotranspiration.penman_monteith(
+                weather | {RADIATION: one.to_numpy()}, h0, altitude, height, least_wind
+            )
             for one in rows[RADIATION, "lower", "upper"]
         )
     except HeliofitError as error:
@@ -74,7 +84,7 @@ def _at_station(rows: pl.DataFrame, site: pl.DataFrame) -> pl.DataFrame:
         "lower": np.min([value, *ends], 0),
         "upper": np.max([value, *ends], 0),
     }
-    made = evapotranspiration.assumed(weather, h0, *heights)
+    made = evapotranspiration.assumed(weather, h0, altitude, height)
     words = (pl.when(pl.Series(chosen)).then(pl.lit(name)) for name, chosen in made.items())
     return pl.DataFrame(depths, nan_to_null=True).select(
         pl.all().round(3), assumed=pl.concat_str(words, separator=" ", ignore_nulls=True)

@@ -1,7 +1,6 @@
 """Bounds the cost of `POST predictions`, which anyone who may read can send."""
 
 import asyncio
-import threading
 from collections.abc import AsyncIterator, Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -9,11 +8,11 @@ from pathlib import Path
 import polars as pl
 from fastapi import Depends, Request
 from starlette.exceptions import HTTPException
-from starlette.requests import ClientDisconnect
 
 from ...jobs.settings import Settings
 from ...jobs.settings.serving import ServerSettings
 from ...readers.formats import sources, tables
+from .read_limits import watching_caller
 from .uploads import Upload
 
 _OTHER_LINES = 1000  # a header and a preamble
@@ -77,23 +76,9 @@ def turn_for(places: int) -> object:
     turns = asyncio.Semaphore(places)
 
     async def turn(request: Request, _: Upload) -> AsyncIterator[Callable[[], None]]:
-        left = threading.Event()
-
-        async def listen() -> None:
-            while (await request.receive())["type"] != "http.disconnect":
-                pass
-            left.set()
-
-        def require_caller() -> None:
-            if left.is_set():
-                raise ClientDisconnect
-
-        listener = asyncio.create_task(listen())
-        try:
-            async with turns:  # only after the upload, so that a slow sender holds no place
-                require_caller()
-                yield require_caller
-        finally:
-            listener.cancel()
+        # The place is taken only after the upload, so that a slow sender holds none.
+        async with watching_caller(request) as require_caller, turns:
+            require_caller()
+            yield require_caller
 
     return Depends(turn)

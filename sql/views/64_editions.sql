@@ -71,15 +71,23 @@ from unpacked as u
 left join (select station, unnest(origins, recursive := true) from packed) as o
     on o.station = u.station and o.date = u.date and o.time is not distinct from u.time;
 
--- What kept.cleaned gave when the edition was published.
+-- What kept.cleaned gave when the edition was published. Radiation is not joined to itself: DuckDB
+-- would hold the rows that both sides share, each with a copy of its month's lists.
 create or replace macro kept.published(of_edition, of_resolution, of_variable) as table
+select
+    station, date, time, value, source, lower, upper, fit_id, model, measured, flag, checks,
+    drift_event_id, level_error
+from kept.edition_rows(of_edition, of_resolution, of_variable)
+where of_variable = 'global_radiation'
+union all
 select
     r.station, r.date, r.time, v.value, coalesce(v.source, 'missing') as source, v.lower, v.upper,
     v.fit_id, v.model, v.measured, v.flag, v.checks,
     r.drift_event_id, v.level_error
 from kept.edition_rows(of_edition, of_resolution, 'global_radiation') as r
 left join kept.edition_rows(of_edition, of_resolution, of_variable) as v
-    on v.station = r.station and v.date = r.date and v.time is not distinct from r.time;
+    on v.station = r.station and v.date = r.date and v.time is not distinct from r.time
+where of_variable != 'global_radiation';
 
 -- What kept.months gave.
 create or replace macro kept.published_months(of_edition, of_variable) as table

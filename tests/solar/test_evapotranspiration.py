@@ -33,7 +33,7 @@ def test_example_20_with_no_humidity_or_wind():
 
 def test_examples_5_and_14_of_humidity_and_wind():
     day = {"temp_min": 18, "temp_max": 25, "humidity": 68, "dew_point": np.nan}
-    assert et.vapour_pressure(day) == pytest.approx(1.78, abs=0.005)
+    assert et.by_equation_19(day) == pytest.approx(1.78, abs=0.005)
     assert et.wind_at_2m(3.2, 10) == pytest.approx(2.4, abs=0.01)
 
 
@@ -43,7 +43,7 @@ def test_it_agrees_with_refet(latitude):
     dates = np.arange("2019-01-01", "2020-01-01", dtype="datetime64[D]")
     day = geometry.day_of_year(dates)
     radiation = geometry.extraterrestrial(latitude, day) * random.uniform(0.05, 0.82, 365)
-    coldest, wind = random.uniform(-25, 28, 365), random.uniform(0, 9, 365)
+    coldest, wind = random.uniform(-25, 28, 365), random.uniform(0.7, 9, 365)
     warmest, dew = coldest + random.uniform(1, 18, 365), coldest - random.uniform(0, 15, 365)
     ours = solar.reference_et(
         radiation, coldest, warmest, dates, latitude,
@@ -59,10 +59,29 @@ def test_it_agrees_with_refet(latitude):
 @pytest.mark.parametrize("latitude", [71.3, 90])
 def test_the_polar_night_has_a_value_that_the_wind_drives(latitude):
     calm, windy = solar.reference_et(
-        0, -12, -6, "2019-12-21", latitude, humidity=60, wind_speed=np.array([0, 8])
+        0,
+        -12,
+        -6,
+        "2019-12-21",
+        latitude,
+        dew_point=et.dew_point_of(0.1903),
+        wind_speed=np.array([0, 8]),
     )
     # By hand: eₛ − eₐ = 0.127 kPa, Δ = 0.0243, γ = 0.0674, and Rn = −2.17 MJ/m².
     assert (calm, windy) == (0, pytest.approx(0.77, abs=0.01))
+
+
+def test_a_mean_of_24_hours_gives_back_a_steady_vapour_pressure():
+    hours = 20 + 8 * np.sin(np.arange(24) * np.pi / 12)
+    humidity = np.mean(100 * 1.2 / et.saturation_pressure(hours))
+    day = {"temp_min": 12, "temp_max": 28, "humidity": humidity, "dew_point": np.nan}
+    assert et.vapour_pressure(day) == pytest.approx(1.2, rel=0.003)
+    assert et.by_equation_19(day) > 1.15 * 1.2
+
+
+def test_calm_air_counts_as_half_a_metre_a_second():
+    calm, least, more = solar.reference_et(**UCCLE, wind_speed=np.array([0, 0.5, 0.6]))
+    assert calm == least != more
 
 
 def test_each_day_falls_back_by_itself():

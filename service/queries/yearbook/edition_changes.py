@@ -16,6 +16,7 @@ from ....sql.store import query
 
 Row = dict[str, Any]
 
+_MOST_PERIODS = 500_000
 _MOST_NAMED = 3  # causes in one reason
 _WHAT = {
     "added": "Added",
@@ -43,19 +44,30 @@ def since(
         raise HeliofitError(f"The edition {later.name!r} is not later than {edition.name!r}.")
     store = context.store
     parts = [part for part in editions.held(store) if not variables or part[1] in variables]
+    compared = {"edition": edition.edition_id, "later": later and later.edition_id}
+    sizes = store.read(query("editions/sizes"), **compared, stations=list(stations))
+    work = [(*part, some) for part in parts for some in _batches(sizes.filter(resolution=part[0]))]
     rows = pl.concat(
         store.read(
             query("editions/changed_values"),
-            edition=edition.edition_id, later=later and later.edition_id,
-            resolution=resolution, variable=variable,
+            **compared, resolution=resolution, variable=variable,
             summed=variable in SUMMED and resolution != "monthly",
-            stations=list(stations), lowest=min(stations), highest=max(stations),
+            stations=some, lowest=some[0], highest=some[-1],
         )
-        for resolution, variable in parts or [("daily", RADIATION)]
+        for resolution, variable, some in work or [("daily", RADIATION, [""])]
     ).sort("station", "year", "variable", "resolution", "first_date", "change")  # fmt: skip
     causes = _Causes(context, edition, later)
     reasons = pl.Series("reason", [causes.reason(row) for row in rows.rows(named=True)], pl.String)
     return rows.drop("refitted", "fit_ids", "checks").with_columns(reasons)
+
+
+def _batches(sizes: pl.DataFrame) -> list[list[str]]:
+    """Return the sorted stations in groups whose periods can be compared in little memory."""
+    number = (pl.col("periods").cum_sum() // _MOST_PERIODS).alias("batch")
+    batches: list[list[str]] = (
+        sizes.group_by(number, maintain_order=True).agg("station")["station"].to_list()
+    )
+    return batches
 
 
 class _Causes:

@@ -156,3 +156,14 @@ def test_a_file_that_no_model_could_use_is_refused(network, tmp_path, options, m
     with pytest.raises(HeliofitError, match=message):
         network[0].export(**{"station": "S0"} | options, output=tmp_path / "a.WTH")
     assert not list(tmp_path.iterdir())
+
+
+def test_dssat_is_stopped_by_the_rain_on_a_day_with_no_temperature(db, tmp_path):
+    stations, days = simulated(1, "2019-06-01", "2019-06-03")
+    days = days.with_columns(pl.when(pl.col("date").dt.day() != 2).then("temp_min"))
+    named = stations.with_columns(name=pl.lit("Йошкар-Ола ガ Zürich"))
+    loaded(db, named, days).export(output=tmp_path / "SITE.WTH")
+    lines = (tmp_path / "SITE.WTH").read_text("utf-8").splitlines()
+    assert [line.split()[3:5].count("-99") for line in lines[-3:]] == [0, 2, 0]
+    assert "So that it stops, RAIN" in " ".join(line.lstrip("! ") for line in lines)
+    assert lines[0].endswith("Йошкар-Ола ガ Zurich")

@@ -1,12 +1,17 @@
 """Reference evapotranspiration in exports and totals, and exports from an edition."""
 
+from datetime import datetime
+
+import numpy as np
 import polars as pl
 import pytest
-from holding import copied
+from holding import copied, kept_open
 from polars.testing import assert_frame_equal
 
 from heliofit import solar
 from heliofit.service import Heliofit, HeliofitError
+from heliofit.solar import evapotranspiration as et
+from heliofit.sql.store import Store
 from support import loaded, simulated
 
 ET = "reference_et"
@@ -18,9 +23,9 @@ def test_each_day_follows_from_the_cleaned_record_and_says_what_it_assumed(netwo
     inputs = record["global_radiation", "temp_min", "temp_max", "date", "humidity", "wind_speed"]
     expected = solar.reference_et(**inputs.to_dict(), latitude=47, altitude=400, wind_height=10)
     assert rows[ET].to_list() == pytest.approx(expected.to_list(), abs=0.001)
-    assumed = rows.drop_nulls(f"{ET}_assumed")
+    assumed = rows.filter(pl.col(f"{ET}_assumed") != "hourly_humidity")
     assert assumed["date"].dt.strftime("%m-%d").to_list() == [f"08-{n:02}" for n in range(1, 11)]
-    assert set(assumed[f"{ET}_assumed"]) == {"wind"}
+    assert set(assumed[f"{ET}_assumed"]) == {"hourly_humidity wind"}
     assert set(heliofit.export("S1", variable=ET)[f"{ET}_assumed"]) == {"humidity wind altitude"}
     filled = rows.filter(pl.col(f"{ET}_source") != "measured")
     assert filled["date"].dt.strftime("%m-%d").to_list() == ["04-10", "04-11"]
@@ -33,7 +38,7 @@ def test_totals_and_means_are_those_of_the_days(network):
     (year,) = heliofit.totals("S0", variable=ET).rows(named=True)
     assert year["total"] == pytest.approx(days[ET].sum(), abs=0.01)
     assert year["lower"] < year["total"] < year["upper"]
-    assert (year["unit"], year["filled_days"], year["assumed_days"]) == ("mm", 2, 10)
+    assert (year["unit"], year["filled_days"], year["assumed_days"]) == ("mm", 2, 365)
     totals = heliofit.totals("S0", variable=ET, period="month")
     means = heliofit.export("S0", variable=[ET, "sunshine"], resolution="monthly")
     assert means[ET].to_list() == pytest.approx(totals["mean"].to_list(), abs=0.001)
@@ -71,9 +76,41 @@ def test_a_day_without_its_inputs_has_no_value(db):
     rows = heliofit.export(variable=ET)
     assert rows[ET].is_null().to_list() == [False, True, False]
     assert rows[f"{ET}_source"].to_list() == ["measured", "missing", "measured"]
-    assert rows[f"{ET}_assumed"].to_list() == ["wind cloudiness", None, "wind cloudiness"]
+    assumed = "hourly_humidity wind cloudiness"
+    assert rows[f"{ET}_assumed"].to_list() == [assumed, None, assumed]
     assert heliofit.export(start="2030-01-01", variable=ET).is_empty()
     with pytest.raises(HeliofitError, match="not for hours"):
         heliofit.export(variable=ET, resolution="hourly")
     with pytest.raises(HeliofitError, match="Did you mean 'reference_et'"):
         heliofit.export(variable="reference_eto")
+
+
+def test_hours_give_the_vapour_pressure_and_older_editions_keep_their_rules(db, tmp_path):
+    # By hand: 90% at 10 °C is 1.105 kPa and 40% at 30 °C is 1.697, so the mean is 1.401.
+    time = pl.datetime_range(datetime(2021, 6, 1, 1), datetime(2021, 6, 2), "1h", eager=True)
+    hours = pl.DataFrame({"station": "A", "time": time.dt.replace_time_zone("UTC")}).with_columns(
+        temp_mean=pl.Series([10.0, 30.0] * 12), humidity=pl.Series([90.0, 40.0] * 12)
+    )
+    day = {"global_radiation": 25.0, "wind_speed": 0.1, "precipitation": 0.0, "date": "2021-06-01"}
+    heliofit = Heliofit(kept_open(db))
+    heliofit.import_stations(pl.DataFrame({"station": "A", "latitude": 47.0, "longitude": 0.0}))
+    heliofit.load(hours)
+    heliofit.load(pl.DataFrame({"station": "A", **day}))
+    heliofit.publish("first")
+
+    def expected(vapour, least_wind):
+        given = {name: np.array([value]) for name, value in day.items()}
+        given |= {"temp_min": 10, "temp_max": 30, "humidity": np.nan}
+        given["dew_point"] = et.dew_point_of(vapour)
+        h0 = et.extraterrestrial(47, given["date"].astype("datetime64[D]"))
+        return pytest.approx(et.penman_monteith(given, h0, 0, 2, least_wind)[0], abs=0.002)
+
+    for edition in (None, "first"):
+        (row,) = heliofit.export(variable=ET, edition=edition).rows(named=True)
+        assert (row[ET], row[f"{ET}_assumed"]) == (expected(1.401, 0.5), "wind_height altitude")
+    heliofit.export(output=tmp_path / "a.pcse")
+    assert ",1.401" in (tmp_path / "a.pcse").read_text()
+    with Store.open(db, write=True) as store:
+        store.execute("update kept.editions set format = 17")
+    # Eq. 19: 65% of the mean of 1.228 and 4.243 kPa.
+    assert heliofit.export(variable=ET, edition="first")[ET].item() == expected(1.778, 0)

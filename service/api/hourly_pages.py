@@ -14,6 +14,7 @@ def page_of_hours(
     """Return these rows of what `predict` would, and how many it has; or None to leave it to it."""
     if asked["resolution"] != "hourly":
         return None
+    from ...solar.hourly import hourly_shapes
     from ..queries import hourly, predictions
 
     _, shape = predictions.choose(asked["model"], asked["fit"], asked["as_of"], "hourly")
@@ -21,7 +22,7 @@ def page_of_hours(
         period = as_period(asked["start"], asked["end"])
         dates = hourly.date_of_each_hour(context.store, asked["station"], period)
     # A shape that needs a measured noon is refused where no day at all has one.
-    if dates.is_empty() or (shape and shape.needs_noon):
+    if dates.is_empty() or (shape and hourly_shapes.find(shape).needs_noon):
         return None
     start = min(offset, len(dates) - 1)
     first, last = dates[start], dates[min(start + limit, len(dates)) - 1]

@@ -8,8 +8,8 @@ from functools import cache
 
 import polars as pl
 
-from ..solar.errors import HeliofitError
-from ..sql.store import Store
+from ..solar.errors import HeliofitError, StoreError
+from ..sql.store import Store, query
 from .settings import Settings
 
 Progress = Callable[[str, int, int], None]
@@ -69,6 +69,8 @@ def table(*runs: Run) -> pl.DataFrame:
 
 def describe(error: BaseException) -> str:
     """An error as one line of a record."""
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.strerror}{f': {error.filename}' if error.filename else ''}."
     return str(error) if isinstance(error, HeliofitError) else f"{type(error).__name__}: {error}"
 
 
@@ -104,6 +106,21 @@ def recorded(context: Context, job: str) -> Iterator[Run]:
             with suppress(Exception), store.transaction():
                 _finish(store, Run(job, describe(error), run.run_id), status)
             raise
+
+
+def note_idle(store: Store, runs: list[Run]) -> list[Run]:
+    """Note when the jobs that had nothing to do last looked, and return the runs."""
+    if idle := [(run.job, datetime.now(UTC), run.summary) for run in runs if not run.run_id]:
+        rows = pl.DataFrame(idle, ["job", "ran_at", "summary"], orient="row")
+        with suppress(StoreError), store.transaction():  # a full disk must not fail an idle job
+            store.execute("delete from kept.idle_runs where job in $jobs", jobs=list(rows["job"]))
+            store.insert("kept.idle_runs", rows)
+    return runs
+
+
+def last_outcomes(store: Store) -> pl.DataFrame:
+    """Return each job's `last_run, last_status, last_summary`."""
+    return store.read(query("service/last_outcomes"))
 
 
 def _finish(store: Store, run: Run, status: str) -> None:

@@ -1,7 +1,7 @@
 """Operators' decisions: the resolution of one event, and the treatment of all the others."""
 
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 from typing import Literal, cast, get_args
 
 import polars as pl
@@ -14,6 +14,7 @@ from .job import drift
 from .stored_events import EventWriter, StoredEvent, read_events
 
 Verdict = Literal["fault", "new_normal", "false_alarm"]
+NO_REASON = "Resolved by an operator."
 _OUTCOMES = {
     "reject": "its days leave the cleaned record, and are filled",
     "rescale": "its days do not train, and the cleaned record multiplies them by {factor}",
@@ -31,14 +32,23 @@ def resolve(
     factor: float | None = None,
     onset: date | None = None,
     until: date | None = None,
+    open_ended: bool = False,
     reason: str = "",
 ) -> Run:
-    """Resolve an event, or change its resolution. Later runs of the job abide by it."""
+    """Resolve an event, or change its resolution. Later runs of the job abide by it.
+
+    The event keeps its last day, unless `until` gives one or `open_ended` clears it.
+    """
     store, status, given = context.store, verdict.replace("-", "_"), factor is not None
     if status not in get_args(Verdict):
         raise HeliofitError(f"The verdict is fault, new_normal or false_alarm, not {verdict!r}.")
     if status != "fault" and (rescale or given or until):
         raise HeliofitError("--rescale, --factor and --until go with the verdict `fault`.")
+    if until and open_ended:
+        raise HeliofitError("Give --until or --open-ended, not both.")
+    for what, day in (("onset", onset), ("last day", until)):
+        if day and day > date.today() + timedelta(1):  # it is tomorrow already somewhere
+            raise HeliofitError(f"The {what}, {day}, lies in the future. Mend the date.")
     if factor is not None and not 0.1 <= factor <= 10:
         raise HeliofitError(f"The factor is {factor:g}, and must lie from 0.1 to 10.")
     known = {event.event_id: event for events in read_events(store).values() for event in events}
@@ -46,7 +56,9 @@ def resolve(
         raise NotFoundError(
             f"There is no drift event {event_id}. `heliofit drift events` lists them."
         )
-    onset, ended = onset or old.onset, None if status == "new_normal" else until or old.ended_on
+    onset = onset or old.onset
+    cleared = open_ended and not old.resolved_open  # an end that the evidence gave stays
+    ended = None if status == "new_normal" or cleared else until or old.ended_on
     if ended is not None and ended < onset:
         raise HeliofitError(f"The event would end on {ended}, before its onset.")
     factor = _own_factor(old) if rescale and not given else factor
@@ -56,7 +68,7 @@ def resolve(
         status=cast(Status, status),
         onset=onset,
         ended_on=ended,
-        settled_on=until or old.settled_on or newest,
+        settled_on=newest if cleared else until or old.settled_on or newest,
         treatment=("rescale" if factor else "reject") if status == "fault" else None,
         factor=factor,
         factor_given=given,
@@ -65,7 +77,7 @@ def resolve(
     )
     with recorded(context, "resolve") as run:
         writer = EventWriter(store, run)
-        writer.save(old, new, reason or "Resolved by an operator.")
+        writer.save(old, new, reason or NO_REASON)
         writer.write()
         source = "as given" if given else "which undoes the estimated shift"
         outcome = _OUTCOMES[new.treatment or status].format(factor=f"{factor or 1:g}, {source}")

@@ -16,7 +16,8 @@ from ...readers.formats.grid import Grid, of_frame
 from ...readers.options import NoTableError, Options, Profile
 from ...readers.reading import Reading
 from ...solar.errors import HeliofitError, StoreError
-from ..runs import Context, counted, recorded
+from ...sql.record import register
+from ..runs import Context, counted, describe, recorded
 from . import load_report, registration
 from .load_report import Report
 from .table_load import TableLoad, progress_for
@@ -33,11 +34,13 @@ class Loader:
     context: Context
     profile: Profile
     dry_run: bool = False
+    station_overrules: bool = True
+    """Whether the option `station` holds even for a file that names another."""
 
     def frame(self, rows: pl.DataFrame, name: str | None) -> list[Report]:
         name, limits = name or tables.FRAME, self.context.settings.load
         reports = self._tables(name, lambda _: [of_frame(name, "frame", rows.lazy(), limits)])
-        return [*map(self._with_gaps, reports)]
+        return self._finished(list(reports))
 
     def paths(self, paths: list[Path], name: str | None) -> list[Report]:
         reports: list[Report] = []
@@ -47,10 +50,17 @@ class Loader:
                 reports += self._source(source)
                 if total > 1:
                     self.context.progress("Loading files", min(len(reports), total), total)
-        return [*map(self._with_gaps, reports)]
+        return self._finished(reports)
+
+    def _finished(self, reports: list[Report]) -> list[Report]:
+        """Add what the register still lacks once every file is in, to the stored reports too."""
+        finished = [*map(self._with_gaps, reports)]
+        pairs = zip(reports, finished, strict=True)
+        if longer := [new for old, new in pairs if new.message != old.message]:
+            load_report.amend(self.context.store, longer)
+        return finished
 
     def _with_gaps(self, report: Report) -> Report:
-        """Return the report with what the register still lacks once every file is in."""
         if not report.station_ids:
             return report
         hourly = report.resolution == "hourly"
@@ -73,7 +83,7 @@ class Loader:
                 options = self.profile.options(name)
                 sheets = grids(options)
         except (HeliofitError, OSError) as error:
-            yield self._failed(name, str(error), None)
+            yield self._failed(name, describe(error), None)
             return
         lacks = []
         for sheet in sheets:
@@ -85,7 +95,7 @@ class Loader:
             except NoTableError as error:
                 lacks.append((len(sheet.head), str(error), sheet.name))
             except (HeliofitError, OSError) as error:
-                yield self._failed(sheet.name, str(error), sha256)
+                yield self._failed(sheet.name, describe(error), sha256)
             else:
                 yield report
         if len(lacks) == len(sheets):
@@ -101,9 +111,16 @@ class Loader:
                 grid.name, "skipped", format=layout.format, message="It holds no measurements."
             )
         store = self.context.store
+        expected = None
+        if options.station and not self.station_overrules:
+            expected = registration.names(store).id_of(options.station.strip())
+            named = layout.column("station") or any(place.station for place in layout.places)
+            options = replace(options, station=None if named else expected)
         reading = Reading(grid, layout, options, names=registration.names(store))
         with TemporaryDirectory(prefix="heliofit-") as folder:
             reading.scan(Path(folder), progress_for(self.context, grid))
+            if expected:
+                _require_station(reading, expected)
             if self.dry_run:
                 return self._rehearsed(reading)
             with recorded(self.context, "load") as run:
@@ -133,6 +150,14 @@ class Loader:
                 report = replace(report, load_id=store.next_id("kept.loads", "load_id"))
                 load_report.keep(store, report, None, sha256)
         return report
+
+
+def _require_station(reading: Reading, station: str) -> None:
+    if others := [other for other in reading.places["station"] if other != station]:
+        raise HeliofitError(
+            f"It names {register.some(others)}, but --station says {station}, so nothing was "
+            "stored. Leave out --station, or mend the file."
+        )
 
 
 def _layout(grid: Grid, options: Options) -> Layout:

@@ -10,6 +10,7 @@ import polars as pl
 
 from ...readers.parse.rows import MOST_KEPT_REJECTIONS
 from ...readers.reading import Reading
+from ...solar.errors import HeliofitError, NotFoundError
 from ...solar.variables import LONG_TERM_YEAR, MEASURES
 from ...sql.store import Store
 from ..runs import counted
@@ -56,6 +57,30 @@ def keep(store: Store, report: Report, run_id: int | None, sha256: str | None) -
         loaded_at=datetime.now(UTC),
     )
     store.insert("kept.loads", row)
+
+
+def amend(store: Store, reports: Sequence[Report]) -> None:
+    """Give kept reports the messages that they have now."""
+    with store.transaction():
+        store.execute(
+            "update kept.loads as old set message = new.message from new"
+            " where old.load_id = new.load_id",
+            new=as_frame(reports),
+        )
+
+
+def dismiss(store: Store, load_id: int) -> None:
+    """Take a failed load off the list of what needs attention. It stays among the loads."""
+    status = store.value("select status from loads where load_id::text = $id", id=str(load_id))
+    if status is None:
+        raise NotFoundError(f"There is no load {load_id}. `heliofit loads` lists them.")
+    if status != "failed":
+        raise HeliofitError(f"Load {load_id} did not fail, so there is nothing to dismiss.")
+    with store.transaction():
+        store.execute(
+            "update kept.loads set dismissed_at = now() where load_id = $id",
+            id=load_id,
+        )
 
 
 def remarks(reading: Reading, last_date: date | None) -> Iterator[str]:

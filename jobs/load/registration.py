@@ -10,6 +10,7 @@ from ...readers.station_history import FAR
 from ...readers.station_names import StationNames
 from ...readers.stations import StationList
 from ...solar.errors import HeliofitError
+from ...solar.site import Site
 from ...sql.record import register
 from ...sql.record.extents import extents_at
 from ...sql.store import Store, query
@@ -17,6 +18,9 @@ from ..rows import derive
 from ..runs import Context, counted, recorded
 
 _SHAPES_RESULTS = (*POSITION, "climate", "utc_offset")
+_ALIKE = str.maketrans("oil", "011")
+_MOST_WARNINGS = 5
+_SAME_PLACE = 1.0  # km, which allows for coordinates with two decimals
 
 
 def import_list(context: Context, listed: StationList, name: str) -> pl.DataFrame:
@@ -32,7 +36,11 @@ def import_list(context: Context, listed: StationList, name: str) -> pl.DataFram
     differs = {role: value[role].ne_missing(pl.col(role)) for role in PLACE_ROLES}
     new, changed = pl.col("known").is_null(), pl.any_horizontal(differs.values())
     status = pl.when(new).then(pl.lit("new")).when(changed).then(pl.lit("changed"))
-    remarks = {**listed.remarks, **_stored_by_name(store, listed.rows)}
+    remarks = {
+        **_already_taken(store, both),
+        **listed.remarks,
+        **_stored_by_name(store, listed.rows),
+    }
     remark = pl.col("station").replace_strict(remarks, default=None, return_dtype=pl.String)
     rows = both.select(
         "station",
@@ -54,6 +62,43 @@ def import_list(context: Context, listed: StationList, name: str) -> pl.DataFram
     ignored = pl.lit(", ".join(listed.layout.ignored) or None, pl.String)
     rows = rows.select("station", *PLACE_ROLES, "status", "message", columns_ignored=ignored)
     return rows.select(pl.exclude("wind_height"), "wind_height")
+
+
+def list_remarks(rows: pl.DataFrame) -> Iterator[tuple[str | None, str]]:
+    """Yield what a user should know of an imported list, with the station that it concerns."""
+    yield from rows.drop_nulls("message")["station", "message"].rows()
+    if ignored := rows["columns_ignored"][0]:
+        yield None, f"Columns ignored: {ignored}."
+    if len(lacking := rows.filter(pl.col("latitude").is_null())["station"]):
+        yield None, f"Nothing is fitted until these have a latitude: {register.some(lacking)}."
+
+
+def put_back(context: Context, earlier: pl.DataFrame) -> None:
+    """Give stations the entries that they had before a list changed them."""
+    with recorded(context, "stations") as run:
+        columns = ", ".join(f"{role} = earlier.{role}" for role in PLACE_ROLES)
+        context.store.execute(
+            f"update kept.stations as now set {columns} from earlier"
+            " where now.station = earlier.station",
+            earlier=earlier,
+        )
+        note_moves(context.store, earlier["station"].to_list())
+        run.summary = f"Put back the earlier entries of {counted(earlier.height, 'station')}."
+
+
+def _already_taken(store: Store, both: pl.DataFrame) -> dict[str, str]:
+    """Return a warning for each station that gets its first position where another stands."""
+    placed = both.filter(pl.col("latitude").is_null()).drop_nulls(["new_latitude", "new_longitude"])
+    rows = placed.select("station", "new_latitude", "new_longitude").iter_rows()
+    new = {station: Site(latitude, longitude) for station, latitude, longitude in rows}
+    if not new or not (known := register.sites(store)):
+        return {}
+    return {
+        station: f"It is new, but {other} already stands there, {1000 * km:.0f} m away. "
+        "If they are one station, undo this and mend the id."
+        for station, near in register.nearest(new, known, 1, _SAME_PLACE).items()
+        for other, km in near
+    }
 
 
 def _stored_by_name(store: Store, rows: pl.DataFrame) -> dict[str, str]:
@@ -134,6 +179,7 @@ def enter(
         load_id=pl.when(placed).then(load_id).otherwise("load_id"),
         moved=pl.any_horizontal(differs[role] for role in POSITION) & pl.col("known").is_not_null(),
     )
+    taken = _already_taken(store, both)
     _put(store, rows.drop("moved"))
     note_moves(store, rows.filter("moved")["station"].to_list())
     stated = both.drop_nulls("new_latitude").select("station", **{r: f"new_{r}" for r in POSITION})
@@ -142,6 +188,7 @@ def enter(
     remarks = []
     if count := both.filter(placed).height:
         remarks.append(f"Registered the position of {counted(count, 'station')}.")
+    remarks += [f"{station}: {warning}" for station, warning in taken.items()][:_MOST_WARNINGS]
     if len(far):
         remarks.append(
             f"The file places {register.some(far)} elsewhere than the register, which was kept."
@@ -190,22 +237,28 @@ def gaps(store: Store, stations: Sequence[str], *, hourly: bool) -> Iterator[str
             f"No latitude is known for {register.some(lacking)}: the rows are kept, but nothing "
             f"is fitted until {advice}"
         )
-        yield from _lookalikes(lacking, known["station"])
+        yield from _lookalikes(lacking, known)
     unplaced = ours.filter(pl.col("longitude").is_null(), pl.col("utc_offset").is_null())["station"]
     if hourly and len(unplaced):
         names = register.some(unplaced)
         yield f"No longitude is known for {names}, so hours make no days until {advice}"
 
 
-def _lookalikes(unplaced: pl.Series, known: pl.Series) -> Iterator[str]:
-    """Yield a remark if a new id differs from a known one only in case, punctuation or zeros."""
+def _lookalikes(unplaced: pl.Series, known: pl.DataFrame) -> Iterator[str]:
+    """Yield a remark on a new id, and name a known one that is easily taken for it."""
+
+    def outline(station: str) -> str:
+        return squeezed(station).translate(_ALIKE).lstrip("0")
+
     spellings = defaultdict(list)
-    for station in known:
-        spellings[squeezed(station).lstrip("0")].append(station)
+    for station in known["station"]:
+        spellings[outline(station)].append(station)
     for station in unplaced:
-        if others := [s for s in spellings[squeezed(station).lstrip("0")] if s != station]:
+        if others := [s for s in spellings[outline(station)] if s != station]:
             yield (
                 f"{station!r} is stored apart from {others[0]!r}. If they are one station, undo "
-                "this load and mend the id, or give --station."
+                "this load and mend the id."
             )
             return
+    if known["latitude"].count():
+        yield "If an id is mistyped, undo this load and mend it."

@@ -87,6 +87,7 @@ class TableLoad:
     def _report(self, *, changed: bool) -> Report:
         reading, layout, counts = self._reading, self._reading.layout, self._merge.counts
         loaded = stored_rows.per_station(stored_rows.concat(*self._extents))
+        self._store.insert("kept.load_stations", loaded.with_columns(load_id=self._id))
         first, last = span(loaded)
         remarks = [*self._remarks, *self._about_rows(), *load_report.remarks(reading, last)]
         dated = first is not None and first.year != LONG_TERM_YEAR

@@ -5,7 +5,7 @@ from functools import partial
 
 from ...solar.errors import NotFoundError, did_you_mean
 from .. import backup
-from ..runs import Context, Run
+from ..runs import Context, Run, note_idle
 
 Work = Callable[[Context], list[Run]]
 
@@ -18,7 +18,7 @@ def _in_pipeline(name: str, context: Context) -> list[Run]:
 
 TASKS: dict[str, Work] = {
     **{name: partial(_in_pipeline, name) for name in ("update", "drift", "refit")},
-    "snapshot": lambda context: [backup.snapshot(context)],
+    "snapshot": lambda context: note_idle(context.store, [backup.snapshot(context)]),
     "backup": lambda context: [backup.backup(context)[0]],
 }
 

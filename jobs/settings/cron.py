@@ -75,9 +75,14 @@ def triggers(schedule: ScheduleSettings) -> dict[str, BaseTrigger]:
     return found
 
 
+def spelt_out(line: str) -> str:
+    """Return a cron line with its five fields, if it is a shorthand such as `@daily`."""
+    return _SHORTHANDS.get(line.strip(), line)
+
+
 def trigger(line: str, zone: ZoneInfo) -> BaseTrigger:
     """Return the APScheduler trigger for one cron line."""
-    parts = _SHORTHANDS.get(line, line).split()
+    parts = spelt_out(line).split()
     if len(parts) != 5:
         raise ValueError("it needs five fields: minute, hour, day, month and weekday")
     minute, hour, day, month, weekday = parts

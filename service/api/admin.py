@@ -36,10 +36,14 @@ class AdminApi(Api):
     @offered(route="/jobs")
     @reads
     def jobs(self) -> pl.DataFrame:
-        """Show each scheduled job's cron line, next and last run, and failures in a row."""
+        """Show each scheduled job's cron line, next run, failures in a row, and last outcome."""
         from ...jobs.schedule import timetable
 
-        return timetable.table(timetable.read(self._context.store, self.settings.schedule))
+        store = self._context.store
+        rows = timetable.table(timetable.read(store, self.settings.schedule))
+        last = runs.last_outcomes(store).rename({"last_run": "ended"})
+        rows = rows.join(last, on="job", how="left", maintain_order="left")
+        return rows.with_columns(pl.max_horizontal("last_run", "ended")).drop("ended")
 
     @reads
     def job_history(self, job: str | None = None, *, limit: int | None = None) -> pl.DataFrame:
@@ -121,7 +125,7 @@ class AdminApi(Api):
         """Write the dashboard as one self-contained HTML file: `file, stations, bytes`.
 
         It holds the named stations or else the network, the jobs, and as many stations as `pages`
-        says, worst state first.
+        says, in the order of the visit list.
         """
         from ...sql import atomic_files
         from ..dashboard import report

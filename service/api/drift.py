@@ -92,6 +92,9 @@ class DriftApi(Api):
         until: Annotated[
             Day | None, Option("A fault's last day, if it is known.", metavar="DATE")
         ] = None,
+        open_ended: Annotated[
+            bool, Option("Clear the last day, and let the evidence show the end.")
+        ] = False,
         reason: Why = "",
     ) -> pl.DataFrame:
         """Resolve an event. The next `run` refits and fills accordingly.
@@ -109,6 +112,7 @@ class DriftApi(Api):
             factor=factor,
             onset=None if onset is None else as_date(onset),
             until=None if until is None else as_date(until),
+            open_ended=open_ended,
             reason=reason,
         )
         return runs.table(run)

@@ -20,6 +20,7 @@ from ..parameters import (
 from .base import Api, opens, reads, writes
 
 File = str | os.PathLike[str]
+LoadId = Annotated[int, Option("As `heliofit loads` shows it.", metavar="ID", positional=True)]
 
 
 class LoadingApi(Api):
@@ -38,7 +39,7 @@ class LoadingApi(Api):
         """Add stations to the register or update them; each comes back with its `status`.
 
         An empty cell erases nothing. A list with a bad row is refused whole. `message` tells of
-        a station that moved by more than about 5 km.
+        a station that moved by more than about 5 km, and of a new one where another stands.
         """
         from ...jobs.load import registration
         from ...readers import Profile, stations
@@ -108,27 +109,29 @@ class LoadingApi(Api):
         profile: File | None = None,
         name: str | None = None,
         dry_run: bool = False,
+        station_overrules: bool = True,
     ) -> pl.DataFrame:
         """Store the measurements in files, folders, archives or a frame.
 
         The result has a row for each file. One that cannot be loaded has the status `failed` and
         a `message`, and stops no other. `columns` is `--map`: `{"Rs": "global_radiation:W/m2"}`.
         `variable` says what the cells of a wide table hold: `"sunshine:min"`.
-        `name` is what `loads` calls a single file or a frame. The other options are those of
+        `name` is what `loads` calls a single file or a frame. Without `station_overrules`, a file
+        fails if it names another station than `station`. The other options are those of
         `heliofit load`.
         """
         options = dict(locals())  # before any other name is bound
         from ...jobs.load import job, load_report
         from ...readers import Profile
 
-        for other in ("self", "source", "profile", "name", "dry_run"):
+        for other in ("self", "source", "profile", "name", "dry_run", "station_overrules"):
             del options[other]
         options["station"] = None if station is None else as_id(station)
         options["missing"] = [missing] if isinstance(missing, str) else missing
         chosen = Profile.of(Path(profile) if profile else None, **options)
         given = [source] if isinstance(source, str | os.PathLike) else from_pandas(source)
         with self._opened(write=True, missing="pretend" if dry_run else "create") as context:
-            loader = job.Loader(context, chosen, dry_run)
+            loader = job.Loader(context, chosen, dry_run, station_overrules)
             if isinstance(given, pl.DataFrame):
                 return load_report.as_frame(loader.frame(given, name))
             if hasattr(given, "columns"):
@@ -144,14 +147,18 @@ class LoadingApi(Api):
 
     @offered("loads undo")
     @writes
-    def undo_load(
-        self,
-        load_id: Annotated[
-            int, Option("As `heliofit loads` shows it.", metavar="ID", positional=True)
-        ],
-    ) -> pl.DataFrame:
+    def undo_load(self, load_id: LoadId) -> pl.DataFrame:
         """Reverse a load. Values that later loads revised or brought again stay."""
         from ...jobs.undo import job as undo
 
         summary = undo.undo(self._context, load_id)
         return pl.DataFrame({"load_id": load_id, "status": "undone", "message": summary})
+
+    @offered("loads dismiss")
+    @writes
+    def dismiss_load(self, load_id: LoadId) -> pl.DataFrame:
+        """Take a refused file off the dashboard's list of what needs attention."""
+        from ...jobs.load import load_report
+
+        load_report.dismiss(self._context.store, load_id)
+        return pl.DataFrame({"load_id": load_id, "status": "dismissed"})

@@ -54,6 +54,8 @@ def import_stations(
     sheet: Sheet = None,
 ) -> None:
     """Add stations to the register, or update them."""
+    from ...jobs.load.registration import list_remarks
+
     rows = session.heliofit.import_stations(
         file, columns=as_column_map(columns), decimal=decimal, encoding=encoding, sheet=sheet
     )
@@ -64,12 +66,8 @@ def import_stations(
         counts = rows["status"].value_counts(sort=True).iter_rows()
         listed = ", ".join(f"{count:,} {status}" for status, count in counts)
         print(f"Read {rows.height:,} stations: {listed}. `heliofit stations list` shows them.")
-    for station, message in rows.drop_nulls("message")["station", "message"].rows():
-        note(f"{station}: {message}")
-    if ignored := rows["columns_ignored"][0]:
-        note(f"Columns ignored: {ignored}.")
-    if len(lacking := rows.filter(pl.col("latitude").is_null())["station"]):
-        note(f"Nothing is fitted until these have a latitude: {', '.join(lacking[:_MOST_LISTED])}.")
+    for station, remark in list_remarks(rows):
+        note(f"{station}: {remark}" if station else remark)
 
 
 @commands.command()

@@ -8,11 +8,10 @@ import polars as pl
 
 from ...jobs.runs import counted
 from ..queries.drift.events import percent
-from ..queries.overview import STATES
+from ..queries.overview import STATES, visit_lines
 from ..text_table import printable
 
 _MOST_LINES = 18
-_MANY_SILENT = 5  # stations that fall silent together point at the feed, and not at each of them
 _NAME_WIDTH, _PROBLEM_WIDTH = 22, 48
 _HEADER = ("#", "Station", "Name", "What is wrong", "Sure", "What to do")
 
@@ -23,21 +22,17 @@ def _cut(text: str, width: int) -> str:
 
 def _lines(visits: pl.DataFrame) -> list[tuple[int, tuple[str, ...]]]:
     """The cells of each line, with the number of stations that it stands for."""
-    together = (pl.col("state") == "silent") & (pl.len().over("problem") >= _MANY_SILENT)
-    groups = visits.group_by(
-        pl.when(together).then("problem").otherwise("station").alias("line"), maintain_order=True
-    )
     lines = []
-    for row in groups.agg(pl.all().first(), pl.len()).iter_rows(named=True):
+    for row in visit_lines(visits).iter_rows(named=True):
         sure = (
             "yes" if row["confirmed"] else percent(row["confidence"]) if row["confidence"] else ""
         )
         station, name, action = row["station"], row["name"] or "", row["action"] or ""
-        if row["len"] > 1:
-            station, name, action = f"{row['len']:,} stations", "", "Check the feed that they share"
+        if (count := len(row["stations"])) > 1:
+            station, name = f"{count:,} stations", ""
         name, problem = _cut(name, _NAME_WIDTH), _cut(row["problem"], _PROBLEM_WIDTH)
         cells = (str(row["rank"]), station, name, problem, sure, action)
-        lines.append((row["len"], tuple(map(printable, cells))))
+        lines.append((count, tuple(map(printable, cells))))
     return lines
 
 

@@ -29,6 +29,7 @@ TROUBLED = tuple(STATES)[:5]
 
 _WORST_FIRST = pl.col("state").cast(pl.Enum(list(STATES)))
 _LARGE_SHIFT = 30  # %; beyond it, one fault is as urgent as another
+_MANY_SILENT = 5  # stations that fall silent together point at the feed, and not at each of them
 _COLUMNS = {
     **dict.fromkeys(("station", "state", "message", "problem", "action"), pl.String),
     "confidence": pl.Float64,
@@ -77,9 +78,12 @@ def _of(rows: pl.DataFrame, stations: Sequence[str]) -> pl.DataFrame:
 
 
 def attention(context: Context, among: Sequence[str] = ()) -> pl.DataFrame:
-    """Return `station, message, state, subject`, worst first. A failed job has no station."""
+    """Return `station, message, state, subject, problem, load_id, event_id`, worst first.
+
+    A failed job and a refused file have no station.
+    """
     rows = _concerns(context, among).filter(pl.col("state").is_in(TROUBLED))
-    return rows.select("station", "message", "state", "subject")
+    return rows.select("station", "message", "state", "subject", "problem", "load_id", "event_id")
 
 
 def visits(context: Context, among: Sequence[str] = ()) -> pl.DataFrame:
@@ -99,21 +103,41 @@ def visits(context: Context, among: Sequence[str] = ()) -> pl.DataFrame:
     )  # fmt: skip
 
 
-def states(context: Context, among: Sequence[str] = ()) -> pl.DataFrame:
-    """Return `station, state`. A station is in order only if its pyranometer is being watched."""
-    horizon = silence.network_clock(context).horizon
-    rows = _of(context.store.read(query("service/station_standing"), horizon=horizon), among)
-    worst = _concerns(context, among).unique("station", keep="first").select("station", "state")
-    return rows.join(worst, on="station", how="left").select(
-        "station", state=pl.coalesce("state", "standing")
+def visit_lines(visits: pl.DataFrame) -> pl.DataFrame:
+    """Return the visits with those that fell silent together as one, each with its `stations`."""
+    together = (pl.col("state") == "silent") & (pl.len().over("state", "problem") >= _MANY_SILENT)
+    line = pl.when(together).then(pl.col("rank").min().over("state", "problem")).otherwise("rank")
+    shared = pl.when(pl.col("stations").list.len() > 1)
+    return (
+        visits.group_by(line.alias("line"), maintain_order=True)
+        .agg(pl.all().first(), stations="station")
+        .with_columns(
+            action=shared.then(pl.lit("Check the feed that they share")).otherwise("action")
+        )
+        .drop("line")
     )
 
 
+def _ranked_states(context: Context, among: Sequence[str]) -> pl.DataFrame:
+    """Return `station, state`, and the `rank` of those that have a concern."""
+    horizon = silence.network_clock(context).horizon
+    rows = _of(context.store.read(query("service/station_standing"), horizon=horizon), among)
+    worst = _concerns(context, among).with_row_index("rank").unique("station", keep="first")
+    return rows.join(worst, on="station", how="left").select(
+        "station", "rank", state=pl.coalesce("state", "standing")
+    )
+
+
+def states(context: Context, among: Sequence[str] = ()) -> pl.DataFrame:
+    """Return `station, state`. A station is in order only if its pyranometer is being watched."""
+    return _ranked_states(context, among).drop("rank")
+
+
 def stations(context: Context, among: Sequence[str] = ()) -> pl.DataFrame:
-    """Return one row for each station, worst state first."""
+    """Return one row for each station: those of the visit list in its order, and then the rest."""
     rows = context.store.read(query("service/network_overview"), stations=list(among))
     return (
-        rows.join(states(context, among), on="station", how="left")
-        .select("station", "name", "state", pl.exclude("station", "name", "state"))
-        .sort(_WORST_FIRST, pl.col("last_date").is_null(), "station")
+        rows.join(_ranked_states(context, among), on="station", how="left")
+        .sort(_WORST_FIRST, "rank", pl.col("last_date").is_null(), "station")
+        .select("station", "name", "state", pl.exclude("station", "name", "state", "rank"))
     )

@@ -50,6 +50,7 @@ class EventResolution(BaseModel, extra="forbid"):
     factor: float | None = None
     onset: date | None = None
     until: date | None = None
+    open_ended: bool = False
     reason: Annotated[str, Field(max_length=10_000)] = ""
 
 

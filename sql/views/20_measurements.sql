@@ -76,9 +76,13 @@ create or replace view loads as
 select
     load_id, loaded_at, file, status, format, resolution, stations, first_date, last_date,
     rows_new, rows_unchanged, rows_revised, rows_rejected, columns_read, columns_ignored, message,
-    sha256, run_id, undone_at
+    sha256, run_id, undone_at, dismissed_at
 from kept.loads;
 comment on view loads is 'One row for each file that was offered, and what became of it.';
+
+create or replace view load_stations as
+select load_id, station, first_date, last_date from kept.load_stations;
+comment on view load_stations is 'The stations that each load had rows for, and the span of those rows.';
 
 create or replace view rejected_rows as
 select load_id, file, line, station, reason, content

@@ -29,12 +29,18 @@ _SCHEMA = {
 }
 
 
-def report(context: Context, stations: Sequence[str], kinds: Sequence[str]) -> pl.DataFrame:
+def report(
+    context: Context, stations: Sequence[str], kinds: Sequence[str], *, commands: bool = True
+) -> pl.DataFrame:
     """Return the rows of these kinds, or of all, for these stations, or for all, worst first."""
     rows = []
     for kind in kinds or SECTIONS:
         require_choice("kind", kind, SECTIONS)
-        rows += [(station, kind, *rest) for station, *rest, _ in SECTIONS[kind](context, stations)]
+        for row in SECTIONS[kind](context, stations):
+            message = f"{row.message} {row.command}" if commands and row.command else row.message
+            rows.append(
+                (row.station, kind, row.severity, message, row.value, row.since, row.event_id)
+            )
     return pl.DataFrame(rows, _SCHEMA, orient="row").sort(
         pl.col("severity").cast(pl.Enum(get_args(Severity))),
         pl.col("kind").cast(pl.Enum(list(SECTIONS))),

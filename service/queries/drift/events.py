@@ -92,14 +92,17 @@ def _outcome(event: EventRow, ongoing: bool) -> str:
         return f"A confirmed fault{', not yet repaired' * ongoing}: {_treated(event)}.{advice}"
     sure = "" if event["confidence"] is None else f" Confidence: {percent(event['confidence'])}."
     if event["treatment"]:
-        return f"{event['evidence']}{sure}{advice} Under `drift treat`, {_treated(event)}."
+        return f"{event['evidence']}{sure}{advice} By the standing treatment, {_treated(event)}."
     if event["suspect"] in IN_DOUBT:
-        advice += " `drift treat` leaves it alone, since the readings may be right."
+        advice += " A standing treatment leaves it alone, since the readings may be right."
+    return f"{event['evidence']}{sure}{advice} Its days do not train, but stay as measured."
+
+
+def _command(event: EventRow) -> str:
+    if event["status"] not in ("open", "ended") or event["treatment"]:
+        return ""
     rescale = " --rescale" * has_factor(event["shape"], event["suspect"])
-    return (
-        f"{event['evidence']}{sure}{advice} Its days do not train, but stay as measured; "
-        f"`heliofit drift resolve {event['event_id']} fault{rescale}` would clean the record."
-    )
+    return f"`heliofit drift resolve {event['event_id']} fault{rescale}` would clean the record."
 
 
 def percent(confidence: float) -> str:
@@ -122,8 +125,9 @@ def _row(event: EventRow, closed: bool) -> ReportRow:
         confidence = 1.0 if status == "fault" else event["confidence"]
         visit = Visit(_problem(event), _action(event), confidence, status == "fault")
     message = f"{_account(event)} {_outcome(event, ongoing)}"
+    since, number = event["onset"], event["event_id"]
     return ReportRow(
-        event["station"], severity, message, shift, event["onset"], event["event_id"], visit
+        event["station"], severity, message, shift, since, number, visit, _command(event)
     )
 
 

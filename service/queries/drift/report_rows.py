@@ -25,3 +25,5 @@ class ReportRow(NamedTuple):
     since: date | None
     event_id: int | None = None
     visit: Visit | None = None
+    command: str = ""
+    """A sentence on the command that would help, which the dashboard leaves to its forms."""

@@ -2,6 +2,7 @@
 -- $horizon.
 with diagnoses as materialized (
     from record_diagnoses
+    where cause not in ('tracker_off', 'shade_off') -- they say nothing against global radiation
 ), newest as (
     select station, max(date) as date
     from kept.daily semi join diagnoses using (station)

@@ -28,7 +28,7 @@ with chosen as (
     group by station
 ), champions as (
     select station, resolution, model, basis, held_out_rmse
-    from current_models
+    from kept.scored_champions
     where resolution in ('daily', 'monthly')
     qualify row_number() over (partition by station order by resolution, priority) = 1
 )

@@ -314,6 +314,16 @@ def test_the_visit_list_reads_worst_first_and_sets_the_exit_status(drifting):
     assert "30 days before the network's newest day (2019-09-30)" in silent_row
 
 
+def test_clearing_a_last_day_leaves_the_end_to_the_evidence(drifting):
+    drifting.load(between(DAYS, "2019-09-01", "2019-12-31"))  # the sensor was mended
+    drifting.check()
+    drifting.resolve_drift(1, "fault", until="2019-06-30")
+    for _ in range(2):
+        drifting.resolve_drift(1, "fault", open_ended=True)
+        ended = drifting.drift_events().filter(event_id=1)["ended_on"].item()
+        assert abs((ended - date(2019, 8, 31)).days) <= 7
+
+
 def test_a_long_visit_list_fits_on_a_screen(capsys):
     rows = pl.DataFrame({"rank": range(1, 101)}).with_columns(
         station=pl.format("S{}", "rank"),

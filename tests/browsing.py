@@ -67,13 +67,17 @@ def tab(browser, home, **options):
     faults = []
 
     def watch(request):
-        if not request.url.startswith((home, "data:")):
+        if not request.url.startswith((home, "data:", "blob:")):
             faults.append(request.url)
+
+    def listen(line):
+        if line.type == "error" and "status of 422" not in line.text:  # a refusal is a page too
+            faults.append(line.text)
 
     with browser.new_context(**options) as context:
         page = context.new_page()
         page.set_default_timeout(120_000)
-        page.on("console", lambda line: line.type == "error" and faults.append(line.text))
+        page.on("console", listen)
         page.on("pageerror", faults.append)
         page.on("request", watch)
         yield page

@@ -1,7 +1,9 @@
 """Turns pages into HTML. Everything that a template prints is escaped."""
 
 import base64
+import gzip
 import re
+import secrets
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
@@ -17,7 +19,10 @@ from markupsafe import Markup, escape
 
 from ...jobs.runs import counted, version
 from ..formats import FORMATS, Content
+from ..queries.drift.events import percent
+from .charts.base import MONTHS
 from .palette import LOOKS
+from .upload_form import FIELDS, in_form_words
 
 _FOLDER = Path(__file__).parent
 _MOST_EMBEDDED_ROWS = 2000  # of a station's download, so that a report can be mailed
@@ -30,16 +35,27 @@ def assets() -> dict[str, Path]:
     return {
         "dashboard.css": _FOLDER / "assets" / "dashboard.css",
         "plotly.min.js": Path(str(plotly)),
+        "charts.js": _FOLDER / "assets" / "charts.js",
         "dashboard.js": _FOLDER / "assets" / "dashboard.js",
         "map.js": _FOLDER / "assets" / "map.js",
     }
+
+
+@cache
+def compressed(asset: str) -> bytes:
+    return gzip.compress(assets()[asset].read_bytes(), 6, mtime=0)
+
+
+def embedded(content: bytes) -> str:
+    """Return an address that holds compressed content, which assets/charts.js unpacks."""
+    return f"data:application/gzip;base64,{base64.b64encode(content).decode()}"
 
 
 def policy(scripts: str) -> str:
     """Return a Content-Security-Policy that admits only these scripts, and inline styles."""
     return (
         f"default-src 'none'; script-src {scripts}; style-src 'self' 'unsafe-inline'; "
-        "img-src data:; form-action 'self'; base-uri 'none'"
+        "img-src data:; connect-src 'self' data:; form-action 'self'; base-uri 'none'"
     )
 
 
@@ -75,7 +91,7 @@ class Links:
             return f"data/{name}.csv" + (f"?{urlencode({'id': station})}" if station else "")
         if station and rows.height > _MOST_EMBEDDED_ROWS:
             return None
-        return f"data:text/csv;base64,{base64.b64encode(csv(rows)).decode()}"
+        return embedded(gzip.compress(csv(rows), mtime=0))
 
 
 def _number(value: float | None, digits: int = 2) -> str:
@@ -126,10 +142,13 @@ def _environment() -> jinja2.Environment:
         "degrees": _degrees,
         "prose": _prose,
         "counted": counted,
+        "confidence": percent,
+        "in_form_words": in_form_words,
         "rows": lambda frame: frame.rows(named=True),
         "words": lambda name: name.replace("_", " "),
     }
     environment.globals |= {"looks": LOOKS, "version": version(), "in_english": str}
+    environment.globals |= {"months": MONTHS, "upload_fields": FIELDS, "new_key": secrets.token_hex}
     return environment
 
 

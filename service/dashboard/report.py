@@ -11,7 +11,8 @@ from ...jobs.runs import Context
 from . import pages, rendering
 from .station import StationFigures
 
-_MOST_DAYS_DRAWN = 1826  # five years; a century of days would add megabytes
+_DAYS_OF_ONE, _DAYS_OF_MANY = 1826, 731  # in a daily chart; a century would add megabytes
+_PLOTLY = "plotly.min.js"
 
 
 def render(
@@ -22,21 +23,27 @@ def render(
     content: dict[str, pages.Page] = {}
     if whole_network:
         content["network"] = pages.NetworkPage(context, overview)
+    days = _DAYS_OF_MANY if whole_network else _DAYS_OF_ONE
     for done, (station, anchor) in enumerate(anchors.items(), 1):
         summary = overview.filter(station=station).row(0, named=True)
-        content[anchor] = pages.StationPage(StationFigures(context, summary, _MOST_DAYS_DRAWN))
+        content[anchor] = pages.StationPage(StationFigures(context, summary, days))
         context.progress("Drawing stations", done, len(anchors))
     if whole_network:
         content["jobs"] = pages.JobsPage(context)
-    files = (file for name, file in rendering.assets().items() if stations or "plotly" not in name)
-    style, *scripts = (file.read_text(encoding="utf-8") for file in files)
-    digests = (base64.b64encode(hashlib.sha256(text.encode()).digest()) for text in scripts)
+    texts = {name: file.read_text(encoding="utf-8") for name, file in rendering.assets().items()}
+    styles = [text for name, text in texts.items() if name.endswith(".css")]
+    scripts = {name: text for name, text in texts.items() if name.endswith(".js")}
+    digests = [
+        base64.b64encode(hashlib.sha256(text.encode()).digest()) for text in scripts.values()
+    ]
+    del scripts[_PLOTLY]  # it is most of the file, so it goes in compressed, and only for charts
     return rendering.render(
         "report",
         pages=content,
         links=rendering.Links(anchors),
         database=context.store.path.name,
-        style=Markup(style),
-        scripts=[Markup(script) for script in scripts],
+        style=Markup("\n".join(styles)),
+        scripts=[Markup(script) for script in scripts.values()],
+        plotly=rendering.embedded(rendering.compressed(_PLOTLY)) if stations else None,
         policy=rendering.policy(" ".join(f"'sha256-{digest.decode()}'" for digest in digests)),
     )

@@ -44,15 +44,22 @@ class StationFigures:
 
     @cached_property
     def events(self) -> pl.DataFrame:
-        return self.read("from drift_events").sort("onset")
+        return self.context.store.read(query("service/station_events"), station=self.id)
 
     @cached_property
     def concerns(self) -> pl.DataFrame:
-        return drift.report(self.context, [self.id], ()).remove(severity="ok")
+        """The drift report's rows that are not in order, or that an operator has resolved."""
+        rows = drift.report(self.context, [self.id], (), commands=False)
+        resolved = self.events.filter(decided_by="operator")["event_id"].to_list()
+        return rows.with_columns(
+            resolved=pl.col("event_id").is_in(resolved).fill_null(False)
+        ).filter(pl.col("resolved") | (pl.col("severity") != "ok"))
 
     @cached_property
     def champions(self) -> pl.DataFrame:
-        return self.read("from current_models", resolution=self.resolution).sort("priority")
+        return self.context.store.read(
+            query("service/station_champions"), station=self.id, resolution=self.resolution
+        )
 
     @cached_property
     def fitted_since(self) -> date | None:

@@ -106,7 +106,7 @@ class Gate:
         try:
             self._admit(scope, Headers(scope=scope))
         except HTTPException as error:
-            await refusal(error)(scope, receive, send_guarded)
+            await refusal(error, scope)(scope, receive, send_guarded)
         else:
             writer_name.set("a request to the service")
             await self._app(scope, self._counting(receive), send_guarded)

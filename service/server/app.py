@@ -6,7 +6,15 @@ from fastapi_offline import FastAPIOffline
 from prometheus_client import CollectorRegistry
 
 from ...jobs.runs import version
-from . import errors, monitor, routes_dashboard, routes_offered, routes_read, routes_write
+from . import (
+    errors,
+    monitor,
+    routes_dashboard,
+    routes_forms,
+    routes_offered,
+    routes_read,
+    routes_write,
+)
 from .access import Gate
 from .background import BackgroundJobs
 
@@ -34,7 +42,8 @@ def build(background: BackgroundJobs, token: str) -> FastAPI:
     for routes in (routes_offered.routes, routes_read.routes, routes_write.routes):
         app.include_router(routes(heliofit), prefix="/api/v1", dependencies=common)
     app.include_router(monitor.routes(background, registry))
-    app.include_router(routes_dashboard.routes(heliofit), include_in_schema=False)
+    for routes in (routes_dashboard.routes, routes_forms.routes):
+        app.include_router(routes(heliofit), include_in_schema=False)
     errors.install(app)
     app.add_middleware(Gate, settings=background.settings.server, token=token)
     app.add_middleware(monitor.Stopwatch, registry=registry)

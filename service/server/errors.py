@@ -1,4 +1,4 @@
-"""Refuses unknown parameters, and gives every failure the same shape."""
+"""Refuses unknown parameters, and answers every failure as JSON or, for a browser, as a page."""
 
 import json
 import re
@@ -11,10 +11,20 @@ from fastapi.exceptions import RequestValidationError
 from pydantic import BaseModel
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
+from starlette.types import Scope
 
+from ...jobs.runs import describe
 from ...solar.errors import HeliofitError, NotFoundError, StoreError
+from . import page_responses
 
 _OPTIONS = " Over HTTP an option is a parameter: --date-format X is date_format=X."
+_FOR_PROGRAMS = ("/api/", "/health", "/metrics", "/openapi.json")
+_ON_A_PAGE = {
+    401: "This needs a password: the token in the `.token` file beside the database. Any user name "
+    "will do.",
+    404: "There is no page at this address.",
+    405: "This address only takes a form. Go back, and send it from there.",
+}
 
 
 class Problem(BaseModel):
@@ -51,22 +61,41 @@ def explain(error: BaseException) -> tuple[int, str, Mapping[str, str] | None]:
         case NotFoundError():
             return 404, str(error), None
         case StoreError() | OSError():
-            return 503, str(error), {"Retry-After": "30"}
+            return 503, describe(error), {"Retry-After": "30"}
         case HeliofitError():
             return 422, f"{error}{_OPTIONS if names_an_option(str(error)) else ''}", None
     return 500, "An internal error. The service's log has it.", {"Connection": "close"}
 
 
-def refusal(error: BaseException) -> Response:
-    """Return the JSON response for an error."""
+def _page_message(error: BaseException) -> str:
+    match error:
+        case HTTPException() if error.status_code in _ON_A_PAGE:
+            return _ON_A_PAGE[error.status_code]
+        case RequestValidationError():
+            names = " or ".join(f"“{invalid['loc'][1]}”" for invalid in error.errors())
+            return f"The address or the form has no usable {names}."
+        case HeliofitError():
+            return str(error)
+    return explain(error)[1]
+
+
+def refusal(error: BaseException, scope: Scope) -> Response:
+    """Return the response for an error: a page for a browser and for the dashboard, else JSON."""
     status, message, headers = explain(error)
+    request = Request(scope)
+    browser = "text/html" in request.headers.get("accept", "")
+    if not scope["path"].startswith(_FOR_PROGRAMS) and (browser or "endpoint" in scope):
+        root = "../" * (scope["path"].count("/") - 1) or "./"
+        page = page_responses.html("problem", status, message=_page_message(error), root=root)
+        page.headers.update(headers or {})
+        return page
     body = json.dumps({"error": {"status": status, "message": message}})
     return Response(body, status, headers, "application/json")
 
 
 def install(app: FastAPI) -> None:
-    async def handle(_: Request, error: Exception) -> Response:
-        return refusal(error)
+    async def handle(request: Request, error: Exception) -> Response:
+        return refusal(error, request.scope)
 
     expected = (HTTPException, RequestValidationError, ClientDisconnect, HeliofitError, OSError)
     for kind in (*expected, Exception):  # only the last is also logged

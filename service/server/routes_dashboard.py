@@ -1,56 +1,23 @@
 """The dashboard's addresses. All links are relative, so a proxy may put them under any path."""
 
-import gzip
-from collections.abc import Callable, Coroutine
 from datetime import date
-from functools import cache
-from typing import Annotated, Any, Literal
+from functools import partial
+from typing import Annotated
 
 import polars as pl
-from fastapi import APIRouter, Form, Query, Request, Response, UploadFile
-from fastapi.exceptions import RequestValidationError
-from fastapi.responses import HTMLResponse, RedirectResponse
-from fastapi.routing import APIRoute
+from fastapi import APIRouter, Query, Request, Response
 
 from ...jobs.runs import Context
-from ...solar.errors import HeliofitError, NotFoundError
+from ...solar.errors import NotFoundError
 from ..api import Heliofit
 from ..dashboard import pages, rendering
 from ..dashboard.day import DayPage
+from ..dashboard.loads import LoadsPage
 from ..dashboard.station import StationFigures
-from . import errors, paging, uploads
+from . import page_responses, paging
 
-_LINKS = rendering.Links()
-_HEADERS = {"Content-Security-Policy": rendering.policy("'self'"), "Cache-Control": "no-store"}
 Id = Annotated[str, Query(alias="id")]
-
-
-def _html(template: str, status: int = 200, **values: object) -> HTMLResponse:
-    stamp = f"{max(file.stat().st_mtime for file in rendering.assets().values()):.0f}"
-    text = rendering.render(template, links=_LINKS, stamp=stamp, **values)
-    return HTMLResponse(text, status, _HEADERS)
-
-
-class _PageRoute(APIRoute):
-    """Answers a user's mistake with a page, where the API would answer with JSON."""
-
-    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
-        handle = super().get_route_handler()
-
-        async def explained(request: Request) -> Response:
-            try:
-                return await handle(request)
-            except (HeliofitError, RequestValidationError) as error:
-                status, message, _ = errors.explain(error)
-                root = "../" * (self.path.count("/") - 1) or "./"
-                return _html("problem", status, message=message, root=root)
-
-        return explained
-
-
-@cache
-def _compressed(name: str) -> bytes:
-    return gzip.compress(rendering.assets()[name].read_bytes(), 5)
+_LARGEST_ID = 2**31 - 1
 
 
 def _asset(name: str, request: Request) -> Response:
@@ -59,7 +26,9 @@ def _asset(name: str, request: Request) -> Response:
     kind = "text/css" if name.endswith(".css") else "text/javascript"
     headers = {"Cache-Control": "private, max-age=31536000", "Vary": "Accept-Encoding"}
     if "gzip" in request.headers.get("accept-encoding", ""):
-        return Response(_compressed(name), 200, headers | {"Content-Encoding": "gzip"}, kind)
+        return Response(
+            rendering.compressed(name), 200, headers | {"Content-Encoding": "gzip"}, kind
+        )
     return Response(rendering.assets()[name].read_bytes(), 200, headers, kind)
 
 
@@ -81,12 +50,9 @@ def _rows(heliofit: Heliofit, context: Context, name: str, station: str | None) 
 
 
 def routes(heliofit: Heliofit) -> APIRouter:
-    router = APIRouter(route_class=_PageRoute)
+    router = APIRouter()
     router.get("/assets/{name}")(_asset)
-
-    def shown(gather: Callable[[Context], pages.Page]) -> Response:
-        with heliofit._opened(write=False) as context:
-            return _html("served", page=gather(context), database=heliofit.path.name)
+    shown = partial(page_responses.shown, heliofit)
 
     @router.get("/")
     def network_page(colour: pages.Colour = "state", year: int | None = None) -> Response:
@@ -104,39 +70,18 @@ def routes(heliofit: Heliofit) -> APIRouter:
     def jobs_page() -> Response:
         return shown(pages.JobsPage)
 
+    @router.get("/load")
+    def loads_page(
+        first: Annotated[int, Query(alias="id", ge=0, le=_LARGEST_ID)],
+        last: Annotated[int, Query(ge=0, le=_LARGEST_ID)] = 0,
+    ) -> Response:
+        return shown(lambda context: LoadsPage(context, first, max(first, last)))
+
     @router.get("/data/{name}.csv")
     def download(name: str, station: Annotated[str | None, Query(alias="id")] = None) -> Response:
         with heliofit._opened(write=False) as context:
             rows = _rows(heliofit, context, name, station)
         headers = paging.attachment(f"{station or ''}-{name}", ".csv")
         return Response(rendering.csv(rows), 200, headers, "text/csv")
-
-    @router.post("/upload")
-    def upload(
-        file: UploadFile,
-        holds: Annotated[Literal["measurements", "stations"], Form()] = "measurements",
-        station: Annotated[str, Form()] = "",
-    ) -> Response:
-        with uploads.saved(file) as path:
-            if holds == "stations":
-                heliofit.import_stations(path)
-                return RedirectResponse("./", 303)
-            results = heliofit.load(path, station=station.strip() or None, name=path.name)
-        uploads.require_loaded(results)
-        return RedirectResponse("jobs#loads", 303)
-
-    @router.post("/resolve")
-    def resolve(
-        event: Annotated[int, Form(ge=0, lt=2**63)],
-        verdict: Annotated[Literal["reject", "rescale", "new_normal", "false_alarm"], Form()],
-        until: Annotated[date | None, Form()] = None,
-        reason: Annotated[str, Form(max_length=10_000)] = "",
-    ) -> Response:
-        status = "fault" if verdict in ("reject", "rescale") else verdict
-        heliofit.resolve_drift(
-            event, status, rescale=verdict == "rescale", until=until, reason=reason
-        )
-        station = heliofit.drift_events().filter(event_id=event)["station"].item()
-        return RedirectResponse(_LINKS.station(station) or "./", 303)
 
     return router

@@ -1,8 +1,8 @@
 """What all charts share. The look of axes and legends is in assets/dashboard.js."""
 
 import html
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date, timedelta
 from typing import Any
 
@@ -36,6 +36,13 @@ class Chart:
     layout: Spec
     height: int = 300
     views: Sequence[RangeButton] = ()
+    zooms: Mapping[str, str] = field(default_factory=dict)
+    """The axes of a chart that can be zoomed, each with the column that says if a row is in view.
+
+    No column with a user's text or a comma may come before it.
+    """
+    by_day: bool = False
+    """Whether a month can be chosen."""
 
 
 def plain(text: str) -> str:
@@ -74,6 +81,22 @@ def dots(
     return _trace(x.filter(known), y.filter(known), name) | {"mode": "markers", "marker": marker}
 
 
+def with_bars(rows: pl.DataFrame, x: str, y: str, name: str, colour: str) -> Spec:
+    """Return dots with bars from `lower` to `upper`."""
+    above, below = values(rows["upper"] - rows[y]), values(rows[y] - rows["lower"])
+    bars = {"array": above, "arrayminus": below, "color": colour, "thickness": 1.2, "width": 2}
+    return dots(rows[x], rows[y], name, colour, 7) | {"error_y": bars}
+
+
+def beyond(x: pl.Series, y: pl.Series, low: float, high: float, colour: str) -> Spec:
+    """Return arrows just inside the edges of a scale, for the values that lie beyond it."""
+    outside, inset = ~y.is_between(low, high).fill_null(True), 0.025 * (high - low)
+    x, y = x.filter(outside), y.filter(outside)
+    trace = dots(x, y.clip(low + inset, high - inset), "Off the scale", colour, 10)
+    trace["marker"]["symbol"] = ["arrow-up" if value > high else "arrow-down" for value in y]
+    return trace | {"hovertext": values(y), "hovertemplate": "%{hovertext}", "cliponaxis": False}
+
+
 def band(x: pl.Series, lower: pl.Series, upper: pl.Series, name: str, colour: str) -> Spec:
     """Return a shaded interval, with one outline for each unbroken run so that gaps stay empty."""
     rows = pl.DataFrame({"x": x, "lower": lower, "upper": upper})
@@ -92,6 +115,13 @@ def band(x: pl.Series, lower: pl.Series, upper: pl.Series, name: str, colour: st
 
 def axis(title: str, **more: Any) -> Spec:
     return {"title": {"text": title}, **more}
+
+
+def year_axis(years: pl.Series) -> Spec:
+    """Return an axis whose ticks are whole years."""
+    first, last = min(years), max(years)
+    step = next((step for step in (1, 2, 5, 10) if last - first < 8 * step), 20)
+    return {"range": [first - 0.5, last + 0.5], "dtick": step, "tickformat": "d"}
 
 
 def drawn(*traces: Spec) -> list[Spec]:

@@ -71,7 +71,8 @@ def clearness(station: StationFigures) -> Chart | None:
     }
     what = f"The last {rows.height:,} days" if daily else "Monthly means"
     caption = f"{what} that passed the checks, with the newest fits and FAO-56's default."
-    return Chart("Clearness against sunshine", caption, rows, traces, layout, 340)
+    zooms = {"xaxis": "sunshine_fraction", "yaxis": "clearness"}
+    return Chart("Clearness against sunshine", caption, rows, traces, layout, 340, zooms=zooms)
 
 
 def _curve(s: np.ndarray, coefficients: list[float], name: str, colour: str, dash: str) -> Spec:
@@ -144,6 +145,7 @@ def hourly_profiles(station: StationFigures) -> Chart | None:
     }
     caption = f"Mean days. Lines are estimates ({hours['model'].drop_nulls()[-1]})"
     caption += ", points are measured." if hours["measured"].count() else "; no hour was measured."
+    rows = rows.filter(pl.col("month").is_in(months))
     return Chart("Hourly profiles", caption, rows, traces, layout, 340)
 
 

@@ -6,7 +6,7 @@ import polars as pl
 
 from ..palette import BLUE, INK, ORANGE, PALE, PURPLE, RED, SKY
 from ..station import StationFigures
-from .base import Chart, Spec, axis, band, dots, drawn, line, spans, values
+from .base import Chart, Spec, axis, band, beyond, dots, drawn, line, spans, values
 
 _QUALITIES = {
     "measured": "#c5dcec",
@@ -32,34 +32,41 @@ def _radiation(record: pl.DataFrame, most_rows: int | None, period: str) -> Char
     if record.is_empty():
         return None
     rows = record.tail(most_rows or record.height)
-    dates, quality = rows["date"], rows["quality"]
+    dates = rows["date"]
     top = 1.08 * max(
         rows.select(pl.max_horizontal("global_radiation", "upper").max()).item() or 1, 1
     )
     filled = rows.filter(~pl.col("source").is_in(["measured", "corrected", "missing"]))
 
-    def flagged(name: str, colour: str, symbol: str) -> Spec:
-        days = rows.filter(quality=name)
-        trace = dots(days["date"], days["measured"].clip(0, top), name.title(), colour, 8, symbol)
-        return trace | {
-            "hovertext": [f"{v:g} ({why})" for v, why in days["measured", "checks"].iter_rows()],
-            "hovertemplate": "%{hovertext}",
-            "cliponaxis": False,
-        }
+    # A suspect day stays in the record, perhaps corrected. A rejected one is shown as it was read.
+    rows = rows.with_columns(
+        shown=pl.when(quality="rejected").then("measured").otherwise("global_radiation")
+    )
 
-    def sound(name: str, colour: str) -> Spec:
-        days = rows.filter(quality == name)
-        return dots(days["date"], days["global_radiation"], name.title(), colour, 3.5)
+    def flagged(days: pl.DataFrame, name: str, colour: str, symbol: str) -> Spec:
+        days = days.drop_nulls("shown")
+        texts = [
+            f"{value:.4g} ({why}{f'; read as {read:g}' * (value != read)})"
+            for value, read, why in days["shown", "measured", "checks"].iter_rows()
+        ]
+        trace = dots(days["date"], days["shown"], name, colour, 8, symbol)
+        return trace | {"hovertext": texts, "hovertemplate": "%{hovertext}", "cliponaxis": False}
 
+    def sound(days: pl.DataFrame, name: str, colour: str) -> Spec:
+        return dots(days["date"], days["global_radiation"], name, colour, 3.5)
+
+    corrected = rows.filter(quality="corrected")
     traces = drawn(
         band(dates, rows["lower"], rows["upper"], "90% interval", BLUE),
         line(dates, rows["estimate"], "Estimated", BLUE, 0.8),
-        sound("measured", INK),
-        sound("corrected", SKY),
-        sound("drifting", PURPLE),
+        sound(rows.filter(quality="measured"), "Measured", INK),
+        sound(corrected.filter(pl.col("checks").is_null()), "Corrected", SKY),
+        sound(rows.filter(quality="drifting"), "Drifting", PURPLE),
         dots(filled["date"], filled["global_radiation"], "Filled", BLUE, 5, "diamond-open"),
-        flagged("suspect", ORANGE, "triangle-up"),
-        flagged("rejected", RED, "x"),
+        flagged(rows.filter(quality="suspect"), "Suspect", ORANGE, "triangle-up"),
+        flagged(corrected.drop_nulls("checks"), "Corrected, flagged", SKY, "triangle-up"),
+        flagged(rows.filter(quality="rejected"), "Rejected", RED, "x"),
+        beyond(dates, rows["shown"], 0, top, RED),
     )
     if not traces:
         return None
@@ -68,15 +75,15 @@ def _radiation(record: pl.DataFrame, most_rows: int | None, period: str) -> Char
         caption = f"Estimates (mostly {models[0]}) never use the {period}'s own radiation."
     if filled.height:
         caption += f" A filled {period} may also draw on the neighbours, and so lie off the line."
-    if (~rows["measured"].is_between(0, top)).any():
-        caption += " A flagged value beyond the scale is drawn at its edge."
     if rows.height < record.height:
         caption += f" The days before {dates[0]} are on the dashboard and in `heliofit export`."
     layout = {"yaxis": axis("MJ/m² per day", range=[0, top], hoverformat=".2f")}
+    rows, caption, zooms = rows.drop("shown"), caption.strip(), {"xaxis": "date"}
     if period == "month":
-        return Chart("Monthly mean radiation", caption.strip(), rows, traces, layout, 320)
+        return Chart("Monthly mean radiation", caption, rows, traces, layout, 320, zooms=zooms)
     views = spans(dates, "3 months", "1 year", "5 years", at_first="1 year")
-    return Chart("Daily global radiation", caption.strip(), rows, traces, layout, 320, views)
+    title = "Daily global radiation"
+    return Chart(title, caption, rows, traces, layout, 350, views, zooms, by_day=True)
 
 
 def calendar(station: StationFigures) -> Chart | None:

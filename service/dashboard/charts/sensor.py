@@ -9,7 +9,7 @@ import polars as pl
 
 from ..palette import BLUE, GREY, INK, RED
 from ..station import StationFigures
-from .base import Chart, Spec, axis, dots, line, plain, spans, tint
+from .base import Chart, Spec, axis, beyond, dots, drawn, line, plain, spans, tint
 
 _LARGE_SHIFT = 10  # %
 _LEAST_RANGE = 12  # % on each side of the right level
@@ -45,6 +45,7 @@ def ratio(station: StationFigures) -> Chart | None:
     level = line(dates, levels, "Level", INK, 2)
     traces = [
         dots(rows["date"], rows["reading_percent"], "Ten days", GREY, 3.5),
+        *drawn(beyond(rows["date"], rows["reading_percent"], low, high, INK)),
         level | {"line": level["line"] | {"shape": "hv"}},
         *(visits := list(_visits(station, low + margin / 3))),
     ]
@@ -56,7 +57,8 @@ def ratio(station: StationFigures) -> Chart | None:
         "annotations": [
             _label(event, dates, dated=rank == 0 or event.status in _CURRENT)
             for rank, event in enumerate(events)
-            if rank < _MOST_LABELS or event.status in _CURRENT
+            if event.status in _CURRENT
+            or (rank < _MOST_LABELS and not _is_crowded(event, events[:rank], dates))
         ],
     }
     witnesses = " and ".join(sensor["witnesses"].rsplit(", ", 1))
@@ -71,7 +73,8 @@ def ratio(station: StationFigures) -> Chart | None:
     if visits:
         caption += " The marks along the bottom are from the instrument log."
     views = spans(dates, "2 years", "10 years")
-    return Chart("Measured against expected", caption, rows, traces, layout, 290, views)
+    title = "Measured against expected"
+    return Chart(title, caption, rows, traces, layout, 290, views, {"xaxis": "date"})
 
 
 def _visits(station: StationFigures, height: float) -> Iterator[Spec]:
@@ -103,6 +106,15 @@ def _shape(event: _DrawnEvent) -> Spec:
         return tall | {"type": "line", "x1": str(event.first), "line": dotted}
     shade = tint(RED, min(0.05 + abs(event.shift_percent) / 130, 0.25))
     return tall | {"type": "rect", "x1": str(event.last), "fillcolor": shade, "line": {"width": 0}}
+
+
+def _is_crowded(event: _DrawnEvent, larger: list[_DrawnEvent], dates: pl.Series) -> bool:
+    """Return whether the event's label would lie on that of a larger one."""
+    room = (dates[-1] - dates[0]) / 12
+    return any(
+        abs(other.first - event.first) < room and abs(other.reach - event.reach) < _LARGE_SHIFT
+        for other in larger
+    )
 
 
 def _label(event: _DrawnEvent, dates: pl.Series, *, dated: bool) -> Spec:

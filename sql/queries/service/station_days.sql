@@ -11,9 +11,10 @@ with reasons as (
 select
     date, value as global_radiation, source, measured,
     case
+        when source = 'corrected' then source -- its flags are those of the reading as loaded
         when flag is not null then flag
         when source = 'measured' and drift_event_id in (from unresolved) then 'drifting'
-        when source in ('measured', 'corrected', 'missing') then source
+        when source in ('measured', 'missing') then source
         else 'filled'
     end as quality,
     coalesce(reasons.checks, if(flag = 'rejected', 'sensor fault', null)) as checks,

@@ -1,6 +1,6 @@
 -- Experiments on chosen periods would make the history jump, so they count only where they are all.
 select
-    fit_id, model, season, f.period_end, len(terms) as terms,
+    fit_id, model, season, f.period_end,
     pooled_from is not null as pooled,
     training_scores[4] as training_rmse, held_out_scores[4] as held_out_rmse
 from kept.fits as f join kept.refits using (refit_id)

@@ -9,13 +9,15 @@ import pytest
 from browsing import ODD_ID, figures, network
 from plotly.graph_objects import Figure
 from real_records import RECORDS, needs_records
-from serving import IDLE, client, served
+from serving import IDLE, ask, client, served
 
 from heliofit.jobs.runs import recorded
 from heliofit.service import Heliofit, HeliofitError
 from heliofit.service.dashboard.charts import base
+from heliofit.service.dashboard.resolution_form import ResolutionForm
 from heliofit.service.papers import printed
 from heliofit.service.queries import overview
+from heliofit.sql.store import Store
 from support import loaded, narrowed, scaled, simulated
 
 
@@ -65,11 +67,11 @@ def test_the_overview_puts_the_worst_first(database):
 
 def test_every_chart_is_valid_and_has_its_data(site):
     charts = figures(page(site[1], "S1"))
-    assert len(charts) == 8
+    assert len(charts) == 10
     for name, figure in charts.items():
         Figure(figure)  # refuses a property that Plotly does not know
         assert data(site[1], name, "S1").height
-    assert data(site[1], "coefficients", "S1")["period_end"].n_unique() == 6
+    assert data(site[1], "errors", "S1")["period_end"].n_unique() == 6
 
 
 def test_the_sensor_chart_shows_the_planted_shift(site):
@@ -104,10 +106,73 @@ def test_a_sunshine_recorders_fault_is_not_drawn_as_the_pyranometers(db):
     assert "Drifting" not in [trace["name"] for trace in charts["radiation"]["data"]]
 
 
-def test_confidence_limits_allow_for_autocorrelation(site):
-    rows = data(site[1], "coefficients", "S1")
-    half_widths = (rows["upper"] - rows["value"]).to_list()
-    assert half_widths == pytest.approx((1.96 * rows["robust_std_error"]).to_list(), rel=1e-3)
+def test_each_year_has_its_own_a_and_b_with_no_backfill(site):
+    rows = data(site[1], "coefficients", "S0")
+    assert rows["year"].unique().sort().to_list() == [2017, 2018, 2019]
+    days = data(site[1], "clearness", "S0").filter(pl.col("date").str.starts_with("2018"))
+    b, a = np.polyfit(days["sunshine_fraction"], days["clearness"], 1)
+    year = rows.filter(year=2018)
+    assert year["value"].to_list() == pytest.approx([a, b], abs=0.01)
+    assert (year["lower"] < year["value"]).all()
+
+
+def test_the_level_and_the_totals_are_those_of_the_views(site):
+    http = site[1]
+    levels = "select level from station_levels where (station, inputs) = ('S1', 'direct')"
+    assert data(http, "level", "S1")["level"].to_list() == [
+        row["level"] for row in ask(http, f"{levels} order by month")
+    ]
+    days = data(http, "radiation", "S1").group_by(pl.col("date").str.head(4), maintain_order=True)
+    sums = days.agg(pl.sum("global_radiation"))["global_radiation"].to_list()
+    assert data(http, "totals", "S1")["total"].to_list() == pytest.approx(sums, abs=0.1)
+
+
+def test_the_trend_of_the_totals_is_drawn_and_stated(db):
+    years = pl.DataFrame({"year": range(2001, 2012)}).join(
+        pl.DataFrame({"month": range(1, 13)}), how="cross"
+    )
+    rising = 10 * (1 + 0.005 * (pl.col("year") - 2006))  # 5% of the mean in ten years
+    months = years.with_columns(station=pl.lit("A"), global_radiation=rising)
+    html = reported(loaded(db, pl.DataFrame({"station": ["A"], "latitude": 0.0}), months), "A")
+    assert "The trend is +5.0% a decade" in html
+    trend = figures(html)["totals"]["data"][-1]["y"]
+    assert (trend[0], trend[-1]) == pytest.approx((3652 * 0.975, 3652 * 1.025), abs=2)
+
+
+def test_the_fit_in_use_has_one_held_out_rmse(site):
+    own = "select f.held_out_rmse from current_models as c join fits as f using (fit_id)"
+    first = "where c.station = 'S1' and c.resolution = 'daily' order by priority limit 1"
+    rmse = ask(site[1], f"{own} {first}")[0]["held_out_rmse"]
+    html = page(site[1], "S1")
+    assert f"<dt>held-out RMSE</dt><dd>{rmse:.2f} " in html
+    assert figures(html)["errors"]["data"][-1]["y"] == [pytest.approx(rmse, rel=1e-4)]
+
+
+def test_a_reading_beyond_the_scale_is_marked_inside_it(site):
+    chart = figures(page(site[1], "S0"))["radiation"]
+    arrows = chart["data"][-1]
+    assert (arrows["x"], arrows["hovertext"]) == (["2019-03-03"], [77])
+    assert arrows["y"][0] < 0.99 * chart["layout"]["yaxis"]["range"][1] < 77
+
+
+def test_a_flagged_day_is_drawn_as_corrected_and_a_ramp_is_not_rescaled(tmp_path_factory):
+    heliofit = Heliofit(network(tmp_path_factory))
+    with Store.open(heliofit.path, write=True) as store, store.transaction():
+        store.execute(
+            "insert into kept.flags select * replace (date '2019-09-01' as date, 'suspect' as"
+            " severity) from kept.flags where (station, date) = ('S0', date '2019-03-03') limit 1"
+        )
+    heliofit.resolve_drift(1, "fault", factor=1.25)
+    traces = {t["name"]: t for t in figures(reported(heliofit, "S0"))["radiation"]["data"]}
+    read = "select measured from daily_series where (station, date) = ('S0', date '2019-09-01')"
+    assert traces["Corrected, flagged"]["y"] == [
+        pytest.approx(1.25 * heliofit.sql(read).item(), 1e-4)
+    ]
+
+    (event,) = heliofit.drift_events().to_dicts()
+    ramp = event | {"shape": "ramp", "resolved_at": None, "reason": None, "resolved_open": True}
+    assert "by 1.25" in ResolutionForm(ramp, date.today()).choices["rescale"]
+    assert "rescale" not in ResolutionForm(ramp | {"factor_source": None}, date.today()).choices
 
 
 def test_a_load_with_no_resolution_is_described_without_one(db):
@@ -131,7 +196,7 @@ def test_a_station_with_no_pyranometer_says_whose_model_it_has(site):
     assert "The world model, corrected by the fits of" in html
     assert "Version 1 of the world model" in html
     assert "sensor" not in figures(html)
-    assert html.count("These fits are pooled") == 2
+    assert "These fits are pooled" in html
     assert re.fullmatch(r"H / H₀ = .* \+ \d+ smaller terms", equation(html))
     assert f"'{ODD_ID}," in site[1].get("/data/stations.csv").text
 
@@ -143,7 +208,17 @@ def test_mistakes_get_a_page_that_names_them(site):
     assert http.get("/data/wind.csv", params={"id": "S0"}).status_code == 404
     assert http.get("/assets/routes.py").status_code == 404
     assert http.post("/resolve", data={"event": 1, "verdict": "maybe"}).status_code == 422
+    future = http.post("/resolve", data={"event": 1, "verdict": "reject", "until": "2242-01-01"})
+    assert (future.status_code, "lies in the future" in future.text) == (422, True)
+    browser = {"Accept": "text/html"}
+    for path, status in (("/nowhere", 404), ("/upload", 405), ("/station", 422)):
+        answer = http.get(path, headers=browser)
+        assert (answer.status_code, "<h1>That did not work" in answer.text) == (status, True)
+    assert http.get("/api/v1/nowhere", headers=browser).json()["error"]["status"] == 404
     with client(service.url) as stranger:
+        asked = stranger.post("/dismiss", headers=browser)
+        assert "needs a password" in asked.text
+        assert asked.headers["WWW-Authenticate"].startswith("Basic")
         resolution = {"event": 1, "verdict": "false_alarm"}
         assert stranger.post("/resolve", data=resolution).status_code == 401
         assert stranger.post("/upload", files={"file": b"x"}).status_code == 401
@@ -242,8 +317,7 @@ def test_a_seasonal_champions_charts_keep_the_winter(db):
     heliofit.pin("S0", "angstrom_prescott:seasonal")
     charts = figures(html := reported(heliofit, "S0"))
     assert "1 Jan 2019 to 31 Dec 2019" in html
-    for name in ("coefficients", "errors"):
-        assert any("winter" in trace["name"] for trace in charts[name]["data"])
+    assert any("winter" in trace["name"] for trace in charts["errors"]["data"])
     estimated = next(trace for trace in charts["months"]["data"] if trace["name"] == "Estimated")
     assert None not in estimated["y"]
     days, *curves = charts["clearness"]["data"]

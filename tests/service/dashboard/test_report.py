@@ -24,13 +24,15 @@ def test_a_network_report_is_read_and_printed_with_no_server(database, tmp_path)
         assert page.locator("form").count() == 0
         assert page.locator(".register tbody a").all_inner_texts() == ["S0"]
 
+        page.wait_for_function("() => window.Plotly")
         page.pdf()  # draws the charts of pages that nobody has opened
-        assert page.locator(".plot:has(.subplot)").count() == page.locator(".plot").count() == 8
+        assert page.locator(".plot:has(.subplot)").count() == page.locator(".plot").count() == 10
 
         page.get_by_role("link", name="S0", exact=True).click()
         assert page.locator("h1:visible").inner_text() == MARKUP
         with page.expect_download() as download:
             page.get_by_role("link", name="CSV: Monthly means").click()
+        assert file.stat().st_size < 3e6
         assert pl.read_csv(download.value.path())["month"].to_list() == list(range(1, 13))
 
 

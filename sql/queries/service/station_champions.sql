@@ -1,0 +1,1 @@
+from kept.scored_champions where station = $station and resolution = $resolution order by priority

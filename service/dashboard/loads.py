@@ -34,7 +34,7 @@ class LoadsPage:
         self.loads, self.skipped = read("loads", "order by status != 'failed', load_id"), skipped
         if self.loads.is_empty():
             raise NotFoundError(f"There is no load {first}.")
-        self.stations = read("load_stations left join stations using (station)", "order by station")
+        self.stations = read("load_stations", "order by station")
         self.registered = set(context.store.read("select station from stations")["station"])
         self.rejected = read(
             "rejected_rows",

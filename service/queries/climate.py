@@ -50,7 +50,8 @@ def of_station(store: Store, station: str, edition: Edition | None) -> StationCl
     a, b = PRESETS["fao56"].equations[0].coefficients.tolist()
     default = (a, b), "those of FAO-56, since the station has too few measured days for its own"
     coefficients, origin = angstrom or default
-    return StationClimate(*temperatures, coefficients, origin, moisture)
+    middle, amplitude = temperatures
+    return StationClimate(middle, amplitude, coefficients, origin, moisture)
 
 
 def _fitted(

@@ -1,4 +1,4 @@
-"""Checks on hours: the BSRN limits, light at night, and the clock.
+"""Checks on hours: the BSRN limits, light at night, the clock, and shade.
 
 A wrong sign of the longitude shows as a clock that is off by twice the longitude.
 """
@@ -19,9 +19,14 @@ _WATTS = 1e6 / 3600  # mean W/m² in 1 MJ/m² an hour
 _SAMPLES = (np.arange(6) - 2.5) / 6  # hours from the middle of the hour
 _NIGHT = np.sin(np.radians(-4.25))  # the outer samples miss 5 minutes, in which the sun moves 1.25°
 _DAWN = 30 / _WATTS
+_FIRST_LIGHT, _DARK_OFFSET = 3 / _WATTS, 10 / _WATTS
+_LATE_LIGHT = 0.4  # h; a clock that is an hour off gives 0.5 or more, and a sound one about 0.1
 _HIGH_SUN = 2.0  # MJ/m² an hour above the atmosphere
 
+_AROUND = ("offset", "overrun", "clearest")
 _RADIATION, _AT_NIGHT = pl.col(RADIATION), pl.col("highest_sun") < _NIGHT
+# Shade moves the middle of the day as a clock does, but puts no light into the night.
+_SHADED = ((pl.col("offset").abs() < 2.5) & (pl.col("overrun") < _LATE_LIGHT)).fill_null(False)
 _RUN = pl.len().over(_RADIATION.rle_id(), (pl.col("time").diff().dt.total_hours() > 1).cum_sum())
 
 CHECKS = [
@@ -43,11 +48,16 @@ CHECKS = [
     Check(
         "clock", RADIATION, -0.55, 0.55, "suspect",
         "the middle of the measured day less solar noon, as a median of 21 days [h]", OWN,
-        evidence=pl.when(_RADIATION > 0).then("offset"),
+        evidence=pl.when(_RADIATION > 0, ~_SHADED).then("offset"),
+    ),
+    Check(
+        "shadow", RADIATION, -0.55, 0.55, "suspect",
+        "the same, where the light ends at sunset or begins at sunrise as it should [h]", OWN,
+        evidence=pl.when(_RADIATION > 0, _SHADED).then("offset"),
     ),
     Check(
         "clock_far_off", RADIATION, -2.5, 2.5, "rejected",
-        "the same; so much daylight then falls at night that the rest makes no daily total", OWN,
+        "that offset; so much daylight then falls at night that the rest makes no daily total", OWN,
         evidence=pl.when(_RADIATION.is_not_null()).then("offset"),
     ),
     Check(
@@ -73,7 +83,7 @@ def with_place(rows: pl.DataFrame, site: Site | None) -> pl.DataFrame:
     rows = rows.with_columns(altitude=pl.lit(site and site.altitude, pl.Float64))
     if site is None or site.longitude is None:
         unknown = pl.lit(None, pl.Float64)
-        return rows.with_columns(sun=unknown, highest_sun=unknown, offset=unknown, clearest=unknown)
+        return rows.with_columns(**dict.fromkeys(("sun", "highest_sun", *_AROUND), unknown))
     middle = rows["time"].dt.replace_time_zone(None).to_numpy() - np.timedelta64(30, "m")
     dates, hour = geometry.true_solar_time(middle, site.longitude)
     day = geometry.day_of_year(dates)
@@ -85,14 +95,15 @@ def with_place(rows: pl.DataFrame, site: Site | None) -> pl.DataFrame:
     length = geometry.day_length(site.latitude, day)
     top = geometry.extraterrestrial_between(site.latitude, day, hour - 0.5, hour + 0.5)
     around = _days_around(rows.select(RADIATION, day=dates, angle=angle, length=length, top=top))
-    return rows.with_columns(*around["offset", "clearest"], sun=sun, highest_sun=cosine.max(axis=1))
+    return rows.with_columns(*around[_AROUND], sun=sun, highest_sun=cosine.max(axis=1))
 
 
 def _days_around(hours: pl.DataFrame) -> pl.DataFrame:
     """Add the `clearest` hour of the days around each hour, and their `offset` from noon [h].
 
     Hills and afternoon cloud move the centre of the radiation itself by up to an hour. They hardly
-    move dawn and dusk, so the weight of an hour levels off once it is light.
+    move dawn and dusk, so the weight of an hour levels off once it is light. `overrun` is how
+    long any light lasts past sunset [h] or, if the offset is negative, begins before sunrise.
     """
     radiation, angle = pl.col(RADIATION).clip(0, 8), pl.col("angle")
     weight = radiation / (radiation + _DAWN)
@@ -101,7 +112,19 @@ def _days_around(hours: pl.DataFrame) -> pl.DataFrame:
     whole = (radiation.count() == 24) | ((radiation > 0).sum() >= length)
     telling = whole & length.is_between(4, 21) & (radiation.sum() > 0.5)
     clearest = (radiation / pl.col("top")).filter(pl.col("top") > _HIGH_SUN).max()
-    days = hours.group_by("day").agg(offset=pl.when(telling).then(centre), clearest=clearest)
+    after_noon = angle * 12 / np.pi
+    dark = radiation.filter(after_noon.abs() > pl.col("length") / 2 + 0.5).quantile(0.75)
+    light = (radiation - dark.fill_null(0).clip(0, _DARK_OFFSET)).clip(0)
+    overruns = {
+        name: pl.when(telling).then(
+            (light / (light + _FIRST_LIGHT) * (0.5 + side * after_noon).clip(0, 1)).sum()
+            - length / 2
+        )
+        for name, side in (("dusk", 1), ("dawn", -1))
+    }
+    days = hours.group_by("day").agg(
+        offset=pl.when(telling).then(centre), clearest=clearest, **overruns
+    )
     period, start = f"{2 * _CLOCK_DAYS + 1}d", f"-{_CLOCK_DAYS + 1}d"
     around = (
         days.sort("day")
@@ -109,6 +132,8 @@ def _days_around(hours: pl.DataFrame) -> pl.DataFrame:
         .agg(
             pl.when(pl.count("offset") >= 3).then(pl.median("offset")),
             pl.when(pl.count("clearest") >= 6).then(pl.max("clearest")),
+            pl.median("dusk", "dawn"),
         )
+        .with_columns(overrun=pl.when(pl.col("offset") > 0).then("dusk").otherwise("dawn"))
     )
     return hours.join(around, on="day", how="left", maintain_order="left")

@@ -11,6 +11,7 @@ SITES = {
     "good": Site(47.0, 8.0, 400.0),
     "faulty": Site(47.0, 8.0, 400.0),
     "late": Site(-33.0, 151.0, 20.0),
+    "shaded": Site(47.0, 8.0, 400.0),
     "midnight sun": Site(78.9, 11.9, 10.0),
     "date line": Site(-17.0, -179.5, 5.0),
     "dark": Site(-9.0, -35.0, 160.0),
@@ -27,6 +28,8 @@ def hours(tmp_path_factory):
     station, time = pl.col("station"), pl.col("time")
     rows = put(rows, station == "late", time=time + pl.duration(hours=1))
     rows = put(rows, station == "dark", global_radiation=pl.col(RADIATION) / 10)
+    mornings = (station == "shaded") & (time.dt.hour() <= 9)
+    rows = put(rows, mornings, global_radiation=pl.col(RADIATION) / 12)
     # In the hour to 12:00 UTC, S μ^1.2 averages 1,190 W/m²: the limits are 5.3 and 6.8 MJ/m².
     for when, value in {hour(3, 12): 7.0, hour(5, 12): 5.6, hour(7, 12): 5.1}.items():
         rows = put(rows, (station == "faulty") & (time == when), global_radiation=value)
@@ -61,6 +64,10 @@ def test_sound_hours_pass_anywhere(hours):
 def test_a_clock_that_is_an_hour_ahead_is_named(hours):
     assert "The clock of late is 1.0 h ahead" in hours[1]
     assert hours[0].flags("late").filter(check_name="clock")["date"].n_unique() >= 20
+
+
+def test_shade_in_the_morning_is_not_blamed_on_the_clock(hours):
+    assert set(hours[0].flags("shaded", resolution="hourly")["check_name"]) == {"shadow"}
 
 
 def test_hours_that_are_all_far_too_low_do_not_train(hours):

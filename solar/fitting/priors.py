@@ -41,6 +41,11 @@ class Prior:
     disagreement: float = _CALIBRATION
     """The standard deviation of the neighbours' levels, as a share."""
 
+    @property
+    def remoteness(self) -> float:
+        """How little the neighbours tell of the level: 1 with none, and 0 with one on the spot."""
+        return (1 - (1 - self.share) / _SHARED) ** 4
+
     def interval(self, model: WorldModel, table: Table, own_rows: int = 0) -> Floats:
         """The quantiles of the errors over the scatter that are to be expected in such a table."""
         unknown = _DAYS_FOR_HALF / (_DAYS_FOR_HALF + own_rows * table.days_per_row)
@@ -48,7 +53,7 @@ class Prior:
         if table.resolution == "monthly":
             # A month's error is mostly its station's level, which agreeing neighbours show.
             noise, usual = _OF_MONTHS[bool(model.world_inputs.needs & DIRECT)]
-            far = (1 - (1 - self.share) / _SHARED) ** 4
+            far = self.remoteness
             level = far * (1 - noise) + (1 - far) * (self.disagreement / usual) ** 2
             variance = noise + level * unknown
         return np.asarray(intervals.UNCALIBRATED * np.sqrt(variance))

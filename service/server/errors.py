@@ -72,7 +72,7 @@ def _page_message(error: BaseException) -> str:
         case HTTPException() if error.status_code in _ON_A_PAGE:
             return _ON_A_PAGE[error.status_code]
         case RequestValidationError():
-            names = " or ".join(f"“{invalid['loc'][1]}”" for invalid in error.errors())
+            names = " or ".join(f"“{invalid['loc'][-1]}”" for invalid in error.errors())
             return f"The address or the form has no usable {names}."
         case HeliofitError():
             return str(error)

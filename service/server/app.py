@@ -9,6 +9,7 @@ from ...jobs.runs import version
 from . import (
     errors,
     monitor,
+    read_limits,
     routes_dashboard,
     routes_forms,
     routes_offered,
@@ -38,12 +39,13 @@ def build(background: BackgroundJobs, token: str) -> FastAPI:
     heliofit = background.api("http")
     # The gate checks the token. This only tells the OpenAPI document about it.
     documented = Depends(HTTPBearer(auto_error=False))
-    common = [documented, Depends(errors.refuse_unknown)]
+    limited = Depends(read_limits.dependency(background.settings.server))
+    common = [documented, Depends(errors.refuse_unknown), limited]
     for routes in (routes_offered.routes, routes_read.routes, routes_write.routes):
         app.include_router(routes(heliofit), prefix="/api/v1", dependencies=common)
     app.include_router(monitor.routes(background, registry))
     for routes in (routes_dashboard.routes, routes_forms.routes):
-        app.include_router(routes(heliofit), include_in_schema=False)
+        app.include_router(routes(heliofit), include_in_schema=False, dependencies=[limited])
     errors.install(app)
     app.add_middleware(Gate, settings=background.settings.server, token=token)
     app.add_middleware(monitor.Stopwatch, registry=registry)

@@ -14,7 +14,7 @@ from starlette.requests import ClientDisconnect
 from starlette.types import Scope
 
 from ...jobs.runs import describe
-from ...solar.errors import HeliofitError, NotFoundError, StoreError
+from ...solar.errors import HeliofitError, NotFoundError, OutOfMemoryError, StoreError
 from . import page_responses
 
 _OPTIONS = " Over HTTP an option is a parameter: --date-format X is date_format=X."
@@ -60,6 +60,8 @@ def explain(error: BaseException) -> tuple[int, str, Mapping[str, str] | None]:
             return 400, "The request was cut short.", None
         case NotFoundError():
             return 404, str(error), None
+        case MemoryError():
+            return 503, OutOfMemoryError.ADVICE, {"Retry-After": "30"}
         case StoreError() | OSError():
             return 503, describe(error), {"Retry-After": "30"}
         case HeliofitError():

@@ -43,7 +43,8 @@ def level(station: StationFigures) -> Chart | None:
         dots(month, rows["measured_ratio"], "A sound month", GREY, 3.5),
         line(month, rows["level"], "Level", BLUE),
     )
-    layout = {"yaxis": axis("factor on the equation", hoverformat=".3f")}
+    at_least = {"include": [0.95, 1.05]}  # so that a steady level looks steady
+    layout = {"yaxis": axis("factor on the equation", hoverformat=".3f", autorangeoptions=at_least)}
     caption = f"Estimates are the equation of {champion['model']} times this level."
     if rows["measured_ratio"].count():
         caption += " A dot is a month's measured radiation over the equation's."

@@ -4,7 +4,9 @@ from datetime import UTC, date, datetime, timedelta
 
 import polars as pl
 import pytest
+from holding import copied, kept_open
 
+from heliofit.service import Heliofit
 from heliofit.sql.store import Store
 
 TODAY = datetime.now(UTC).date()
@@ -23,18 +25,28 @@ def silent(heliofit):
     return dict(heliofit.drift_report(kind="silent")["station", "value"].rows())
 
 
-@pytest.fixture
-def network(heliofit):
+def registered(heliofit):
     heliofit.import_stations(pl.DataFrame({"station": list("ABCD"), "latitude": 0.0}))
     return heliofit
 
 
 @pytest.fixture
-def archive(network):
+def network(heliofit):
+    return registered(heliofit)
+
+
+@pytest.fixture(scope="module")
+def template(tmp_path_factory):
+    heliofit = registered(Heliofit(kept_open(tmp_path_factory.mktemp("clock") / "test.duckdb")))
+    load(heliofit, "ABC", END, 100)
+    load(heliofit, "D", END - timedelta(20), 80)
+    return heliofit.path
+
+
+@pytest.fixture
+def archive(template, db):
     """A, B and C reach the end of 2022. D fell silent 20 days before."""
-    load(network, "ABC", END, 100)
-    load(network, "D", END - timedelta(20), 80)
-    return network
+    return Heliofit(copied(template, db))
 
 
 @pytest.mark.parametrize(

@@ -7,21 +7,23 @@ model on the measured components, so the error of that model itself is not count
 """
 
 import sys
+import tempfile
 from pathlib import Path
 from unittest import mock
 
 import numpy as np
 import polars as pl
 import pvlib
-from common import RECORDS, show
+from common import RECORDS, real_records, show
 
+from heliofit.service import Heliofit
 from heliofit.solar.hourly import diffuse, synthetic
 from heliofit.solar.hourly.components import Components
 from heliofit.solar.hourly.plane import Plane
 from heliofit.solar.hourly.solar_day import hours_of
 from heliofit.solar.hourly.sun_path import WATTS, SunPath, ratio
 from heliofit.solar.site import Site
-from heliofit.solar.variables import COMPONENTS, DIFFUSE, DIRECT
+from heliofit.solar.variables import COMPONENTS, DIFFUSE, DIRECT, RADIATION
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 from training.diffuse import Measured, known, read, train
@@ -115,6 +117,25 @@ def from_months() -> pl.DataFrame:
     return errors.agg(stations=pl.len(), mean=pl.mean("value"), spread=pl.std("value"))
 
 
+def poor_years() -> pl.DataFrame:
+    """Count the measured years that exceed the P90 which the other half of the record gives."""
+    register, days = real_records(1991, 2020)
+    days = days.select("station", "date", RADIATION).drop_nulls().filter(pl.len().over("station") > 9000)
+    rows = []
+    with tempfile.TemporaryDirectory() as scratch:
+        heliofit = Heliofit(Path(scratch) / "years.duckdb")
+        heliofit.import_stations(register)
+        heliofit.load(days)
+        years = heliofit.totals().drop_nulls("total")
+        for (station,), own in years.group_by("station"):
+            for first in (1991, 2006):
+                p90 = heliofit.resource(station, first, first + 14)["p90"][-1]
+                others = own.remove(pl.col("year").is_between(first, first + 14))
+                rows += [(first, station, total > p90) for total in others["total"]]
+    table = pl.DataFrame(rows, ["from", "station", "above"], orient="row").group_by("from")
+    return table.agg(pl.n_unique("station"), years=pl.len(), percent=100 * pl.mean("above")).sort("from")
+
+
 if __name__ == "__main__":
     stations, by_hour, by_day = read(), [], []
     for name, one in stations.items():
@@ -128,3 +149,5 @@ if __name__ == "__main__":
     show(pl.DataFrame(by_day))
     print("From monthly means: the error of a station's total [%]")
     show(from_months())
+    print("Years above the P90 of fifteen other years")
+    show(poor_years())

@@ -12,7 +12,7 @@ from .refit import requests
 from .refit.hourly import refit_hourly
 from .refit.job import backfill, refit, refit_as_asked
 from .refit.requests import Request
-from .runs import Context, Run
+from .runs import Context, Run, note_idle
 
 Job = Callable[[Context], Run]
 JOBS: dict[str, Sequence[Job]] = {
@@ -32,7 +32,7 @@ def run(
         runs.append(job(context))
         # Each job reads other tables, and DuckDB would come to hold the whole file in memory.
         context.store.release_cache()
-    return runs
+    return note_idle(context.store, runs)
 
 
 def drift_on_request(context: Context, *, force: bool) -> list[Run]:

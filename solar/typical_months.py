@@ -39,12 +39,8 @@ class TypicalMonth:
 
 def finkelstein_schafer(sample: Floats, long_term: Floats) -> float:
     """Return the mean distance between two distribution functions, at the sample's values."""
-
-    def share_below(values: Floats) -> Floats:
-        ranks = (np.sort(values).searchsorted(sample, side) for side in ("left", "right"))
-        return np.asarray(sum(ranks) / (2 * len(values)))
-
-    return float(np.abs(share_below(sample) - share_below(long_term)).mean())
+    own, usual = (np.sort(of).searchsorted(sample, "right") / len(of) for of in (sample, long_term))
+    return float(np.abs(own - usual).mean())
 
 
 def whole_months(dates: Dates, known: NDArray[np.bool_], month: int) -> list[int]:

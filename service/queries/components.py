@@ -9,7 +9,7 @@ import polars as pl
 from ...solar.errors import HeliofitError
 from ...solar.hourly.components import MODELS
 from ...solar.hourly.plane import Plane
-from ...solar.variables import COMPONENTS, RADIATION, TILTED, Resolution, period_column
+from ...solar.variables import COMPONENTS, DIFFUSE, DIRECT, RADIATION, TILTED, Resolution, period_column
 from ...sql.record import totals
 from ...sql.record.editions import Edition
 from ...sql.store import Store
@@ -17,6 +17,8 @@ from . import place_record
 from .place_record import PlaceRecord, as_times
 
 _PARTS = ("source", "flag", "lower", "upper", "model", "fit_id")
+_LASTING = {DIFFUSE: 0.15, DIRECT: 0.12, TILTED: 0.01}
+"""The share by which the shipped models err at a place for good, as at stations left out."""
 
 
 def plane_for(
@@ -153,6 +155,8 @@ def months(
         if days["value"].count():
             # The errors of synthetic hours last from year to year, as those of a model do.
             model = pl.coalesce("model", pl.when(source="components").then(pl.lit("synthetic")))
-            days = days.with_columns(model=model, checks=pl.lit(None, pl.String))
+            shipped = pl.col("model").is_not_null() & pl.col("fit_id").is_null()
+            level = (pl.col("level_error").fill_null(0) ** 2 + shipped * _LASTING[name] ** 2).sqrt()
+            days = days.with_columns(model=model, level_error=level, checks=pl.lit(None, pl.String))
             found.append(totals.months_of(store, days, name))
     return pl.concat(found)

@@ -121,7 +121,7 @@ def hourly_factors(sun: SunPath, total: Floats, sunshine: Floats) -> Factors:
         weight = sun.h0 * np.isfinite(values)
         return ratio(hours.sum(np.nan_to_num(values) * weight), hours.sum(weight), usual)[hours.day]
 
-    return _common(hours.dates[hours.day], k, sun.air_mass, ratio(sunshine, sun.lit)) | {
+    return _common(hours.dates[hours.day], k, sun.air_mass, ratio(sunshine, sun.lit, sunshine)) | {
         "day": over_day(k, 0.6) - 0.6,
         "beside": np.nan_to_num((before + after) / 2 - k),
         "change": np.nan_to_num(np.sqrt(change) - 0.25),
@@ -136,7 +136,7 @@ def daily_factors(sun: SunPath, total: Floats, sunshine: Floats) -> Factors:
     day = sun.hours.sum
     k = ratio(total, day(sun.reference)).clip(0, 0.9)
     air_mass = ratio(day(sun.air_mass * sun.h0), day(sun.h0), 40).clip(max=12)
-    return _common(sun.hours.dates, k, air_mass, ratio(sunshine, day(sun.lit)))
+    return _common(sun.hours.dates, k, air_mass, ratio(sunshine, day(sun.lit), sunshine))
 
 
 @dataclass(frozen=True)

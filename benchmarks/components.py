@@ -120,20 +120,29 @@ def from_months() -> pl.DataFrame:
 def poor_years() -> pl.DataFrame:
     """Count the measured years that exceed the P90 which the other half of the record gives."""
     register, days = real_records(1991, 2020)
-    days = days.select("station", "date", RADIATION).drop_nulls().filter(pl.len().over("station") > 9000)
+    days = days.select("station", "date", RADIATION).drop_nulls()
+    days, year = days.filter(pl.len().over("station") > 9000), pl.col("date").dt.year()
+    totals = days.group_by("station", date=pl.col("date").dt.truncate("1y")).agg(
+        total=pl.mean(RADIATION) * 365.25, days=pl.len()
+    )
+    halves = {
+        "even": year % 2 == 0,
+        "odd": year % 2 == 1,
+        "earlier": year < 2006,
+        "later": year >= 2006,
+    }
     rows = []
-    with tempfile.TemporaryDirectory() as scratch:
-        heliofit = Heliofit(Path(scratch) / "years.duckdb")
-        heliofit.import_stations(register)
-        heliofit.load(days)
-        years = heliofit.totals().drop_nulls("total")
-        for (station,), own in years.group_by("station"):
-            for first in (1991, 2006):
-                p90 = heliofit.resource(station, first, first + 14)["p90"][-1]
-                others = own.remove(pl.col("year").is_between(first, first + 14))
-                rows += [(first, station, total > p90) for total in others["total"]]
-    table = pl.DataFrame(rows, ["from", "station", "above"], orient="row").group_by("from")
-    return table.agg(pl.n_unique("station"), years=pl.len(), percent=100 * pl.mean("above")).sort("from")
+    for half, given in halves.items():
+        with tempfile.TemporaryDirectory() as scratch:
+            heliofit = Heliofit(Path(scratch) / "years.duckdb")
+            heliofit.import_stations(register)
+            heliofit.load(days.filter(given))
+            for (station,), own in totals.filter(~given, pl.col("days") > 355).group_by("station"):
+                p90 = heliofit.resource(station)["p90"][-1]
+                rows += [(half, station, total > p90) for total in own["total"]]
+    table = pl.DataFrame(rows, ["from", "station", "above"], orient="row")
+    counts = pl.n_unique("station"), pl.len().alias("years"), (100 * pl.mean("above")).alias("%")
+    return table.group_by("from", maintain_order=True).agg(counts)
 
 
 if __name__ == "__main__":
@@ -149,5 +158,5 @@ if __name__ == "__main__":
     show(pl.DataFrame(by_day))
     print("From monthly means: the error of a station's total [%]")
     show(from_months())
-    print("Years above the P90 of fifteen other years")
+    print("Years above the P90 of the other half of the record")
     show(poor_years())

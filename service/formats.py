@@ -4,10 +4,11 @@ To add a format, add an entry to `FORMATS`, and a row to the table in `docs/api.
 """
 
 import io
+import json
 import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from importlib import import_module
 from pathlib import Path
@@ -58,6 +59,8 @@ class OutputFormat:
     """Whether the format needs the columns of `export` and `Content.stations`."""
     notes: Callable[[Content], list[str]] = lambda _: []
     """Gives what the file fills, assumes or leaves out, for a command to tell its user."""
+    stem: Callable[[Content, str], str] = lambda _, wanted: wanted
+    """Gives the wanted stem of a file's name, or another if the format's reader would miss it."""
 
     def encode(self, content: Content) -> bytes:
         """Return the content as a file of this format."""
@@ -79,9 +82,12 @@ def as_text(frame: pl.DataFrame) -> pl.DataFrame:
 
 
 def _spelt(cell: object) -> str | None:
-    if isinstance(cell, list):
-        return ", ".join(map(str, cell))
-    return None if cell is None else str(cell)
+    """Return a plain list as its items parted by commas, and anything deeper as JSON."""
+    if isinstance(cell, list) and not any(isinstance(item, list | dict) for item in cell):
+        return ", ".join(_spelt(item) or "" for item in cell)
+    if isinstance(cell, list | dict):
+        return json.dumps(cell, ensure_ascii=False, default=_spelt)
+    return None if cell is None else cell.hex() if isinstance(cell, bytes) else str(cell)
 
 
 def _inert(text: pl.Expr) -> pl.Expr:
@@ -136,14 +142,15 @@ def _exchange(
 ) -> OutputFormat:
     """Return the format that the module of this name in `exchange` writes."""
 
-    def call(function: str, content: Content) -> Any:
+    def call(function: str, content: Content, *more: str) -> Any:
         assert content.stations is not None
         assert content.provenance is not None
         record = ExportedRecord(content.rows, content.title, content.stations, content.provenance)
-        return getattr(import_module(f".exchange.{name}", __package__), function)(record)
+        return getattr(import_module(f".exchange.{name}", __package__), function)(record, *more)
 
     write, notes = partial(call, "write"), partial(call, "notes")
-    return OutputFormat(name, ending, media_type, write, stdout, exports_only=True, notes=notes)
+    form = OutputFormat(name, ending, media_type, write, stdout, exports_only=True, notes=notes)
+    return replace(form, stem=partial(call, "stem")) if name == "dssat" else form
 
 
 _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"

@@ -43,7 +43,9 @@ class Results:
         faults = outcome.flags.drop_nulls("severity")
         if outcome.suite != "daily_record":
             self._rows[resolution] += outcome.rows
-            faults = faults.filter(pl.col("check_name").is_in(["clock", *components.FAULTS]))
+            faults = faults.filter(
+                pl.col("check_name").is_in(["clock", "shadow", *components.FAULTS])
+            )
         self._faulty.update(faults["station"].unique())
 
     def store(self, store: Store, run: Run) -> str:

@@ -1,5 +1,6 @@
 """Freezes the cleaned record as an edition, storing only what differs from the one before."""
 
+import unicodedata
 from datetime import UTC, datetime
 from itertools import product
 from typing import get_args
@@ -18,7 +19,13 @@ _REGISTER = (
 
 def require_free(store: Store, name: str) -> None:
     """Refuse a name that is blank, unprintable or taken, and a database with no measurements."""
-    if not name or name != name.strip() or not name.isprintable() or len(name) > _LONGEST_NAME:
+    if odd := next((sign for sign in name if not sign.isprintable()), None):
+        called = unicodedata.name(odd, "control character").lower()
+        raise HeliofitError(
+            f"An edition's name is one line that anyone can type, and {name!r} has a {called} "
+            f"(U+{ord(odd):04X}). Put a plain space in its place, or leave it out."
+        )
+    if not name or name != name.strip() or len(name) > _LONGEST_NAME:
         raise HeliofitError(
             f"An edition's name is one line of 1 to {_LONGEST_NAME} characters, with no space at "
             f"either end, which {name!r} is not."

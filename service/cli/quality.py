@@ -129,8 +129,11 @@ def export(
             station, start, end, resolution, variable, edition, plane=(tilt, azimuth, albedo)
         )
         session.show(content)
-    for text in formats.choose(form, output, export=True).notes(content):
+    chosen = formats.choose(form, output, export=True)
+    for text in chosen.notes(content):
         note(text)
+    if output and (stem := chosen.stem(content, output.stem)) != output.stem:
+        note(f"DSSAT finds only names of 4 or 8 characters. Rename it to {stem}{chosen.ending}.")
     sources = content.rows.select(pl.col("^.*_source$") == "synthetic")
     if count := sources.width and sources.select(pl.any_horizontal(pl.all()).sum()).item():
         note(

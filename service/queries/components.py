@@ -1,5 +1,6 @@
 """Diffuse, direct and tilted radiation for exports and totals: measured, or else estimated."""
 
+import logging
 from collections.abc import Sequence
 from datetime import date
 
@@ -9,7 +10,15 @@ import polars as pl
 from ...solar.errors import HeliofitError
 from ...solar.hourly.components import MODELS
 from ...solar.hourly.plane import Plane
-from ...solar.variables import COMPONENTS, DIFFUSE, DIRECT, RADIATION, TILTED, Resolution, period_column
+from ...solar.variables import (
+    COMPONENTS,
+    DIFFUSE,
+    DIRECT,
+    RADIATION,
+    TILTED,
+    Resolution,
+    period_column,
+)
 from ...sql.record import totals
 from ...sql.record.editions import Edition
 from ...sql.store import Store
@@ -52,7 +61,7 @@ def table(record: PlaceRecord, name: str, plane: Plane, *, daily: bool) -> pl.Da
         ),
     )
     key, stored = ("date", record.days) if daily else ("time", record.hours)
-    if not daily and not (record.site and record.site.longitude is not None):
+    if not daily and not record.is_placed:
         made = made.clear()
     rows = stored.join(made.drop_nulls("made"), key, "full", coalesce=True).sort(key)
     own, source, flag = (
@@ -112,6 +121,12 @@ def added(
     )
     found = []
     for record in records:
+        if hourly and not record.is_placed:
+            logging.getLogger("heliofit").warning(
+                "No estimated hours for %r: `heliofit stations import` adds the coordinates that "
+                "they need.",
+                record.station,
+            )
         columns: dict[str, pl.Series] = {}
         for name in names:
             one = (
@@ -123,6 +138,8 @@ def added(
                 *key, pl.col("value", *_PARTS).name.prefix(f"made_{name}_")
             ).to_dict()
         found.append(pl.DataFrame(columns).filter(pl.col(key[1]).dt.date().is_between(*period)))
+    if not found:
+        return rows
     made = pl.concat(found, how="vertical_relaxed")
     rows = rows.join(made, key, "full" if hourly else "left", coalesce=True).sort(key)
     for name in names:
@@ -149,7 +166,9 @@ def months(
     period: tuple[date, date],
 ) -> pl.DataFrame:
     """Return monthly totals like `totals.months`, in which an estimated day counts as filled."""
-    found = [totals.months(store, edition, RADIATION, [])]
+    # A monthly mean that was measured comes before the month's days, as for any variable.
+    stored, among = (RADIATION, ()) if name == TILTED else (name, stations)
+    found = [totals.months(store, edition, stored, among).filter(status="monthly_mean")]
     for record in place_record.read(store, stations, period, edition, from_months=True):
         days = table(record, name, plane, daily=True).filter(pl.col("date").is_between(*period))
         if days["value"].count():
@@ -159,4 +178,4 @@ def months(
             level = (pl.col("level_error").fill_null(0) ** 2 + shipped * _LASTING[name] ** 2).sqrt()
             days = days.with_columns(model=model, level_error=level, checks=pl.lit(None, pl.String))
             found.append(totals.months_of(store, days, name))
-    return pl.concat(found)
+    return pl.concat(found).unique(["station", "year", "month"], keep="first", maintain_order=True)

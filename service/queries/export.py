@@ -23,8 +23,8 @@ from ...sql.record.editions import Edition
 from ...sql.record.series import monthly_means
 from ...sql.store import Store
 from . import components, evapotranspiration, sums
+from .place_record import MEASURED
 
-_MEASURED = ("measured", "corrected")
 _ORIGIN = {"daily": ", lower, upper, fit_id, model", "hourly": ", lower, upper", "monthly": ""}
 _MAY_DRIFT = {RADIATION, "sunshine", REFERENCE_ET, *COMPONENTS}
 
@@ -180,7 +180,7 @@ def _months(
     )
     columns = []
     for name in variables:
-        given = pl.col(f"{name}_source").is_in(_MEASURED).fill_null(False)
+        given = pl.col(f"{name}_source").is_in(MEASURED).fill_null(False)
         by_days = ~given & pl.col(f"{name}_days").is_not_null()
         filled = pl.when(by_days).then(f"{name}_filled_days")
         source = pl.when(filled > 0).then(pl.lit("filled_days")).otherwise(pl.lit("measured_days"))
@@ -237,7 +237,7 @@ def _with_totals(
 
 def _means(days: pl.DataFrame, variables: Sequence[str], edition: Edition | None) -> pl.DataFrame:
     def described(name: str) -> list[pl.Expr]:
-        filled = ~pl.col(f"{name}_source").is_in([*_MEASURED, "missing"])
+        filled = ~pl.col(f"{name}_source").is_in([*MEASURED, "missing"])
         flag = pl.col(f"{name}_flag")
         return [filled.sum().alias(f"{name}_filled_days"), flag.filter(flag == "suspect").first()]
 

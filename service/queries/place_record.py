@@ -40,12 +40,17 @@ class PlaceRecord:
     clock: Dates | None = None
     """Time stamps from all through the station's hours, which synthetic hours keep in step with."""
 
+    @property
+    def is_placed(self) -> bool:
+        """Whether it has the longitude that hours need."""
+        return self.site is not None and self.site.longitude is not None
+
     @cached_property
     def components(self) -> Components:
         """The components of every day that has any global radiation."""
         site = self.site or Site(0.0)
-        days = self.days.drop_nulls(RADIATION).head(self.days.height if self.site else 0)
-        hours = self.hours.drop_nulls(RADIATION)
+        days = self.days.drop_nulls(RADIATION) if self.site else self.days.clear()
+        hours = self.hours.filter(pl.coalesce(RADIATION, DIFFUSE, DIRECT).is_not_null())
         if site.longitude is None:  # a day's totals do not need one, but stored hours do
             hours, longitude = hours.clear(), 0.0
         else:
@@ -118,10 +123,8 @@ def read(
     }
     for group in register.in_groups(stations):
         days = side_by_side(store, "daily", group, wider, INPUTS, edition)
-        own_days, fits = (
-            days.partition_by("station", as_dict=True),
-            diffuse_fits.in_use(store, group, edition),
-        )
+        own_days = days.partition_by("station", as_dict=True)
+        fits = diffuse_fits.in_use(store, group, edition)
         held = _resolutions(store, group, edition)
         for name in group:
             record = PlaceRecord(
@@ -166,13 +169,8 @@ def _with_months(
     start = pl.col("date").dt.month_start()
     used = totals.months(store, edition, RADIATION, [record.station]).filter(status="monthly_mean")
     starts = used.select(pl.date("year", "month", 1)).to_series()
-    with_days = record.days.drop_nulls(RADIATION).select(start).to_series()
     means = side_by_side(store, "monthly", [record.station], period, INPUTS, edition)
-    measured = pl.any_horizontal(pl.col(DIFFUSE, DIRECT).is_not_null())
-    means = means.filter(
-        pl.col("date").is_in(starts.implode())
-        | (measured & ~pl.col("date").is_in(with_days.implode()))
-    )
+    means = means.filter(pl.col("date").is_in(starts.implode()))
     if means.is_empty():
         return record.days
     days = means.with_columns(date=pl.date_ranges(start, start.dt.month_end())).explode("date")
@@ -183,7 +181,7 @@ def _with_months(
 def varied(days: pl.DataFrame, site: Site) -> pl.DataFrame:
     """Return the days of whole months, which have only their month's mean, as clear and dull."""
     sun = SunPath.of(hours_of(site.latitude, 0.0, days["date"].to_numpy()), site)
-    flat = days[RADIATION].fill_null(0).to_numpy()
+    flat = days[RADIATION].to_numpy()
     scale = pl.Series(ratio(synthetic.days_for(sun, flat), flat, 1))
     amounts = pl.col(RADIATION, "lower", "upper", DIFFUSE, DIRECT)
     return days.with_columns(amounts * scale, sunshine=pl.lit(None, pl.Float64))

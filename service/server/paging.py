@@ -103,7 +103,7 @@ class Pager:
             head = json.dumps({"total": total, "next": following})
             body = b'%s, "rows": %s}\n' % (head[:-1].encode(), body.rstrip())
         else:
-            headers |= attachment(name, form.ending)
+            headers |= attachment(form.stem(content, name), form.ending)
         return Response(body, headers=headers, media_type=form.media_type)
 
 

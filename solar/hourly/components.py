@@ -82,9 +82,16 @@ class Components:
     fits: Mapping[str, DiffuseFit]
 
     @cached_property
+    def _given(self) -> Floats:
+        """Each hour's global radiation, where it or both of its components are known."""
+        known = self.known_hours
+        summed = known.diffuse + known.direct * self.sun.cosine
+        return np.maximum(np.where(np.isnan(known.total), summed, known.total), 0)
+
+    @cached_property
     def is_synthetic(self) -> Mask:
         """Whether each hour's global radiation is made from its day's."""
-        return np.isnan(self.known_hours.total) & np.isfinite(self.known_days.total)[self._day]
+        return np.isnan(self._given) & np.isfinite(self.known_days.total)[self._day]
 
     @property
     def _day(self) -> NDArray[np.intp]:
@@ -95,13 +102,13 @@ class Components:
 
     @cached_property
     def _hourly_total(self) -> Floats:
-        given = np.maximum(self.known_hours.total, 0)
+        given = self._given
         rest = np.nan_to_num(np.maximum(self.known_days.total - self._sum(given), 0))
         made = synthetic.hours_for(self.sun, rest, self.is_synthetic)
         # What a day's own total has beyond its hours may be more than the missing ones can hold.
         partly = (self._sum(np.isfinite(given)) > 0)[self._day]
         made = np.where(partly, np.minimum(made, 0.9 * self.sun.reference), made)
-        return np.where(self.is_synthetic, made, given)
+        return np.where(self.is_synthetic, np.fmax(made, self.known_hours.diffuse), given)
 
     @cached_property
     def _is_made_day(self) -> Mask:

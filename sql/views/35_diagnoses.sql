@@ -17,7 +17,7 @@ with flags as (
     where check_name in (
         'latitude_sign', 'wrong_unit', 'daylight_means', 'often_impossible', 'wrong_day',
         'dead_recorder', 'stuck_sensor', 'dark_month', 'dim_quarter', 'dim_year', 'clock',
-        'tracker_off', 'shade_off'
+        'shadow', 'tracker_off', 'shade_off'
     )
 ), telling as (
     -- A day that has a cause of its own needs no word on the symptoms.
@@ -121,6 +121,12 @@ with spans as (
                 'Check the time zone, and that each stamp ends its hour; then undo the load, and '
                     || 'load the file again with `--timezone` or `--stamps`.'
                     || if(fits_other_longitude, ' If the clock is right, ' || move || '.', '')
+            ]
+            when cause = 'shadow' then [
+                'The pyranometer at ' || station || ' seems to be shaded in the '
+                    || if(evidence > 0, 'morning', 'afternoon') || period,
+                'Its clock seems right, since no light falls at night. Look for an obstruction to '
+                    || 'the ' || if(evidence > 0, 'east', 'west') || ', and check that it is level.'
             ]
             when cause = 'wrong_unit' then [
                 printf('Radiation at %s is about %.1f times too high%s', station, factor, period)

@@ -97,6 +97,15 @@ def test_hours_meet_a_component_that_was_measured_by_the_day(column, name):
     assert parts.sun.hours.sum(hourly) == pytest.approx([8, 11, 14], abs=0.005)
 
 
+def test_an_hour_with_no_global_radiation_still_holds_its_measured_components():
+    sun = sun_of(JUNE[:1])
+    sky, direct = np.full((2, 24), np.nan)
+    sky[10:12], direct[11] = 3.0, 1.0
+    hours, day = known(24, diffuse=sky, direct=direct), known(1, total=np.array([15.0]))
+    total = Components(sun, hours, day, diffuse.shipped()).hours.total
+    assert total[10:12] == pytest.approx([3, 3 + sun.cosine[11]])
+
+
 def test_the_shipped_models_follow_erbs_and_sunshine_tells_haze_from_broken_cloud():
     sun = sun_of(JUNE[:1])
 

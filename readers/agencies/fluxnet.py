@@ -45,7 +45,7 @@ def detect(grid: Grid) -> Layout | None:
     row = header_row(grid, "TIMESTAMP_START|TIMESTAMP_END|TIMESTAMP|date")
     if row is None or grid.head[0].cell(0) == "TOA5":
         return None
-    header = row.cells
+    header = tuple(re.sub(r"\W+", "_", cell.upper()) for cell in row.cells)
     spans = {"TIMESTAMP_START", "TIMESTAMP_END"} <= {*header}
     if not (any(map(_OWN.fullmatch, header)) or (spans and _variables(header, ""))):
         return None

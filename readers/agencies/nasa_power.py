@@ -1,4 +1,4 @@
-"""NASA POWER's CSV files for one point."""
+"""NASA POWER's CSV and JSON files for one point."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -20,6 +20,8 @@ _PERIODS = {"YEAR": "year", "MO|MM": "month", "DY|DD": "day", "HR": "hour"}
 
 
 def detect(grid: Grid) -> Layout | None:
+    if in_json := re.search(rf'"{_RADIATION}": *{{\s*"units": *"([^"]+)"', grid.about):
+        return _days_in_json(grid, in_json[1])
     by_month = header_row(grid, "PARAMETER", "JAN", "DEC")
     row = by_month or header_row(grid, "YEAR", "DY|DD|DOY")
     if row is None:
@@ -38,6 +40,14 @@ def detect(grid: Grid) -> Layout | None:
     )
     columns = [replace(c, unit=unit) if c.role == SATELLITE else c for c in layout.columns]
     return replace(layout, columns=columns, missing=(-999, -99), modelled=True)
+
+
+def _days_in_json(grid: Grid, unit: str) -> Layout | None:
+    row = header_row(grid, "date", _RADIATION)
+    if row is None:
+        return None
+    columns = coded(row.cells, {"date": "date", _RADIATION: f"{SATELLITE}:{unit}"})
+    return Layout(_NAME, row.cells, row.line, columns, seconds=DAY, missing=(-999,), modelled=True)
 
 
 def _days_or_hours(row: GridRow, above: str) -> Layout:

@@ -10,6 +10,7 @@ from itertools import pairwise
 import polars as pl
 
 from ..detect import modelled
+from ..detect.headers import squeezed
 from ..detect.layout import Column, Layout, column_named, first_below
 from ..formats import lines
 from ..formats.grid import Grid, GridRow
@@ -17,7 +18,7 @@ from ..options import DAY, HOUR
 from ..parse import units
 from ..parse.periods import offset_text
 
-_OFFSET = "utc_offset_seconds"
+_OFFSET = "utcoffsetseconds"
 _OWN = re.compile(
     r"(temperature_2m|relative_?humidity_2m|dew_?point_2m|wind_?(speed|gusts|direction)_10m"
     r"|(shortwave|direct|diffuse)_radiation|precipitation_(sum|hours)|weather_?code|pressure_msl"
@@ -27,7 +28,7 @@ _UNMISTAKABLE = re.compile(
     r"shortwave_radiation_(sum|instant)|weather_?code|apparent_temperature|et0_fao_evapo"
     r"|temperature_2m_m(ax|in|ean)"
 )
-_RADIATION = re.compile(r"shortwave_radiation(?!_clear)(_sum|_instant)?\w*(?: \((.*)\))?")
+_RADIATION = re.compile(r"shortwave_radiation(?!_clear)(_sum|_instant)?\w*(?: \((.*)\))?", re.I)
 
 
 def detect(grid: Grid) -> Layout | None:
@@ -53,9 +54,9 @@ def _has_own_names(header: Sequence[str]) -> bool:
 def _site(rows: Sequence[GridRow]) -> dict[str, str]:
     """Return what stands in the cell under each key or, in JSON, in the cell beside it."""
     for keys, values in pairwise(rows):
-        if _OFFSET in keys.cells[1:]:
-            return dict(zip(keys.cells, values.cells, strict=False))
-    return {row.cell(0): row.cell(1) for row in rows}
+        if _OFFSET in (names := [*map(squeezed, keys.cells)])[1:]:
+            return dict(zip(names, values.cells, strict=False))
+    return {squeezed(row.cell(0)): row.cell(1) for row in rows}
 
 
 def _layout(grid: Grid, row: GridRow, site: dict[str, str]) -> Layout:
@@ -65,12 +66,12 @@ def _layout(grid: Grid, row: GridRow, site: dict[str, str]) -> Layout:
         columns.append(Column(place, row.cells[place], "station"))
     for index, found in enumerate(map(_RADIATION.fullmatch, row.cells)):
         if found:
-            kind = found[1]
+            kind = (found[1] or "").lower()
             unit = units.parse(modelled.SATELLITE, found[2] or ("MJ" if kind == "_sum" else "W/m2"))
             columns.append(Column(index, found[0], modelled.SATELLITE, unit))
             break
     seconds = site.get(_OFFSET, "")
-    offset = int(seconds) if re.fullmatch(r"-?\d{1,5}", seconds) else None
+    offset = int(float(seconds)) if re.fullmatch(r"-?\d{1,5}(\.0+)?", seconds) else None
     east = site.get("longitude", "")
     longitude = float(east) if re.fullmatch(r"-?\d+\.?\d*", east) else None
     daily = kind == "_sum"

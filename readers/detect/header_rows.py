@@ -253,9 +253,9 @@ def _chosen(candidates: list[tuple[Column, Meaning]]) -> tuple[Column, Meaning]:
         )
     if others and order(others[0]) == order((column, meaning)):
         raise duplicate_role_error(column, others[0][0])
-    if column.header == "TA_F":
+    if column.header in ("TA_F", "ta_f"):
         raise HeliofitError(
-            "Column 'TA_F' may be in °F, or be FLUXNET's gap-filled temperature in °C. Give "
+            f"Column {column.header!r} may be in °F, or be FLUXNET's gap-filled one in °C. Give "
             f"{column.option('F')} or {column.option('C')}."
         )
     return with_unit(column), meaning

@@ -27,6 +27,7 @@ _NO_UNIT = re.compile(
     r"|standard deviation|range|anomal\w+|normals?|estimat\w+|model\w*|satell?it\w+|forecast)\b"
 )
 _BRACKETED = re.compile(r"[(\[]([^)\]]*)[)\]]?")
+_CODED_EXTREME = re.compile(r"^T(?:(MA?X)|MI?N)(?:_\w+)?$", re.I)
 _HEIGHT = re.compile(r"(at )?\d+([.,]\d+)? ?m")
 _TRAILING = re.compile(r"(.+)[ _](avg|tot|max|min)", re.I)
 _BREAK = re.compile(r"[\s_,;:/(\[{.\-]+|(?=[%°])")
@@ -155,11 +156,12 @@ def narrowed(element: str, description: str) -> str:
 
     A `temperature` that is described as `daily maximum` is no mean.
     """
+    description = _CODED_EXTREME.sub(lambda code: "max" if code[1] else "min", description)
     meaning, words = recognise(element), {*_words(description)}
     if meaning is None or not (words <= {"max", "min"} or words & {*_words(element)}):
         return element
     other = vocabulary.OTHER_THINGS.search(folded(description))
-    if other and other[0] not in folded(element) and meaning.role != "wind_speed":
+    if other and meaning.role.startswith("temp") and other[0] != "ground":
         return f"{element} {other[0]}"
     extreme = extreme_in(description)
     return f"{element} {extreme}" if extreme and not extreme_in(meaning.role) else element

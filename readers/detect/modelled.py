@@ -16,7 +16,7 @@ from .layout import Layout, StatedPlace, changed
 SATELLITE = "satellite_radiation"
 _PRODUCTS = re.compile(
     r"(?<![a-z])(nasa[ /_]?power|merra|era[- ]?5|agera5|nsrdb|pvgis|open-meteo|solar ?anywhere"
-    r"|solargis|solcast|meteonorm|helioclim|cams radiation|cm ?saf|sarah-?[23e]|daymet|gridmet"
+    r"|solargis|solcast|meteonorm|helioclim|cams radiation|cm ?saf|sarah-?[23e]|gridmet"
     r"|nldas|gldas|agcfsr|agmerra|marksim|data ?drill|re-?analysis"
     r"|satellite[- ](?:derived|based|estimates?))(?![a-z])",
     re.I,

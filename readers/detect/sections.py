@@ -24,7 +24,7 @@ Rows = Callable[[int, int], list[GridRow]]
 
 
 @dataclass(frozen=True)
-class _Table:
+class _Section:
     header: GridRow
     period: int
     """The index of a column that dates its rows."""
@@ -42,7 +42,7 @@ def parted(grid: Grid, options: Options) -> list[Grid]:
     rows = grid.rows
     if rows is None or grid.kind == "JSON" or grid.lines > _MOST_LINES:
         return [grid]
-    tables, starts = list[_Table](), list[int]()
+    tables, starts = list[_Section](), list[int]()
     for table in _tables(grid, rows):
         line = table.header.line
         above = rows(max(tables[-1].header.line + 1, line - _PREAMBLE), line - 1) if tables else []
@@ -75,7 +75,7 @@ def parted(grid: Grid, options: Options) -> list[Grid]:
     ]
 
 
-def _tables(grid: Grid, rows: Rows) -> Iterator[_Table]:
+def _tables(grid: Grid, rows: Rows) -> Iterator[_Section]:
     """Yield each row of words that names a period and has dated rows under it."""
     worded = ~pl.col("content").str.contains(_NUMBER) & pl.col("content").str.contains(r"\pL")
     lines = [n for block in grid.body(0, ("line",), (0,)) for n in block.filter(worded)["line"]]
@@ -90,7 +90,7 @@ def _tables(grid: Grid, rows: Rows) -> Iterator[_Table]:
         meanings = enumerate(headers.recognise(cell.lstrip("# ")) for cell in cells)
         periods = [i for i, meaning in meanings if meaning and meaning.role in headers.PERIOD_ROLES]
         if 0 < len(periods) < sum(map(bool, cells)) and not cells[periods[0]].endswith(":"):
-            table = _Table(found[0], periods[0])
+            table = _Section(found[0], periods[0])
             yield from [table] if any(map(table.holds, found[1:])) else ()
 
 
@@ -104,7 +104,7 @@ def _part(grid: Grid, rows: Rows, number: int, first: int, following: int | None
     return replace(grid, name=f"{grid.name}#table {number}", head=head, body=body, rows=None)
 
 
-def _said(part: Grid, table: _Table) -> tuple[str | None, int | None, int | None]:
+def _said(part: Grid, table: _Section) -> tuple[str | None, int | None, int | None]:
     """Return the station, year and month that stand above a table."""
     before = table.header.line
     station = preamble.place(part, before).station
@@ -126,7 +126,7 @@ def _is_shared(grid: Grid, row: GridRow) -> bool:
     return any(vars(preamble.place(alone, before)).values()) or bool(preamble.zone(alone, before))
 
 
-def _check_one_station(parts: Sequence[Grid], tables: Sequence[_Table]) -> None:
+def _check_one_station(parts: Sequence[Grid], tables: Sequence[_Section]) -> None:
     stations = set()
     for part, table in zip(parts, tables, strict=True):
         meanings = enumerate(map(headers.recognise, table.header.cells))

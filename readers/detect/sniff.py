@@ -15,8 +15,9 @@ def layout_of(grid: Grid, options: Options, *, values_needed: bool = True) -> La
     named = agencies.detect(grid, options)
     if named and not named.columns:
         return named
+    if named and named.modelled and not (named.measures or values_needed):
+        named = None  # a forecast of temperatures will do for rows that are not to be stored
     found = named or table_layout.detect(grid, options, values_needed=values_needed)
-    # Rows that are not to be stored may come from anywhere.
     layout = modelled.screened(grid, found) if values_needed else found
     if named or (layout.modelled and not layout.stacked):
         columns = with_column_map(layout.header, layout.columns, options.columns)
@@ -29,7 +30,7 @@ def layout_of(grid: Grid, options: Options, *, values_needed: bool = True) -> La
         unread = [] if layout.network else left_out.warnings(layout.header, settled, roles)
     if values_needed and not layout.measures:
         raise NoTableError(
-            f"It is a {layout.format} file with none of the variables that heliofit stores. "
+            f"Read as {layout.format}, it has none of the variables that heliofit stores. "
             f"Its other columns are {', '.join(layout.ignored[:20])}; --map COLUMN=NAME reads one."
             + "".join(f" {note}" for note in (*layout.notes, *unread))
         )

@@ -17,6 +17,7 @@ from .workbook import as_text
 
 Rows = list[list[Any]]
 _ENDS = 2000  # characters
+_DATED = re.compile(r"(19|20)\d\d-?\d\d-?\d\d(T.+)?")
 _SURROGATE = re.compile("[\ud800-\udfff]")
 
 
@@ -86,6 +87,8 @@ def _tables_in_object(
         yield [header, *map(list, zip_longest(*columns.values()))]
     elif all(flat(value, dict) for value in node.values()):
         labels = dict.fromkeys(label for column in node.values() for label in column)
+        if all(map(_DATED.fullmatch, labels)):
+            node = {"date": {label: label for label in labels}} | node
         yield [list(node), *([column.get(label) for column in node.values()] for label in labels)]
     elif flat(node, dict):
         yield [list(node), list(node.values())]

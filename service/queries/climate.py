@@ -9,7 +9,7 @@ from ...solar import geometry
 from ...solar.daily.presets import PRESETS
 from ...solar.evapotranspiration import VAPOUR
 from ...solar.variables import RADIATION
-from ...sql.record import editions, measurements
+from ...sql.record import editions, hourly_record, measurements
 from ...sql.record.champions import newest_coefficients
 from ...sql.record.editions import Edition
 from ...sql.store import Store
@@ -35,7 +35,7 @@ def of_station(store: Store, station: str, edition: Edition | None) -> StationCl
         temp_max=read("temp_max")["value"],
         humidity=read("humidity")["value"],
     )
-    hourly = vapour.stations_with_hours(store, edition)
+    hourly = hourly_record.stations_with(store, "humidity", published=edition is not None)
     moisture = air.select(
         "date", pl.Series(VAPOUR, vapour.of_days(store, station, air, edition, hourly))
     )

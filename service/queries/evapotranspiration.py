@@ -10,7 +10,7 @@ from ...solar import evapotranspiration
 from ...solar.errors import HeliofitError
 from ...solar.evapotranspiration import LEAST_WIND, OPTIONAL, REQUIRED, VAPOUR
 from ...solar.variables import RADIATION, REFERENCE_ET, Resolution
-from ...sql.record import editions, measurements, register, totals
+from ...sql.record import editions, hourly_record, measurements, register, totals
 from ...sql.record.editions import Edition
 from ...sql.store import Store
 from . import vapour
@@ -38,7 +38,10 @@ def days(
         read = measurements.with_fills(store, "daily", stations, period, name, wanted, edition)
         columns |= read.to_dict()
     inputs, sites = pl.DataFrame(columns), editions.stations(store, edition)
-    computed, hourly = [pl.DataFrame(schema=_COMPUTED)], vapour.stations_with_hours(store, edition)
+    computed, hourly = (
+        [pl.DataFrame(schema=_COMPUTED)],
+        hourly_record.stations_with(store, "humidity", published=edition is not None),
+    )
     least_wind = 0 if vapour.has_first_rules(edition) else LEAST_WIND
     for (station,), own in inputs.group_by("station", maintain_order=True):
         air = own["date", "humidity", "temp_min", "temp_max"]

@@ -20,20 +20,12 @@ def has_first_rules(edition: Edition | None) -> bool:
     return edition is not None and edition.format <= 17
 
 
-def stations_with_hours(store: Store, edition: Edition | None) -> set[str]:
-    """Return the stations that have hours of humidity, today or in some edition."""
-    rows = "kept.hourly where humidity is not null"
-    if edition:
-        rows = "kept.edition_values where resolution = 'hourly' and variable = 'humidity'"
-    return set(store.read(f"select distinct station from {rows}")["station"])
-
-
 def of_days(
     store: Store, station: str, days: pl.DataFrame, edition: Edition | None, hourly: set[str]
 ) -> Floats:
     """Return the vapour pressure [kPa] on each of a station's days, or NaN if no hours give it.
 
-    `days` has `date`, `humidity`, `temp_min` and `temp_max`. `hourly` is `stations_with_hours`.
+    `days` has `date`, `humidity`, `temp_min` and `temp_max`. `hourly` are the stations with hours.
     """
     if has_first_rules(edition):
         return evapotranspiration.by_equation_19({c.name: c.to_numpy() for c in days})

@@ -50,7 +50,7 @@ class _Places:
         self.waiting = threading.Semaphore(_MOST_WAITING)
 
 
-class _Reading:
+class _Claim:
     """One request's claim on the service."""
 
     def __init__(self, places: _Places, seconds: float, require_caller: Callable[[], None]) -> None:
@@ -96,12 +96,12 @@ def dependency(settings: ServerSettings) -> Callable[[Request], AsyncIterator[No
             yield
             return
         async with watching_caller(request) as require_caller:
-            reading = _Reading(places, settings.max_read_seconds, require_caller)
-            read_check.set(reading.check)
+            claim = _Claim(places, settings.max_read_seconds, require_caller)
+            read_check.set(claim.check)
             try:
                 yield
             finally:
                 read_check.set(None)
-                reading.end()
+                claim.end()
 
     return limited

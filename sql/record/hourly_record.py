@@ -94,3 +94,11 @@ def read(
             Measurements.of(hours.get((station,), hourly.clear()), "time"),
             Measurements.of(days.get((station,), daily.clear()), "date"),
         )
+
+
+def stations_with(store: Store, variable: str, *, published: bool) -> set[str]:
+    """Return the stations that have hours of a variable: today, or in any `published` edition."""
+    rows = f"kept.hourly where {variable} is not null"
+    if published:
+        rows = f"kept.edition_values where resolution = 'hourly' and variable = '{variable}'"
+    return set(store.read(f"select distinct station from {rows}")["station"])

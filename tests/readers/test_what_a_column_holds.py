@@ -50,7 +50,7 @@ def test_all_doubtful_columns_are_named_at_once(take):
 
 
 def test_a_description_tells_an_elements_extremes_from_its_mean(take):
-    said = ("Temperatura máxima diaria", "minimum", "Media de 10 min", "Temperatura del suelo")
+    said = ("Temperatura máxima diaria", "TMN_CON", "Media de 10 min", "Temperatura del suelo")
     rows = "".join(
         f"A,2021-06-01,TEMPERATURA,{s},{v}\n" for s, v in zip(said, (25, 11, 18, 30), strict=True)
     )

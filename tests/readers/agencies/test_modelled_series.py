@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+from heliofit.readers.canonical import read_rows
 from heliofit.solar.errors import HeliofitError
 
 SATELLITE = "satellite_radiation"
@@ -124,6 +125,14 @@ DAYS = {
     "year day radn maxt mint\n() () (MJ/m^2) (oC) (oC)\n2021 152 27 22 10\n2021 153 13.5 18 11\n",
     "POWER with a date": "date,ALLSKY_SFC_SW_DWN (MJ/m2),T2M_MAX\n"
     "2021-06-01,27,22\n2021-06-02,13.5,18\n",
+    "POWER's JSON": json.dumps(
+        {
+            "properties": {"parameter": {"ALLSKY_SFC_SW_DWN": {"20210601": 7.5, "20210602": 3.75}}},
+            "parameters": {"ALLSKY_SFC_SW_DWN": {"units": "kW-hr/m^2/day"}},
+        }
+    ),
+    "Daymet": "year,yday,dayl (s),srad (W/m^2),tmax (deg c)\n"
+    "2021,152,54000,500,22\n2021,153,54000,250,18\n",
     "any table that says so": "# Solargis time series\nDate;GHI (kWh/m2);Temp (C)\n"
     "2021-06-01;7.5;15\n2021-06-02;3.75;14\n",
 }
@@ -158,6 +167,11 @@ def test_days(take, text):
 )
 def test_a_months_total_becomes_its_mean_day(take, text):
     assert only_satellite(take(text, station="A")) == {"A 2021-06-01": 18}
+
+
+def test_era5s_months_are_mean_days(take):
+    taken = take("valid_time,ssrd\n2021-05-01 06:00,17e6\n2021-06-01 06:00,18e6\n", station="A")
+    assert taken[SATELLITE] == {"A 2021-05-01": 17, "A 2021-06-01": 18}
 
 
 def test_open_meteos_hours_and_days_in_one_file(take):
@@ -197,6 +211,11 @@ def test_other_columns_are_stored_only_by_map_and_with_a_warning(take):
     taken = take(text, station="A", columns={"temperature_2m_max": "temp_max"})
     assert taken["temp_max"] == {"A 2021-06-01": 22.1}
     assert "stores as measurements all the same: temperature_2m_max" in taken.notes
+
+
+def test_a_models_temperatures_may_be_the_input_of_a_prediction(tmp_path):
+    (tmp_path / "a.csv").write_text(OPEN_METEO + "time,temperature_2m_max (°C)\n2021-06-01,22.1\n")
+    assert read_rows(tmp_path / "a.csv")["temp_max"].to_list() == [22.1]
 
 
 def test_a_station_that_only_mentions_a_model_keeps_its_measurements(take):

@@ -9,17 +9,14 @@ EARTH_RADIUS = 6371.0  # km
 
 
 def _on_unit_sphere(places: Floats) -> Floats:
-    phi, lam = np.radians(places[..., 0]), np.radians(places[..., 1])
-    return np.stack([np.cos(phi) * np.cos(lam), np.cos(phi) * np.sin(lam), np.sin(phi)], axis=-1)
+    phi, lam = np.radians(places).T
+    return np.column_stack([np.cos(phi) * np.cos(lam), np.cos(phi) * np.sin(lam), np.sin(phi)])
 
 
 def distances(places: Floats) -> Floats:
-    """The distance [km] between each pair of places, from rows of latitude and longitude [°].
-
-    Further axes in front hold further sets of places.
-    """
-    points = np.moveaxis(_on_unit_sphere(places), -1, 0)
-    chord = np.sqrt(sum((axis[..., None] - axis[..., None, :]) ** 2 for axis in points))
+    """The distance [km] between each pair of places, from rows of latitude and longitude [°]."""
+    points = _on_unit_sphere(places)
+    chord = np.linalg.norm(points[:, None] - points, axis=-1)
     return np.asarray(2 * EARTH_RADIUS * np.arcsin(np.minimum(chord / 2, 1)))
 
 

@@ -1,45 +1,58 @@
-"""The commands for places between the stations."""
+"""The `atlas` command."""
 
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from ...solar.errors import HeliofitError
-from ..api.sites import Altitude, Periods, Reach
-from ..parameters import EditionName, From, Option, To, UnitName
+from ...jobs.runs import counted
+from ..api.sites import Boundary, Bounds, CellSize, Reach
+from ..parameters import EditionName, FirstYear, LastYear, Option, Stations, UnitName
 from ..sites import request
+from . import options
 from .output import note
-from .tabular import Session, tabular
+from .tabular import Session, with_options
 
 commands = typer.Typer()
 
 
 @commands.command()
-@tabular
-def interpolate(
-    session: Session,
-    sites: Annotated[Path | None, Option("A station list of the sites.", metavar="FILE")] = None,
-    latitude: Annotated[float | None, Option("Of one site [° north].")] = None,
-    longitude: Annotated[float | None, Option("Of one site [° east].")] = None,
-    altitude: Altitude = None,
-    start: From = None,
-    end: To = None,
-    period: Periods = "day",
+@with_options
+def atlas(
+    output: Annotated[Path, Option("A page (.html), NetCDF (.nc), or a table.", short="-o")] = Path(
+        "atlas.html"
+    ),
+    start: FirstYear = None,
+    end: LastYear = None,
+    station: Stations = None,
+    step: CellSize = None,
+    bounds: Bounds = None,
     reach: Reach = request.REACH,
+    boundary: Boundary = None,
+    altitudes: Annotated[
+        Path | None, Option("A grid of altitudes: .asc or .nc.", metavar="FILE")
+    ] = None,
     unit: UnitName = None,
     edition: EditionName = None,
+    agency: Annotated[str | None, Option("The name that heads the page.")] = None,
+    logo: Annotated[Path | None, Option("Its logo: PNG, JPEG or SVG.")] = None,
+    language: Annotated[str | None, Option("Of the page: en, es, fr, pt, or a .po file.")] = None,
+    db: options.Database = None,
 ) -> None:
-    """Estimate radiation at sites with no station, with 90% intervals, by kriging."""
-    asked = {name: session.options[name] for name in ("period", "reach", "unit", "edition")}
-    if sites is not None and (latitude, longitude, altitude) == (None, None, None):
-        rows = session.heliofit.interpolate_sites(sites, start, end, **asked)
-    elif sites is None and latitude is not None and longitude is not None:
-        rows = session.heliofit.interpolate(
-            start, end, latitude=latitude, longitude=longitude, altitude=altitude, **asked
+    """Map the mean monthly and annual totals between the stations, with 90% intervals."""
+    with Session(db, None, None) as session:
+        written = session.heliofit.write_atlas(
+            output, start, end, station=station, step=step, bounds=bounds, reach=reach,
+            boundary=boundary, altitudes=altitudes, unit=unit, edition=edition, agency=agency,
+            logo=logo, language=language,
+        ).row(0, named=True)  # fmt: skip
+    note(
+        f"Wrote {written['file']}: {counted(written['cells'], 'cell')} of {written['step']:g}°, "
+        f"from {counted(written['stations'], 'station')} ({written['years'] or 'long-term means'})."
+    )
+    if written["left_out"]:
+        note(
+            f"With each of {counted(written['left_out'], 'measuring station')} left out in turn, "
+            "the error is {year_error_percent:.1f}% for the year and {month_error_percent:.1f}% "
+            "for a month.".format(**written)
         )
-    else:
-        raise HeliofitError("Give either --sites FILE, or --latitude and --longitude.")
-    session.show(rows)
-    for remark in request.remarks(rows, asked):
-        note(remark)

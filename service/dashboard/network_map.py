@@ -1,16 +1,26 @@
-"""The network page's map, with the stations coloured by state or by annual total."""
+"""The network page's map, with the stations coloured by state or by annual total, or the atlas."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import polars as pl
 
 from ...jobs.runs import Context
 from ...solar.errors import NotFoundError
 from ...solar.variables import RADIATION
+from ...sql.record import editions
 from ..queries.overview import TROUBLED
 from ..queries.yearbook.totals import MonthlyTotals, with_trust
+from ..sites.area import Area
+from ..sites.atlas import YEAR, Atlas
+from ..sites.network import Network
+from ..sites.request import INSET_CELLS, NoRecordError
 from .map import drawing, scales
+from .map.raster import Painter
 from .palette import LOOKS
+
+Colour = Literal["state", "total", "atlas"]
+"""What the map shows."""
 
 _WIDTH, _TALLEST = 2400, 2200  # four times the screen's, so that the coasts bear zooming
 _MOST_REPORTING = 0.8  # of the best year's stations, which the year that is shown first must have
@@ -29,6 +39,11 @@ class NetworkMap:
     years: tuple[int, ...] = ()
     """The years in which a station has a total, newest first."""
     scale: scales.Scale | None = None
+    colour: Colour = "state"
+    picture: str | None = None
+    """The atlas, which covers the frame."""
+    period: str = ""
+    """The atlas's years, or why there is no atlas."""
 
     @property
     def states(self) -> list[tuple[str, int]]:
@@ -92,7 +107,43 @@ def by_total(context: Context, stations: pl.DataFrame, year: int | None) -> Netw
         title=_SUBJECT + ": " + detail.fill_null("no total"),
         label=shown.fill_null(""),
     )
-    return NetworkMap(drawn, rows, year, tuple(counts["year"]), scale) if drawn else None
+    return NetworkMap(drawn, rows, year, tuple(counts["year"]), scale, "total") if drawn else None
+
+
+def with_atlas(context: Context, stations: pl.DataFrame, year: int | None) -> NetworkMap | None:
+    """Return the map of the annual total between the stations: a year's, or the record's mean."""
+    rows = stations.drop_nulls(["latitude", "longitude"])
+    drawn = _draw(
+        rows,
+        colour=pl.lit("#22272b"),
+        symbol=pl.lit("circle-open"),
+        size=pl.lit(0.55),
+        title=_SUBJECT,
+        label=_NAME,
+    )
+    if not drawn:
+        return None
+    try:
+        network = Network(context.store, None, editions.stations(context.store, None))
+        atlas = Atlas.of(network, Area(), network.years(year, year), ("MJ/m²", 1), INSET_CELLS)
+    except NoRecordError as error:
+        return NetworkMap(drawn, rows, colour="atlas", period=str(error))
+    totals = atlas.amounts()[:, YEAR]
+    scale = scales.of_cells(totals)
+    picture = Painter(atlas.lattice, drawn.view, density=0.7).picture(atlas.gridded(totals), scale)
+    period = atlas.period or "long-term mean"
+    return NetworkMap(
+        drawn, rows, year, tuple(network.months.years[::-1]), scale, "atlas", picture, period
+    )
+
+
+def coloured(
+    context: Context, stations: pl.DataFrame, colour: Colour, year: int | None
+) -> NetworkMap | None:
+    """Return the map that is asked for, of these rows of `overview`."""
+    if colour == "state":
+        return by_state(stations)
+    return (by_total if colour == "total" else with_atlas)(context, stations, year)
 
 
 def _draw(rows: pl.DataFrame, **looks: pl.Expr) -> drawing.Map | None:

@@ -1,7 +1,7 @@
 """A CF-1.11 `timeSeries` in NetCDF's 64-bit offset format, which SciPy writes."""
 
 import io
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import UTC, datetime
 from typing import Any
 
@@ -12,12 +12,13 @@ from scipy.io import netcdf_file
 
 from ...jobs.runs import counted
 from ...solar.errors import HeliofitError
+from ...sql.record.editions import Edition
 from . import cf
 from .record import ExportedRecord
 
 _MOST_CELLS = 2**29 - 1  # SciPy counts a variable's bytes in a signed 32-bit number
 _HOUR = 3600
-_POSITION = {
+POSITION = {
     "latitude": {"standard_name": "latitude", "units": "degrees_north"},
     "longitude": {"standard_name": "longitude", "units": "degrees_east"},
     "altitude": {"standard_name": "surface_altitude", "units": "m"},
@@ -55,19 +56,37 @@ def _describe(target: Any, attributes: Mapping[str, Any]) -> None:
         setattr(target, key, value.encode() if isinstance(value, str) else value)
 
 
-def _add(
+def add(
     file: Any, name: str, dimensions: Sequence[str], values: NDArray[Any], **attributes: Any
 ) -> None:
+    """Add a variable to an open file."""
     variable = file.createVariable(name, values.dtype, tuple(dimensions))
-    variable[:] = values
+    variable[...] = values
     _describe(variable, attributes)
+
+
+def encoded(attributes: Mapping[str, Any], fill: Callable[[Any], None]) -> bytes:
+    """Return the file that has these global attributes, and the variables that `fill` adds."""
+    with netcdf_file(buffer := io.BytesIO(), "w", version=2) as file:
+        _describe(file, attributes)
+        fill(file)
+        file.flush()
+        data = buffer.getvalue()
+        buffer.close()  # or closing the file would write it all again
+    return data
+
+
+def made(edition: Edition | None) -> str:
+    """Return a file's time stamp. An edition gives the same file whenever it is exported."""
+    when = edition.published_at if edition else datetime.now(UTC)
+    return f"{when.astimezone(UTC):%Y-%m-%dT%H:%M:%SZ}"
 
 
 def _add_text(file: Any, name: str, texts: pl.Series, **attributes: str) -> None:
     encoded = np.array([text.encode() for text in texts.fill_null("")], dtype=np.bytes_)
     file.createDimension(f"{name}_length", encoded.itemsize)
     letters = encoded.view("S1").reshape(len(texts), -1)
-    _add(file, name, ("station", f"{name}_length"), letters, _Encoding="utf-8", **attributes)
+    add(file, name, ("station", f"{name}_length"), letters, _Encoding="utf-8", **attributes)
 
 
 def _add_stations(file: Any, stations: pl.DataFrame, with_wind: bool) -> None:
@@ -76,41 +95,38 @@ def _add_stations(file: Any, stations: pl.DataFrame, with_wind: bool) -> None:
     _add_text(
         file, "station_name", stations["name"], long_name="name", standard_name="platform_name"
     )
-    numbers = {name: {"long_name": name, **about} for name, about in _POSITION.items()}
+    numbers = {name: {"long_name": name, **about} for name, about in POSITION.items()}
     if with_wind:
         numbers["wind_height"] = {"long_name": "height of the anemometer", "units": "m"}
     for name, attributes in numbers.items():
         fill = np.float64(cf.FILL["f"])
         gaps = {"_FillValue": fill} if stations[name].has_nulls() else {}
         values = stations[name].cast(pl.Float64).fill_null(fill).to_numpy()
-        _add(file, name, ["station"], values, **attributes, **gaps)
+        add(file, name, ["station"], values, **attributes, **gaps)
 
 
 def _add_times(file: Any, dimension: str, periods: pl.DataFrame, resolution: str) -> None:
     file.createDimension(dimension, periods.height)
     file.createDimension("bounds", 2)
     periods = periods.cast(pl.Float64)
-    _add(
+    add(
         file, "time", [dimension], periods["time"].to_numpy(),
         standard_name="time", long_name="time", axis="T", bounds="time_bounds",
         units=f"{'seconds' if resolution == 'hourly' else 'days'} since 1970-01-01 00:00:00",
-        calendar="proleptic_gregorian", units_metadata="leap_seconds: none",
-        comment=_TIME_COMMENTS[resolution],
+        calendar="proleptic_gregorian", comment=_TIME_COMMENTS[resolution],
     )  # fmt: skip
-    _add(file, "time_bounds", [dimension, "bounds"], periods.select("start", "end").to_numpy())
+    add(file, "time_bounds", [dimension, "bounds"], periods.select("start", "end").to_numpy())
 
 
 def _global_attributes(record: ExportedRecord, stations: pl.DataFrame) -> dict[str, Any]:
     provenance, edition = record.provenance, record.provenance.edition
-    # An edition gives the same file whenever it is exported.
-    made = edition.published_at if edition else datetime.now(UTC)
     networks = ", ".join(stations["network"].drop_nulls().unique().sort())
     return {
         "Conventions": "CF-1.11",
         "featureType": "timeSeries",
         "title": f"Cleaned {record.resolution} record of {counted(stations.height, 'station')}",
         "source": "surface observations, checked and gap-filled by heliofit",
-        "history": f"{made.astimezone(UTC):%Y-%m-%dT%H:%M:%SZ} {provenance}",
+        "history": f"{made(edition)} {provenance}",
         "comment": " ".join(
             ["Rejected values are left out. Each variable's _source marks fills.", *notes(record)]
         ),
@@ -142,15 +158,15 @@ def write(record: ExportedRecord) -> bytes:
             f"{stations.height} stations with {axis.height} times are too many for one NetCDF "
             "file. Narrow the export with --station, or with --from and --to."
         )
-    with netcdf_file(buffer := io.BytesIO(), "w", version=2) as file:
-        _describe(file, _global_attributes(record, stations))
+
+    def add_all(file: Any) -> None:
         _add_stations(file, stations, "wind_speed" in rows.columns)
         _add_times(file, "obs" if ragged else "time", axis, record.resolution)
         places: Any = slice(None)
         if ragged:
             sizes = runs["len"].cast(pl.Int32).to_numpy()
             about = {"long_name": "number of the station's hours", "sample_dimension": "obs"}
-            _add(file, "row_size", ["station"], sizes, **about)
+            add(file, "row_size", ["station"], sizes, **about)
         else:
             times = np.searchsorted(axis["time"].to_numpy(), periods["time"].to_numpy())
             places = rows["station"].rle_id().to_numpy(), times
@@ -158,12 +174,10 @@ def write(record: ExportedRecord) -> bytes:
             fill = cf.FILL[field.kind]
             values = np.full(shape, fill)
             values[places] = field.values.cast(pl.Float64).fill_null(fill.item()).to_numpy()
-            _add(
+            add(
                 file, field.name, ["obs"] if ragged else ["station", "time"], values,
                 **field.attributes, _FillValue=fill,
                 coordinates="time latitude longitude altitude station_id station_name",
             )  # fmt: skip
-        file.flush()
-        data = buffer.getvalue()
-        buffer.close()  # or closing the file would write it all again
-    return data
+
+    return encoded(_global_attributes(record, stations), add_all)

@@ -16,35 +16,38 @@ from ...solar.spatial.months import MonthlyRecord, Months
 from ...solar.variables import LONG_TERM_YEAR, RADIATION
 from ...sql.record import editions, totals
 from ...sql.store import Store
+from ..queries.yearbook.totals import as_years
 from . import terrain
+from .request import NoRecordError
 
 _READ_WHOLE = 500  # stations; a larger network is read only around the sites
 _AROUND_EACH = 48
 _FROM_OTHERS = ("neighbours", "interpolation", "climatology")
 _LEARNING_YEARS = 2
-_MOST_DOUBTFUL = 0.5  # the share of doubtful days above which a month counts for nothing
 _NO_YEARS = date(1991, 1, 1), date(2020, 12, 31)  # as good as any other 30, for long-term means
-
-
-class NoRecordError(HeliofitError):
-    """The record has nothing to interpolate from."""
 
 
 class Network:
     """The stations that have a position and at least one month's total."""
 
     def __init__(
-        self, store: Store, edition: editions.Edition | None, register: pl.DataFrame
+        self,
+        store: Store,
+        edition: editions.Edition | None,
+        register: pl.DataFrame,
+        rows: pl.DataFrame | None = None,
     ) -> None:
+        """`rows` are the stations' `totals.months` of radiation, where those are at hand."""
         self.store, self.edition = store, edition
         placed = register.drop_nulls(["latitude", "longitude"])
-        rows = totals.months(store, edition, RADIATION, placed["station"].to_list())
+        if rows is None:
+            rows = totals.months(store, edition, RADIATION, placed["station"].to_list())
+        rows = rows.join(placed, on="station", how="semi")
         self._last_month = rows.select(pl.date("year", "month", "days").max()).item()
-        sound = pl.col("doubtful_days") <= _MOST_DOUBTFUL * pl.col("days")
-        rows = rows.drop_nulls("total").filter(sound)
+        rows = rows.drop_nulls("total")
         if rows.is_empty():
             raise NoRecordError(
-                "No station has both coordinates and a sound month of radiation. `heliofit run` "
+                "No station has both coordinates and a month's total of radiation. `heliofit run` "
                 "estimates radiation from the other variables, and `heliofit totals` shows it."
             )
         self.stations = placed.join(rows, on="station", how="semi").sort("station")
@@ -75,6 +78,15 @@ class Network:
             per_day(pl.col("doubtful_days")),
         )  # fmt: skip
 
+    def years(self, first: int | None, last: int | None) -> tuple[int, int]:
+        """Return a span of years. By default the network is at least half full in its ends."""
+        as_years(first, last)
+        counts = self._rows.remove(year=LONG_TERM_YEAR)["year"].value_counts()
+        full = counts.filter(2 * pl.col("count") >= pl.max("count"))["year"].to_list()
+        full = full or [end.year for end in _NO_YEARS]
+        start = first or min(*full, last or max(full))
+        return start, last or max(*full, start)
+
     def period(self, start: date | None, end: date | None, *, undated: bool) -> tuple[date, date]:
         """Return a period, whose open ends are the record's. Long-term means may be `undated`."""
         if not self.months.years and not (start and end):
@@ -95,17 +107,24 @@ class Network:
         ids = self._numbers[numbers].with_row_index("row")
         period = date(years[0], 1, 1), date(years[-1], 12, 31)
         rows = totals.days(self.store, self.edition, ids["station"].to_list(), period)
-        rows = rows.drop_nulls("value").remove(pl.col("doubtful")).join(ids, on="station")
+        rows = (
+            rows.drop_nulls("value")
+            .remove(pl.col("doubtful") & pl.col("flagged"))
+            .join(ids, on="station")
+        )
         dates = np.arange(np.datetime64(period[0]), np.datetime64(period[1]) + 1)
         cells = rows["row"].to_numpy(), (rows["date"].to_numpy() - dates[0]).astype(int)
         values, errors = np.full((2, len(numbers), len(dates)), np.nan)
-        own = np.zeros(values.shape, bool)
+        own, drifting = np.zeros((2, *values.shape), bool)
         values[cells] = rows["value"]
         errors[cells] = ((rows["upper"] - rows["lower"]) / (2 * NORMAL_90)).fill_null(0)
         own[cells] = ~rows["source"].is_in(_FROM_OTHERS)
+        drifting[cells] = rows["doubtful"]
         year = dates.astype("datetime64[Y]").astype(int) + 1970
         return [
-            days.DailyRecord(numbers, dates[part], values[:, part], errors[:, part], own[:, part])
+            days.DailyRecord(
+                numbers, dates[part], *(of[:, part] for of in (values, errors, own, drifting))
+            )
             for part in (year == one for one in years)
         ]
 

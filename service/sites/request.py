@@ -1,7 +1,7 @@
 """Checks what is asked of the kriging, and refuses too much before any work is done."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import polars as pl
 
@@ -12,8 +12,26 @@ from ...solar.site import POSITION_RANGES
 Period = Literal["day", "month", "year", "mean"]
 
 REACH, LONGEST_REACH = 300.0, 1000.0  # km
-MOST_SITES, MOST_YEARS, MOST_CELLS = 10_000, 200, 250_000
+MOST_SITES, MOST_YEARS = 10_000, 200
 MOST_SITE_DAYS, MOST_SITE_YEARS = 2_000_000, 100_000
+MOST_GRID_CELLS, MOST_SITING_STATIONS, MOST_RANKED = 1_000_000, 2000, 100
+
+
+class CellLimits(NamedTuple):
+    """How many cells of a grid get a value."""
+
+    usual: int
+    """About the most, where no step is given."""
+    most: int
+
+
+ATLAS_CELLS, SITING_CELLS = CellLimits(30_000, 250_000), CellLimits(1500, 3000)
+INSET_CELLS = CellLimits(6000, 250_000)
+"""For the maps in the yearbook and on the dashboard."""
+
+
+class NoRecordError(HeliofitError):
+    """The record has nothing from which to estimate that time or place."""
 
 
 def require_at_most(count: int, most: int, what: str, remedy: str) -> None:
@@ -76,10 +94,10 @@ def remarks(rows: pl.DataFrame, asked: Mapping[str, Any]) -> Iterator[str]:
         yield (
             f"There is no estimate in {far.height:,} of {counted(rows.height, 'row')}: "
             + (
-                f"the nearest station with a sound value is at least {nearest:,.0f} km away, and "  # type: ignore[str-bytes-safe]
+                f"the nearest station with a value is at least {nearest:,.0f} km away, and "  # type: ignore[str-bytes-safe]
                 f"--reach is {asked['reach']:g} km."
                 if nearest is not None
-                else "no station has a sound value for that time."
+                else "no station has a value for that time."
             )
         )
     if "date" in rows.columns and (flat := rows.filter(basis="months").height):

@@ -13,7 +13,9 @@ from ...solar import geometry
 from ...solar.daily.intervals import NORMAL_90
 from ...solar.geometry import Floats
 from ...solar.spatial import days
-from ...solar.spatial.months import Means, month_days
+from ...solar.spatial.clearness import month_days
+from ...solar.spatial.kriging import Indices
+from ...solar.spatial.means import means
 from . import terrain
 from .network import Network
 
@@ -21,10 +23,17 @@ _AMOUNTS = cs.by_name("estimate", "total", "lower", "upper", require_all=False)
 _DAYS_AT_ONCE = 2_000_000  # of the stations, that are read in one query
 
 
-def totals(means: Means, first: int, last: int, reach: float) -> dict[str, Floats]:
+def totals(
+    network: Network,
+    sites: Floats,
+    years: tuple[int, int],
+    reach: float,
+    without: Indices | None = None,
+) -> dict[str, Floats]:
     """Return `total`, `lower`, `upper` and two distances, by site and month, with the year last."""
-    total, variance = means.totals(month_days(first, last))
-    dated, nearest = (np.column_stack([km, km.max(axis=1)]) for km in (means.dated_km, means.km))
+    mean = means(network.months, sites, *years, without)
+    total, variance = mean.totals(month_days(*years))
+    dated, nearest = (np.column_stack([km, km.max(axis=1)]) for km in (mean.dated_km, mean.km))
     total = np.where(nearest <= reach, total, np.nan)
     margin = np.exp(NORMAL_90 * variance**0.5)
     found = {"total": total, "lower": total / margin, "upper": total * margin}
@@ -51,7 +60,7 @@ class Interpolation:
 
     def means(self, first: int, last: int) -> pl.DataFrame:
         """Return each site's mean monthly totals over these years, and the year's with no month."""
-        found = totals(self.network.months.means(self.places, first, last), first, last, self.reach)
+        found = totals(self.network, self.places, (first, last), self.reach)
         months = pl.Series("month", [*range(1, 13), None], pl.Int32)
         return self._table(months, found | {"daily_km": np.full(found["total"].shape, np.inf)})
 
@@ -79,12 +88,12 @@ class Interpolation:
 
     def _days_of(self, record: days.DailyRecord) -> pl.DataFrame:
         months = self.network.months
-        means = months.means(self.places, record.year, record.year)
+        mean = means(months, self.places, record.year, record.year)
         surface = days.departures(months, record, self.network.daily_covariance)
-        found = days.days(surface, record, self.places, means, self.reach)
+        found = days.days(surface, record, self.places, mean, self.reach)
         month = geometry.month(record.dates) - 1
         nearest = np.where(
-            found.km <= self.reach, found.km, np.minimum(found.km, means.km[:, month])
+            found.km <= self.reach, found.km, np.minimum(found.km, mean.km[:, month])
         )
         columns = {"estimate": found.value, "lower": found.lower, "upper": found.upper}
         columns = {
@@ -92,7 +101,7 @@ class Interpolation:
         }
         columns |= {
             "nearest_km": nearest,
-            "dated_km": means.dated_km[:, month],
+            "dated_km": mean.dated_km[:, month],
             "daily_km": found.km,
         }
         return self._table(pl.Series("date", record.dates), columns)

@@ -1,4 +1,4 @@
-"""Altitudes, ruggedness and land, from the map that comes with pvlib."""
+"""Altitudes and land, from the map that comes with pvlib."""
 
 from functools import cache
 from importlib.metadata import distribution
@@ -8,8 +8,9 @@ import polars as pl
 from numpy.typing import NDArray
 
 from ...solar.geometry import Floats
+from ...solar.spatial.kriging import Mask
 
-CELL = 1 / 12  # degrees
+_CELL = 1 / 12  # degrees
 _SEA, _METRES_A_STEP, _LOWEST = 255, 28.0, -450.0
 
 
@@ -25,22 +26,22 @@ def _steps() -> NDArray[np.uint8]:
 def altitudes(latitude: Floats, longitude: Floats) -> Floats:
     """Return the map's altitudes [m], which are NaN at sea."""
     steps = _steps()
-    row = np.clip((90 - latitude) // CELL, 0, len(steps) - 1).astype(int)
-    found = steps[row, ((longitude + 180) // CELL).astype(int) % steps.shape[1]]
+    row = np.clip((90 - latitude) // _CELL, 0, len(steps) - 1).astype(int)
+    found = steps[row, ((longitude + 180) // _CELL).astype(int) % steps.shape[1]]
     return np.where(found == _SEA, np.nan, found * _METRES_A_STEP + _LOWEST)
 
 
-def around(latitude: Floats, longitude: Floats, step: float) -> Floats:
-    """Return the altitudes at each place and at the eight that lie `step` degrees around it."""
-    north, east = step * (np.indices((3, 3)).reshape(2, -1) - 1)
-    return altitudes(latitude[:, None] + north, longitude[:, None] + east)
+def touches_land(centres: Floats, step: float) -> Mask:
+    """Return whether cells of this size [°] have land at their centres, sides or corners."""
+    north, east = step / 2 * (np.indices((3, 3)).reshape(2, -1) - 1)
+    found = altitudes(centres[:, :1] + north, centres[:, 1:] + east)
+    return np.asarray(~np.isnan(found).all(axis=1))
 
 
 def places(latitude: Floats, longitude: Floats, altitude: Floats) -> Floats:
     """Return places as kriging takes them. An altitude that is NaN comes from the map."""
-    nearby = np.nan_to_num(around(latitude, longitude, CELL))
-    altitude = np.where(np.isnan(altitude), nearby[:, 4], altitude)
-    return np.column_stack([latitude, longitude, altitude, nearby.std(axis=1)])
+    mapped = np.nan_to_num(altitudes(latitude, longitude))
+    return np.column_stack([latitude, longitude, np.where(np.isnan(altitude), mapped, altitude)])
 
 
 def places_of(rows: pl.DataFrame) -> Floats:

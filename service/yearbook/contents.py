@@ -12,10 +12,15 @@ from ...sql.record.totals import standard_period
 from ...sql.store import Store
 from ..queries.yearbook import coefficients
 from ..queries.yearbook.totals import MonthlyTotals, with_trust
+from ..sites.area import Area
+from ..sites.atlas import Atlas
+from ..sites.network import Network
+from ..sites.request import INSET_CELLS, NoRecordError
 from .language import Language
 
 NORMAL_YEARS = 30
 _SHORTER_PERIODS = (30, 20, 10, 5)  # years, tried where the standard period has too few stations
+_FEWEST_MAPPED = 3  # stations
 _DARK = 0.3  # MJ/m² a day; near polar night, a percentage of less says nothing
 _KEY = ["station", "year", "month"]
 _PLACE = ("station", "name", "network", "latitude", "longitude", "altitude")
@@ -95,6 +100,20 @@ class Yearbook:
     def _normals(self) -> pl.DataFrame:
         rows = self.radiation.normals(*self.reference or (0, 0))
         return with_trust(self._placed(rows.filter(pl.col("total").count().over("station") > 0)))
+
+    @cached_property
+    def atlas(self) -> Atlas | None:
+        """The year's totals between the stations, if enough of them have one to make a map."""
+        if self.annual.drop_nulls(["total", "latitude", "longitude"]).height < _FEWEST_MAPPED:
+            return None
+        unit = self.unit, self.radiation.unit_size
+        try:
+            network = Network(
+                self.radiation.store, self.edition, self.stations, self.radiation.rows
+            )
+            return Atlas.of(network, Area(), (self.year, self.year), unit, INSET_CELLS)
+        except NoRecordError:
+            return None
 
     @cached_property
     def sunshine_totals(self) -> pl.DataFrame:

@@ -1,9 +1,11 @@
-"""The agency that issues a yearbook: its name, its logo and its language."""
+"""The agency that issues a yearbook or an atlas: its name, its logo and its language."""
 
 import base64
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Self
 
+from ...jobs.settings.yearbook import YearbookSettings
 from ...solar.errors import HeliofitError
 from .language import Language
 
@@ -18,6 +20,23 @@ class Issuer:
     agency: str
     logo: str | None
     language: Language
+
+    @classmethod
+    def of(
+        cls,
+        usual: YearbookSettings,
+        folder: Path,
+        agency: str | None = None,
+        logo: str | Path | None = None,
+        language: str | Path | None = None,
+    ) -> Self:
+        """Return the settings' issuer, whose paths start at `folder`, with any part replaced."""
+        picture = Path(logo) if logo else folder / usual.logo if usual.logo else None
+        return cls(
+            usual.agency if agency is None else agency,
+            as_data_url(picture) if picture else None,
+            Language(str(language), Path()) if language else Language(usual.language, folder),
+        )
 
 
 def as_data_url(file: Path) -> str:

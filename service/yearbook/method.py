@@ -1,14 +1,16 @@
-"""The yearbook's account of its method, for readers who do not use heliofit."""
+"""The accounts of the yearbook's method and the atlas's, for readers who do not use heliofit."""
 
 from ...jobs.runs import version
+from ...sql.record.editions import Edition
+from ..sites.atlas import Atlas
 from .contents import Yearbook
 from .language import Language
 
 
-def source(book: Yearbook, language: Language) -> str:
+def source(edition: Edition | None, language: Language) -> str:
     """Return a sentence that says which state of the record the figures are from."""
     _ = language.gettext
-    if edition := book.edition:
+    if edition:
         when = language.day(edition.published_at.date())
         return _("From the edition “{name}”, frozen on {date}.", name=edition.name, date=when)
     return _(
@@ -16,8 +18,10 @@ def source(book: Yearbook, language: Language) -> str:
     )
 
 
-def paragraphs(book: Yearbook, language: Language) -> list[tuple[str, str]]:
-    """Return the method as headings, each with its text."""
+def paragraphs(
+    book: Yearbook, language: Language, atlas: Atlas | None = None
+) -> list[tuple[str, str]]:
+    """Return the method as headings, each with its text, and that of an atlas if one is shown."""
     _ = language.gettext
     parts = [
         (
@@ -64,10 +68,37 @@ def paragraphs(book: Yearbook, language: Language) -> list[tuple[str, str]]:
             "The filled days mostly come from fuller models than these."
         )
         parts.append((_("Coefficients"), text))
-    words = [source(book, language), _("Worked out by heliofit {version}.", version=version())]
+    return [*parts, *(of_atlas(atlas, language) if atlas else ()), credit(book.edition, language)]
+
+
+def of_atlas(atlas: Atlas, language: Language) -> list[tuple[str, str]]:
+    """Return an atlas's method as headings, each with its text."""
+    _ = language.gettext
+    kriging = _(
+        "Each cell of {step}° is estimated at its centre by kriging, a weighted mean of the "
+        "stations around it. The weights follow from how this network’s stations differ with "
+        "distance and altitude. A station where radiation is "
+        "estimated from other weather counts for less, and doubtful readings for little or "
+        "nothing. Land more than {reach} km from a station is left blank.",
+        step=language.number(atlas.lattice.step, len(f"{atlas.lattice.step:g}".partition(".")[2])),
+        reach=language.number(atlas.area.reach, 0),
+    )
+    limits = _(
+        "The intervals are for what a pyranometer of this network would measure there, and so "
+        "include its error. They leave out an error that all the pyranometers share, the shade of "
+        "hills and buildings, and local fog or cloud that no station sees. A single year may lie "
+        "well outside the interval of a mean over years."
+    )
+    return [(_("Between the stations"), kriging), (_("Limits of the map"), limits)]
+
+
+def credit(edition: Edition | None, language: Language) -> tuple[str, str]:
+    """Return the last paragraph of a method, which says where its figures are from."""
+    _ = language.gettext
+    words = [source(edition, language), _("Worked out by heliofit {version}.", version=version())]
     if language.by_machine:
         words.append(_("This text is a machine translation from English."))
-    return [*parts, (_("Source"), " ".join(words))]
+    return _("Source"), " ".join(words)
 
 
 def _reference(book: Yearbook, language: Language) -> str:

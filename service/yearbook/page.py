@@ -2,18 +2,16 @@
 
 import base64
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import polars as pl
-from markupsafe import Markup
 
-from ..dashboard import rendering
 from ..dashboard.map import drawing, scales
+from ..dashboard.map.atlas_maps import AtlasMaps
 from ..dashboard.map.drawing import Map
 from ..formats import FORMATS
-from . import method, workbook
+from . import method, printing, workbook
 from .contents import Yearbook
 from .issuer import Issuer
 from .language import Language
@@ -21,7 +19,6 @@ from .summary import NetworkSummary
 
 Row = dict[str, Any]
 
-_STYLE = Path(rendering.__file__).with_name("assets") / "yearbook.css"
 _YEAR_SCALE, _MONTH_SCALE = scales.departures(2), scales.departures(4)
 _MOST_LABELLED = 40  # stations on a map
 _CROWD = 60  # stations, above which far-flung regions also get maps of their own
@@ -47,17 +44,13 @@ def render(book: Yearbook, issuer: Issuer) -> bytes:
     months, years, compared = summary.months, summary.years, summary.compared
     regions = drawing.regions(annual, 4, 5) if annual.height > _CROWD else []
     sheets = base64.b64encode(workbook.render(book, issuer)).decode()
-    page = rendering.render(
+    return printing.render(
         "yearbook",
+        language.gettext("Solar radiation yearbook {year}", year=book.year),
+        issuer,
+        book.edition,
         book=book,
-        issuer=issuer,
-        language=language,
-        _=language.gettext,
-        ngettext=language.ngettext,
         summary=summary,
-        style=Markup(_STYLE.read_text(encoding="utf-8")),
-        policy=rendering.policy("'none'"),
-        footer=_footer(book, issuer),
         method=method,
         workbook=f"data:{FORMATS['xlsx'].media_type};base64,{sheets}",
         scale=scale,
@@ -65,6 +58,7 @@ def render(book: Yearbook, issuer: Issuer) -> bytes:
         month_scale=_MONTH_SCALE,
         totals_map=_map(annual, "total", scale, unit, _COVER_MAP, language),
         anomaly_map=_map(compared, "anomaly_percent", _YEAR_SCALE, "%", _ANOMALY_MAP, language),
+        atlas_maps=book.atlas and AtlasMaps(book.atlas, tallest=_REGION_MAP),
         region_maps=[_region(rows, unit, language) for rows in regions] if len(regions) > 1 else [],
         month_bars=_bars(
             months, [language.short_months[n - 1] for n in months["month"]], _MONTH_SCALE
@@ -76,17 +70,6 @@ def render(book: Yearbook, issuer: Issuer) -> bytes:
         long_term=_grid(book.long_term),
         sunshine=_grid(book.sunshine_totals),
     )
-    return page.lstrip().encode()
-
-
-def _footer(book: Yearbook, issuer: Issuer) -> str:
-    """Return each printed page's footer, escaped for a string in a style sheet."""
-    _ = issuer.language.gettext
-    title = _("Solar radiation yearbook {year}", year=book.year)
-    text = " · ".join(
-        filter(None, (issuer.agency, title, "" if book.edition else _("Provisional")))
-    )
-    return "".join(c if c.isalnum() or c == " " else f"\\{ord(c):06x} " for c in text)
 
 
 def _map(

@@ -53,7 +53,7 @@ def _sheets(book: Yearbook, language: Language) -> Iterator[tuple[str, str, pl.D
 def render(book: Yearbook, issuer: Issuer) -> bytes:
     """Return the xlsx file. Text stays text, and numbers keep their precision."""
     buffer, language = io.BytesIO(), issuer.language
-    source = " · ".join(filter(None, (issuer.agency, method.source(book, language))))
+    source = " · ".join(filter(None, (issuer.agency, method.source(book.edition, language))))
     with xlsxwriter.Workbook(buffer, _OPTIONS) as file:
         file.set_properties({"created": CREATED, "author": issuer.agency})
         try:

@@ -16,11 +16,13 @@ from ..daily.table import Mask, Table
 from ..geometry import Floats
 from ..neighbours import distances
 from ..site import Site
+from ..spatial.kriging import Covariance
 from ..world import weights
 from ..world.model import DIRECT
 
 _SHARED = 0.65  # the share of their spread that the coefficients of two like stations share
-_FAR_KM, _FAR_METRES, _FAR_ROOT_RANGE = 600.0, 1200.0, 0.6  # each cuts that share to 1/e
+_ALIKE = Covariance(_SHARED, 1 - _SHARED, range_km=600, range_metres=1200)
+_FAR_ROOT_RANGE = 0.6  # so great a difference in the root of Tmax − Tmin cuts that share to 1/e too
 _DOUBLING_ROWS = 100  # a fit to so few days is half noise
 _CALIBRATION = 0.04  # a neighbour's clear days may differ so much from the others', and be real
 _BETWEEN_STATIONS = 0.25  # the share of the world model's error variance that a fit can remove
@@ -113,12 +115,11 @@ def from_neighbours(
     """
     sites = [site, *(one.site for one in neighbours)]
     ranges = [own_range, *(one.mean_range for one in neighbours)]
-    apart = np.sqrt(
-        (distances(np.array([(s.latitude, s.longitude) for s in sites])) / _FAR_KM) ** 2
-        + _gaps([s.altitude for s in sites], _FAR_METRES) ** 2
-        + _gaps([r and r**0.5 for r in ranges], _FAR_ROOT_RANGE) ** 2
+    shared = _ALIKE.shared(
+        distances(np.array([(s.latitude, s.longitude) for s in sites])),
+        _gaps([s.altitude for s in sites], _ALIKE.range_metres) * _ALIKE.range_metres,
+        _gaps([r and r**0.5 for r in ranges], _FAR_ROOT_RANGE),
     )
-    shared = _SHARED * np.exp(-apart)
     np.fill_diagonal(shared, [1, *(1 + _DOUBLING_ROWS / one.rows for one in neighbours)])
     weight = np.linalg.solve(shared[1:, 1:], shared[0, 1:])
     # A clear sky is much the same everywhere, so an odd level there is the pyranometer's. Such a

@@ -1,7 +1,6 @@
 """Kriging from a site's nearest stations, each of which has its own errors.
 
-A place is a row of latitude [° north], longitude [° east], altitude [m] and ruggedness, which is
-the standard deviation of the altitudes around it [m].
+A place is a row of latitude [° north], longitude [° east] and altitude [m].
 """
 
 from dataclasses import dataclass, replace
@@ -20,14 +19,11 @@ RADIUS = 1500.0
 """No station further away [km] has any weight."""
 SHARED = 0.6
 """The correlation of a model's errors at stations near one another."""
-_MEASURED, _MODELLED = (
-    16,
-    8,
-)  # neighbours of each kind, so that the second cannot crowd out the first
+_MEASURED, _MODELLED = 16, 8  # neighbours, counted apart so that neither kind crowds the other out
+_MEASURED_FOR_LEVEL = 32
 _SILENT = 1e6  # the error variance of a value that is missing
-_UNKNOWN_MEAN = 1.0  # a variance so large that the neighbours alone decide the mean
 _PRIOR_VALUES = 6  # the covariance's own scale counts for as much as this many neighbours' values
-_SYSTEMS = 4000  # solved at a time
+_SYSTEMS = 1500  # solved at a time
 _OUTLYING = 1.5  # standard deviations
 _SAME_SPOT = 0.5  # km
 
@@ -53,33 +49,27 @@ class Covariance:
     power: float = 1.0
     """Up to 2. The higher it is, the smoother is the quantity."""
     slope: float = 0.0
-    """The standard deviation of a region's trend with `terrain`."""
+    """The standard deviation of a region's trend with each metre of altitude."""
 
     @property
     def variance(self) -> float:
         return self.sill + self.nugget
 
-    def shared(self, km: Floats, metres: Floats) -> Floats:
-        """Return the covariance of places that are so far apart, without trends."""
-        apart = (km / self.range_km) ** 2 + (metres / self.range_metres) ** 2
+    def shared(self, km: Floats, metres: Floats, otherwise: Floats | float = 0.0) -> Floats:
+        """Return the covariance of places that are so far apart, without trends.
+
+        `otherwise` is a further difference, such as one of climate, in units of its own range.
+        """
+        apart = (km / self.range_km) ** 2 + (metres / self.range_metres) ** 2 + otherwise**2
         return np.asarray(self.sill * np.exp(-(apart ** (self.power / 2))))
 
-    def among(self, places: Floats) -> Floats:
-        """Return the covariances within one set of places or many, without the nugget."""
-        altitude, relief = places[..., 2], terrain(places) - terrain(places[..., :1, :])
-        shared = self.shared(
-            distances(places[..., :2]), altitude[..., None] - altitude[..., None, :]
-        )
-        return shared + self.slope**2 * relief @ relief.swapaxes(-1, -2)
+    def between(self, km: Floats, one: Floats, other: Floats) -> Floats:
+        """Return the covariance of places that are so far apart and so high, without the nugget."""
+        return self.shared(km, one - other) + self.slope**2 * one * other
 
     def of_mean(self, count: int) -> Self:
         """Return the covariance of the mean of so many independent years."""
         return replace(self, sill=self.sill / count, nugget=self.nugget / count)
-
-
-def terrain(places: Floats) -> Floats:
-    """Return altitude and ruggedness, in units that change radiation by about as much."""
-    return places[..., 2:] / [1000.0, 300.0]
 
 
 def closest(
@@ -111,20 +101,25 @@ class Surface:
     model_error: Floats
     """Standard deviations, for each value or in one column for all. The second are `SHARED`."""
     covariance: Covariance
-    is_anomaly: bool
-    """Whether the mean is 0, which is simple kriging. If not, it is ordinary kriging."""
+    regional: float = 0.0
+    """The variance of a mean that all of a site's neighbours share. Anomalies have none."""
 
     @property
     def known(self) -> Mask:
         """Whether each station has any value."""
         return np.asarray(~np.isnan(self.values).all(axis=1))
 
+    @property
+    def is_level(self) -> bool:
+        """Whether a station has just one value, which is a mean over a year or more."""
+        return bool(self.values.shape[1] == 1)
+
     def at(self, sites: Floats, without: Indices | None = None) -> Estimate:
         """Return what a pyranometer at each site would give. `without` is as in `closest`.
 
         The variance is larger where the neighbours disagree more than is usual in the network.
         """
-        index, fading = self._neighbours(sites, without)
+        index, km, fading = self._neighbours(sites, without)
         missing = np.isnan(self.values)
         if (missing == missing[:, :1]).all():
             missing = missing[:, :1]
@@ -137,67 +132,96 @@ class Surface:
         for start in range(0, len(sites), step):
             part = slice(start, start + step)
             near = index[part]
+            among = self._with_neighbours(sites[part], near, km[part], fading[part])
             value[part], variance[part] = self._solved(
-                sites[part], near, fading[part], values[near], own[near], model[near]
+                among, fading[part], values[near], own[near], model[near]
             )
         return Estimate(value, variance)
 
-    def _neighbours(self, sites: Floats, without: Indices | None) -> tuple[Indices, Floats]:
-        """Return each site's stations, and how far each has faded, from 0 to 1.
+    def error_covariance(self, sites: Floats) -> Floats:
+        """Return the covariance of a level's errors at the sites, without the nugget.
+
+        All the stations are used at once.
+        """
+        places, size = self.places[self.known], len(sites)
+        own, model = self.own_error[self.known, 0], self.model_error[self.known, 0]
+        among = self._among(np.vstack([sites, places]))
+        nearby = np.exp(-distances(places[:, :2]) / RADIUS)
+        noise = SHARED * nearby * np.outer(model, model)
+        np.fill_diagonal(noise, self.covariance.nugget + own**2 + model**2)
+        solved = np.linalg.solve(among[size:, size:] + noise, among[size:, :size])
+        return among[:size, :size] - among[:size, size:] @ solved
+
+    def _between(self, km: Floats, one: Floats, other: Floats) -> Floats:
+        return self.covariance.between(km, one, other) + self.regional
+
+    def _among(self, places: Floats) -> Floats:
+        return self._between(distances(places[:, :2]), places[:, 2:], places[:, 2])
+
+    def _neighbours(self, sites: Floats, without: Indices | None) -> tuple[Indices, Floats, Floats]:
+        """Return each site's stations, their distances, and how far each has faded, from 0 to 1.
 
         A station fades out before another takes its place, so that a map has no seams.
         """
-        known = self.known
-        indices, fadings = [np.zeros((len(sites), 0), int)], [np.zeros((len(sites), 0))]
-        for among, most in (
-            (known & self.measured, _MEASURED),
-            (known & ~self.measured, _MODELLED),
-        ):
-            if count := min(most, int(among.sum())):
-                index, km = closest(sites, self.places, among, count + 1, RADIUS, without)
-                edge = np.minimum(km[:, -1:], RADIUS) + 1
-                indices.append(index[:, :-1])
-                fadings.append(np.minimum(km[:, :-1] / edge, 1) ** 8)
-        return np.hstack(indices), np.hstack(fadings)
+        measured = _MEASURED_FOR_LEVEL if self.is_level else _MEASURED
+        found = []
+        for kind, most in ((self.measured, measured), (~self.measured, _MODELLED)):
+            count = min(most, int((kind & self.known).sum()))
+            index, km = closest(sites, self.places, kind & self.known, count + 1, RADIUS, without)
+            km = np.minimum(km, RADIUS)
+            found.append((index[:, :-1], km[:, :-1], ((km[:, :-1] + 1) / (km[:, -1:] + 1)) ** 8))
+        index, km, fading = map(np.hstack, zip(*found, strict=True))
+        return index, km, np.minimum(fading, 1)
+
+    def _with_neighbours(self, sites: Floats, near: Indices, km: Floats, fading: Floats) -> Floats:
+        """Return the covariance matrix of each site and its neighbours, with the site first."""
+        stations, row = np.unique(near, return_inverse=True)
+        altitude, size = sites[:, 2], near.shape[1] + 1
+        among = np.empty((len(sites), size, size))
+        among[:, 1:, 1:] = self._among(self.places[stations])[row[..., None], row[:, None]]
+        among[:, 0, 1:] = among[:, 1:, 0] = self._between(
+            km, altitude[:, None], self.places[near, 2]
+        )
+        among[:, 0, 0] = self._between(0 * altitude, altitude, altitude)
+        _diagonals(among)[:] += self.covariance.nugget
+        unlike = (among[:, :1, 0] + _diagonals(among)[:, 1:]) / 2 - among[:, 0, 1:]
+        _diagonals(among)[:, 1:] += unlike * fading / (1 - fading + 1e-10)
+        return among
 
     def _solved(
-        self,
-        sites: Floats,
-        near: Indices,
-        fading: Floats,
-        values: Floats,
-        own: Floats,
-        model: Floats,
+        self, among: Floats, fading: Floats, values: Floats, own: Floats, model: Floats
     ) -> tuple[Floats, Floats]:
         """Krige some sites. The last three arrays are laid out by site, neighbour and column."""
-        usual, (count, size, systems) = self.covariance, own.shape
-        among = usual.among(np.concatenate([sites[:, None], self.places[near]], axis=1))
-        among += 0 if self.is_anomaly else _UNKNOWN_MEAN
-        unlike = usual.nugget + among[:, :1, 0] - among[:, 0, 1:]
-        faded = np.where(fading < 1, unlike * fading / np.maximum(1 - fading, 1e-9), _SILENT)
+        count, size, systems = own.shape
         own, model = own.swapaxes(1, 2), model.swapaxes(1, 2)
         matrix = model[..., None] * model[..., None, :]
         matrix += among[:, None, 1:, 1:]
-        matrix[..., np.arange(size), np.arange(size)] += usual.nugget + own + faded[:, None]
+        _diagonals(matrix)[:] += own
         # Columns that have the same errors share one system.
         told = values.reshape(count, size, systems, values.shape[2] // systems).swapaxes(1, 2)
-        if values.shape[2] == 1:
-            # A lasting level that the neighbours belie is more often a fault than a climate.
-            matrix[..., np.arange(size), np.arange(size)] += _outlying(matrix, told)
+        if self.is_level:  # one that the neighbours belie is more often a fault than a climate
+            _diagonals(matrix)[:] += _outlying(matrix, told)
         with_site = np.broadcast_to(among[:, None, 1:, :1], (count, systems, size, 1))
         solved = np.linalg.solve(matrix, np.concatenate([with_site, told], axis=-1))
         weights = solved[..., :1]
-        left = usual.nugget + among[:, :1, :1] - (weights * with_site).sum(axis=2)
+        left = among[:, :1, :1] - (weights * with_site).sum(axis=2)
         heard = ((own < _SILENT) * (1 - fading[:, None])).sum(axis=2, keepdims=True)
-        heard = heard if self.is_anomaly else np.maximum(heard - 1, 0)
         scale = (_PRIOR_VALUES + (told * solved[..., 1:]).sum(axis=2)) / (_PRIOR_VALUES + heard)
-        return (weights * told).sum(axis=2).reshape(count, -1), (left * scale).reshape(count, -1)
+        # Neighbours that have a model's error in common do not show it by disagreeing.
+        unshown = np.minimum((weights[..., 0] * model).sum(axis=2, keepdims=True) ** 2, left)
+        variance = unshown + (left - unshown) * scale
+        return (weights * told).sum(axis=2).reshape(count, -1), variance.reshape(count, -1)
+
+
+def _diagonals(matrices: Floats) -> Floats:
+    """Return a view of the diagonals, through which they can be changed."""
+    return np.asarray(np.einsum("...ii->...i", matrices))
 
 
 def _outlying(matrix: Floats, values: Floats) -> Floats:
     """Return further error variance for each value that the others in its system belie."""
-    inverse = np.linalg.inv(matrix)
-    variance = 1 / np.diagonal(inverse, axis1=-2, axis2=-1)
+    inverse = np.asarray(np.linalg.inv(matrix), np.float64)
+    variance = 1 / _diagonals(inverse)
     residual = (inverse @ values)[..., 0] * variance
     return np.asarray(np.maximum(residual**2 - _OUTLYING**2 * variance, 0))
 

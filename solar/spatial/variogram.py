@@ -10,7 +10,7 @@ from dataclasses import astuple
 import numpy as np
 
 from ..geometry import Floats
-from .kriging import RADIUS, Covariance, Surface, closest, terrain
+from .kriging import RADIUS, Covariance, Surface, closest
 
 _PARTNERS = 32  # of each station
 _PRIOR_SPREADS = np.array([1.0, 1.0, 1.0, 0.8, 0.2, 0.7])  # of the logarithm of each parameter
@@ -29,21 +29,18 @@ def learned(surfaces: Sequence[Surface]) -> Covariance:
     values = np.hstack(
         [np.where(np.hypot(f.own_error, f.model_error) < most, f.values, np.nan) for f in surfaces]
     )
-    km, metres, relief, halves, weights = _pairs(surface.places, values)
+    km, metres, halves, weights = _pairs(surface.places, values)
     if not len(km):
         return usual
-    if (
-        surface.is_anomaly
-    ):  # the variance is the semivariance of places that are infinitely far apart
-        far = (1e9, 0, 0, np.nanmean(values**2), weights.sum() / 4)
-        km, metres, relief, halves, weights = map(
-            np.append, (km, metres, relief, halves, weights), far
-        )
+    if not surface.regional:
+        # The variance is the semivariance of places that are infinitely far apart.
+        far = (1e9, 0, np.nanmean(values**2), weights.sum() / 4)
+        km, metres, halves, weights = map(np.append, (km, metres, halves, weights), far)
     start = np.array(astuple(usual))
 
     def cost(logs: Floats) -> float:
         tried = Covariance(*start * np.exp(logs))
-        expected = tried.variance - tried.shared(km, metres) + tried.slope**2 * relief / 2
+        expected = tried.variance - tried.shared(km, metres) + (tried.slope * metres) ** 2 / 2
         misfit = weights @ (np.log(expected) + halves / expected)
         return float(misfit + ((logs / _PRIOR_SPREADS) ** 2).sum()) / 2
 
@@ -54,7 +51,7 @@ def learned(surfaces: Sequence[Surface]) -> Covariance:
 
 
 def _pairs(places: Floats, values: Floats) -> tuple[Floats, ...]:
-    """Return each pair's distances (km, metres, terrain squared), semivariance and weight.
+    """Return each pair's distances [km and m of altitude], semivariance and weight.
 
     Near pairs weigh most, as they do in kriging. One value of a station has the weight 1 in all.
     """
@@ -64,15 +61,10 @@ def _pairs(places: Floats, values: Floats) -> tuple[Floats, ...]:
     counts, sums = np.zeros((2, *index.shape))
     for rank, others in enumerate(index.T):
         squares = (values[own] - values[others]) ** 2
-        counts[:, rank], sums[:, rank] = (
-            (~np.isnan(squares)).sum(axis=1),
-            np.nansum(squares, axis=1),
-        )
+        counts[:, rank] = (~np.isnan(squares)).sum(axis=1)
+        sums[:, rank] = np.nansum(squares, axis=1)
     by_rank = 1 / np.arange(1, _PARTNERS + 1)
     weights = np.minimum(counts, _MOST_COLUMNS) * by_rank / by_rank.sum()
     metres = places[own, None, 2] - places[index, 2]
-    relief = ((terrain(places)[own, None] - terrain(places)[index]) ** 2).sum(axis=2)
     halves = sums / np.maximum(2 * counts, 1)
-    return tuple(
-        part[(index >= 0) & (counts > 0)] for part in (km, metres, relief, halves, weights)
-    )
+    return tuple(part[(index >= 0) & (counts > 0)] for part in (km, metres, halves, weights))

@@ -37,8 +37,10 @@ def days(
     return store.read(
         f"with record as (from kept.{source}'daily', 'global_radiation')"
         f" where {_AMONG} and date between $first and $last)"
-        " select station, date, value, source, lower, upper, doubtful"
-        " from kept.days_to_sum('record', 'global_radiation')",
+        " select station, date, d.value, d.source, d.lower, d.upper, doubtful,"
+        " flag is not null as flagged"
+        " from kept.days_to_sum('record', 'global_radiation') as d"
+        " join record using (station, date)",
         **_among(ids), first=period[0], last=period[1],
     )  # fmt: skip
 

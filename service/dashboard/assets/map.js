@@ -1,4 +1,4 @@
-// Zooms and pans the network's map. Markers and labels keep their size on the screen.
+// Zooms, pans and searches the network's map. Markers and labels keep their size on the screen.
 "use strict";
 
 const DEEPEST_ZOOM = 48;
@@ -6,6 +6,7 @@ const REACH = { touch: 18, mouse: 7 }; // pixels within which a tap or a click f
 const LEAST_DRAG = 6; // pixels
 const MOST_LISTED = 6;
 const MOST_LABELLED = 60; // markers in view; more labels would hide the map
+const FOUND_ZOOM = 8; // the deepest to which a search goes
 const LETTER = { width: 6, height: 13 }; // pixels, as in dashboard.css
 
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
@@ -66,10 +67,11 @@ class NetworkMap {
     svg.classList.toggle("zoomed", view.zoom > 1);
     const inside = (x, y) => x > view.x && x < view.x + width && y > view.y && y < view.y + height;
     const shown = this.markers.filter(({ x, y }) => inside(x, y));
+    const found = shown.filter(({ link }) => !link.classList.contains("unsought"));
     const radius = clamp((0.14 * svg.clientWidth) / Math.sqrt(shown.length), 3, 6);
     svg.style.setProperty("--pixel", pixel);
     svg.style.setProperty("--radius", radius);
-    this.label(shown.length > MOST_LABELLED ? [] : shown, radius * pixel, inside);
+    this.label(found.length > MOST_LABELLED ? [] : found, radius * pixel, inside);
   }
 
   // A label stands above its marker or else below it, where it covers nothing.
@@ -102,6 +104,52 @@ class NetworkMap {
     this.svg.querySelector(".labels").replaceChildren(...labels);
   }
 
+  // Fades the markers of other stations than these, and frames the rest. With no ids all are shown.
+  seek(ids) {
+    const found = this.markers.filter(({ link }) => !ids || ids.has(link.dataset.station));
+    for (const marker of this.markers) marker.link.classList.toggle("unsought", !found.includes(marker));
+    const [across, down] = ["x", "y"].map((axis) => {
+      const values = found.map((marker) => marker[axis]);
+      const [low, high] = [Math.min(...values), Math.max(...values)];
+      return { middle: (low + high) / 2, span: high - low };
+    });
+    if (!ids || !found.length) return this.zoom(0, this.centre);
+    const share = Math.max(across.span / this.whole.width, down.span / this.whole.height);
+    this.view.zoom = clamp(0.7 / share, 1, FOUND_ZOOM);
+    this.move({ x: across.middle, y: down.middle }, this.centre);
+  }
+
+  // The latitude and longitude of a place, as Viewport.places in projection.py gives them.
+  coordinates(place) {
+    const { axes, middle, scale } = JSON.parse(this.svg.dataset.view);
+    const x = (place.x - this.whole.width / 2) / scale + middle[0];
+    const y = (this.whole.height / 2 - place.y) / scale + middle[1];
+    let angles = [y, x];
+    if (axes) {
+      const up = 1 - (x * x + y * y) / 2;
+      const local = [x * Math.sqrt((1 + up) / 2), y * Math.sqrt((1 + up) / 2), up];
+      const [a, b, c] = [0, 1, 2].map((i) => local.reduce((sum, v, n) => sum + v * axes[n][i], 0));
+      angles = [Math.asin(c), Math.atan2(b, a)];
+    }
+    return angles.map((angle) => ((angle * 180) / Math.PI).toFixed(2));
+  }
+
+  // Pins a place, and shows the summary from its page. Only the newest click's answer is shown.
+  async describe(place) {
+    const [latitude, longitude] = this.coordinates(place);
+    if (isNaN(latitude)) return;
+    const item = document.createElement("li");
+    item.textContent = "Working out this site’s figures…";
+    this.figure.querySelector(".nearby").replaceChildren(item);
+    this.svg.querySelector(".pin").setAttribute("transform", `translate(${place.x} ${place.y})`);
+    const address = this.svg.dataset.site + new URLSearchParams({ latitude, longitude });
+    const page = await fetch(address).then((answer) => answer.text(), () => "");
+    const summary = new DOMParser().parseFromString(page, "text/html").querySelector("#summary, .problem");
+    const link = Object.assign(document.createElement("a"), { href: address, textContent: "More" });
+    item.replaceChildren(summary?.textContent ?? "The service does not answer.", " ", link);
+    item.scrollIntoView({ block: "nearest" });
+  }
+
   // One marker within reach is opened. Several are listed under the map, which zooms in on them.
   choose(place, reach) {
     const near = this.markers
@@ -109,6 +157,8 @@ class NetworkMap {
       .sort((a, b) => distance(a, place) - distance(b, place));
     const address = near.length === 1 && near[0].link.getAttribute("href");
     if (address) return location.assign(address);
+    if (!near.length && this.svg.dataset.site) return this.describe(place);
+    this.svg.querySelector(".pin").removeAttribute("transform");
     const items = near.slice(0, MOST_LISTED).map(({ link }) => {
       const item = document.createElement("li");
       const copy = item.appendChild(document.createElement("a"));
@@ -180,6 +230,11 @@ for (const figure of document.querySelectorAll(".network-map")) {
   for (const button of figure.querySelectorAll("[data-zoom]")) {
     button.addEventListener("click", () => map.zoom(button.dataset.zoom, map.centre));
   }
+  // dashboard.js has hidden the table's rows that do not match by the time this runs.
+  document.querySelector("#search")?.addEventListener("input", ({ target }) => {
+    const rows = document.querySelectorAll("tr[data-station]:not([hidden])");
+    map.seek(target.value.trim() && new Set([...rows].map((row) => row.dataset.station)));
+  });
   new ResizeObserver(() => map.draw()).observe(figure);
   if (figure.querySelector("form")) keepView(map); // a report stays on one page
 }

@@ -7,8 +7,10 @@ import numpy as np
 import polars as pl
 
 from ....solar.geometry import Floats
+from ....solar.neighbours import EARTH_RADIUS
 from . import outlines
 from .projection import Viewport, fitting
+from .scales import round_up
 
 _SHAPES = {
     "circle": "M-1 0a1 1 0 1 0 2 0a1 1 0 1 0-2 0",
@@ -48,10 +50,38 @@ class Map:
     paths: dict[str, str]
     """The SVG path of `land`, `lakes`, `borders` and `graticule`."""
     markers: list[Marker]
+    view: Viewport
+
+    @property
+    def edge_labels(self) -> list[tuple[int, int, str]]:
+        """The x, y and text for each meridian at the foot, and each parallel at the left."""
+        step, labels = _graticule_step(self.view), []
+        foot = [(x, self.height - 4) for x in range(20, self.width - 20)]
+        left = [(3, y) for y in range(14, self.height - 20)]
+        for axis, (edge, sides) in enumerate(((foot, "EW"), (left, "NS"))):
+            band = self.view.places(np.array(edge, float))[:, axis] // step
+            for at in np.flatnonzero(np.abs(np.diff(band)) == 1):
+                degrees = step * band[at : at + 2].max()
+                labels.append(
+                    (*edge[at], f"{abs(degrees):g}° {sides[int(degrees < 0)] * bool(degrees)}")
+                )
+        return labels
+
+    @property
+    def scale_bar(self) -> tuple[float, int] | None:
+        """A round distance [km] and its pixels. A map of the world has no single scale."""
+        per_km = self.view.scale / EARTH_RADIUS
+        km = round_up(self.width / 10 / per_km)
+        return None if self.view.axes is None else (km, round(km * per_km))
 
 
 def draw(
-    stations: pl.DataFrame, width: int = 680, tallest: int = 680, *, zooms: bool = False
+    stations: pl.DataFrame,
+    width: int = 680,
+    tallest: int = 680,
+    *,
+    zooms: bool = False,
+    view: Viewport | None = None,
 ) -> Map | None:
     """Return a map that fits the stations, or None if none of them has both coordinates.
 
@@ -59,6 +89,7 @@ def draw(
     They may hold a `symbol` as in `palette.Look`, a relative `size`, a `link`, and a `label`, which
     is printed where there is room. Earlier rows are drawn on top, and get room for labels first.
     A map that `zooms` keeps every label and has relative radii, for the browser to lay out.
+    A `view` replaces the one that fits the stations.
     """
     rows = stations.drop_nulls(["latitude", "longitude"])
     if rows.is_empty():
@@ -66,12 +97,11 @@ def draw(
     absent = {name: pl.lit(value) for name, value in _OPTIONAL.items() if name not in rows.columns}
     rows = rows.with_columns(**absent)
     places = rows["longitude", "latitude"].to_numpy().astype(float)
-    view = fitting(places, width, tallest)
+    view = view or fitting(places, width, tallest)
     paths = {
-        name: _path(view, lines, ring=name != "borders")
-        for name, lines in outlines.layers().items()
+        name: path(view, lines, ring=name != "borders") for name, lines in outlines.layers().items()
     }
-    paths["graticule"] = _path(view, _graticule(view), ring=False)
+    paths["graticule"] = path(view, _graticule(view), ring=False)
     points = view.pixels(places)
     radius, labels = 1.0, rows["label"].to_list()
     if not zooms:
@@ -85,7 +115,7 @@ def draw(
         )
         for (x, y), row, label in zip(points.tolist(), rows.rows(named=True), labels, strict=True)
     ]  # fmt: skip
-    return Map(view.width, view.height, paths, markers[::-1])
+    return Map(view.width, view.height, paths, markers[::-1], view)
 
 
 def regions(stations: pl.DataFrame, most: int, least: int) -> list[pl.DataFrame]:
@@ -104,7 +134,7 @@ def regions(stations: pl.DataFrame, most: int, least: int) -> list[pl.DataFrame]
     return [rows.filter(region == number) for number in largest if sizes[number] >= least]
 
 
-def _path(view: Viewport, lines: Sequence[Floats], *, ring: bool) -> str:
+def path(view: Viewport, lines: Sequence[Floats], *, ring: bool) -> str:
     """Return the lines as one SVG path, with no detail outside the frame or below a pixel."""
     corner = np.array([view.width, view.height]) + _BLEED
     parts = []
@@ -122,9 +152,13 @@ def _path(view: Viewport, lines: Sequence[Floats], *, ring: bool) -> str:
     return "".join(parts)
 
 
-def _graticule(view: Viewport) -> list[Floats]:
+def _graticule_step(view: Viewport) -> int:
     across = np.degrees(view.width / view.scale)
-    step = next((step for step in (2, 5, 10) if across < 9 * step), 30)
+    return next((step for step in (2, 5, 10) if across < 9 * step), 30)
+
+
+def _graticule(view: Viewport) -> list[Floats]:
+    step = _graticule_step(view)
     east, north = np.linspace(-180, 180, 721), np.linspace(-90, 90, 361)
     meridians = [np.column_stack([north * 0 + at, north]) for at in range(-180, 180, step)]
     parallels = [np.column_stack([east, east * 0 + at]) for at in range(step - 90, 90, step)]

@@ -34,6 +34,12 @@ class Viewport:
     width: int
     height: int
 
+    @property
+    def described(self) -> dict[str, object]:
+        """What `assets/map.js` needs to do as `places` does."""
+        axes = None if self.axes is None else self.axes.tolist()
+        return {"axes": axes, "middle": self.middle.tolist(), "scale": self.scale}
+
     def _plane(self, places: Floats) -> Floats:
         if self.axes is None:
             return np.asarray(np.radians(places))
@@ -48,6 +54,17 @@ class Viewport:
     def pixels(self, places: Floats) -> Floats:
         """Return x and y, from the top left, for each place."""
         return self._framed(self._plane(np.column_stack([_wrapped(places[:, 0]), places[:, 1]])))
+
+    def places(self, pixels: Floats) -> Floats:
+        """Return the longitude and latitude at each pixel, or NaN off the globe."""
+        centre = np.array([self.width, self.height]) / 2
+        plane = (pixels - centre) / [self.scale, -self.scale] + self.middle
+        if self.axes is None:
+            return np.asarray(np.degrees(plane))
+        up = 1 - (plane**2).sum(axis=1, keepdims=True) / 2
+        shrink = np.sqrt(np.where(up >= -1, (1 + up) / 2, np.nan))
+        x, y, z = (np.hstack([plane * shrink, up]) @ self.axes).T
+        return np.column_stack([np.degrees(np.arctan2(y, x)), np.degrees(np.arcsin(z.clip(-1, 1)))])
 
     def near(self, lines: Sequence[Floats], *, ring: bool) -> list[Floats]:
         """Return the lines that may show in the frame, and are at least a pixel long."""
@@ -99,7 +116,7 @@ def _axes(places: Floats) -> Floats | None:
     return np.array([east, np.cross(up, east), up])
 
 
-def fitting(places: Floats, width: int, tallest: int) -> Viewport:
+def fitting(places: Floats, width: int, tallest: int, margin: float = _MARGIN) -> Viewport:
     """Return a view of this width that shows all the places, at most `tallest` pixels high."""
     axes = _axes(places)
     if axes is None:
@@ -107,7 +124,7 @@ def fitting(places: Floats, width: int, tallest: int) -> Viewport:
         return Viewport(None, np.zeros(2), height / np.pi, 2 * height, height)
     view = Viewport(axes, np.zeros(2), 1, 0, 0)
     points = view.pixels(places) * [1, -1]
-    across, down = np.maximum(np.ptp(points, axis=0) * _MARGIN, _LEAST_SPAN)
+    across, down = np.maximum(np.ptp(points, axis=0) * margin, _LEAST_SPAN)
     height = round(min(max(down / across, _FLATTEST) * width, tallest))
     middle = (points.min(axis=0) + points.max(axis=0)) / 2
     scale = float(min(width / across, height / down))

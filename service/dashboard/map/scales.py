@@ -5,11 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
+from ....solar.geometry import Floats
 from ..palette import GREY
 
-# Both run evenly in lightness, so they survive grey printing and colour blindness.
+# All run evenly in lightness, so they survive grey printing and colour blindness.
 _AMOUNTS = ("#fff6c2", "#fedf86", "#fdbb4c", "#f48f25", "#d9630f", "#a8400a", "#6b2607")
 _DEPARTURES = ("#1f5f9e", "#62a1cf", "#bcd9ea", "#f7f5f0", "#fbd59a", "#ee9a3a", "#b4520a")
+_DOUBTS = ("#f3f8f4", "#c5e3dd", "#8cc1d4", "#5f93c4", "#5b5fa8", "#4a2a75")
+_MOST_CLASSES = 13
 _ROUND = (1, 2, 2.5, 5, 10)
 
 
@@ -34,19 +37,37 @@ class Scale:
         return pl.Series("colour", [self.colour(value) for value in values], pl.String)
 
 
-def _round_up(step: float) -> float:
+def round_up(step: float) -> float:
+    """Return the least round number, such as 25 or 500, that is no smaller."""
     power = 10.0 ** np.floor(np.log10(max(step, 1e-3)))
     return float(next(power * factor for factor in _ROUND if power * factor >= step))
+
+
+def _shades(colours: tuple[str, ...], count: int) -> tuple[str, ...]:
+    """Return so many colours, evenly spaced along these."""
+    channels = np.array([list(bytes.fromhex(colour[1:])) for colour in colours]).T
+    at = np.linspace(0, len(colours) - 1, count)
+    mixed = np.rint([np.interp(at, np.arange(len(colours)), channel) for channel in channels])
+    return tuple(f"#{bytes(shade).hex()}" for shade in mixed.T.astype(int).tolist())
 
 
 def amounts(values: pl.Series) -> Scale:
     """Return a scale from pale to dark that spans all but the most extreme values."""
     known = values.drop_nulls().to_numpy()
     low, high = np.quantile(known, [0.05, 0.95]) if len(known) else (0.0, 1.0)
-    step = _round_up(max(high - low, 0.02 * abs(high)) / len(_AMOUNTS))
+    step = round_up(max(high - low, 0.02 * abs(high)) / len(_AMOUNTS))
     first = round((low + high) / 2 / step - (len(_AMOUNTS) - 2) / 2)
     limits = (round((first + n) * step, 3) for n in range(len(_AMOUNTS) - 1))
     return Scale(tuple(limits), _AMOUNTS)
+
+
+def of_cells(values: Floats, *, doubts: bool = False) -> Scale:
+    """Return a finer scale for an atlas, with no class beyond its values. `doubts` are blue."""
+    low, high = np.quantile(values, [0.005, 0.995])
+    step = round_up(max(high - low, 0.02 * high) / (_MOST_CLASSES - 1))
+    first = int(low // step) + 1
+    limits = tuple(round(n * step, 3) for n in range(first, max(int(high // step), first) + 1))
+    return Scale(limits, _shades(_DOUBTS if doubts else _AMOUNTS, len(limits) + 1))
 
 
 def departures(step: float) -> Scale:

@@ -21,8 +21,9 @@ def opened(heliofit, file, **options):
     rows = heliofit.export(output=file, **options)
     CheckSuite.load_all_available_checkers()
     report = file.with_suffix(".txt")
+    later = ["check_time_units_metadata"]  # it recommends an attribute that came with CF-1.12
     passed, errors = ComplianceChecker.run_checker(
-        str(file), ["cf:1.11"], 0, "strict", output_filename=str(report)
+        str(file), ["cf:1.11"], 0, "strict", skip_checks=later, output_filename=str(report)
     )
     assert (passed, errors) == (True, False), report.read_text()
     return rows, xarray.load_dataset(file, decode_timedelta=False)

@@ -228,7 +228,8 @@ def test_a_shipped_catalogue_has_every_text_with_its_values(name):
     folder = language.CATALOGUES.parent
     templates = folder.with_name("dashboard") / "templates"
     sources = [("python", file) for file in folder.glob("*.py")]
-    sources += [("jinja2.ext:babel_extract", templates / f"{n}.html") for n in ("yearbook", "map")]
+    printed = ("yearbook", "map", "atlas", "atlas_parts")
+    sources += [("jinja2.ext:babel_extract", templates / f"{n}.html") for n in printed]
     texts = {found[1] for source in sources for found in extract_from_file(*source)}
     with (language.CATALOGUES / f"{name}.po").open("rb") as file:
         messages = [message for message in read_po(file) if message.id]

@@ -1,7 +1,6 @@
 """Gathers what each page shows. The dashboard and the report render the same pages."""
 
 from collections.abc import Callable
-from typing import Literal
 
 import cron_descriptor  # type: ignore[import-untyped]
 import polars as pl
@@ -16,11 +15,9 @@ from .charts import history, papers, record, sensor, years
 from .charts.base import Chart
 from .day import DayPage
 from .loads import ListPage, LoadsPage
+from .network_map import Colour
 from .resolution_form import ResolutionForm
 from .station import StationFigures
-
-Colour = Literal["state", "total"]
-"""What the map's markers show."""
 
 STATION_CHARTS: dict[str, Callable[[StationFigures], Chart | None]] = {
     "sensor": sensor.ratio,
@@ -93,11 +90,7 @@ class NetworkPage:
             if line["stations"][1:]:  # with those that also have a line for something worse
                 line["stations"] = attention.filter(problem=line["problem"])["station"].to_list()
         self.items = unattached.height + len(self.lines) + bool(self.clock.ahead)
-        self.map = (
-            network_map.by_total(context, stations, year)
-            if colour == "total"
-            else network_map.by_state(stations)
-        )
+        self.map = network_map.coloured(context, stations, colour, year)
 
 
 class StationPage:

@@ -14,6 +14,7 @@ from . import (
     routes_forms,
     routes_offered,
     routes_read,
+    routes_sites,
     routes_write,
 )
 from .access import Gate
@@ -44,7 +45,7 @@ def build(background: BackgroundJobs, token: str) -> FastAPI:
     for routes in (routes_offered.routes, routes_read.routes, routes_write.routes):
         app.include_router(routes(heliofit), prefix="/api/v1", dependencies=common)
     app.include_router(monitor.routes(background, registry))
-    for routes in (routes_dashboard.routes, routes_forms.routes):
+    for routes in (routes_dashboard.routes, routes_forms.routes, routes_sites.routes):
         app.include_router(routes(heliofit), include_in_schema=False, dependencies=[limited])
     errors.install(app)
     app.add_middleware(Gate, settings=background.settings.server, token=token)

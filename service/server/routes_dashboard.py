@@ -13,6 +13,7 @@ from ..api import Heliofit
 from ..dashboard import pages, rendering
 from ..dashboard.day import DayPage
 from ..dashboard.loads import LoadsPage
+from ..dashboard.network_map import Colour
 from ..dashboard.station import StationFigures
 from . import page_responses, paging
 
@@ -55,7 +56,7 @@ def routes(heliofit: Heliofit) -> APIRouter:
     shown = partial(page_responses.shown, heliofit)
 
     @router.get("/")
-    def network_page(colour: pages.Colour = "state", year: int | None = None) -> Response:
+    def network_page(colour: Colour = "state", year: int | None = None) -> Response:
         return shown(lambda context: pages.NetworkPage(context, heliofit.overview(), colour, year))
 
     @router.get("/station")

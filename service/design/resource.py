@@ -53,7 +53,7 @@ def assess(place: StudiedPlace, plane: Plane, calibration: float) -> Resource:
     )
     years = years.filter("whole", pl.col("year") != LONG_TERM_YEAR).drop("whole")
     rows = _odds(place, months, years, calibration)
-    means = _Means(place, months, rows[RADIATION].to_numpy()[:12])
+    means = _MeanTotals(place, months, rows[RADIATION].to_numpy()[:12])
     tried = [means.on(replace(plane, tilt=float(tilt))) for tilt in _TRIED]
     curves = np.polynomial.polynomial.polyval(
         TILTS / 90, np.polynomial.polynomial.polyfit(_TRIED / 90, tried, 5)
@@ -85,7 +85,7 @@ def assess(place: StudiedPlace, plane: Plane, calibration: float) -> Resource:
 
 
 @dataclass(frozen=True)
-class _Means:
+class _MeanTotals:
     """Gives a component's mean totals: its share of global radiation, times that mean total."""
 
     place: StudiedPlace

@@ -146,9 +146,8 @@ def added(
         titles = {"value": name} | {part: f"{name}_{part}" for part in _PARTS}
         if name == RADIATION:
             titles = {"value": name, "source": titles["source"], "lower": "lower", "upper": "upper"}
-        lacking = pl.col(name).is_null() if name in rows.columns else pl.lit(True)
         rows = rows.with_columns(
-            pl.when(lacking & pl.col(f"made_{name}_value").is_not_null())
+            pl.when(pl.col(name).is_null(), pl.col(f"made_{name}_value").is_not_null())
             .then(f"made_{name}_{part}")
             .otherwise(title if title in rows.columns else None)
             .alias(title)

@@ -144,7 +144,8 @@ def _rows(
         wanted += f", checks as {name}_checks{_ORIGIN[resolution]}" if name == RADIATION else ""
         wanted += ", drift_event_id" if name == variables[-1] else ""
         if name == TILTED:  # it is never stored, and has the rows of global radiation
-            name, wanted = RADIATION, "drift_event_id"
+            wanted = f"null::double as {name}, 'missing' as {name}_source, "
+            name, wanted = RADIATION, f"{wanted}null::text as {name}_flag, drift_event_id"
         rows = measurements.with_fills(store, resolution, stations, period, name, wanted, edition)
         columns |= rows.to_dict()
     rows = pl.DataFrame(columns)

@@ -41,11 +41,11 @@ def detect(grid: Grid) -> Layout | None:
     periods = {"Station": "station", "|".join(_ZONES): "date", "Time(NZST)|Time(UTC)": "hour"}
     columns = coded(header, periods | amounts | _OTHERS)
     # Some values cover several days, and a table of radiation may mix its types.
-    alike = [
-        lines.cell(at) == expected
-        for name, expected in (("Period(Hrs)", "24" if daily else "1"), ("Type", cells.get("Type")))
-        if (at := column_named(header, name)) is not None
-    ]
+    alike = []
+    if (at := column_named(header, "Period(Hrs)")) is not None:
+        alike.append((lines.number(at) <= (24 if daily else 1)).fill_null(True))
+    if (at := column_named(header, "Type")) is not None:
+        alike.append(lines.cell(at) == first.cell(at))
     amount = [lines.cell(column.index) for column in columns if column.header in amounts]
     kept = [pl.when(pl.all_horizontal(True, *alike)).then(cell) for cell in amount]
     return Layout(

@@ -28,6 +28,7 @@ class _Section:
     header: GridRow
     period: int
     """The index of a column that dates its rows."""
+    first_line: int = 1
 
     def holds(self, row: GridRow) -> bool:
         """Return whether a row is one of its dated rows."""
@@ -42,40 +43,43 @@ def parted(grid: Grid, options: Options) -> list[Grid]:
     rows = grid.rows
     if rows is None or grid.kind == "JSON" or grid.lines > _MOST_LINES:
         return [grid]
-    tables, starts = list[_Section](), list[int]()
-    for table in _tables(grid, rows):
-        line = table.header.line
-        above = rows(max(tables[-1].header.line + 1, line - _PREAMBLE), line - 1) if tables else []
-        ends = [row.last_line for row in above if tables[-1].holds(row)]
-        if ends or not tables:
-            tables.append(table)
-            starts.append(ends[-1] + 1 if ends else 1)
+    try:
+        named = agencies.detect(grid, options)
+    except HeliofitError:  # the load meets it again, and then fails only this sheet
+        return [grid]
+    tables = [] if named and not named.has_sections else _sections(grid, rows)
     if not 1 < len(tables) <= _MOST_TABLES:
         return [grid]
-    parts = [
-        _part(grid, rows, number, first, following)
-        for number, (first, following) in enumerate(
-            zip(starts, [*starts[1:], None], strict=True), 1
-        )
-    ]
+    ends = [*(table.first_line for table in tables[1:]), None]
+    parts = [_part(grid, rows, n + 1, table.first_line, ends[n]) for n, table in enumerate(tables)]
     names = {tuple(filter(None, map(headers.squeezed, t.header.cells))) for t in tables}
     said = [_said(part, table) for part, table in zip(parts, tables, strict=True)]
-    alike = all(other in (said[0], (None, None, None)) for other in said)
-    named = agencies.detect(grid, options)
-    if (len(names) == 1 and alike and not named) or (named and not named.has_sections):
+    if len(names) == 1 and not (named or any(map(any, said[1:]))):
         return [grid]
     if options.station_for(grid.name):
         _check_one_station(parts, tables)
-    shared = [
-        row for row in parts[0].head if row.line < tables[0].header.line and _is_shared(grid, row)
-    ]
-    return [
-        part if part is parts[0] or station else replace(part, head=[*shared, *part.head])
-        for part, (station, _, _) in zip(parts, said, strict=True)
-    ]
+    top = tables[0].header.line
+    shared = [row for row in parts[0].head if row.line < top and _is_shared(grid, row)]
+    later = (
+        replace(part, head=[*([] if station else shared), *part.head], about=grid.above(top))
+        for part, (station, _, _) in zip(parts[1:], said[1:], strict=True)
+    )
+    return [parts[0], *later]
 
 
-def _tables(grid: Grid, rows: Rows) -> Iterator[_Section]:
+def _sections(grid: Grid, rows: Rows) -> list[_Section]:
+    """Return the tables. Each starts under the last dated row of the one before."""
+    found: list[_Section] = []
+    for table in _headers(grid, rows):
+        line = table.header.line
+        above = rows(max(found[-1].header.line + 1, line - _PREAMBLE), line - 1) if found else []
+        ends = [row.last_line for row in above if found[-1].holds(row)]
+        if ends or not found:
+            found.append(replace(table, first_line=max(ends, default=0) + 1))
+    return found
+
+
+def _headers(grid: Grid, rows: Rows) -> Iterator[_Section]:
     """Yield each row of words that names a period and has dated rows under it."""
     worded = ~pl.col("content").str.contains(_NUMBER) & pl.col("content").str.contains(r"\pL")
     lines = [n for block in grid.body(0, ("line",), (0,)) for n in block.filter(worded)["line"]]

@@ -59,7 +59,7 @@ class Grid:
     rows: Callable[[int, int], list[GridRow]] | None = None
     """Returns the rows from one line to another, in a file that may hold several tables."""
     about: str = ""
-    """The two ends of a JSON document, where it describes itself."""
+    """What a file says of itself outside this table, such as at the ends of a JSON document."""
 
     def above(self, line: int) -> str:
         """Return what the file says of itself above a line."""

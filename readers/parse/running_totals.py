@@ -13,6 +13,7 @@ from .ordering import SLACK, same_station
 _KEPT = 0.98  # of the total; a weighing gauge wavers, and its water evaporates
 _LEAST_RISES = 3
 _STILL_HOURS, _STILL_DAYS = 4, 3
+_LONG_STILL, _LONG_RISE = 6, 15  # h
 _RARE_RESET = 20  # days; such a counter is emptied by hand, or with the month
 _AT_ONE_TIME = 0.8  # of the resets
 _CLOCK = pl.col("period").dt.epoch("s") % DAY
@@ -49,16 +50,18 @@ def _looks_like_one(rows: pl.DataFrame, column: Column) -> bool:
     still = steps.filter(value == pl.col("before"))["hours"].sum()
     stands = still >= (_STILL_HOURS if timed else _STILL_DAYS * 24)
     if column.role == "precipitation":
-        # One shower is enough, if its total stands for most of the time until it is reset.
-        shown = rises >= _LEAST_RISES or (timed and (rises or resets.height) and still >= hours / 2)
+        # One shower is enough, if its total stands for most of the time.
+        seen = rises or resets.height or (rows[column.role].min() == 0 and still >= _LONG_STILL)
+        shown = rises >= _LEAST_RISES or (timed and seen and still >= hours / 2)
         return bool(stands and shown and (timed or still >= hours / 5))
-    if timed and column.role != "sunshine":  # no radiation stands still, as its total does by night
-        return stands and rises >= _LEAST_RISES and still >= hours / 10
+    if rises < _LEAST_RISES or not steps.select(value.max() > 3 * pl.col("before").min()).item():
+        return False
+    if timed and column.role != "sunshine":
+        # Radiation neither stands still, as its total does by night, nor rises all day long.
+        return bool((stands and still >= hours / 10) or hours >= _LONG_RISE * max(resets.height, 1))
     # Sunshine and smooth daily series may look the same, but they stay within what a row can hold.
     most = MEASURES[column.role].limits[1] * (pl.col("hours") / 24)
-    beyond = steps.filter(column.unit.stored(value, DAY) > 1.1 * most).height
-    grown = steps.select(value.max() > 3 * pl.col("before").min()).item()
-    return rises >= _LEAST_RISES and 2 * beyond > steps.height and bool(grown)
+    return steps.filter(column.unit.stored(value, DAY) > 1.1 * most).height >= _LEAST_RISES
 
 
 def _before(value: pl.Expr) -> pl.Expr:

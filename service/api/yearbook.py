@@ -297,16 +297,9 @@ class YearbookApi(Api):
         language: str | Path | None = None,
     ) -> "Issuer":
         """Return who issues a yearbook. The settings' paths start at the database's folder."""
-        from ..yearbook import issuer
-        from ..yearbook.language import Language
+        from ..yearbook.issuer import Issuer
 
-        usual, folder = self.settings.yearbook, self.path.parent
-        picture = Path(logo) if logo else folder / usual.logo if usual.logo else None
-        return issuer.Issuer(
-            usual.agency if agency is None else agency,
-            issuer.as_data_url(picture) if picture else None,
-            Language(str(language), Path()) if language else Language(usual.language, folder),
-        )
+        return Issuer.of(self.settings.yearbook, self.path.parent, agency, logo, language)
 
     def _yearbook(
         self,

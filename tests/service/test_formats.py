@@ -3,6 +3,7 @@
 import io
 import re
 from dataclasses import replace
+from datetime import date
 
 import polars as pl
 import pytest
@@ -102,3 +103,9 @@ def test_a_format_for_exports_gets_the_stations_and_takes_nothing_else(
 def test_any_result_can_be_written_from_python(tmp_path):
     write(pl.DataFrame({"station": ["=1+1"]}), tmp_path / "a.dat")
     assert (tmp_path / "a.dat").read_text() == "station\n'=1+1\n"
+
+
+def test_lists_in_csv_are_plain_text_or_json(tmp_path):
+    day = date(2020, 1, 1)
+    write(pl.DataFrame({"flat": [[day, None]], "deep": [[{"on": day}]]}), tmp_path / "a.csv")
+    assert pl.read_csv(tmp_path / "a.csv").row(0) == ("2020-01-01, ", '[{"on": "2020-01-01"}]')

@@ -95,7 +95,13 @@ def test_changes_are_traced_to_their_causes_also_at_other_stations(first, change
 
 
 @pytest.mark.parametrize(
-    ("name", "words"), [(NAME, "never changes"), (" ", "one line"), ("a\nb", "one line")]
+    ("name", "words"),
+    [
+        (NAME, "never changes"),
+        (" ", "one line"),
+        ("a\nb", "one line"),
+        ("a\u00a0b", "no-break space"),
+    ],
 )
 def test_a_name_is_plain_and_used_once(first, name, words):
     with pytest.raises(HeliofitError, match=words):

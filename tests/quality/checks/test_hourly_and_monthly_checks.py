@@ -68,6 +68,7 @@ def test_a_clock_that_is_an_hour_ahead_is_named(hours):
 
 def test_shade_in_the_morning_is_not_blamed_on_the_clock(hours):
     assert set(hours[0].flags("shaded", resolution="hourly")["check_name"]) == {"shadow"}
+    assert "at shaded seems to be shaded in the morning" in hours[1]
 
 
 def test_hours_that_are_all_far_too_low_do_not_train(hours):

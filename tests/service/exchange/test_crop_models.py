@@ -167,3 +167,10 @@ def test_dssat_is_stopped_by_the_rain_on_a_day_with_no_temperature(db, tmp_path)
     assert [line.split()[3:5].count("-99") for line in lines[-3:]] == [0, 2, 0]
     assert "So that it stops, RAIN" in " ".join(line.lstrip("! ") for line in lines)
     assert lines[0].endswith("Йошкар-Ола ガ Zurich")
+
+
+@pytest.mark.parametrize(("stem", "warned"), [("S0", True), ("SITE", False), ("SITE1901", False)])
+def test_a_name_that_dssat_would_not_find_gets_a_warning(network, tmp_path, stem, warned):
+    command = ["export", "--db", str(network[0].path), "--station", "S0", "--to", "2019-01-05"]
+    done = CliRunner().invoke(app, [*command, "--output", str(tmp_path / f"{stem}.WTH")])
+    assert (done.exit_code, "00S0.WTH" in done.stderr) == (0, warned)

@@ -68,6 +68,7 @@ class SitesApi(Api):
         longitude: Annotated[float | None, Option("Of one site [° east].")] = None,
         altitude: Altitude = None,
         period: Periods = "day",
+        station: Stations = None,
         reach: Reach = REACH,
         unit: UnitName = None,
         edition: EditionName = None,
@@ -76,7 +77,7 @@ class SitesApi(Api):
 
         `sites` is a station list, as a file or a frame. `basis` says what the stations within reach
         have for that time: `days`, `months`, or only their `long_term_means`. Where it is
-        `out_of_reach`, there is no estimate.
+        `out_of_reach`, there is no estimate. `station` limits the stations that are drawn on.
         """
         from ..sites import tables
 
@@ -87,7 +88,7 @@ class SitesApi(Api):
         request.require_size(
             places.height, last.year - first.year + 1 if start and end else 1, period
         )
-        network = self._network(edition, places)
+        network = self._network(edition, places, station)
         first, last = network.period(
             first if start else None, last if end else None, undated=period == "mean"
         )

@@ -130,7 +130,7 @@ def with_atlas(context: Context, stations: pl.DataFrame, year: int | None) -> Ne
         return NetworkMap(drawn, rows, colour="atlas", period=str(error))
     totals = atlas.amounts()[:, YEAR]
     scale = scales.of_cells(totals)
-    picture = Painter(atlas.lattice, drawn.view, density=0.7).picture(atlas.gridded(totals), scale)
+    picture = Painter(atlas.lattice, drawn.view, density=0.6).picture(atlas.gridded(totals), scale)
     period = atlas.period or "long-term mean"
     return NetworkMap(
         drawn, rows, year, tuple(network.months.years[::-1]), scale, "atlas", picture, period

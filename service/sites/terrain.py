@@ -11,6 +11,7 @@ from ...solar.geometry import Floats
 from ...solar.spatial.kriging import Mask
 
 _CELL = 1 / 12  # degrees
+_LAST = 84.9  # degrees of latitude; the map has nothing nearer the poles
 _SEA, _METRES_A_STEP, _LOWEST = 255, 28.0, -450.0
 
 
@@ -26,7 +27,7 @@ def _steps() -> NDArray[np.uint8]:
 def altitudes(latitude: Floats, longitude: Floats) -> Floats:
     """Return the map's altitudes [m], which are NaN at sea."""
     steps = _steps()
-    row = np.clip((90 - latitude) // _CELL, 0, len(steps) - 1).astype(int)
+    row = ((90 - latitude.clip(-_LAST, _LAST)) // _CELL).astype(int)
     found = steps[row, ((longitude + 180) // _CELL).astype(int) % steps.shape[1]]
     return np.where(found == _SEA, np.nan, found * _METRES_A_STEP + _LOWEST)
 

@@ -206,7 +206,8 @@ class Surface:
         weights = solved[..., :1]
         left = among[:, :1, :1] - (weights * with_site).sum(axis=2)
         heard = ((own < _SILENT) * (1 - fading[:, None])).sum(axis=2, keepdims=True)
-        scale = (_PRIOR_VALUES + (told * solved[..., 1:]).sum(axis=2)) / (_PRIOR_VALUES + heard)
+        # The neighbours show the covariance's scale here. This is the variance of Student's t.
+        scale = (_PRIOR_VALUES + (told * solved[..., 1:]).sum(axis=2)) / (_PRIOR_VALUES + heard - 2)
         # Neighbours that have a model's error in common do not show it by disagreeing.
         unshown = np.minimum((weights[..., 0] * model).sum(axis=2, keepdims=True) ** 2, left)
         variance = unshown + (left - unshown) * scale

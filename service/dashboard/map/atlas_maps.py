@@ -54,7 +54,7 @@ class AtlasMaps:
 
     @cached_property
     def _painter(self) -> Painter:
-        return Painter(self.atlas.lattice, self.view, density=2.5)
+        return Painter(self.atlas.lattice, self.view, density=2)
 
     def _layer(self, values: Floats, *, doubts: bool = False) -> Layer:
         scale = scales.of_cells(values, doubts=doubts)

@@ -31,13 +31,12 @@ if TYPE_CHECKING:
     from ..sites.atlas import Atlas
     from ..sites.network import Network
 
-Latitude = Annotated[float, Option("Of the site [° north].")]
-Longitude = Annotated[float, Option("Of the site [° east].")]
 Altitude = Annotated[float | None, Option("Of the site [m]. Default: that of pvlib's map.")]
 Periods = Annotated[Period, Option("What a row is; `mean` averages each month over the years.")]
 Reach = Annotated[float, Option("Give no estimate further than this from a station.", metavar="KM")]
-
-
+MapReach = Annotated[
+    float | None, Option("Of a station. Default: 100 to 300, by their spacing.", metavar="KM")
+]
 CellSize = Annotated[
     float | None, Option("A cell's size. Default: by the area.", metavar="DEGREES")
 ]
@@ -88,18 +87,15 @@ class SitesApi(Api):
         request.require_size(
             places.height, last.year - first.year + 1 if start and end else 1, period
         )
+        ends = first if start else None, last if end else None
         network = self._network(edition, places, station)
-        first, last = network.period(
-            first if start else None, last if end else None, undated=period == "mean"
-        )
+        first, last = network.period(*ends, undated=period == "mean")
         request.require_size(places.height, last.year - first.year + 1, period)
         found = tables.Interpolation(network, places, reach)
         if period == "day":
             rows = found.daily(first, last)
         elif period == "mean":
-            rows = found.means(
-                *network.years(first.year if start else None, last.year if end else None)
-            )
+            rows = found.means(*network.years(*(day.year if day else None for day in ends)))
         else:
             rows = found.periods(first, last, by_month=period == "month")
         return tables.in_unit(rows, named)
@@ -114,7 +110,7 @@ class SitesApi(Api):
         station: Stations = None,
         step: CellSize = None,
         bounds: Bounds = None,
-        reach: Reach = REACH,
+        reach: MapReach = None,
         unit: UnitName = None,
         edition: EditionName = None,
     ) -> pl.DataFrame:
@@ -124,9 +120,8 @@ class SitesApi(Api):
         """
         from ..sites.area import Area
 
-        return self._atlas(
-            start, end, station, Area.read(reach, step, bounds), unit, edition
-        ).table()
+        area = Area.read(reach, step, bounds)
+        return self._atlas(start, end, station, area, unit, edition).table()
 
     @reads
     def write_atlas(
@@ -138,7 +133,7 @@ class SitesApi(Api):
         station: Names = None,
         step: float | None = None,
         bounds: str | None = None,
-        reach: float = REACH,
+        reach: float | None = None,
         boundary: str | Path | None = None,
         altitudes: str | Path | None = None,
         unit: str | None = None,
@@ -177,7 +172,7 @@ class SitesApi(Api):
         station: Stations = None,
         step: CellSize = None,
         bounds: Bounds = None,
-        reach: Reach = REACH,
+        reach: MapReach = None,
         boundary: Boundary = None,
         edition: EditionName = None,
     ) -> pl.DataFrame:

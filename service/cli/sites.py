@@ -6,28 +6,27 @@ from typing import Annotated
 import typer
 
 from ...jobs.runs import counted
-from ..api.sites import Boundary, Bounds, CellSize, Reach
+from ..api.sites import Boundary, Bounds, CellSize, MapReach
 from ..parameters import EditionName, FirstYear, LastYear, Option, Stations, UnitName
-from ..sites import request
 from . import options
 from .output import note
 from .tabular import Session, with_options
 
 commands = typer.Typer()
 
+Output = Annotated[Path, Option("A page (.html), NetCDF (.nc), or a table (.csv).", short="-o")]
+
 
 @commands.command()
 @with_options
 def atlas(
-    output: Annotated[Path, Option("A page (.html), NetCDF (.nc), or a table.", short="-o")] = Path(
-        "atlas.html"
-    ),
+    output: Output = Path("atlas.html"),
     start: FirstYear = None,
     end: LastYear = None,
     station: Stations = None,
     step: CellSize = None,
     bounds: Bounds = None,
-    reach: Reach = request.REACH,
+    reach: MapReach = None,
     boundary: Boundary = None,
     altitudes: Annotated[
         Path | None, Option("A grid of altitudes: .asc or .nc.", metavar="FILE")

@@ -32,12 +32,8 @@ class SitePage:
         register = network.near(editions.stations(context.store, None), site)
         around = network.Network(context.store, None, register)
         found = Interpolation(around, site, request.REACH)
-        self.latitude, self.longitude, self.altitude, self.year = (
-            latitude,
-            longitude,
-            altitude,
-            year,
-        )
+        self.latitude, self.longitude, self.altitude = latitude, longitude, altitude
+        self.year = year
         self.title = f"{latitude:g}°, {longitude:g}°"
         self.reach = request.REACH
         self.years = []

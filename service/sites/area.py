@@ -16,13 +16,14 @@ from ...solar.spatial.lattice import Extent, Lattice
 from . import request, terrain
 
 _TRIAL_CELLS = 20_000
+_LEAST_REACH = 100.0  # km
 
 
 @dataclass(frozen=True, eq=False)
 class Area:
     """What the user says of the ground. By default it is the land within reach of a station."""
 
-    reach: float = request.REACH
+    reach: float | None = None
     step: float | None = None
     extent: Extent | None = None
     boundary: Sequence[Sequence[Floats]] = ()
@@ -32,14 +33,15 @@ class Area:
     @classmethod
     def read(
         cls,
-        reach: float,
+        reach: float | None,
         step: float | None = None,
         bounds: str | None = None,
         boundary: str | Path | None = None,
         altitudes: str | Path | None = None,
     ) -> Self:
         """Check the user's options, and read the files that they name."""
-        request.require_reach(reach)
+        if reach is not None:
+            request.require_reach(reach)
         if step is not None:
             request.require_between("step in degrees", step, 0.001, 10)
         polygons = () if boundary is None else geography.polygons(Path(boundary))
@@ -49,9 +51,19 @@ class Area:
         grid = None if altitudes is None else geography.altitude_grid(Path(altitudes))
         return cls(reach, step, extent, polygons, grid)
 
+    def reach_from(self, stations: Floats) -> float:
+        """Return the reach [km]. By default it is shorter for a denser network."""
+        if self.reach is not None:
+            return self.reach
+        spacing = nearest(stations[:, :2], stations[:, :2], 2, np.inf)[1][:, 1].clip(
+            max=request.REACH
+        )
+        return float(np.clip(2 * np.quantile(spacing, 0.9), _LEAST_REACH, request.REACH).round(-1))
+
     def cells(self, stations: Floats, size: request.CellLimits) -> tuple[Lattice, Indices, Floats]:
         """Return the grid, the numbers of its cells that get a value, and their places."""
-        extent = self.extent or Extent.around(stations, self.reach)
+        reach = self.reach_from(stations)
+        extent = self.extent or Extent.around(stations, reach)
         lattice = Lattice.covering(extent, self.step or self._usual_step(extent, stations, size))
         remedy = "Give a larger --step, or smaller --bounds."
         request.require_at_most(
@@ -61,7 +73,7 @@ class Area:
         request.require_at_most(len(cells), size.most, "cells on land", remedy)
         if not len(cells):
             raise request.NoRecordError(
-                f"No cell's centre on land lies within {self.reach:g} km of a station. Give other "
+                f"No cell's centre on land lies within {reach:g} km of a station. Give other "
                 "--bounds, a smaller --step or a longer --reach."
             )
         north, east = lattice.centres()[cells].T
@@ -78,7 +90,8 @@ class Area:
         else:  # the map lacks small islands
             land = terrain.touches_land(centres, lattice.step) | lattice.holding(stations).ravel()
         cells = np.flatnonzero(land)
-        return cells[nearest(centres[cells], stations[:, :2], 1, self.reach)[0][:, 0] >= 0]
+        index, _ = nearest(centres[cells], stations[:, :2], 1, self.reach_from(stations))
+        return cells[index[:, 0] >= 0]
 
     def _usual_step(self, extent: Extent, stations: Floats, size: request.CellLimits) -> float:
         """Return the step that gives about the usual number of cells, judged from a coarse grid."""

@@ -42,6 +42,7 @@ class Atlas:
 
     network: Network
     area: Area
+    reach: float
     years: tuple[int, int]
     unit: tuple[str, float]
     lattice: Lattice
@@ -64,10 +65,12 @@ class Atlas:
         used = months.places[months.over(*years).covered.any(axis=1)]
         if len(used):
             lattice, cells, places = area.cells(used, size)
-            found = tables.totals(network, places, years, area.reach)
+            reach = area.reach_from(used)
+            found = tables.totals(network, places, years, reach)
             if (whole := ~np.isnan(found["total"][:, YEAR])).any():
                 found = {name: values[whole] for name, values in found.items()}
-                return cls(network, area, years, unit, lattice, cells[whole], places[whole], found)
+                cells, places = cells[whole], places[whole]
+                return cls(network, area, reach, years, unit, lattice, cells, places, found)
         held = f" They run from {months.years[0]} to {months.years[-1]}." if months.years else ""
         asked = " to ".join(map(str, dict.fromkeys(years)))
         raise request.NoRecordError(f"The stations' totals lack a whole year in {asked}.{held}")
@@ -82,7 +85,7 @@ class Atlas:
     def period(self) -> str | None:
         """The years, such as 2020–2022, or None if the atlas shows only long-term means."""
         first, last = self.years
-        if (self.totals["dated_km"] > self.area.reach).all():
+        if (self.totals["dated_km"] > self.reach).all():
             return None
         return str(first) if first == last else f"{first}–{last}"
 
@@ -114,7 +117,7 @@ class Atlas:
         """The errors at the measuring stations that have another within reach, if any has."""
         months, numbers = self.network.months, self.stations.filter("measured")["number"].to_numpy()
         places, logs = months.places[numbers], months.over(*self.years).logs[numbers]
-        found = tables.totals(self.network, places, self.years, self.area.reach, without=numbers)
+        found = tables.totals(self.network, places, self.years, self.reach, without=numbers)
         own = radiation(np.exp(logs), monthly_h0(places)) * month_days(*self.years)
         own = np.column_stack([own, own.sum(axis=1)])
         scored = ~np.isnan(found["total"] + own)[:, YEAR]

@@ -61,9 +61,7 @@ def _add_layer(file: Any, name: str, grid: Floats, **about: str) -> None:
 
 def _attributes(atlas: Atlas) -> dict[str, str]:
     edition, error = atlas.network.edition, atlas.left_out
-    words = [
-        f"Values are for each cell's centre, on land within {atlas.area.reach:g} km of a station."
-    ]
+    words = [f"Values are for each cell's centre, on land within {atlas.reach:g} km of a station."]
     if error:
         words.append(
             f"With each of {counted(error.left_out, 'measuring station')} left out in turn, the "

@@ -1,6 +1,7 @@
 """Checks what is asked of the kriging, and refuses too much before any work is done."""
 
 from collections.abc import Iterator, Mapping
+from numbers import Real
 from typing import Any, Literal, NamedTuple
 
 import polars as pl
@@ -40,9 +41,9 @@ def require_at_most(count: int, most: int, what: str, remedy: str) -> None:
         raise HeliofitError(f"That is {count:,} {what}, and the limit is {most:,}. {remedy}")
 
 
-def require_between(name: str, value: float, low: float, high: float) -> None:
+def require_between(name: str, value: object, low: float, high: float) -> None:
     """Refuse a value that is no number in this range."""
-    if not (isinstance(value, int | float) and low <= value <= high):
+    if not (isinstance(value, Real) and low <= float(value) <= high):
         raise HeliofitError(f"The {name} is a number from {low:g} to {high:g}, not {value!r}.")
 
 
@@ -56,9 +57,8 @@ def require_size(sites: int, years: int, period: Period) -> None:
     require_at_most(years, MOST_YEARS, "years", "Choose others with --from and --to.")
     remedy = "Split the list or the period."
     if period == "day":
-        require_at_most(
-            365 * sites * years, MOST_SITE_DAYS, "days in whole years at all sites", remedy
-        )
+        days = 365 * sites * years
+        require_at_most(days, MOST_SITE_DAYS, "days in whole years at all sites", remedy)
     elif period != "mean":
         require_at_most(sites * years, MOST_SITE_YEARS, "years at all sites", remedy)
 
@@ -68,7 +68,7 @@ def one_site(latitude: float, longitude: float, altitude: float | None) -> pl.Da
     position = {"latitude": latitude, "longitude": longitude, "altitude": altitude}
     for name, value in position.items():
         if value is not None or name != "altitude":
-            require_between(name, value, *POSITION_RANGES[name])  # type: ignore[arg-type]
+            require_between(name, value, *POSITION_RANGES[name])
     return pl.DataFrame([position], dict.fromkeys(position, pl.Float64)).with_columns(
         station=pl.lit("site")
     )
@@ -90,16 +90,11 @@ def placed(listed: pl.DataFrame) -> pl.DataFrame:
 def remarks(rows: pl.DataFrame, asked: Mapping[str, Any]) -> Iterator[str]:
     """Say which estimates are missing, and which know nothing of their own day or year."""
     if (far := rows.filter(basis="out_of_reach")).height:
-        nearest = far["nearest_km"].min()
-        yield (
-            f"There is no estimate in {far.height:,} of {counted(rows.height, 'row')}: "
-            + (
-                f"the nearest station with a value is at least {nearest:,.0f} km away, and "  # type: ignore[str-bytes-safe]
-                f"--reach is {asked['reach']:g} km."
-                if nearest is not None
-                else "no station has a value for that time."
-            )
-        )
+        why = "no station has a value for that time"
+        if known := far["nearest_km"].drop_nulls().to_list():
+            reach = f"--reach is {asked['reach']:g} km"
+            why = f"no station with a value is nearer than {min(known):,.0f} km, and {reach}"
+        yield f"There is no estimate in {far.height:,} of {counted(rows.height, 'row')}: {why}."
     if "date" in rows.columns and (flat := rows.filter(basis="months").height):
         yield f"No station nearby has the day in {counted(flat, 'row')}, so they follow the month."
     if usual := rows.filter(basis="long_term_means").height:

@@ -81,7 +81,7 @@ def of_atlas(atlas: Atlas, language: Language) -> list[tuple[str, str]]:
         "estimated from other weather counts for less, and doubtful readings for little or "
         "nothing. Land more than {reach} km from a station is left blank.",
         step=language.number(atlas.lattice.step, len(f"{atlas.lattice.step:g}".partition(".")[2])),
-        reach=language.number(atlas.area.reach, 0),
+        reach=language.number(atlas.reach, 0),
     )
     limits = _(
         "The intervals are for what a pyranometer of this network would measure there, and so "

@@ -23,7 +23,8 @@ _YEAR_SCALE, _MONTH_SCALE = scales.departures(2), scales.departures(4)
 _MOST_LABELLED = 40  # stations on a map
 _CROWD = 60  # stations, above which far-flung regions also get maps of their own
 _CHART = (330, 150)  # pixels
-_COVER_MAP, _ANOMALY_MAP, _REGION_MAP = 620, 600, 410  # the most pixels of height that fit on A4
+# The most pixels of height that fit on A4.
+_COVER_MAP, _ANOMALY_MAP, _REGION_MAP, _ATLAS_MAP = 620, 600, 410, 380
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,7 @@ def render(book: Yearbook, issuer: Issuer) -> bytes:
         month_scale=_MONTH_SCALE,
         totals_map=_map(annual, "total", scale, unit, _COVER_MAP, language),
         anomaly_map=_map(compared, "anomaly_percent", _YEAR_SCALE, "%", _ANOMALY_MAP, language),
-        atlas_maps=book.atlas and AtlasMaps(book.atlas, tallest=_REGION_MAP),
+        atlas_maps=book.atlas and AtlasMaps(book.atlas, tallest=_ATLAS_MAP),
         region_maps=[_region(rows, unit, language) for rows in regions] if len(regions) > 1 else [],
         month_bars=_bars(
             months, [language.short_months[n - 1] for n in months["month"]], _MONTH_SCALE

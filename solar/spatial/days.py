@@ -75,8 +75,8 @@ def departures(months: Months, record: DailyRecord, covariance: Covariance = USU
     skill = 1 - error**2 / covariance.variance
     skill = np.where(record.own & (skill > _LEAST_SKILL), skill, np.nan)
     measured = (error == 0).sum(axis=1) > (error > 0).sum(axis=1)
-    error = np.where(record.drifting, _DRIFTING_ERROR, error / skill**0.5)
-    return Surface(places, measured, (clear - usual) / skill, error, 0 * error, covariance)
+    errors = _DRIFTING_ERROR * record.drifting, error / skill**0.5
+    return Surface(places, measured, (clear - usual) / skill, *errors, covariance)
 
 
 def days(
@@ -85,7 +85,6 @@ def days(
     sites: Floats,
     means: SiteMeans,
     reach: float,
-    without: Indices | None = None,
 ) -> Days:
     """Return the sites' days in the record's year, from its `departures` and the sites' `means`.
 
@@ -95,7 +94,7 @@ def days(
     h0 = geometry.extraterrestrial(sites[:, :1], geometry.day_of_year(record.dates))
     lengths = np.diff(starts, append=len(month))
     usual = clearness(means.value, np.add.reduceat(h0, starts, axis=1) / lengths)[:, month]
-    departure = surface.at(sites, without)
+    departure = surface.at(sites)
     value = radiation(usual + departure.value, h0).clip(DULLEST * h0, CLEAREST * h0)
     sums = np.add.reduceat(value, starts, axis=1)
     whole = (means.dated_km <= reach) & (sums > 0)
@@ -104,15 +103,15 @@ def days(
     variance = departure.variance * h0**2 + of_month * value**2
     kriged = Estimate(np.minimum(value, CLEAREST * h0), variance)
     trust = np.where(np.isnan(record.values) | record.drifting, 0.0, 1.0)
-    index, weights = at_same_spot(sites, surface.places, trust, without)
+    index, weights = at_same_spot(sites, surface.places, trust)
     found = blended(kriged, weights, record.values[index], record.errors[index])
     margin = NORMAL_90 * found.variance**0.5
     lower = np.minimum(np.maximum(found.value - margin, DULLEST * h0), found.value)
     upper = np.maximum(np.minimum(found.value + margin, CLEAREST * h0), found.value)
-    return Days(found.value, lower, upper, _nearest_km(surface, sites, without))
+    return Days(found.value, lower, upper, _nearest_km(surface, sites))
 
 
-def _nearest_km(surface: Surface, sites: Floats, without: Indices | None) -> Floats:
+def _nearest_km(surface: Surface, sites: Floats) -> Floats:
     known = ~np.isnan(surface.values)
-    index, km = closest(sites, surface.places, surface.known, _LOOKED_AT, np.inf, without)
+    index, km = closest(sites, surface.places, surface.known, _LOOKED_AT, np.inf)
     return np.asarray(np.where(known[index], km[..., None], np.inf).min(axis=1))

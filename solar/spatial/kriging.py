@@ -73,7 +73,12 @@ class Covariance:
 
 
 def closest(
-    sites: Floats, places: Floats, among: Mask, count: int, radius: float, without: Indices | None
+    sites: Floats,
+    places: Floats,
+    among: Mask,
+    count: int,
+    radius: float,
+    without: Indices | None = None,
 ) -> tuple[Indices, Floats]:
     """Return the numbers and distances [km] of each site's nearest stations `among` the places.
 
@@ -129,8 +134,11 @@ class Surface:
         values = np.nan_to_num(self.values)
         value, variance = np.empty((2, len(sites), values.shape[1]))
         step = max(_SYSTEMS // own.shape[1], 1)
+        if len(self.places) > _SYSTEMS:  # the matrix of a step's stations must stay small too
+            step = min(step, _SYSTEMS // _MEASURED_FOR_LEVEL)
+        order = np.lexsort((sites[:, 1], sites[:, 0] // 2))  # nearby sites have the same stations
         for start in range(0, len(sites), step):
-            part = slice(start, start + step)
+            part = order[start : start + step]
             near = index[part]
             among = self._with_neighbours(sites[part], near, km[part], fading[part])
             value[part], variance[part] = self._solved(

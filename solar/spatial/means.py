@@ -43,7 +43,6 @@ def means(
     surfaces = months.level, months.season, *months.anomalies(first, last)
     level, season, year, month = (surface.at(sites, without) for surface in surfaces)
     value = months.usual_level + level.value + season.value + year.value + month.value
-    value = np.minimum(value, np.log(CLEAREST))
 
     own = months.over(first, last)
     nearest, _ = closest(sites, months.places, months.level.known, 1, np.inf, without)
@@ -58,7 +57,9 @@ def means(
     dated_km, km = (
         _nearest_km(sites, months.places, of, without) for of in (own.dated, own.covered)
     )
-    return SiteMeans(radiation(np.exp(value), monthly_h0(sites)), passing, lasting, dated_km, km)
+    h0 = monthly_h0(sites)
+    daily = np.minimum(radiation(np.exp(value), h0), CLEAREST * h0)
+    return SiteMeans(daily, passing, lasting, dated_km, km)
 
 
 def _nearest_km(sites: Floats, places: Floats, held: Mask, without: Indices | None) -> Floats:

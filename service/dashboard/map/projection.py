@@ -12,6 +12,7 @@ _FARTHEST = np.radians(100)  # from the centre, beyond which an azimuthal map is
 _LEAST_SPAN = np.radians(4)
 _MARGIN = 1.16
 _FLATTEST = 0.45  # the least height, as a share of the width
+_NEAR_RIM = 1.9
 _RIM = 2 * np.exp(1j * np.linspace(0, 2 * np.pi, 73))  # where the centre's antipode is drawn
 
 
@@ -82,7 +83,7 @@ class Viewport:
     def lines(self, line: Floats, *, ring: bool) -> list[Floats]:
         """Return a line or a clockwise ring in pixels, as parts to be filled even-odd."""
         if self.axes is not None:
-            x, y = (points := self._plane(line)).T
+            x, y = (points := _along_the_rim(self._plane(line))).T
             # A ring around the centre's antipode is turned inside out.
             inverted = ring and x[:-1] @ y[1:] - x[1:] @ y[:-1] > 1
             rim = [np.column_stack([_RIM.real, _RIM.imag])] if inverted else []
@@ -92,6 +93,15 @@ class Viewport:
             line = np.vstack([line, [line[-1, 0], -90], [line[0, 0], -90]])
         turns = (-360, 0, 360) if np.abs(line[:, 0]).max() > 180 else (0,)
         return [self._framed(self._plane(line + np.array([turn, 0]))) for turn in turns]
+
+
+def _along_the_rim(points: Floats) -> Floats:
+    """Add points where a line passes the centre's antipode, since a chord would cross the map."""
+    radius, angle = np.hypot(*points.T), np.unwrap(np.arctan2(points[:, 1], points[:, 0]))
+    parts = 1 + (radius[1:] > _NEAR_RIM) * (np.abs(np.diff(angle)) // 0.1).astype(int)
+    at = np.concatenate([[0], parts.cumsum()])
+    radius, angle = (np.interp(np.arange(at[-1] + 1), at, of) for of in (radius, angle))
+    return np.column_stack([radius * np.cos(angle), radius * np.sin(angle)])
 
 
 def _wrapped(longitudes: Floats) -> Floats:

@@ -11,7 +11,7 @@ from ...solar.geometry import Floats
 from ...solar.spatial.kriging import Mask
 
 _CELL = 1 / 12  # degrees
-_LAST = 84.9  # degrees of latitude; the map has nothing nearer the poles
+_LAST, _POLAR_PLATEAU = -84.9, 2800.0  # the map ends at this latitude, and Antarctica is so high
 _SEA, _METRES_A_STEP, _LOWEST = 255, 28.0, -450.0
 
 
@@ -27,9 +27,10 @@ def _steps() -> NDArray[np.uint8]:
 def altitudes(latitude: Floats, longitude: Floats) -> Floats:
     """Return the map's altitudes [m], which are NaN at sea."""
     steps = _steps()
-    row = ((90 - latitude.clip(-_LAST, _LAST)) // _CELL).astype(int)
+    row = ((90 - latitude.clip(_LAST, 90)) // _CELL).astype(int)
     found = steps[row, ((longitude + 180) // _CELL).astype(int) % steps.shape[1]]
-    return np.where(found == _SEA, np.nan, found * _METRES_A_STEP + _LOWEST)
+    metres = np.where(found == _SEA, np.nan, found * _METRES_A_STEP + _LOWEST)
+    return np.where(latitude < _LAST, _POLAR_PLATEAU, metres)
 
 
 def touches_land(centres: Floats, step: float) -> Mask:

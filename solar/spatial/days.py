@@ -1,6 +1,6 @@
 """Days at any site: the month's mean there, and the day's departure from it at the stations."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,7 +9,17 @@ from ..daily.intervals import NORMAL_90
 from ..geometry import Dates, Floats
 from ..variables import CLEAREST, DULLEST
 from .clearness import clearness, radiation
-from .kriging import Covariance, Estimate, Indices, Mask, Surface, at_same_spot, blended, closest
+from .kriging import (
+    SHARED,
+    Covariance,
+    Estimate,
+    Indices,
+    Mask,
+    Surface,
+    at_same_spot,
+    blended,
+    closest,
+)
 from .means import SiteMeans
 from .months import Months
 
@@ -75,8 +85,8 @@ def departures(months: Months, record: DailyRecord, covariance: Covariance = USU
     skill = 1 - error**2 / covariance.variance
     skill = np.where(record.own & (skill > _LEAST_SKILL), skill, np.nan)
     measured = (error == 0).sum(axis=1) > (error > 0).sum(axis=1)
-    errors = _DRIFTING_ERROR * record.drifting, error / skill**0.5
-    return Surface(places, measured, (clear - usual) / skill, *errors, covariance)
+    error = np.where(record.drifting, _DRIFTING_ERROR, error / skill**0.5)
+    return Surface(places, measured, (clear - usual) / skill, error, 0 * error, covariance)
 
 
 def days(
@@ -100,7 +110,9 @@ def days(
     whole = (means.dated_km <= reach) & (sums > 0)
     value *= np.where(whole, means.value * lengths / np.where(whole, sums, 1), 1)[:, month]
     of_month = (means.passing_variance + means.lasting_variance)[:, month]
-    variance = departure.variance * h0**2 + of_month * value**2
+    variance = (
+        departure.variance + _missed_by_models(surface, sites)
+    ) * h0**2 + of_month * value**2
     kriged = Estimate(np.minimum(value, CLEAREST * h0), variance)
     trust = np.where(np.isnan(record.values) | record.drifting, 0.0, 1.0)
     index, weights = at_same_spot(sites, surface.places, trust)
@@ -109,6 +121,19 @@ def days(
     lower = np.minimum(np.maximum(found.value - margin, DULLEST * h0), found.value)
     upper = np.maximum(np.minimum(found.value + margin, CLEAREST * h0), found.value)
     return Days(found.value, lower, upper, _nearest_km(surface, sites))
+
+
+def _missed_by_models(surface: Surface, sites: Floats) -> Floats | float:
+    """Return the variance of the weather that the estimated days around each site all miss.
+
+    It is left out of the weights: a model's days are damped already, and would be damped twice.
+    """
+    if surface.measured[surface.known].all():
+        return 0.0
+    return (
+        SHARED
+        * replace(surface, values=surface.own_error + 0 * surface.values).at(sites).value ** 2
+    )
 
 
 def _nearest_km(surface: Surface, sites: Floats) -> Floats:

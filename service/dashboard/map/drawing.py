@@ -23,6 +23,7 @@ _SHAPES = {
 _OPTIONAL = {"symbol": "circle", "size": 1.0, "label": None, "link": None}
 _BLEED = 4  # pixels beyond the frame to which outlines are drawn
 _LETTER = (5.8, 12.0)  # the width and height of a label's letters, in pixels
+_LABELS_APART = 36  # pixels; near a pole the meridians crowd
 _APART = 5.0  # degrees; stations with an empty cell of this size between them are in two regions
 
 
@@ -60,11 +61,11 @@ class Map:
         left = [(3, y) for y in range(14, self.height - 20)]
         for axis, (edge, sides) in enumerate(((foot, "EW"), (left, "NS"))):
             band = self.view.places(np.array(edge, float))[:, axis] // step
-            for at in np.flatnonzero(np.abs(np.diff(band)) == 1):
+            crossings = np.flatnonzero(np.abs(np.diff(band)) == 1)
+            for at in crossings[np.diff(crossings, prepend=-_LABELS_APART) >= _LABELS_APART]:
                 degrees = step * band[at : at + 2].max()
-                labels.append(
-                    (*edge[at], f"{abs(degrees):g}° {sides[int(degrees < 0)] * bool(degrees)}")
-                )
+                side = sides[int(degrees < 0)] if degrees else ""
+                labels.append((edge[at][0], edge[at][1], f"{abs(degrees):g}° {side}"))
         return labels
 
     @property

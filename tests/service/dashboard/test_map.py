@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 import pytest
 
-from heliofit.service.dashboard.map import drawing, projection, scales
+from heliofit.service.dashboard.map import drawing, outlines, projection, scales
 
 
 def stations(*places, **columns):
@@ -44,6 +44,15 @@ def test_places_on_land_are_drawn_on_land(land, sea):
     on_land = [is_filled(drawn.paths["land"], m) for m in markers]
     assert on_land == [True] * len(land) + [False] * len(sea)
     assert not any(is_filled(drawn.paths["lakes"], m) for m in markers)
+
+
+def test_land_stays_land_when_a_coast_passes_opposite_the_centre():
+    """Central Colombia lies opposite the coast of Sumatra."""
+    coasts = np.vstack(outlines.layers()["land"])
+    sumatra = coasts[(np.abs(coasts - [105.5, -4.5]) < [0.6, 1.2]).all(axis=1)]
+    for east, north in (sumatra[1:] + sumatra[:-1])[:6] / 2:
+        drawn = drawing.draw(stations((-north, east - 180)))
+        assert is_filled(drawn.paths["land"], drawn.markers[0])
 
 
 def test_north_is_up_and_a_degree_of_longitude_shrinks_with_latitude():

@@ -109,7 +109,7 @@ def test_far_from_the_stations_and_their_years_the_command_says_so(network, tmp_
         ("atlas", {"bounds": "1,2,3"}, "WEST,SOUTH"),
         ("atlas", {"bounds": "100,2,103,5"}, "No cell"),
         ("write_atlas", {"output": "atlas.png"}, ".html, .nc"),
-        ("siting", {"step": 0.05}, "the limit is 3,000"),
+        ("siting", {"step": 0.05, "reach": 300}, "the limit is 3,000"),
     ],
 )
 def test_what_cannot_be_done_is_refused_with_its_cause(network, method, arguments, words):

@@ -49,6 +49,8 @@ def atlas(
         f"Wrote {written['file']}: {counted(written['cells'], 'cell')} of {written['step']:g}°, "
         f"from {counted(written['stations'], 'station')} ({written['years'] or 'long-term means'})."
     )
+    if lacking := written["years_unrecorded"]:
+        note(f"The record lacks {lacking} of those years, so the intervals are wider.")
     if written["left_out"]:
         note(
             f"With each of {counted(written['left_out'], 'measuring station')} left out in turn, "

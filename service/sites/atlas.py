@@ -90,6 +90,12 @@ class Atlas:
         return str(first) if first == last else f"{first}–{last}"
 
     @property
+    def years_unrecorded(self) -> int:
+        """How many years of the `period` lie outside the network's record."""
+        recorded, (first, last) = self.network.months.years, self.years
+        return sum(year not in recorded for year in range(first, last + 1)) if self.period else 0
+
+    @property
     def weights(self) -> Floats:
         """The cells' relative areas."""
         return np.cos(np.radians(self.places[:, 0]))

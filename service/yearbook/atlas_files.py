@@ -36,6 +36,7 @@ def summary(atlas: Atlas, file: Path, size: int) -> pl.DataFrame:
     """Return a row about a written atlas, with the figures of `LeftOut` if it has any."""
     error = atlas.left_out
     row = {"file": str(file), "bytes": size, "years": atlas.period, "step": atlas.lattice.step}
+    row |= {"years_unrecorded": atlas.years_unrecorded}
     row |= {"cells": len(atlas.cells), "stations": atlas.stations.height}
     return pl.DataFrame(
         [row | (asdict(error) if error else dict.fromkeys(f.name for f in fields(LeftOut)))]

@@ -55,8 +55,9 @@ class StationMeans:
     lasting: Floats
     """Its errors."""
     trust: Floats
+    """The share of the days that are known beyond doubt."""
     measured: Floats
-    """The shares of the days that are known beyond doubt, and that were measured beyond doubt."""
+    """The share that were measured beyond doubt, in those of the years that the network has."""
     unseen: Floats
     """The share of the years in which neither the station nor a neighbour has the month."""
     dated: Mask
@@ -114,6 +115,7 @@ class Months:
         """Return the stations' own means over these years."""
         count, slots = last - first + 1, self._slots(first, last)
         logs = np.log(_mean(np.exp(self._logs[:, slots])))
+        measured = np.nan_to_num(self._measured[:, slots])
         seen = ~np.isnan(self._logs) | (self._regional != 0)
         dated = self._held[:, 1:].reshape(len(self.places), -1)
         within = np.maximum.accumulate(dated, 1) & np.maximum.accumulate(dated[:, ::-1], 1)[:, ::-1]
@@ -123,7 +125,9 @@ class Months:
             passing=_mean(self._passing[:, slots]) / count**0.5,
             lasting=_mean(self._lasting[:, slots]),
             trust=np.nansum(1 - self._doubtful[:, slots], axis=1) / count,
-            measured=np.fmax(np.nansum(self._measured[:, slots], 1) / count, self._measured[:, 0]),
+            measured=np.fmax(
+                measured.sum(axis=1) / max(measured.shape[1], 1), self._measured[:, 0]
+            ),
             unseen=1 - seen[:, slots].sum(axis=1) / count,
             dated=np.asarray(self._held[:, slots].any(axis=1)),
             covered=within[:, slots].any(axis=1) | within[:, 0],

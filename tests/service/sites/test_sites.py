@@ -159,6 +159,13 @@ def test_the_page_and_the_yearbook_have_the_maps_and_the_error(network, tmp_path
     assert "cada una de las 5 estaciones" in page.read_text()
 
 
+def test_years_beyond_the_record_are_told_and_widen_the_intervals(network, tmp_path):
+    done = cli(network.path, "atlas", "--from", 1991, "--step", 1, "-o", tmp_path / "long.csv")
+    assert "lacks 26 of those years" in done.stderr
+    long, short = pl.read_csv(tmp_path / "long.csv"), network.atlas(step=1)
+    assert (long["upper"] / long["lower"] > short["upper"] / short["lower"]).all()
+
+
 def test_siting_names_the_station_with_no_pyranometer_first(network):
     rows = network.siting(count=2, **SMALL)
     assert rows["station"].to_list() == ["S6", None, None]

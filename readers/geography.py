@@ -124,7 +124,7 @@ def _classic_netcdf(file: Path) -> tuple[Floats, Floats, Floats]:
 
 
 def _netcdf4(file: Path) -> tuple[Floats, Floats, Floats]:
-    import h5py  # type: ignore[import-untyped,unused-ignore]
+    import h5py
 
     with h5py.File(file) as opened:
         return _on_axes(

@@ -15,7 +15,7 @@ from .site import POSITION_RANGES, Site
 from .variables import FRACTION, LONG_TERM_YEAR, MEASURES
 
 _RANGES = {name: v.plausible or v.limits[:2] for name, v in MEASURES.items()} | POSITION_RANGES
-_UNKNOWN = -1e9  # an altitude that, unlike NaN, equals itself
+_UNKNOWN = -1e9  # a longitude or an altitude that, unlike NaN, equals itself
 _RANGES |= {"month": (1, 12), "year": (1, 9999)}
 
 
@@ -99,10 +99,9 @@ class GivenColumns:
             year = np.nan_to_num(flat.pop("year", np.nan), nan=LONG_TERM_YEAR)
             flat["date"] = (12 * (year - 1970) + flat.pop("month") - 1).astype("datetime64[M]")
         self.dates: Dates = flat.pop("date")
-        self.places = np.array(
-            [flat.pop("latitude"), np.nan_to_num(flat.pop("altitude"), nan=_UNKNOWN)]
-        )
-        """Each row's latitude and altitude."""
+        position = [flat.pop(name, np.full(len(self.dates), np.nan)) for name in POSITION_RANGES]
+        self.places = np.nan_to_num(position, nan=_UNKNOWN)
+        """Each row's latitude, longitude and altitude."""
         self._values = {"s" if name == FRACTION else name: v for name, v in flat.items()}
 
     def tables(self) -> Iterator[tuple[NDArray[np.intp], Table]]:
@@ -111,9 +110,9 @@ class GivenColumns:
         rows = rows[~np.isnat(self.dates[rows])]
         starts = np.flatnonzero(np.diff(self.places[:, rows]).any(axis=0)) + 1
         for own in filter(len, np.split(rows, starts)):
-            latitude, altitude = self.places[:, own[0]]
+            latitude, *others = self.places[:, own[0]].tolist()
             values = {name: column[own] for name, column in self._values.items()}
-            site = Site(latitude, altitude=None if altitude == _UNKNOWN else altitude)
+            site = Site(latitude, *(None if one == _UNKNOWN else one for one in others))
             yield own, of_station(site, self.dates[own], values, self.resolution)
 
     def like(self, values: Floats, name: str = "estimate") -> Any:

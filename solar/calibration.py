@@ -1,7 +1,7 @@
 """Fits and applies the catalogue's models on a caller's own table, with no database."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any
 
@@ -13,7 +13,7 @@ from .daily import catalogue
 from .daily import model as models
 from .daily.factors import inputs_of
 from .daily.model import Equation, Model, Season
-from .daily.on_world import WORLD
+from .daily.on_world import WORLD, WorldModel
 from .daily.prediction import unfitted
 from .daily.presets import PRESETS
 from .daily.table import Table
@@ -21,6 +21,7 @@ from .errors import HeliofitError
 from .fitting.candidates import fit_models
 from .fitting.training import Training
 from .variables import RADIATION
+from .world.weights import LATEST
 
 
 def _names(model: Model, seasonal: bool) -> list[str]:
@@ -61,16 +62,22 @@ def estimate(
     latitude: Any,
     altitude: Any = None,
     coefficients: Mapping[str, float] | None = None,
+    longitude: Any = None,
+    world_version: int = LATEST,
 ) -> Any:
     """Apply a preset (`world`, `fao56`) or a model with `coefficients` to a table like `fit`'s.
 
-    `latitude` [° north] and `altitude` [m] are numbers or columns. Returns global radiation
-    [MJ/m²] for each row, as a series of the table's kind, missing where an input is missing.
+    `latitude` [° north], `longitude` [° east] and `altitude` [m] are numbers or columns. With a
+    longitude, the world model knows the usual haze. Coefficients on the world model belong to the
+    `world_version` that they were fitted on. Returns global radiation [MJ/m²] for each row, as a
+    series of the table's kind, missing where an input is missing.
     """
     equations = _equations(name, coefficients)
     model = equations[0].model
+    if isinstance(model, WorldModel):
+        equations = [replace(one, model=model.of_version(world_version)) for one in equations]
     given = columns_from(table, model.inputs, model.extras)
-    columns = GivenColumns(**given, latitude=latitude, altitude=altitude)
+    columns = GivenColumns(**given, latitude=latitude, longitude=longitude, altitude=altitude)
     if model is WORLD and len(given) == 1 + ("year" in given):
         raise HeliofitError(f"The table has none of the columns {', '.join(model.extras)}.")
     if model.is_wide and model is not WORLD and columns.resolution != "daily":
@@ -98,15 +105,31 @@ class FittedModel:
     """Why the fit is not physically plausible, or None if it is."""
     latitude: float
     altitude: float | None
+    longitude: float | None = None
+    world_version: int = 1
+    """The version of the world model that a `world_…` model builds on."""
 
     def predict(self, table: Any) -> Any:
         """Global radiation [MJ/m²] for each row of a table from the same place; see `estimate`."""
-        place = {"latitude": self.latitude, "altitude": self.altitude}
-        return estimate(self.model, table, coefficients=self.coefficients, **place)
+        place = {"latitude": self.latitude, "longitude": self.longitude, "altitude": self.altitude}
+        return estimate(
+            self.model,
+            table,
+            coefficients=self.coefficients,
+            world_version=self.world_version,
+            **place,
+        )
 
 
-def fit(name: str, table: Any, *, latitude: float, altitude: float | None = None) -> FittedModel:
-    """Fit a model, by its name or an alias, at a `latitude` [° north] and an `altitude` [m].
+def fit(
+    name: str,
+    table: Any,
+    *,
+    latitude: float,
+    altitude: float | None = None,
+    longitude: float | None = None,
+) -> FittedModel:
+    """Fit a model, by its name or an alias, at a `latitude`, `altitude` [m] and `longitude`.
 
     `table` is a pandas or polars frame, or a dict of columns, in any order of rows. It holds
     `global_radiation` [MJ/m²], the model's inputs, and `date` (which may be a pandas index) or,
@@ -114,10 +137,11 @@ def fit(name: str, table: Any, *, latitude: float, altitude: float | None = None
     """
     model, seasonal = catalogue.find_variant(name)
     name = catalogue.proper_name(name)
-    if np.ndim(latitude) or (altitude is not None and np.ndim(altitude)):
-        raise HeliofitError("A fit is for one place: latitude and altitude must be single numbers.")
+    place: dict[str, Any] = {"latitude": latitude, "longitude": longitude, "altitude": altitude}
+    if any(map(np.ndim, place.values())):
+        raise HeliofitError("A fit is for one place: its coordinates must be single numbers.")
     given = columns_from(table, (RADIATION, *model.required), model.extras)
-    if not (tables := list(GivenColumns(**given, latitude=latitude, altitude=altitude).tables())):
+    if not (tables := list(GivenColumns(**given, **place).tables())):
         raise HeliofitError("The table has no dated rows.")
     ((_, rows),) = tables
     _require_distinct(rows)
@@ -135,6 +159,6 @@ def fit(name: str, table: Any, *, latitude: float, altitude: float | None = None
         metrics.score(found.held_out, measured),
         metrics.score(models.estimate(equations, rows), measured),
         found.objection,
-        latitude,
-        altitude,
+        world_version=LATEST,
+        **place,
     )

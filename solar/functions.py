@@ -13,6 +13,7 @@ from .daily.presets import PRESETS
 from .errors import HeliofitError
 from .evapotranspiration import reference_et
 from .metrics import Scores
+from .site import POSITION_RANGES
 
 _DOCSTRING = """Estimate daily global radiation H [MJ/m²] as {model.formula}.
 
@@ -40,9 +41,10 @@ def function_of(model: Model) -> Callable[..., Any]:
         keywords["altitude"] = 0.0
         rest.append("altitude: [m], for Hottel's clear-sky radiation Hc")
     if isinstance(model, WorldModel):
-        keywords |= {"altitude": None, "coefficients": None}
+        keywords |= {"altitude": None, "coefficients": None, "longitude": None}
         rest.append("altitude: [m], if known")
         rest.append("coefficients: as from `fit`; by default those of the world model alone")
+        rest.append("longitude: [° east], if known, for the haze that is usual at the place")
     elif by_name:
         keywords["coefficients"] = None if preset else Parameter.empty
         rest.append(f"coefficients: each term's coefficient by name, {origin}")
@@ -58,7 +60,7 @@ def function_of(model: Model) -> Callable[..., Any]:
         given = keywords | signature.bind(*args, **kwargs).arguments
         chosen = given["coefficients"] if by_name else {t: given[t] for t in model.terms}
         table = {n: v for n, v in given.items() if v is not None or n not in model.extras}
-        place = {"latitude": given["latitude"], "altitude": given.get("altitude")}
+        place: dict[str, Any] = {name: given.get(name) for name in POSITION_RANGES}
         chosen = (published or None) if chosen is None else chosen
         return estimate(model.name, table, coefficients=chosen, **place)
 

@@ -1,6 +1,7 @@
 """Where a station stands."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from typing import Literal
 
 Climate = Literal["tropical", "midlatitude_summer", "midlatitude_winter", "subarctic_summer"]
@@ -15,3 +16,5 @@ class Site:
     longitude: float | None = None
     altitude: float | None = None
     climate: Climate | None = None
+    turbidity: Sequence[float] | None = field(default=None, compare=False, repr=False)
+    """What `turbidity.look_up` gives for the place, if that is known already."""

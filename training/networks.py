@@ -1,8 +1,9 @@
-"""Trains the world model's two networks, and measures the scatter of a satellite series."""
+"""Trains the world model's two networks."""
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -11,60 +12,78 @@ import polars as pl
 from heliofit.solar.geometry import Floats
 from heliofit.solar.world import model
 from heliofit.solar.world.features import FEATURES, Features
-from heliofit.solar.world.weights import NeuralNetwork, Weights
+from heliofit.solar.world.weights import Weights
 
 from . import descent
-from .records import RADIATION, Record, folder
+from .records import RADIATION, Record
 
-_FULL_RECORD = 2000  # days; a longer record counts for no more
 _SHARE_OF_MONTHS = 0.03
 _DRAWN = 2_000_000
-_SATELLITE_CAUTION = 1.2  # the one series that we have lies over flat land, in a good view
+_OTHER_HAZE, _HAZE_DIMS = 0.2, 0.035
+"""This share of the days is shown with more haze or less, and dimmed so much for each unit of the
+feature. Where few stations are hazy, a network could otherwise learn that haze brightens."""
+_BLURRED, _BLUR = ("altitude", "turbidity"), 0.2
+"""These features are shown with so much noise, or a network would know a station by them."""
 
 
 @dataclass(frozen=True)
 class Recipe:
     """How a network is trained."""
 
+    needs: tuple[str, ...]
+    """A record must have one of these quantities."""
     features: tuple[str, ...]
     hidden: tuple[int, ...]
     steps: int
     decay: float
+    full_record: int
+    """A record of more days than this counts for no more."""
+    alike: float
+    """A network's n stations in one climate share instruments and sky, so each counts n^−alike."""
     dropped: dict[str, float]
     """The chance that a training day is shown without each group of information."""
     watched: tuple[str, ...]
 
 
 WEATHER = Recipe(
+    ("air", "rh"),
     tuple(
         name
         for name, feature in FEATURES.items()
         if not feature.needs & model.SKY and name != "upland"
     ),
-    (56, 24),
-    20_000,
-    0.15,
-    {"range": 0.14, "mean": 0.3, "humidity": 0.25, "rain": 0.2}
-    | {"before": 0.03, "after": 0.05, "past": 0.08, "altitude": 0.12},
-    tuple(name for name in model.WATCHED if name != "past_s"),
+    hidden=(56, 24),
+    steps=60_000,
+    decay=0.1,
+    full_record=2000,
+    alike=0.45,
+    dropped={"range": 0.14, "mean": 0.3, "humidity": 0.25, "rain": 0.2}
+    | {"before": 0.03, "after": 0.05, "past": 0.08, "altitude": 0.12, "turbidity": 0.15},
+    watched=tuple(name for name in model.WATCHED if name != "past_s"),
 )
 SKY = Recipe(
+    ("s", "cloud"),
     (
         *("noon_sun", "monthly", "upland", "s_today", "root_s", "s_before", "s_after", "has_s"),
         *("cloud_today", "cloud_before", "cloud_after", "has_cloud", "weather", "weather_scatter"),
+        "s_usual",
     ),
-    (24, 12),
-    6_000,
-    0.15,
-    {
-        "weather": 0.45,
-        "sunshine": 0.3,
-        "cloud": 0.5,
+    hidden=(24, 12),
+    steps=10_000,
+    decay=0.3,
+    # Sunshine tells the same everywhere, so a lone station's bias is mostly its instruments'.
+    full_record=5000,
+    alike=0.0,
+    dropped={
+        "weather": 0.65,
+        "sunshine": 0.12,
+        "cloud": 0.75,
+        "past": 0.2,
         "before": 0.05,
         "after": 0.05,
-        "altitude": 0.15,
+        "altitude": 0.1,
     },
-    ("noon_sun", "altitude", "high", "low", "past_rh", "past_s"),
+    watched=("noon_sun", "altitude", "high", "low", "past_rh", "past_s", "linke"),
 )
 
 
@@ -96,7 +115,7 @@ def monthly_means(record: Record) -> tuple[Features, Floats]:
 def _examples(record: Record, recipe: Recipe, weather: Weights | None) -> list[Examples]:
     """Its days and its months. With `weather`, they are the sky network's."""
     daily = Features(record.site, record.dates, record.values)
-    if weather and np.isnan(np.fmax(daily["s"], daily["cloud"])).all():
+    if not record.sound.any() or not any(map(daily.ever_has, recipe.needs)):
         return []
     found = []
     for days, measured, days_a_row, share in (
@@ -105,7 +124,7 @@ def _examples(record: Record, recipe: Recipe, weather: Weights | None) -> list[E
     ):
         usable, factor, others = ~np.isnan(measured), days.full(1), {}
         if weather:
-            factor = model.altitude_factor(days)
+            factor = model.air_factor(days, weather)
             others = model.passed_on(model.World(days, weather).clearness(model.WEATHER), factor)
             usable &= ~np.isnan(np.fmax(days["s"], days["cloud"]))
         if len(rows := np.flatnonzero(usable)):
@@ -113,7 +132,7 @@ def _examples(record: Record, recipe: Recipe, weather: Weights | None) -> list[E
                 np.array([others[n] if n in others else days[n] for n in names], "f4").T[rows]
                 for names in (recipe.features, recipe.watched)
             )
-            h0, weight = days["h0"][rows], min(len(rows) * days_a_row, _FULL_RECORD)
+            h0, weight = days["h0"][rows], min(len(rows) * days_a_row, recipe.full_record)
             watched = watched[: 0 if days.monthly else None]
             found.append(
                 Examples(features, watched, measured[rows] / h0 / factor[rows], h0, share * weight)
@@ -136,6 +155,7 @@ def _draws(recipe: Recipe, examples: Sequence[Examples], weights: Floats) -> des
     shown = ((np.arange(1 << len(bit))[:, None] & bits) == 0).astype("f4")
     chances, values = np.array(list(recipe.dropped.values())), np.array(list(bit.values()))
     flags = [recipe.features.index(n) for n in ("has_s", "has_cloud") if n in recipe.features]
+    blurred = [place for place, name in enumerate(recipe.features) if name in _BLURRED]
 
     def draw(rng: np.random.Generator, count: int) -> tuple[descent.Singles, ...]:
         rows = pool[rng.integers(len(pool), size=count)]
@@ -144,7 +164,15 @@ def _draws(recipe: Recipe, examples: Sequence[Examples], weights: Floats) -> des
         if flags:  # the sky network is never asked about a day with neither sunshine nor cloud
             blind = ~part[:, flags].any(axis=1)
             part[blind] = whole[blind]
-        return part, y[rows], w[rows]
+        part[:, blurred] += (part[:, blurred] != 0) * rng.normal(0, _BLUR, (count, len(blurred)))
+        targets = y[rows]
+        if "turbidity" in recipe.features:
+            haze = part[:, recipe.features.index("turbidity")]
+            moved = (haze != 0) & (rng.random(count) < _OTHER_HAZE)
+            change = moved * rng.normal(0, 1, count).astype("f4")
+            haze += change
+            targets = targets * (1 - _HAZE_DIMS * change)
+        return part, targets, w[rows]
 
     return draw
 
@@ -155,12 +183,13 @@ def rounded(values: Any, decimals: int = 5) -> Any:
 
 
 def _train(
-    records: Sequence[Record], recipe: Recipe, weather: Weights | None, effort: float
+    records: Sequence[Record], recipe: Recipe, weather: Weights | None, effort: float = 1.0
 ) -> dict[str, Any]:
-    pairs = [(r.network, one) for r in records for one in _examples(r, recipe, weather)]
-    examples, counts = [one for _, one in pairs], Counter(network for network, _ in pairs)
-    # The stations of a network share their instruments and habits, so each tells less.
-    weights = np.array([one.weight / counts[network] ** 0.25 for network, one in pairs])
+    rows = {r: found for r in records if (found := _examples(r, recipe, weather))}
+    examples, counts = list(chain(*rows.values())), Counter((r.network, r.zone) for r in rows)
+    weights = np.array(
+        [e.weight / counts[r.network, r.zone] ** recipe.alike for r in rows for e in rows[r]]
+    )
     sizes = [len(recipe.features), *recipe.hidden]
     draw = _draws(recipe, examples, weights)
     layers = descent.train(draw, sizes, round(recipe.steps * effort), recipe.decay, seed=0)
@@ -178,40 +207,8 @@ def _train(
     }
 
 
-def with_satellite(records: Sequence[Record]) -> list[Record]:
-    """The Dutch stations, each with the one satellite series that we have."""
-    series = pl.read_csv(folder() / "satellite/power_52.0N_5.0E.csv", try_parse_dates=True)
-    found = []
-    for record in records:
-        if record.network == "knmi":
-            days = pl.DataFrame({"date": record.dates}).join(
-                series, "date", "left", maintain_order="left"
-            )
-            values = {
-                **record.values,
-                "satellite_radiation": days["satellite_radiation"].to_numpy(),
-            }
-            found.append(replace(record, values=values))
-    return found
-
-
-def satellite_scatter(records: Sequence[Record]) -> Floats:
-    """The standard deviation of the satellite's H/H0, where that is each of `SATELLITE_LEVELS`."""
-    totals = np.zeros((2, len(model.SATELLITE_LEVELS)))
-    for record in with_satellite(records):
-        site, days = record.site, Features(record.site, record.dates, record.values)
-        if abs(site.latitude - 52) < 0.5 and abs((site.longitude or 0) - 5) < 0.5:  # in its cell
-            near = record.sound & (
-                np.abs(days["satellite"] - model.SATELLITE_LEVELS[:, None]) < 0.075
-            )
-            errors = np.nan_to_num(days[RADIATION] - days["satellite_radiation"])
-            totals += near @ errors**2, near @ days["h0"] ** 2
-    return np.asarray(_SATELLITE_CAUTION * np.sqrt(totals[0] / totals[1]))
-
-
-def train(records: Sequence[Record], satellite: Floats, effort: float = 1.0) -> dict[str, Any]:
-    """A version's numbers without its priors. `effort` scales the number of steps."""
+def train(records: Sequence[Record], effort: float = 1.0) -> dict[str, Any]:
+    """The two networks of a version. `effort` scales the weather network's steps."""
     weather = _train(records, WEATHER, None, effort)
-    first = Weights(NeuralNetwork.of(weather), NeuralNetwork.of(weather), satellite, {})
-    sky = _train(records, SKY, first, effort)
-    return {"weather": weather, "sky": sky, "satellite_scatter": rounded(satellite), "priors": {}}
+    first = Weights.of({"weather": weather, "sky": weather, "satellite_scatter": []})
+    return {"weather": weather, "sky": _train(records, SKY, first)}

@@ -13,20 +13,20 @@ from heliofit.solar.world.weights import Weights
 
 from .left_out import table_of
 from .networks import rounded
-from .records import RADIATION, Record
+from .records import RADIATION, Record, with_weather
 
 _LEAST_DAYS = 500
 _ROUNDS = 30
 _UNCORRELATED = 20  # so many imagined stations' coefficients do not vary together
 _NEARER = 0.35
-"""A station is nearer to the whole model's training than to that of a model without its region."""
+"""A station is nearer to the whole model's training than to that of a model without its network."""
 _WITHOUT_SATELLITE = {
     "world_satellite_sunshine": "world_all",
     "world_satellite_weather": "world_weather",
     "world_satellite": "world_mean_temperature",
 }
 _SATELLITE_WEIGHT, _SATELLITE_SHAPE = 0.25, 0.05
-"""Assumed standard deviations of the satellite's terms. One series cannot show their spread."""
+"""Assumed standard deviations of the satellite's terms. Only Dutch stations have weather too."""
 
 
 def _gram(model: WorldModel, record: Record, table: Table) -> Floats | None:
@@ -66,11 +66,11 @@ def _borrowed(model: WorldModel, other: WorldModel, covariance: Floats) -> Float
 
 
 def learn(records: Sequence[Record], unseen: Mapping[str, Weights]) -> dict[str, Any]:
-    """Each model's prior, from world models that never saw the station's region."""
+    """Each model's prior, from world models that never saw the station's network."""
     models = {model.name: model for model in ON_WORLD}
     grams: dict[str, list[Floats]] = {name: [] for name in models if name not in _WITHOUT_SATELLITE}
-    for record in records:
-        table = table_of(record, unseen[record.station])
+    for record in with_weather(records):
+        table = table_of(record, unseen[record.network])
         for name, found in grams.items():
             if (gram := _gram(models[name], record, table)) is not None:
                 found.append(gram)

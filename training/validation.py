@@ -1,12 +1,14 @@
-"""Prints the world model's figures at stations whose region, or whose network, it never saw.
+"""Prints the world model's figures at stations whose network it never saw.
 
     HELIOFIT_RECORDS=records python -m training.validation
 
-Each station's last whole sound year is estimated from its earlier, uncleaned years.
+To score what local knowledge adds, each station's last whole sound year is estimated from its
+earlier, uncleaned years.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -15,6 +17,7 @@ from heliofit.solar.daily import intervals
 from heliofit.solar.daily.catalogue import MODELS
 from heliofit.solar.daily.model import Equation
 from heliofit.solar.daily.on_world import WorldModel
+from heliofit.solar.daily.prediction import unfitted
 from heliofit.solar.daily.table import Mask, Table
 from heliofit.solar.fitting import priors
 from heliofit.solar.fitting.assessment import Fit
@@ -25,12 +28,12 @@ from heliofit.solar.geometry import Floats
 from heliofit.solar.neighbours import nearest
 from heliofit.solar.world.weights import Weights
 
-from . import left_out, networks, papers, records
+from . import left_out, level_errors, outside, records, satellite, unseen
 from .records import RADIATION, Record
 
 _TEST_DAYS, _EARLIER_DAYS = 280, 500
 _POOL, _POOL_KM = 5, 400.0
-_SHORT = {"30 days": 30, "90 days": 90, "a year": 365}
+_SHORT = {"90 days": 90, "a year": 365}
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,11 +68,11 @@ class Case:
         model, table = equation.model, self.table.take(self.test)
         assert isinstance(model, WorldModel)
         estimate, measured = model.estimate(equation.coefficients, table), table[RADIATION]
-        lower, upper = intervals.bounds(equation, estimate, table)
+        level_error = np.nan_to_num(intervals.world_level_error(equation, table))
+        lower, upper = intervals.bounds(equation, estimate, table, level_error)
         errors, month = estimate - measured, table["month"].astype(int)
         whole = np.bincount(month) >= 25
         months = np.bincount(month, errors)[whole] / np.bincount(month, measured)[whole]
-        spread = (upper - lower) / 3.29
         return {
             "model": model.name,
             "zone": self.record.zone,
@@ -80,13 +83,8 @@ class Case:
             )
             / 2,
             "covered": np.mean((lower <= measured) & (measured <= upper)),
-            "outside": np.mean(model.outside(table) >= 0),
             "months": months.tolist(),
             "year": errors.sum() / measured.sum(),
-            "month_shared": np.mean(
-                (np.bincount(month, errors)[whole] / np.bincount(month, spread)[whole]) ** 2
-            ),
-            "year_shared": (errors.sum() / spread.sum()) ** 2,
         }
 
 
@@ -107,7 +105,7 @@ def _scores(cases: Sequence[Case], model: WorldModel) -> Iterator[dict[str, obje
     places = np.array([(c.record.site.latitude, c.record.site.longitude) for c in cases])
     pools = nearest(places, places, _POOL + 1, _POOL_KM)[0]
     for position, (case, fit) in enumerate(zip(cases, own, strict=True)):
-        yield case.score(case.fit(model, case.last(0)).equation, "nothing")
+        yield case.score(unfitted(model.name)[0].equation, "nothing")
         pool = [
             priors.NeighbourFit(
                 cases[i].record.site,
@@ -120,20 +118,22 @@ def _scores(cases: Sequence[Case], model: WorldModel) -> Iterator[dict[str, obje
             if i not in (-1, position)
         ]
         usual = priors.mean_range(case.table)
-        prior = priors.from_neighbours(model, case.record.site, usual, pool) if pool else None
-        yield case.score(case.fit(model, case.last(0), prior).equation, "neighbours")
+        pooled = unfitted(model.name)[0].equation
+        if pool:
+            prior = priors.from_neighbours(model, case.record.site, usual, pool)
+            pooled = case.fit(model, case.last(0), prior).equation
+        yield case.score(pooled, "neighbours")
         for level, days in _SHORT.items():
             yield case.score(case.fit(model, case.last(days)).equation, level)
-        yield case.score(case.fit(model, case.last(90), prior).equation, "both")
         yield case.score(fit.equation, "years")
 
 
 def scores(
-    stations: Sequence[Record], unseen: Mapping[str, Weights], names: Sequence[str]
+    stations: Sequence[Record], weights: Mapping[str, Weights], names: Sequence[str]
 ) -> pl.DataFrame:
     """A row for each model, station and level of local knowledge."""
     rows = []
-    tables = [left_out.table_of(record, unseen[record.station]) for record in stations]
+    tables = [left_out.table_of(record, weights[record.network]) for record in stations]
     for model in (MODELS[name] for name in names):
         assert isinstance(model, WorldModel)
         found = (
@@ -149,37 +149,35 @@ def show(rows: pl.DataFrame, *by: str) -> None:
     cells = rows.group_by(*by, "level", maintain_order=True).agg(
         cell=pl.format("{} ({}%)", ratio, covered.cast(int)), stations=pl.len()
     )
-    papers.show(cells.pivot("level", values="cell").sort(by))
+    outside.show(cells.pivot("level", values="cell").sort(by))
 
 
 def show_totals(rows: pl.DataFrame) -> None:
-    """Print how far off 90% of totals are [%], and the share of variance that their days share."""
-    papers.show(
+    """Print how far off 90% of totals are [%]."""
+    outside.show(
         rows.group_by("model", "level", maintain_order=True).agg(
             month=100 * pl.col("months").explode().abs().quantile(0.9),
             year=100 * pl.col("year").abs().quantile(0.9),
-            month_shared=pl.mean("month_shared"),
-            year_shared=pl.mean("year_shared"),
-            outside=pl.mean("outside"),
         )
     )
 
 
-def main() -> None:
-    stations = records.read()
-    satellite = networks.satellite_scatter(stations)
+def report(stations: Sequence[Record], versions: dict[str, dict[str, Any]]) -> None:
+    """Print every table, given the versions that `left_out.train` made."""
+    weights = left_out.with_climates(versions, level_errors.measure(stations, versions))
+    outside.show(unseen.by_network(stations, weights))
     names = [name for name in MODELS if name.startswith("world_") and "satellite" not in name]
-    by_region = left_out.train(stations, satellite, left_out.by_region)
-    rows = scores(stations, by_region, names)
+    rows = scores(records.with_weather(stations), weights, names)
     show(rows, "model")
-    show(rows.filter(pl.col("model").is_in(["world_weather", "world_sunshine"])), "model", "zone")
-    show_totals(rows.filter(pl.col("model").is_in(["world_weather", "world_sunshine"])))
-    dutch = networks.with_satellite(stations)
-    show(scores(dutch, by_region, [name for name in MODELS if name.startswith("world_")]), "model")
-    by_network = left_out.train(stations, satellite, left_out.by_network)
-    show(scores(stations, by_network, ["world_weather", "world_sunshine"]), "model", "network")
-    papers.show(papers.errors())
+    usual = rows.filter(pl.col("model").is_in(["world_weather", "world_sunshine"]))
+    show(usual, "model", "zone")
+    show_totals(usual)
+    dutch = satellite.with_dutch_series(stations)
+    show(scores(dutch, weights, ["world_weather", "world_satellite_weather"]), "model")
+    outside.show(satellite.by_network(stations))
+    outside.show(outside.errors())
 
 
 if __name__ == "__main__":
-    main()
+    stations = records.read()
+    report(stations, left_out.train(stations))

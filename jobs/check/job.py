@@ -8,7 +8,7 @@ from ...quality.checks.inspection import CheckBatch, SuiteResult, inspect
 from ...quality.checks.suites import SUITES
 from ...quality.settings import Limit, QualitySettings
 from ...solar.variables import Resolution
-from ...sql.record import changes, spans
+from ...sql.record import changes, register, spans
 from ...sql.store import Store, query
 from .. import blocks, incremental, workers
 from ..incremental import Dependencies, Step
@@ -29,6 +29,7 @@ def check(context: Context, again: Sequence[str] = ()) -> Run:
     """Check new and revised rows, and the whole record of the stations in `again`."""
     store, settings = context.store, context.settings.quality
     with incremental.drive(context, "check") as driver:
+        register.store_turbidity(store)
         networks = store.read("select station, network from kept.stations").rows()
         limits = {station: settings.limits_for(station, network) for station, network in networks}
         results, suites = Results(), incremental.checksum(SUITES)

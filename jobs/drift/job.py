@@ -99,7 +99,7 @@ def _update_events(context: Context, driver: Driver, network: _WatchedNetwork) -
     decisions = _decisions(store, stored)
     nearest = register.nearest(sites, sites, settings.neighbours, settings.radius_km)
     around = {name: sorted(other for other, _ in near) for name, near in nearest.items()}
-    marks = {n: incremental.checksum((n, ends.get(n), decisions[n])) for n in sites}
+    marks = {n: incremental.checksum((n, sites[n], ends.get(n), decisions[n])) for n in sites}
     stations = {
         name: Dependencies((thresholds, chosen, [marks[n] for n in (name, *around[name])]))
         for name in sites
@@ -115,7 +115,11 @@ def _update_events(context: Context, driver: Driver, network: _WatchedNetwork) -
         heard = sorted({other for name in names for other in (name, *around[name])})
         said = {name: decisions[name] for name in heard}
         return judging.JudgingBatch(
-            {n: around[n] for n in names}, evidence.read(store, heard), said, thresholds
+            {n: around[n] for n in names},
+            evidence.read(store, heard),
+            said,
+            {n: sites[n] for n in heard},
+            thresholds,
         )
 
     placed = register.by_place([name for name in due if name in sites], sites)

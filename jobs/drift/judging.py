@@ -11,6 +11,8 @@ from ...solar.drift import dekads, levels, sensor, shadows
 from ...solar.drift.levels import Levels, Ruling, Thresholds
 from ...solar.drift.sensor import Assessment, Sensor
 from ...solar.drift.witnesses import WITNESSES
+from ...solar.site import Site
+from ...solar.world.model import level_error_at
 from ..runs import describe
 from . import evidence
 from .days import as_date
@@ -42,6 +44,7 @@ class JudgingBatch:
     neighbours: Mapping[str, Sequence[str]]
     evidence: pl.DataFrame
     decisions: Mapping[str, Decisions]
+    sites: Mapping[str, Site]
     thresholds: Thresholds
 
 
@@ -90,10 +93,10 @@ def judge(batch: JudgingBatch) -> Judgements:
     def alone(name: str) -> Sensor | None:
         if name not in known:
             return None
-        said = batch.decisions[name]
+        said, level_error = batch.decisions[name], level_error_at(batch.sites[name])
         try:
             return sensor.by_own_witnesses(
-                known[name], batch.thresholds, said.resolutions, said.visits
+                known[name], batch.thresholds, said.resolutions, said.visits, level_error
             )
         except Exception as error:
             errors[name] = describe(error)

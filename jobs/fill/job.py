@@ -10,7 +10,7 @@ import polars as pl
 from ...solar.site import Site
 from ...solar.variables import RADIATION, Resolution
 from ...solar.world.weights import LATEST
-from ...sql.record import changes, register, spans
+from ...sql.record import changes, estimates, register, spans
 from ...sql.record.extents import extents_of
 from ...sql.store import query
 from .. import blocks, incremental, workers
@@ -40,7 +40,10 @@ def fill(context: Context, again: Sequence[str] = (), *, climatology: bool = Fal
         by_day = _fill_days(context, driver, inputs.read_network(context, sites, seasonal), again)
         by_month = _fill_months(context, driver, sites, again)
         run = driver.run
-        run.summary = _summary(by_day, by_hour, by_month) if run.run_id else "Nothing new to fill."
+        run.summary = "Nothing new to fill."
+        if run.run_id:
+            alone = context.store.read(query("fill/first_world_fills"), run_id=run.run_id)
+            run.summary = f"{_summary(by_day, by_hour, by_month)} {estimates.advice(alone)}".strip()
     return run
 
 

@@ -59,6 +59,7 @@ def import_list(context: Context, listed: StationList, name: str) -> pl.DataFram
             note_moves(store, altered.filter("moved")["station"].to_list())
             added, revised = (rows.filter(status=word).height for word in ("new", "changed"))
             run.summary = f"{name}: {counted(added, 'new station')}, {revised:,} changed."
+        register.store_turbidity(store)
     ignored = pl.lit(", ".join(listed.layout.ignored) or None, pl.String)
     rows = rows.select("station", *PLACE_ROLES, "status", "message", columns_ignored=ignored)
     return rows.select(pl.exclude("wind_height"), "wind_height")

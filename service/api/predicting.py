@@ -25,12 +25,13 @@ from ..parameters import (
     offered,
 )
 from .base import Api, fits_what_is_named, opens, reads
+from .hourly_pages import page_of_hours
 
 
 class PredictingApi(Api):
     """Predictions for stored and unstored rows."""
 
-    @offered(route=f"{ONE_STATION}/predictions")
+    @offered(route=f"{ONE_STATION}/predictions", paged=page_of_hours)
     @fits_what_is_named
     @reads
     def predict(

@@ -9,20 +9,8 @@ from typing import Annotated
 import typer
 
 from ...jobs.runs import version
-from ...solar.errors import HeliofitError
-from . import (
-    admin,
-    demo,
-    design,
-    drift,
-    fitting,
-    loading,
-    predicting,
-    quality,
-    reporting,
-    sites,
-    yearbook,
-)
+from ...solar.errors import HeliofitError, OutOfMemoryError
+from . import admin, demo, drift, fitting, loading, predicting, quality, reporting, sites, yearbook
 from .help_pages import ByTask
 from .options import choose_database
 from .output import note, print_in_any_encoding
@@ -38,7 +26,6 @@ _GROUPS = [
         drift,
         yearbook,
         sites,
-        design,
         reporting,
         demo,
         admin,
@@ -108,4 +95,7 @@ def main() -> None:
         sys.exit(1)
     except OSError as error:
         note(f"Error: {error.strerror or error}{f': {error.filename}' if error.filename else ''}")
+        sys.exit(1)
+    except MemoryError:
+        note(f"Error: {OutOfMemoryError.ADVICE}")
         sys.exit(1)

@@ -91,6 +91,8 @@ def _tell_impossible(result: pl.DataFrame) -> None:
 
 
 def _explain(result: pl.DataFrame, *, named: bool, as_of: str | None) -> None:
+    from ...sql.record import estimates
+
     if blank := result["estimate"].null_count():
         note(f"{blank:,} of {result.height:,} rows have no estimate, for lack of usable inputs.")
     if "outside" in result.columns and len(odd := result["outside"].drop_nulls()):
@@ -98,9 +100,9 @@ def _explain(result: pl.DataFrame, *, named: bool, as_of: str | None) -> None:
             f"In {len(odd):,} of {result.height:,} rows an input, most often {odd.mode().min()!s}, "
             "lies outside what the world model was trained on. Their intervals are wider."
         )
-    if named or "basis" not in result.columns:
-        return
-    if count := (result["basis"] == "world").sum():
+    if "level_error" in result.columns and (advice := estimates.advice(result)):
+        note(advice)
+    if not named and "basis" in result.columns and (count := (result["basis"] == "world").sum()):
         remedy = "`heliofit refit --backfill`" if as_of else "`heliofit run`"
         note(
             f"{count:,} of {result.height:,} rows use the world model alone, which is not "

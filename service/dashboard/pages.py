@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-import cron_descriptor  # type: ignore[import-untyped]
+import cron_descriptor
 import polars as pl
 
 from ...jobs.runs import Context, last_outcomes

@@ -18,7 +18,7 @@ _SEA, _METRES_A_STEP, _LOWEST = 255, 28.0, -450.0
 @cache
 def _steps() -> NDArray[np.uint8]:
     """Return the whole map, since `pvlib.location.lookup_altitude` opens it anew for each place."""
-    import h5py  # type: ignore[import-untyped,unused-ignore]
+    import h5py
 
     with h5py.File(str(distribution("pvlib").locate_file("pvlib/data/Altitude.h5"))) as file:
         return np.asarray(file["Altitude"])

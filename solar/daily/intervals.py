@@ -4,7 +4,8 @@ The size of an error, as a share of H0, is regressed on the estimated clearness 
 The 5% and 95% quantiles of the errors over that size then scale it to the interval's two ends.
 An interval is eight numbers: five coefficients, the least size, and the two quantiles.
 
-The world model gives each day's size itself, so an interval on it is just the two quantiles.
+The world model gives each day's size itself, and the error of its level. An interval on it is the
+share of that error that the fit leaves, and the two quantiles. Fits on version 1 lack the share.
 """
 
 import numpy as np
@@ -21,7 +22,10 @@ NORMAL_90 = 1.645
 _ROWS_FOR_SHAPE = 120  # with fewer residuals, the width is one share of H0 on all days
 UNCALIBRATED = np.array([-1.72, 1.56])
 """The quantiles of the world model's errors over its scatter, at a station with no fit."""
+WORLD_ALONE = np.array([1, *(0.87 * UNCALIBRATED)])
+"""The interval with no fit. The level's error stands for a quarter of the scatter's variance."""
 _ROWS_LIKE_PRIOR = 250  # held-out days that tell as much about the quantiles as other stations do
+_FAIR_DAY = 0.55  # H/H0
 _LEAST_SIZE = 0.3  # of the mean size
 _SHRINKAGE = np.diag([0, 5, 5, 0.02, 0.02])  # keeps the harmonics tame on part of a year
 
@@ -81,15 +85,24 @@ def widened(interval: Floats, share: float) -> Floats:
 
 
 def on_world(errors: Floats, scatter: Floats, prior: Floats, days_per_row: int = 1) -> Floats:
-    """The quantiles of held-out errors over their scatter, drawn towards `prior` if they are few.
+    """The interval of a fit on the world model, from its held-out errors over their scatter.
 
-    A few months say little about the other seasons, so their weight grows slowly at first.
+    Their quantiles are drawn towards `prior`. A few months say little about the other seasons, so
+    their weight grows slowly at first. The station's own level takes the world model's place.
     """
     n, ordered = len(errors), np.sort(errors / scatter)
     tail = int(n * (1 - COVERAGE) / 2)
     own = np.array([min(ordered[tail], 0), max(ordered[-tail - 1], 0)])
     days = n * days_per_row
-    return np.asarray(prior + days**2 / (days**2 + _ROWS_LIKE_PRIOR**2) * (own - prior))
+    return np.append(0, prior + days**2 / (days**2 + _ROWS_LIKE_PRIOR**2) * (own - prior))
+
+
+def world_level_error(equation: Equation, table: Table) -> Floats:
+    """Return what a fit leaves of the error of the world model's level, as a share, or NaN."""
+    model, interval = equation.model, equation.interval
+    if isinstance(model, WorldModel) and interval is not None and np.any(interval[:-2]):
+        return np.where(interval[0] > 0, interval[0] * model.level_error(table), np.nan)
+    return np.full(table.size, np.nan)
 
 
 def bounds(
@@ -102,12 +115,14 @@ def bounds(
     h0, interval = table["h0"], equation.interval
     if interval is None:
         return estimate * np.nan, estimate * np.nan
+    shared = level_error * estimate
     if isinstance(equation.model, WorldModel):
         size = equation.model.scatter(table)
+        # Where the world model's level is off, a dull day is off by as much as a fair one.
+        dullness = np.sqrt(np.maximum((_FAIR_DAY * h0) ** 2 - estimate**2, 0))
+        shared = np.hypot(shared, np.nan_to_num(world_level_error(equation, table)) * dullness)
     else:
         clearness = np.divide(estimate, h0, out=estimate * 0, where=h0 > 0)
         size = h0 * np.maximum(_size(interval[:5], clearness, table), interval[5])
-    below, above = (
-        np.hypot(end * size, NORMAL_90 * level_error * estimate) for end in interval[-2:]
-    )
+    below, above = (np.hypot(end * size, NORMAL_90 * shared) for end in interval[-2:])
     return np.clip(estimate - below, 0, h0), np.clip(estimate + above, 0, h0)

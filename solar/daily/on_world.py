@@ -72,6 +72,10 @@ class WorldModel(Model):
         """The standard deviation of the world model's error [MJ/m²], wider outside its training."""
         return table[self.world_inputs.column("scatter")] * table["h0"]
 
+    def level_error(self, table: Table) -> Floats:
+        """The standard error of the world model's level in this climate, as a share."""
+        return table[self.world_inputs.column("level_error")]
+
     def outside(self, table: Table) -> Floats:
         """Return each row's most unusual input, as a position in `world.model.OUTSIDE`, or −1."""
         return table[self.world_inputs.column("outside")]

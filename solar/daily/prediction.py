@@ -58,7 +58,8 @@ class Estimates:
     upper: Floats
     level: Floats
     level_error: Floats
-    """The factor that the estimate includes and its standard error as a share, or NaN for none."""
+    """The factor that the estimate includes, and the standard error of the estimate's level as a
+    share. Each is NaN where there is none."""
     predictor: NDArray[np.intp]
     """The position of the predictor that was used, or −1."""
     outside: NDArray[np.intp]
@@ -110,7 +111,7 @@ def unfitted(name: str) -> list[Predictor]:
     model = None if name in PRESETS else catalogue.find_variant(name)[0]
     if not isinstance(model, WorldModel):
         return []
-    equation = Equation(model, model.alone(), interval=intervals.UNCALIBRATED)
+    equation = Equation(model, model.alone(), interval=intervals.WORLD_ALONE)
     return [Predictor(equation, model.name, "world")]
 
 
@@ -193,7 +194,9 @@ class Stack:
             if not rows.any():
                 continue
             part, equation = table.take(rows), _by_row(alike, owners[rows])
-            level, error = found.level[rows], found.level_error[rows] = self._levels(alike, rows)
+            level, through_time = self._levels(alike, rows)
+            error = _together(through_time, intervals.world_level_error(equation, part))
+            found.level[rows], found.level_error[rows] = level, error
             values = model.estimate(equation.coefficients, part) * np.nan_to_num(level, nan=1)
             found.estimate[rows] = values = values.clip(DULLEST * part["h0"], CLEAREST * part["h0"])
             if equation.interval is not None:
@@ -214,6 +217,11 @@ class Stack:
             if predictor.level and own.start < own.stop:
                 found[:, own] = predictor.level.on(dates[own])
         return found
+
+
+def _together(one: Floats, other: Floats) -> Floats:
+    """Return two independent errors as one. Either may be NaN, for none."""
+    return np.fmax(np.hypot(one, other), np.fmax(one, other))
 
 
 def _in_turn(

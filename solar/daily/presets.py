@@ -43,7 +43,7 @@ PRESETS: dict[str, Preset] = {
     preset.name: preset
     for preset in (
         Preset(
-            "world", "heliofit", (Equation(WORLD, WORLD.alone(), interval=intervals.UNCALIBRATED),)
+            "world", "heliofit", (Equation(WORLD, WORLD.alone(), interval=intervals.WORLD_ALONE),)
         ),
         _preset("fao56", "FAO-56, eq. 35", "angstrom_prescott", (0.25, 0.50), within=0.12),
         _preset("fao56_temperature", "FAO-56, eq. 50", "hargreaves", (0.16, 0), within=0.225),

@@ -38,6 +38,8 @@ class Anomalies:
     flagged: NDArray[np.bool_]
     bias: float
     """The standard deviation of that 0."""
+    level_error: float
+    """That of the world model's level in the station's climate, which may be larger."""
     season: Floats
     """The seasonal cycle that was taken out of each witness's log ratios, by dekad of the year."""
     years: Floats
@@ -164,7 +166,7 @@ def _recurring(residual: Floats, first: int) -> tuple[Floats, Floats]:
     return _smooth(np.where(count > 2, cycle, 0), 2), count.max(0) - 1.0
 
 
-def of(evidence: Evidence) -> Anomalies:
+def of(evidence: Evidence, level_error: float = 0.0) -> Anomalies:
     """A station's anomalies by its own witnesses. The evidence must have a dekad with weight."""
     first, known = evidence.first, evidence.weight > 0
     ratio = np.where(known, evidence.ratio, np.nan)
@@ -188,6 +190,7 @@ def of(evidence: Evidence) -> Anomalies:
         evidence.flagged,
         # The witnesses share half of their bias: haze or a high horizon misleads them all.
         float(np.sqrt((1 / trust.sum() + _BIAS[BRIGHT] ** 2) / 2)),
+        level_error,
         season,
         np.maximum(years, 1)[seasons],
         np.empty((len(mean), 0)),

@@ -12,7 +12,7 @@ from ..world import features, model, weights
 from . import dekads
 from .witnesses import ExpectedDays, clear_sky
 
-VERSION = (2, weights.LATEST)
+VERSION = (3, weights.LATEST)
 """Of the witnesses and of the world model. Stored evidence of another version is made again."""
 LOOK_BACK, LOOK_AHEAD = features.LOOK_BACK, features.LOOK_AHEAD
 SATELLITE = "satellite_radiation"

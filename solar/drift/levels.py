@@ -159,7 +159,9 @@ def _expected_level(track: Track, offsets: Sequence[float]) -> tuple[float, floa
     """Return the level of a sound sensor and its standard error, from the neighbours' levels."""
     count = len(offsets)
     mean = float(np.median(offsets)) * count / (count + _REGIONAL_PRIOR) if count else 0.0
-    return mean, track.bias * (_LOCAL_BIAS + (1 - _LOCAL_BIAS) / (1 + count)) ** 0.5
+    local = _LOCAL_BIAS * track.bias**2
+    regional = max(track.bias, track.anomalies.level_error) ** 2 - local
+    return mean, (local + regional / (1 + count)) ** 0.5
 
 
 def _on_its_side(bias: Floats | float, shift: Floats) -> Floats:

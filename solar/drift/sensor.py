@@ -57,14 +57,15 @@ def by_own_witnesses(
     thresholds: Thresholds,
     resolutions: Sequence[Ruling] = (),
     visits: Sequence[int] = (),
+    level_error: float = 0.0,
 ) -> Sensor | None:
     """The first judgement of a station, or None if it has too little evidence to be watched.
 
-    `visits` are the day numbers in its instrument log.
+    `visits` are the day numbers in its instrument log. `level_error` is the world model's.
     """
     if np.count_nonzero(evidence.weight.any(0)) < anomalies.LEAST_DEKADS:
         return None
-    own = anomalies.of(evidence)
+    own = anomalies.of(evidence, level_error)
     found = levels.estimate(own, thresholds, resolutions, visits)
     track, lengths = found.track, np.diff(found.edges)
     right, sound = np.full((2, own.value.shape[1]), np.nan)

@@ -10,6 +10,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import turbidity
 from ..geometry import Floats
 from ..site import Site
 from . import dekads
@@ -90,9 +91,9 @@ def clear_sky(
     h0: Floats,
     temp_min: Floats,
 ) -> Floats:
-    """Return radiation under a clean, cloudless sky [MJ/m²], by ASCE-EWRI 2005, appendix D.
+    """Return radiation under a cloudless sky [MJ/m²], with the haze that is usual at the place.
 
-    `owners` gives each day's position among the sites. The night's minimum stands in for the dew
+    The clean sky is that of ASCE-EWRI 2005, appendix D. The night's minimum stands in for the dew
     point. Without it, latitude and altitude do.
 
     owners: for each row, the position of its site in `sites`
@@ -109,7 +110,8 @@ def clear_sky(
     dew = np.clip(np.where(np.isnan(temp_min), usual, temp_min), -40, 28)
     water = 0.14 * 0.6108 * np.exp(17.27 * dew / (dew + 237.3)) * pressure + 2.1
     beam = 0.98 * np.exp(-0.00146 * pressure / sun - 0.075 * (water / sun) ** 0.4)
-    return np.asarray(h0 * (beam + np.minimum(0.35 - 0.36 * beam, 0.18 + 0.82 * beam)))
+    haze = turbidity.transmitted(turbidity.by_day_of_year(sites)[owners, day_of_year - 1], water)
+    return np.asarray(h0 * haze * (beam + np.minimum(0.35 - 0.36 * beam, 0.18 + 0.82 * beam)))
 
 
 def scatter(witness: int, expected: Floats, clear: Floats) -> Floats:

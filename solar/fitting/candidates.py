@@ -118,7 +118,8 @@ def _fit_season(
 def from_prior(model: WorldModel, prior: Prior, table: Table) -> Candidate:
     """The fit at a station that has too few days of its own to learn from."""
     errors = np.sqrt(prior.share) * np.linalg.norm(priors.spread(model), axis=1)
-    equation = Equation(model, prior.mean, interval=prior.interval(model, table))
+    interval = np.append(prior.remoteness**0.5, prior.interval(model, table))
+    equation = Equation(model, prior.mean, interval=interval)
     sums = np.zeros(metrics.SUMS)
     fit = Fit(equation, errors, errors, None, "long", "none", date.min, 0, 0, sums, sums, None)
     return Candidate(model.name, (fit,), np.full(table.size, np.nan))

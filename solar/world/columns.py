@@ -16,6 +16,7 @@ from .model import EVERYTHING, World
 from .weights import LATEST, Weights, load
 
 PREFIX = "world model"
+Part = Literal["usable", "value", "scatter", "level_error", "outside"]
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,7 @@ class WorldInputs:
     """A day must have all of `needs`, and one of these if there are any."""
     version: int = LATEST
 
-    def column(self, part: Literal["usable", "value", "scatter", "outside"]) -> str:
+    def column(self, part: Part) -> str:
         return f"{self._key}:{part}"
 
     @cached_property
@@ -107,4 +108,6 @@ def _part(world: World, groups: frozenset[str], part: str) -> Floats | float:
         return 1.0
     if part == "value":
         return world.clearness(groups).value
+    if part == "level_error":
+        return world.level_error(groups)
     return world.scatter(groups) if part == "scatter" else world.outside(groups)[0].astype(float)

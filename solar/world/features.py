@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import geometry
+from .. import geometry, turbidity
 from ..geometry import Dates, Floats
 from ..site import Site
 
@@ -39,7 +39,7 @@ class Features:
         monthly: bool = False,
         owners: NDArray[np.intp] | int = 0,
     ) -> None:
-        sites = [site] if isinstance(site, Site) else site
+        self.sites = sites = [site] if isinstance(site, Site) else site
         self.latitudes = np.array([[one.latitude] for one in sites])
         self.monthly, self.size, self._values = monthly, len(dates), values
         altitudes = np.array([one.altitude for one in sites], dtype=np.float64)
@@ -159,6 +159,22 @@ def _satellite(days: Features) -> Floats:
     return _share(np.where(values > h0 + 1, np.nan, values), h0)
 
 
+def _recent(days: Features, name: str) -> Floats:
+    """The past month's mean of a quantity, or the row's own value where that is unknown."""
+    return np.where(np.isnan(days.usual(name)), days[name], days.usual(name))
+
+
+def _spread(days: Features, name: str) -> Floats:
+    """The standard deviation of a quantity over the past month."""
+    return _root(days.usual(f"{name}_squared") - days.usual(name) ** 2)
+
+
+def _through_haze(days: Features) -> Floats:
+    """The share of the radiation that the usual haze lets through, in the latitude's usual air."""
+    water = 50 * np.cos(np.radians(days.latitudes)) ** 3  # mm
+    return days.by_day_of_year(turbidity.transmitted(turbidity.by_day_of_year(days.sites), water))
+
+
 def _lengthening(days: Features) -> Floats:
     """Positive in spring and negative in autumn, in either hemisphere; 0 on the equator."""
     trend = np.cos(2 * np.pi * (284 + _YEAR) / 365)
@@ -170,6 +186,9 @@ _QUANTITIES: dict[str, Callable[[Features], Floats]] = {
     "day_length": lambda d: d.by_day_of_year(geometry.day_length(d.latitudes, _YEAR)),
     "s": lambda d: _share(d["sunshine"], d["day_length"]),
     "satellite": _satellite,
+    "latitude": lambda d: d.by_day_of_year(d.latitudes.repeat(len(_YEAR), 1)),
+    "linke": lambda d: d.by_day_of_year(turbidity.by_day_of_year(d.sites)),
+    "through_haze": _through_haze,
     "air": _air_temperature,
     "rh": _relative_humidity,
     "high": lambda d: d["temp_max"] + 0 * d["temp_min"],
@@ -179,9 +198,13 @@ _QUANTITIES: dict[str, Callable[[Features], Floats]] = {
     "rainy": lambda d: np.minimum(d["log_rain"], 1),
     "cloud": lambda d: np.clip(d["cloud_cover"] / 8, 0, 1),
     "log_vapour": lambda d: np.log(np.maximum(d["rh"], 1) / 100) + _log_vapour_pressure(d["air"]),
+    "root_range_squared": lambda d: d["root_range"] ** 2,
     "past_s": lambda d: d.usual("s"),
     "past_rh": lambda d: d.usual("rh"),
     "past_root_range": lambda d: d.usual("root_range"),
+    "night": lambda d: np.where(np.isnan(d["low"]), d["temp_mean"] - 5, d["low"]),
+    "recent_night": lambda d: _recent(d, "night"),
+    "recent_root_range": lambda d: _recent(d, "root_range"),
 }
 
 
@@ -226,8 +249,15 @@ FEATURES: dict[str, Feature] = {
     "altitude": _feature("altitude", lambda d: (d["altitude_m"] - 400) / 1000),
     # Sunshine was recorded at few higher stations, so the sky network is not told more than this.
     "upland": _feature("altitude", lambda d: (np.minimum(d["altitude_m"], 500) - 250) / 500),
+    "turbidity": _feature("turbidity", lambda d: (d["linke"] - 3.7) / 1.5),
+    "has_turbidity": _feature("turbidity", lambda d: _present(d["linke"])),
     **_in_time("range", "root_range", 3.3, 0.7),
     **_known("range", "root_range"),
+    "range_spread": _feature("range past", lambda d: (_spread(d, "root_range") - 0.45) / 0.2),
+    "range_score": _feature(
+        "range past",
+        lambda d: (d["root_range"] - d.usual("root_range")) / (_spread(d, "root_range") + 0.1),
+    ),
     **_in_time("range", "high", 20, 6),
     **_in_time("range", "low", 10, 6),
     "evening_fall": _feature(

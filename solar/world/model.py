@@ -1,8 +1,8 @@
 """The world model's estimate for each day, from whatever inputs that day has.
 
-One network reads temperature, humidity and rain. Far fewer stations record sunshine or cloud, so a
-second, smaller one adds those to the first one's result. A satellite's value is then averaged in,
-by inverse variance.
+One network reads temperature, humidity, rain and the usual turbidity. Far fewer stations record
+sunshine or cloud, so a second, smaller one adds those to the first one's result. A satellite's
+value is then averaged in, by inverse variance.
 """
 
 from collections.abc import Collection, Mapping
@@ -12,9 +12,10 @@ from functools import cached_property, lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from ..blending import blend
+from .. import blending
 from ..geometry import Dates, Floats
 from ..site import Site
+from . import climates
 from .features import FEATURES, Features
 from .weights import CENTRE, LATEST, UNIT, NeuralNetwork, Weights, load
 
@@ -55,6 +56,7 @@ WATCHED = {
     "past_rh": ("humidity", "the past month's humidity"),
     "log_vapour": ("humidity", "the vapour pressure"),
     "past_s": ("sunshine", "the past month's sunshine"),
+    "linke": ("", "the air's turbidity"),
 }
 """The quantities that are compared with the training days' range, each with its group."""
 OUTSIDE = tuple(name for _, name in WATCHED.values())
@@ -64,7 +66,7 @@ SATELLITE_LEVELS = np.array([0.1, 0.25, 0.4, 0.55, 0.7])
 _THINNER_AIR = 3e-5  # H/H0 rises by this share with each metre of altitude
 _USUAL_ALTITUDE = 300.0  # m, where none is known
 _WIDER_PER_RANGE, _WIDEST = 5.0, 2.0  # a tenth of the seen range beyond it widens by a half
-_LEVEL_ERROR = 0.05  # of a monthly mean: the part that training, on known stations, understates
+_MONTH_ERROR = 0.05  # of a monthly mean: the part that training, on known stations, understates
 _SATELLITE_MONTHS = 0.5  # of its daily scatter is taken to stay in a monthly mean
 _SATELLITE_CORRELATION = 0.25  # of its error with that of an estimate from the ground
 
@@ -84,15 +86,21 @@ class WorldEstimate:
     radiation: Floats
     """[MJ/m²]"""
     scatter: Floats
-    """The standard deviation of its error [MJ/m²], at a station that was never calibrated."""
+    """The standard deviation of a day's own error [MJ/m²]."""
+    level_error: Floats
+    """The standard deviation of the error that all the days share, as a share of the estimate."""
     outside: NDArray[np.intp]
     """The position in `OUTSIDE` of what lies furthest outside the training days, or −1."""
 
 
-def altitude_factor(days: Features) -> Floats:
-    """Return the factor that takes the sky network's H/H0 from sea level to the station."""
+def air_factor(days: Features, weights: Weights) -> Floats:
+    """Return the factor that takes the sky network's H/H0 from clean air at sea level to a station.
+
+    Too few climates record sunshine for the network to learn what altitude and haze do.
+    """
     metres = days["altitude_m"]
-    return 1 + _THINNER_AIR * np.where(np.isnan(metres), _USUAL_ALTITUDE, metres.clip(0, 5000))
+    factor = 1 + _THINNER_AIR * np.where(np.isnan(metres), _USUAL_ALTITUDE, metres.clip(0, 5000))
+    return factor * days["through_haze"] if weights.knows_haze else factor
 
 
 class World:
@@ -111,7 +119,7 @@ class World:
         groups &= self._present
         if groups not in self._results:
             if "satellite" in groups:
-                result = self._with_satellite(self.clearness(groups - {"satellite"}))
+                result = self._with_satellite(groups)
             elif groups & SKY:
                 result = self._with_sky(groups, self.clearness(groups - SKY))
             else:
@@ -139,8 +147,25 @@ class World:
         result = self.clearness(groups)
         scatter = result.scatter
         if self.days.monthly:
-            scatter = np.hypot(scatter, _LEVEL_ERROR * result.value)
+            scatter = np.hypot(scatter, _MONTH_ERROR * result.value)
         return scatter * self.outside(groups)[1]
+
+    def level_error(self, groups: frozenset[str] = EVERYTHING) -> Floats:
+        """The standard deviation of the level's error at a place with no fit, as a share."""
+        groups &= self._present
+        if not self.weights.climates:
+            return self.days.full(0)
+        if "satellite" in groups:
+            share, ground = self._satellite_share(groups), self.level_error(groups - {"satellite"})
+            return np.hypot((1 - share) * ground, share * self.weights.satellite_level_error)
+        found, sunny = np.empty(self.days.size), self.has_any(groups & {"sunshine"})
+        for name, rows in (("sunshine", sunny), ("weather", ~sunny)):
+            found[rows] = self.weights.climates[name].level_error(self._climate[:, rows])
+        return found
+
+    @cached_property
+    def _climate(self) -> Floats:
+        return climates.coordinates(self.days)
 
     def _beyond(self, name: str, sky: bool) -> tuple[NDArray[np.intp], Floats]:
         """The rows outside a network's range of a quantity, and how far, as a share of it."""
@@ -183,7 +208,7 @@ class World:
         return Clearness(value.clip(DARKEST, CLEAREST), scatter)
 
     def _with_sky(self, groups: frozenset[str], weather: Clearness) -> Clearness:
-        rows, factor = self.has_any(groups & SKY), altitude_factor(self.days)
+        rows, factor = self.has_any(groups & SKY), air_factor(self.days, self.weights)
         network = self.weights.sky
         inputs = self._inputs(network, groups, **passed_on(weather, factor))
         value, scatter = factor * network(inputs, range(len(network.features)))
@@ -192,18 +217,31 @@ class World:
             np.where(rows, scatter, weather.scatter),
         )
 
-    def _with_satellite(self, ground: Clearness) -> Clearness:
-        """The mean of the two that has the least variance."""
+    @cached_property
+    def _satellite(self) -> Clearness:
         above = np.clip(self.days["satellite"], DARKEST, CLEAREST)
         scatter = np.interp(above, SATELLITE_LEVELS, self.weights.satellite_scatter)
-        scatter *= _SATELLITE_MONTHS if self.days.monthly else 1
-        value, error = blend(
-            (ground.value, ground.scatter), (above, scatter), _SATELLITE_CORRELATION
+        return Clearness(above, scatter * (_SATELLITE_MONTHS if self.days.monthly else 1))
+
+    def _satellite_share(self, groups: frozenset[str]) -> Floats:
+        """The satellite's weight. It is greater where the level from the ground is unsure."""
+        rest, above = groups - {"satellite"}, self._satellite
+        ground = self.clearness(rest)
+        share = blending.share(
+            np.hypot(ground.scatter, self.level_error(rest) * ground.value),
+            np.hypot(above.scatter, self.weights.satellite_level_error * above.value),
+            _SATELLITE_CORRELATION,
         )
+        return np.where(np.isnan(share), ~np.isnan(above.value), share)
+
+    def _with_satellite(self, groups: frozenset[str]) -> Clearness:
+        ground, above = self.clearness(groups - {"satellite"}), self._satellite
+        pairs = (ground.value, ground.scatter), (above.value, above.scatter)
+        value, error = blending.blend(*pairs, _SATELLITE_CORRELATION, self._satellite_share(groups))
         both = ~np.isnan(error)
         return Clearness(
-            np.where(both, value, np.fmax(ground.value, above)),
-            np.where(both, error, np.fmax(ground.scatter, scatter)),
+            np.where(both, value, np.fmax(ground.value, above.value)),
+            np.where(both, error, np.fmax(ground.scatter, above.scatter)),
         )
 
 
@@ -239,6 +277,12 @@ def estimate(
     world = World(Features(site, dates, values), load(version))
     groups = frozenset(g for g, names in GROUP_VARIABLES.items() if not {*names} & {*without})
     clearness, outside = world.clearness(groups), world.outside(groups)[0]
-    h0 = world.days["h0"]
+    h0, level_error = world.days["h0"], world.level_error(groups) + 0 * clearness.value
     outside[np.isnan(clearness.value)] = -1
-    return WorldEstimate(clearness.value * h0, world.scatter(groups) * h0, outside)
+    return WorldEstimate(clearness.value * h0, world.scatter(groups) * h0, level_error, outside)
+
+
+def level_error_at(site: Site) -> float:
+    """The usual error of the level from the weather, as a share, judged by the position alone."""
+    months = Features(site, np.arange(12).astype("datetime64[M]"), {}, monthly=True)
+    return float(World(months, load()).level_error().mean())

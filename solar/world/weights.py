@@ -11,8 +11,9 @@ import numpy as np
 
 from ..errors import NotFoundError
 from ..geometry import Floats
+from .climates import Climates
 
-LATEST = 1
+LATEST = 2
 """The version that new fits build on."""
 CENTRE, UNIT = 0.5, 0.2
 """A network reads and gives H/H0 as (H/H0 − CENTRE) / UNIT."""
@@ -85,11 +86,26 @@ class Weights:
     """The standard deviation of a satellite's H/H0, at each of `model.SATELLITE_LEVELS`."""
     priors: Mapping[str, Mapping[str, Any]]
     """The prior of a station's coefficients, for each model that builds on this version."""
+    climates: Mapping[str, Climates]
+    """The errors of the level from `weather` and from `sunshine`. Version 1 has none."""
+    satellite_level_error: float
+    """The standard deviation of a satellite's bias at a station, as a share."""
+
+    @property
+    def knows_haze(self) -> bool:
+        return "turbidity" in self.weather.features
 
     @staticmethod
     def of(stored: Mapping[str, Any]) -> "Weights":
         weather, sky = (NeuralNetwork.of(stored[name]) for name in ("weather", "sky"))
-        return Weights(weather, sky, np.array(stored["satellite_scatter"]), stored["priors"])
+        return Weights(
+            weather,
+            sky,
+            np.array(stored["satellite_scatter"]),
+            stored.get("priors", {}),
+            {name: Climates.of(one) for name, one in stored.get("climates", {}).items()},
+            stored.get("satellite_level_error", 0.0),
+        )
 
 
 @cache

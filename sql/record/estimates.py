@@ -7,6 +7,8 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from ...solar.daily.intervals import NORMAL_90
+from ...solar.daily.on_world import WORLD
 from ...solar.daily.prediction import Predictor, Series, predict, with_world
 from ...solar.daily.table import FitResolution
 from ...solar.rows import StationRows, joined
@@ -16,6 +18,7 @@ from ...solar.world.model import OUTSIDE
 from ..store import Store
 from . import champions, register, series
 
+_UNSURE = 0.07  # a standard error of the level that a satellite series would about halve
 _ORIGIN = {"station": pl.String, "model": pl.String, "fit_id": pl.Int64, "basis": pl.String}
 COLUMNS = (
     "station",
@@ -89,3 +92,21 @@ def as_frame(
         {"level": result.level, "level_error": result.level_error.round(3)}, nan_to_null=True
     )
     return frame.hstack(origin).hstack(levels).with_columns(words).select(COLUMNS)
+
+
+def advice(rows: pl.DataFrame) -> str:
+    """Return what would settle the level where the world model alone is unsure of it, or "".
+
+    rows: estimates or fills, with `station, model, level_error`
+    """
+    alone = rows.filter(model=WORLD.name).group_by("station").agg(pl.mean("level_error"))
+    unsure = alone.filter(pl.col("level_error") >= _UNSURE).sort("station")
+    if unsure.is_empty():
+        return ""
+    widest = NORMAL_90 * unsure["level_error"].to_numpy().max()
+    return (
+        f"At {register.some(unsure['station'].fill_null('this place'))}, totals may be off by up "
+        f"to {widest:.0%}: no pyranometer is near, and the world model's level is unsure in that "
+        "climate. A satellite series, such as NASA POWER's, or three months of measurements would "
+        "settle it."
+    )

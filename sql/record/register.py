@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from ...solar import neighbours
+from ...solar import neighbours, turbidity
 from ...solar.errors import NotFoundError, did_you_mean
 from ...solar.geometry import Floats
 from ...solar.site import Site
@@ -31,11 +31,24 @@ def require(store: Store, stations: Collection[str]) -> None:
 def sites(store: Store, among: Collection[str] | None = None) -> dict[str, Site]:
     """The stations that have a latitude, in order of id."""
     sql = (
-        "select station, latitude, longitude, altitude, climate from kept.stations"
-        " where latitude is not null"
+        "select station, latitude, longitude, altitude, climate, turbidity from kept.stations"
+        " left join kept.turbidity using (latitude, longitude) where latitude is not null"
     )
     rows = store.read(sql) if among is None else store.read_among(among, sql)
-    return {station: Site(*place) for station, *place in sorted(rows.iter_rows())}
+    return {station: Site(*place) for station, *place in rows.sort("station").iter_rows()}
+
+
+def store_turbidity(store: Store) -> None:
+    """Look up the turbidity at the positions that lack it, so that no later reader has to."""
+    places = store.read(
+        "select distinct latitude, longitude from kept.stations"
+        " anti join kept.turbidity using (latitude, longitude)"
+        " where latitude is not null and longitude is not null"
+    )
+    if places.height:
+        found = [turbidity.look_up(*place) for place in places.iter_rows()]
+        with store.transaction():
+            store.insert("kept.turbidity", places.with_columns(turbidity=pl.Series(found)))
 
 
 def nearest(

@@ -8,9 +8,10 @@
 
 -- How the errors of filled days add up, by what filled them. `daily` multiplies the days' own
 -- standard deviations, which then add in quadrature. The others multiply their plain sum.
--- Where a station's own fit has a level, the level's error holds most of the lasting part.
--- benchmarks/totals.py measures how well the intervals hold. Those of `pooled` and `world` are
--- wider than it asks for, since its stations trained the world model and a user's did not.
+-- A station's own fit and the world model alone give the error of their level, which holds most of
+-- the lasting part. Version 1 of the world model gave none, and editions still hold its fills.
+-- benchmarks/totals.py measures how well the intervals hold. Those of `pooled` are wider than it
+-- asks for, since its stations trained the world model and a user's did not.
 create or replace view kept.fill_errors as
 from (values
     ('station', 1.15, 0.25, 0.2, 0.25),
@@ -20,6 +21,7 @@ from (values
     ('pooled', 1.0, 0.2, 0.23, 0.33),
     ('pooled, sunshine', 1.0, 0.15, 0.16, 0.26),
     ('world', 1.0, 0.22, 0.25, 0.37),
+    ('world, level', 1.0, 0.22, 0.25, 0.1),
     ('published', 1.0, 0.25, 0.3, 0.45),
     ('neighbours', 1.1, 0.25, 0.2, 0.15),
     ('other', 1.5, 0.3, 0.0, 0.0)
@@ -97,7 +99,8 @@ select
     case
         when source = 'neighbours' then 'neighbours'
         when c.model is null then 'other'
-        when f.fit_id is null then if(c.model = 'world', 'world', 'published')
+        when f.fit_id is null and c.model != 'world' then 'published'
+        when f.fit_id is null then if(level_error is null, 'world', 'world, level')
         else if(pooled_from is null, 'station', 'pooled') || if(on_sunshine, ', sunshine', '')
             || if(pooled_from is null and level_error is not null, ', level', '')
     end as basis,

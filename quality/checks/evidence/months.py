@@ -10,6 +10,7 @@ from datetime import date, timedelta
 import numpy as np
 import polars as pl
 
+from ....solar import turbidity
 from ....solar.variables import RADIATION
 from ...day_grid import Cells, DayGrid, Mask, ratio
 from . import OWN, Check, Severity, column, dating, hemisphere, scale, standstill
@@ -30,7 +31,8 @@ CHECKS = (
     *(
         Check(
             name, RADIATION, low, None, severity,
-            f"H/H0 on the second brightest day of a {period} with {least} days or more", OWN,
+            f"H/H0 on the second brightest day of a {period} with {least} days or more, "
+            "raised for the usual haze", OWN,
         )
         for name, (period, _, least, low, severity) in _DIM.items()
     ),
@@ -87,7 +89,9 @@ def evidence(grid: DayGrid, rows: pl.DataFrame, open_days: Mask) -> MonthEvidenc
         doubted = misplaced[:, None] | ~np.isnan(too_high[column("often_impossible", RADIATION)])
         findings = hemisphere.findings(years, votes) | too_high
         findings |= dating.findings(years) | standstill.findings(years, doubted)
-        clearness = ratio(cells[RADIATION], grid.extraterrestrial, _HIGH_SUN)
+        sites = [grid.sites.get(station) for station in grid.stations]
+        haze = grid.each_day(turbidity.transmitted(turbidity.by_day_of_year(sites)))
+        clearness = ratio(cells[RADIATION] / haze, grid.extraterrestrial, _HIGH_SUN)
         excused = misplaced.reshape(len(due), -1).repeat(12, axis=1)
         for name, brightest in _brightest(clearness, calendar):
             columns[name] = np.where(excused, np.nan, brightest)

@@ -12,6 +12,7 @@ import numpy as np
 from ....jobs.fill import parts as fill_parts
 from ....jobs.fill.parts import FillParts
 from ....jobs.runs import Context, counted
+from ....solar.daily import intervals
 from ....solar.daily.factors import FACTORS
 from ....solar.daily.model import Equation, in_season
 from ....solar.daily.prediction import Predictor, published
@@ -24,6 +25,7 @@ from .part import Part
 
 Row = dict[str, Any]
 
+_NOTABLE = 0.01  # of the level
 _ROUNDING = 0.01  # MJ/m²; fills are worked out in single precision, and stored to 2 decimals
 _LIMITS = f"A fill is held between {DULLEST:.0%} and {CLEAREST:.0%} of H0."
 _LOCAL_REGRESSION = (
@@ -144,7 +146,10 @@ def _about(store: Store, predictor: Predictor, table: Table) -> str:
     known = [name for name in (*model.required, *model.extras) if table.has([name]).all()]
     inputs = [f"{name} {table[name].item():.4g} {VARIABLES[name].unit}" for name in known]
     inputs.append(f"H0 {table['h0'].item():.2f} MJ/m²")
-    return f"{origin}. The {period} had {', '.join(inputs)}."
+    words = f"{origin}. The {period} had {', '.join(inputs)}."
+    if (error := intervals.world_level_error(predictor.equation, table).item()) >= _NOTABLE:
+        words += f" In this climate the world model's level has a standard error of {error:.0%}."
+    return words
 
 
 def _terms(equation: Equation, table: Table, fit_id: int | None) -> Iterator[Part]:

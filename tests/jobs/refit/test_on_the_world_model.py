@@ -8,12 +8,13 @@ import pytest
 
 from heliofit import solar
 from heliofit.service import Heliofit
+from heliofit.solar import turbidity
 from support import between, loaded, simulated
 
 STATIONS, ALL = simulated(2, start="2018-01-01")
 DAYS = ALL.drop("sunshine", "cloud_cover", "pressure")
 OWN = DAYS.filter(station="S0")
-PLACE = {"latitude": 47.0, "altitude": 400.0}
+PLACE = STATIONS.select("latitude", "longitude", "altitude").row(1, named=True)
 
 
 def rmse(estimates, days=OWN):
@@ -32,7 +33,7 @@ def network(tmp_path_factory):
 def test_a_stored_fit_is_named_coefficients_on_a_named_version(network):
     days = network.predict(station="S1", model="world_weather")
     terms = network.sql(f"from coefficient_history where fit_id = {days['fit_id'][0]}")
-    assert terms["world_version"].unique().item() == 1
+    assert terms["world_version"].unique().item() == 2
     coefficients = dict(terms.select("term", "value").rows())
     assert {"intercept", "world", "dampness"} < coefficients.keys()
     by_hand = solar.estimate(
@@ -82,3 +83,33 @@ def test_a_satellite_series_serves_where_it_is_known_and_its_bias_is_learnt(db):
     assert ["satellite" in name for name in days["model"][-4:]] == [True, False, False, False]
     assert days["estimate"].sum() == pytest.approx(OWN["global_radiation"].sum(), rel=0.01)
     assert rmse(days["estimate"]) < 0.7 * rmse(heliofit.predict(model="world_weather")["estimate"])
+
+
+def test_an_unsure_level_widens_the_totals_and_is_told_once(tmp_path):
+    places = pl.DataFrame(
+        [("TIBET", 33.0, 88.0, 4900.0), ("DUTCH", 52.0, 5.0, 0.0)],
+        ["station", "latitude", "longitude", "altitude"],
+        orient="row",
+    )
+    weather = OWN.drop("station", "global_radiation").join(places.select("station"), how="cross")
+    heliofit = loaded(
+        tmp_path / "a.duckdb", places, weather.filter(pl.col("date").dt.year() == 2018)
+    )
+    told = heliofit.run().filter(job="fill")["summary"].item()
+    assert "At TIBET, totals may be off by up to 3" in told
+    assert "A satellite series" in told
+    heliofit.load(weather.filter(date=date(2019, 1, 1)))
+    assert "satellite" not in heliofit.run().filter(job="fill")["summary"].item()
+
+    margins = heliofit.sql(
+        "select (upper - lower) / 2 / total from annual_totals"
+        " where variable = 'global_radiation' and year = 2018 order by station"
+    ).to_series()
+    errors = heliofit.predict().group_by("station").agg(pl.mean("level_error")).sort("station")
+    assert margins.to_list() == pytest.approx((1.645 * errors["level_error"]).to_list(), rel=0.35)
+    assert margins[1] > 2 * margins[0]
+    assert "level has a standard error of" in "".join(
+        heliofit.explain("TIBET", "2018-06-01")["detail"]
+    )
+    stored = heliofit.sql("from station_turbidity where station = 'DUTCH' order by month")
+    assert tuple(stored["turbidity"]) == turbidity.look_up(52, 5)

@@ -93,7 +93,7 @@ def test_flags_and_the_dashboard_give_the_same_words(network):
     assert message.startswith("Sunshine at late seems to be entered a day late from 2019-01-02")
     assert message in cli(db, "flags", "--station", "late").stderr
     with Store.open(db, write=False) as store:
-        shown = store.read(query("service/implausible_records"))
+        shown = store.read(query("service/implausible_records"), horizon=date.max)
     assert ("late", message, "implausible") in shown.rows()
 
 

@@ -11,13 +11,13 @@ from heliofit.solar import geometry, simulate
 from heliofit.solar.daily import prediction
 from heliofit.solar.errors import NotFoundError
 from heliofit.solar.site import Site
-from heliofit.solar.world import features, model, weights
+from heliofit.solar.world import climates, features, model, weights
 
 SITE = Site(47.0, 8.0, 400.0)
 DATES = np.arange("2019-01-01", "2020-01-01", dtype="datetime64[D]")
 VALUES = simulate.weather([SITE], DATES, 1)[0]
 WHOLE = model.estimate(SITE, DATES, VALUES)
-RELEASED = {1: "a6f85f99208a6bc2"}
+RELEASED = {1: "a6f85f99208a6bc2", 2: "2952246f36aca44b"}
 
 
 def one_day(site=SITE, day="2019-06-15", **values):
@@ -160,3 +160,40 @@ def test_a_day_that_lacks_an_input_gets_the_same_estimate_alone_as_among_others(
     alone, among = (prediction.predict([record], [predictors], wanted=w) for w in ([day], None))
     for name, column in vars(alone).items():
         assert column == pytest.approx(vars(among)[name][day], abs=1e-10, nan_ok=True)
+
+
+def test_version_1_knows_neither_the_haze_nor_the_error_of_its_level():
+    placed, bare = (
+        model.estimate(s, DATES, VALUES, version=1) for s in (SITE, Site(47, None, 400))
+    )
+    assert np.array_equal(placed.radiation, bare.radiation)
+    assert not placed.level_error.any()
+    named = solar.estimate(
+        "world", {"date": DATES, **VALUES}, latitude=47, altitude=400, world_version=1
+    )
+    assert named == pytest.approx(bare.radiation)
+
+
+def test_haze_lowers_the_estimate_and_no_longitude_still_gives_one():
+    def sunny(turbidity):
+        site = Site(7, 4, 200, turbidity=[turbidity] * 12) if turbidity else Site(7, None, 200)
+        return one_day(site, "2019-02-15", sunshine=8).radiation[0]
+
+    assert sunny(5.5) < 0.97 * sunny(3)
+    assert sunny(5.5) < sunny(None) < 1.03 * sunny(3)
+
+
+def test_the_level_is_less_sure_the_further_a_climate_lies_from_those_that_were_seen():
+    """One seen climate has a bias of 4%. Three units away it weighs exp(−4.5), against 0.02."""
+    seen = climates.Climates(np.zeros((1, 2)), np.array([1.0]), np.array([0.04]), 0.2)
+    places = np.array([[0, 3, 30, np.nan], [0, 0, 0, 0]])
+    assert seen.level_error(places) == pytest.approx([0.0485, 0.1621, 0.2, 0.0485], abs=1e-4)
+    lowland, tibet = (model.level_error_at(site) for site in (Site(52, 5, 0), Site(33, 88, 4900)))
+    assert lowland < 0.08 < 0.15 < tibet
+
+
+def test_a_satellite_settles_an_unsure_level():
+    tibet, weather = Site(33, 88, 4900), {"temp_min": 0, "temp_max": 14}
+    alone, helped = one_day(tibet, **weather), one_day(tibet, satellite_radiation=25, **weather)
+    assert helped.level_error[0] < 0.4 * alone.level_error[0]
+    assert helped.radiation[0] == pytest.approx(25, abs=0.6)

@@ -1,5 +1,0 @@
-"""The commands for solar designers."""
-
-import typer
-
-commands = typer.Typer()

@@ -39,7 +39,7 @@ class Anomalies:
     bias: float
     """The standard deviation of that 0."""
     level_error: float
-    """That of the world model's level in the station's climate, which may be larger."""
+    """That of the world model's level in the station's climate."""
     season: Floats
     """The seasonal cycle that was taken out of each witness's log ratios, by dekad of the year."""
     years: Floats

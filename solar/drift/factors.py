@@ -20,7 +20,10 @@ def fits_one_factor(event: Event, days: ExpectedDays) -> bool:
     with np.errstate(all="ignore"):
         for witness in (WEATHER, SATELLITE, SUNSHINE):  # each day takes the last one that it has
             expected = days.expected(witness)
-            score = np.abs(corrected / expected - 1) / scatter(witness, expected, days.clear_sky)
+            ratio = corrected / expected
+            # The witness's own bias, or an earlier new normal, is no misfit.
+            ratio /= np.median(known) if len(known := ratio[np.isfinite(ratio)]) else 1
+            score = np.abs(ratio - 1) / scatter(witness, expected, days.clear_sky)
             misfit = np.where(np.isfinite(score), score, misfit)
     odd = (misfit > _FAR) | (corrected > _ABOVE_CLEAR_SKY * days.clear_sky)
     lit = days.clear_sky >= LEAST_CLEAR_SKY

@@ -28,6 +28,8 @@ _SHORT_WANDER = 0.85  # of the wander shows within four months, and all of it wi
 _TOTAL_ERROR = 0.6  # noise and wander overlap, so a sound sensor strays by this share of their sum
 _REGIONAL_PRIOR = 3  # neighbours that it takes to believe half of their common bias
 _LOCAL_BIAS = 0.42  # the share of the variance of the witnesses' bias that no neighbour shows
+# The witnesses' biases were measured in climates where the world model's level is this unsure.
+_USUAL_LEVEL_ERROR = 0.1
 # A sound record strays further down than up, since haze and horizons only take light away.
 _HIGH_BIAS, _LOW_BIAS = 0.6, 1.05
 
@@ -159,9 +161,9 @@ def _expected_level(track: Track, offsets: Sequence[float]) -> tuple[float, floa
     """Return the level of a sound sensor and its standard error, from the neighbours' levels."""
     count = len(offsets)
     mean = float(np.median(offsets)) * count / (count + _REGIONAL_PRIOR) if count else 0.0
-    local = _LOCAL_BIAS * track.bias**2
-    regional = max(track.bias, track.anomalies.level_error) ** 2 - local
-    return mean, (local + regional / (1 + count)) ** 0.5
+    unfamiliar = max(track.anomalies.level_error / _USUAL_LEVEL_ERROR, 1)
+    regional = unfamiliar**2 - _LOCAL_BIAS
+    return mean, track.bias * (_LOCAL_BIAS + regional / (1 + count)) ** 0.5
 
 
 def _on_its_side(bias: Floats | float, shift: Floats) -> Floats:

@@ -17,6 +17,7 @@ _SECOND_FAULT = 0.4  # of the larger shift, by which two adjacent faults differ
 _SEASON = 6  # dekads that each of the two lasts
 _FOOT = 0.3  # of the limit, from which a level may be the start of a ramp
 _RAMP_DEKADS = 18  # a ramp lasts at least this long
+_GROWN = 0.5  # of its last shift; a fault that began with more than the rest is a step
 
 
 @dataclass(frozen=True)
@@ -83,7 +84,8 @@ def _is_ramp(levels: Levels, first: int, stop: int, thresholds: Thresholds) -> b
     line = _squares(value, weight, [0]) - slope**2 * spread
     # A step has a place as well as a size, so it costs half as much again as the slope.
     fits = line < steps + thresholds.sigmas**2 * (1.5 * (stop - first - 1) - 1)
-    return bool(fits and growth >= _PART * levels.limit[first:stop].min())
+    reached = abs(weight @ value / weight.sum() + slope * time[-1] - levels.right[first])
+    return bool(fits and growth >= max(_PART * levels.limit[first:stop].min(), _GROWN * reached))
 
 
 def _faults(

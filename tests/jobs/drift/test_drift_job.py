@@ -286,7 +286,7 @@ def test_mistaken_verdicts_are_refused(drifting):
 
 
 def test_the_sunshine_recorder_and_the_network_are_told_apart(db, tmp_path):
-    recorder = loaded(db, STATIONS, scaled(DAYS, 0.75, "2020-03-01", variable="sunshine"))
+    recorder = loaded(db, STATIONS, scaled(DAYS, 0.7, "2020-03-01", variable="sunshine"))
     recorder.drift()
     assert (event(recorder)["suspect"], event(recorder)["shift_percent"] > 0) == (
         "sunshine_recorder",

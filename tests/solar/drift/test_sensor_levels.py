@@ -122,6 +122,12 @@ def test_a_ramp_is_one_event():
     assert event.shift == pytest.approx(-0.18, abs=0.03)
 
 
+def test_a_large_step_that_sags_a_little_is_no_ramp():
+    sag = 1 - 0.05 * (DAY - 1500) / 365 * ((DAY >= 1500) & (DAY < 1865))
+    (event,) = events(record(step(-0.25, 1500, 1865) * sag, sunshine=True))
+    assert (event.shape, event.shift) == ("step", pytest.approx(-0.27, abs=0.02))
+
+
 def test_a_station_with_no_inputs_is_watched_by_its_brightest_days():
     (event,) = events(replace(record(step(-0.15, 1000, 1400)), by_weather=NOTHING))
     assert [event.onset, event.ended] == pytest.approx([1000, 1399], abs=20)

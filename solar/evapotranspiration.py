@@ -196,7 +196,7 @@ def reference_et(
     depth = np.full(len(given.dates), np.nan)
     for rows, table in given.tables():
         days = {name: table[name] for name in (*REQUIRED, *OPTIONAL)}
-        latitude, altitude = given.places[:, rows[0]]
+        latitude, _, altitude = given.places[:, rows[0]]
         h0 = extraterrestrial(latitude, table.dates)
         depth[rows] = penman_monteith(days, h0, altitude, wind_height)
     return given.like(depth, REFERENCE_ET)

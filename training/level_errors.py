@@ -47,7 +47,7 @@ def measure(records: Sequence[Record], unseen: Mapping[str, Mapping[str, Any]]) 
         days = Features(record.site, record.dates, record.values)
         world = World(days, weights[record.network])
         for name, (needed, choices) in _INPUTS.items():
-            rows = np.flatnonzero(record.sound & world.has_any(frozenset([needed])))
+            rows = np.flatnonzero(record.scored & world.has_any(frozenset([needed])))
             if len(rows) >= _LEAST_DAYS:
                 totals = [world.clearness(one).value[rows] @ days["h0"][rows] for one in choices]
                 square = np.mean((days[RADIATION][rows].sum() / np.array(totals) - 1) ** 2)

@@ -24,6 +24,7 @@ _OTHER_HAZE, _HAZE_DIMS = 0.2, 0.035
 feature. Where few stations are hazy, a network could otherwise learn that haze brightens."""
 _BLURRED, _BLUR = ("altitude", "turbidity"), 0.2
 """These features are shown with so much noise, or a network would know a station by them."""
+_MONTH_ERROR = 0.03  # see `Weights.month_error`; the error of the level comes on top
 
 
 @dataclass(frozen=True)
@@ -211,4 +212,4 @@ def train(records: Sequence[Record], effort: float = 1.0) -> dict[str, Any]:
     """The two networks of a version. `effort` scales the weather network's steps."""
     weather = _train(records, WEATHER, None, effort)
     first = Weights.of({"weather": weather, "sky": weather, "satellite_scatter": []})
-    return {"weather": weather, "sky": _train(records, SKY, first)}
+    return {"weather": weather, "sky": _train(records, SKY, first), "month_error": _MONTH_ERROR}

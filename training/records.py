@@ -42,7 +42,7 @@ _YEARS = 14  # the newest of each station, since instruments have changed
 
 @dataclass(frozen=True, eq=False)
 class Record:
-    """A station's days. `sound` marks those whose radiation may train or score a model."""
+    """A station's days. `sound` marks those whose radiation may train a model."""
 
     station: str
     network: str
@@ -63,6 +63,15 @@ class Record:
         """The days whose radiation is physically possible, whether it is sound or not."""
         clearness = self.values[RADIATION] / np.maximum(self.h0, 1)
         return np.asarray((self.h0 > 1) & (clearness > 0.01) & (clearness < 0.95))
+
+    @property
+    def scored(self) -> NDArray[np.bool_]:
+        """The days that measure a model's error.
+
+        In regions/ these are all the possible days. Its unsound years may only be hazy, and to
+        leave them out would understate the error.
+        """
+        return self.possible if self.part == "regions" else self.sound
 
 
 def folder() -> Path:

@@ -76,7 +76,7 @@ def by_network(records: Sequence[Record]) -> pl.DataFrame:
             above, measured = days["satellite"][known], days[RADIATION][known] / days["h0"][known]
             scatter = np.interp(above, SATELLITE_LEVELS, others["satellite_scatter"])
             level = intervals.NORMAL_90 * others["satellite_level_error"] * above
-            below, beyond = np.hypot(intervals.WORLD_ALONE[1:, None] * scatter, level)
+            below, beyond = np.hypot(intervals.UNCALIBRATED[:, None] * scatter, level)
             row["bias"].append(
                 np.average(above - measured, weights=days["h0"][known]) / above.mean()
             )

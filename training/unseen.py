@@ -16,11 +16,11 @@ _YEARS, _LEAST_DAYS, _WHOLE_YEAR = 10, 250, 300
 
 
 def _scores(record: Record, weights: Weights, name: str) -> Iterator[dict[str, object]]:
-    """Score the last ten years. A station in regions/ counts whole, as it does for a user."""
+    """Score the last ten years."""
     (predictor,), table = unfitted(name), left_out.table_of(record, weights)
     equation, sunny = predictor.equation, name == "world_sunshine"
-    rows = (record.possible if record.part == "regions" else record.sound).copy()
-    rows &= equation.model.has_inputs(table) & (record.dates > record.dates[-1] - 365 * _YEARS)
+    recent = record.dates > record.dates[-1] - 365 * _YEARS
+    rows = record.scored & equation.model.has_inputs(table) & recent
     if rows.sum() < _LEAST_DAYS:
         return
     table = table.take(rows)

@@ -22,8 +22,10 @@ NORMAL_90 = 1.645
 _ROWS_FOR_SHAPE = 120  # with fewer residuals, the width is one share of H0 on all days
 UNCALIBRATED = np.array([-1.72, 1.56])
 """The quantiles of the world model's errors over its scatter, at a station with no fit."""
-WORLD_ALONE = np.array([1, *(0.87 * UNCALIBRATED)])
-"""The interval with no fit. The level's error stands for a quarter of the scatter's variance."""
+WORLD_ALONE = np.array([1, *UNCALIBRATED])
+"""The interval with no fit."""
+_BESIDE_LEVEL = 0.87
+"""The share of the scatter from weather that is not the level's error, which is added apart."""
 _ROWS_LIKE_PRIOR = 250  # held-out days that tell as much about the quantiles as other stations do
 _FAIR_DAY = 0.55  # H/H0
 _LEAST_SIZE = 0.3  # of the mean size
@@ -117,10 +119,13 @@ def bounds(
         return estimate * np.nan, estimate * np.nan
     shared = level_error * estimate
     if isinstance(equation.model, WorldModel):
+        unsure = np.nan_to_num(world_level_error(equation, table))
         size = equation.model.scatter(table)
+        if unsure.any():
+            size *= np.where((unsure > 0) & ~equation.model.is_direct(table), _BESIDE_LEVEL, 1)
         # Where the world model's level is off, a dull day is off by as much as a fair one.
         dullness = np.sqrt(np.maximum((_FAIR_DAY * h0) ** 2 - estimate**2, 0))
-        shared = np.hypot(shared, np.nan_to_num(world_level_error(equation, table)) * dullness)
+        shared = np.hypot(shared, unsure * dullness)
     else:
         clearness = np.divide(estimate, h0, out=estimate * 0, where=h0 > 0)
         size = h0 * np.maximum(_size(interval[:5], clearness, table), interval[5])

@@ -76,6 +76,12 @@ class WorldModel(Model):
         """The standard error of the world model's level in this climate, as a share."""
         return table[self.world_inputs.column("level_error")]
 
+    def is_direct(self, table: Table) -> Mask:
+        """The rows whose estimate rests on sunshine or a satellite."""
+        direct = self.world_inputs.groups & DIRECT
+        usable = replace(self.world_inputs, one_of=direct).column("usable")
+        return np.asarray(table[usable] > 0) if direct else np.zeros(table.size, dtype=bool)
+
     def outside(self, table: Table) -> Floats:
         """Return each row's most unusual input, as a position in `world.model.OUTSIDE`, or −1."""
         return table[self.world_inputs.column("outside")]

@@ -16,7 +16,7 @@ from .model import EVERYTHING, World
 from .weights import LATEST, Weights, load
 
 PREFIX = "world model"
-Part = Literal["usable", "value", "scatter", "level_error", "outside"]
+Result = Literal["usable", "value", "scatter", "level_error", "outside"]
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class WorldInputs:
     """A day must have all of `needs`, and one of these if there are any."""
     version: int = LATEST
 
-    def column(self, part: Part) -> str:
+    def column(self, part: Result) -> str:
         return f"{self._key}:{part}"
 
     @cached_property

@@ -66,7 +66,6 @@ SATELLITE_LEVELS = np.array([0.1, 0.25, 0.4, 0.55, 0.7])
 _THINNER_AIR = 3e-5  # H/H0 rises by this share with each metre of altitude
 _USUAL_ALTITUDE = 300.0  # m, where none is known
 _WIDER_PER_RANGE, _WIDEST = 5.0, 2.0  # a tenth of the seen range beyond it widens by a half
-_MONTH_ERROR = 0.05  # of a monthly mean: the part that training, on known stations, understates
 _SATELLITE_MONTHS = 0.5  # of its daily scatter is taken to stay in a monthly mean
 _SATELLITE_CORRELATION = 0.25  # of its error with that of an estimate from the ground
 
@@ -147,7 +146,7 @@ class World:
         result = self.clearness(groups)
         scatter = result.scatter
         if self.days.monthly:
-            scatter = np.hypot(scatter, _MONTH_ERROR * result.value)
+            scatter = np.hypot(scatter, self.weights.month_error * result.value)
         return scatter * self.outside(groups)[1]
 
     def level_error(self, groups: frozenset[str] = EVERYTHING) -> Floats:

@@ -90,6 +90,8 @@ class Weights:
     """The errors of the level from `weather` and from `sunshine`. Version 1 has none."""
     satellite_level_error: float
     """The standard deviation of a satellite's bias at a station, as a share."""
+    month_error: float
+    """The part of a monthly mean's error, as a share, that training on known stations misses."""
 
     @property
     def knows_haze(self) -> bool:
@@ -105,6 +107,7 @@ class Weights:
             stored.get("priors", {}),
             {name: Climates.of(one) for name, one in stored.get("climates", {}).items()},
             stored.get("satellite_level_error", 0.0),
+            stored.get("month_error", 0.05),
         )
 
 

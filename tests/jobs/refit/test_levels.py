@@ -12,7 +12,7 @@ from heliofit.service import Heliofit, Settings
 from support import between, cli, loaded, narrowed, simulated, table_of
 
 H, YEAR = pl.col("global_radiation"), pl.col("date").dt.year()
-STATIONS, CLEAR = narrowed(simulated(3, "2004-01-01", "2019-04-30"))
+STATIONS, CLEAR = narrowed(simulated(3, "2004-01-01", "2019-04-30", seed=2))
 TRUTH = CLEAR.with_columns(H * (1 + 0.004 * (YEAR - 2016)))
 """The air brightens by 4% a decade at all three stations."""
 DAYS = TRUTH.with_columns(pl.when((pl.col("station") != "S0") | (YEAR >= 2012)).then(H))

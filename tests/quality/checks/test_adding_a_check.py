@@ -38,7 +38,8 @@ def test_every_listed_check_judges_some_value(db):
     hours = complete(simulated_hours("H", SITE, "2019-06-01", 12))
     sunny = {"station": "H", "month": [6], "global_radiation": 20.0, "sunshine": 12.0}
     months = complete(pl.DataFrame(sunny))
-    for rows in (complete(days), hours, months):
+    late = hours.with_columns(pl.col("time") + timedelta(days=30, hours=1))
+    for rows in (complete(days), hours, late, months):
         heliofit.load(rows, trust_units=True)
     heliofit.check()
     ran = heliofit.sql("select suite, check_name, variable from check_results where checked > 0")

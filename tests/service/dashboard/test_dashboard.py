@@ -194,7 +194,7 @@ def test_a_report_does_not_carry_every_day_of_a_long_record(db):
 def test_a_station_with_no_pyranometer_says_whose_model_it_has(site):
     html = page(site[1], ODD_ID)
     assert "The world model, corrected by the fits of" in html
-    assert "Version 1 of the world model" in html
+    assert "Version 2 of the world model" in html
     assert "sensor" not in figures(html)
     assert "These fits are pooled" in html
     assert re.fullmatch(r"H / H₀ = .* \+ \d+ smaller terms", equation(html))

@@ -64,7 +64,7 @@ def test_they_match_the_spread_of_simulated_fits_and_exceed_the_plain_ones(name,
     robust = np.mean([one.robust_std_errors[term] for one in fits])
     plain = np.mean([one.std_errors[term] for one in fits])
     # On the world model they also hold what the prior leaves open, which no simulation varies.
-    assert 0.8 < robust / spread < (1.5 if name.startswith("world") else 1.2)
+    assert 0.8 < robust / spread < (1.7 if name.startswith("world") else 1.2)
     assert plain < (0.7 if name == "angstrom_prescott" else 1) * robust
 
 

@@ -17,7 +17,7 @@ SITE = Site(47.0, 8.0, 400.0)
 DATES = np.arange("2019-01-01", "2020-01-01", dtype="datetime64[D]")
 VALUES = simulate.weather([SITE], DATES, 1)[0]
 WHOLE = model.estimate(SITE, DATES, VALUES)
-RELEASED = {1: "a6f85f99208a6bc2", 2: "2952246f36aca44b"}
+RELEASED = {1: "a6f85f99208a6bc2", 2: "52eb8de8eee43552"}
 
 
 def one_day(site=SITE, day="2019-06-15", **values):

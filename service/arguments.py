@@ -1,6 +1,7 @@
 """Turns what callers give the Python API into the few types that the code works with."""
 
 import math
+import re
 import sys
 from collections.abc import Collection, Iterable
 from datetime import date, datetime
@@ -40,9 +41,13 @@ def as_date(value: Day) -> date:
 
 
 def as_period(start: Day | None, end: Day | None) -> tuple[date, date]:
-    """Return both ends as dates. An end that is not given is left open."""
-    first = date.min if start is None else as_date(start)
-    last = date.max if end is None else as_date(end)
+    """Return both ends as dates. A year counts whole, and an end that is not given is left open."""
+
+    def day(value: Day, of_year: str) -> date:
+        return as_date(f"{value}-{of_year}" if re.fullmatch(r"\d{4}", str(value)) else value)
+
+    first = date.min if start is None else day(start, "01-01")
+    last = date.max if end is None else day(end, "12-31")
     if first > last:
         raise HeliofitError(f"The period starts on {first}, after its end on {last}.")
     return first, last

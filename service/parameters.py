@@ -116,7 +116,8 @@ def chooses_stations(parameter: inspect.Parameter) -> bool:
 
 
 STATIONS = Option("A station id; may be repeated.", short="-s", metavar="ID")
-FROM, TO = Option("First day.", "from", metavar="DATE"), Option("Last day.", "to", metavar="DATE")
+FROM = Option("First day, or a year.", "from", metavar="DATE")
+TO = Option("Last day, or a year.", "to", metavar="DATE")
 Stations = Annotated[Names, STATIONS]
 Networks = Annotated[
     Names, Option("All the stations of this network; may be repeated.", metavar="NAME")

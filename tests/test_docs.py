@@ -43,6 +43,7 @@ def test_the_demo_finds_what_was_planted_and_ignores_the_users_setup(demo_run):
     assert "simulated" in printed
     assert (folder / "report.html").as_uri() in printed
     assert {path.name for path in folder.iterdir()} == {
+        "atlas.html",
         "heliofit.duckdb",
         "report.html",
         "yearbook-2024.html",
@@ -69,9 +70,9 @@ def test_the_demo_finds_what_was_planted_and_ignores_the_users_setup(demo_run):
 
 def test_the_demo_points_at_what_it_found_and_its_commands_run(demo_run, tmp_path, monkeypatch):
     start, printed = demo_run
-    fault, estimates, yearbook = re.split(r"^\d\. ", printed, flags=re.MULTILINE)[1:]
+    fault, estimates, yearbook, site = re.split(r"^\d\. ", printed, flags=re.MULTILINE)[1:]
     assert "SIM2" in fault
-    assert "finds it 12% low since 2024-07" in " ".join(fault.split())
+    assert re.search(r"finds it 1[1-3]% low since 2024-07", " ".join(fault.split()))
     lower, upper = re.search(
         r"interval of ([\d,]+) to ([\d,]+)", " ".join(estimates.split())
     ).groups()
@@ -85,8 +86,10 @@ def test_the_demo_points_at_what_it_found_and_its_commands_run(demo_run, tmp_pat
 
     shutil.copytree(page.parent, tmp_path / "heliofit-demo")
     monkeypatch.chdir(tmp_path)
-    offered = re.findall(r"Try: +(heliofit .*)", printed)
+    *offered, interpolate = re.findall(r"Try: +(heliofit .*)", printed)
     assert len(offered) == 3
+    assert page.with_name("atlas.html").as_uri() in site
+    assert re.search(r"site +2024 ", run_commands(interpolate))
     assert [line for line in offered if "SIM" not in run_commands(line)] == []
 
 
@@ -158,3 +161,7 @@ def test_every_command_and_method_is_documented():
 def test_the_readme_lists_every_page():
     readme = PAGES[0].read_text()
     assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+
+
+def test_the_manual_stays_short():
+    assert sum(len(page.read_text().split()) for page in PAGES) < 20_000

@@ -27,7 +27,7 @@ def demo(
         typer.Option("--files", help="Write only simulated files like an agency's, to load."),
     ] = False,
 ) -> None:
-    """Build an example database, report and yearbook. No other database or setting is read."""
+    """Build an example database, report, yearbook and atlas. No other database is read."""
     from ..demo import agency_files, build
 
     if files:
@@ -45,11 +45,12 @@ def demo(
 
 
 def _print_tour(heliofit: Heliofit, folder: Path) -> None:
-    from ..demo import DATABASE, EDITION, REPORT, YEAR, YEARBOOK, network
+    from ..demo import ATLAS, DATABASE, EDITION, REPORT, YEAR, YEARBOOK, network
 
     db = f"--db {_quoted(folder / DATABASE)}"
-    report, yearbook = ((folder / page).resolve().as_uri() for page in (REPORT, YEARBOOK))
-    print("\nSIM1 to SIM5 are simulated stations. Here are three things to look at.")
+    report, yearbook, atlas = ((folder / n).resolve().as_uri() for n in (REPORT, YEARBOOK, ATLAS))
+    site = f"--latitude {network.BETWEEN.latitude} --longitude {network.BETWEEN.longitude}"
+    print("\nSIM1 to SIM5 are simulated stations. Here are four things to look at.")
     _print_part(
         "1. A faulty sensor, found",
         _fault(heliofit),
@@ -69,6 +70,13 @@ def _print_tour(heliofit: Heliofit, folder: Path) -> None:
         "measured, corrected and filled.",
         yearbook,
         f"heliofit totals --from {YEAR} --edition {EDITION} {db}",
+    )
+    _print_part(
+        "4. A place with no station",
+        "The atlas maps the mean totals between the stations, and how uncertain they are. Any "
+        "site has its own days, months and years.",
+        atlas,
+        f"heliofit interpolate {site} --period year --from {YEAR} {db}",
     )
     print(f"\nThe live dashboard:   heliofit serve {db}")
     print("From files to a yearbook, step by step:   docs/guide.md")

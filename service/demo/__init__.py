@@ -1,4 +1,4 @@
-"""An example database, report and yearbook, from the papers' tables and a simulated network."""
+"""An example database and its pages, from the papers' tables and a simulated network."""
 
 import os
 from datetime import date
@@ -18,7 +18,8 @@ from . import network
 
 EDITION, YEAR = "demo", network.LAST.year
 DATABASE, REPORT, YEARBOOK = "heliofit.duckdb", "report.html", f"yearbook-{YEAR}.html"
-_PAGES = (REPORT, YEARBOOK)
+ATLAS = "atlas.html"
+_PAGES = (REPORT, YEARBOOK, ATLAS)
 _TRIGGER = "demo"
 _HISTORY_FROM = date(2021, 1, 1)
 # Starting worker processes would take longer than these few stations do.
@@ -38,6 +39,7 @@ def build(folder: str | os.PathLike[str], progress: Progress = no_progress) -> H
         _fill(heliofit)
         heliofit.report(scratch / REPORT, pages=heliofit.stations().height)
         heliofit.yearbook(YEAR, scratch / YEARBOOK, edition=EDITION)
+        heliofit.write_atlas(scratch / ATLAS, station=list(network.SITES), edition=EDITION)
         _require_replaceable(folder)
         (folder / f"{DATABASE}.wal").unlink(missing_ok=True)
         heliofit.path.replace(folder / DATABASE)

@@ -24,6 +24,8 @@ SITES = {
     NO_PYRANOMETER: Site(46.9, 8.8, 610.0),
     "SIM5": Site(47.9, 7.5, 260.0),
 }
+BETWEEN = Site(47.3, 8.5)
+"""A place among the stations."""
 
 
 def stations() -> pl.DataFrame:

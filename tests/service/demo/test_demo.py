@@ -13,6 +13,7 @@ def small(monkeypatch):
     """Only the register, since these tests are about what the demo may replace."""
     monkeypatch.setattr(demo, "_fill", lambda h: h.import_stations(network.stations().head(1)))
     monkeypatch.setattr(Heliofit, "yearbook", lambda _, year, file, edition: file.touch())
+    monkeypatch.setattr(Heliofit, "write_atlas", lambda _, file, **options: file.touch())
 
 
 @pytest.mark.usefixtures("small")

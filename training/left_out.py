@@ -6,7 +6,7 @@ from typing import Any, get_args
 
 from heliofit.solar.daily.on_world import ON_WORLD, WORLD
 from heliofit.solar.daily.table import Table, of_station
-from heliofit.solar.world.columns import Part, WorldColumns
+from heliofit.solar.world.columns import Result, WorldColumns
 from heliofit.solar.world.weights import Weights
 
 from . import level_errors, networks, satellite
@@ -39,5 +39,5 @@ def table_of(record: Record, weights: Weights) -> Table:
     """The record's table, with these weights in place of the shipped ones."""
     world = WorldColumns(record.site, record.dates, record.values, False, weights=lambda _: weights)
     own = of_station(record.site, record.dates, record.values)
-    names = {m.world_inputs.column(part) for m in (*ON_WORLD, WORLD) for part in get_args(Part)}
+    names = {m.world_inputs.column(part) for m in (*ON_WORLD, WORLD) for part in get_args(Result)}
     return Table(lambda _, name: world[name] if name in names else own[name], own.size, "daily")

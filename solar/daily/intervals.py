@@ -121,8 +121,8 @@ def bounds(
     if isinstance(equation.model, WorldModel):
         unsure = np.nan_to_num(world_level_error(equation, table))
         size = equation.model.scatter(table)
-        if unsure.any():
-            size *= np.where((unsure > 0) & ~equation.model.is_direct(table), _BESIDE_LEVEL, 1)
+        if (alone := (interval[0] == WORLD_ALONE[0]) & (unsure > 0)).any():
+            size *= np.where(alone & ~equation.model.is_direct(table), _BESIDE_LEVEL, 1)
         # Where the world model's level is off, a dull day is off by as much as a fair one.
         dullness = np.sqrt(np.maximum((_FAIR_DAY * h0) ** 2 - estimate**2, 0))
         shared = np.hypot(shared, unsure * dullness)

@@ -8,10 +8,9 @@
 
 -- How the errors of filled days add up, by what filled them. `daily` multiplies the days' own
 -- standard deviations, which then add in quadrature. The others multiply their plain sum.
--- A station's own fit and the world model alone give the error of their level, which holds most of
--- the lasting part. Version 1 of the world model gave none, and editions still hold its fills.
--- benchmarks/totals.py measures how well the intervals hold. Those of `pooled` are wider than it
--- asks for, since its stations trained the world model and a user's did not.
+-- With `level`, the fill gives the error of its level, which holds much of the lasting part.
+-- Version 1 of the world model gave none, alone or pooled, and editions still hold its fills.
+-- benchmarks/totals.py measures how well the intervals hold.
 create or replace view kept.fill_errors as
 from (values
     ('station', 1.15, 0.25, 0.2, 0.25),
@@ -20,6 +19,8 @@ from (values
     ('station, sunshine, level', 1.0, 0.18, 0.14, 0.08),
     ('pooled', 1.0, 0.2, 0.23, 0.33),
     ('pooled, sunshine', 1.0, 0.15, 0.16, 0.26),
+    ('pooled, level', 1.0, 0.2, 0.23, 0.25),
+    ('pooled, sunshine, level', 1.0, 0.15, 0.16, 0.2),
     ('world', 1.0, 0.22, 0.25, 0.37),
     ('world, level', 1.0, 0.22, 0.25, 0.1),
     ('published', 1.0, 0.25, 0.3, 0.45),
@@ -102,7 +103,7 @@ select
         when f.fit_id is null and c.model != 'world' then 'published'
         when f.fit_id is null then if(level_error is null, 'world', 'world, level')
         else if(pooled_from is null, 'station', 'pooled') || if(on_sunshine, ', sunshine', '')
-            || if(pooled_from is null and level_error is not null, ', level', '')
+            || if(level_error is not null and (pooled_from is null or world_version > 1), ', level', '')
     end as basis,
     -- A correction answers the checks that found the reading too high or too low.
     flag is not null and not coalesce(source = 'corrected' and list_has_all(
@@ -110,7 +111,7 @@ select
         string_split(checks, ' ')
     ), false) or (source = 'measured' and variable is not distinct from of_variable) as doubtful
 from query_table(of_record) as c
-left join (select fit_id, pooled_from, on_sunshine from kept.fits) as f on f.fit_id = c.fit_id
+left join (select fit_id, pooled_from, on_sunshine, world_version from kept.fits) as f on f.fit_id = c.fit_id
 left join (select event_id as drift_event_id, variable from kept.faulty_spans) using (drift_event_id);
 
 -- Monthly means in the form of kept.months_of's rows, from a table like kept.days_to_sum's. A fill's

@@ -4,8 +4,8 @@ Usage: python benchmarks/levels.py [FOLDER]
 
 Each record keeps its radiation in one half of its measured years, first the later and then the
 earlier. Radiation is hidden at every station, and then at every third, whose neighbours measure on.
-The level's constants were set on `clean` and `world`; `regions` played no part. FOLDER keeps the
-databases for another run.
+The level's constants were set on `clean` and `world`, and `regions` played no part in them.
+FOLDER keeps the databases for another run.
 """
 
 import sys

@@ -6,7 +6,7 @@ import threading
 import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor
+from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor
 from contextlib import suppress
 from importlib import import_module
 from itertools import pairwise
@@ -26,11 +26,10 @@ _WORKER_ENVIRONMENT = {
     **dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"),
     "POLARS_MAX_THREADS": "1",
     # Left alone, glibc hands each station's arrays back to the system and faults them in again.
-    "MALLOC_MMAP_THRESHOLD_": str(30 << 20),
+    "MALLOC_MMAP_MAX_": "0",
     "MALLOC_TRIM_THRESHOLD_": str(200 << 20),
     "_RJEM_MALLOC_CONF": "dirty_decay_ms:3000",  # and so does polars' allocator
-    # A batch of checks takes more than loky's default, and a new worker must import GX again.
-    "LOKY_MAX_MEMORY_LEAK_SIZE": "8e8",
+    "LOKY_MAX_MEMORY_LEAK_SIZE": "8e8",  # a batch of fills can take more than loky's default
 }
 
 
@@ -54,15 +53,24 @@ def processes(compute: ComputeSettings) -> int:
 
 
 def map_batches(
-    context: Context, name: str, work: Callable[[Task], Result], tasks: Iterable[Task], count: int
+    context: Context,
+    name: str,
+    work: Callable[[Task], Result],
+    tasks: Iterable[Task],
+    count: int,
+    *,
+    here: bool = False,
 ) -> Iterator[Result]:
     """Yield `work(task)` for each of `count` tasks, in order, showing progress under `name`.
 
     Tasks are drawn only a little ahead of the results, so memory does not grow with their number.
     `work` is a module-level function that never sees the store; the caller alone writes.
+    With `here`, a thread of this process does the work, while the caller reads the next task.
     """
     compute = context.settings.compute
-    if compute.dask_scheduler:
+    if here and count > 1:
+        results = _in_thread(work, tasks)
+    elif compute.dask_scheduler and not here:
         results = on_cluster(context, work, tasks)
     elif count > 1 and processes(compute) > 1:
         results = _on_cores(compute, work, tasks)
@@ -137,6 +145,11 @@ def start(context: Context, stations: int) -> None:
     needed = stations > LIGHT * compute.batch_stations
     if needed and not compute.dask_scheduler and processes(compute) > 1:
         _pool(compute).submit(int)
+
+
+def _in_thread(work: Callable[[Task], Result], tasks: Iterable[Task]) -> Iterator[Result]:
+    with ThreadPoolExecutor(1) as thread:
+        yield from ahead(lambda task: thread.submit(work, task), Future.result, tasks, 2)
 
 
 def _on_cores(

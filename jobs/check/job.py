@@ -67,7 +67,8 @@ def _check(
     affected = inputs.affected_spans(resolution, pending)
     stored = inputs.within_record(affected, network.extents)
     batches = blocks.batches(context, stored, network.sites, 24 if resolution == "hourly" else 1)
-    # While this process imports Great Expectations, the workers get ready for the later jobs.
+    # The checks run in this process, since importing Great Expectations takes a worker as long as
+    # checking millions of days. Meanwhile the workers get ready for the later jobs.
     workers.start(context, len(spans.names(stored)))
     tasks = (inputs.read(store, network, batch) for batch in batches)
     name = f"Checking {NOUNS[resolution]}s"
@@ -78,7 +79,8 @@ def _check(
         )
         if resolution == "daily":
             store.execute(query("check/drop_orphan_months"), extents=network.extents)
-        for found, failures in workers.map_batches(context, name, _inspect, tasks, len(batches)):
+        inspected = workers.map_batches(context, name, _inspect, tasks, len(batches), here=True)
+        for found, failures in inspected:
             run.failures |= failures
             for outcome in found:
                 _store(store, resolution, outcome, run)

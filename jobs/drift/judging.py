@@ -12,7 +12,7 @@ from ...solar.drift.levels import Levels, Ruling, Thresholds
 from ...solar.drift.sensor import Assessment, Sensor
 from ...solar.drift.witnesses import WITNESSES
 from ...solar.site import Site
-from ...solar.world.model import level_error_at
+from ...solar.world.model import level_errors_at
 from ..runs import describe
 from . import evidence
 from .days import as_date
@@ -88,12 +88,13 @@ def judge(batch: JudgingBatch) -> Judgements:
     known, result, rows = evidence.unpacked(batch.evidence), Judgements(), []
     by_dekad = {}
     errors: dict[str, str] = {}
+    level_errors = dict(zip(batch.sites, level_errors_at([*batch.sites.values()]), strict=True))
 
     @cache
     def alone(name: str) -> Sensor | None:
         if name not in known:
             return None
-        said, level_error = batch.decisions[name], level_error_at(batch.sites[name])
+        said, level_error = batch.decisions[name], level_errors[name]
         try:
             return sensor.by_own_witnesses(
                 known[name], batch.thresholds, said.resolutions, said.visits, level_error

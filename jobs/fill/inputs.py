@@ -3,6 +3,7 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 
 import polars as pl
 
@@ -118,7 +119,7 @@ class GapReader:
         )
         self.stations = sorted({*self._holes["station"], *network.hourly})
         """The stations that have a gap, or that have filled hours, which may complete a day."""
-        among = [*self.stations, *neighbours_of(self.stations, network.nearby)]
+        self._among = among = [*self.stations, *neighbours_of(self.stations, network.nearby)]
         self._cleaned = measurements.Reader(self._store, "daily", "cleaned", among)
         self._trusted = measurements.Reader(self._store, "daily", "trusted", among)
 
@@ -139,6 +140,11 @@ class GapReader:
             self._from_hours(block),
             self._settings,
         )
+
+    @cached_property
+    def _predictors(self) -> champions.Predictors:
+        found = champions.champions(self._store, self._among, "daily")
+        return estimates.with_defaults(found, self._among)
 
     def _from_hours(self, block: pl.DataFrame) -> pl.DataFrame | None:
         hourly = [name for name in spans.names(block) if name in self._network.hourly]
@@ -165,7 +171,7 @@ class GapReader:
             start, end = min(start, earliest), max(end, latest)
         return RadiationSources(
             nearby,
-            estimates.with_defaults(champions.champions(self._store, names, "daily"), names),
+            {name: self._predictors[name] for name in names},
             spans.among(network.extents, own),
             seasonal,
             self._trusted.rows(names, start, end, [RADIATION]),

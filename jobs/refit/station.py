@@ -175,7 +175,8 @@ def _level_evidence(
     formula, start = settings.declination, window_start(days, settings)
     champions = [
         Predictor(
-            c.winner.fits[0].equation,
+            # An interval would take as long to work out as the estimate.
+            replace(c.winner.fits[0].equation, interval=None),
             c.winner.name,
             "station",
             None,

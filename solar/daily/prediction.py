@@ -24,7 +24,6 @@ from .presets import PRESETS, Preset
 from .table import FitResolution, Mask, Table, of_station
 
 Basis = Literal["station", "pooled", "world", "published"]
-_NEVER = date.max, date.min
 
 
 @dataclass(frozen=True, eq=False)
@@ -175,17 +174,12 @@ class Stack:
 
     def predict(self, predictors: Sequence[Sequence[Predictor]]) -> Estimates:
         """Estimate the wanted rows, each with its record's predictors. The others stay blank."""
-        dates, owners = self.days.dates, self.owners
-        found, waiting = Estimates.blank(len(dates)), self.wanted.copy()
+        owners = self.owners
+        found, waiting = Estimates.blank(len(owners)), self.wanted.copy()
         for position, alike in _in_turn(predictors):
             if not np.count_nonzero(waiting):
                 break
-            spans = [
-                (alike[i].first, alike[i].last) if i in alike else _NEVER
-                for i in range(len(predictors))
-            ]
-            first, last = np.array(spans, dtype="datetime64[D]").T
-            rows = waiting & (dates >= first[owners]) & (dates <= last[owners])
+            rows = waiting & self._served_by(alike)
             if not rows.any():
                 continue
             one = next(iter(alike.values()))
@@ -207,6 +201,18 @@ class Stack:
             rows &= ~np.isnan(found.estimate)
             found.predictor[rows], waiting[rows] = position, False
         return found
+
+    def _served_by(self, alike: dict[int, Predictor]) -> Mask:
+        """Return the rows of these predictors' records that lie within their periods."""
+        rows = np.zeros(len(self.owners), dtype=bool)
+        edges = self.owners.searchsorted(np.arange(max(alike) + 2)).tolist()
+        for record, one in alike.items():
+            own = slice(edges[record], edges[record + 1])
+            rows[own] = True
+            if (one.first, one.last) != (date.min, date.max):
+                dates = self.days.dates[own]
+                rows[own] = (dates >= np.datetime64(one.first)) & (dates <= np.datetime64(one.last))
+        return rows
 
     def _levels(self, alike: dict[int, Predictor], rows: Mask) -> Floats:
         """Return the factor and the error on each of these rows."""

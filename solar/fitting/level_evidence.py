@@ -1,7 +1,6 @@
 """Sums each month's sound radiation, and what a station's champions estimate for the same days."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -36,7 +35,7 @@ def monthly_sums(
         days = ((months + 1).astype("datetime64[D]") - months).astype(np.float64)
     starts = np.flatnonzero(np.r_[True, (months[1:] != months[:-1]) | (np.diff(stack.owners) > 0)])
     for inputs in WANDER if sound.any() else ():
-        own = [[_bare(p) for p in each if p.inputs == inputs] for each in champions]
+        own = [[p for p in each if p.inputs == inputs] for each in champions]
         estimate = stack.predict(own).estimate
         used = sound & (estimate > 0)
         sums = np.add.reduceat(np.where(used, [used, measured, estimate], 0) * days, starts, axis=1)
@@ -47,8 +46,3 @@ def monthly_sums(
                 record,
                 MonthlySums(inputs, months[at[mine]].astype("datetime64[D]"), sums[:, mine]),
             )
-
-
-def _bare(predictor: Predictor) -> Predictor:
-    """Return a predictor without its interval, which takes as long to work out as its estimate."""
-    return replace(predictor, equation=replace(predictor.equation, interval=None))

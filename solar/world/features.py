@@ -44,6 +44,7 @@ class Features:
         self.monthly, self.size, self._values = monthly, len(dates), values
         altitudes = np.array([one.altitude for one in sites], dtype=np.float64)
         self._columns: dict[str, Floats] = {"altitude_m": self.full(0) + altitudes[owners]}
+        self._past_days: dict[bytes, Floats] = {}  # most quantities are known on the same days
         day = geometry.day_of_year(dates)
         if monthly:
             day = geometry.MEAN_DAYS[geometry.month(dates) - 1]
@@ -98,13 +99,18 @@ class Features:
         key = f"usual {name}"
         if key not in self._columns:
             known = np.isfinite(self[name])
-            sums = np.zeros((2, self.size + 1), dtype=np.int64)
-            sums[0, 1:] = known
-            np.copyto(sums[1, 1:], np.rint(self[name] / _STEP), "unsafe", where=known)
-            sums.cumsum(axis=1, out=sums)
-            count, total = sums[:, :-1] - sums.take(self._first, axis=1)
-            self._columns[key] = total * _STEP / np.where(count < _LEAST_PAST_DAYS, np.nan, count)
+            if (days := known.tobytes()) not in self._past_days:
+                count = self._past_sum(known)
+                self._past_days[days] = np.where(count < _LEAST_PAST_DAYS, np.nan, count)
+            steps = np.where(known, np.rint(self[name] * (1 / _STEP)), 0)
+            self._columns[key] = self._past_sum(steps) * _STEP / self._past_days[days]
         return self._columns[key]
+
+    def _past_sum(self, whole_numbers: Floats | NDArray[np.bool_]) -> NDArray[np.int64]:
+        running = np.zeros(self.size + 1, dtype=np.int64)
+        running[1:] = whole_numbers
+        running.cumsum(out=running)
+        return running[:-1] - running.take(self._first)
 
 
 class _SomeDays(Features):

@@ -5,7 +5,7 @@ sunshine or cloud, so a second, smaller one adds those to the first one's result
 value is then averaged in, by inverse variance.
 """
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from .. import blending
 from ..geometry import Dates, Floats
+from ..rows import owners_of
 from ..site import Site
 from . import climates
 from .features import FEATURES, Features
@@ -281,7 +282,8 @@ def estimate(
     return WorldEstimate(clearness.value * h0, world.scatter(groups) * h0, level_error, outside)
 
 
-def level_error_at(site: Site) -> float:
-    """The usual error of the level from the weather, as a share, judged by the position alone."""
-    months = Features(site, np.arange(12).astype("datetime64[M]"), {}, monthly=True)
-    return float(World(months, load()).level_error().mean())
+def level_errors_at(sites: Sequence[Site]) -> Floats:
+    """The usual error of each site's level from the weather, as a share, by its position alone."""
+    year, owners = np.arange(12).astype("datetime64[M]"), owners_of([12] * len(sites))
+    months = Features(sites, np.tile(year, len(sites)), {}, monthly=True, owners=owners)
+    return np.asarray(World(months, load()).level_error().reshape(-1, 12).mean(axis=1))

@@ -38,7 +38,8 @@ class NeuralNetwork:
         inputs = np.zeros((len(self.features) + 1, size))
         for position, values in features.items():
             inputs[position] = values
-        inputs[:-1].clip(*self.limits[:, :, None], out=inputs[:-1])
+        (lowest, highest), given = self.limits[:, :, None], inputs[:-1]
+        np.minimum(np.maximum(given, lowest, out=given), highest, out=given)  # twice clip's speed
         np.copyto(inputs, 0, where=np.isnan(inputs))
         inputs[-1] = 1
         return inputs
@@ -48,8 +49,9 @@ class NeuralNetwork:
         # Single precision is twice as fast, but a day's result would then depend on its column.
         used, out = np.array([*positions, -1]), np.empty((2, inputs.shape[1]))
         first = self.layers[0].take(used, 1)
+        rows = slice(None) if len(used) == len(inputs) else used
         for start in range(0, inputs.shape[1], _CHUNK):
-            x = first @ inputs[used, start : start + _CHUNK]
+            x = first @ inputs[rows, start : start + _CHUNK]
             for matrix in self.layers[1:]:
                 x = matrix @ np.maximum(x, self._zeros[: x.size].reshape(x.shape), out=x)
             out[:, start : start + _CHUNK] = x[:2]

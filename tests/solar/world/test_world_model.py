@@ -188,7 +188,7 @@ def test_the_level_is_less_sure_the_further_a_climate_lies_from_those_that_were_
     seen = climates.Climates(np.zeros((1, 2)), np.array([1.0]), np.array([0.04]), 0.2)
     places = np.array([[0, 3, 30, np.nan], [0, 0, 0, 0]])
     assert seen.level_error(places) == pytest.approx([0.0485, 0.1621, 0.2, 0.0485], abs=1e-4)
-    lowland, tibet = (model.level_error_at(site) for site in (Site(52, 5, 0), Site(33, 88, 4900)))
+    lowland, tibet = model.level_errors_at([Site(52, 5, 0), Site(33, 88, 4900)])
     assert lowland < 0.08 < 0.15 < tibet
 
 

@@ -4,7 +4,7 @@ The same pass sums the new months, as evidence on the station's level.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
 
@@ -133,17 +133,18 @@ def _yearly_fits(rows: pl.DataFrame, settings: RefitSettings) -> dict[int, _Year
         model = champions.stored_model(row["model"], row["terms"], row["world_version"])
         numbers = (np.array(row[n]) for n in ("coefficients", "std_errors", "robust_std_errors"))
         values, errors, robust = numbers
-        training, held_out, gram = np.split(row.pop("carried"), [SUMS, 2 * SUMS])
+        carried = np.array(row.pop("carried"))
+        sums = carried[:SUMS], carried[SUMS : 2 * SUMS], carried[2 * SUMS :]
         period = row["row_count"], row["last_day"]
-        own.fits.append(
-            CarriedFit(model, values, errors, robust, *period, training, held_out, gram)
+        own.fits.append(CarriedFit(model, values, errors, robust, *period, *sums))
+        equation, formula = Equation(model, values), settings.declination
+        own.champions.extend(
+            Predictor(equation, model.name, "station", None, formula, input_set=name)
+            for name in row.pop("input_sets")
         )
-        champion = Predictor(
-            Equation(model, values), model.name, "station", None, settings.declination
-        )
-        own.champions.extend(replace(champion, input_set=name) for name in row.pop("input_sets"))
-        own.champions.sort(key=lambda one: ORDER.index(one.input_set or ""))
         own.records.append(FitRecord(**row, training_scores=None, held_out_scores=None))
+    for own in found.values():
+        own.champions.sort(key=lambda one: ORDER.index(one.input_set or ""))
     return found
 
 

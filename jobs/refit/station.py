@@ -20,7 +20,6 @@ from ...solar.fitting.selection import Choice
 from ...solar.fitting.training import Training
 from ...solar.geometry import Dates
 from ...solar.variables import RADIATION
-from ...solar.world.features import LOOK_AHEAD
 from ...sql.record.series import LONG_TERM_END
 from .. import periods
 from ..settings.pipeline import RefitSettings
@@ -171,8 +170,8 @@ def _rest_of_catalogue(log: FitLog, task: RefitTask, rules: Training) -> None:
 def _level_evidence(
     days: Series, rules: Training, choices: Sequence[Choice], settings: RefitSettings
 ) -> Iterator[MonthlySums]:
-    """Yield the new champions' sums over the whole record. The window's table serves its months."""
-    formula, start = settings.declination, window_start(days, settings)
+    """Return the new champions' sums over the whole record."""
+    formula = settings.declination
     champions = [
         Predictor(
             # An interval would take as long to work out as the estimate.
@@ -185,18 +184,13 @@ def _level_evidence(
         )
         for c in choices
     ]
-    if rules.table.resolution == "monthly":
-        dated = days.dates > np.datetime64(LONG_TERM_END)
-        stack = Stack([days], "monthly", dated, {formula: rules.table})
-        yield from (sums for _, sums in monthly_sums(stack, [champions], formula))
-        return
-    newest = np.arange(len(days.dates)) >= start
-    parts = [Stack([days], "daily", newest, {formula: rules.table})]
-    if start:
-        older = days.take(slice(start + LOOK_AHEAD))
-        parts.append(Stack([older], "daily", ~newest[: len(older.dates)]))
-    for stack in parts:
-        yield from (sums for _, sums in monthly_sums(stack, [champions], formula))
+    table = rules.table
+    if table.resolution == "daily" and (start := window_start(days, settings)):
+        older = np.arange(table.size) < start
+        table = table.with_world_of(days.table("daily", formula, older), older)
+    dated = days.dates > np.datetime64(LONG_TERM_END)
+    stack = Stack([days], table.resolution, dated, {formula: table})
+    return (sums for _, sums in monthly_sums(stack, [champions], formula))
 
 
 def _dated(task: RefitTask, fit: Fit, first: date | None, *, carry: bool) -> FitRecord:

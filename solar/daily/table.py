@@ -103,6 +103,15 @@ class Table:
         size = len(range(self.size)[rows] if isinstance(rows, slice) else rows)
         return Table(lambda _, name: self[name][rows], size, self.resolution)
 
+    def with_world_of(self, other: "Table", rows: Mask) -> "Table":
+        """This table, with the world model's results on some rows from another of the same days."""
+
+        def column(_: Table, name: str) -> Floats:
+            own = self[name]
+            return np.where(rows, other[name], own) if name.startswith(PREFIX) else own
+
+        return Table(column, self.size, self.resolution)
+
 
 def of_station(
     site: Site | Sequence[Site],

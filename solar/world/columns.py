@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ..geometry import Dates, Floats
 from ..rows import selected
 from ..site import Site
-from .features import LOOK_BACK, Features
+from .features import LOOK_AHEAD, LOOK_BACK, Features
 from .model import EVERYTHING, World
 from .weights import LATEST, Weights, load
 
@@ -84,13 +84,12 @@ class WorldColumns:
     def _world(self, version: int) -> World:
         if version not in self._worlds:
             (site, dates), rows = self._place, self._rows
-            if isinstance(rows, slice):  # the rows before its look-back need no features
-                start = max(rows.start - LOOK_BACK, 0)
-                rows = slice(rows.start - start, rows.stop - start)
-            else:
-                start = 0
-            values = {name: column[start:] for name, column in self._values.items()}
-            days = Features(site, dates[start:], values, self._monthly, self._owners[start:])
+            seen = slice(None)
+            if isinstance(rows, slice):  # the rows that it does not look at need no features
+                seen = slice(max(rows.start - LOOK_BACK, 0), rows.stop + LOOK_AHEAD)
+                rows = slice(rows.start - seen.start, rows.stop - seen.start)
+            values = {name: column[seen] for name, column in self._values.items()}
+            days = Features(site, dates[seen], values, self._monthly, self._owners[seen])
             self._worlds[version] = World(days.take(rows), self._weights(version))
         return self._worlds[version]
 

@@ -135,7 +135,7 @@ def _end_with(parent: int) -> None:
 def _prepare(parent: int) -> None:
     """Watch the process that started this worker, and import the jobs that most runs need."""
     threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
-    for job in ("drift", "fill"):
+    for job in ("drift", "refit", "fill"):
         import_module(f".{job}.job", __package__)
 
 

@@ -106,7 +106,7 @@ class DayGrid:
 
     def keys(self, mask: Mask) -> pl.DataFrame:
         """Return `station, date` of the cells that a mask selects, in its order."""
-        rows, days = np.nonzero(mask)
+        rows, days = divmod(np.flatnonzero(mask), self.shape[1])
         names = pl.Series(self.stations, dtype=pl.String)
         return pl.DataFrame({"station": names.gather(rows), "date": self.dates[days]})
 
@@ -140,10 +140,13 @@ def shifted(cells: Cells, days: int) -> Cells:
 
 def window_sum(cells: Cells | Mask, before: int, after: int) -> Cells:
     """Sum cells that hold no NaN, from `before` days before each to `after` days after."""
-    padded = np.pad(cells, ((0, 0), (before + 1, max(after, 0))))
-    running = padded.cumsum(axis=1, dtype=np.int32 if cells.dtype == bool else np.float64)
     days, width = cells.shape[1], before + after + 1
-    return np.asarray(running[:, width : width + days] - running[:, :days], dtype=np.float32)
+    shape = len(cells), before + 1 + days + max(after, 0)
+    running = np.zeros(shape, np.int32 if cells.dtype == bool else np.float64)
+    running[:, before + 1 : before + 1 + days] = cells
+    running.cumsum(axis=1, out=running)
+    sums = np.empty(cells.shape, np.float32)
+    return np.subtract(running[:, width : width + days], running[:, :days], sums, casting="unsafe")
 
 
 def window_mean(

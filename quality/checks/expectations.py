@@ -85,7 +85,8 @@ def validate(
                 users[check] += stations
     failed, results = {}, []
     for check, stations in users.items():
-        values = rows[check.column]
+        if not (values := rows[check.column]).count():
+            continue
         applies = values.is_not_null()
         if len(stations) < len(limits):
             applies &= rows["station"].is_in(stations)

@@ -137,13 +137,19 @@ def _as_frame(
 ) -> pl.DataFrame:
     owners = owners_of(list(lengths.values()))
     when = pl.Series(period, rows.dates)
-    return pl.DataFrame(
+    frame = pl.DataFrame(
         [
             pl.Series("station", list(lengths), pl.String).gather(owners),
             when.dt.replace_time_zone("UTC") if period == "time" else when,
-            *(pl.Series(name, rows.column(name), nan_to_null=True) for name in variables),
+            *(
+                pl.Series(n, rows.values[n], nan_to_null=True)
+                for n in variables
+                if n in rows.values
+            ),
         ]
     )
+    absent = {name: pl.lit(None, pl.Float64) for name in variables if name not in rows.values}
+    return frame.with_columns(**absent).select("station", period, *variables)
 
 
 def with_fills(

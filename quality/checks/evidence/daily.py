@@ -123,7 +123,7 @@ def _run_lengths(values: Cells, name: str) -> Cells:
     low, high = _MAY_STICK.get(name, (-np.inf, np.inf))
     repeats = (values == shifted(values, 1)) & (values > low) & (values < high)
     third = np.pad(repeats[:, 1:] & repeats[:, :-1], ((0, 0), (1, 2)))
-    row, day = np.nonzero(third[:, :-2] | third[:, 1:-1] | third[:, 2:])
+    row, day = divmod(np.flatnonzero(third[:, :-2] | third[:, 1:-1] | third[:, 2:]), len(values.T))
     margin = _LONGEST_RUN
     padded = np.pad(values, ((0, 0), (_USUAL, margin)), constant_values=np.nan)
     near = np.lib.stride_tricks.sliding_window_view(padded, _USUAL + margin + 1, axis=1)[row, day]
@@ -221,7 +221,7 @@ def _against_neighbours(
         known = ~np.isnan(other)
         np.fmin(low, other, out=low)
         np.fmax(high, other, out=high)
-        total += np.where(known, other, 0)
+        np.add(total, other, out=total, where=known)
         votes += known
     mean = total / votes
     usual = window_mean(np.minimum(np.abs(own - mean), 5 * typical), _USUAL, -1, typical, 5)

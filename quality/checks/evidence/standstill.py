@@ -44,8 +44,10 @@ def _standstills(values: Cells, eligible: Mask) -> Iterator[tuple[int, Indices]]
     four_alike = repeats[:, 2:] & repeats[:, 1:-1] & repeats[:, :-2]
     for row in np.flatnonzero(four_alike.any(axis=1)):
         days = np.flatnonzero(~np.isnan(values[row]))
-        edges = np.flatnonzero(np.diff(values[row, days], prepend=np.nan, append=np.nan) != 0)
-        for run in np.flatnonzero(np.diff(edges) >= _SHORTEST):
+        known, starts = values[row, days], np.ones(len(days) + 1, dtype=bool)
+        starts[1:-1] = known[1:] != known[:-1]
+        (edges,) = starts.nonzero()
+        for run in np.flatnonzero(edges[1:] - edges[:-1] >= _SHORTEST):
             if eligible[row, days[edges[run]]]:
                 yield int(row), days[edges[run] : edges[run + 1]]
 

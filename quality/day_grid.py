@@ -146,7 +146,8 @@ def window_sum(cells: Cells | Mask, before: int, after: int) -> Cells:
     running[:, before + 1 : before + 1 + days] = cells
     running.cumsum(axis=1, out=running)
     sums = np.empty(cells.shape, np.float32)
-    return np.subtract(running[:, width : width + days], running[:, :days], sums, casting="unsafe")
+    np.subtract(running[:, width : width + days], running[:, :days], sums, casting="unsafe")
+    return sums
 
 
 def window_mean(

@@ -217,16 +217,21 @@ class YearbookApi(Api):
         day: Annotated[Day, Option("The day.", "date")],
         *,
         variable: Annotated[str, Option("Any variable.")] = RADIATION,
+        tilt: Tilt = None,
+        azimuth: Azimuth = None,
+        albedo: Albedo = None,
     ) -> pl.DataFrame:
         """Trace one day's value to its files and verdicts, or to its fit, terms and neighbours.
 
         `contribution` sums to the value. It is empty in rows that only bear on it, such as a flag.
         """
+        from ..queries import components
         from ..queries.explain import trail
 
-        require_choice("variable", variable, VARIABLES)
+        require_choice("variable", variable, [*VARIABLES, TILTED])
+        plane = components.plane_for([variable], tilt, azimuth, albedo)
         (name,) = self._registered(as_id(station))
-        return trail.explain(self._context, name, as_date(day), variable)
+        return trail.explain(self._context, name, as_date(day), variable, plane)
 
     @offered("coefficients", route="/coefficient-table", remarks=remarks.on_coefficients)
     @fits_what_is_named

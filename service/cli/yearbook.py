@@ -6,9 +6,18 @@ import polars as pl
 import typer
 
 from ...jobs.runs import counted
-from ...solar.variables import RADIATION, VARIABLES
+from ...solar.variables import RADIATION, TILTED, VARIABLES
 from ..api.yearbook import SummedVariable
-from ..parameters import EditionName, FirstYear, LastYear, OneStation, UnitName
+from ..parameters import (
+    Albedo,
+    Azimuth,
+    EditionName,
+    FirstYear,
+    LastYear,
+    OneStation,
+    Tilt,
+    UnitName,
+)
 from ..queries.yearbook.totals import with_trust
 from . import options
 from .drift import untreated
@@ -89,12 +98,16 @@ def explain(
     station: OneStation,
     day: Annotated[str, typer.Argument(metavar="DATE", help="The day, as YYYY-MM-DD.")],
     variable: Annotated[str, typer.Option("--variable", "-v", help="Any variable.")] = RADIATION,
+    tilt: Tilt = None,
+    azimuth: Azimuth = None,
+    albedo: Albedo = None,
 ) -> None:
     """Trace one day's value to its files and verdicts, or to its fit, terms and neighbours."""
     rows = session.heliofit.explain(**session.options)
     session.show(rows, _in_brief(rows))
     if session.as_table and rows["contribution"].count():
-        note(f"The parts sum to {rows['contribution'].sum():.3f} {VARIABLES[variable].unit}.")
+        unit = VARIABLES[RADIATION if variable == TILTED else variable].unit
+        note(f"The parts sum to {rows['contribution'].sum():.3f} {unit}.")
 
 
 def _in_brief(parts: pl.DataFrame) -> pl.DataFrame:

@@ -6,6 +6,7 @@ from datetime import date, timedelta
 import polars as pl
 
 from ...jobs.runs import Context, counted
+from ...solar.hourly.plane import Plane
 from ...solar.variables import RADIATION
 from ...sql.record.extents import whole_extents
 from ..queries.explain import trail
@@ -36,7 +37,7 @@ class DayPage:
         ]
 
         term = pl.col("kind") == "term"
-        rows = trail.explain(context, station, day, RADIATION).with_row_index()
+        rows = trail.explain(context, station, day, RADIATION, Plane()).with_row_index()
         minor = term & (term.cum_sum() > _LEADING_TERMS) & (term.sum() > _LEADING_TERMS + 1)
         self.minor, self.leading = rows.filter(minor).to_dicts(), rows.remove(minor).to_dicts()
         if self.minor:

@@ -36,7 +36,8 @@ def plane_for(
     """Return the plane of `tilted_radiation`. Refuse either of them without the other."""
     if TILTED in variables and tilt is None:
         raise HeliofitError(
-            f"{TILTED} needs a tilt, such as --tilt 30, which `export` and `totals` take."
+            f"{TILTED} needs a tilt, such as --tilt 30, "
+            "which `export`, `totals` and `explain` take."
         )
     if TILTED not in variables and (tilt, azimuth, albedo) != (None, None, None):
         raise HeliofitError(f"--tilt, --azimuth and --albedo go with --variable {TILTED}.")
@@ -90,9 +91,14 @@ def table(record: PlaceRecord, name: str, plane: Plane, *, daily: bool) -> pl.Da
     )
 
 
-def _by_month(record: PlaceRecord, name: str, plane: Plane) -> pl.DataFrame:
-    """Return the mean day of each month that has every day."""
-    days = table(record, name, plane, daily=True).drop_nulls("value")
+def at_resolution(
+    record: PlaceRecord, name: str, plane: Plane, resolution: Resolution
+) -> pl.DataFrame:
+    """Return a component's hours, its days, or the mean day of each month that has every day."""
+    rows = table(record, name, plane, daily=resolution != "hourly")
+    if resolution != "monthly":
+        return rows
+    days = rows.drop_nulls("value")
     whole = pl.len() == pl.first("date").dt.days_in_month()
     months = days.group_by("station", month=pl.col("date").dt.month_start(), maintain_order=True)
     rows = months.agg(
@@ -129,11 +135,7 @@ def added(
             )
         columns: dict[str, pl.Series] = {}
         for name in names:
-            one = (
-                _by_month(record, name, plane)
-                if resolution == "monthly"
-                else table(record, name, plane, daily=not hourly)
-            )
+            one = at_resolution(record, name, plane, resolution)
             columns |= one.select(
                 *key, pl.col("value", *_PARTS).name.prefix(f"made_{name}_")
             ).to_dict()

@@ -14,6 +14,7 @@ Kind = Literal[
     "level",
     "neighbour",
     "fill",
+    "component",
     "missing",
 ]
 

@@ -8,10 +8,11 @@ import polars as pl
 
 from ....jobs.runs import Context
 from ....solar.errors import NotFoundError
-from ....solar.variables import RADIATION, Resolution
+from ....solar.hourly.plane import Plane
+from ....solar.variables import RADIATION, VARIABLES, Resolution
 from ....sql.record import measurements
 from ....sql.record.extents import whole_extents
-from . import fill, measurement
+from . import component, fill, measurement
 from .part import Part
 
 _COLUMNS = {
@@ -49,14 +50,15 @@ def cleaned_day(context: Context, station: str, day: date, variable: str) -> dic
     raise NotFoundError(f"The record of {station} does not reach {day}. {held}")
 
 
-def explain(context: Context, station: str, day: date, variable: str) -> pl.DataFrame:
+def explain(context: Context, station: str, day: date, variable: str, plane: Plane) -> pl.DataFrame:
     """Return a row for each part of a day's value. The contributions sum to it."""
-    row = cleaned_day(context, station, day, variable)
-    parts = list(measurement.parts(context.store, variable, row))
-    if row["source"] == "missing":
-        parts.append(
-            Part("missing", "missing", None, _NO_VALUE + _NO_SOURCE * (variable == RADIATION))
-        )
+    store, is_stored = context.store, variable in VARIABLES
+    row = cleaned_day(context, station, day, variable if is_stored else RADIATION)
+    parts = list(measurement.parts(store, variable, row)) if is_stored else []
+    if row["source"] == "missing" or not is_stored:
+        words = _NO_VALUE + _NO_SOURCE * (variable == RADIATION)
+        estimate = component.parts(store, station, variable, plane, row)
+        parts += list(estimate) or [Part("missing", "missing", None, words)]
     elif row["source"] not in ("measured", "corrected"):
         parts += fill.parts(context, variable, row)
     rows = pl.DataFrame([asdict(part) for part in parts], _COLUMNS)

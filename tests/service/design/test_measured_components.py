@@ -39,11 +39,14 @@ TRUTH = hazy_hours()
 @pytest.fixture(scope="module")
 def heliofit(tmp_path_factory):
     heliofit = Heliofit(kept_open(tmp_path_factory.mktemp("components") / "test.duckdb"))
-    places = {"station": ["A", "MONTHS"], "latitude": [47.0, 15.0], "longitude": [8.0, 44.0]}
+    places = {"station": ["A", "MONTHS", "MARCH"], "latitude": [47, 15, 9], "longitude": [8, 44, 7]}
     heliofit.import_stations(pl.DataFrame(places))
     heliofit.load(TRUTH.drop(BOTH))
     heliofit.load(
         pl.DataFrame({"station": "MONTHS", "month": range(1, 13), "global_radiation": 21.0})
+    )
+    heliofit.load(
+        pl.DataFrame({"station": ["MARCH"], "year": 2021, "month": 3, "global_radiation": 21.0})
     )
     heliofit.publish("before")
     heliofit.before = heliofit.export("A", variable=BOTH)
@@ -86,6 +89,25 @@ def test_the_stations_own_fit_is_kept_and_serves_its_gaps(heliofit):
     assert rows["diffuse_radiation"].sum() == pytest.approx(true.sum(), rel=0.02)
     assert heliofit.before["diffuse_radiation"].sum() < 0.9 * TRUTH["diffuse_radiation"].sum()
     assert heliofit.run()["run_id"].count() == 0
+
+
+@pytest.mark.parametrize("name", [*BOTH, "tilted_radiation"])
+def test_explain_traces_a_component_to_the_value_of_an_export(heliofit, name):
+    plane = {"tilt": 30} if name == "tilted_radiation" else {}
+    days = heliofit.export("A", variable=name, **plane)
+    measured, unmeasured = date(2021, 6, 5), date(2021, 7, 1)
+    for day in (measured, unmeasured):
+        (row,) = days.filter(date=day).to_dicts()
+        parts = heliofit.explain("A", day, variable=name, **plane)
+        assert parts["contribution"].sum() == pytest.approx(row[name], abs=1e-3)
+        assert parts["fit_id"].max() == row[f"{name}_fit_id"]
+        assert (parts["fit_id"].max() is None) == (day == measured)
+
+    (march,) = heliofit.export("MARCH", resolution="monthly", variable=name, **plane).to_dicts()
+    parts = heliofit.explain("MARCH", "2021-03-09", variable=name, **plane)
+    assert parts["contribution"][0] == pytest.approx(21)
+    assert parts["contribution"].sum() == pytest.approx(march[name], abs=1e-3)
+    assert "shipped coefficients" in parts.filter(kind="fit")["detail"].item()
 
 
 def test_an_edition_keeps_the_fits_of_its_time_and_a_plain_export_only_measurements(heliofit):

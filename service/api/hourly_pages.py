@@ -20,11 +20,14 @@ def page_of_hours(
     _, shape = predictions.choose(asked["model"], asked["fit"], asked["as_of"], "hourly")
     with api._opened(write=False) as context:
         period = as_period(asked["start"], asked["end"])
-        dates = hourly.date_of_each_hour(context.store, asked["station"], period)
+        days = hourly.rows_by_day(context.store, asked["station"], period)
     # A shape that needs a measured noon is refused where no day at all has one.
-    if dates.is_empty() or (shape and hourly_shapes.find(shape).needs_noon):
+    if days.is_empty() or (shape and hourly_shapes.find(shape).needs_noon):
         return None
-    start = min(offset, len(dates) - 1)
-    first, last = dates[start], dates[min(start + limit, len(dates)) - 1]
-    rows = api.predict(**{**asked, "start": first, "end": last})
-    return rows.slice(offset - dates.search_sorted(first), limit), len(dates)
+    through = days["rows"].cum_sum()
+    first, last = (
+        min(through.search_sorted(row, "right"), days.height - 1)
+        for row in (offset, offset + limit - 1)
+    )
+    rows = api.predict(**{**asked, "start": days["date"][first], "end": days["date"][last]})
+    return rows.slice(offset - int(days["rows"][:first].sum()), limit), through[-1]

@@ -14,7 +14,7 @@ from ...solar.errors import HeliofitError
 from ...solar.geometry import Dates, Floats
 from ...solar.hourly import hourly_shapes, station_shape
 from ...solar.hourly.hourly_shapes import FITTED, STANDARD
-from ...solar.hourly.solar_day import Hours, hours_of
+from ...solar.hourly.solar_day import Hours, count_hours, hours_of
 from ...solar.site import Site
 from ...sql.record import hourly_record, register
 from ...sql.record.hourly_record import HourlyRecord, Measurements
@@ -98,15 +98,15 @@ def split_at(
     return _unless_empty(rows.with_columns(station=pl.lit(label, pl.String)), days, shape)
 
 
-def date_of_each_hour(store: Store, station: str, period: tuple[date, date]) -> pl.Series:
-    """Return the `date` of each row that `split_days` gives for a station's stored days."""
+def rows_by_day(store: Store, station: str, period: tuple[date, date]) -> pl.DataFrame:
+    """Return each stored `date`, and how many `rows` `split_days` gives for it."""
     site = register.sites(store, [station]).get(station)
     if site is None or site.longitude is None:
-        return pl.Series("date", [], pl.Date)
+        return pl.DataFrame()
     sql = "select date from daily_observations where station = $id and date between $a and $b"
-    dates = store.read(sql, id=station, a=period[0], b=period[1])["date"].sort()
+    days = store.read(sql, id=station, a=period[0], b=period[1]).sort("date")
     clock = _clocks(store, [station]).get(station)
-    return dates.gather(hours_of(site.latitude, site.longitude, dates.to_numpy(), clock).day)
+    return days.with_columns(rows=count_hours(site.longitude, days["date"].to_numpy(), clock))
 
 
 def _placed(store: Store, stations: Sequence[str]) -> dict[str, Site]:

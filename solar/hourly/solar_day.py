@@ -23,6 +23,8 @@ _HOUR = np.timedelta64(3600, "s")
 _SAME_HOUR = np.timedelta64(300, "s")  # agencies' equations of time differ by a minute or so
 _NEGLIGIBLE = 0.01  # share of H0 below which blank hours count as dark
 _LONGEST_GAP = 2  # hours
+_FROM_NOON = np.arange(-11, 14)
+"""A day's hours, from the last to end by noon. Only the first and last may be another day's."""
 
 
 @dataclass(frozen=True)
@@ -102,17 +104,30 @@ def hours_of(latitude: float, longitude: float, dates: Dates, stamps: Dates | No
     stamps: the ends of the station's stored hours, in UTC
     """
     dates = dates.astype("datetime64[D]")
+    ends, time, mine = _around_noon(longitude, dates, stamps, _FROM_NOON)
+    return Hours(latitude, dates, np.nonzero(mine)[0], ends[mine], time[mine])
+
+
+def count_hours(longitude: float, dates: Dates, stamps: Dates | None = None) -> NDArray[np.intp]:
+    """Return how many hours `hours_of` gives each day, without working out all of them."""
+    *_, mine = _around_noon(longitude, dates.astype("datetime64[D]"), stamps, _FROM_NOON[[0, -1]])
+    return np.asarray(len(_FROM_NOON) - (~mine).sum(axis=1))
+
+
+def _around_noon(
+    longitude: float, dates: Dates, stamps: Dates | None, steps: NDArray[np.int64]
+) -> tuple[Dates, Floats, Mask]:
+    """Return a row a day of these hours' ends, their solar times, and whether they are its own."""
     noon = _solar_noon(dates, longitude)
     if stamps is None or not len(stamps):
-        ends = noon.astype("datetime64[h]")[:, None] + _HOUR * np.arange(-13, 15)
+        ends = noon.astype("datetime64[h]")[:, None] + _HOUR * steps
     else:
         stamps = stamps.astype("datetime64[s]")
-        ends = _end_near(noon, stamps, longitude)[:, None] + _HOUR * np.arange(-13, 15)
+        ends = _end_near(noon, stamps, longitude)[:, None] + _HOUR * steps
         stored = stamps[_nearest(stamps, ends)]
         ends = np.where(np.abs(stored - ends) <= _SAME_HOUR, stored, ends)
     solar_date, time = geometry.true_solar_time(ends - _HOUR // 2, longitude)
-    mine = solar_date == dates[:, None]
-    return Hours(latitude, dates, np.nonzero(mine)[0], ends[mine], time[mine])
+    return ends, time, solar_date == dates[:, None]
 
 
 def solar_dates(stamps: Dates, longitude: float) -> Dates:

@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from heliofit.solar import geometry
 from heliofit.solar.errors import NotFoundError
 from heliofit.solar.hourly import hourly_shapes, station_shape
-from heliofit.solar.hourly.solar_day import daily_totals, hours_of
+from heliofit.solar.hourly.solar_day import count_hours, daily_totals, hours_of
 
 YEAR = np.arange("2021-01-01", "2022-01-01", dtype="datetime64[D]")
 EQUINOX = 81.0  # Cooper's declination is 0, so N = 12 h and ws = 90°
@@ -93,6 +93,19 @@ def test_noon_near_the_date_line_falls_on_the_right_utc_day(longitude, end):
 def test_hours_keep_a_clock_on_the_half_hour():
     stamps = np.array(["2019-05-01T06:30"], dtype="datetime64[s]")
     assert set(hours_of(20, 77, YEAR, stamps).ends.astype(int) % 3600) == {1800}
+
+
+@given(longitude=st.floats(-180, 180), minute=st.sampled_from([None, 0, 30, 45]))
+@example(longitude=7.5, minute=None)  # an hour's middle crosses solar midnight four times a year
+def test_a_day_has_every_hour_whose_middle_falls_on_its_solar_date(longitude, minute):
+    start = np.datetime64("2020-12-30", "s") + 60 * (minute or 0)
+    ends = start + 3600 * np.arange(24 * 370)
+    dates = geometry.true_solar_time(ends - 1800, longitude)[0]
+    stamps = None if minute is None else ends[:1]
+    assert np.array_equal(hours_of(40, longitude, YEAR, stamps).ends, ends[np.isin(dates, YEAR)])
+    assert np.array_equal(
+        count_hours(longitude, YEAR, stamps), (YEAR[:, None] == dates).sum(axis=1)
+    )
 
 
 def test_true_solar_stamps_are_kept_and_continued_beyond_the_record():

@@ -27,6 +27,11 @@ MOST_MISSING_DAYS, LONGEST_GAP_DAYS = 10, 4
 """By WMO-No. 1203, a month has no value with 11 days missing, or with 5 missing in a row."""
 
 
+def stored_as(variable: str) -> str:
+    """Return whose rows and unit a variable has. Tilted radiation has those of global radiation."""
+    return RADIATION if variable == TILTED else variable
+
+
 def period_column(resolution: str) -> str:
     """Return the name of the column that dates the rows of a resolution."""
     return "time" if resolution == "hourly" else "date"

@@ -6,7 +6,7 @@ import polars as pl
 import typer
 
 from ...jobs.runs import counted
-from ...solar.variables import RADIATION, TILTED, VARIABLES
+from ...solar.variables import RADIATION, VARIABLES, stored_as
 from ..api.yearbook import SummedVariable
 from ..parameters import (
     Albedo,
@@ -106,7 +106,7 @@ def explain(
     rows = session.heliofit.explain(**session.options)
     session.show(rows, _in_brief(rows))
     if session.as_table and rows["contribution"].count():
-        unit = VARIABLES[RADIATION if variable == TILTED else variable].unit
+        unit = VARIABLES[stored_as(variable)].unit
         note(f"The parts sum to {rows['contribution'].sum():.3f} {unit}.")
 
 

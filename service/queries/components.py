@@ -18,6 +18,7 @@ from ...solar.variables import (
     TILTED,
     Resolution,
     period_column,
+    stored_as,
 )
 from ...sql.record import totals
 from ...sql.record.editions import Edition
@@ -168,8 +169,8 @@ def months(
 ) -> pl.DataFrame:
     """Return monthly totals like `totals.months`, in which an estimated day counts as filled."""
     # A monthly mean that was measured comes before the month's days, as for any variable.
-    stored, among = (RADIATION, ()) if name == TILTED else (name, stations)
-    found = [totals.months(store, edition, stored, among).filter(status="monthly_mean")]
+    among = () if name == TILTED else stations
+    found = [totals.months(store, edition, stored_as(name), among).filter(status="monthly_mean")]
     for record in place_record.read(store, stations, period, edition, from_months=True):
         days = table(record, name, plane, daily=True).filter(pl.col("date").is_between(*period))
         if days["value"].count():

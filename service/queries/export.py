@@ -17,6 +17,7 @@ from ...solar.variables import (
     TILTED,
     VARIABLES,
     Resolution,
+    stored_as,
 )
 from ...sql.record import editions, extents, measurements, register
 from ...sql.record.editions import Edition
@@ -143,10 +144,12 @@ def _rows(
         wanted = f"value as {name}, source as {name}_source, flag as {name}_flag"
         wanted += f", checks as {name}_checks{_ORIGIN[resolution]}" if name == RADIATION else ""
         wanted += ", drift_event_id" if name == variables[-1] else ""
-        if name == TILTED:  # it is never stored, and has the rows of global radiation
+        if name == TILTED:  # it is never stored
             wanted = f"null::double as {name}, 'missing' as {name}_source, "
-            name, wanted = RADIATION, f"{wanted}null::text as {name}_flag, drift_event_id"
-        rows = measurements.with_fills(store, resolution, stations, period, name, wanted, edition)
+            wanted += f"null::text as {name}_flag, drift_event_id"
+        rows = measurements.with_fills(
+            store, resolution, stations, period, stored_as(name), wanted, edition
+        )
         columns |= rows.to_dict()
     rows = pl.DataFrame(columns)
     if plane:

@@ -1,16 +1,13 @@
 """How an estimated component of radiation follows from the global radiation."""
 
-from calendar import monthrange
 from collections.abc import Iterator
-from typing import Any
 
+from ....jobs.periods import end_of
 from ....solar.hourly.plane import Plane
 from ....solar.variables import COMPONENTS, DIFFUSE, DIRECT, RADIATION
 from ....sql.store import Store
 from .. import components, place_record
-from .part import Part
-
-Row = dict[str, Any]
+from .part import Part, Row
 
 
 def parts(store: Store, station: str, variable: str, plane: Plane, day: Row) -> Iterator[Part]:
@@ -18,17 +15,17 @@ def parts(store: Store, station: str, variable: str, plane: Plane, day: Row) -> 
     if variable not in COMPONENTS:
         return
     first, monthly = day["date"], day["resolution"] == "monthly"
-    last = first.replace(day=monthrange(first.year, first.month)[1]) if monthly else first
+    last = end_of(first, "month") if monthly else first
     (record,) = place_record.read(store, [station], (first, last), None, from_months=monthly)
-    found = [
-        components.at_resolution(record, name, plane, day["resolution"])
+    found = {
+        name: components.at_resolution(record, name, plane, day["resolution"])
         .drop_nulls("value")
         .filter(date=first)
-        for name in (RADIATION, DIFFUSE, variable)
-    ]
-    if any(rows.is_empty() for rows in found):
+        for name in {RADIATION, DIFFUSE, variable}
+    }
+    if any(rows.is_empty() for rows in found.values()):
         return
-    total, diffuse, own = (rows.row(0, named=True) for rows in found)
+    total, diffuse, own = (found[n].row(0, named=True) for n in (RADIATION, DIFFUSE, variable))
     words = f"Its source is {total['source']}. `explain` traces it as a variable of its own."
     yield Part("component", RADIATION, total["value"], words)
     yield _parting(own, diffuse["value"])

@@ -5,7 +5,6 @@ named `remainder` holds the difference.
 """
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
@@ -21,9 +20,7 @@ from ....solar.daily.table import Table
 from ....solar.variables import CLEAREST, DULLEST, RADIATION, VARIABLES
 from ....sql.record import champions, estimates, register, series
 from ....sql.store import Store, query
-from .part import Part
-
-Row = dict[str, Any]
+from .part import Part, Row
 
 _NOTABLE = 0.01  # of the level
 _ROUNDING = 0.01  # MJ/m²; fills are worked out in single precision, and stored to 2 decimals

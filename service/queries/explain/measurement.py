@@ -1,13 +1,10 @@
 """Where a measurement came from, and what checks, operators and drift events made of it."""
 
 from collections.abc import Iterator
-from typing import Any
 
 from ....quality.settings import suites
 from ....sql.store import Store, query
-from .part import Part
-
-Row = dict[str, Any]
+from .part import Part, Row
 
 
 def parts(store: Store, variable: str, day: Row) -> Iterator[Part]:

@@ -1,8 +1,9 @@
 """One row of an explanation."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
+Row = dict[str, Any]
 Kind = Literal[
     "load",
     "revision",

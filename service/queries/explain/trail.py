@@ -9,7 +9,7 @@ import polars as pl
 from ....jobs.runs import Context
 from ....solar.errors import NotFoundError
 from ....solar.hourly.plane import Plane
-from ....solar.variables import RADIATION, VARIABLES, Resolution
+from ....solar.variables import RADIATION, VARIABLES, Resolution, stored_as
 from ....sql.record import measurements
 from ....sql.record.extents import whole_extents
 from . import component, fill, measurement
@@ -53,7 +53,7 @@ def cleaned_day(context: Context, station: str, day: date, variable: str) -> dic
 def explain(context: Context, station: str, day: date, variable: str, plane: Plane) -> pl.DataFrame:
     """Return a row for each part of a day's value. The contributions sum to it."""
     store, is_stored = context.store, variable in VARIABLES
-    row = cleaned_day(context, station, day, variable if is_stored else RADIATION)
+    row = cleaned_day(context, station, day, stored_as(variable))
     parts = list(measurement.parts(store, variable, row)) if is_stored else []
     if row["source"] == "missing" or not is_stored:
         words = _NO_VALUE + _NO_SOURCE * (variable == RADIATION)
